@@ -15,6 +15,7 @@ from bfsp.plots import fonts
 from bfsp.plots.gantt import gantt_figure
 from bfsp.plots.labels import spread
 from bfsp.plots.style import figure_bytes
+from bfsp.plots.tags import job_tags
 from bfsp.timetable import Timetable
 
 
@@ -90,7 +91,7 @@ def test_each_format_is_what_its_extension_says(result):
 def test_names_are_never_mathematics_even_on_the_users_axes(awkward, drawn_texts):
     ax = bfsp.plot_gantt(awkward, Figure(figsize=(12, 5)).add_subplot())
     texts = drawn_texts(ax.figure)
-    assert {r"5. $\nothing{$ and $", "[red]$^$"} <= set(texts)
+    assert {r"#5 $\nothing{$ and $", "[red]$^$"} <= set(texts)
     assert any(text.startswith("<b>$_$</b>") for text in texts)
 
 
@@ -155,3 +156,16 @@ def test_a_character_that_no_font_has_gets_one_warning(result_of):
     with pytest.warns(bfsp.InputWarning, match="no installed font") as caught:
         bfsp.save(result, "chart.png")
     assert len(caught) == 1
+
+
+@pytest.mark.parametrize(
+    ("names", "headings", "marks"),
+    [
+        (["J2", "J1"], ["J2", "J1"], ["J2", "J1"]),
+        (["Job 15", "Job 1"], ["Job 15", "Job 1"], ["15", "1"]),
+        (["Job 2", "Lot 2"], ["#1 Job 2", "#2 Lot 2"], ["#1", "#2"]),
+        (["Pipe 1.5", "Pipe 2"], ["#1 Pipe 1.5", "#2 Pipe 2"], ["#1", "#2"]),
+    ],
+)
+def test_a_narrow_bar_never_shows_another_jobs_number(names, headings, marks):
+    assert job_tags(names)[:2] == (headings, marks)

@@ -8,6 +8,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from bfsp.exports.summary import facts
 from bfsp.plots import palette
+from bfsp.plots.tags import job_tags
 from bfsp.result import Result
 from bfsp.text import printable, time_text
 from bfsp.timetable import Timetable
@@ -37,8 +38,13 @@ def render(result: Result, timetable: Timetable) -> bytes:
 def _chart_data(timetable: Timetable) -> dict[str, Any]:
     """Times are in ticks, with a list for each machine."""
     instance = timetable.instance
+    names = [printable(name) for name in timetable.names]
+    tags = job_tags(names)
     return {
-        "jobs": [printable(name) for name in timetable.names],
+        "jobs": names,
+        "headings": tags.headings,
+        "marks": tags.marks,
+        "hasShortNames": tags.are_short,
         "machines": [printable(name) for name in instance.machine_names],
         "scale": instance.scale,
         "unit": instance.unit,

@@ -19,12 +19,12 @@ from matplotlib.transforms import ScaledTranslation
 from bfsp.plots import palette
 from bfsp.plots.labels import BarLabels, EntryLabels, Floats
 from bfsp.plots.style import chart_style, figure_bytes
+from bfsp.plots.tags import job_tags
 from bfsp.text import amount_text, counted, shortened, time_text
 from bfsp.timetable import Timetable
 
 _BAR_HEIGHT = 0.78
 _LONGEST_NAME = 30
-_SHORT_NAME = 4
 _JOBS_IN_A_STRIP = 100
 _MOST_STRIP_INCHES = 34
 _MOST_VECTOR_BARS = 30_000
@@ -82,13 +82,8 @@ class _Chart:
             f"makespan {amount_text(timetable.makespan, instance.unit)}"
         )
         names = [shortened(name, _LONGEST_NAME) for name in timetable.names]
-        self.has_short_names = max(map(len, names)) <= _SHORT_NAME
-        if self.has_short_names:
-            self.headings, self.bar_labels = names, [[name] for name in names]
-        else:
-            # A bar too narrow for its job's name shows the position, which the heading explains.
-            self.headings = [f"{at}. {name}" for at, name in enumerate(names, 1)]
-            self.bar_labels = [[name, str(at)] for at, name in enumerate(names, 1)]
+        self.headings, marks, self.has_short_names = job_tags(names)
+        self.bar_labels = list(zip(names, marks, strict=True))
 
         row = min(0.5, max(0.17, 3.6 / instance.machines)) if instance.jobs <= 150 else 0.17
         rows = min(_MOST_STRIP_INCHES - 4, max(0.9, row * instance.machines))

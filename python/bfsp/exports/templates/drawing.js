@@ -15,9 +15,8 @@ const layout = { left: 0, top: 0, width: 0, row: 0 };
 const xOf = (time) => layout.left + ((time - view.from) / span()) * layout.width;
 const timeOf = (x) => view.from + ((x - layout.left) / layout.width) * span();
 
-const longestName = data.jobs.reduce((a, b) => (b.length > a.length ? b : a));
-const hasShortNames = longestName.length <= 4;
-const headingOf = (job) => (hasShortNames ? data.jobs[job] : `${job + 1}. ${data.jobs[job]}`);
+const { headings, hasShortNames } = data;
+const longestHeading = headings.reduce((a, b) => (b.length > a.length ? b : a));
 
 const ruler = document.createElement("canvas").getContext("2d");
 const widths = new Map();
@@ -66,7 +65,7 @@ function blankPen(canvas, height) {
 
 function measure() {
   const widest = Math.max(...data.machines.map(widthOf));
-  const heading = Math.min(170, widthOf(`${jobCount}. ${longestName}`) * 1.15);
+  const heading = Math.min(170, widthOf(longestHeading) * 1.15);
   layout.left = Math.ceil(Math.min(widest, chart.clientWidth / 4, 200)) + 14;
   // The last job's heading leans out beyond its bar.
   const lean = hasShortNames ? 0 : heading * Math.cos(HEADING_ANGLE);
@@ -123,7 +122,7 @@ function paintAxes(pen, bottom) {
 /** Each job's name above its first operation. Close ones are pushed apart, or thinned out. */
 function paintHeadings(pen) {
   const [first, last] = jobsInView(0);
-  const pitch = hasShortNames ? widthOf(longestName) + 8 : HEADING_PITCH;
+  const pitch = hasShortNames ? widthOf(longestHeading) + 8 : HEADING_PITCH;
   const stride = Math.max(1, Math.ceil(((last - first) * pitch * 1.1) / layout.width));
   const room = (layout.top - 20) / Math.sin(HEADING_ANGLE);
   let x = -Infinity;
@@ -138,7 +137,7 @@ function paintHeadings(pen) {
     pen.save();
     pen.translate(x, layout.top - (hasShortNames ? 15 : 11));
     if (!hasShortNames) pen.rotate(-HEADING_ANGLE);
-    pen.fillText(hasShortNames ? headingOf(job) : fitted(headingOf(job), room), 0, 0);
+    pen.fillText(hasShortNames ? headings[job] : fitted(headings[job], room), 0, 0);
     pen.restore();
   }
 }
@@ -156,7 +155,7 @@ function paintBars(pen, machine, y, height, hatch) {
     pen.fillRect(start, y, width, height);
     pen.fillStyle = hatch;
     pen.fillRect(finish, y, edge(data.departure[machine][job]) - finish, height);
-    const choices = hasShortNames ? [data.jobs[job]] : [data.jobs[job], String(job + 1)];
+    const choices = [data.jobs[job], data.marks[job]];
     const label = width > 8 && choices.find((text) => widthOf(text) + 4 <= width);
     pen.fillStyle = colours.ink;
     if (label) pen.fillText(label, start + width / 2, y + height / 2 + 1);
