@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from threading import Event
 from typing import Any
 
-from bfsp import extension, recurrence, reference
+from bfsp import extension, recurrence
 from bfsp.errors import InputError
 from bfsp.instance import Instance, as_instance, checked_sequence, in_units
 from bfsp.request import Request, make_request
@@ -92,8 +92,12 @@ def solve_request(
         return stop is not None and stop.is_set()
 
     # A back end gets the bare times: no name, and so no published value.
-    backend = extension.solve if request.backend == "rust" else reference.solve
-    outcome = backend(instance.ticks, request, poll)
+    if request.backend == "rust":
+        outcome = extension.solve(instance.ticks, request, poll)
+    else:
+        from bfsp import reference
+
+        outcome = reference.solve(instance.ticks, request, poll)
     return Result(
         instance=instance,
         algorithm=request.algorithm,

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -56,6 +58,19 @@ def read_all(
     return _read(source, _options(rows, columns, empty_as_zero), pick, sheet, every=True)
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large file makes millions of objects and no cycles, which Python would search for."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
+
+
+@_collector_paused()
 def _read(
     source: Any, options: Options, pick: str | int | None, sheet: str | int | None, *, every: bool
 ) -> list[Instance]:

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice, zip_longest
-from statistics import median_low
 
 from bfsp.readers.lines import Line
 from bfsp.tables import labels
@@ -41,14 +40,15 @@ class Shape:
         usual = [line for line in data if line.times == times]
         patterns = ["0" if is_time(r.label) else labels.pattern_of(r.label) for r in usual]
         pattern, uses = Counter(patterns).most_common(1)[0]
-        filled = median_low(line.filled for line in usual)
+        middle = (len(usual) - 1) // 2
+        filled = sorted(line.filled for line in usual)[middle]
         model = next(line for line in reversed(usual) if line.filled == filled)
         return cls(
             times,
             filled,
             max(index for index, cell in enumerate(model.cells) if cell and is_time(cell)),
             pattern if "0" in pattern and uses >= 0.7 * len(usual) else None,
-            median_low(len(line.label.split()) for line in usual) + 1,
+            sorted(len(line.label.split()) for line in usual)[middle] + 1,
         )
 
     def fits(self, line: Line) -> bool:

@@ -14,7 +14,7 @@ from bfsp.tables.labels import Role, role_of, unit_named
 from bfsp.tables.table import check_cell_count
 
 _DELIMITERS = "\t;|,"
-_RULE = re.compile(r"[-=+*_~|:#, ;\t]*")
+_RULE = "-=+*_~|:#, ;\t"
 _REMARK = re.compile(r"\s+(?:#|//)\s.*")
 _LABEL = re.compile(r"\s*([^:=]{1,80}?)\s*(?::\s|:$|=)(.*)|\s*([^\W\d][^\s:]*):(.*)")
 _NUMBERS_IN_ONE_CELL = re.compile(r"\d\s+[\d.]+\s+\d|^[\d.]+\s+(?!\d{3}\b)\d|\d[;|]\d")
@@ -75,12 +75,12 @@ def make_lines(rows: Iterable[tuple[int, list[str], str]]) -> list[Line]:
     for number, cells, spaced in rows:
         check_cell_count(count := count + len(cells))
         joined, filled = "".join(cells), len(cells) - cells.count("")
-        if _RULE.fullmatch(joined) and (not joined or re.search(r"([-=+*_~#])\1\1", joined)):
+        if not joined or (not joined.strip(_RULE) and re.search(r"([-=+*_~#])\1\1", joined)):
             after_gap = True
             continue
         is_comment = joined.startswith(("#", "//", "%")) and _is_comment(cells, spaced)
-        if joined.isdecimal():
-            times = filled
+        if joined[len(cells[0]) :].isdecimal():
+            times = filled - bool(cells[0]) + is_time(cells[0])
         elif len(cells) > 8 and _PLAIN_TIMES.fullmatch("\t".join(cells[1:]) + "\t"):
             times = len(cells) - 1 + is_time(cells[0])  # The usual row, without a call per cell.
         else:
@@ -147,6 +147,25 @@ def _is_spaced_row(line: str) -> bool:
 def _delimited(texts: list[str], delimiter: str) -> Iterator[tuple[int, list[str], str]]:
     if delimiter == "\t":
         texts = _without_padding_tabs(texts)
+    rows = _plain_rows if _is_plain(texts, delimiter) else _csv_rows
+    for number, cells in rows(texts, delimiter):
+        has_label = cells and (" " in cells[0] or ":" in cells[0])
+        yield number, _with_first_cell_split(cells) if has_label else cells, ""
+
+
+def _is_plain(texts: list[str], delimiter: str) -> bool:
+    """Nothing is quoted and no cell needs trimming, as in most files that a program wrote."""
+    text = delimiter.join(["", *texts, ""])
+    needs_care = any(odd in text for odd in ('"', "  ", f" {delimiter}", f"{delimiter} "))
+    is_short = max(map(len, texts)) < csv.field_size_limit()
+    return is_short and not needs_care and text.replace(delimiter, "").isprintable()
+
+
+def _plain_rows(texts: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    return enumerate((line.split(delimiter) for line in texts), 1)
+
+
+def _csv_rows(texts: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
     # A comment's quotation mark must not open a cell.
     plain = (line.replace('"', "'") if line.startswith(("# ", "//")) else line for line in texts)
     reader = csv.reader((f"{line}\n" for line in plain), delimiter=delimiter, skipinitialspace=True)
@@ -161,11 +180,9 @@ def _delimited(texts: list[str], delimiter: str) -> Iterator[tuple[int, list[str
                     raise InputError(f"row {number}: a quotation mark is not closed")
             is_simple = joined.isprintable() and "  " not in joined
             cells = list(map(str.strip if is_simple else _trimmed, raw))
-            if cells and (" " in cells[0] or ":" in cells[0]):
-                cells = _with_first_cell_split(cells)
             if '="' in joined:  # Excel's way to keep leading zeros.
                 cells = [re.sub(r'^="(.*)"$', r"\1", cell) for cell in cells]
-            yield number, cells, ""
+            yield number, cells
             number = reader.line_num + 1
     except csv.Error:
         raise InputError(
@@ -181,7 +198,7 @@ def _with_first_cell_split(cells: list[str]) -> list[str]:
     """For a size line such as '20 5' above CSV rows, and for 'M1: 54, 83, 15'."""
     if not any(cells[1:]) and re.fullmatch(r"\d+( \d+)+", cells[0]):
         return cells[0].split()
-    match = re.fullmatch(r"([^\W\d][^:]*?) ?: ?([\d.]+)", cells[0])
+    match = ":" in cells[0] and re.fullmatch(r"([^\W\d][^:]*?) ?: ?([\d.]+)", cells[0])
     if match and role_of(match[1]) in (Role.ONE_JOB, Role.ONE_MACHINE) and match[1][-1].isdecimal():
         return [match[1], match[2], *cells[1:]]
     return cells

@@ -13,11 +13,9 @@ from bfsp.errors import InputError
 from bfsp.instance import Instance
 from bfsp.limits import MAX_NESTING
 from bfsp.readers.decoding import decode_or_guess, read_bytes, read_stream, tidy
-from bfsp.readers.documents import find_in_document
 from bfsp.readers.found import Found
 from bfsp.readers.lines import split_text
 from bfsp.readers.sized import find_instances
-from bfsp.readers.strict_json import JsonSyntaxError, load_json
 from bfsp.tables.cells import is_time
 from bfsp.tables.memory import read_memory
 from bfsp.taillard_set import taillard
@@ -63,7 +61,7 @@ class Source:
         if isinstance(content, str):
             return self._find_in_text(tidy(content))
         if _is_document(content):
-            return find_in_document(_plain(content))
+            return _find_in_document(_plain(content))
         return [Found(partial(read_memory, content))]
 
     def _decode(self, data: bytes) -> str:
@@ -89,13 +87,15 @@ class Source:
         if re.match(r"<(\?xml|!doctype|html|table)", start, re.IGNORECASE):
             raise InputError("this is an XML or HTML file: save the table as .xlsx or .csv")
         if _JSON.match(start):
-            return find_in_document(self._load_json(text))
+            return _find_in_document(self._load_json(text))
         named_yaml = self.label.lower().endswith((".yaml", ".yml")) and re.search(r":\s", start)
         if named_yaml or (_YAML.search(start) and not _CSV_ROW.search(start)):
             return self._find_in_yaml(text)
         return find_instances(split_text(text))
 
     def _load_json(self, text: str) -> Any:
+        from bfsp.readers.strict_json import JsonSyntaxError, load_json
+
         try:
             return load_json(text)
         except JsonSyntaxError as error:
@@ -106,7 +106,7 @@ class Source:
                 raise error from None
 
     def _find_in_yaml(self, text: str) -> list[Found]:
-        return find_in_document(self._load_yaml(text)) or find_instances(split_text(text))
+        return _find_in_document(self._load_yaml(text)) or find_instances(split_text(text))
 
     def _load_yaml(self, text: str) -> Any:
         from bfsp.readers.strict_yaml import load_yaml
@@ -150,6 +150,12 @@ def _from_stream(stream: Any, name: str, label: str) -> Source:
         raise InputError(f"{label}: can't be decoded: open it in binary mode, 'rb'") from None
     except (OSError, ValueError) as error:
         raise InputError(f"{label}: can't be read: {error}") from None
+
+
+def _find_in_document(data: Any) -> list[Found]:
+    from bfsp.readers.documents import find_in_document
+
+    return find_in_document(data)
 
 
 def _is_document(data: Any) -> bool:

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from statistics import median
+from itertools import chain, filterfalse
 from typing import NamedTuple
 
 import numpy as np
@@ -53,6 +53,8 @@ def is_time(cell: str) -> bool:
     """Whether a cell is written as a number or a duration, or is a formula for one."""
     if cell.replace(".", "", 1).isdecimal() or cell.replace(",", "", 1).isdecimal():
         return True
+    if "A" <= cell[:1] <= "z" and cell[0] != "P":  # The usual name. ISO durations begin with P.
+        return False
     return is_formula(cell) or bool(_terms(cell))
 
 
@@ -153,9 +155,10 @@ def read_times(table: Table, *, empty_as_zero: bool) -> Times:
 
 def _plain_values(table: Table) -> NDArray[np.float64] | None:
     """The quick way, for the usual table: nothing but digits, and one sure decimal mark."""
-    text = "\n".join("\n".join(column) for column in table.columns)
-    others = text.encode("ascii", errors="replace").translate(None, b"0123456789.,\n")
-    if others or ("." in text and "," in text):
+    lines = ["\t".join(column) for column in table.columns]
+    text = "\n".join(lines)
+    others = text.encode("ascii", errors="replace").translate(None, b"0123456789.,\t\n")
+    if others or not all(lines) or ("." in text and "," in text):
         return None
     mark = "." if "." in text else "," if "," in text else ""
     if mark and not re.search(r"[.,](?:(?!\d{3}(?!\d))|(?<=\b0.)|(?<=\d{4}.))", text):
@@ -166,7 +169,7 @@ def _plain_values(table: Table) -> NDArray[np.float64] | None:
         ):
             return None
     try:
-        values = np.array(list(map(float, text.replace(",", ".").split("\n"))))
+        values = np.loadtxt(text.replace(",", ".").split("\n"), delimiter="\t")
         values = values.reshape(table.width, table.height).T
     except ValueError:
         return None
@@ -179,7 +182,7 @@ class _Parser:
     def __init__(self, table: Table, units: list[str], empty_as_zero: bool) -> None:
         self.table, self.units, self.empty_as_zero = table, units, empty_as_zero
         self.notes: list[str] = []
-        self.cells = dict.fromkeys(cell for row in zip(*table.columns, strict=True) for cell in row)
+        self.cells = dict.fromkeys(chain.from_iterable(zip(*table.columns, strict=True)))
         self.terms: dict[str, tuple[_Term, ...]] = {}
 
     def read(self) -> Times:
@@ -198,10 +201,9 @@ class _Parser:
         known: dict[str, dict[str, float]] = {column_unit: {} for column_unit in self.units}
         for index, column in enumerate(self.table.columns):
             value_of = known[self.units[index]]
-            for cell in dict.fromkeys(column):
-                if cell not in value_of:
-                    value_of[cell] = self._value(cell, mark, self.units[index], unit)
-            values[:, index] = [value_of[cell] for cell in column]
+            for cell in filterfalse(value_of.__contains__, column):
+                value_of[cell] = self._value(cell, mark, self.units[index], unit)
+            values[:, index] = list(map(value_of.__getitem__, column))
         return Times(values, unit, self.notes)
 
     def _error(self, cell: str, fault: str) -> InputError:
@@ -230,7 +232,7 @@ class _Parser:
         sure = [abs(float(_plain(n, ""))) for n, _ in written if not _EITHER_MARK.fullmatch(n)]
         mark = None
         if not shown and len(seen) == 1:
-            small = median(abs(float(number.replace(",", "."))) for number, _ in unsure)
+            small = float(np.median([abs(float(n.replace(",", "."))) for n, _ in unsure]))
             mark = _likely_mark(number[-4], small, list(filter(None, sure)), self.table.delimiter)
         if mark is None:
             large, decimal = _plain(number, "," if number[-4] == "." else "."), f"{number}0"
@@ -307,7 +309,7 @@ def _likely_mark(mark: str, small: float, others: list[float], delimiter: str) -
     """The decimal mark, if custom and the size of the other times agree on what `mark` is."""
     other_mark = "," if mark == "." else "."
     # A factor of 1000 lies between the two readings; the middle is at its square root.
-    ratio = median(others) / small if others else None
+    ratio = np.median(others) / small if others else None
     customary = _customary_mark(mark, delimiter)
     if customary == mark:
         foreign = ratio is not None and ratio > 100 and delimiter != ","

@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from graphlib import CycleError, TopologicalSorter
 from itertools import combinations, pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bfsp.errors import InputError
 from bfsp.tables import labels
@@ -79,6 +81,7 @@ def _titled_keys(table: Table) -> tuple[int, int] | None:
     if Role.ONE_JOB in roles or roles.count(Role.ONE_MACHINE) > 1 or table.width > 100:
         return None
 
+    @cache
     def merit(keys: tuple[int, int]) -> tuple[bool, ...]:
         job, machine = (table.columns[column] for column in keys)
         distinct = len(set(zip(_filled_down(job), machine, strict=True))) == table.height
@@ -153,8 +156,10 @@ def _time_column(table: Table, taken: set[int]) -> int:
     raise InputError("each row is one operation, but no column holds times: name it with --columns")
 
 
-def _filled_down(cells: Sequence[str]) -> list[str]:
+def _filled_down(cells: Sequence[str]) -> Sequence[str]:
     """A name is often written once, or merged, for all its rows."""
+    if all(cells):
+        return cells
     filled, last = [], ""
     for cell in cells:
         last = cell or last
@@ -164,8 +169,8 @@ def _filled_down(cells: Sequence[str]) -> list[str]:
 
 def _numbered(cells: Sequence[str]) -> tuple[list[int], list[str]]:
     """The index of each cell's name, and the names in the order in which they appear."""
-    index: dict[str, int] = {}
-    return [index.setdefault(cell, len(index)) for cell in cells], list(index)
+    index = {name: number for number, name in enumerate(dict.fromkeys(cells))}
+    return list(map(index.__getitem__, cells)), list(index)
 
 
 def _one_spelling(cells: Sequence[str]) -> list[str]:
@@ -189,14 +194,17 @@ def read_long(table: Table, form: LongForm, options: Options) -> Reading:
     times = read_times(table.with_columns([form.time]), empty_as_zero=options.empty_as_zero)
 
     rows = np.full((len(job_names), len(machine_names)), -1)
-    for row, (job, machine) in enumerate(zip(jobs, machines, strict=True)):
-        if rows[job, machine] >= 0:
-            raise InputError(
-                f"{table.row_name(row)}: job {quoted(job_names[job])} on machine "
-                f"{quoted(machine_names[machine])} is also in {table.row_name(rows[job, machine])}"
-            )
-        rows[job, machine] = row
-    order = _line_order(table, form, rows.tolist(), machine_names, notes)
+    places = np.ravel_multi_index((jobs, machines), rows.shape)
+    distinct, firsts = np.unique(places, return_index=True)
+    rows.flat[distinct] = firsts
+    if len(firsts) < table.height:
+        row = int(np.argmax(rows.flat[places] != np.arange(table.height)))
+        job, machine = jobs[row], machines[row]
+        raise InputError(
+            f"{table.row_name(row)}: job {quoted(job_names[job])} on machine "
+            f"{quoted(machine_names[machine])} is also in {table.row_name(rows[job, machine])}"
+        )
+    order = _line_order(table, form, rows, machine_names, notes)
     rows, machine_names = rows[:, order], [machine_names[machine] for machine in order]
     if (missing := np.argwhere(rows < 0)).size:
         job, machine = missing[0]
@@ -226,7 +234,8 @@ def read_long(table: Table, form: LongForm, options: Options) -> Reading:
 def _without_totals(table: Table, form: LongForm) -> tuple[Table, list[str]]:
     jobs, machines = table.columns[form.job], table.columns[form.machine]
     names = {name for name in {*jobs, *machines} if labels.is_sum(name) and labels.is_summary(name)}
-    totals = {row for row in range(table.height) if {jobs[row], machines[row]} & names}
+    suspects = range(table.height) if names else ()
+    totals = {row for row in suspects if {jobs[row], machines[row]} & names}
     if not (jobs[-1] or machines[-1]):
         totals.add(table.height - 1)
     if not totals:
@@ -249,7 +258,7 @@ def _quantities(table: Table, column: int, jobs: list[int]) -> list[int]:
 
 
 def _line_order(
-    table: Table, form: LongForm, rows: list[list[int]], names: list[str], notes: list[str]
+    table: Table, form: LongForm, rows: NDArray[np.int64], names: list[str], notes: list[str]
 ) -> list[int]:
     """The machines' order: as asked for, by step number, by their own numbers, or as listed."""
     if form.machines:
@@ -262,14 +271,14 @@ def _line_order(
         return order
     if form.step is not None:
         steps = [whole_number(cell) or 0 for cell in table.columns[form.step]]
-        shared = _shared_order(rows, steps)
+        shared = _shared_order(np.where(rows < 0, -1, np.array(steps)[rows]))
         if shared is None:
             raise InputError(
                 f"by {table.column_name(form.step)}, the jobs visit the machines in different "
                 "orders: this is a job shop, not a flow shop"
             )
         return shared
-    shared = _shared_order(rows, range(table.height))
+    shared = _shared_order(rows)
     by_number = labels.order_by_number(names)
     if by_number:
         is_stage = role_of(table.titles[form.machine]) is Role.STEP
@@ -289,13 +298,14 @@ def _line_order(
     return shared
 
 
-def _shared_order(rows: list[list[int]], ranks: Sequence[int]) -> list[int] | None:
-    """An order of the machines that every job's own follows, if there is one."""
-    sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(range(len(rows[0])), ()))
-    routes = {
-        tuple(sorted((m for m, row in enumerate(job) if row >= 0), key=lambda m: ranks[job[m]]))
-        for job in rows
-    }
+def _shared_order(ranks: NDArray[np.int64]) -> list[int] | None:
+    """An order of the machines that every job's own follows, if there is one.
+
+    `ranks` has a row for each job, with -1 for a machine that it skips.
+    """
+    sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(range(ranks.shape[1]), ()))
+    orders, skips = ranks.argsort(kind="stable").tolist(), (ranks < 0).sum(axis=1).tolist()
+    routes = {tuple(order[skipped:]) for order, skipped in zip(orders, skips, strict=True)}
     for before, after in sorted({pair for route in routes for pair in pairwise(route)}):
         sorter.add(after, before)
     try:
