@@ -1,8 +1,8 @@
 //! Ruin and recreate on 32 sequences at once, with a whole sequence in each lane.
 //!
 //! With one sequence, the heads and tails that each insertion makes stale are a serial chain, and
-//! cost far more than pricing the places. Here they run on vectors too. The lanes take jobs out at
-//! the same positions, and each puts its own back where it does best.
+//! cost far more than pricing the places. Here they run on vectors too. The lanes take out equally
+//! many jobs, and each puts its own back where it does best.
 
 use super::pack::{Pack, Section};
 use super::recurrence::depart;
@@ -14,6 +14,16 @@ use crate::rng::Rng;
 pub const SIZE: usize = MAX_LANES;
 /// The largest horizon of a fleet's instance. The top bit is room for the terms that break ties.
 pub const HORIZON: Time = i16::MAX as Time;
+
+pub const MOST_RUINED: usize = 6;
+
+/// The jobs to take out of the lanes' sequences.
+pub struct Ruin {
+    /// At least 1.
+    pub count: usize,
+    /// A row for each lane, of which `count` different ones apply. The jobs go back in this order.
+    pub positions: [[u16; MOST_RUINED]; SIZE],
+}
 
 /// What besides the makespan decides a job's place.
 #[derive(Clone, Copy)]
@@ -40,7 +50,7 @@ pub struct Fleet {
     /// A row for each position of `trial`: the tail from there.
     tails: Vec<Pack>,
     head: Vec<Pack>,
-    /// The row in `removed` of the job that went in last, and its place.
+    /// The row in `removed` of the job that goes in last, and its place.
     last: (usize, Pack),
     random: Pack,
 }
@@ -61,7 +71,7 @@ impl Fleet {
             drain: spread(instance.drain()),
             kept: table(),
             trial: table(),
-            removed: table(),
+            removed: vec![Pack::default(); MOST_RUINED * (machines + 1)],
             tails: table(),
             head: vec![Pack::default(); machines + 1],
             last: Default::default(),
@@ -70,7 +80,11 @@ impl Fleet {
     }
 
     pub fn bytes(jobs: usize, machines: usize) -> usize {
-        4 * (jobs + 1) * (machines + 1) * size_of::<Pack>()
+        3 * (jobs + 1) * (machines + 1) * size_of::<Pack>()
+    }
+
+    pub fn jobs(&self) -> usize {
+        self.jobs
     }
 
     /// Gives each lane a sequence of all the jobs.
@@ -88,22 +102,27 @@ impl Fleet {
         self.random = Pack(std::array::from_fn(|_| rng.bits() as u16));
     }
 
-    /// Copies out a lane's kept sequence.
-    pub fn read(&self, lane: usize, sequence: &mut [Job]) {
-        let indexes = self.kept[self.machines..].iter().step_by(self.machines + 1);
-        sequence.iter_mut().zip(indexes).for_each(|(job, pack)| *job = pack[lane].into());
+    /// The job at a position of a lane's kept sequence.
+    pub fn job(&self, lane: usize, position: usize) -> Job {
+        self.kept[position * (self.machines + 1) + self.machines][lane].into()
     }
 
-    /// Takes the jobs at the marked positions, at least one, out of the kept sequences and puts
-    /// them back one by one, in a random order for each lane. Returns the makespans of these trials.
-    pub fn rebuild(
-        &mut self,
-        marked: &[bool],
-        preference: Preference,
-        rng: &mut Rng,
-    ) -> [u16; SIZE] {
-        assert!(marked.len() == self.jobs && marked.contains(&true));
-        self.simd.run_short(Rebuild { fleet: self, marked, preference, rng }).0
+    /// Takes jobs out of the kept sequences and puts them back one by one. Returns the makespans
+    /// of these trials.
+    pub fn rebuild(&mut self, ruin: &Ruin, preference: Preference) -> [u16; SIZE] {
+        assert!((1..=MOST_RUINED.min(self.jobs)).contains(&ruin.count));
+        let width = self.machines + 1;
+        let mut holes = [Pack::default(); MOST_RUINED];
+        for (lane, positions) in ruin.positions.iter().enumerate() {
+            let positions = &positions[..ruin.count];
+            for (&position, row) in positions.iter().zip(self.removed.chunks_exact_mut(width)) {
+                let from = &self.kept[usize::from(position) * width..][..width];
+                row.iter_mut().zip(from).for_each(|(to, from)| to[lane] = from[lane]);
+                let rank = positions.iter().filter(|&&other| other < position).count();
+                holes[rank][lane] = position - rank as u16;
+            }
+        }
+        self.simd.run_short(Rebuild { fleet: self, holes: &holes[..ruin.count], preference }).0
     }
 
     /// Keeps the last trial of the lanes whose bit is set.
@@ -113,23 +132,33 @@ impl Fleet {
         }
     }
 
-    /// Copies the jobs that stay into `trial`, with their tails, and the others into `removed`.
+    /// Copies the jobs that stay into `trial`, with their tails. Each of the `COUNT` holes, in
+    /// rising order, is how many of them come before a job that is taken out.
     #[inline(always)]
-    fn ruin<V: Shorts>(&mut self, lanes: Section<V>, marked: &[bool], mut len: usize) {
-        let (machines, width) = (self.machines, self.machines + 1);
+    fn close_up<V: Shorts, const COUNT: usize>(&mut self, lanes: Section<V>, holes: &[Pack]) {
+        let (width, len) = (self.machines + 1, self.jobs - COUNT);
         copy(lanes, &self.drain, &mut self.tails[len * width..]);
-        let mut removed = self.removed.chunks_exact_mut(width);
-        for (row, &out) in self.kept.chunks_exact(width).zip(marked).rev() {
-            if out {
-                copy(lanes, row, removed.next().expect("there is a row for every job"));
-                continue;
+        for position in (0..len).rev() {
+            let (here, kept) = (lanes.splat(position as u16), &self.kept[position * width..]);
+            let mut rows = [(here.below(here), kept); COUNT];
+            for (shift, (row, hole)) in rows.iter_mut().zip(&holes[..COUNT]).enumerate() {
+                *row = (here.below(lanes.get(hole)), &kept[shift * width..][..width]);
             }
-            let to = &mut self.trial[len * width..][..width];
-            len -= 1;
-            lanes.set(&mut to[machines], lanes.get(&row[machines]));
-            prepend(lanes, &mut self.tails[len * width..], to, |machine, _| {
-                lanes.get(&row[machine])
-            });
+            let last = &kept[COUNT * width..][..width];
+            let to = &mut self.trial[(position + 1) * width..][..width];
+            prepend(
+                lanes,
+                &mut self.tails[position * width..],
+                to,
+                #[inline(always)]
+                |column, _| {
+                    let mut value = lanes.get(&last[column]);
+                    for &(before_hole, row) in rows.iter().rev() {
+                        value = V::select(before_hole, lanes.get(&row[column]), value);
+                    }
+                    value
+                },
+            );
         }
     }
 
@@ -184,7 +213,7 @@ impl Fleet {
     /// Puts a removed job into `trial`, which has `len` jobs, and renews the tails.
     #[inline(always)]
     fn insert<V: Shorts>(&mut self, lanes: Section<V>, len: usize, job: usize, place: V) {
-        let (machines, width) = (self.machines, self.machines + 1);
+        let width = self.machines + 1;
         let job = &self.removed[job * width..][..width];
         copy(lanes, &self.drain, &mut self.tails[(len + 1) * width..]);
         for position in (0..=len).rev() {
@@ -192,8 +221,6 @@ impl Fleet {
             let shift = Shift::at(lanes, position, place);
             let moved =
                 |machine: usize, own: &Pack| shift.pick(&before[machine], &job[machine], own);
-            let index = moved(machines, &row[machines]);
-            lanes.set(&mut row[machines], index);
             prepend(lanes, &mut self.tails[position * width..], row, moved);
         }
     }
@@ -229,19 +256,21 @@ fn copy<V: Shorts>(lanes: Section<V>, from: &[Pack], to: &mut [Pack]) {
     }
 }
 
-/// Writes a job's times into `row`, and its tail, from the second row of `tails`, into the first.
+/// Writes a job's times and index into `row`, and its tail, from the second row of `tails`, into the first.
 #[inline(always)]
 fn prepend<V: Shorts>(
     lanes: Section<V>,
     tails: &mut [Pack],
     row: &mut [Pack],
-    time: impl Fn(usize, &Pack) -> V,
+    value: impl Fn(usize, &Pack) -> V,
 ) {
     let (tail, next) = tails[..2 * row.len()].split_at_mut(row.len());
     let machines = row.len() - 1;
+    let index = value(machines, &row[machines]);
+    lanes.set(&mut row[machines], index);
     let mut clock = lanes.get(&next[machines - 1]);
     for machine in (0..machines).rev() {
-        let time = time(machine, &row[machine]);
+        let time = value(machine, &row[machine]);
         lanes.set(&mut row[machine], time);
         clock = match machine {
             0 => clock.plus(time),
@@ -260,9 +289,8 @@ fn mask_of<V: Shorts>(lanes: Section<V>, bits: u32) -> V::Mask {
 
 struct Rebuild<'a> {
     fleet: &'a mut Fleet,
-    marked: &'a [bool],
+    holes: &'a [Pack],
     preference: Preference,
-    rng: &'a mut Rng,
 }
 
 impl ShortKernel for Rebuild<'_> {
@@ -270,29 +298,21 @@ impl ShortKernel for Rebuild<'_> {
 
     #[inline(always)]
     unsafe fn run<V: Shorts>(self) -> Pack {
-        let Self { fleet, marked, preference, rng } = self;
-        let width = fleet.machines + 1;
-        let count = marked.iter().filter(|&&out| out).count();
-        let len = fleet.jobs - count;
+        let Self { fleet, holes, preference } = self;
         let snugness = (preference.snugness * 65536.0 / fleet.machines as f64) as u16;
-        let mut order: Vec<_> = (0..count).collect();
-        rng.shuffle(&mut order);
-        let exchanges: Vec<_> =
-            (1..count).map(|job| (job, rng.below(job), rng.bits() as u32)).collect();
         let mut makespans = Pack::default();
         // SAFETY: the caller has `V`.
         for lanes in unsafe { Section::<V>::all() } {
-            fleet.ruin(lanes, marked, len);
-            for &(job, other, bits) in &exchanges {
-                let mask = mask_of(lanes, bits);
-                let (front, back) = fleet.removed.split_at_mut(job * width);
-                for (a, b) in front[other * width..].iter_mut().zip(&mut back[..width]) {
-                    let (first, second) = (lanes.get(a), lanes.get(b));
-                    lanes.set(a, V::select(mask, second, first));
-                    lanes.set(b, V::select(mask, first, second));
-                }
+            // With a constant count, the masks stay in registers.
+            match holes.len() {
+                1 => fleet.close_up::<V, 1>(lanes, holes),
+                2 => fleet.close_up::<V, 2>(lanes, holes),
+                3 => fleet.close_up::<V, 3>(lanes, holes),
+                4 => fleet.close_up::<V, 4>(lanes, holes),
+                5 => fleet.close_up::<V, 5>(lanes, holes),
+                _ => fleet.close_up::<V, MOST_RUINED>(lanes, holes),
             }
-            for (len, &job) in (len..).zip(&order) {
+            for (job, len) in (fleet.jobs - holes.len()..fleet.jobs).enumerate() {
                 let is_last = len + 1 == fleet.jobs;
                 let snugness = if is_last { lanes.zero } else { lanes.splat(snugness) };
                 let noise = lanes.splat(preference.noise);

@@ -4,6 +4,8 @@
 //! next. A child's job leaves each machine some *lag* after the next one became free. This is the
 //! recurrence on a moving origin, so 16 bits serve however long the sequence is.
 
+use std::array::from_fn;
+
 use super::pack::{Pack, Section};
 use super::set_bits;
 use super::simd::{MAX_LANES, ShortKernel, Shorts, Simd};
@@ -13,6 +15,8 @@ pub const WORD: usize = MAX_LANES;
 /// The highest score of a parent. A child's then has 24 bits.
 pub const MAX_SCORE: u32 = (1 << 24) - (1 << 16);
 pub const MAX_STATES: usize = 1 << 24;
+/// States that share the loads of the jobs' times, and hide one another's latency.
+const TOGETHER: usize = 4;
 
 /// A job to add to a state. Children sort by score, with ties broken the same way on every CPU.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
@@ -124,50 +128,83 @@ impl ShortKernel for Expand<'_> {
     type Output = usize;
 
     #[inline(always)]
-    unsafe fn run<V: Shorts>(self) -> usize {
-        let Self { frontier, states, count, children } = self;
+    unsafe fn run<V: Shorts>(mut self) -> usize {
+        let (states, machines) = (self.states.scores.len(), self.frontier.weights.len());
+        let mut gaps = vec![Pack::default(); TOGETHER.min(states) * machines];
+        let (mut first, mut cutoff, mut priced) = (0, u32::MAX, 0);
+        while first < states {
+            // The first state goes alone, so that the others have a cutoff.
+            let together = if first > 0 && first + TOGETHER <= states { TOGETHER } else { 1 };
+            // SAFETY: the caller has `V`.
+            priced += unsafe {
+                match together {
+                    1 => self.price::<V, 1>(first, cutoff, gaps.as_chunks_mut().0),
+                    _ => self.price::<V, TOGETHER>(first, cutoff, gaps.as_chunks_mut().0),
+                }
+            };
+            first += together;
+            if self.children.len() >= 2 * self.count {
+                cutoff = keep_best(self.children, self.count);
+            }
+        }
+        priced
+    }
+}
+
+impl Expand<'_> {
+    /// Adds the children of `N` states that score at most `cutoff`. Returns the words priced.
+    ///
+    /// # Safety
+    /// The CPU has `V`.
+    #[inline(always)]
+    unsafe fn price<V: Shorts, const N: usize>(
+        &mut self,
+        first: usize,
+        cutoff: u32,
+        gaps: &mut [[Pack; N]],
+    ) -> usize {
+        let Self { frontier, states, children, .. } = self;
         let (machines, words) = (frontier.weights.len(), frontier.words());
-        // SAFETY: the caller has `V`.
-        let sections = unsafe { Section::<V>::all() };
-        let mut spread_gaps = vec![Pack::default(); machines];
-        let (mut cutoff, mut priced, mut costs) = (u32::MAX, 0, Pack::default());
-        let rows = states.gaps.chunks_exact(machines).zip(states.open.chunks_exact(words));
-        for (parent, ((gaps, open), &score)) in rows.zip(states.scores).enumerate() {
-            for (pack, &gap) in spread_gaps.iter_mut().zip(gaps) {
-                *pack = Pack([gap; WORD]);
+        for (state, row) in states.gaps[first * machines..].chunks(machines).take(N).enumerate() {
+            gaps.iter_mut().zip(row).for_each(|(packs, &gap)| packs[state] = Pack([gap; WORD]));
+        }
+        let scores: [u32; N] = from_fn(|state| states.scores[first + state]);
+        let limits = scores.map(|score| cutoff.saturating_sub(score).min(u16::MAX.into()) as u16);
+        let open: [_; N] = from_fn(|state| &states.open[(first + state) * words..][..words]);
+        let (mut priced, mut carries, mut costs) = (0, [0; N], [Pack::default(); N]);
+        let table = frontier.table.chunks_exact(machines + 1).zip(&frontier.twins);
+        for (word, (packs, &twins)) in table.enumerate() {
+            let eligible: [u32; N] = from_fn(|state| {
+                let open = open[state][word];
+                let carry = std::mem::replace(&mut carries[state], open >> (WORD - 1));
+                open & !(twins & (open << 1 | carry))
+            });
+            if eligible == [0; N] {
+                continue;
             }
-            let limit = cutoff.saturating_sub(score).min(u16::MAX.into()) as u16;
-            let mut carry = 0;
-            let table = frontier.table.chunks_exact(machines + 1).zip(&frontier.twins);
-            for (word, (&open, (packs, &twins))) in open.iter().zip(table).enumerate() {
-                let eligible = open & !(twins & (open << 1 | carry));
-                carry = open >> (WORD - 1);
-                if eligible == 0 {
-                    continue;
-                }
-                priced += 1;
-                let mut good = 0;
-                for lanes in sections.clone() {
-                    let (mut lag, mut cost) = (lanes.zero, lanes.get(&packs[machines]));
-                    for ((time, gap), weight) in
-                        packs.iter().zip(&spread_gaps).zip(&frontier.weights)
-                    {
-                        lag = lag.plus(lanes.get(time)).excess_over(lanes.get(gap));
-                        cost = cost.plus(lag.part(lanes.get(weight)));
+            priced += N;
+            let mut good = [0; N];
+            // SAFETY: passed on to the caller.
+            for lanes in unsafe { Section::<V>::all() } {
+                let (mut lag, mut cost) = ([lanes.zero; N], [lanes.get(&packs[machines]); N]);
+                for ((time, gaps), weight) in packs.iter().zip(&*gaps).zip(&frontier.weights) {
+                    let (time, weight) = (lanes.get(time), lanes.get(weight));
+                    for state in 0..N {
+                        lag[state] = lag[state].plus(time).excess_over(lanes.get(&gaps[state]));
+                        cost[state] = cost[state].plus(lag[state].part(weight));
                     }
-                    lanes.set(&mut costs, cost);
-                    good |= cost.at_most(lanes.splat(limit)) << lanes.first_lane;
                 }
-                for lane in set_bits(good & eligible) {
-                    children.push(Child::new(
-                        score + u32::from(costs[lane]),
-                        parent,
-                        word * WORD + lane,
-                    ));
+                for state in 0..N {
+                    lanes.set(&mut costs[state], cost[state]);
+                    good[state] |=
+                        cost[state].at_most(lanes.splat(limits[state])) << lanes.first_lane;
                 }
             }
-            if children.len() >= 2 * count {
-                cutoff = keep_best(children, count);
+            for state in 0..N {
+                for lane in set_bits(good[state] & eligible[state]) {
+                    let score = scores[state] + u32::from(costs[state][lane]);
+                    children.push(Child::new(score, first + state, word * WORD + lane));
+                }
             }
         }
         priced

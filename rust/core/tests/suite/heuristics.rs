@@ -6,7 +6,7 @@ use bfsp_core::budget::Budget;
 use bfsp_core::construct::beam::{Guide, beam};
 use bfsp_core::improve::operators;
 use bfsp_core::instance::{Instance, Job, Time};
-use bfsp_core::kernel::fleet::{Fleet, HORIZON, Preference, SIZE};
+use bfsp_core::kernel::fleet::{Fleet, HORIZON, MOST_RUINED, Preference, Ruin, SIZE};
 use bfsp_core::kernel::{Simd, evaluator};
 use bfsp_core::rng::Rng;
 use proptest::prelude::*;
@@ -62,17 +62,19 @@ proptest! {
             let (mut fleet, rng) = (Fleet::new(&instance, simd), &mut Rng::new(seed));
             let mut kept: [_; SIZE] = from_fn(|_| shuffled(&instance, rng));
             fleet.load(&kept, rng);
-            for count in [1, 3, len, 1] {
-                let mut marked: Vec<_> = (0..len).map(|position| position < count).collect();
-                rng.shuffle(&mut marked);
+            for count in (1..=MOST_RUINED.min(len)).chain([1]) {
+                let positions = from_fn(|_| {
+                    let order = shuffled(&instance, rng);
+                    from_fn(|index| order[index % len] as u16)
+                });
                 let preference = Preference { snugness: 0.4, noise: if count == 1 { 0 } else { 50 } };
-                let makespans = fleet.rebuild(&marked, preference, rng);
+                let makespans = fleet.rebuild(&Ruin { count, positions }, preference);
                 let lanes = rng.bits() as u32;
                 fleet.keep(lanes);
                 for (lane, sequence) in kept.iter_mut().enumerate() {
                     let before = sequence.clone();
-                    let out: Vec<_> = (0..len).filter(|&at| marked[at]).map(|at| before[at]).collect();
-                    fleet.read(lane, sequence);
+                    let out: Vec<_> = positions[lane][..count].iter().map(|&at| before[usize::from(at)]).collect();
+                    *sequence = (0..len).map(|at| fleet.job(lane, at)).collect();
                     if count == 1 {
                         assert_eq!(Time::from(makespans[lane]), best_insertion(&instance, &without(&before, &out), &out).1);
                     }

@@ -10,10 +10,15 @@ use crate::budget::Budget;
 use crate::instance::{Instance, Job, Solution};
 use crate::kernel::Simd;
 use crate::kernel::frontier::{Child, MAX_SCORE, MAX_STATES, States, WORD, follow};
+use crate::rng::mix;
 
 /// The most jobs that a beam can order.
 pub const MAX_JOBS: usize = u16::MAX as usize;
 const MAX_LEVEL_WORK: u64 = 50_000_000;
+/// While more than `PLENTY` jobs are left, states that end in the same `ENDING` jobs have much the
+/// same future, and only the best of them is kept.
+const PLENTY: usize = 30;
+const ENDING: usize = 3;
 
 /// What a beam ranks by.
 #[derive(Clone)]
@@ -27,7 +32,7 @@ pub struct Guide {
 /// The widest beam that fits in `bytes`, and whose levels are short enough for a prompt stop.
 pub fn widest(jobs: usize, machines: usize, bytes: usize) -> usize {
     // The history; two levels; and the children and the table of seen states.
-    let state = jobs * 6 + 2 * (2 * machines + jobs / 8 + 24) + 160;
+    let state = jobs * 6 + 2 * (2 * machines + jobs / 8 + 32) + 160;
     let prompt = MAX_LEVEL_WORK / level_work(jobs.div_ceil(WORD), 1, machines);
     (bytes / state).min(prompt as usize).clamp(1, MAX_STATES)
 }
@@ -46,6 +51,8 @@ struct Level {
     scores: Vec<u64>,
     /// Of the set of jobs used.
     hashes: Vec<u64>,
+    /// The last jobs, in 16 bits each.
+    endings: Vec<u64>,
 }
 
 /// How each state of one length came about.
@@ -119,6 +126,7 @@ impl<'a> Beam<'a> {
                 open: open.collect(),
                 scores: vec![0],
                 hashes: vec![0],
+                endings: vec![0],
             },
             spare: Level::default(),
             history: Vec::with_capacity(jobs),
@@ -128,12 +136,21 @@ impl<'a> Beam<'a> {
 
     /// Makes the next level from the first children that differ. Returns how many it looked at.
     fn advance(&mut self, children: &[Child], words: usize) -> usize {
-        let Self { model, level, spare: next, .. } = self;
+        let Self { model, level, spare: next, seen, .. } = self;
         let (machines, room) = (model.machines, self.width.min(children.len()));
         next.gaps.resize(room * machines, 0);
         next.open.resize(room * words, 0);
         next.scores.clear();
         next.hashes.clear();
+        next.endings.clear();
+        let left = model.jobs.len() - self.history.len();
+        // Inverted, or it would cancel the hash of a job.
+        let salt = mix(!(left as u64));
+        let mut is_new = |likeness: u64| {
+            let key = (likeness ^ salt).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(26);
+            let place = key as usize & (seen.len() - 1);
+            std::mem::replace(&mut seen[place], key) != key
+        };
         let mut links = Links { parents: Vec::with_capacity(room), jobs: Vec::with_capacity(room) };
         let mut used = 0;
         for child in children {
@@ -143,6 +160,10 @@ impl<'a> Beam<'a> {
             }
             used += 1;
             let job = usize::from(self.slots[slot]);
+            let ending = level.endings[parent] << 16 | job as u64;
+            if left > PLENTY && !is_new(ending & u64::MAX >> (64 - 16 * ENDING)) && state > 0 {
+                continue;
+            }
             let gaps = &mut next.gaps[state * machines..][..machines];
             let moved = follow(
                 &level.gaps[parent * machines..][..machines],
@@ -151,10 +172,8 @@ impl<'a> Beam<'a> {
                 gaps,
             );
             let hash = level.hashes[parent] ^ Model::hash(job);
-            let shape = gaps.iter().fold(0, |sum: u64, &gap| sum.rotate_left(13) ^ u64::from(gap));
-            let key = (hash ^ shape).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(26);
-            let place = key as usize & (self.seen.len() - 1);
-            if std::mem::replace(&mut self.seen[place], key) == key && state > 0 {
+            let shape = |sum: u64, &gap: &u16| sum.rotate_left(13) ^ u64::from(gap);
+            if left <= PLENTY && !is_new(hash ^ gaps.iter().fold(0, shape)) && state > 0 {
                 continue;
             }
             let open = &mut next.open[state * words..][..words];
@@ -164,6 +183,7 @@ impl<'a> Beam<'a> {
                 level.scores[parent] + u64::from(moved) + (u64::from(model.surcharges[job]) << 16),
             );
             next.hashes.push(hash);
+            next.endings.push(ending);
             links.parents.push(parent as u32);
             links.jobs.push(job as u16);
         }

@@ -6,13 +6,14 @@
 mod crossover;
 mod nursery;
 mod population;
+mod ruin;
 
+use nursery::Nursery;
 pub use nursery::insertion_work;
-use nursery::{MOST_RUINED, Nursery};
 use population::Population;
 
 use crate::instance::Solution;
-use crate::kernel::fleet::SIZE;
+use crate::kernel::fleet::{MOST_RUINED, SIZE};
 use crate::pace::Pace;
 use crate::rng::Rng;
 use crate::run::Run;

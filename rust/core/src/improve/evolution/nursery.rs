@@ -4,9 +4,10 @@ use std::array::from_fn;
 
 use super::crossover::{assemble, random_run, transplant};
 use super::population::Member;
+use super::ruin;
 use crate::budget::Budget;
 use crate::instance::{Instance, Job, Solution};
-use crate::kernel::fleet::{Fleet, HORIZON, Preference, SIZE};
+use crate::kernel::fleet::{Fleet, HORIZON, MOST_RUINED, Preference, Ruin, SIZE};
 use crate::kernel::{Evaluator, Simd, evaluator};
 use crate::rng::Rng;
 
@@ -14,13 +15,8 @@ use crate::rng::Rng;
 const TEMPERATURE: f64 = 0.06;
 const NOISE: f64 = 0.04;
 const SNUGNESS: f64 = 0.5;
-/// The most jobs taken out in one round, and the chance that they lie in runs.
-pub const MOST_RUINED: usize = 6;
-const RUNS: f64 = 0.7;
 /// The share of the children that come from edge assembly; the others get a transplant.
 const EDGE_ASSEMBLY: f64 = 0.75;
-/// The jobs of a random order that are placed anew before its annealing begins.
-const MOST_PLACED: usize = 64;
 
 pub struct Nursery<'a> {
     instance: &'a Instance,
@@ -65,27 +61,29 @@ impl<'a> Nursery<'a> {
         }
     }
 
-    /// Children for a first population: random orders, of which many jobs are placed anew.
+    /// Children for a first population: random orders, which need more annealing than others.
     pub fn found(&mut self, rounds: usize) {
         self.sequences.iter_mut().for_each(|sequence| self.rng.shuffle(sequence));
-        self.raise(self.instance.jobs().min(MOST_PLACED), rounds);
+        self.raise(&[], 2 * rounds);
     }
 
     /// Children that are copies of these sequences.
     pub fn adopt(&mut self, seeds: &[Solution], rounds: usize) {
         let first = self.rng.below(seeds.len());
         self.sequences = from_fn(|lane| seeds[(first + lane) % seeds.len()].sequence.clone());
-        self.raise(0, rounds);
+        self.raise(&[], rounds);
     }
 
     /// Children of random pairs of `parents`, of which there are at least two.
     pub fn breed(&mut self, parents: &[Member], rounds: usize) {
         let Self { instance, evaluator, rng, .. } = self;
         let (len, machines) = (instance.jobs(), instance.machines());
+        let mut hosts = Vec::with_capacity(SIZE);
         for sequence in &mut self.sequences {
             let first = rng.below(parents.len());
             let second = (first + 1 + rng.below(parents.len() - 1)) % parents.len();
             let (host, donor) = (&parents[first], &parents[second]);
+            hosts.push(host);
             let tried;
             (*sequence, tried) = if rng.chance(EDGE_ASSEMBLY) {
                 assemble(host, donor, &mut **evaluator, rng)
@@ -97,22 +95,18 @@ impl<'a> Nursery<'a> {
             self.work +=
                 (2 * tried * (len / SIZE + 1) * (machines + 4) + 4 * len * (machines + 15)) as u64;
         }
-        self.raise(0, rounds);
+        self.raise(&hosts, rounds);
     }
 
-    /// Places the last `loose` jobs of each sequence, anneals, and collects each lane's best.
-    fn raise(&mut self, loose: usize, rounds: usize) {
-        let len = self.instance.jobs();
+    /// Anneals the sequences, and collects each lane's best.
+    fn raise(&mut self, hosts: &[&Member], rounds: usize) {
         self.fleet.load(&self.sequences, &mut self.rng);
         (self.current, self.least) = ([u16::MAX; SIZE], [u16::MAX; SIZE]);
         // Putting one job back never makes a sequence worse, and tells its makespan.
-        let mut marked: Vec<_> = (0..len).map(|position| position + loose.max(1) >= len).collect();
-        for _ in 0..=rounds {
-            self.rebuild(&marked);
-            if self.budget.exhausted() {
-                break;
-            }
-            self.mark(&mut marked);
+        self.rebuild(&Ruin { count: 1, positions: [[0; MOST_RUINED]; SIZE] });
+        for _ in (0..rounds).take_while(|_| !self.budget.exhausted()) {
+            let ruin = ruin::choose(&self.fleet, hosts, &mut self.rng);
+            self.rebuild(&ruin);
         }
         self.work += 15 * insertion_work(self.instance);
         let children =
@@ -120,31 +114,9 @@ impl<'a> Nursery<'a> {
         self.children.extend(children);
     }
 
-    /// Chooses the positions to ruin: runs of jobs, or scattered ones.
-    fn mark(&mut self, marked: &mut [bool]) {
-        marked.fill(false);
-        let mut left = self.rng.between(1, MOST_RUINED).min(marked.len());
-        let in_runs = self.rng.chance(RUNS);
-        let mut whole = in_runs && self.rng.chance(0.5);
-        while left > 0 {
-            let length = if whole {
-                left
-            } else if in_runs {
-                self.rng.between(1, left)
-            } else {
-                1
-            };
-            for position in random_run(marked.len(), length, &mut self.rng) {
-                left -= usize::from(!std::mem::replace(&mut marked[position], true));
-            }
-            whole = false;
-        }
-    }
-
-    fn rebuild(&mut self, marked: &[bool]) {
-        let trials = self.fleet.rebuild(marked, self.preference, &mut self.rng);
-        let count = marked.iter().filter(|&&out| out).count() as u64;
-        self.work += count * insertion_work(self.instance) + 1000;
+    fn rebuild(&mut self, ruin: &Ruin) {
+        let trials = self.fleet.rebuild(ruin, self.preference);
+        self.work += ruin.count as u64 * insertion_work(self.instance) + 4000;
         let mut accepted = 0;
         for (lane, (&trial, current)) in trials.iter().zip(&mut self.current).enumerate() {
             let loss = f64::from(trial) - f64::from(*current);
@@ -161,7 +133,9 @@ impl<'a> Nursery<'a> {
         for (lane, (&trial, least)) in trials.iter().zip(&mut self.least).enumerate() {
             if trial < *least {
                 *least = trial;
-                self.fleet.read(lane, &mut self.sequences[lane]);
+                for (position, job) in self.sequences[lane].iter_mut().enumerate() {
+                    *job = self.fleet.job(lane, position);
+                }
             }
         }
     }
