@@ -11,4 +11,10 @@ algorithms:
     population: 50
     pa: 0.25
     time_limit: {20x5: 2, 20x10: 2, 20x20: 3, 50x5: 12, 50x10: 18, 50x20: 30}
+  # The seconds above are the paper's. Our MCS is much faster, and these are about twice its time.
+  - name: cs
+    label: cs short
+    population: 50
+    pa: 0.25
+    time_limit: {20x5: 0.15, 20x10: 0.15, 20x20: 0.2, 50x5: 0.4, 50x10: 0.5, 50x20: 0.6}
   - {name: mcs, population: 50, generations: 500, pa: 0.25, ps: 0.1, pi: 0.1}
