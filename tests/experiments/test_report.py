@@ -10,7 +10,7 @@ import pytest
 from bfsp.experiments import tables
 from bfsp.experiments.comparison import compare, comparison_tables, holm
 from bfsp.experiments.curves import mean_curve
-from bfsp.experiments.figures import charts
+from bfsp.experiments.figures import _convergence, charts
 from bfsp.experiments.markup import latex, markdown
 from bfsp.experiments.plan import Shard
 from bfsp.experiments.quoted import paper_tables, quote_for
@@ -87,6 +87,15 @@ def test_own_instances_are_set_against_the_best_found(lab):
         ("2x3 own", "0.00", "0.00"),
     ]
     assert [chart.name for chart in charts(summary)] == ["convergence-seconds", "spread"]
+
+
+def test_a_random_start_does_not_flatten_a_convergence_chart(lab):
+    summary = summarised(lab, "instances: ta031-ta032\niterations: 20\nalgorithms: [hde, ts]")
+    methods = summary.results.plan.methods
+    (panel,) = _convergence(summary, methods, summary.groups, "iterations").axes
+    curves, (bottom, top) = [line.get_ydata() for line in panel.lines], panel.get_ylim()
+    assert min(curve[0] for curve in curves) < -15 < bottom
+    assert all(bottom < curve[-1] < top for curve in curves)
 
 
 def test_figures_with_missing_runs_are_marked_and_not_tested(lab):

@@ -25,6 +25,8 @@ _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#000000", "#
 _DASHES = ("-", "--", "-.", ":")
 _PANEL_WIDTH, _PANEL_HEIGHT = 3.2, 2.5
 _MOST_OUTLIERS = 50
+# Points of PRD that a chart shows below its worst result.
+_LEAST_DEPTH = 5
 _STEPS = (1, 2, 5, 10)
 
 
@@ -168,8 +170,10 @@ def _convergence(
             x, y, where="post", marker="o", markersize=3, markevery=[-1], **_look(index)
         )
     generations = all("generation" in methods[index].budget_text for index in shown)
-    for panel in panels:
+    for place, panel in enumerate(panels):
         panel.set_ylabel("PRD" if as_prd else "Makespan")
+        if as_prd:
+            _crop(panel, [curve.y[-1] for (at, _), curve in curves.items() if at == place])
         if axis == "seconds":
             panel.set_xlabel("Seconds")
             _logarithmic(panel)
@@ -179,6 +183,16 @@ def _convergence(
             if stretched:
                 _stretch(panel)
     return figure
+
+
+def _crop(panel: Axes, results: Sequence[float]) -> None:
+    """A random start lies so far below the results that it would squeeze them into one line."""
+    if not results:
+        return
+    worst, best = min(results), max(results)
+    floor = worst - max(best - worst, _LEAST_DEPTH)
+    if panel.get_ylim()[0] < floor:
+        panel.set_ylim(floor, best + 0.05 * (best - floor))
 
 
 def _logarithmic(panel: Axes) -> None:
