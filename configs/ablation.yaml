@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=spec.schema.json
-# What each part of MCS adds. It takes about 3 minutes on 2 cores.
+# What each part of MCS adds. It takes about 2 minutes on 2 cores.
 name: Ablation of MCS
 instances: [ta001-ta110]
 runs: 3

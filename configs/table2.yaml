@@ -11,7 +11,7 @@ algorithms:
     population: 50
     pa: 0.25
     time_limit: {20x5: 2, 20x10: 2, 20x20: 3, 50x5: 12, 50x10: 18, 50x20: 30}
-  # The seconds above are the paper's. Our MCS is much faster, and these are about twice its time.
+  # The seconds above are the paper's. Our MCS is much faster, and these are still more than its time.
   - name: cs
     label: cs short
     population: 50

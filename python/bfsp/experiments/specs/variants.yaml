@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=spec.schema.json
 # The paper's two proposals beside MCS, at equal generations and at equal time.
-# It takes about 5 minutes on 2 cores.
+# It takes about 4 minutes on 2 cores.
 name: Variants of MCS
 instances: [ta001-ta110]
 runs: 1
