@@ -311,6 +311,18 @@ def test_bad_option(refusal, options, told):
     assert told in refusal(PLAIN, **options)
 
 
+@pytest.mark.parametrize("header", ["job,machine,minutes", "Order,Step,h", "job,machine,time"])
+def test_a_bad_first_time_does_not_make_its_row_the_header(read_text, refusal, header):
+    text = header + "\n" + operations("{n},{m},{t}").replace("Axle,Cut,12", "Axle,Cut,{}")
+    assert "row 2, column 3" in refusal(text.format("about 12"))
+    line = read_text(text.format(""), empty_as_zero=True)
+    assert line.times.tolist() == [[0, 7, 30], *TIMES[1:]]
+
+
+def test_a_first_job_without_times_is_not_taken_for_the_header_of_units(refusal):
+    assert "row 2, column 2" in refusal("Job,Cut,min\nA,x,y\nB,3,4\nC,4,1\nD,5,2\n")
+
+
 def test_a_column_of_instances_parts_them(read_text):
     text = "instance,job,M1,M2\na,1,3,4\na,2,5,6\nb,1,7,8\nb,2,9,1\n"
     assert read_text(text, pick="b").times.tolist() == [[7, 8], [9, 1]]

@@ -85,7 +85,8 @@ def find_header(lines: Sequence[Line], shape: Shape) -> tuple[int, int, list[str
         if titles := _titles(line, lines[index + 1 : index + 5], below, shape):
             filled = min(sum(map(bool, titles)), shape.filled - 1)
             gaps = sum(other.after_gap for other in lines[max(first - 30, 0) : index + 1])
-            merit = (filled, not _is_units(line), recognised(line), gaps, -index)
+            is_units = _is_units(line) and bool(options or not _heads_jobs(line, lines[index + 1]))
+            merit = (filled, not is_units, recognised(line), gaps, -index)
             options.append((merit, index, titles))
     if not options:
         return first, first, []
@@ -191,8 +192,18 @@ def _is_numbered_header(line: Line, following: Sequence[Line]) -> bool:
 
 
 def _is_units(line: Line) -> bool:
-    units = sum(bool(labels.unit_named(cell)) for cell in line.values)
-    return not line.times and units > 0 and 2 * units >= line.filled - 1
+    """Such as 'Job, min, min'; but not 'Job, Machine, Minutes', the header of a long form."""
+    others = [cell for cell in line.values if not labels.unit_named(cell)]
+    units = line.filled - len(others)
+    if line.times or not units or 2 * units < line.filled - 1:
+        return False
+    return sum(role_of(cell) in (Role.JOB, Role.MACHINE, Role.STEP) for cell in others) < 2
+
+
+def _heads_jobs(line: Line, below: Line) -> bool:
+    """'Job' above a job's name."""
+    name = below.cells[0]
+    return role_of(line.cells[0]) is Role.JOB and bool(name) and role_of(name) not in _CORNERS
 
 
 def _is_upper_tier(line: Line, titles: list[str]) -> bool:
