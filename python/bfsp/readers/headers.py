@@ -79,7 +79,7 @@ def find_header(lines: Sequence[Line], shape: Shape) -> tuple[int, int, list[str
     """
     first = _first_row(lines, shape)
     below = lines[first] if first < len(lines) else lines[-1]
-    options = []
+    options: list[tuple[tuple[int, ...], int, list[str]]] = []
     for index in range(max(first - 30, 0), first):
         line = lines[index]
         if titles := _titles(line, lines[index + 1 : index + 5], below, shape):
