@@ -127,6 +127,15 @@ def test_a_wrong_record_enters_no_table_and_is_redone(lab, change, fault):
     assert (lab.found(), lab.results().rejected) == (whole, [])
 
 
+def test_journals_are_named_in_order_across_the_turn_of_a_second(tmp_path, monkeypatch):
+    def name_at(nanoseconds):
+        monkeypatch.setattr(store.time, "time_ns", lambda: nanoseconds)
+        return store.Journal(tmp_path).path.name
+
+    assert name_at(999_999_999).startswith("runs-19700101T000000-999999999")
+    assert name_at(1_000_000_001).startswith("runs-19700101T000001-000000001")
+
+
 def test_a_disk_that_fails_to_sync_stops_the_experiment(lab, monkeypatch):
     def full(_):
         raise OSError(errno.ENOSPC, "full")

@@ -147,8 +147,10 @@ class Journal:
     """This process's file of runs. Any thread may append; failures are raised as `OSError`."""
 
     def __init__(self, folder: Path) -> None:
-        stamp = time.strftime("%Y%m%dT%H%M%S", time.gmtime())
-        unique = f"{time.time_ns() % 10**9:09}{os.urandom(4).hex()}"
+        # One reading of the clock, so that names sort by age across the turn of a second.
+        seconds, nanoseconds = divmod(time.time_ns(), 10**9)
+        stamp = time.strftime("%Y%m%dT%H%M%S", time.gmtime(seconds))
+        unique = f"{nanoseconds:09}{os.urandom(4).hex()}"
         self.path = folder / _STORE / f"runs-{stamp}-{unique}.jsonl"
         self._file: BinaryIO | None = None
         self._lock = threading.Lock()
