@@ -21,7 +21,7 @@ generations: 4
 algorithms: [{name: cs, population: 6}, {name: mcs, population: 6}]
 """
 OWN = "instances: line.csv\nalgorithms: neh\n"
-VERSION_1 = Path(__file__).parent / "version-1"
+VERSION_1 = Path(__file__).parents[1] / "released" / "version-1"
 
 
 def test_a_run_is_the_solve_with_its_seed(lab):

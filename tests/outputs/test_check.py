@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import bfsp
 from bfsp import checking
 
-VERSION_1 = Path(__file__).parent / "fixtures" / "result_v1.json"
+VERSION_1 = Path(__file__).parents[1] / "released" / "version-1" / "result_v1.json"
 
 
 def verdict_on(instance, text, encoding="utf-8"):

@@ -11,6 +11,7 @@ import pytest
 import bfsp
 from bfsp.cli.reading import load
 
+VERSION_1 = Path(__file__).parents[1] / "released" / "version-1" / "info-v1.json"
 PLAN = "Job,Cut (min),Weld (min),Due\nGehäuse,1.5,2,9\n[bold]B\x1b[2J,3,4,9\n"
 
 
@@ -81,7 +82,7 @@ def test_info_json_is_an_instance_again():
 def test_version_1_of_the_json_stays_readable():
     names = {"job_names": ["Gehäuse", "Total Care"], "machine_names": ["Cut", "Weld"]}
     expected = bfsp.Instance([[1.5, 2], [3, 4]], name="line", unit="min", **names)
-    assert bfsp.read(Path(__file__).parent / "fixtures" / "info-v1.json") == expected
+    assert bfsp.read(VERSION_1) == expected
 
 
 def test_info_refuses_without_a_traceback():
