@@ -11,9 +11,9 @@ from statistics import mean
 import numpy as np
 from matplotlib.figure import Figure
 
-from bfsp.experiments.results import Run, load_folders
-from bfsp.plots.style import chart_style, figure_bytes
-from bfsp.taillard_set import Entry, catalogue
+from bfsp.experiments.running.results import Run, load_folders
+from bfsp.inputs.benchmarks.taillard import Entry, catalogue
+from bfsp.outputs.charts.style import chart_style, figure_bytes
 
 Group = list[tuple[Entry, Run]]
 

@@ -7,9 +7,9 @@ import csv
 import sys
 from pathlib import Path
 
-from bfsp.experiments.results import load_folders
-from bfsp.taillard_set import catalogue
-from bfsp.text import number_text
+from bfsp.basics.text import number_text
+from bfsp.experiments.running.results import load_folders
+from bfsp.inputs.benchmarks.taillard import catalogue
 
 RECORDS = Path(__file__).parents[1] / "records" / "taillard.csv"
 COLUMNS = ["instance", "makespan", "best_published", "doubtful", "command", "sequence"]

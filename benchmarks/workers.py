@@ -8,8 +8,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from bfsp.experiments.runner import Experiment
-from bfsp.experiments.spec import load_spec
+from bfsp.experiments.running.runner import Experiment
+from bfsp.experiments.spec.loader import load_spec
 
 TABLE_1 = Path(__file__).parents[1] / "configs" / "table1.yaml"
 

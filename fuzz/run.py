@@ -24,8 +24,8 @@ from layouts import random_layout
 from mutations import mutate_bytes, mutate_data, mutate_text, mutate_workbook
 
 import bfsp
-from bfsp.readers import read_all
-from bfsp.readers.description import as_document
+from bfsp.inputs.description import as_document
+from bfsp.inputs.reader import read_all
 
 _OPTIONS: list[dict[str, Any]] = [
     *[{}] * 5,
@@ -88,7 +88,7 @@ def layout(rng: Random) -> Case:
 
 
 def spec(rng: Random) -> Case:
-    from bfsp.experiments.spec import load_spec
+    from bfsp.experiments.spec.loader import load_spec
 
     def check(data: bytes) -> None:
         with tempfile.TemporaryDirectory() as folder:

@@ -4,15 +4,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from bfsp.errors import InputError, InputWarning
-    from bfsp.exports import save
+    from bfsp.basics.errors import InputError, InputWarning
+    from bfsp.inputs.benchmarks.taillard import taillard
+    from bfsp.inputs.reader import read
     from bfsp.instance import Instance
-    from bfsp.kernels import Kernels
-    from bfsp.plots import plot_gantt
-    from bfsp.readers import read
+    from bfsp.outputs.charts import plot_gantt
+    from bfsp.outputs.exports import save
     from bfsp.result import Progress, Result, Schedule, TracePoint
-    from bfsp.solver import makespan, solve
-    from bfsp.taillard_set import taillard
+    from bfsp.solving.kernels import Kernels
+    from bfsp.solving.solver import makespan, solve
 
 __all__ = [
     "InputError",
@@ -35,20 +35,20 @@ __version__: str
 
 # A name is imported when it is first used, so that `bfsp --help` need not wait for NumPy.
 _MODULES = {
-    "InputError": "bfsp.errors",
-    "InputWarning": "bfsp.errors",
-    "save": "bfsp.exports",
+    "InputError": "bfsp.basics.errors",
+    "InputWarning": "bfsp.basics.errors",
+    "save": "bfsp.outputs.exports",
     "Instance": "bfsp.instance",
-    "Kernels": "bfsp.kernels",
-    "plot_gantt": "bfsp.plots",
-    "read": "bfsp.readers",
+    "Kernels": "bfsp.solving.kernels",
+    "plot_gantt": "bfsp.outputs.charts",
+    "read": "bfsp.inputs.reader",
     "Progress": "bfsp.result",
     "Result": "bfsp.result",
     "Schedule": "bfsp.result",
     "TracePoint": "bfsp.result",
-    "makespan": "bfsp.solver",
-    "solve": "bfsp.solver",
-    "taillard": "bfsp.taillard_set",
+    "makespan": "bfsp.solving.solver",
+    "solve": "bfsp.solving.solver",
+    "taillard": "bfsp.inputs.benchmarks.taillard",
 }
 
 

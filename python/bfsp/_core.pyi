@@ -3,7 +3,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from bfsp.request import Poll, Request
+from bfsp.options.request import Poll, Request
 from bfsp.result import StopReason
 
 def simd_levels() -> list[str]: ...

@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bfsp.errors import InputError, InputWarning
-from bfsp.tables.memory import read_memory
-from bfsp.tables.table import Options, Reading, listed, quoted, size_text
-from bfsp.text import counted
-from bfsp.ticks import check_size, to_ticks
+from bfsp.basics.errors import InputError, InputWarning
+from bfsp.basics.text import counted, listed, quoted, size_text
+from bfsp.model.arrays import as_rows, is_data_frame, plain_numbers
+from bfsp.model.reading import Reading
+from bfsp.model.ticks import check_size, to_ticks
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -60,7 +60,7 @@ class Instance:
         Raises:
             InputError: A time is missing, negative or not a number, or a limit is passed.
         """
-        found = times if isinstance(times, Reading) else read_memory(times, Options())
+        found = _as_reading(times)
         jobs, machines = found.times.shape
         check_size(jobs, machines)
         ticks, scale, rounding = to_ticks(found.times)
@@ -123,6 +123,20 @@ class Instance:
 
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {size_text(self.jobs, self.machines)}>"
+
+
+def _as_reading(times: Any) -> Reading:
+    if isinstance(times, Reading):
+        return times
+    if not is_data_frame(times):
+        times = as_rows(times)
+        check_size(len(times), len(times[0]))
+        if (numbers := plain_numbers(times)) is not None:
+            return Reading(numbers)
+    # The one import that points up: titles and cells of text must be read as a file's are.
+    from bfsp.inputs.layout.memory import read_memory
+
+    return read_memory(times)
 
 
 def _names(

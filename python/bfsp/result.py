@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bfsp.instance import Instance
-from bfsp.recurrence import departures
+from bfsp.model.recurrence import departures
 
 StopReason = Literal["completed", "optimal", "iterations", "time_limit", "stopped", "interrupted"]
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import bfsp
-from bfsp import recurrence
+from bfsp.model import recurrence
 from bfsp.reference import operators
 
 TIMES = np.random.default_rng(3).integers(0, 50, (11, 4))

@@ -13,7 +13,7 @@ import pytest
 
 import bfsp
 from bfsp._core import simd_levels
-from bfsp.algorithms import ALGORITHMS
+from bfsp.options.algorithms import ALGORITHMS
 from bfsp.reference.bounds import lower_bound
 
 TA051 = bfsp.taillard("ta051")

@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 import bfsp
+from bfsp.basics.errors import InputError
 from bfsp.cli import check, console, info, report, run, solve
-from bfsp.errors import InputError
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -23,7 +23,7 @@ for command in (solve.solve, info.info, check.check, run.run, report.report):
 def _print_version(asked: bool) -> None:
     if not asked:
         return
-    from bfsp.extension import simd_level
+    from bfsp.solving.extension import simd_level
 
     try:
         level = simd_level()

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
+from bfsp.basics.text import printable
 from bfsp.cli import console, reading
-from bfsp.text import printable
 
 
 def check(
@@ -30,9 +30,9 @@ def check(
     It exits with 1 if a job is missing, repeated or unknown, if the makespan is wrong, or if the
     instance has changed.
     """
-    from bfsp import checking
     from bfsp.cli import display
-    from bfsp.exports import summary
+    from bfsp.outputs import checking
+    from bfsp.outputs.exports import summary
 
     line = reading.load(
         instance, rows=rows, pick=pick, sheet=sheet, columns=columns, empty_as_zero=empty_as_zero

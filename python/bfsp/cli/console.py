@@ -1,7 +1,7 @@
 """The terminal: results go to standard output, and everything else to standard error.
 
 The consoles read no markup, so users' text stays text; style with `rich.text.Text` or `style=`.
-Pass names through `bfsp.text.printable`, which spells out control characters.
+Pass names through `bfsp.basics.text.printable`, which spells out control characters.
 """
 
 from __future__ import annotations
@@ -16,8 +16,8 @@ from contextlib import contextmanager
 from functools import cache
 from typing import TYPE_CHECKING, Any, TextIO
 
-from bfsp.errors import InputError, InputWarning
-from bfsp.text import printable
+from bfsp.basics.errors import InputError, InputWarning
+from bfsp.basics.text import printable
 
 if TYPE_CHECKING:
     from rich.console import Console

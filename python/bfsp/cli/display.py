@@ -6,10 +6,10 @@ from rich.cells import cell_len
 from rich.table import Column, Table
 from rich.text import Text
 
+from bfsp.basics.text import printable
 from bfsp.cli import console
-from bfsp.exports.summary import Fact
-from bfsp.text import printable
-from bfsp.timetable import Timetable
+from bfsp.outputs.exports.summary import Fact
+from bfsp.outputs.timetable import Timetable
 
 _BAR_WIDTH = 24
 

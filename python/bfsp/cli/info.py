@@ -5,15 +5,7 @@ from typing import Annotated
 
 import typer
 
-from bfsp.cli.reading import (
-    Columns,
-    EmptyAsZero,
-    InstanceArgument,
-    Pick,
-    Rows,
-    Sheet,
-    read_quietly,
-)
+from bfsp.cli.reading import Columns, EmptyAsZero, InstanceArgument, Pick, Rows, Sheet, read_quietly
 
 
 def info(
@@ -28,7 +20,7 @@ def info(
     empty_as_zero: EmptyAsZero = False,
 ) -> None:
     """Show how an instance is read: its jobs, machines and times, and what is left out."""
-    from bfsp.readers.description import as_document, as_text
+    from bfsp.inputs.description import as_document, as_text
 
     line = read_quietly(
         instance, rows=rows, pick=pick, sheet=sheet, columns=columns, empty_as_zero=empty_as_zero

@@ -4,9 +4,9 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from bfsp.basics.text import amount_text
 from bfsp.cli import console
 from bfsp.result import Progress
-from bfsp.text import amount_text
 
 _SECONDS_BETWEEN_LOG_LINES = 10
 

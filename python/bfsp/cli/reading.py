@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from bfsp.errors import InputWarning
-from bfsp.text import printable
+from bfsp.basics.errors import InputWarning
+from bfsp.basics.text import printable
 
 if TYPE_CHECKING:
     from bfsp.instance import Instance
@@ -78,7 +78,7 @@ def read_quietly(
     empty_as_zero: bool,
 ) -> "Instance":
     """Reads without Python's warnings, for callers that print the notes, which say the same."""
-    from bfsp.readers import read
+    from bfsp.inputs.reader import read
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from bfsp.basics.text import counted, printable, shortened
 from bfsp.cli import console
-from bfsp.text import counted, printable, shortened
 
 if TYPE_CHECKING:
-    from bfsp.experiments.results import Results
-    from bfsp.experiments.tables import Table
+    from bfsp.experiments.reporting.tables import Table
+    from bfsp.experiments.running.results import Results
 
 MOST_LINES = 10
 _MOST_METHOD_TABLES = 8
@@ -31,7 +31,7 @@ def report(
     ] = None,
 ) -> None:
     """Rebuild tables and charts from stored runs, merging several folders."""
-    from bfsp.experiments.results import load_folders
+    from bfsp.experiments.running.results import load_folders
 
     results = load_folders(folders)
     publish(results, out or folders[0])
@@ -40,9 +40,9 @@ def report(
 
 def publish(results: Results, folder: Path, *, list_missing: bool = True) -> None:
     """Prints the tables and what is amiss, and writes the files."""
-    from bfsp.experiments import tables
-    from bfsp.experiments.report import write_report
-    from bfsp.experiments.summary import Summary
+    from bfsp.experiments.reporting import tables
+    from bfsp.experiments.reporting.report import write_report
+    from bfsp.experiments.reporting.summary import Summary
 
     summary, plan = Summary(results), results.plan
     shown = tables.method_tables(summary) if len(plan.methods) <= _MOST_METHOD_TABLES else []

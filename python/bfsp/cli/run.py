@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from bfsp.basics.text import counted, printable
 from bfsp.cli import console
 from bfsp.cli.interrupts import Interrupts
 from bfsp.cli.report import capped, publish
-from bfsp.text import counted, printable
 
 if TYPE_CHECKING:
-    from bfsp.experiments.runner import Experiment, Outcome, Status
+    from bfsp.experiments.running.runner import Experiment, Outcome, Status
 
 _SECONDS_BETWEEN_LOG_LINES = 30
 
@@ -53,10 +53,10 @@ def run(
     ] = False,
 ) -> None:
     """Run an experiment. The same command resumes it."""
-    from bfsp.experiments.plan import Shard
-    from bfsp.experiments.results import load_results
-    from bfsp.experiments.runner import Experiment
-    from bfsp.experiments.spec import find_spec, load_spec
+    from bfsp.experiments.running.results import load_results
+    from bfsp.experiments.running.runner import Experiment
+    from bfsp.experiments.spec.loader import find_spec, load_spec
+    from bfsp.experiments.spec.plan import Shard
 
     part = Shard.parse(shard)
     loaded = load_spec(find_spec(spec), backend=backend)

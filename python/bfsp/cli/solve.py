@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from bfsp import exports
-from bfsp.algorithms import ALGORITHMS, BACKENDS
+from bfsp.basics.errors import InputError
 from bfsp.cli import console, reading
 from bfsp.cli.interrupts import Interrupts
-from bfsp.errors import InputError
+from bfsp.options.algorithms import ALGORITHMS, BACKENDS
+from bfsp.outputs import exports
 
 if TYPE_CHECKING:
+    from bfsp.outputs.timetable import Timetable
     from bfsp.result import Result
-    from bfsp.timetable import Timetable
 
 
 def solve(
@@ -83,9 +83,9 @@ def solve(
     Ctrl-C stops the search, and still prints and saves the best schedule so far.
     """
     from bfsp.cli.live import live_line
-    from bfsp.request import make_request
-    from bfsp.solver import solve_request
-    from bfsp.timetable import Timetable
+    from bfsp.options.request import make_request
+    from bfsp.outputs.timetable import Timetable
+    from bfsp.solving.solver import solve_request
 
     line = reading.load(
         instance, rows=rows, pick=pick, sheet=sheet, columns=columns, empty_as_zero=empty_as_zero
@@ -94,7 +94,7 @@ def solve(
     exports.check_outputs(paths, line, inputs=[instance] if start is None else [instance, start])
     sequence = None
     if start is not None:
-        from bfsp.checking import starting_sequence
+        from bfsp.outputs.checking import starting_sequence
 
         sequence = starting_sequence(line, start, fix_first=fix_first)
     request = make_request(
@@ -145,12 +145,12 @@ def _value(text: str) -> object:
 
 def _print(result: "Result", timetable: "Timetable", *, as_json: bool) -> None:
     if as_json:
-        from bfsp.exports.document import result_document
+        from bfsp.outputs.exports.document import result_document
 
         console.print_json(result_document(result, timetable))
         return
     from bfsp.cli import display
-    from bfsp.exports.summary import facts
+    from bfsp.outputs.exports.summary import facts
 
     display.print_order(timetable)
     display.print_facts(facts(result, timetable))

@@ -1,6 +1,5 @@
 """Experiments: spec → plan → runs → store → results → tables and report.
 
-`spec` reads a YAML file into a `plan`. `runner` hands the runs that the `store` lacks to `local`
-threads or a `cluster`, where `work` does them. `results` reads the store back and re-evaluates it,
-and `report` writes the `tables`, the `comparison` and the `figures`.
+`spec` reads a YAML file into a plan. `running` does the runs that the store lacks, and reads them
+back. `reporting` makes the tables, the comparison and the figures from them.
 """

@@ -6,11 +6,11 @@ With the same seed they give the core's sequence and trace. Nothing here imports
 import numpy as np
 from numpy.typing import NDArray
 
+from bfsp.options.request import Outcome, Poll, Request
 from bfsp.reference.bounds import lower_bound
 from bfsp.reference.cuckoo import CuckooSearch
 from bfsp.reference.operators import longest_first, neh
 from bfsp.reference.search import Search, Stop
-from bfsp.request import Outcome, Poll, Request
 from bfsp.result import StopReason
 
 

@@ -1,6 +1,6 @@
 """Lower bounds on the makespan, from single machines and from neighbouring pairs of them."""
 
-from bfsp.recurrence import Times
+from bfsp.model.recurrence import Times
 
 
 def lower_bound(times: Times) -> int:

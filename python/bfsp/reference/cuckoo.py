@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bfsp.options.request import Request
 from bfsp.reference import operators
 from bfsp.reference.operators import Keys
 from bfsp.reference.rng import Rng
 from bfsp.reference.search import Search
-from bfsp.request import Request
 
 
 @dataclass(frozen=True)

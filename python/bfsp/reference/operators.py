@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from bfsp.recurrence import Times
+from bfsp.model.recurrence import Times
 from bfsp.reference.rng import Rng
 
 Keys = NDArray[np.float64]

@@ -2,8 +2,8 @@
 
 import time
 
-from bfsp import recurrence
-from bfsp.request import Outcome, Poll, Request
+from bfsp.model import recurrence
+from bfsp.options.request import Outcome, Poll, Request
 from bfsp.result import StopReason
 
 

@@ -1,0 +1,1 @@
+"""From stored runs to summaries, statistics, tables, figures and the page."""

@@ -1,0 +1,147 @@
+"""Whether the algorithms differ: Friedman's ranks, and Wilcoxon's tests with Holm's correction.
+
+The unit is the instance, with the mean PRD of its runs: runs on one instance are not independent
+evidence about the next.
+"""
+
+import itertools
+import warnings
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import stats  # type: ignore[import-untyped]
+
+from bfsp.basics.text import counted
+from bfsp.experiments.reporting.summary import Summary
+from bfsp.experiments.reporting.tables import Column, Table, fixed
+
+SIGNIFICANCE = 0.05
+MOST_FOR_ALL_PAIRS = 8
+# Equal means must be ties, in whatever order their runs were summed.
+_DECIMALS = 10
+
+
+class Pair(NamedTuple):
+    """`first` has the better mean rank."""
+
+    first: str
+    second: str
+    wins: int
+    ties: int
+    losses: int
+    mean_difference: float
+    p: float
+    adjusted_p: float
+    better: str | None
+
+
+class Comparison(NamedTuple):
+    instances: int
+    ranks: dict[str, float]
+    """Mean ranks, the best first."""
+    friedman: tuple[float, float] | None
+    """The statistic and its p-value. The test needs three algorithms that are not all equal."""
+    pairs: list[Pair]
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    adjusted, least = list(p_values), 0.0
+    for rank, index in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
+        least = max(least, min(1.0, (len(p_values) - rank) * p_values[index]))
+        adjusted[index] = least
+    return adjusted
+
+
+def compare(labels: Sequence[str], scores: NDArray[np.float64]) -> Comparison:
+    """`scores` has a row for each instance and a column for each label. Higher is better."""
+    scores = scores.round(_DECIMALS)
+    ranks = stats.rankdata(-scores, axis=1).mean(axis=0)
+    order = np.argsort(ranks, kind="stable").tolist()
+    friedman = None
+    if len(labels) > 2 and (scores != scores[:, :1]).any():
+        test = stats.friedmanchisquare(*scores.T)
+        friedman = float(test.statistic), float(test.pvalue)
+    couples = list(itertools.combinations(order, 2))
+    if len(labels) > MOST_FOR_ALL_PAIRS:
+        couples = couples[: len(labels) - 1]
+    differences = [(scores[:, one] - scores[:, other]).round(_DECIMALS) for one, other in couples]
+    p_values = list(map(_wilcoxon, differences))
+    adjusted = holm(p_values)
+    pairs = [
+        _pair(labels[one], labels[other], differences[i], p_values[i], adjusted[i])
+        for i, (one, other) in enumerate(couples)
+    ]
+    return Comparison(len(scores), {labels[i]: float(ranks[i]) for i in order}, friedman, pairs)
+
+
+def _wilcoxon(differences: NDArray[np.float64]) -> float:
+    unequal = differences[differences != 0]
+    if len(unequal) < 2:
+        return 1.0
+    with warnings.catch_warnings(action="ignore"):  # Older SciPy remarks on small samples.
+        return float(stats.wilcoxon(unequal).pvalue)
+
+
+def _pair(
+    first: str, second: str, differences: NDArray[np.float64], p: float, adjusted: float
+) -> Pair:
+    wins, ties, losses = (int((np.sign(differences) == sign).sum()) for sign in (1, 0, -1))
+    unequal = differences[differences != 0]
+    lead = (np.sign(unequal) * stats.rankdata(np.abs(unequal))).sum()
+    better = (first if lead > 0 else second) if adjusted < SIGNIFICANCE else None
+    return Pair(first, second, wins, ties, losses, float(differences.mean()), p, adjusted, better)
+
+
+def comparison_tables(summary: Summary) -> list[Table]:
+    """None with fewer than two algorithms, or than two instances that have all their runs."""
+    plan = summary.results.plan
+    scores = [
+        [summary.of_problem(problem, method).aprd for method in plan.methods]
+        for problem in summary.counted(plan.problems)
+        if all(summary.is_complete([problem], method) for method in plan.methods)
+    ]
+    if len(plan.methods) < 2 or len(scores) < 2:
+        return []
+    comparison = compare([method.label for method in plan.methods], np.array(scores))
+    return [_rank_table(comparison), _pair_table(comparison)]
+
+
+def _p_text(p: float) -> str:
+    return f"{p:.4f}" if p >= 0.0001 else f"{p:.1e}"
+
+
+def _rank_table(comparison: Comparison) -> Table:
+    test = "Friedman's test needs three algorithms that are not all equal."
+    if comparison.friedman:
+        statistic, p = comparison.friedman
+        test = f"Friedman's test: chi-squared = {statistic:.2f}, p = {_p_text(p)}."
+    columns = [
+        Column("Algorithm", list(comparison.ranks), numeric=False),
+        Column("Mean rank", list(map(fixed, comparison.ranks.values()))),
+    ]
+    basis = f"Rank 1 is the best mean PRD, on each of {counted(comparison.instances, 'instance')}."
+    return Table("ranks", "Friedman ranks", columns, notes=[f"{basis} {test}"])
+
+
+def _pair_table(comparison: Comparison) -> Table:
+    pairs = comparison.pairs
+    columns = [
+        Column("A", [pair.first for pair in pairs], numeric=False),
+        Column("B", [pair.second for pair in pairs], numeric=False),
+        Column("A wins", [str(pair.wins) for pair in pairs]),
+        Column("Ties", [str(pair.ties) for pair in pairs]),
+        Column("B wins", [str(pair.losses) for pair in pairs]),
+        Column("Mean PRD, A − B", [fixed(pair.mean_difference, 3) for pair in pairs]),
+        Column("p", [_p_text(pair.p) for pair in pairs]),
+        Column("Holm's p", [_p_text(pair.adjusted_p) for pair in pairs]),
+        Column("Better", [pair.better or "not shown" for pair in pairs], numeric=False),
+    ]
+    every = len(comparison.ranks) <= MOST_FOR_ALL_PAIRS
+    note = (
+        f"Two-sided signed-rank tests of {'every pair' if every else 'the best against the rest'}, "
+        "on the instances' mean PRD, with ties dropped. "
+        f"One is called better where Holm's p is below {SIGNIFICANCE}."
+    )
+    return Table("wilcoxon", "Wilcoxon tests", columns, notes=[note])

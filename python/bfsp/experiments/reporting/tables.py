@@ -1,0 +1,230 @@
+"""The tables of a report as text, for the terminal, HTML, Markdown and LaTeX to lay out."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from bfsp.basics.text import counted, number_text
+from bfsp.experiments.reporting.quoted import AVERAGE, SOURCE, quote_for
+from bfsp.experiments.reporting.summary import BASELINE_TEXTS, Figures, Summary
+from bfsp.experiments.running.results import Results, ranges_text
+from bfsp.experiments.spec.methods import value_text
+from bfsp.experiments.spec.plan import Method, Problem
+
+NOTHING = "–"
+_HEADINGS = ("APRD", "MaxPRD", "MinPRD", "Time (s)")
+_LATE_FACTOR, _LATE_SECONDS = 1.1, 0.1
+
+
+class Column(NamedTuple):
+    heading: str
+    cells: list[str]
+    band: str = ""
+    """A heading that it shares with its neighbours."""
+    quoted: bool = False
+    numeric: bool = True
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    """Of its files."""
+    title: str
+    columns: list[Column]
+    has_average: bool = False
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def rows(self) -> list[tuple[str, ...]]:
+        return list(zip(*(column.cells for column in self.columns), strict=True))
+
+    @property
+    def bands(self) -> list[tuple[str, int, bool]]:
+        """Each band's heading, its width in columns and whether it is quoted; none if unnamed."""
+        spans = itertools.groupby(self.columns, lambda column: (column.band, column.quoted))
+        bands = [(band, len(list(columns)), quoted) for (band, quoted), columns in spans]
+        return bands if any(band for band, _, _ in bands) else []
+
+
+def fixed(value: float | None, decimals: int = 2) -> str:
+    return NOTHING if value is None else f"{value:z.{decimals}f}"
+
+
+def _texts(figures: Figures, complete: bool) -> list[str]:
+    mark = "" if complete or figures.seconds is None else "*"
+    prds = [fixed(value) for value in figures[:3]]
+    return [text + mark * (text != NOTHING) for text in [*prds, fixed(figures.seconds, 3)]]
+
+
+def _row_names(summary: Summary) -> list[str]:
+    names = [group.name for group in summary.groups]
+    return [*names, AVERAGE] if len(names) > 1 else names
+
+
+def _measured(summary: Summary, method: Method) -> list[list[str]]:
+    """The cells of the four measures."""
+    rows = [
+        _texts(summary.of_group(group, method), summary.is_complete(group.problems, method))
+        for group in summary.groups
+    ]
+    if len(rows) > 1:
+        complete = summary.is_complete(summary.results.plan.problems, method)
+        rows.append(_texts(summary.average(method), complete))
+    return [list(cells) for cells in zip(*rows, strict=True)]
+
+
+def _quoted(summary: Summary, method: Method) -> list[Column]:
+    quote = quote_for(summary, method)
+    if quote is None:
+        return []
+    rows = [
+        quote.figures.get(name, Figures(None, None, None, None)) for name in _row_names(summary)
+    ]
+    return [
+        Column(heading, list(map(fixed, values)), f"Quoted: paper's Table {quote.table}", True)
+        for heading, values in zip(_HEADINGS, zip(*rows, strict=True), strict=True)
+        if any(value is not None for value in values)
+    ]
+
+
+def _by_group(summary: Summary, name: str, title: str, columns: list[Column]) -> Table:
+    first = Column("Group", _row_names(summary), numeric=False)
+    notes = []
+    if any(cell.endswith("*") for column in columns for cell in column.cells):
+        notes.append("* Runs are missing, so this can't be compared with a complete figure.")
+    if any(column.quoted for column in columns):
+        notes.append(SOURCE)
+    else:
+        columns = [column._replace(band="") for column in columns]
+    return Table(name, title, [first, *columns], len(summary.groups) > 1, notes)
+
+
+def method_tables(summary: Summary) -> list[Table]:
+    """The layout of the paper's Table I, for each algorithm."""
+    tables = []
+    for number, method in enumerate(summary.results.plan.methods, 1):
+        cells = zip(_HEADINGS, _measured(summary, method), strict=True)
+        columns = [Column(*column, "Measured") for column in cells] + _quoted(summary, method)
+        title = f"{method.label}: {method.budget_text}"
+        tables.append(_by_group(summary, f"algorithm-{number}", title, columns))
+    return tables
+
+
+def aprd_table(summary: Summary) -> Table:
+    """The layout of the paper's Table III."""
+    methods = summary.results.plan.methods
+    measured = [Column(one.label, _measured(summary, one)[0], "Measured") for one in methods]
+    quoted = [
+        column._replace(heading=method.label, band="Quoted from the paper")
+        for method in methods
+        for column in _quoted(summary, method)[:1]
+    ]
+    return _by_group(summary, "aprd", "APRD of each algorithm", measured + quoted)
+
+
+def instance_table(summary: Summary) -> Table:
+    plan = summary.results.plan
+    names = [one.name + " (doubtful)" * (one.name in summary.doubtful) for one in plan.problems]
+    baselines = [summary.baselines[problem.name] for problem in plan.problems]
+    columns = [
+        Column("Instance", names, numeric=False),
+        Column("Group", [problem.group for problem in plan.problems], numeric=False),
+        Column("Baseline", [NOTHING if one is None else number_text(one) for one in baselines]),
+    ]
+    for method in plan.methods:
+        rows = [_instance_cells(summary, problem, method) for problem in plan.problems]
+        for heading, cells in zip(("Best", "APRD"), zip(*rows, strict=True), strict=True):
+            columns.append(Column(heading, list(cells), method.label))
+    return Table("instances", "Best makespan and APRD on each instance", columns)
+
+
+def _instance_cells(summary: Summary, problem: Problem, method: Method) -> tuple[str, str]:
+    found = summary.makespans(problem, method)
+    texts = _texts(summary.of_problem(problem, method), summary.is_complete([problem], method))
+    return number_text(min(found)) if found else NOTHING, texts[0]
+
+
+def text_table(
+    name: str, title: str, headings: Sequence[str], rows: Sequence[Sequence[str]]
+) -> Table:
+    columns = [
+        Column(heading, [row[index] for row in rows], numeric=False)
+        for index, heading in enumerate(headings)
+    ]
+    return Table(name, title, columns)
+
+
+def settings_table(methods: Sequence[Method]) -> Table:
+    rows = [
+        (
+            method.label,
+            f"{method.algorithm}(), source {method.code[:8]}" if method.code else method.algorithm,
+            ", ".join(f"{key}={value_text(value)}" for key, value in method.parameters.items()),
+            method.budget_text,
+            str(method.threads),
+            method.backend,
+        )
+        for method in methods
+    ]
+    headings = "Label", "Algorithm", "Parameters", "Budget", "Threads", "Backend"
+    return text_table("settings", "Settings", headings, rows)
+
+
+def machine_table(results: Results) -> Table:
+    counts = [0] * len(results.machines)
+    for runs in results.runs.values():
+        for run in runs.values():
+            counts[run.machine] += 1
+    keys = list(dict.fromkeys(key for machine in results.machines for key in machine))
+    rows = [
+        [f"{count:,}", *(machine.get(key, NOTHING) for key in keys)]
+        for count, machine in zip(counts, results.machines, strict=True)
+    ]
+    return text_table("machines", "Where the runs were made", ["Runs", *keys], rows)
+
+
+def missing_table(results: Results) -> Table:
+    rows = [
+        (one.problem.name, one.method.label, ranges_text(runs)) for one, runs in results.missing()
+    ]
+    return text_table("missing", "Missing runs", ("Instance", "Algorithm", "Runs"), rows)
+
+
+def reading_notes(summary: Summary) -> list[str]:
+    """What a reader must know to read the tables."""
+    plan = summary.results.plan
+    notes = [
+        "PRD = 100 × (baseline − makespan) / baseline, so higher is better. "
+        f"The baseline is {BASELINE_TEXTS[plan.baseline]}."
+    ]
+    if any(map(summary.has_own_baseline, plan.problems)):
+        notes.append(f"In groups marked 'own' it is {BASELINE_TEXTS['best-found']}.")
+    if summary.doubtful:
+        notes.append(
+            "Left out of averages and tests, as their published makespan is doubtful: "
+            f"{', '.join(summary.doubtful)}."
+        )
+    return notes
+
+
+def cautions(results: Results) -> list[str]:
+    """What makes the comparison less fair than it looks."""
+    notes = []
+    late: dict[str, int] = {}
+    for cell in results.plan.cells:
+        if (limit := cell.budget.time_limit) is not None:
+            count = sum(
+                run.seconds > limit * _LATE_FACTOR + _LATE_SECONDS for run in results.of(cell)
+            )
+            late[cell.method.label] = late.get(cell.method.label, 0) + count
+    for label, count in late.items():
+        if count:
+            notes.append(
+                f"{label} was more than 10% over its time limit in {counted(count, 'run')}"
+            )
+    if len({machine.get("bfsp") for machine in results.machines}) > 1:
+        notes.append("the runs come from different versions of bfsp")
+    if late and len({(one.get("CPU"), one.get("SIMD")) for one in results.machines}) > 1:
+        notes.append("the runs come from different CPUs, and some have a time limit")
+    return notes

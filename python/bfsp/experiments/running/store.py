@@ -1,0 +1,185 @@
+"""The folder `store` of an experiment, to which things are only ever added.
+
+    current.json        names the plan of the last `bfsp run`
+    plan-DIGEST.json    a plan, with the times of its instances
+    runs-TIME-ID.jsonl  the runs of one process, one a line
+
+No two processes write to one file, and none adds to an old one. So there are no locks, which
+network file systems get wrong, and a torn write costs no more than its own line.
+"""
+
+import hashlib
+import json
+import os
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, BinaryIO, Literal, Self
+
+from pydantic import ConfigDict, NonNegativeFloat, NonNegativeInt, ValidationError
+
+from bfsp.basics.errors import InputError
+from bfsp.basics.files import write_atomically
+from bfsp.experiments.spec.plan import Frozen, Plan
+
+FORMAT_VERSION: Literal[1] = 1
+_STORE = "store"
+
+
+class Record(Frozen):
+    """One finished run. The names are for people: the cell's key says where the run belongs."""
+
+    model_config = ConfigDict(allow_inf_nan=False)
+
+    format_version: Literal[1] = FORMAT_VERSION
+    cell: str
+    run: int
+    instance: str
+    algorithm: str
+    seed: int
+    makespan: float
+    seconds: NonNegativeFloat
+    iterations: NonNegativeInt
+    stop_reason: str
+    sequence: list[int]
+    trace: list[tuple[NonNegativeInt, NonNegativeFloat, float]]
+    """The iteration, seconds and makespan of improvements."""
+    machine: dict[str, str]
+
+
+def save_plan(folder: Path, plan: Plan) -> None:
+    store = folder / _STORE
+    _current(store)
+    try:
+        store.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: can't be made a folder: {error.strerror}") from None
+    content = plan.model_dump_json().encode()
+    name = _plan_name(content)
+    pointer = json.dumps({"format_version": FORMAT_VERSION, "plan": name}).encode()
+    for path, wanted in ((store / name, content), (store / "current.json", pointer)):
+        if _content(path) != wanted:
+            write_atomically(path, wanted)
+    for changed in (store, folder, folder.absolute().parent):
+        _sync_folder(changed)
+
+
+def load_plan(folder: Path) -> Plan:
+    store = folder / _STORE
+    if not (store / "current.json").is_file():
+        cause = "it holds no runs of `bfsp run`" if folder.is_dir() else "no such folder"
+        raise InputError(f"{folder}: {cause}")
+    name = str(_current(store).get("plan"))
+    content = _content(store / name)
+    if _plan_name(content) == name:
+        with suppress(ValidationError):
+            return Plan.model_validate_json(content)
+    raise InputError(f"{store}: the plan is damaged; `bfsp run` restores it, and keeps the runs")
+
+
+def read_records(folder: Path) -> Iterator[tuple[str, Record | None]]:
+    """Each line's place and its record, which is None if the line is damaged. Old ones first."""
+    _current(folder / _STORE)
+    for path in sorted((folder / _STORE).glob("runs-*.jsonl")):
+        try:
+            with path.open("rb") as file:
+                for number, line in enumerate(file, 1):
+                    if line.strip():
+                        place = f"{path}, line {number}"
+                        yield place, _record(line, place)
+        except OSError as error:
+            raise InputError(f"{path}: can't be read: {error.strerror}") from None
+
+
+def _record(line: bytes, place: str) -> Record | None:
+    try:
+        return Record.model_validate_json(line)
+    except ValidationError:
+        _document(line, place)
+        return None
+
+
+def _current(store: Path) -> dict[str, Any]:
+    return _document(_content(store / "current.json"), str(store))
+
+
+def _document(content: bytes, place: str) -> dict[str, Any]:
+    """Empty if it is damaged. One from a newer bfsp is refused."""
+    try:
+        document = json.loads(content)
+    except (ValueError, RecursionError):
+        return {}
+    if not isinstance(document, dict):
+        return {}
+    version = document.get("format_version")
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise InputError(
+            f"{place}: written in format version {version}, and this bfsp reads up to version "
+            f"{FORMAT_VERSION}; upgrade bfsp"
+        )
+    return document
+
+
+def _content(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except (OSError, ValueError):
+        return b""
+
+
+def _plan_name(content: bytes) -> str:
+    return f"plan-{hashlib.sha256(content).hexdigest()[:16]}.json"
+
+
+def _sync_folder(folder: Path) -> None:
+    """Makes new names survive a power cut. Windows and some file systems can't, and need not."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+class Journal:
+    """This process's file of runs. Any thread may append; failures are raised as `OSError`."""
+
+    def __init__(self, folder: Path) -> None:
+        # One reading of the clock, so that names sort by age across the turn of a second.
+        seconds, nanoseconds = divmod(time.time_ns(), 10**9)
+        stamp = time.strftime("%Y%m%dT%H%M%S", time.gmtime(seconds))
+        unique = f"{nanoseconds:09}{os.urandom(4).hex()}"
+        self.path = folder / _STORE / f"runs-{stamp}-{unique}.jsonl"
+        self._file: BinaryIO | None = None
+        self._lock = threading.Lock()
+        self._torn = self._unsynced = False
+
+    def append(self, record: Record) -> None:
+        """Once this returns, the run outlives the process. After `sync` it outlives the power."""
+        line = record.model_dump_json().encode() + b"\n"
+        with self._lock:
+            if self._file is None:
+                self._file = self.path.open("xb", buffering=0)
+                _sync_folder(self.path.parent)
+            if self._torn:
+                line = b"\n" + line
+            self._torn = True
+            while line:
+                line = line[self._file.write(line) :]
+            self._torn, self._unsynced = False, True
+
+    def sync(self) -> None:
+        """Apart from `append`, so that no worker waits for the disk."""
+        if self._file is not None and self._unsynced:
+            self._unsynced = False
+            os.fsync(self._file.fileno())
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._file is not None:
+            with suppress(OSError):
+                self._file.close()

@@ -1,0 +1,155 @@
+"""Doing one run, wherever that happens."""
+
+import random
+import time
+import traceback
+from collections.abc import Sequence
+from dataclasses import dataclass
+from threading import Event
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from bfsp.basics.errors import InputError
+from bfsp.experiments.running.machine import describe_machine
+from bfsp.experiments.running.store import Record
+from bfsp.experiments.spec.functions import Function, load_function
+from bfsp.experiments.spec.plan import Budget, Cell, Method
+from bfsp.instance import Instance, checked_sequence
+from bfsp.options.request import make_request
+from bfsp.result import TracePoint
+from bfsp.solving.solver import makespan, solve_request
+
+if TYPE_CHECKING:
+    from bfsp.experiments.spec.loader import Spec
+
+_TRACE_POINTS = 400
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Task:
+    """All that a run needs, so that a worker reads no file."""
+
+    cell: str
+    run: int
+    seed: int
+    name: str
+    instance: Instance
+    method: Method
+    budget: Budget
+    function: Function | None
+
+    @classmethod
+    def of(cls, spec: "Spec", cell: Cell, run: int, budget: Budget | None = None) -> Self:
+        return cls(
+            cell=cell.key,
+            run=run,
+            seed=cell.seed(run),
+            name=cell.problem.name,
+            instance=spec.instances[cell.problem.name].instance,
+            method=cell.method,
+            budget=budget or cell.budget,
+            function=spec.functions.get(cell.method.label),
+        )
+
+    @property
+    def holds_gil(self) -> bool:
+        return self.method.backend != "rust"
+
+
+@dataclass(frozen=True)
+class Failure:
+    cause: str
+
+
+Ending = Record | Failure | None
+"""None for a run that was stopped, which is not stored."""
+
+
+def perform(task: Task, stop: Event) -> Ending:
+    """Does the run in this thread, and raises nothing."""
+    try:
+        return _call(task, task.function) if task.function else _solve(task, stop)
+    except BaseException as error:  # The user's sys.exit, or a panic in the core, is one failure.
+        if isinstance(error, KeyboardInterrupt) and not task.function:
+            return None
+        return Failure(_explained(error, task.function))
+
+
+def _solve(task: Task, stop: Event) -> Record | None:
+    request = make_request(
+        task.instance,
+        algorithm=task.method.algorithm,
+        parameters=task.method.parameters,
+        backend=task.method.backend,
+        time_limit=task.budget.time_limit,
+        iterations=task.budget.iterations,
+        threads=task.method.threads,
+        seed=task.seed,
+    )
+    result = solve_request(task.instance, request, stop=stop)
+    if result.stop_reason in ("stopped", "interrupted"):
+        return None
+    return _record(
+        task,
+        makespan=result.makespan,
+        seconds=result.elapsed_seconds,
+        iterations=result.iterations,
+        stop_reason=result.stop_reason,
+        sequence=result.sequence,
+        trace=_thinned(result.trace),
+    )
+
+
+def _call(task: Task, function: Function) -> Record:
+    search = load_function(function)
+    # With no name, the function can't look a published sequence up.
+    nameless = Instance(task.instance.times)
+    # A function that draws from the global generators is repeatable too.
+    random.seed(task.seed)
+    np.random.seed(task.seed)
+    started = time.perf_counter()
+    answer = search(nameless, seed=task.seed, **dict(task.budget), **task.method.parameters)
+    seconds = time.perf_counter() - started
+    try:
+        sequence = checked_sequence(task.instance, answer)
+    except InputError as error:
+        raise InputError(f"{function.name} must return a sequence of all jobs: {error}") from None
+    return _record(
+        task,
+        makespan=makespan(task.instance, sequence),
+        seconds=seconds,
+        iterations=0,
+        stop_reason="completed",
+        sequence=sequence,
+        trace=[],
+    )
+
+
+def _record(task: Task, **found: Any) -> Record:
+    return Record(
+        cell=task.cell,
+        run=task.run,
+        instance=task.name,
+        algorithm=task.method.label,
+        seed=task.seed,
+        machine=describe_machine(),
+        **found,
+    )
+
+
+def _thinned(trace: Sequence[TracePoint]) -> list[tuple[int, float, float]]:
+    """Enough of the improvements for a chart, with the first and the last."""
+    if len(trace) > _TRACE_POINTS:
+        trace = [trace[i * (len(trace) - 1) // (_TRACE_POINTS - 1)] for i in range(_TRACE_POINTS)]
+    return [(iteration, round(seconds, 6), best) for iteration, seconds, best in trace]
+
+
+def _explained(error: BaseException, function: Function | None) -> str:
+    """The error, and the last line of the user's code on the way to it."""
+    cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    files = {str(function.folder / file): file for file in function.sources} if function else {}
+    for frame in reversed(traceback.extract_tb(error.__traceback__)):
+        if frame.filename in files:
+            return f"{cause} ({files[frame.filename]}, line {frame.lineno}: {frame.line})"
+    return cause

@@ -1,0 +1,147 @@
+"""A user's own algorithm: its source is read without being run, and travels with each run."""
+
+import ast
+import importlib
+import linecache
+import sys
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from importlib.util import decode_source
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from bfsp.basics.errors import InputError, suggest
+from bfsp.experiments.spec.plan import digest
+from bfsp.inputs.formats.decoding import read_bytes
+
+GIVEN_ARGUMENTS = ("seed", "time_limit", "iterations")
+# The file may be called anything, such as my-search.py or random.py.
+_MODULE = "bfsp_user_algorithm"
+
+
+@dataclass(frozen=True)
+class Function:
+    name: str
+    file: str
+    sources: dict[str, str]
+    """The file, and the modules and packages beside it that it imports, by relative path."""
+    code: str
+    """A digest of the sources."""
+    folder: Path
+
+
+def read_function(reference: str, folder: Path, parameters: Iterable[str]) -> Function:
+    file, _, name = reference.strip().rpartition(":")
+    if not file.endswith(".py") or not name.isidentifier():
+        raise InputError(f"must be FILE.py:FUNCTION, such as search.py:solve, not {reference!r}")
+    path = folder / file
+    sources: dict[str, str] = {}
+    pending = [path]
+    while pending:
+        source = pending.pop()
+        relative = source.relative_to(path.parent).as_posix()
+        if relative not in sources:
+            sources[relative], tree = _parsed(source)
+            if source == path:
+                _check_definition(tree, name, set(parameters), file)
+            pending += _imported_files(tree, path.parent)
+    return Function(name, path.name, sources, digest(path.name, sources), path.parent.absolute())
+
+
+def _parsed(path: Path) -> tuple[str, ast.Module]:
+    """The text has \\n for every line end, so a checkout on Windows has the same digest."""
+    content = read_bytes(path)
+    try:
+        text = decode_source(content)
+        with warnings.catch_warnings(action="ignore"):
+            return text, ast.parse(text)
+    except SyntaxError as error:
+        raise InputError(f"{path}, line {error.lineno or 1}: {error.msg}") from None
+    except (ValueError, RecursionError, MemoryError) as error:
+        raise InputError(f"{path}: not valid Python: {error}") from None
+
+
+def _imported_files(tree: ast.Module, folder: Path) -> Iterator[Path]:
+    for node in ast.walk(tree):
+        modules = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+        if isinstance(node, ast.ImportFrom) and node.module and not node.level:
+            modules = [node.module]
+        for top in {module.partition(".")[0] for module in modules} - {"bfsp"}:
+            if (folder / top / "__init__.py").is_file():
+                yield from (folder / top).rglob("*.py")
+            elif (folder / f"{top}.py").is_file():
+                yield folder / f"{top}.py"
+
+
+def _check_definition(tree: ast.Module, name: str, parameters: set[str], file: str) -> None:
+    """Refuses what is sure to fail. What only running could tell is left to the runs."""
+    defined = {node.name: node for node in tree.body if isinstance(node, ast.FunctionDef)}
+    if name not in defined:
+        if not any(_may_bind(node, name) for node in ast.walk(tree)):
+            raise InputError(f"{file} has no function '{name}'; {suggest(name, defined)}")
+        return
+    if defined[name].decorator_list:
+        return
+    signature = defined[name].args
+    positional = [argument.arg for argument in (*signature.posonlyargs, *signature.args)]
+    keywords = [*positional[1:], *(argument.arg for argument in signature.kwonlyargs)]
+    takes_given = signature.kwarg or set(GIVEN_ARGUMENTS) <= set(keywords)
+    if not (positional or signature.vararg) or not takes_given:
+        raise InputError(f"{name} must take (instance, *, {', '.join(GIVEN_ARGUMENTS)})")
+    own = [keyword for keyword in keywords if keyword not in GIVEN_ARGUMENTS]
+    for key in sorted(parameters):
+        if key in (*GIVEN_ARGUMENTS, *positional[:1]) or not (key in own or signature.kwarg):
+            raise InputError(f"{name} has no parameter '{key}' to set; {suggest(key, own)}")
+    required = positional[: len(positional) - len(signature.defaults)] + [
+        argument.arg
+        for argument, default in zip(signature.kwonlyargs, signature.kw_defaults, strict=True)
+        if default is None
+    ]
+    for key in own:
+        if key in required and key not in parameters:
+            raise InputError(f"{name} needs a value for its parameter '{key}'")
+
+
+def _may_bind(node: ast.AST, name: str) -> bool:
+    if isinstance(node, ast.alias):
+        return (node.asname or node.name) in (name, "*")
+    if isinstance(node, ast.Name):
+        return node.id == name and isinstance(node.ctx, ast.Store)
+    return isinstance(node, ast.FunctionDef | ast.ClassDef) and node.name == name
+
+
+class _Importer(MetaPathFinder, Loader):
+    """Imports from the sources in memory, so a worker needs no copy and never sees a later edit."""
+
+    def __init__(self, function: Function) -> None:
+        self._function = function
+        self._files = {_MODULE: function.file}
+        for file in function.sources:
+            module = file.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+            if file != function.file or module not in sys.stdlib_module_names:
+                self._files[module] = file
+
+    def find_spec(self, fullname: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        if fullname not in self._files:
+            return None
+        is_package = self._files[fullname].endswith("/__init__.py")
+        return ModuleSpec(fullname, self, is_package=is_package)
+
+    def exec_module(self, module: ModuleType) -> None:
+        file = self._files[module.__name__]
+        text, path = self._function.sources[file], str(self._function.folder / file)
+        module.__file__ = path
+        linecache.cache[path] = (len(text), None, text.splitlines(keepends=True), path)
+        exec(compile(text, path, "exec", dont_inherit=True), vars(module))
+
+
+def load_function(function: Function) -> Callable[..., Any]:
+    """Runs the user's code. A process takes one function's code in its life."""
+    if not any(isinstance(finder, _Importer) for finder in sys.meta_path):
+        sys.meta_path.insert(0, _Importer(function))
+    loaded: Callable[..., Any] = getattr(importlib.import_module(_MODULE), function.name)
+    return loaded

@@ -1,0 +1,144 @@
+"""A spec's `instances`: names, ranges, paths and globs."""
+
+# Unlike Path, os.path and glob raise nothing for a name that no file can have.
+# ruff: noqa: PTH100, PTH111, PTH112, PTH113, PTH207
+
+import glob
+import os
+import re
+from collections import Counter
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from bfsp.basics.errors import InputError, suggest
+from bfsp.basics.text import printable
+from bfsp.experiments.spec.place import Place
+from bfsp.experiments.spec.schema import MAX_INSTANCES, MAX_TOTAL_OPERATIONS, InstanceFile
+from bfsp.inputs.benchmarks.taillard import catalogue, taillard
+from bfsp.inputs.reader import read_all
+from bfsp.instance import Instance
+
+_BUILT_IN = re.compile(r"(ta\d+)(?:\s*(?:[-–]|\.\.)\s*(?:ta)?(\d+))?", re.IGNORECASE | re.ASCII)
+
+_generated = cache(taillard)
+
+
+class Listed(NamedTuple):
+    name: str
+    instance: Instance
+    path: Path | None
+    """None for a built-in instance."""
+
+
+def load_instances(entries: list[Any], place: Place) -> list[Listed]:
+    """In the spec's order, under different names. One that is listed twice counts once."""
+    found: dict[tuple[Any, ...], Listed] = {}
+    operations = 0
+    for index, entry in {repr(entry): (i, entry) for i, entry in enumerate(entries)}.values():
+        options = _options(entry, place / index)
+        with (place / index).blamed():
+            for listed in _instances(place.path.parent, **options):
+                name, instance, path = listed
+                if found.setdefault((name, path, instance.fingerprint), listed) is listed:
+                    operations += instance.jobs * instance.machines
+                _check_limits(len(found), operations)
+    with place.blamed():
+        return _named_apart(list(found.values()), place.path.parent)
+
+
+def _options(entry: object, place: Place) -> dict[str, Any]:
+    if isinstance(entry, str):
+        entry = {"path": entry}
+    if not isinstance(entry, dict):
+        raise place.refusal(f"must be a name, a range, a path or a glob, not {entry!r}")
+    return place.checked(InstanceFile, entry)
+
+
+def _check_limits(instances: int, operations: int) -> None:
+    if instances > MAX_INSTANCES:
+        raise InputError(f"more than {MAX_INSTANCES:,} instances, the limit")
+    if operations > MAX_TOTAL_OPERATIONS:
+        raise InputError(f"more than {MAX_TOTAL_OPERATIONS:,} processing times in all, the limit")
+
+
+def _instances(
+    folder: Path, path: str, name: str | None = None, **reading: Any
+) -> Iterator[Listed]:
+    names = _built_in_names(path.strip(), folder)
+    if names and (name or reading):
+        raise InputError(f"{path} is built in, and takes no name and no reading options")
+    for known in names:
+        yield Listed(known, _generated(known), None)
+    for file in [] if names else _files(folder, path):
+        for instance in _read(file, reading):
+            yield Listed(printable(name or instance.name), instance, file)
+
+
+def _read(file: Path, reading: dict[str, Any]) -> list[Instance]:
+    try:
+        return read_all(file, **reading)
+    except InputError as error:
+        flag = re.search(r"--(rows|pick|sheet|columns|empty-as-zero)\b", str(error))
+        if not flag:
+            raise
+        entry = f"{{path: {file.name}, {flag[1].replace('-', '_')}: ...}}"
+        raise InputError(f"{error}\nIn a spec, {flag[0]} is written {entry}") from None
+
+
+def _built_in_names(text: str, folder: Path) -> list[str]:
+    match = _BUILT_IN.fullmatch(text)
+    if not match:
+        return []
+    ends = match[1].lower(), f"ta{match[2]}" if match[2] else match[1].lower()
+    names = list(catalogue())
+    if not set(ends) <= set(names) and os.path.isfile(folder / text):
+        return []
+    first, last = (names.index(_generated(end).name) for end in ends)
+    if first > last:
+        raise InputError(f"the range {text} runs backwards")
+    return names[first : last + 1]
+
+
+def _files(folder: Path, text: str) -> list[Path]:
+    if "\0" in text:
+        raise InputError(f"{text!r} is not a path")
+    pattern = os.path.expanduser(text)
+    path = (folder / pattern).absolute()
+    if os.path.isdir(path):
+        raise InputError(f"{text} is a folder; for its files, write {text.rstrip('/')}/*")
+    if os.path.lexists(path):
+        return [Path(os.path.abspath(path))]
+    if not any(sign in pattern for sign in "*?["):
+        beside = glob.glob("*", root_dir=path.parent)
+        hint = suggest(path.name, [*beside, *catalogue()])
+        raise InputError(f"unknown instance '{text}': no such file or built-in name; {hint}")
+    files = []
+    for match in glob.iglob(pattern, root_dir=folder, recursive=True):
+        if (folder / match).is_file() and not Path(match).name.startswith("~$"):
+            files.append(Path(os.path.abspath(folder / match)))
+            _check_limits(len(files), 0)
+    if not files:
+        raise InputError(f"no file matches {text} in {folder.absolute()}")
+    return sorted(files, key=_natural_order)
+
+
+def _natural_order(path: Path) -> list[str]:
+    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", str(path))]
+
+
+def _named_apart(found: list[Listed], folder: Path) -> list[Listed]:
+    """Where names clash, the file's path tells them apart."""
+    uses = Counter(listed.name for listed in found)
+    named: dict[str, Listed] = {}
+    for listed in found:
+        name, path = listed.name, listed.path
+        if uses[name] > 1 and path:
+            inside = path.is_relative_to(folder.absolute())
+            shown = (path.relative_to(folder.absolute()) if inside else path).as_posix()
+            name = printable(shown if name == path.stem else f"{shown}: {name}")
+        if name in named:
+            raise InputError(f"two instances are called '{name}'; give each its own name")
+        named[name] = listed._replace(name=name)
+    return list(named.values())

@@ -1,0 +1,114 @@
+"""Reading a spec. Whatever can be wrong with it is refused here, and none of its code is run."""
+
+import os
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from bfsp.basics.errors import InputError, InputWarning, suggest
+from bfsp.basics.text import printable
+from bfsp.experiments.spec import schema
+from bfsp.experiments.spec.functions import Function
+from bfsp.experiments.spec.instances import Listed, load_instances
+from bfsp.experiments.spec.methods import as_method, check_budget, load_choices
+from bfsp.experiments.spec.place import Place
+from bfsp.experiments.spec.plan import Plan, Problem
+from bfsp.inputs.formats.decoding import decode_or_guess, read_bytes
+from bfsp.inputs.formats.strict_yaml import load_yaml
+from bfsp.options.algorithms import BACKENDS
+
+SHIPPED = Path(__file__).parent / "bundled"
+
+
+@dataclass(frozen=True)
+class Spec:
+    path: Path
+    plan: Plan
+    instances: dict[str, Listed]
+    """By name."""
+    functions: dict[str, Function]
+    """By label."""
+
+
+def find_spec(name: str) -> Path:
+    """A file, or else the spec of that name that comes with bfsp."""
+    shipped = {path.stem: path for path in sorted(SHIPPED.glob("*.yaml"))}
+    path = Path(name)
+    if os.path.exists(path) and not (path.is_dir() and name in shipped):  # noqa: PTH110
+        return path
+    if name not in shipped:
+        hint = suggest(path.stem, shipped)
+        raise InputError(f"{name}: no such file, and no built-in spec; {hint}")
+    return shipped[name]
+
+
+def load_spec(path: str | os.PathLike[str], *, backend: str = "rust") -> Spec:
+    if backend not in BACKENDS:
+        raise InputError(f"unknown backend {backend!r}; {suggest(backend, BACKENDS)}")
+    place, given = _read(Path(path))
+    defaults = schema.spec_keys().model_fields
+    runs, seed = (given.get(key, defaults[key].default) for key in ("runs", "seed"))
+    check_budget(given, place)
+    choices = load_choices(given["algorithms"], given, place / "algorithms")
+    instances = load_instances(given["instances"], place / "instances")
+    total = runs * len(choices) * len(instances)
+    if total > schema.MAX_RUNS:
+        raise (place / "runs").refusal(
+            f"{len(instances):,} instances × {len(choices):,} algorithms × {runs:,} make "
+            f"{total:,} runs, and the limit is {schema.MAX_RUNS:,}"
+        )
+
+    problems = [_problem(listed) for listed in instances]
+    examples = {one.group: listed.instance for one, listed in zip(problems, instances, strict=True)}
+    methods = [as_method(choice, examples, backend) for choice in choices]
+    published = any(problem.built_in for problem in problems)
+    plan = Plan(
+        name=given.get("name") or printable(place.path.stem),
+        seed=seed,
+        runs=runs,
+        baseline=(given.get("baseline") or "ronconi") if published else "best-found",
+        problems=problems,
+        methods=methods,
+    )
+    functions = {
+        method.label: choice.function
+        for method, choice in zip(methods, choices, strict=True)
+        if choice.function
+    }
+    named = {one.name: listed for one, listed in zip(problems, instances, strict=True)}
+    return Spec(place.path, plan, named, functions)
+
+
+def _read(path: Path) -> tuple[Place, dict[str, Any]]:
+    content = read_bytes(path)
+    if len(content) > schema.MAX_SPEC_BYTES:
+        megabytes = schema.MAX_SPEC_BYTES // 2**20
+        raise InputError(f"{path}: larger than {megabytes} MB, the limit for a spec")
+    text, guessed = decode_or_guess(content)
+    if guessed:
+        message = (
+            f"{path}: not UTF-8, so it was read as {guessed}; if names look wrong, save it as UTF-8"
+        )
+        warnings.warn(message, InputWarning, stacklevel=3)
+    place = Place(path, text)
+    data = load_yaml(place.text, source=str(path))
+    if not isinstance(data, dict):
+        raise place.refusal("not a spec, which has the keys 'instances' and 'algorithms'")
+    version = data.get("format_version")
+    if type(version) is int and version > schema.FORMAT_VERSION:
+        raise (place / "format_version").refusal(
+            f"the spec has version {version}, and this bfsp reads up to version "
+            f"{schema.FORMAT_VERSION}; upgrade bfsp"
+        )
+    return place, place.checked(schema.spec_keys(), data)
+
+
+def _problem(listed: Listed) -> Problem:
+    return Problem(
+        name=listed.name,
+        built_in=listed.path is None,
+        fingerprint=listed.instance.fingerprint,
+        scale=listed.instance.scale,
+        ticks=listed.instance.ticks.tolist(),
+    )

@@ -1,0 +1,189 @@
+"""What an experiment consists of, with every default filled in. A plan is stored with its runs."""
+
+import hashlib
+import itertools
+import json
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal, NamedTuple, Self
+
+from pydantic import BaseModel, ConfigDict
+
+from bfsp.basics.errors import InputError
+
+Baseline = Literal["ronconi", "best-published", "hyprr-mean", "best-found"]
+Value = bool | int | float | str
+
+# Seeds fit 32 bits, which every generator and spreadsheet takes. An odd step visits each once.
+_SEEDS = 2**32
+_SEED_STEP = 2_654_435_769
+
+
+def digest(*parts: Any) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
+
+
+def group_name(jobs: int, machines: int) -> str:
+    return f"{jobs}x{machines}"
+
+
+class Frozen(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class Problem(Frozen):
+    """As much of an instance as a report needs."""
+
+    name: str
+    built_in: bool
+    fingerprint: str
+    scale: int
+    ticks: list[list[int]]
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return len(self.ticks), len(self.ticks[0])
+
+    @property
+    def group(self) -> str:
+        return group_name(*self.size)
+
+
+class Budget(Frozen):
+    time_limit: float | None
+    iterations: int | None
+
+
+class Method(Frozen):
+    """An algorithm with one choice of settings: a column of the tables."""
+
+    label: str
+    algorithm: str
+    """A built-in algorithm's name, or that of the user's function."""
+    code: str | None
+    """A digest of the source of the user's function."""
+    parameters: dict[str, Value]
+    threads: int
+    backend: str
+    budget_text: str
+    budgets: dict[str, Budget]
+    """For each group."""
+
+    @property
+    def settings(self) -> tuple[Any, ...]:
+        """All that decides its results, but for the budget."""
+        return self.algorithm, self.code, self.parameters, self.threads, self.backend
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    """One method on one instance."""
+
+    key: str
+    """A digest of all that decides the results, so that changed settings never meet old runs."""
+    problem: Problem
+    method: Method
+    budget: Budget
+    first_seed: int
+
+    def seed(self, run: int) -> int:
+        return (self.first_seed + (run - 1) * _SEED_STEP) % _SEEDS
+
+
+class Shard(NamedTuple):
+    number: int = 1
+    total: int = 1
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        try:
+            number, total = map(int, text.split("/"))
+        except ValueError:
+            number = total = 0
+        if not 1 <= number <= total:
+            raise InputError(f"--shard must be I/N with I from 1 to N, such as 2/8, not {text!r}")
+        return cls(number, total)
+
+
+class Plan(Frozen):
+    name: str
+    seed: int
+    runs: int
+    baseline: Baseline
+    problems: list[Problem]
+    methods: list[Method]
+
+    @cached_property
+    def cells(self) -> list[Cell]:
+        return [
+            self._cell(problem, method, method.budgets[problem.group])
+            for problem in self.problems
+            for method in self.methods
+            if problem.group in method.budgets
+        ]
+
+    def _cell(self, problem: Problem, method: Method, budget: Budget) -> Cell:
+        # Names and labels have no part in either, so renaming redoes nothing.
+        seed = int(digest(self.seed, problem.fingerprint, method.algorithm), 16) % _SEEDS
+        key = digest(
+            self.seed, problem.fingerprint, *method.settings, budget.time_limit, budget.iterations
+        )
+        return Cell(key, problem, method, budget, seed)
+
+    def work(self, shard: Shard) -> Iterator[tuple[Cell, int]]:
+        """The shard's runs, each once, though two labels or names may stand for the same.
+
+        Every cell gets its first run before any gets its second, so that an unfinished experiment
+        already fills its tables. Large instances go first, so that the workers end together.
+        """
+        distinct = {cell.key: cell for cell in self.cells}.values()
+        # Dealt out by method and size, so that each shard gets its share of the slow runs.
+        dealt = sorted(distinct, key=lambda one: (one.method.label, -effort(one.problem), one.key))
+        cells = sorted(enumerate(dealt), key=lambda item: -effort(item[1].problem))
+        # With no common factor, a cell's runs visit every shard. More runs move no earlier one.
+        step = next(n for n in itertools.count(len(cells)) if math.gcd(n, shard.total) == 1)
+        for run in range(1, self.runs + 1):
+            for index, cell in cells:
+                if (index + (run - 1) * step) % shard.total == shard.number - 1:
+                    yield cell, run
+
+
+def effort(problem: Problem) -> int:
+    """Roughly how a search's time grows with the size: as one pass over all insertions."""
+    jobs, machines = problem.size
+    return jobs * jobs * machines
+
+
+def merged(plans: Sequence[tuple[str, Plan]]) -> Plan:
+    """One plan for the experiments of several folders, which come with their names."""
+    home, first = plans[0]
+    problems: dict[str, Problem] = {}
+    methods: dict[str, Method] = {}
+    for folder, plan in plans:
+        refusal = f"{folder} can't be merged with the folders before it"
+        for key in ("seed", "baseline"):
+            here, there = getattr(plan, key), getattr(first, key)
+            if here != there:
+                raise InputError(f"{refusal}: its {key} is {here}, and that of {home} is {there}")
+        for problem in plan.problems:
+            if problems.setdefault(problem.name, problem) != problem:
+                raise InputError(f"{refusal}: its instance '{problem.name}' has other times")
+        for method in plan.methods:
+            known = methods.get(method.label, method)
+            budgets = {**method.budgets, **known.budgets}
+            if (known.settings, budgets) != (method.settings, {**budgets, **method.budgets}):
+                raise InputError(
+                    f"{refusal}: its algorithm '{method.label}' has other settings; "
+                    "give it another label and run its spec again, which redoes nothing"
+                )
+            methods[method.label] = known.model_copy(update={"budgets": budgets})
+    return Plan(
+        name=first.name,
+        seed=first.seed,
+        runs=max(plan.runs for _, plan in plans),
+        baseline=first.baseline,
+        problems=list(problems.values()),
+        methods=list(methods.values()),
+    )

@@ -1,0 +1,1 @@
+"""From files, names and data to instances and solutions."""

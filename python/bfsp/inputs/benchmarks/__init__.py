@@ -1,0 +1,1 @@
+"""Benchmark files, and the built-in instances."""

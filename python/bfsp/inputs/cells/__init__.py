@@ -1,0 +1,1 @@
+"""Tables of text cells, and what one cell says: a time, a unit or a label."""

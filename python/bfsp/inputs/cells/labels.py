@@ -1,0 +1,234 @@
+"""What a header or a row's label says about the cells that it stands for."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from enum import Enum, auto
+from functools import lru_cache
+
+from bfsp.inputs.cells import words
+from bfsp.inputs.cells.table import Rows
+
+
+class Role(Enum):
+    UNKNOWN = auto()
+    JOB = auto()
+    """A column of job names or numbers: 'Order', 'job_id'."""
+    MACHINE = auto()
+    """A column of machine names, as in long form."""
+    STEP = auto()
+    ORDER = auto()
+    TIME = auto()
+    ONE_JOB = auto()
+    """The name of a job: 'J3', 'Order 17'."""
+    ONE_MACHINE = auto()
+    """The name of a machine: 'M3', 'Welding'."""
+    QUANTITY = auto()
+    TOTAL = auto()
+    OTHER = auto()
+    DOUBTFUL = auto()
+    INSTANCE = auto()
+
+
+def fold(text: str) -> str:
+    """Without case, accents or repeated spaces."""
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("\u0131", "i"))
+    bare = re.sub("[\u0300-\u036f]", "", letters)
+    return " ".join(unicodedata.normalize("NFC", bare).split())
+
+
+def _set(*lists: str) -> frozenset[str]:
+    return frozenset(fold(" ".join(lists)).split())
+
+
+_JOB, _NAME, _IDENTIFIER = _set(words.JOB), _set(words.NAME), _set(words.IDENTIFIER)
+_MACHINE, _STEP, _ORDER = _set(words.MACHINE), _set(words.STEP), _set(words.ORDER)
+_TIME, _QUANTITY, _OTHER = _set(words.TIME), _set(words.QUANTITY), _set(words.OTHER)
+_TOTAL, _STATISTIC, _FILLER = _set(words.TOTAL), _set(words.STATISTIC), _set(words.FILLER)
+_DOUBTFUL, _INSTANCE = _set(words.DOUBTFUL), _set(words.INSTANCE)
+_PROCESS = tuple(_set(words.PROCESS))
+_UNITS = {word: unit for unit, names in words.UNITS.items() for word in _set(names)}
+_KNOWN = frozenset[str]().union(
+    *(_JOB, _NAME, _IDENTIFIER, _MACHINE, _STEP, _ORDER, _TIME, _QUANTITY, _OTHER, _TOTAL),
+    *(_STATISTIC, _FILLER, _DOUBTFUL, _INSTANCE, _UNITS),
+)
+# Chinese, Japanese and Korean put no spaces between words.
+_UNSPACED = sorted((w for w in (*_KNOWN, *_PROCESS) if w >= "\u3000"), key=len, reverse=True)
+_COMPOUND = re.compile(
+    r"^(gesamt)(.+)|^(.{3,}?)(nummer|nr|name|termin|datum|menge|anzahl|kosten|preis|gewicht)$"
+)
+_BRACKETED = re.compile(r"[(\[\uff08]([^()\[\]\uff08\uff09]*)[)\]\uff09]")
+
+
+@lru_cache(maxsize=4096)
+def tokens(label: str) -> tuple[str, ...]:
+    """The words and numbers of a label: 'dueDate_2' has 'due', 'date' and '2'."""
+    text = fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label[:100].replace("#", " no ")))
+    if not text.isascii():
+        text = re.sub("|".join(_UNSPACED), r" \g<0> ", text)
+    found: list[str] = []
+    for word in re.findall(r"\d+|(?:[^\W\d_]|[\u0900-\u0e7f])+", text):
+        parts = None if word in _KNOWN else _COMPOUND.match(word)
+        found += filter(None, parts.groups()) if parts else [word]
+    return tuple(found)
+
+
+def unit_named(word: str) -> str:
+    return _UNITS.get(fold(word).strip(".()[] "), "")
+
+
+def split_unit(title: str) -> tuple[str, str]:
+    """'Cut (min)' is 'Cut' and 'min'. A clock format such as (mm:ss) gives its largest unit."""
+    title = title[:200]
+    for match in _BRACKETED.finditer(title):
+        inside = fold(match[1]).removeprefix("in ")
+        clock = {"h:m": "h", "m:s": "min"}.get(re.sub(r"(\w)\1", r"\1", inside))
+        if unit := clock or unit_named(re.split(r"/| per ", inside)[0]):
+            return (title[: match.start()] + title[match.end() :]).strip() or title, unit
+    # A single letter after a space is more often a name, as in 'Line D'.
+    ending = re.fullmatch(r"(.+?)(?:(?: in |[ _,/]+)(\w\w+)|(?: in |[_/] ?)([sh]))\.?", title)
+    if ending and fold(word := ending[2] or ending[3]) not in ("tag", "ore", "std"):
+        return (ending[1], unit_named(word)) if unit_named(word) else (title, "")
+    return title, unit_named(title) if len(title) > 2 else ""
+
+
+@lru_cache(maxsize=4096)
+def role_of(label: str) -> Role:
+    name, unit = split_unit(label)
+    parts = tokens(name)
+    if not parts:
+        return Role.OTHER if label in ("%", "$", "€", "£") else Role.UNKNOWN
+    text = [part for part in parts if not part.isdecimal()]
+    found = set(text)
+    is_process = [word.startswith(_PROCESS) and word not in _KNOWN for word in text]
+    # 'Weight check' is a machine, and 'Paint colour' isn't.
+    if is_process and is_process[-1] and not found & (_DOUBTFUL | _TOTAL | {"due"}):
+        return Role.ONE_MACHINE
+    if found & _QUANTITY or (found & {"size"} and found & _JOB):
+        return Role.OTHER if found & _OTHER - {"size"} or unit else Role.QUANTITY
+    if found & (_TOTAL | _STATISTIC):
+        return Role.TOTAL
+    if found & _OTHER or text[:1] in (["days"], ["weeks"]):
+        return Role.OTHER
+    if parts == ("line",) or found & _DOUBTFUL or parts[:2] == ("set", "up"):
+        return Role.DOUBTFUL if len(text) == len(parts) else Role.OTHER
+    if any(is_process):
+        return Role.ONE_MACHINE
+    if len(text) < len(parts):
+        return _numbered_role(found)
+    if len(text) == 2 and len(text[1]) == 1 and len(text[0]) > 1 and text[0] not in _TIME:
+        lettered = _numbered_role({text[0]})
+        if lettered is not Role.UNKNOWN:
+            return lettered
+    return _plain_role(text) if not (unit and name == label) else Role.TIME
+
+
+def _numbered_role(found: set[str]) -> Role:
+    if "unnamed" in found:
+        return Role.UNKNOWN
+    if found & (_MACHINE | _STEP):
+        return Role.ONE_MACHINE
+    return Role.ONE_JOB if found & _JOB and found <= _KNOWN else Role.UNKNOWN
+
+
+def _plain_role(text: list[str]) -> Role:
+    found = set(text)
+    if len(text) == 1 and len(text[0]) == 1 and text[0].isascii():
+        return Role.UNKNOWN
+    if not found <= _KNOWN:
+        return Role.JOB if text[-1] in _IDENTIFIER | _NAME else Role.UNKNOWN
+    if found & _TIME:
+        return Role.TIME
+    if found & _INSTANCE:
+        return Role.INSTANCE
+    if found & _ORDER or (text[-1] == "order" and found & (_STEP | _MACHINE)):
+        return Role.ORDER
+    for word in text:  # The first word counts: 'Job / Machine' heads a column of jobs.
+        for vocabulary, role in ((_JOB - _FILLER, Role.JOB), (_MACHINE, Role.MACHINE)):
+            if word in vocabulary:
+                return role
+    if found & _STEP:
+        return Role.STEP
+    return Role.JOB if found & (_IDENTIFIER | _NAME | _JOB) else Role.UNKNOWN
+
+
+def is_plain_identifier(label: str) -> bool:
+    """'ID' or 'Name', which don't say of what."""
+    return set(tokens(label)) <= _IDENTIFIER | _NAME
+
+
+def is_generic_machine(label: str) -> bool:
+    """'M2', 'Stage 2' or 'p2', but not 'Oven 2'."""
+    parts = tokens(split_unit(label)[0])
+    text = {part for part in parts if not part.isdecimal()}
+    return len(text) < len(parts) and text <= _KNOWN and bool(text & (_MACHINE | _STEP | _TIME))
+
+
+def is_summary(label: str) -> bool:
+    """'Total' or 'Average per machine', but not the product 'Total Care'."""
+    if not is_known(label):
+        return False
+    found = set(tokens(label))
+    return bool(found & _TOTAL or found & _STATISTIC) or found == {"min"}
+
+
+def is_sum(label: str) -> bool:
+    return bool(set(tokens(label)) & _TOTAL)
+
+
+def is_known(label: str) -> bool:
+    """Every word of it is a header word, so it is unlikely to be a product's name."""
+    if label[-1:].isdecimal():  # The usual job name, settled at once.
+        return False
+    return bool(tokens(label)) and set(tokens(label)) <= _KNOWN
+
+
+def is_fact(label: str) -> bool:
+    """Such as 'Makespan', 'Capacity' or 'Best sequence': the label of no job and no machine."""
+    return is_known(label) and role_of(label) in (Role.OTHER, Role.ORDER, Role.TOTAL)
+
+
+def subjects(text: str) -> list[Rows]:
+    """Which of jobs and machines a text mentions, in its order."""
+    found: list[Rows] = []
+    for word in tokens(text):
+        if word in _JOB - _FILLER or word in ("njobs", "nbjobs"):
+            found.append("jobs")
+        elif word in _MACHINE | _STEP or word in ("nmachines", "nbmachines"):
+            found.append("machines")
+    return list(dict.fromkeys(found))
+
+
+def counted_subject(label: str) -> Rows | None:
+    """What a label such as 'number of jobs' or 'n_machines' counts."""
+    rest = set(tokens(label)) - _IDENTIFIER - _QUANTITY - _TOTAL - {"nb", "names", "name", "nombre"}
+    if rest == {"n"}:
+        return "jobs"
+    named = subjects(label)
+    plain = rest <= _JOB | _MACHINE | _STEP | _FILLER or len(rest) == 1
+    numbered = any(word.isdecimal() for word in rest)
+    return named[0] if named and plain and not numbered else None
+
+
+def named_things(labels: Sequence[str]) -> Rows | None:
+    """Whether these are the names of jobs or of machines, if they show it."""
+    sample = [label for label in labels[:60] if label]
+    roles = [role_of(label) for label in sample]
+    unsure = roles.count(Role.UNKNOWN)
+    jobs, machines = roles.count(Role.ONE_JOB), roles.count(Role.ONE_MACHINE)
+    if jobs > machines + unsure:
+        return "jobs"
+    return "machines" if machines > jobs and machines >= unsure else None
+
+
+def order_by_number(names: Sequence[str]) -> list[int] | None:
+    """The indexes of a numbered series such as M1, M10, M2, in the order of its numbers."""
+    if len({pattern_of(name) for name in names}) > 1:
+        return None
+    numbers = [[int(part[:18]) for part in re.findall(r"\d+", name)] for name in names]
+    return sorted(range(len(names)), key=numbers.__getitem__)
+
+
+def pattern_of(label: str) -> str:
+    """What the labels of a numbered series share: 'J07' and 'j12' both give 'j0'."""
+    return re.sub(r"\d+", "0", label.casefold().replace(" ", ""))

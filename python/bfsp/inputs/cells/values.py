@@ -1,0 +1,55 @@
+"""Python's values as the text of cells."""
+
+import datetime as dt
+import math
+import unicodedata
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from bfsp.inputs.cells.table import Typed
+
+
+def cell_of(value: Any) -> str:
+    """Any value as the text of a cell."""
+    if type(value) in (int, float):
+        return _number(value)
+    if isinstance(value, str):
+        return unicodedata.normalize("NFC", " ".join(value.split()))
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        return ""
+    if isinstance(value, np.timedelta64):
+        return "" if np.isnat(value) else _clock(value / np.timedelta64(1, "s"))
+    if isinstance(value, bool | np.bool_):
+        return str(value)
+    if isinstance(value, Real | Decimal):
+        return _number(value)
+    if isinstance(value, dt.timedelta):
+        return _clock(value.total_seconds())
+    if isinstance(value, dt.time):
+        return value.isoformat()
+    if isinstance(value, list | dict):
+        return "[...]" if isinstance(value, list) else "{...}"
+    return " ".join(str(value).split())
+
+
+def _number(value: Any) -> str:
+    if isinstance(value, (int, Integral)) and abs(int(value)) < 10**30:
+        return str(value)
+    try:
+        # The text of a float32 is the decimal that was meant.
+        number = float(str(value)) if isinstance(value, np.floating) else float(value)
+    except OverflowError:
+        number = math.inf
+    except ValueError:
+        number = math.nan
+    if math.isnan(number):
+        return ""
+    return Typed(repr(number).removesuffix(".0").replace("inf", "1e999"))
+
+
+def _clock(seconds: float) -> str:
+    minutes, rest = divmod(round(abs(seconds), 6), 60)
+    return f"{'-' * int(seconds < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{rest:09.6f}"

@@ -1,0 +1,41 @@
+"""An instance that a file holds, found but not yet read."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+from bfsp.basics.errors import InputError
+from bfsp.inputs.cells.table import Options, Table
+from bfsp.inputs.layout.interpret import interpret, split_instances
+from bfsp.model.limits import MAX_INSTANCES
+from bfsp.model.reading import Reading
+
+
+@dataclass(frozen=True)
+class Found:
+    """Reading waits until one is picked, so that a fault in another doesn't get in the way."""
+
+    read: Callable[[Options], Reading]
+    name: str = ""
+    summary: str = ""
+    is_minor: bool = False
+    """A few numbers, such as a list of settings, that are no rival to a table of times."""
+    is_named: bool = False
+    """The name is the instance's own, and not just a title that tells it from others."""
+
+    def noting(self, notes: list[str]) -> "Found":
+        return replace(self, read=lambda options: self.read(options).after(notes))
+
+
+def found_in(table: Table, *, name: str = "", summary: str = "") -> list[Found]:
+    parts = split_instances(table)
+    check_instance_count(len(parts))
+    return [
+        Found(partial(interpret, part), part_name or name, "" if part_name else summary)
+        for part_name, part in parts.items()
+    ]
+
+
+def check_instance_count(count: int) -> None:
+    if count > MAX_INSTANCES:
+        raise InputError(f"more than {MAX_INSTANCES:,} instances, the limit")

@@ -1,0 +1,229 @@
+"""Finding the header of a table among titles, and the shape of the rows below it."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice, zip_longest
+
+from bfsp.inputs.cells import labels
+from bfsp.inputs.cells.labels import Role, role_of
+from bfsp.inputs.cells.times import is_empty, is_time
+from bfsp.inputs.formats.lines import Line
+from bfsp.inputs.layout.columns import is_serial
+
+_CORNERS = (Role.JOB, Role.MACHINE, Role.STEP, Role.TIME)
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What the usual row of a table looks like."""
+
+    times: int
+    filled: int
+    last_time: int
+    """The index of its last cell with a time."""
+    pattern: str | None
+    """What its label shares with nearly all the others, such as 'j0' for J1, J2, ..."""
+    words: int
+    """The most words in a label."""
+
+    @classmethod
+    def of(cls, lines: Sequence[Line]) -> "Shape | None":
+        data = list(islice((line for line in lines if line.is_data), 60))
+        if not data:
+            return None
+        # Weighted by their times, a few rows outvote many notes that mention a number.
+        counts = sorted(line.times for line in data)
+        half, passed = sum(counts) / 2, 0
+        times = next(count for count in counts if (passed := passed + count) > half)
+        usual = [line for line in data if line.times == times]
+        patterns = ["0" if is_time(r.label) else labels.pattern_of(r.label) for r in usual]
+        pattern, uses = Counter(patterns).most_common(1)[0]
+        middle = (len(usual) - 1) // 2
+        filled = sorted(line.filled for line in usual)[middle]
+        model = next(line for line in reversed(usual) if line.filled == filled)
+        return cls(
+            times,
+            filled,
+            max(index for index, cell in enumerate(model.cells) if cell and is_time(cell)),
+            pattern if "0" in pattern and uses >= 0.7 * len(usual) else None,
+            sorted(len(line.label.split()) for line in usual)[middle] + 1,
+        )
+
+    def fits(self, line: Line) -> bool:
+        if line.times < self.times or not line.is_data:
+            return False
+        return line.filled >= self.filled or any(map(is_time, line.cells[self.last_time :]))
+
+
+def recognised(line: Line) -> int:
+    """How many of a line's cells are words of a header."""
+    cells = line.values[:40]
+    return sum(role_of(cell) is not Role.UNKNOWN and len(cell) < 40 for cell in cells)
+
+
+def is_clear_header(line: Line) -> bool:
+    """Mostly header words; but not 'J3, Weld, x', which is an operation with a spoilt time."""
+    if line.times or line.filled < 2:
+        return False
+    roles = [role_of(cell) for cell in line.values[:40]]
+    names_both = Role.ONE_JOB in roles and Role.ONE_MACHINE in roles
+    return not names_both and 2 * recognised(line) > len(roles)
+
+
+def find_header(lines: Sequence[Line], shape: Shape) -> tuple[int, int, list[str]]:
+    """The indexes of the header's first line and of the line after it, and the titles.
+
+    Without a header, both indexes are that of the first full row.
+    """
+    first = _first_row(lines, shape)
+    below = lines[first] if first < len(lines) else lines[-1]
+    options: list[tuple[tuple[int, ...], int, list[str]]] = []
+    for index in range(max(first - 30, 0), first):
+        line = lines[index]
+        if titles := _titles(line, lines[index + 1 : index + 5], below, shape):
+            filled = min(sum(map(bool, titles)), shape.filled - 1)
+            gaps = sum(other.after_gap for other in lines[max(first - 30, 0) : index + 1])
+            is_units = _is_units(line) and bool(options or not _heads_jobs(line, lines[index + 1]))
+            merit = (filled, not is_units, recognised(line), gaps, -index)
+            options.append((merit, index, titles))
+    if not options:
+        return first, first, []
+    _, start, titles = max(options)
+    end = start + 1
+    if start and not lines[start].after_gap and _is_upper_tier(lines[start - 1], titles):
+        start -= 1
+        titles = [
+            own or upper for own, upper in zip_longest(titles, lines[start].cells, fillvalue="")
+        ]
+    while end < first and (merged := _with_lower_tier(titles, lines[end])):
+        titles, end = merged, end + 1
+    return start, end, titles
+
+
+def _first_row(lines: Sequence[Line], shape: Shape) -> int:
+    for index, line in enumerate(lines):
+        following = lines[index + 1 : index + 5]
+        if not shape.fits(line) or _is_numbered_header(line, following):
+            continue
+        # 'Week, 42' above the header is as wide as a row of a narrow table.
+        is_setting = line.filled <= 4 and not is_time(line.label) and index < 10
+        headers = (other for other in following if other.filled >= line.filled)
+        is_above = any(map(is_clear_header, headers)) and not any(
+            map(is_clear_header, lines[:index])
+        )
+        if is_setting and is_above:
+            continue
+        return index
+    return len(lines) - 1
+
+
+def _titles(line: Line, following: Sequence[Line], row: Line, shape: Shape) -> list[str] | None:
+    """The line as the titles of the columns of `row`, if it can be that."""
+    numbered = _is_numbered_header(line, following)
+    cells = list(line.cells)
+    if line.is_comment:
+        cells = [cell for cell in (cells[0].lstrip("#/% "), *cells[1:]) if cell or not line.spaced]
+        known = labels.named_things(cells) or all(map(labels.is_known, filter(None, cells)))
+        if not known or len(cells) != len(row.cells) or line.times:
+            return None
+    elif line.times and not numbered:
+        is_named_row = role_of(line.label) in (Role.ONE_JOB, Role.ONE_MACHINE)
+        if is_named_row or 2 * recognised(line) <= min(line.filled, 40):
+            return None
+    if line.spaced:
+        return _spaced_titles(line, cells, row, numbered)
+    if line.filled < min(shape.filled, max(2, (shape.filled + 1) // 2)):
+        return None
+    if all(map(is_empty, cells[1:])) and shape.filled > 1:
+        return None
+    # R writes no title above the names of the rows.
+    has_names = not is_time(row.label) or is_serial([r.label for r in following if r.is_data])
+    is_short = len(cells) == len(row.cells) - 1 and row.cells[-1] and all(cells)
+    if is_short and has_names and role_of(cells[0]) not in (Role.JOB, Role.MACHINE):
+        return ["", *cells]
+    return cells
+
+
+def _spaced_titles(line: Line, cells: list[str], row: Line, numbered: bool) -> list[str] | None:
+    """Among spaces any sentence has cells, so a header must fit well and look like one."""
+    text = line.text.lstrip("#/% ") if line.is_comment else line.text
+    labelled = not is_time(row.label)
+    for titles in (cells, re.split(r"\s{2,}|\t", text), text.split()):
+        known = numbered or labels.named_things(titles) or all(map(labels.is_known, titles))
+        capitalised = all(title[:1].isupper() for title in titles)
+        is_caption = text.endswith(":") or (len(titles) == 2 and role_of(text) is Role.TIME)
+        if is_caption or not (
+            known or role_of(titles[0]) in _CORNERS[:2] or labelled or capitalised
+        ):
+            continue
+        if len(titles) == row.filled:
+            return titles
+        is_short = len(titles) == row.filled - 1 and role_of(titles[0]) is not Role.JOB
+        if is_short and (
+            (known or capitalised) if labelled else (known and row.label in ("0", "1"))
+        ):
+            return ["", *titles]
+    return None
+
+
+def _is_numbered_header(line: Line, following: Sequence[Line]) -> bool:
+    """'Job, 1, 2, 3', or the same with an empty corner or none."""
+    if not line.times or not following:
+        return False
+    below = following[0]
+    numbers = [cell for cell in line.cells if cell and is_time(cell)]
+    if len(set(numbers)) < len(numbers):
+        return False
+    if not is_time(line.label):
+        corner = role_of(line.label) in _CORNERS and labels.is_known(line.label)
+        if corner and line.times >= below.times - 2 and (line.times > 1 or is_serial(numbers)):
+            return below.label != line.label
+        return len(numbers) > 4 and is_serial(numbers) and numbers != below.values[1:]
+    indent = line.cells.index(line.label)
+    if not line.spaced and all(row.cells.index(row.label) < indent for row in following[:2]):
+        return True
+    if not is_serial(numbers) or line.values == below.values:
+        return False
+    if line.filled == below.filled - 1 and len(numbers) > 1:
+        return not is_time(below.label) or is_serial([row.label for row in following])
+    return len(numbers) > (2 if numbers[0] == "0" and not line.spaced else 5)
+
+
+def _is_units(line: Line) -> bool:
+    """Such as 'Job, min, min'; but not 'Job, Machine, Minutes', the header of a long form."""
+    others = [cell for cell in line.values if not labels.unit_named(cell)]
+    units = line.filled - len(others)
+    if line.times or not units or 2 * units < line.filled - 1:
+        return False
+    return sum(role_of(cell) in (Role.JOB, Role.MACHINE, Role.STEP) for cell in others) < 2
+
+
+def _heads_jobs(line: Line, below: Line) -> bool:
+    """'Job' above a job's name."""
+    name = below.cells[0]
+    return role_of(line.cells[0]) is Role.JOB and bool(name) and role_of(name) not in _CORNERS
+
+
+def _is_upper_tier(line: Line, titles: list[str]) -> bool:
+    """Such as 'Job | Times | | Due' above ' | Cut | Weld | '."""
+    if line.times or line.spaced or line.is_comment:
+        return False
+    fills = any(upper and not own for own, upper in zip_longest(titles, line.cells))
+    return fills and line.filled > 1 and recognised(line) > 0
+
+
+def _with_lower_tier(titles: list[str], line: Line) -> list[str] | None:
+    cells = [""] * (len(titles) - len(line.cells)) * bool(line.spaced) + line.cells
+    pairs = list(zip_longest(titles, cells, fillvalue=""))
+    if _is_units(line):
+        units = [labels.unit_named(cell) for _, cell in pairs]
+        return [
+            f"{labels.split_unit(title)[0]} ({unit})" if unit else title
+            for (title, _), unit in zip(pairs, units, strict=True)
+        ]
+    fills = any(cell and not title for title, cell in pairs)
+    if not line.times and not line.is_comment and fills and not cells[0]:
+        return [cell or title for title, cell in pairs]
+    return None

@@ -1,0 +1,1 @@
+"""Orders of jobs in files: saved results, lists of names and workbooks."""

@@ -1,0 +1,178 @@
+"""Solutions as people keep them: a list of job names, or a table with a column of them."""
+
+import csv
+import re
+import warnings
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import islice
+
+from bfsp.basics.errors import InputError, InputWarning
+from bfsp.basics.text import quoted
+from bfsp.inputs.solutions.names import JobNames
+from bfsp.inputs.solutions.solution import Entry
+from bfsp.instance import Instance
+from bfsp.model.limits import MAX_JOBS
+
+Rows = Sequence[Sequence[str]]
+Record = dict[str, str]
+
+_DELIMITERS = ",;\t|"
+_MOST_TITLE_ROWS = 10
+_JOB_HEADINGS = ("job", "jobs", "job name", "job id", "name")
+_HEADINGS = (*_JOB_HEADINGS, "order", "sequence")
+_ARROW = re.compile(r"-+>|=>|→|\s[->–]\s|[，、；]")  # noqa: RUF001
+_LABEL = re.compile(r"\s*(?:\d+[.):]\s|[-*•]\s|(?:order|sequence|jobs)\s*[:=])", re.IGNORECASE)
+
+
+def from_text(text: str, instance: Instance, names: JobNames) -> list[Entry]:
+    lines = [line for line in text.split("\n") if line.strip()]
+    lines = [line for line in lines if not _is_comment(line, names)]
+    if lines and re.fullmatch(r"sep=.\s*", lines[0], re.IGNORECASE):
+        del lines[0]
+    # Each line may be one name; otherwise the delimiter is that which shows the most names.
+    sample = lines[:50]
+    delimiter = max(_DELIMITERS, key=lambda d: _score([_cells(s, d, names) for s in sample], names))
+    return from_rows([_cells(line, delimiter, names) for line in lines], instance, names)
+
+
+def from_rows(rows: Rows, instance: Instance, names: JobNames) -> list[Entry]:
+    rows = [row for row in rows if any(cell.strip() for cell in row)]
+    at = heading_row(rows, names)
+    column = _only_column_of_names(rows, names) if at is None else _job_column(rows[at:])
+    if column is not None:
+        return [names.entry(cell) for cell in column]
+    if sum(map(len, rows)) > 4 * MAX_JOBS:
+        raise InputError(f"it lists far more than {MAX_JOBS:,} jobs, the limit")
+    lines = [[entry for cell in row for entry in _entries(cell, names)] for row in rows]
+    entries = [entry for line in _without_title(lines, instance) for entry in line]
+    texts = [word for entry in entries for word in entry.text.split()]
+    is_named = all(entry.job is not None for entry in entries) or names.find("0") is not None
+    if not is_named and sorted(texts) == sorted(map(str, range(instance.jobs))):
+        _warn(f"the solution's numbers 0 to {instance.jobs - 1} were read as job indexes")
+        return [Entry(int(text), text) for text in texts]
+    return entries
+
+
+def _is_comment(line: str, names: JobNames) -> bool:
+    if not line.lstrip().startswith("#"):
+        return False
+    first = re.split(f"[{_DELIMITERS}]", line)[0]
+    if first.strip() == "#":
+        return first == line and names.find(first) is None
+    return names.find(line) is None and names.split(first)[0].job is None and "# " in line
+
+
+def _cells(line: str, delimiter: str, names: JobNames) -> list[str]:
+    if names.find(line) is not None:
+        return [line]
+    if '"' not in line:
+        return line.split(delimiter)
+    try:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        return line.split(delimiter)
+
+
+def _score(rows: Rows, names: JobNames) -> tuple[bool, int]:
+    cells = [cell for row in rows for cell in islice(row, 200)]
+    has_heading = heading_row(rows, names) is not None
+    return has_heading, sum(names.find(cell) is not None for cell in cells)
+
+
+def heading_row(rows: Rows, names: JobNames) -> int | None:
+    for number, row in enumerate(rows[:_MOST_TITLE_ROWS]):
+        is_table = len(row) > 1 and number + 1 < len(rows)
+        if is_table and any(_key(c) in _JOB_HEADINGS and names.find(c) is None for c in row):
+            return number
+    return None
+
+
+def _key(heading: str) -> str:
+    return heading.strip().lower().replace("_", " ").rstrip(":")
+
+
+def _job_column(rows: Rows) -> list[str]:
+    """Of a table such as our own exports, whose first row is its header."""
+    header = [_key(cell) for cell in rows[0]]
+    records = [dict(zip(header, map(str.strip, row), strict=False)) for row in rows[1:]]
+    job = next(heading for heading in _JOB_HEADINGS if heading in header)
+    records = [record for record in records if record.get(job)]
+    if not records:
+        raise InputError(f"its column '{job}' is empty")
+    if "machine" in header:
+        records = _one_row_for_each_job(records, job)
+    positions = [record.get("position", "") for record in records]
+    numbers = [int(text) for text in positions if text.isdecimal() and len(text) < 10]
+    if numbers != sorted(numbers):
+        raise InputError(
+            "the rows and the 'position' column give different orders; "
+            "sort the rows by position, or delete that column"
+        )
+    return [record[job] for record in records]
+
+
+def _one_row_for_each_job(operations: list[Record], job: str) -> list[Record]:
+    """The rows of the machine that has the most. The other machines must keep to their order."""
+    by_machine: defaultdict[str, list[Record]] = defaultdict(list)
+    for operation in operations:
+        by_machine[operation.get("machine", "")].append(operation)
+    fullest = max(by_machine, key=lambda machine: len(by_machine[machine]))
+    places = {record[job]: place for place, record in enumerate(by_machine[fullest])}
+    for machine, records in by_machine.items():
+        order = [places[record[job]] for record in records if record[job] in places]
+        if order != sorted(order) and len(places) == len(by_machine[fullest]):
+            raise InputError(
+                f"the machines {quoted(fullest)} and {quoted(machine)} have the jobs in different "
+                "orders, but no job can pass another on the line"
+            )
+    return by_machine[fullest]
+
+
+def _only_column_of_names(rows: Rows, names: JobNames) -> list[str] | None:
+    """Of a table with other headings or none: the one column that holds nothing but jobs."""
+    width = len(rows[-1]) if len(rows) > 2 else 0
+    if width < 2 or any(len(row) != width for row in rows):
+        return None
+    if all(names.find(cell) is None for cell in rows[0]):
+        rows = rows[1:]
+    known = [[names.find(row[k]) is not None for row in rows] for k in range(width)]
+    full = [k for k in range(width) if all(known[k])]
+    if len(full) != 1 or sum(map(any, known)) != 1:
+        return None
+    return [row[full[0]] for row in rows]
+
+
+def _entries(cell: str, names: JobNames) -> list[Entry]:
+    if names.find(cell) is not None:
+        return [names.entry(cell)]
+    label = _LABEL.match(cell)
+    parts = _ARROW.split(cell[label.end() :] if label else cell)
+    entries = [entry for part in parts for entry in names.split(part)]
+    if any(entry.job is None for entry in entries):
+        # Brackets around the list, mixed delimiters, or dashes as in 3-1-2.
+        for pattern in (rf"[][(){{}}{_DELIMITERS}]", "-"):
+            pieces = [entry for part in re.split(pattern, cell) for entry in names.split(part)]
+            if all(entry.job is not None for entry in pieces):
+                return pieces
+    return entries
+
+
+def _without_title(lines: list[list[Entry]], instance: Instance) -> list[list[Entry]]:
+    """Leading lines are a title only if every job follows them, so no misspelt name is lost."""
+    lines = [line for line in lines if line]
+    while lines and all(e.job is None and _key(e.text) in _HEADINGS for e in lines[0]):
+        del lines[0]
+    count = 0
+    while count < len(lines) and any(entry.job is None for entry in lines[count]):
+        count += 1
+    following = {entry.job for line in lines[count:] for entry in line} - {None}
+    if not 0 < count <= _MOST_TITLE_ROWS or len(following) < instance.jobs:
+        return lines
+    title = " ".join(entry.text for line in lines[:count] for entry in line)
+    _warn(f"{quoted(title)} was taken as the solution's title, and left out")
+    return lines[count:]
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)

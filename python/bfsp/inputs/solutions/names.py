@@ -1,0 +1,56 @@
+"""Recognising job names as people type them and as spreadsheets save them again."""
+
+import re
+import unicodedata
+
+from bfsp.basics.text import printable
+from bfsp.inputs.solutions.solution import Entry
+from bfsp.instance import Instance
+
+_QUOTES = "\"'“”‘’„«»"  # noqa: RUF001
+_WHOLE_NUMBER = re.compile(r"0*(\d+)(?:[.,]0+)?")
+
+
+class JobNames:
+    def __init__(self, instance: Instance) -> None:
+        self._exact = {name: job for job, name in enumerate(instance.job_names)}
+        # A loose spelling that two jobs share stands for neither.
+        self._loose: dict[str, int | None] = {}
+        for job, name in enumerate(instance.job_names):
+            for spelling in {_loosely(name), _loosely(printable(name))}:
+                self._loose[spelling] = None if spelling in self._loose else job
+        self._most_words = max(len(name.split()) for name in instance.job_names)
+
+    def find(self, text: str) -> int | None:
+        text = text.strip()
+        # The apostrophe is that which our CSV files put before a name like a formula.
+        for spelling in (text, text.removeprefix("'"), text.strip(_QUOTES)):
+            if spelling in self._exact:
+                return self._exact[spelling]
+        return self._loose.get(_loosely(text))
+
+    def entry(self, text: str) -> Entry:
+        return Entry(self.find(text), text.strip())
+
+    def split(self, text: str) -> list[Entry]:
+        """The names in a text with only spaces between them, taking the longest that fits."""
+        if self.find(text) is not None:
+            return [self.entry(text)]
+        words, entries, at = text.split(), [], 0
+        while at < len(words):
+            for length in range(min(self._most_words, len(words) - at) or 1, 0, -1):
+                entry = self.entry(" ".join(words[at : at + length]))
+                if entry.job is not None:
+                    break
+            entries.append(entry)
+            at += length
+        if entries and all(entry.job is None for entry in entries):
+            return [self.entry(text)]
+        return entries
+
+
+def _loosely(name: str) -> str:
+    """Without letter case, quotes, extra spaces, leading zeros or a spreadsheet's `.0`."""
+    text = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).strip(_QUOTES + " ")
+    number = _WHOLE_NUMBER.fullmatch(text) if len(text) < 100 else None
+    return number[1] if number else text

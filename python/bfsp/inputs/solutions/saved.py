@@ -1,0 +1,97 @@
+"""Solutions in JSON: a saved result, or a bare list."""
+
+import math
+import warnings
+from typing import Any
+
+from bfsp.basics.errors import InputError, InputWarning
+from bfsp.inputs.solutions.names import JobNames
+from bfsp.inputs.solutions.solution import FORMAT_VERSION, Entry, Solution
+from bfsp.instance import Instance
+
+
+def from_document(document: dict[str, Any], instance: Instance, names: JobNames) -> Solution:
+    _check_version(_whole(document.get("format_version", FORMAT_VERSION)))
+    if "sequence" not in document:
+        raise InputError("there is no 'sequence' in it, so it is not a saved result")
+    sequence, makespan = _whole(document["sequence"]), document.get("makespan")
+    fingerprint, saved_names = document.get("fingerprint"), document.get("job_names")
+    if makespan is not None and not _is_finite(makespan):
+        raise InputError(f"'makespan' must be a number, not {makespan!r:.40}")
+    if not isinstance(fingerprint, str | None):
+        raise InputError(f"'fingerprint' must be text, not {fingerprint!r:.40}")
+    if saved_names is not None and not _is_list_of(str, saved_names):
+        raise InputError("'job_names' must be a list of names")
+
+    if _is_list_of(int, sequence):
+        # With the same times in the same rows, the jobs may have been renamed since.
+        is_renamed = fingerprint == instance.fingerprint and any(
+            names.find(name) is None for name in saved_names or ()
+        )
+        if is_renamed:
+            message = "jobs have been renamed since the result was saved, so they go by their rows"
+            warnings.warn(message, InputWarning, stacklevel=2)
+        known = instance.job_names if is_renamed or not saved_names else saved_names
+        entries = _by_index(sequence, list(known), names)
+    elif _is_list_of(str, sequence):
+        entries = tuple(map(names.entry, sequence))
+    else:
+        raise InputError("'sequence' must be a list of job indexes from 0")
+    name, jobs, machines = (document.get(key, "?") for key in ("instance", "jobs", "machines"))
+    return Solution(
+        entries=entries,
+        makespan=makespan,
+        fingerprint=fingerprint,
+        saved_for=f"{name!s:.80} ({jobs!s:.9} × {machines!s:.9})",
+    )
+
+
+def from_list(items: list[Any], instance: Instance, names: JobNames) -> Solution:
+    """Numbers are indexes, as everywhere in JSON, unless they only make sense as names."""
+    if not all(type(item) in (str, int, float) for item in items):
+        raise InputError("a JSON list must hold job names, or job indexes from 0")
+    by_name = tuple(names.entry(str(item)) for item in items)
+    if not _is_list_of(int, items):
+        return Solution(entries=by_name)
+    by_index = _by_index(items, list(instance.job_names), names)
+    as_names, as_indexes = [e.job for e in by_name], [e.job for e in by_index]
+    if None not in as_names and None not in as_indexes and as_names != as_indexes:
+        raise InputError(
+            "the numbers could be job names or job indexes from 0; "
+            'write names in quotes, or indexes as {"sequence": [...]}'
+        )
+    return Solution(entries=by_name if as_names.count(None) < as_indexes.count(None) else by_index)
+
+
+def _by_index(indexes: list[int], known: list[str], names: JobNames) -> tuple[Entry, ...]:
+    return tuple(
+        names.entry(known[index])
+        if 0 <= index < len(known)
+        else Entry(None, f"index {index} (indexes run from 0 to {len(known) - 1})")
+        for index in indexes
+    )
+
+
+def _check_version(version: object) -> None:
+    if type(version) is not int or version < 1:
+        raise InputError(f"'format_version' must be a whole number from 1, not {version!r:.40}")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"it has format version {version}, but this bfsp reads versions up to "
+            f"{FORMAT_VERSION}; install a newer bfsp"
+        )
+
+
+def _whole(value: Any) -> Any:
+    """Some programs write every number with a point."""
+    if isinstance(value, list):
+        return [_whole(item) for item in value]
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _is_list_of(kind: type, value: object) -> bool:
+    return isinstance(value, list) and all(type(item) is kind for item in value)
+
+
+def _is_finite(value: Any) -> bool:
+    return type(value) is int or (type(value) is float and math.isfinite(value))

@@ -1,0 +1,28 @@
+"""Solutions in a workbook, such as a saved schedule whose rows a planner has moved."""
+
+from bfsp.basics.errors import InputError
+from bfsp.basics.text import quoted
+from bfsp.inputs.formats.workbook import read_sheets
+from bfsp.inputs.solutions import lists
+from bfsp.inputs.solutions.names import JobNames
+from bfsp.inputs.solutions.solution import Entry
+from bfsp.instance import Instance
+
+
+def from_workbook(data: bytes, instance: Instance, names: JobNames) -> list[Entry]:
+    """The order in the sheets that have a job column, or else that in the first sheet."""
+    sheets, _ = read_sheets(data, None)
+    tables = {
+        title: [line.cells for line in sheet.lines]
+        for title, sheet in sheets.items()
+        if sheet and sheet.lines
+    }
+    titles = [title for title, rows in tables.items() if lists.heading_row(rows, names) is not None]
+    orders = [lists.from_rows(tables[title], instance, names) for title in titles or [*tables][:1]]
+    for title, order in zip(titles[1:], orders[1:], strict=True):
+        if [entry.job for entry in order] != [entry.job for entry in orders[0]]:
+            raise InputError(
+                f"the sheets {quoted(titles[0])} and {quoted(title)} give different orders; "
+                "delete or hide the one that is out of date"
+            )
+    return orders[0] if orders else []

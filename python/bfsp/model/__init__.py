@@ -1,0 +1,1 @@
+"""What an `Instance` stands on: plain times, exact ticks, the limits and the recurrence."""

@@ -1,0 +1,51 @@
+"""Times as they were read, before they are checked and become an `Instance`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bfsp.basics.text import counted, listed, quoted
+from bfsp.model.ticks import check_size
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Times with one row for each job, and what is known about them."""
+
+    times: NDArray[Any]
+    job_names: Sequence[str] | None = None
+    machine_names: Sequence[str] | None = None
+    unit: str = ""
+    layout: str = ""
+    notes: list[str] = field(default_factory=list)
+    has_copies: bool = False
+    """Quantities have repeated jobs, so there are more than the file counts."""
+
+    def after(self, notes: Iterable[str]) -> Reading:
+        """The same, with notes from an earlier step in front."""
+        return replace(self, notes=[*notes, *self.notes])
+
+    def repeated(self, counts: Sequence[int], column: str) -> Reading:
+        """Each job as many times as its quantity says."""
+        check_size(sum(counts), self.times.shape[1])
+        names = self.job_names or [str(job) for job in range(1, len(counts) + 1)]
+        pairs = list(zip(names, counts, strict=True))
+        notes = [f"{column} is a quantity: {counted(len(counts), 'job')} became {sum(counts)}"]
+        if none := [quoted(name) for name, count in pairs if not count]:
+            notes.append(f"left out, as the quantity is 0: {listed(none)}")
+        return replace(
+            self,
+            times=np.repeat(self.times, counts, axis=0),
+            job_names=[
+                name if count == 1 or not name else f"{name} ({copy})"
+                for name, count in pairs
+                for copy in range(1, count + 1)
+            ],
+            notes=[*self.notes, *notes],
+            has_copies=True,
+        )

@@ -1,0 +1,104 @@
+"""From times in the user's units to whole ticks, on which every sum is exact."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bfsp.basics.errors import InputError
+from bfsp.model import limits
+
+_MOST_DECIMALS = 18
+
+
+class Scaled(NamedTuple):
+    ticks: NDArray[np.int64]
+    scale: int
+    rounding: str | None
+    """What was rounded, if anything was."""
+
+
+def check_size(jobs: int, machines: int) -> None:
+    if jobs < 1 or machines < 1:
+        raise InputError("there are no times: at least one job and one machine are needed")
+    for count, limit, what in (
+        (jobs, limits.MAX_JOBS, "jobs"),
+        (machines, limits.MAX_MACHINES, "machines"),
+        (jobs * machines, limits.MAX_OPERATIONS, "operations (jobs × machines)"),
+    ):
+        if count > limit:
+            raise InputError(f"{count:,} {what} are more than the limit of {limit:,}")
+
+
+def to_ticks(times: NDArray[Any]) -> Scaled:
+    """Scales a matrix of floats by the least power of ten that makes them whole.
+
+    Floats lose nothing here: within the limit on the total, a time has at most 15 digits.
+    """
+    values = times.astype(np.float64, order="C")
+    _check_values(values)
+    total = float(values.sum())
+    fitting = [d for d in range(_MOST_DECIMALS + 1) if total * 10**d <= limits.MAX_TOTAL_TICKS]
+    if not fitting:
+        raise InputError(_too_long(f"the times add up to {total:.4g}"))
+    for decimals in fitting[: limits.EXACT_DECIMALS + 1]:
+        if _is_whole(times, values, decimals).all():
+            return _scaled(np.rint(values * 10.0**decimals), decimals, None)
+
+    # Up, so that a schedule leaves every operation at least its true time.
+    whole_digits = math.floor(math.log10(values.max())) + 1
+    decimals = min(max(limits.ROUNDED_DIGITS - whole_digits, 3), fitting[-1])
+    whole, stretched = _is_whole(times, values, decimals), values * 10.0**decimals
+    ticks = np.where(whole, np.rint(stretched), np.ceil(stretched))
+    if whole.all():
+        return _scaled(ticks, decimals, None)
+    job, machine = np.argwhere(~whole)[0]
+    example = f"{times[job, machine]!s} became {ticks[job, machine] / 10**decimals:.{decimals}f}"
+    return _scaled(ticks, decimals, f"times were rounded up to {decimals} decimals: {example}")
+
+
+def _check_values(values: NDArray[np.float64]) -> None:
+    wrong = ~((values >= 0) & (values <= limits.MAX_TOTAL_TICKS))
+    if wrong.any():
+        row, column = np.argwhere(wrong)[0]
+        raise InputError(f"row {row + 1}, column {column + 1}: {fault_of(values[row, column])}")
+
+
+def fault_of(time: float) -> str | None:
+    """Why a number can't be a time, if it can't."""
+    if math.isnan(time):
+        return "the time is missing (NaN)"
+    if time < 0:
+        return f"the time {time:g} is negative"
+    return _too_long(f"the time is {time:g}") if time > limits.MAX_TOTAL_TICKS else None
+
+
+def _too_long(fact: str) -> str:
+    return f"{fact}, but the limit on their sum is {limits.MAX_TOTAL_TICKS:.0e}; use a larger unit"
+
+
+def _is_whole(times: NDArray[Any], values: NDArray[np.float64], decimals: int) -> NDArray[np.bool_]:
+    stretched = values * 10.0**decimals
+    ticks = np.rint(stretched)
+    same = (ticks / 10.0**decimals).astype(times.dtype) == times
+    if times.dtype.itemsize < 8 and decimals:
+        # Every float32 equals some decimal of 9 digits, which needn't be what was meant.
+        same &= ticks < 10.0 ** (np.finfo(times.dtype).precision + 1)
+    # The last bits are noise from arithmetic: 0.1 + 0.2 means 0.3.
+    noise = np.abs(stretched - ticks) <= np.minimum(ticks * 2.0**-50, 1e-6)
+    return np.asarray(same | noise)
+
+
+def _scaled(floats: NDArray[np.float64], decimals: int, rounding: str | None) -> Scaled:
+    ticks = floats.astype(np.int64)
+    while decimals and not (ticks % 10).any():
+        ticks, decimals = ticks // 10, decimals - 1
+    if ticks.sum() > limits.MAX_TOTAL_TICKS:
+        raise InputError(_too_long(f"the times add up to {ticks.sum():.4g}"))
+    return Scaled(ticks, 10**decimals, rounding)
+
+
+def check_cell_count(cells: int) -> None:
+    if cells > limits.MAX_CELLS:
+        raise InputError(f"more than {limits.MAX_CELLS:,} cells, the limit")

@@ -1,0 +1,1 @@
+"""What a solve is asked for: the algorithms, their parameters, and every check and default."""

@@ -1,0 +1,119 @@
+"""A solve's options, checked and with the defaults filled in, and what a back end answers."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from bfsp.basics.errors import InputError, suggest
+from bfsp.instance import Instance, checked_sequence
+from bfsp.model import limits
+from bfsp.options.algorithms import (
+    ALGORITHMS,
+    BACKENDS,
+    algorithm_named,
+    checked_parameters,
+    number,
+    whole_number,
+)
+from bfsp.result import StopReason
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    algorithm: str
+    parameters: dict[str, float]
+    backend: str
+    time_limit: float | None
+    iterations: int | None
+    threads: int
+    seed: int
+    start: tuple[int, ...] | None
+    fix_first: int
+
+
+class Outcome(NamedTuple):
+    """Times are in ticks."""
+
+    sequence: list[int]
+    makespan: int
+    lower_bound: int
+    stop_reason: StopReason
+    iterations: int
+    trace: list[tuple[int, float, int]]
+
+
+Poll = Callable[[tuple[list[int], int, int] | None], bool]
+"""Called often, with the sequence, makespan and bound if there is a new best. True stops."""
+
+
+def available_cores() -> int:
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(usable or 1, limits.MAX_THREADS)
+
+
+def make_request(
+    instance: Instance,
+    *,
+    algorithm: str,
+    parameters: Mapping[str, object],
+    backend: str = "rust",
+    time_limit: object = None,
+    iterations: object = None,
+    threads: object = None,
+    seed: object = 0,
+    start: Iterable[int] | None = None,
+    fix_first: object = 0,
+) -> Request:
+    method = algorithm_named(algorithm)
+    _check_backend(algorithm, backend)
+
+    given, budget_name = dict(parameters), "iterations"
+    if method.has_generations and "generations" in given:
+        if iterations is not None:
+            raise InputError("generations and iterations are the same budget: give one of them")
+        iterations, budget_name = given.pop("generations"), "generations"
+    values = checked_parameters(algorithm, given)
+    if values.get("population", 0) * instance.jobs > limits.MAX_POPULATION_KEYS:
+        raise InputError(
+            f"population times jobs may be at most {limits.MAX_POPULATION_KEYS:,}, "
+            f"not {values['population']:,} × {instance.jobs:,}"
+        )
+
+    if time_limit is None and iterations is None:
+        iterations = method.default_iterations
+        if method.default_seconds:
+            time_limit = method.default_seconds(instance.jobs, instance.machines)
+    if time_limit is not None:
+        time_limit = number("the time limit", time_limit, 0, limits.MAX_SECONDS)
+    if iterations is not None:
+        iterations = whole_number(budget_name, iterations, 0, limits.MAX_ITERATIONS)
+
+    fixed = whole_number("the number of fixed jobs", fix_first, 0, instance.jobs)
+    if fixed and start is None:
+        start = range(instance.jobs)
+    if start is not None and not method.takes_start:
+        able = " or ".join(name for name, other in ALGORITHMS.items() if other.takes_start)
+        raise InputError(f"{algorithm} takes no starting sequence and no fixed jobs; use {able}")
+
+    if threads is None:
+        threads = available_cores() if backend == "rust" else 1
+    return Request(
+        algorithm=algorithm,
+        parameters=values,
+        backend=backend,
+        time_limit=time_limit,
+        iterations=iterations,
+        threads=whole_number("threads", threads, 1, limits.MAX_THREADS),
+        seed=whole_number("the seed", seed, 0, limits.MAX_SEED),
+        start=None if start is None else checked_sequence(instance, start),
+        fix_first=fixed,
+    )
+
+
+def _check_backend(algorithm: str, backend: str) -> None:
+    if backend not in BACKENDS:
+        raise InputError(f"unknown backend {backend!r}; {suggest(backend, BACKENDS)}")
+    if backend == "reference" and not ALGORITHMS[algorithm].has_reference:
+        able = ", ".join(name for name, other in ALGORITHMS.items() if other.has_reference)
+        raise InputError(f"the reference backend has no algorithm '{algorithm}'; it has {able}")

@@ -1,0 +1,1 @@
+"""Showing, saving and verifying a schedule."""

@@ -1,0 +1,27 @@
+"""Charts. This package's modules import matplotlib, so import them only when drawing."""
+
+from typing import TYPE_CHECKING
+
+from bfsp.basics.errors import InputError
+from bfsp.outputs.timetable import Timetable
+from bfsp.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def plot_gantt(result: Result, ax: "Axes | None" = None) -> "Axes":
+    """Draws the schedule, with a row for each machine and blocked time hatched.
+
+    Args:
+        result: What `solve` returned.
+        ax: Where to draw. By default, on a new pyplot figure.
+
+    Returns:
+        The axes. Job labels adapt to their size and limits, so `ax.set_xlim` zooms in.
+    """
+    from bfsp.outputs.charts.gantt import draw_gantt
+
+    if not isinstance(result, Result):
+        raise InputError(f"plot_gantt takes a Result, not a {type(result).__name__}")
+    return draw_gantt(Timetable(result.instance, result.sequence), ax)

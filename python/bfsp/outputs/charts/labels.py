@@ -1,0 +1,144 @@
+"""A Gantt chart's job labels.
+
+What fits depends on the size and the zoom at the moment of drawing, so these artists decide then.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist, allow_rasterization
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
+from matplotlib.font_manager import FontProperties
+from matplotlib.lines import Line2D
+from matplotlib.text import Text
+from matplotlib.textpath import text_to_path
+from matplotlib.transforms import Bbox, IdentityTransform
+from numpy.typing import NDArray
+
+from bfsp.outputs.charts.palette import FAINT, INK
+
+Floats = NDArray[np.float64]
+
+_LEADER_POINTS = 9
+# Beyond this, labels in the bars are clutter, and slow to draw.
+_MOST_LABELLED_BARS = 1_200
+
+
+@lru_cache(maxsize=10_000)
+def text_width(text: str, font: FontProperties) -> float:
+    """In points."""
+    return float(text_to_path.get_text_width_height_descent(text, font, ismath=False)[0])
+
+
+class _Labels(Artist):
+    def __init__(self, ax: Axes, size: float, **placement: Any) -> None:
+        super().__init__()
+        self._ax, self._size = ax, size
+        # One text, moved from place to place, is far cheaper than thousands.
+        self._text = Text(size=size, color=INK, transform=IdentityTransform(), **placement)
+        self._text.set_figure(ax.figure)
+        self.set_zorder(3)
+        ax.add_artist(self)
+
+    def _width(self, text: str) -> float:
+        return text_width(text, self._text.get_fontproperties())
+
+    def _point(self) -> float:
+        """In pixels."""
+        return float(self._ax.figure.dpi) / 72
+
+    def _pixels(self, times: Floats) -> Floats:
+        points = np.column_stack([times.ravel(), np.zeros(times.size)])
+        return np.asarray(self._ax.transData.transform(points)[:, 0]).reshape(times.shape)
+
+    def _write(self, renderer: RendererBase, x: float, y: float, text: str) -> None:
+        self._text.set_position((x, y))
+        self._text.set_text(text)
+        self._text.draw(renderer)
+
+
+class BarLabels(_Labels):
+    """In each bar, the first of its job's `choices` that fits."""
+
+    def __init__(
+        self, ax: Axes, start: Floats, finish: Floats, choices: Sequence[Sequence[str]], size: float
+    ) -> None:
+        super().__init__(ax, size, ha="center", va="center_baseline")
+        self._start, self._finish, self._choices = start, finish, choices
+        self.set_in_layout(False)
+
+    @allow_rasterization  # type: ignore[untyped-decorator]
+    def draw(self, renderer: RendererBase) -> None:
+        box, point = self._ax.bbox, self._point()
+        rows = self._ax.transData.transform([(0, k) for k in range(self._start.shape[1] + 1)])[:, 1]
+        left = np.maximum(self._pixels(self._start), box.x0)
+        right = np.minimum(self._pixels(self._finish), box.x1)
+        room = (right - left) / point - 2
+        bars = np.argwhere((room > self._size / 2) & (box.y0 < rows[:-1]) & (rows[:-1] < box.y1))
+        is_crowded = np.count_nonzero(right > left) > _MOST_LABELLED_BARS
+        if is_crowded or abs(rows[1] - rows[0]) < 1.2 * self._size * point:
+            return
+        for job, machine in bars.tolist():
+            for text in self._choices[job]:
+                if self._width(text) <= room[job, machine]:
+                    middle = (left[job, machine] + right[job, machine]) / 2
+                    self._write(renderer, middle, rows[machine], text)
+                    break
+
+
+class EntryLabels(_Labels):
+    """Above the chart, each job's name where it enters the line; every k-th, if they crowd."""
+
+    def __init__(
+        self, ax: Axes, times: Floats, names: Sequence[str], size: float, angle: float
+    ) -> None:
+        upright = {"ha": "left", "va": "center", "rotation": angle, "rotation_mode": "anchor"}
+        level = {"ha": "center", "va": "bottom"}
+        super().__init__(ax, size, **(upright if angle else level))
+        self._times, self._names = times, names
+        self._leader = Line2D([], [], color=FAINT, linewidth=0.5, transform=IdentityTransform())
+        widest = max(map(self._width, sorted(names, key=_bulk)[-20:]))
+        sine = math.sin(math.radians(angle))
+        self._pitch = 1.3 * size / sine if angle else widest + size / 2
+        self._overhang = widest * math.cos(math.radians(angle)) if angle else 0
+        self.height = _LEADER_POINTS + 2 + widest * sine + size * (0.5 if angle else 1.2)
+        self.set_clip_on(False)
+
+    def get_window_extent(self, renderer: RendererBase | None = None) -> Bbox:
+        box = self._ax.bbox
+        return Bbox.from_extents(box.x0, box.y1, box.x1, box.y1 + self.height * self._point())
+
+    @allow_rasterization  # type: ignore[untyped-decorator]
+    def draw(self, renderer: RendererBase) -> None:
+        box, point = self._ax.bbox, self._point()
+        anchors, pitch = self._pixels(self._times), self._pitch * point
+        last = max(box.x0 + pitch, box.x1 - self._overhang * point)
+        jobs = np.flatnonzero((box.x0 <= anchors) & (anchors <= box.x1))
+        if not len(jobs):
+            return
+        stride = math.ceil(len(jobs) * pitch / (last - box.x0))
+        jobs = jobs[::stride]
+        top = box.y1 + _LEADER_POINTS * point
+        places = spread(anchors[jobs], pitch, box.x0, last)
+        for job, x in zip(jobs.tolist(), places, strict=True):
+            self._leader.set_data([anchors[job], x], [box.y1, top])
+            self._leader.draw(renderer)
+            self._write(renderer, x, top + 2 * point, self._names[job])
+
+
+def spread(wanted: Floats, pitch: float, low: float, high: float) -> Floats:
+    """Places near those wanted, in the same order and at least `pitch` apart."""
+    steps = pitch * np.arange(len(wanted))
+    pushed_right = np.maximum.accumulate(wanted - steps)
+    pushed_left = np.minimum.accumulate((wanted - steps)[::-1])[::-1]
+    shifts = np.clip((pushed_right + pushed_left) / 2, low, max(low, high - steps[-1]))
+    return np.asarray(shifts + steps)
+
+
+def _bulk(text: str) -> int:
+    """Roughly the width: the scripts with wide characters take more bytes."""
+    return len(text.encode())

@@ -1,0 +1,93 @@
+"""Saving a result in the format that a file's extension names."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from bfsp.basics.errors import InputError, suggest
+from bfsp.basics.files import check_writable, write_atomically
+
+if TYPE_CHECKING:
+    from bfsp.instance import Instance
+    from bfsp.outputs.timetable import Timetable
+    from bfsp.result import Result
+
+EXTENSIONS = (".json", ".csv", ".xlsx", ".png", ".svg", ".pdf", ".html")
+_ROWS_OF_A_SHEET = 1_048_576
+
+
+def save(result: Result, path: str | os.PathLike[str]) -> None:
+    """Saves a result, replacing any file of that name in one step.
+
+    Args:
+        result: What `solve` returned.
+        path: Its extension picks the format: .json (the result), .csv or .xlsx (every operation),
+            .png, .svg or .pdf (a Gantt chart), or .html (a page with a chart that zooms).
+
+    Raises:
+        InputError: The extension is unknown, or the file can't be written.
+    """
+    from bfsp.outputs.timetable import Timetable
+    from bfsp.result import Result
+
+    if not isinstance(result, Result):
+        raise InputError(f"save takes a Result, then a path; it got a {type(result).__name__}")
+    check_outputs([Path(path)], result.instance)
+    write(result, Timetable(result.instance, result.sequence), Path(path))
+
+
+def check_outputs(paths: Iterable[Path], instance: Instance, *, inputs: Iterable[str] = ()) -> None:
+    """Refuses a path that can't take the result, or that is one of the `inputs`."""
+    protected = [status for status in map(_status, inputs) if status]
+    for path in paths:
+        status = _status(os.fspath(path))
+        if status and any(os.path.samestat(status, other) for other in protected):
+            raise InputError(f"{path} is an input, and is never overwritten; choose another name")
+        if _extension(path) == ".xlsx" and instance.ticks.size >= _ROWS_OF_A_SHEET:
+            raise InputError(
+                f"{path}: a sheet holds {_ROWS_OF_A_SHEET - 1:,} operations, but this schedule "
+                f"has {instance.ticks.size:,}; save it as .csv"
+            )
+        check_writable(path)
+
+
+def write(result: Result, timetable: Timetable, path: Path) -> None:
+    write_atomically(path, _render(result, timetable, _extension(path)))
+
+
+def _status(name: str) -> os.stat_result | None:
+    with suppress(OSError, ValueError):
+        return os.fstat(0) if name == "-" else Path(name).stat()
+    return None
+
+
+def _extension(path: Path) -> str:
+    extension = path.suffix.lower()
+    if extension == ".htm":
+        return ".html"
+    if extension not in EXTENSIONS:
+        problem = f"unknown format '{path.suffix}'" if extension else "no extension names a format"
+        raise InputError(f"{path}: {problem}; {suggest(extension, EXTENSIONS)}")
+    return extension
+
+
+def _render(result: Result, timetable: Timetable, extension: str) -> bytes:
+    # Each format's libraries load only when it is asked for.
+    match extension:
+        case ".json":
+            from bfsp.outputs.exports.document import render
+        case ".csv":
+            from bfsp.outputs.exports.table import render
+        case ".xlsx":
+            from bfsp.outputs.exports.workbook import render
+        case ".html":
+            from bfsp.outputs.exports.page import render
+        case _:
+            from bfsp.outputs.charts.gantt import gantt_bytes
+
+            return gantt_bytes(timetable, extension[1:])
+    return render(result, timetable)

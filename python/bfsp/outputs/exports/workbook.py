@@ -1,0 +1,94 @@
+"""A schedule as an Excel workbook."""
+
+import io
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Font
+from openpyxl.utils import get_column_letter
+
+from bfsp.basics.text import printable
+from bfsp.outputs.exports.summary import facts
+from bfsp.outputs.timetable import MachineUse, Operation, Passage, Timetable
+from bfsp.result import Result
+
+_SECONDS_IN_A_DAY = 86_400
+_WIDEST_COLUMN = 60
+
+
+def render(result: Result, timetable: Timetable) -> bytes:
+    instance = result.instance
+    book = Workbook(write_only=True)
+    time_format = None
+    if instance.unit == "s":
+        time_format = "[h]:mm:ss" if instance.scale == 1 else "[h]:mm:ss.000"
+    job, machine = _width(instance.job_names), _width(instance.machine_names)
+
+    sheet = _Sheet(book, "Operations", Operation._fields, [11, job, machine, 12, 12, 13, 12])
+    for position, name, station, *times in timetable.operations():
+        sheet.add(position, name, station, *sheet.times(times, time_format))
+    sheet.finish()
+
+    sheet = _Sheet(book, "Order", Passage._fields, [11, job, 12, 12, 12])
+    for position, name, *times in timetable.passages():
+        sheet.add(position, name, *sheet.times(times, time_format))
+    sheet.finish()
+
+    sheet = _Sheet(book, "Machines", MachineUse._fields, [machine, 11, 11, 11])
+    for name, *shares in timetable.machine_use():
+        sheet.add(name, *(sheet.number(share, "0.0%") for share in shares))
+    sheet.finish()
+
+    sheet = _Sheet(book, "Summary", ["figure", "value", "remark"], [18, 18, _WIDEST_COLUMN])
+    sheet.add("Instance", instance.name, instance.reading)
+    for fact in facts(result, timetable):
+        sheet.add(*fact)
+
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def _width(names: Iterable[str]) -> int:
+    return min(_WIDEST_COLUMN, max(12, 3 + max(map(len, names))))
+
+
+class _Sheet:
+    def __init__(
+        self, book: Workbook, title: str, header: Sequence[str], widths: Sequence[int]
+    ) -> None:
+        self._sheet = book.create_sheet(title)
+        self._rows, self._columns = 0, len(header)
+        self._sheet.freeze_panes = "A2"
+        for column, width in enumerate(widths, 1):
+            self._sheet.column_dimensions[get_column_letter(column)].width = width
+        cells = [self._text(name) for name in header]
+        for cell in cells:
+            cell.font = Font(bold=True)
+        self.add(*cells)
+
+    def add(self, *values: Any) -> None:
+        self._sheet.append([self._text(v) if isinstance(v, str) else v for v in values])
+        self._rows += 1
+
+    def finish(self) -> None:
+        self._sheet.auto_filter.ref = f"A1:{get_column_letter(self._columns)}{self._rows}"
+
+    def times(self, values: Iterable[float], duration_format: str | None) -> Iterable[Any]:
+        if duration_format is None:
+            return values
+        return (self.number(value / _SECONDS_IN_A_DAY, duration_format) for value in values)
+
+    def number(self, value: float, number_format: str) -> Any:
+        cell = WriteOnlyCell(self._sheet)
+        cell.value, cell.number_format = value, number_format
+        return cell
+
+    def _text(self, text: str) -> Any:
+        cell = WriteOnlyCell(self._sheet, printable(text))
+        if cell.data_type != "s":
+            # openpyxl took it for a formula or an error. The prefix keeps it text when edited.
+            cell.data_type, cell.quotePrefix = "s", True
+        return cell

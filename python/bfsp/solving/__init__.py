@@ -1,0 +1,1 @@
+"""The one entry point, the way to the Rust extension, and its kernels."""

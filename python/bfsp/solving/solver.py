@@ -1,0 +1,128 @@
+"""The one way to solve an instance."""
+
+import time
+from collections.abc import Callable, Iterable
+from threading import Event
+from typing import Any
+
+from bfsp.basics.errors import InputError
+from bfsp.instance import Instance, as_instance, checked_sequence, in_units
+from bfsp.model import recurrence
+from bfsp.options.request import Request, make_request
+from bfsp.result import Progress, Result, TracePoint
+from bfsp.solving import extension
+
+
+def solve(
+    instance: Instance | Any,
+    *,
+    algorithm: str = "auto",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    backend: str = "rust",
+    start: Iterable[int] | None = None,
+    fix_first: int = 0,
+    on_improvement: Callable[[Progress], object] | None = None,
+    stop: Event | None = None,
+    **parameters: float,
+) -> Result:
+    """Finds an order of the jobs that finishes soon.
+
+    Ctrl-C ends the search and returns the best order so far, with the stop reason "interrupted".
+
+    Args:
+        instance: An `Instance`, or times that `Instance` accepts.
+        algorithm: "auto" for the best schedule; the others are in docs/algorithms.md.
+        time_limit: Seconds. With neither limit, the algorithm's own default applies.
+        iterations: A budget of work, which makes the result repeatable.
+        threads: By default, one for each core.
+        seed: Of the random numbers.
+        backend: "rust", or "reference" for plain Python.
+        start: A sequence to begin from. The result is never worse.
+        fix_first: How many jobs at the front of `start` (or of the instance) stay in place.
+        on_improvement: Called in this thread with each new best schedule, at most about 50 times
+            a second. It stops the search by returning True.
+        stop: An event by which another thread can stop the search.
+        **parameters: The algorithm's own, such as `population=30`.
+
+    Raises:
+        InputError: The instance or an option can't be used.
+    """
+    instance = as_instance(instance)
+    request = make_request(
+        instance,
+        algorithm=algorithm,
+        parameters=parameters,
+        backend=backend,
+        time_limit=time_limit,
+        iterations=iterations,
+        threads=threads,
+        seed=seed,
+        start=start,
+        fix_first=fix_first,
+    )
+    if on_improvement is not None and not callable(on_improvement):
+        raise InputError(f"on_improvement must be a function, not {on_improvement!r}")
+    if stop is not None and not hasattr(stop, "is_set"):
+        raise InputError(f"stop must be a threading.Event, not {stop!r}")
+    return solve_request(instance, request, on_improvement=on_improvement, stop=stop)
+
+
+def solve_request(
+    instance: Instance,
+    request: Request,
+    *,
+    on_improvement: Callable[[Progress], object] | None = None,
+    stop: Event | None = None,
+) -> Result:
+    started = time.perf_counter()
+
+    def poll(best: tuple[list[int], int, int] | None) -> bool:
+        if best is not None and on_improvement is not None:
+            sequence, ticks, bound = best
+            progress = Progress(
+                makespan=in_units(instance, ticks),
+                lower_bound=in_units(instance, bound),
+                elapsed_seconds=time.perf_counter() - started,
+                sequence=tuple(sequence),
+            )
+            if on_improvement(progress):
+                return True
+        return stop is not None and stop.is_set()
+
+    # A back end gets the bare times: no name, and so no published value.
+    if request.backend == "rust":
+        outcome = extension.solve(instance.ticks, request, poll)
+    else:
+        from bfsp import reference
+
+        outcome = reference.solve(instance.ticks, request, poll)
+    return Result(
+        instance=instance,
+        algorithm=request.algorithm,
+        parameters=request.parameters,
+        backend=request.backend,
+        seed=request.seed,
+        threads=request.threads,
+        fix_first=request.fix_first,
+        sequence=tuple(outcome.sequence),
+        makespan=in_units(instance, outcome.makespan),
+        lower_bound=in_units(instance, outcome.lower_bound),
+        optimal=outcome.makespan == outcome.lower_bound,
+        stop_reason=outcome.stop_reason,
+        iterations=outcome.iterations,
+        elapsed_seconds=time.perf_counter() - started,
+        trace=tuple(
+            TracePoint(iteration, seconds, in_units(instance, ticks))
+            for iteration, seconds, ticks in outcome.trace
+        ),
+    )
+
+
+def makespan(instance: Instance | Any, sequence: Iterable[int]) -> float:
+    """When the last job of `sequence` leaves the line, by the reference recurrence."""
+    instance = as_instance(instance)
+    jobs = checked_sequence(instance, sequence)
+    return in_units(instance, recurrence.makespan(instance.ticks.tolist(), jobs))

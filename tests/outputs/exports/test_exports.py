@@ -1,0 +1,128 @@
+import csv
+import errno
+import os
+import pickle
+import sys
+from dataclasses import replace
+from datetime import timedelta
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pytest
+
+import bfsp
+from bfsp.outputs import exports
+
+pytestmark = pytest.mark.usefixtures("folder")
+
+OPERATIONS = [
+    ("position", "job", "machine", "start", "finish", "departure", "blocked"),
+    (1, "Cap", "Saw", 0, 1, 1, 0),
+    (1, "Cap", "Mill", 1, 5, 5, 0),
+    (1, "Cap", "Wash", 5, 7, 7, 0),
+    (2, "Gear box", "Saw", 1, 3, 5, 2),
+    (2, "Gear box", "Mill", 5, 6, 7, 1),
+    (2, "Gear box", "Wash", 7, 10, 10, 0),
+    (3, "Shaft", "Saw", 5, 9, 9, 0),
+    (3, "Shaft", "Mill", 9, 11, 11, 0),
+    (3, "Shaft", "Wash", 11, 12, 12, 0),
+]
+
+
+def csv_rows(result, **dialect):
+    bfsp.save(result, "plan.csv")
+    with Path("plan.csv").open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.reader(file, **dialect))
+
+
+def workbook(result):
+    bfsp.save(result, Path("plan.XLSX"))
+    return openpyxl.load_workbook("plan.XLSX")
+
+
+def test_csv_has_every_operation(result):
+    assert csv_rows(result) == [list(map(str, row)) for row in OPERATIONS]
+
+
+def test_xlsx_has_every_operation_the_order_and_the_machines(result):
+    book = workbook(result)
+    assert list(book["Operations"].values) == OPERATIONS
+    assert list(book["Order"].values)[1:] == [
+        (1, "Cap", 0, 7, 0),
+        (2, "Gear box", 1, 10, 3),
+        (3, "Shaft", 5, 12, 0),
+    ]
+    assert list(book["Machines"].values)[1][1:] == pytest.approx((7 / 12, 2 / 12, 3 / 12))
+
+
+def test_decimal_times_have_no_float_noise(result_of):
+    rows = csv_rows(result_of(bfsp.Instance([[0.1, 0.7], [0.2, 0.00001]])))
+    assert [row[3:] for row in rows[3:]] == [
+        ["0.1", "0.3", "0.8", "0.5"],
+        ["0.8", "0.80001", "0.80001", "0"],
+    ]
+
+
+def test_durations_are_durations_in_a_workbook(result_of):
+    Path("clock.csv").write_text("Job,Saw,Mill\nShaft,23:30:00,1:00:05\n", encoding="utf-8")
+    book = workbook(result_of(bfsp.read("clock.csv")))
+    assert book["Operations"]["E3"].value == timedelta(hours=24, minutes=30, seconds=5)
+
+
+def test_no_csv_cell_is_a_formula(awkward):
+    rows = csv_rows(awkward)
+    assert rows[1][1:3] == ["'=1+1", "'+A1"]
+    assert not [cell for row in rows for cell in row if cell.startswith(tuple("=+-@"))]
+    assert Path("plan.csv").read_bytes().startswith(b"\xef\xbb\xbf")
+
+
+def test_every_name_in_a_workbook_is_text(awkward):
+    book = workbook(awkward)
+    assert [cell.value for cell in book["Order"]["B"][1:]] == list(awkward.instance.job_names)
+    assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
+
+
+def test_a_schedule_too_long_for_a_sheet_is_refused():
+    instance = bfsp.Instance(np.ones((2048, 512), dtype=int))
+    with pytest.raises(bfsp.InputError, match=r"save it as \.csv"):
+        exports.check_outputs([Path("plan.xlsx")], instance)
+
+
+def test_a_full_disk_leaves_the_old_file(result, folder, monkeypatch):
+    def fail(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    Path("plan.json").write_bytes(b"old")
+    monkeypatch.setattr(os, "fsync", fail)
+    with pytest.raises(bfsp.InputError, match="No space left"):
+        bfsp.save(result, "plan.json")
+    assert Path("plan.json").read_bytes() == b"old"
+    assert {path.name for path in folder.iterdir()} == {"line.csv", "plan.json"}
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX links and permissions")
+def test_replacing_keeps_links_and_permissions(result):
+    Path("real.json").touch(mode=0o600)
+    Path("link.json").symlink_to("real.json")
+    bfsp.save(result, "link.json")
+    assert Path("link.json").is_symlink()
+    assert b"sequence" in Path("real.json").read_bytes()
+    assert Path("real.json").stat().st_mode & 0o777 == 0o600
+
+
+def test_a_pickled_result_saves_the_same_file(result):
+    assert csv_rows(pickle.loads(pickle.dumps(result))) == csv_rows(result)
+
+
+def test_an_optimum_is_only_claimed_when_proved(result):
+    def bound_remark(result):
+        return workbook(result)["Summary"]["C4"].value
+
+    assert bound_remark(replace(result, lower_bound=11.999)).startswith("gap under 0.1%")
+    assert "optimal" in bound_remark(replace(result, lower_bound=12, optimal=True))
+
+
+def test_swapped_arguments_are_refused(result):
+    with pytest.raises(bfsp.InputError, match="a Result, then a path"):
+        bfsp.save("plan.json", result)

@@ -1,0 +1,185 @@
+"""The HTML page, driven in Chromium with the network switched off."""
+
+import io
+import os
+import re
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image, ImageColor
+from selenium import webdriver
+from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
+from selenium.webdriver.common.by import By
+
+import bfsp
+from bfsp.outputs.charts import palette
+
+pytestmark = pytest.mark.usefixtures("folder")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium, driver = shutil.which("chromium"), shutil.which("chromedriver")
+    if not (chromium and driver):
+        reason = "needs Debian's packages chromium and chromium-driver"
+        (pytest.fail if "CI" in os.environ else pytest.skip)(reason)
+    options = webdriver.ChromeOptions()
+    options.binary_location = chromium
+    # The sandbox can't start as root, which is how containers run.
+    for flag in ("headless", "no-sandbox", "disable-dev-shm-usage", "window-size=1300,1100"):
+        options.add_argument(f"--{flag}")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chrome:
+        chrome.set_network_conditions(offline=True, latency=0, throughput=0)
+        yield chrome
+
+
+class Page:
+    def __init__(self, browser, result):
+        bfsp.save(result, "page.html")
+        browser.get(Path("page.html").resolve().as_uri())
+        self.browser, self.chart = browser, browser.find_element(By.ID, "chart")
+
+    def __getitem__(self, name):
+        return self.browser.find_element(By.ID, name)
+
+    def settle(self):
+        self.browser.execute_async_script(
+            "requestAnimationFrame(() => requestAnimationFrame(arguments[0]))"
+        )
+
+    def view(self):
+        self.settle()
+        return tuple(map(float, re.match(r"Time (\S+) to (\S+),", self["status"].text).groups()))
+
+    def offset(self, time, machine):
+        """From the middle of the chart, which is where the driver counts from."""
+        script = "return [xOf(arguments[0]), layout.top + layout.row * (arguments[1] + 0.5)]"
+        x, y = self.browser.execute_script(script, time, machine)
+        size = self.chart.size
+        return round(x - size["width"] / 2), round(y - size["height"] / 2)
+
+    def mouse(self, time, machine):
+        actions = ActionChains(self.browser, duration=0)
+        return actions.move_to_element_with_offset(self.chart, *self.offset(time, machine))
+
+    def hover(self, time, machine):
+        self.mouse(time, machine).perform()
+        return " ".join(self["tooltip"].text.split())
+
+    def wheel(self, time, machine, amount):
+        origin = ScrollOrigin.from_element(self.chart, *self.offset(time, machine))
+        ActionChains(self.browser).scroll_from_origin(origin, 0, amount).perform()
+
+    def pixels(self):
+        self.settle()
+        return np.asarray(Image.open(io.BytesIO(self.chart.screenshot_as_png)).convert("RGB"))
+
+    def patch(self, time, machine):
+        pixels, (x, y) = self.pixels(), self.offset(time, machine)
+        x, y = x + pixels.shape[1] // 2, y + pixels.shape[0] // 2
+        return {tuple(pixel) for pixel in pixels[y - 4 : y + 4, x - 4 : x + 4].reshape(-1, 3)}
+
+
+@pytest.fixture
+def show(browser):
+    yield lambda result: Page(browser, result)
+    # A script error, or any attempt to load something, ends up in this log.
+    assert browser.get_log("browser") == []
+
+
+def test_work_is_solid_blocked_time_is_hatched_and_idle_time_is_blank(show, result):
+    page = show(result)
+    assert page.patch(1.3, 0) == {ImageColor.getrgb(palette.JOB_COLOURS[1])}
+    reds = [int(red) - int(green) for red, green, _ in page.patch(4.2, 0)]
+    assert min(reds) < 40 and max(reds) > 80
+    assert page.patch(10.5, 0) == {(255, 255, 255)}
+
+
+def test_hovering_gives_the_details(show, result):
+    page = show(result)
+    assert page.hover(4, 0) == (
+        "Gear box Position 2 of 3 Machine Saw Start 1 Finish 3 Departure 5 Working 2 Blocked 2"
+    )
+    assert page.hover(11.5, 2).startswith("Shaft Position 3 of 3 Machine Wash Start 11")
+    assert page.hover(8, 1) == ""
+
+
+def test_the_wheel_zooms_around_the_pointer_and_dragging_moves(show, result_of):
+    result = result_of(bfsp.taillard("ta001"))
+    page = show(result)
+    whole = page.pixels()
+    page.wheel(600, 2, -300)
+    begin, end = page.view()
+    assert end - begin < result.makespan / 2
+    assert (600 - begin) / (end - begin) == pytest.approx(600 / result.makespan, abs=0.01)
+    assert (page.pixels() != whole).mean() > 0.1
+
+    job = int(np.searchsorted(result.schedule.departure[:, 2], 700))
+    middle = (result.schedule.start[job, 2] + result.schedule.finish[job, 2]) / 2
+    assert page.hover(middle, 2).startswith(f"{job + 1} Position")
+
+    shift = page.offset(600, 2)[0] - page.offset(700, 2)[0]
+    page.mouse(700, 2).click_and_hold().move_by_offset(shift, 0).release().perform()
+    assert page.view() == pytest.approx((begin + 100, end + 100), abs=3)
+    page["show-all"].click()
+    assert page.view() == (0, result.makespan)
+
+
+def test_buttons_and_keys_zoom_and_move(show, result_of):
+    page = show(result_of(bfsp.Instance([[400, 400], [400, 800]])))
+    page["zoom-in"].click()
+    assert page.view() == (300, 1300)
+    page.chart.send_keys(Keys.ARROW_RIGHT)
+    assert page.view() == (500, 1500)
+    page["zoom-out"].click()
+    assert page.view() == (0, 1600)
+
+
+def test_5000_jobs_open_readable_and_any_job_can_be_found(show, result_of):
+    times = np.random.default_rng(1).integers(1, 100, (5000, 20))
+    result = result_of(bfsp.Instance(times, job_names=[f"PO-{job}" for job in range(5000)]))
+    page = show(result)
+    assert page.view()[1] < result.makespan / 50
+    page["show-all"].click()
+    assert (page.pixels() == ImageColor.getrgb(palette.JOB_COLOURS[0])).all(axis=2).mean() > 0.15
+    page["find"].send_keys("po-4321")
+    machine = int(times[4321].argmax())
+    assert page.hover(result.schedule.start[4321, machine].item() + 40, machine).startswith(
+        "PO-4321 "
+    )
+
+
+def test_the_tables_and_the_overview_lead_to_their_place(show, result_of):
+    result = result_of(bfsp.taillard("ta111"))
+    page = show(result)
+    page["overview"].click()
+    assert np.mean(page.view()) == pytest.approx(result.makespan / 2, rel=0.1)
+    page["order"].find_element(By.CSS_SELECTOR, "tbody tr").click()
+    assert page.view()[0] == 0
+
+
+def test_names_stay_text(show, awkward):
+    page = show(awkward)
+    names = list(awkward.instance.job_names)
+    cells = page["order"].find_elements(By.CSS_SELECTOR, "td.name")
+    assert [cell.get_attribute("textContent") for cell in cells] == names
+    for job, name in enumerate(names):
+        assert page.hover(awkward.schedule.start[job, 0].item() + 1, 0).startswith(name)
+    assert page.browser.title == "Schedule for <b>$_$</b>"
+    assert page.browser.execute_script("return window.ran") is None
+
+
+@pytest.mark.parametrize(
+    ("times", "ticks", "details"),
+    [
+        ("0.1,0.2", 2, "Start 0.1 Finish 0.3 Departure 0.3 Working 0.2"),
+        ("1:30:00,0:45:05", 6000, "Start 1:30:00 Finish 2:15:05"),
+    ],
+)
+def test_times_are_in_the_users_units(show, result_of, times, ticks, details):
+    Path("one.csv").write_text(f"Job,Saw,Mill\nShaft,{times}\n", encoding="utf-8")
+    assert details in show(result_of(bfsp.read("one.csv"))).hover(ticks, 1)
