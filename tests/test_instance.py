@@ -165,6 +165,11 @@ def test_reading_imports_no_heavy_library():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
 
 
+def test_plain_numbers_need_no_reader():
+    code = "import bfsp, sys; bfsp.solve([[1, 2.5]]); print('bfsp.inputs' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+
+
 def test_names_are_made_distinct():
     instance = Instance([[1]] * 4, job_names=["A", "A (1)", "A", ""], machine_names=np.array(["X"]))
     assert instance.job_names == ("A (2)", "A (1)", "A (3)", "4")
