@@ -9,9 +9,9 @@ import time
 from pathlib import Path
 
 from bfsp.experiments.running.runner import Experiment
-from bfsp.experiments.spec.loader import load_spec
+from bfsp.experiments.spec.loader import SHIPPED, load_spec
 
-TABLE_1 = Path(__file__).parents[1] / "configs" / "table1.yaml"
+TABLE_1 = SHIPPED / "table1.yaml"
 
 
 def seconds_on(workers: int) -> float:

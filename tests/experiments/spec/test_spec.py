@@ -26,7 +26,7 @@ def budgets(method):
 
 
 def test_table1_is_the_papers_protocol():
-    plan = load_spec(CONFIGS / "table1.yaml").plan
+    plan = load_spec(find_spec(str(CONFIGS / "table1.yaml"))).plan
     assert (plan.name, plan.runs, plan.seed, plan.baseline) == ("Table I", 10, 2015, "ronconi")
     assert [problem.name for problem in plan.problems] == [f"ta{i:03}" for i in range(1, 111)]
     assert [method.label for method in plan.methods] == ["cs", "mcs"]
@@ -264,6 +264,7 @@ def test_the_json_schema_is_current():
 
 @pytest.mark.parametrize("path", sorted(CONFIGS.glob("*.yaml")), ids=lambda path: path.stem)
 def test_every_config_loads_fits_the_schema_and_states_its_time(path, tmp_path):
+    path = find_spec(str(path))
     text = path.read_text(encoding="utf-8")
     if "results/generated" in text:
         generator = CONFIGS.parent / "benchmarks" / "lines.py"
@@ -281,10 +282,19 @@ def test_the_json_schema_refuses_what_the_loader_does(entry):
         jsonschema.validate(spec, json.loads(schema.json_schema()))
 
 
-def test_the_built_in_specs_are_copies_of_the_configs():
+def test_the_configs_link_to_the_built_in_specs():
     assert sorted(path.stem for path in SHIPPED.iterdir()) == BUILT_IN
     for path in SHIPPED.iterdir():
-        assert path.read_bytes() == (CONFIGS / path.name).read_bytes(), f"copy {path.name} over"
+        linked = find_spec(str(CONFIGS / path.name)).resolve()
+        assert (linked.parent.name, linked.read_bytes()) == (SHIPPED.name, path.read_bytes())
+
+
+def test_a_link_that_git_wrote_as_text_is_followed(lab):
+    link = CONFIGS / "table1.yaml"
+    target = link.readlink().as_posix() if link.is_symlink() else link.read_text(encoding="utf-8")
+    assert find_spec(str(lab.write("configs/table1.yaml", target))) == SHIPPED / "table1.yaml"
+    own = lab.write("configs/table1.yaml", "runs: 1".ljust(len(target)))
+    assert find_spec(str(own)) == own
 
 
 def test_a_file_goes_before_a_built_in_spec_and_a_folder_does_not(lab, monkeypatch):

@@ -36,11 +36,17 @@ def find_spec(name: str) -> Path:
     shipped = {path.stem: path for path in sorted(SHIPPED.glob("*.yaml"))}
     path = Path(name)
     if os.path.exists(path) and not (path.is_dir() and name in shipped):  # noqa: PTH110
-        return path
+        return shipped[path.stem] if path.stem in shipped and _is_link_as_text(path) else path
     if name not in shipped:
         hint = suggest(path.stem, shipped)
         raise InputError(f"{name}: no such file, and no built-in spec; {hint}")
     return shipped[name]
+
+
+def _is_link_as_text(path: Path) -> bool:
+    """configs/ links to the built-in specs, and on Windows git writes a link's target as text."""
+    target = f"../python/bfsp/experiments/spec/bundled/{path.name}".encode()
+    return path.is_file() and path.stat().st_size == len(target) and read_bytes(path) == target
 
 
 def load_spec(path: str | os.PathLike[str], *, backend: str = "rust") -> Spec:
