@@ -12,7 +12,7 @@ from PIL import Image
 
 import bfsp
 from bfsp.outputs.charts import fonts
-from bfsp.outputs.charts.gantt import gantt_figure
+from bfsp.outputs.charts.gantt import _Chart
 from bfsp.outputs.charts.labels import spread
 from bfsp.outputs.charts.style import figure_bytes
 from bfsp.outputs.charts.tags import job_tags
@@ -47,7 +47,8 @@ def bars(ax, label):
 
 
 def figure_of(result):
-    return gantt_figure(Timetable(result.instance, result.sequence))
+    with _Chart(Timetable(result.instance, result.sequence)).styled() as chart:
+        return chart.figure()
 
 
 def test_bars_show_the_schedule_and_only_blocked_time_is_hatched(result):

@@ -37,14 +37,9 @@ _BLOCKED: dict[str, Any] = {
 
 
 def gantt_bytes(timetable: Timetable, format: str) -> bytes:
-    with _Chart(timetable).styled() as chart:
-        return figure_bytes(chart.figure(), format)
-
-
-def gantt_figure(timetable: Timetable) -> Figure:
     """The chart as it is saved: a long schedule is cut into strips, one below the other."""
     with _Chart(timetable).styled() as chart:
-        return chart.figure()
+        return figure_bytes(chart.figure(), format)
 
 
 def draw_gantt(timetable: Timetable, ax: Axes | None) -> Axes:
