@@ -15,7 +15,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import bfsp
-from bfsp.options.request import available_cores
+from bfsp.options.cores import available_cores
 
 
 def run(name: str, command: str | None) -> str:

@@ -1,6 +1,5 @@
 """A solve's options, checked and with the defaults filled in, and what a back end answers."""
 
-import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -16,6 +15,7 @@ from bfsp.options.algorithms import (
     number,
     whole_number,
 )
+from bfsp.options.cores import available_cores
 from bfsp.result import StopReason
 
 
@@ -45,11 +45,6 @@ class Outcome(NamedTuple):
 
 Poll = Callable[[tuple[list[int], int, int] | None], bool]
 """Called often, with the sequence, makespan and bound if there is a new best. True stops."""
-
-
-def available_cores() -> int:
-    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(usable or 1, limits.MAX_THREADS)
 
 
 def make_request(

@@ -11,7 +11,7 @@ import pytest
 from bfsp import InputError
 from bfsp.experiments.running import cluster as cluster_module
 from bfsp.experiments.running.runner import Experiment
-from bfsp.options.request import available_cores
+from bfsp.options.cores import available_cores
 
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 

@@ -16,7 +16,7 @@ from bfsp.experiments.running.executor import Kind
 from bfsp.experiments.running.work import Ending, Failure, Task
 from bfsp.experiments.running.worker import Worker
 from bfsp.experiments.spec.plan import digest
-from bfsp.options.request import available_cores
+from bfsp.options.cores import available_cores
 
 CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.02

@@ -9,7 +9,7 @@ from threading import Event, Lock
 from bfsp.experiments.running.executor import Kind
 from bfsp.experiments.running.work import Ending, Task
 from bfsp.experiments.running.worker import Worker
-from bfsp.options.request import available_cores
+from bfsp.options.cores import available_cores
 
 _IDLE_SECONDS = 0.2
 # Runs that end within this time of one another share one wait for the disk.

@@ -24,7 +24,7 @@ from bfsp.experiments.spec.loader import Spec
 from bfsp.experiments.spec.plan import Cell, Shard, group_name
 from bfsp.model import limits
 from bfsp.options.algorithms import whole_number
-from bfsp.options.request import available_cores
+from bfsp.options.cores import available_cores
 from bfsp.solving import extension
 
 _SECONDS_BETWEEN_UPDATES = 0.25
