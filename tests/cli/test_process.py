@@ -101,6 +101,19 @@ def test_a_full_standard_output_is_an_error_and_the_file_is_still_saved(spawn, r
     assert run("check", "line.csv", "a.json").code == 0
 
 
+@posix
+@pytest.mark.parametrize("room", [3_000, 9_000])
+def test_a_disk_that_fills_up_costs_only_the_files_that_do_not_fit(spawn, run, room):
+    setup = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({room}, {room}))"
+    options = [word for name in ("a.xlsx", "b.html", "c.json") for word in ("-o", name)]
+    process = spawn("solve", "ta011", *NEH, *options, setup=setup)
+    err = process.communicate(timeout=60)[1]
+    assert process.returncode == 2
+    assert re.findall(r"error: (\S+): can't be written", err) == ["a.xlsx", "b.html"]
+    assert "Traceback" not in err
+    assert run("check", "ta011", "c.json").code == 0
+
+
 def test_an_ascii_terminal_gets_escapes(spawn):
     Path("names.csv").write_text("Job,Saw,Mill\n歯,1,2\nCap,2,1\n", encoding="utf-8")
     process = spawn("solve", "names.csv", *NEH, env={"PYTHONIOENCODING": "ascii"})

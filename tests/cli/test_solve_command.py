@@ -138,6 +138,17 @@ def test_one_failed_file_costs_neither_the_others_nor_the_printed_result(run, mo
     assert run("check", "line.csv", "b.json").code == 0
 
 
+def test_a_failure_inside_a_library_costs_only_its_own_file(run, monkeypatch):
+    def fail(*_):
+        raise MemoryError
+
+    monkeypatch.setattr("bfsp.outputs.exports.table.render", fail)
+    ran = run("solve", "line.csv", *NEH, "-o", "a.csv", "-o", "b.json")
+    assert ran.code == 2
+    assert "a.csv: can't be written: MemoryError" in ran.err
+    assert run("check", "line.csv", "b.json").code == 0
+
+
 def test_names_are_not_markup_and_the_printed_order_is_a_solution(run, awkward):
     save_as_instance(awkward.instance, "awkward.json")
     ran = run("solve", "awkward.json", *NEH)

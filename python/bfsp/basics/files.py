@@ -37,9 +37,18 @@ def check_writable(path: Path) -> None:
 
 
 @contextmanager
+def naming_failure(path: Path) -> Iterator[None]:
+    """Turns the system's refusal to write into an error that names `path`."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: can't be written: {error.strerror or error}") from error
+
+
+@contextmanager
 def _staging(path: Path) -> Iterator[tuple[Path, Path]]:
     """A free name beside the file that `path` leads to, and that file."""
-    try:
+    with naming_failure(path):
         target = Path(os.path.realpath(path))
         temporary = target.parent / f".bfsp-{os.urandom(8).hex()}.tmp"
         try:
@@ -47,5 +56,3 @@ def _staging(path: Path) -> Iterator[tuple[Path, Path]]:
         finally:
             with suppress(OSError):
                 temporary.unlink()
-    except OSError as error:
-        raise InputError(f"{path}: can't be written: {error.strerror}") from error

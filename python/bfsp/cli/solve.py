@@ -166,6 +166,10 @@ def _save(result: "Result", timetable: "Timetable", paths: Iterable[Path]) -> bo
         except InputError as error:
             console.error(str(error))
             all_saved = False
+        except Exception as error:
+            # The libraries that draw and write have errors of their own, and memory may run out.
+            console.error(f"{path}: can't be written: {error!r}")
+            all_saved = False
         else:
             console.note(f"Saved {path}")
     return all_saved

@@ -3,6 +3,7 @@ import errno
 import os
 import pickle
 import sys
+import tempfile
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
@@ -99,6 +100,17 @@ def test_a_full_disk_leaves_the_old_file(result, folder, monkeypatch):
         bfsp.save(result, "plan.json")
     assert Path("plan.json").read_bytes() == b"old"
     assert {path.name for path in folder.iterdir()} == {"line.csv", "plan.json"}
+
+
+def test_a_failed_workbook_gives_its_disk_space_back(result, folder, monkeypatch):
+    def fail(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    monkeypatch.setattr(openpyxl.Workbook, "save", fail)
+    with pytest.raises(bfsp.InputError, match=r"plan\.xlsx: can't be written: No space left"):
+        bfsp.save(result, "plan.xlsx")
+    assert [path.name for path in folder.iterdir()] == ["line.csv"]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX links and permissions")

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bfsp.basics.errors import InputError, suggest
-from bfsp.basics.files import check_writable, write_atomically
+from bfsp.basics.files import check_writable, naming_failure, write_atomically
 
 if TYPE_CHECKING:
     from bfsp.instance import Instance
@@ -56,7 +56,9 @@ def check_outputs(paths: Iterable[Path], instance: Instance, *, inputs: Iterable
 
 
 def write(result: Result, timetable: Timetable, path: Path) -> None:
-    write_atomically(path, _render(result, timetable, _extension(path)))
+    # A library may use temporary files, and so meet a full disk before we do.
+    with naming_failure(path):
+        write_atomically(path, _render(result, timetable, _extension(path)))
 
 
 def _status(name: str) -> os.stat_result | None:

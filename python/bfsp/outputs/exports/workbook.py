@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import Any
 
 from openpyxl import Workbook
@@ -19,8 +20,31 @@ _WIDEST_COLUMN = 60
 
 
 def render(result: Result, timetable: Timetable) -> bytes:
+    book, buffer = Workbook(write_only=True), io.BytesIO()
+    try:
+        _fill(book, result, timetable)
+        book.save(buffer)
+    except BaseException:
+        for sheet in book.worksheets:
+            _discard(sheet)
+        raise
+    return buffer.getvalue()
+
+
+def _discard(sheet: Any) -> None:
+    """openpyxl has no public way to give up on a sheet, which it streams to a temporary file.
+
+    Left alone, the file keeps a full disk full, and the streams print tracebacks when collected.
+    """
+    for stream in (sheet._rows, sheet._writer):
+        with suppress(Exception):
+            stream.close()
+    with suppress(Exception):
+        sheet._writer.cleanup()
+
+
+def _fill(book: Workbook, result: Result, timetable: Timetable) -> None:
     instance = result.instance
-    book = Workbook(write_only=True)
     time_format = None
     if instance.unit == "s":
         time_format = "[h]:mm:ss" if instance.scale == 1 else "[h]:mm:ss.000"
@@ -45,10 +69,6 @@ def render(result: Result, timetable: Timetable) -> bytes:
     sheet.add("Instance", instance.name, instance.reading)
     for fact in facts(result, timetable):
         sheet.add(*fact)
-
-    buffer = io.BytesIO()
-    book.save(buffer)
-    return buffer.getvalue()
 
 
 def _width(names: Iterable[str]) -> int:
