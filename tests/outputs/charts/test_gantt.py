@@ -14,7 +14,7 @@ import bfsp
 from bfsp.outputs.charts import fonts
 from bfsp.outputs.charts.gantt import _Chart
 from bfsp.outputs.charts.labels import spread
-from bfsp.outputs.charts.style import figure_bytes
+from bfsp.outputs.charts.style import chart_style, figure_bytes
 from bfsp.outputs.charts.tags import job_tags
 from bfsp.outputs.timetable import Timetable
 
@@ -47,7 +47,8 @@ def bars(ax, label):
 
 
 def figure_of(result):
-    with _Chart(Timetable(result.instance, result.sequence)).styled() as chart:
+    chart = _Chart(Timetable(result.instance, result.sequence))
+    with chart_style(chart.texts):
         return chart.figure()
 
 

@@ -1,9 +1,7 @@
 """The Gantt chart: a row for each machine, a colour for each job, and blocked time hatched."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any, Self
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -18,7 +16,7 @@ from matplotlib.transforms import ScaledTranslation
 
 from bfsp.basics.text import amount_text, counted, shortened, time_text
 from bfsp.outputs.charts import palette
-from bfsp.outputs.charts.labels import BarLabels, EntryLabels, Floats
+from bfsp.outputs.charts.labels import BarLabels, EntryLabels, Floats, ink_around
 from bfsp.outputs.charts.style import chart_style, figure_bytes
 from bfsp.outputs.charts.tags import job_tags
 from bfsp.outputs.timetable import Timetable
@@ -38,18 +36,20 @@ _BLOCKED: dict[str, Any] = {
 
 def gantt_bytes(timetable: Timetable, format: str) -> bytes:
     """The chart as it is saved: a long schedule is cut into strips, one below the other."""
-    with _Chart(timetable).styled() as chart:
+    chart = _Chart(timetable)
+    with chart_style(chart.texts):
         return figure_bytes(chart.figure(), format)
 
 
 def draw_gantt(timetable: Timetable, ax: Axes | None) -> Axes:
     """The whole schedule on one axes, or on those of a new pyplot figure."""
-    with _Chart(timetable).styled() as chart:
-        if ax is None:
-            import matplotlib.pyplot as plt
+    chart = _Chart(timetable)
+    if ax is None:
+        import matplotlib.pyplot as plt
 
-            size = (12, min(9, chart.strip_inches + 1))
-            ax = plt.figure(figsize=size, layout="constrained").add_subplot()
+        figure = plt.figure(figsize=(12, min(9, chart.strip_inches + 1)), layout="constrained")
+    with chart_style(chart.texts, over_users_style=True):
+        ax = ax or figure.add_subplot()
         points = chart.draw([ax])
     if ax.figure.get_layout_engine() is None:
         _lower_top(ax, points)
@@ -83,12 +83,7 @@ class _Chart:
         row = min(0.5, max(0.17, 3.6 / instance.machines)) if instance.jobs <= 150 else 0.17
         rows = min(_MOST_STRIP_INCHES - 4, max(0.9, row * instance.machines))
         self.strip_inches = rows + 0.6 + 0.06 * max(map(len, self.headings))
-
-    @contextmanager
-    def styled(self) -> Iterator[Self]:
-        texts = [self.title, *self.machines, *self.headings]
-        with chart_style(texts), matplotlib.rc_context({"hatch.linewidth": 0.7}):
-            yield self
+        self.texts = [self.title, *self.machines, *self.headings]
 
     def figure(self) -> Figure:
         jobs = self.instance.jobs
@@ -108,7 +103,7 @@ class _Chart:
         edges = np.linspace(0, self.end, len(strips) + 1)
         heights = [self._draw_strip(ax, *edges[k : k + 2]) for k, ax in enumerate(strips)]
         first = strips[0]
-        first.set_title(self.title, loc="left", size=12, pad=heights[0] + 7, **_plain_text())
+        first.set_title(self.title, loc="left", size=12, pad=heights[0] + 7, **_plain_text(first))
         lift = ScaledTranslation(0, (heights[0] + 4) / 72, first.figure.dpi_scale_trans)
         first.legend(
             handles=[
@@ -124,7 +119,7 @@ class _Chart:
         unit = "h:mm:ss" if self.instance.unit == "s" else self.instance.unit
         label = f"Time ({shortened(unit, _LONGEST_NAME)})" if unit else "Time"
         strips[-1].set_xlabel(
-            label + ", continued from strip to strip" * (len(strips) > 1), **_plain_text()
+            label + ", continued from strip to strip" * (len(strips) > 1), **_plain_text(first)
         )
         return heights[0]
 
@@ -160,7 +155,7 @@ class _Chart:
         count = len(self.machines)
         width, height = ax.bbox.width / ax.figure.dpi, ax.bbox.height / ax.figure.dpi
         stride = math.ceil(count * 0.11 / height)
-        ax.set_yticks(range(0, count, stride), self.machines[::stride], **_plain_text())
+        ax.set_yticks(range(0, count, stride), self.machines[::stride], **_plain_text(ax))
         ax.set(xlim=(begin, end), ylim=(count - 0.5, -0.5), axisbelow=True)
         locator = _ClockLocator if self.instance.unit == "s" else MaxNLocator
         ticks = max(3, int(width * (1.0 if self.instance.unit == "s" else 1.4)))
@@ -168,7 +163,7 @@ class _Chart:
         ax.xaxis.set_major_formatter(_TimeFormatter(self.instance.unit))
         ax.grid(axis="x", color=palette.GRID, linewidth=0.7)
         ax.tick_params(axis="y", length=0)
-        ax.tick_params(color=palette.FAINT, labelcolor=palette.INK)
+        ax.tick_params(color=palette.FAINT, labelcolor=ink_around(ax))
         ax.spines[["top", "left", "right"]].set_visible(False)
         ax.spines["bottom"].set_color(palette.FAINT)
 
@@ -178,10 +173,10 @@ class _Chart:
         ax.add_collection(PathCollection(paths, rasterized=rasterized, **look), autolim=False)
 
 
-def _plain_text() -> dict[str, Any]:
+def _plain_text(ax: Axes) -> dict[str, Any]:
     """The chart's style for texts that a user's axes made before that style applied."""
     family = matplotlib.rcParams["font.family"]
-    return {"parse_math": False, "usetex": False, "family": family, "color": palette.INK}
+    return {"parse_math": False, "usetex": False, "family": family, "color": ink_around(ax)}
 
 
 def _bars(left: Floats, right: Floats, row: int) -> Path:

@@ -12,6 +12,7 @@ import numpy as np
 from matplotlib.artist import Artist, allow_rasterization
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
+from matplotlib.colors import to_rgba
 from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
@@ -19,7 +20,7 @@ from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Bbox, IdentityTransform
 from numpy.typing import NDArray
 
-from bfsp.outputs.charts.palette import FAINT, INK
+from bfsp.outputs.charts.palette import FAINT, GRID, INK
 
 Floats = NDArray[np.float64]
 
@@ -34,12 +35,18 @@ def text_width(text: str, font: FontProperties) -> float:
     return float(text_to_path.get_text_width_height_descent(text, font, ismath=False)[0])
 
 
+def ink_around(ax: Axes) -> str:
+    """The colour of text outside the bars, which must show on a user's dark figure too."""
+    *colour, opacity = to_rgba(ax.figure.get_facecolor())
+    return GRID if opacity > 0.5 and sum(colour) < 1.2 else INK
+
+
 class _Labels(Artist):
-    def __init__(self, ax: Axes, size: float, **placement: Any) -> None:
+    def __init__(self, ax: Axes, size: float, colour: str, **placement: Any) -> None:
         super().__init__()
         self._ax, self._size = ax, size
         # One text, moved from place to place, is far cheaper than thousands.
-        self._text = Text(size=size, color=INK, transform=IdentityTransform(), **placement)
+        self._text = Text(size=size, color=colour, transform=IdentityTransform(), **placement)
         self._text.set_figure(ax.figure)
         self.set_zorder(3)
         ax.add_artist(self)
@@ -67,7 +74,7 @@ class BarLabels(_Labels):
     def __init__(
         self, ax: Axes, start: Floats, finish: Floats, choices: Sequence[Sequence[str]], size: float
     ) -> None:
-        super().__init__(ax, size, ha="center", va="center_baseline")
+        super().__init__(ax, size, INK, ha="center", va="center_baseline")
         self._start, self._finish, self._choices = start, finish, choices
         self.set_in_layout(False)
 
@@ -98,7 +105,7 @@ class EntryLabels(_Labels):
     ) -> None:
         upright = {"ha": "left", "va": "center", "rotation": angle, "rotation_mode": "anchor"}
         level = {"ha": "center", "va": "bottom"}
-        super().__init__(ax, size, **(upright if angle else level))
+        super().__init__(ax, size, ink_around(ax), **(upright if angle else level))
         self._times, self._names = times, names
         self._leader = Line2D([], [], color=FAINT, linewidth=0.5, transform=IdentityTransform())
         widest = max(map(self._width, sorted(names, key=_bulk)[-20:]))
