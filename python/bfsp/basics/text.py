@@ -5,9 +5,9 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import Any
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_BEFORE_FORMULA = re.compile(r'(?:^|(?<=;))(?=[\s"]*[-=+@])')
 
 
 def printable(text: str) -> str:
@@ -15,19 +15,20 @@ def printable(text: str) -> str:
     return _CONTROLS.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
-def csv_text(rows: Iterable[Iterable[object]], *, names: Iterable[str], line_end: str) -> str:
-    """`names` are the users' texts in the rows, each of which went through `spreadsheet_text`."""
-    # Where a spreadsheet splits at semicolons, an unquoted `a;=1+1` would begin a formula.
-    quoting: Any = csv.QUOTE_ALL if any(";" in name for name in names) else csv.QUOTE_MINIMAL
+def csv_text(rows: Iterable[Iterable[object]], *, line_end: str) -> str:
+    """Pass users' text through `spreadsheet_text` first."""
     buffer = io.StringIO()
-    csv.writer(buffer, quoting=quoting, lineterminator=line_end).writerows(rows)
+    csv.writer(buffer, lineterminator=line_end).writerows(rows)
     return buffer.getvalue()
 
 
 def spreadsheet_text(text: str) -> str:
-    """For a CSV cell: an apostrophe keeps a spreadsheet from running the text as a formula."""
-    text = printable(text)
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    """For a CSV cell: an apostrophe keeps a spreadsheet from running the text as a formula.
+
+    A spreadsheet that splits at semicolons or tabs ignores our quotes, so a cell may begin inside
+    the text too. Tabs and line ends are spelled out.
+    """
+    return _BEFORE_FORMULA.sub("'", printable(text))
 
 
 def shortened(text: str, width: int) -> str:

@@ -13,7 +13,9 @@ import openpyxl
 import pytest
 
 import bfsp
-from bfsp.outputs import exports
+from bfsp.experiments.reporting import sheets
+from bfsp.experiments.reporting.summary import Summary
+from bfsp.outputs import checking, exports
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -76,6 +78,30 @@ def test_no_csv_cell_is_a_formula(awkward):
     assert rows[1][1:3] == ["'=1+1", "'+A1"]
     assert not [cell for row in rows for cell in row if cell.startswith(tuple("=+-@"))]
     assert Path("plan.csv").read_bytes().startswith(b"\xef\xbb\xbf")
+
+
+@pytest.mark.parametrize("delimiter", ",;\t")
+def test_no_way_of_splitting_the_csv_gives_a_formula(result_of, delimiter):
+    names = ["a;=1+1;b", "c\t=1+1\td", 'e;"=1+1', "f; @A1", "g,=1+1", ";;-2", "h\n=1", "i;j"]
+    instance = bfsp.Instance([[1, 2]] * 8, job_names=names, machine_names=["k;+1", "l;"])
+    order = (7, 3, 0, 1, 2, 6, 5, 4)
+    cells = [
+        cell for row in csv_rows(result_of(instance, order), delimiter=delimiter) for cell in row
+    ]
+    assert not [cell for cell in cells if cell.lstrip(' "').startswith(tuple("=+-@"))]
+    verdict = checking.check(instance, "plan.csv")
+    assert (verdict.problems, verdict.sequence) == ([], order)
+
+
+@pytest.mark.parametrize("delimiter", ",;\t")
+def test_nor_does_splitting_an_experiments_csv(lab, delimiter):
+    lab.write("a;=1+1;b.csv", Path("line.csv").read_text(encoding="utf-8"))
+    lab.run("instances: ['a;=1+1;b.csv']\nalgorithms: [{name: neh, label: 'c;@A1'}]\nruns: 1")
+    results = lab.results()
+    for content in (sheets.runs_csv(results), sheets.summary_csv(Summary(results))):
+        rows = list(csv.reader(content.decode().splitlines(), delimiter=delimiter))
+        assert len(rows) == 2
+        assert not [cell for row in rows for cell in row if cell.startswith(tuple("=@"))]
 
 
 def test_every_name_in_a_workbook_is_text(awkward):

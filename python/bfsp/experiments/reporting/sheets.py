@@ -16,7 +16,7 @@ def runs_csv(results: Results) -> bytes:
         for number, run in results.runs[cell.key].items()
     )
     headings = "instance", "algorithm", "run", "seed", "makespan", "seconds", "sequence"
-    return _csv(headings, rows, results)
+    return _csv(headings, rows)
 
 
 def summary_csv(summary: Summary) -> bytes:
@@ -30,11 +30,9 @@ def summary_csv(summary: Summary) -> bytes:
         for method in summary.results.plan.methods
         if (figures := summary.of_group(group, method)).seconds is not None
     )
-    return _csv(("group", "algorithm", *Figures._fields), rows, summary.results)
+    return _csv(("group", "algorithm", *Figures._fields), rows)
 
 
-def _csv(headings: Sequence[str], rows: Iterable[Sequence[object]], results: Results) -> bytes:
-    plan = results.plan
-    names = [*(one.name for one in plan.problems), *(one.label for one in plan.methods)]
+def _csv(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
     # No byte-order mark: these files are for scripts, where it would spoil the first heading.
-    return csv_text(chain([headings], rows), names=names, line_end="\n").encode("utf-8")
+    return csv_text(chain([headings], rows), line_end="\n").encode("utf-8")

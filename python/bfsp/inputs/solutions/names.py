@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from bfsp.basics.text import printable
+from bfsp.basics.text import printable, spreadsheet_text
 from bfsp.inputs.solutions.solution import Entry
 from bfsp.instance import Instance
 
@@ -13,7 +13,8 @@ _WHOLE_NUMBER = re.compile(r"0*(\d+)(?:[.,]0+)?")
 
 class JobNames:
     def __init__(self, instance: Instance) -> None:
-        self._exact = {name: job for job, name in enumerate(instance.job_names)}
+        in_our_csv = {spreadsheet_text(name): job for job, name in enumerate(instance.job_names)}
+        self._exact = in_our_csv | {name: job for job, name in enumerate(instance.job_names)}
         # A loose spelling that two jobs share stands for neither.
         self._loose: dict[str, int | None] = {}
         for job, name in enumerate(instance.job_names):
@@ -23,7 +24,7 @@ class JobNames:
 
     def find(self, text: str) -> int | None:
         text = text.strip()
-        # The apostrophe is that which our CSV files put before a name like a formula.
+        # In a spreadsheet, an apostrophe in front marks a cell as text.
         for spelling in (text, text.removeprefix("'"), text.strip(_QUOTES)):
             if spelling in self._exact:
                 return self._exact[spelling]

@@ -14,7 +14,6 @@ def render(result: Result, timetable: Timetable) -> bytes:
         (position, cell(job), cell(machine), *map(number_text, times))
         for position, job, machine, *times in timetable.operations()
     )
-    names = (*timetable.names, *timetable.instance.machine_names)
-    text = csv_text(chain([Operation._fields], rows), names=names, line_end="\r\n")
+    text = csv_text(chain([Operation._fields], rows), line_end="\r\n")
     # Without a byte-order mark, Excel reads the file in the local code page.
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
