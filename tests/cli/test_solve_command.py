@@ -115,6 +115,13 @@ def test_output_paths_are_checked_before_solving(run, monkeypatch, folder, path,
     assert sorted(folder.iterdir()) == before
 
 
+@pytest.mark.parametrize("words", ["solve", "info", "check line.csv", "run", "solve line.csv -o"])
+def test_a_missing_argument_is_named(run, words):
+    ran = run(*words.split())
+    assert ran.code == 2
+    assert "argument" in ran.err
+
+
 def test_a_file_on_standard_input_is_not_overwritten(spawn):
     with Path("line.csv").open("rb") as source:
         process = spawn("solve", "-", "-o", "line.csv", stdin=source)
