@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from bfsp.outputs.exports import save
     from bfsp.result import Progress, Result, Schedule, TracePoint
     from bfsp.solving.kernels import Kernels
-    from bfsp.solving.solver import makespan, solve
+    from bfsp.solving.solver import evaluate, makespan, solve
 
 __all__ = [
     "InputError",
@@ -23,6 +23,7 @@ __all__ = [
     "Result",
     "Schedule",
     "TracePoint",
+    "evaluate",
     "makespan",
     "plot_gantt",
     "read",
@@ -46,6 +47,7 @@ _MODULES = {
     "Result": "bfsp.result",
     "Schedule": "bfsp.result",
     "TracePoint": "bfsp.result",
+    "evaluate": "bfsp.solving.solver",
     "makespan": "bfsp.solving.solver",
     "solve": "bfsp.solving.solver",
     "taillard": "bfsp.inputs.benchmarks.taillard",

@@ -1,9 +1,9 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bfsp.options.request import Poll, Request
+from bfsp.options.request import Request
 from bfsp.result import StopReason
 
 def simd_levels() -> list[str]: ...
@@ -11,7 +11,7 @@ def simd_levels() -> list[str]: ...
 class Line:
     def __init__(self, ticks: NDArray[np.int64], simd: str) -> None: ...
     def solve(
-        self, request: Request, poll: Poll
+        self, request: Request, poll: Callable[[tuple[list[int], int, int] | None], bool]
     ) -> tuple[list[int], int, int, StopReason, int, list[tuple[int, float, int]]]: ...
     def makespans(self, sequences: NDArray[np.int64]) -> NDArray[np.int64]: ...
     def best_insertion(self, sequence: Sequence[int], job: int) -> tuple[int, int]: ...

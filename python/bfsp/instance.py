@@ -1,14 +1,15 @@
-"""The problem: how long each job takes on each machine."""
+"""The problem: how long each job takes on each machine, and what else the line has."""
 
 from __future__ import annotations
 
+import copy
 import operator
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,13 +17,18 @@ from numpy.typing import NDArray
 from bfsp.basics.errors import InputError, InputWarning
 from bfsp.basics.text import counted, listed, quoted, size_text
 from bfsp.model.arrays import as_rows, is_data_frame, plain_numbers
+from bfsp.model.line import FEATURES, NONE, UNLIMITED, Integers, Line
+from bfsp.model.objectives import Objective
 from bfsp.model.reading import Reading
 from bfsp.model.ticks import check_size, to_ticks
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Instance:
-    """Processing times, with one row for each job and one column for each machine."""
+    """Processing times, with one row for each job and one column for each machine.
+
+    A real line may also have buffers, stations, changeovers, dates and weights.
+    """
 
     name: str
     job_names: tuple[str, ...]
@@ -37,6 +43,11 @@ class Instance:
     """How the input was read, such as '28 jobs × 8 machines, one row for each job'."""
     notes: tuple[str, ...]
     """What was left out, repeated or rounded in reading."""
+    family_names: tuple[str, ...]
+    """The name of each family. By default each job is its own, under the job's name."""
+    # Plain data, so that a pickle names no other module.
+    _features: dict[str, Integers]
+    _weight_scale: int
 
     def __init__(
         self,
@@ -46,8 +57,20 @@ class Instance:
         job_names: Sequence[str] | None = None,
         machine_names: Sequence[str] | None = None,
         unit: str | None = None,
+        buffers: Any = None,
+        stations: Any = None,
+        families: Any = None,
+        family_names: Sequence[str] | None = None,
+        changeovers: Any = None,
+        set_up_for: Any = None,
+        release: Any = None,
+        due: Any = None,
+        weights: Any = None,
     ) -> None:
-        """Checks and copies the times.
+        """Checks and copies the times and the line's features.
+
+        A feature is a list with a value for each job or machine, a mapping from the names of some
+        of them, or one value for all. Changeovers and dates are numbers in the unit of the times.
 
         Args:
             times: Lists, an array or a data frame, of numbers or durations. Of a data frame,
@@ -56,31 +79,74 @@ class Instance:
             job_names: By default 1 to n. A name that is repeated gets (1), (2) and so on.
             machine_names: By default M1 to Mm.
             unit: The unit of the times, such as "min".
+            buffers: For each machine but the last, the number of places after it where finished
+                jobs wait, or "unlimited". By default there are none.
+            stations: How many jobs each machine holds at once. They enter and leave in order.
+            families: The family of each job: a number from 0, or a name such as a colour. By
+                default each job is its own.
+            family_names: The families in the order of the changeover tables' rows and columns.
+            changeovers: For each machine, the time from each family to each: a square table,
+                a mapping `{from: {to: time}}`, one time for any change of family, or None.
+            set_up_for: The family for which each machine is set up at first, or None if its first
+                job needs no changeover.
+            release: When each job may enter the first machine. By default at 0.
+            due: When each job should leave the last machine. With None or NaN it is never late.
+            weights: How much each job counts in the flow time and the tardiness. By default 1.
 
         Raises:
-            InputError: A time is missing, negative or not a number, or a limit is passed.
+            InputError: A time or a feature can't be used, or a limit is passed.
         """
         found = _as_reading(times)
         jobs, machines = found.times.shape
         check_size(jobs, machines)
-        ticks, scale, rounding = to_ticks(found.times)
-        ticks.flags.writeable = False
         if unit is not None and found.unit not in ("", unit):
             raise InputError(f"unit is {quoted(str(unit))}, but the times are in {found.unit}")
         notes = list(found.notes)
         job_names = found.job_names if job_names is None else job_names
+        job_names = _names(job_names, jobs, "job", "", notes)
         machine_names = found.machine_names if machine_names is None else machine_names
-        vars(self).update(
-            name=str(name),
-            job_names=_names(job_names, jobs, "job", "", notes),
-            machine_names=_names(machine_names, machines, "machine", "M", notes),
-            ticks=ticks,
-            scale=scale,
-            unit=found.unit if unit is None else str(unit),
-            reading=", ".join(filter(None, (size_text(jobs, machines), found.layout))),
-            notes=tuple(filter(None, (*notes, rounding))),
+        machine_names = _names(machine_names, machines, "machine", "M", notes)
+        keywords = {
+            "buffers": buffers,
+            "stations": stations,
+            "families": families,
+            "family_names": family_names,
+            "changeovers": changeovers,
+            "set_up_for": set_up_for,
+            "release": release,
+            "due": due,
+            "weights": weights,
+        }
+        given = {
+            keyword: value
+            for keyword, value in (*found.features.items(), *keywords.items())
+            if value is not None
+        }
+        if given:
+            from bfsp.model.features import build_line
+
+            built = build_line(found.times, given, job_names, machine_names)
+            line, scale, weight_scale, family_names, roundings = built
+        else:
+            ticks, scale, rounding = to_ticks(found.times)
+            line, weight_scale, family_names = Line(ticks), 1, job_names
+            roundings = [rounding] if rounding else []
+        self.__setstate__(
+            {
+                "name": str(name),
+                "job_names": job_names,
+                "machine_names": machine_names,
+                "ticks": line.ticks,
+                "scale": scale,
+                "unit": found.unit if unit is None else str(unit),
+                "reading": ", ".join(filter(None, (size_text(jobs, machines), found.layout))),
+                "notes": tuple(filter(None, (*notes, *roundings))),
+                "family_names": family_names,
+                "_features": _features_of(line),
+                "_weight_scale": weight_scale,
+            }
         )
-        if rounding:
+        for rounding in roundings:
             warnings.warn(rounding, InputWarning, stacklevel=2)
 
     @property
@@ -94,21 +160,90 @@ class Instance:
     @property
     def times(self) -> NDArray[Any]:
         """The times in the user's units."""
-        return self.ticks if self.scale == 1 else self.ticks / self.scale
+        return _divided(self.ticks, self.scale)
+
+    @property
+    def features(self) -> tuple[str, ...]:
+        """The keywords from `buffers` to `weights` in which this line differs from the default."""
+        return tuple(self._features)
+
+    @property
+    def buffers(self) -> tuple[int | Literal["unlimited"], ...]:
+        """The number of places after each machine but the last."""
+        places = self._feature("buffers", self.machines - 1, 0).tolist()
+        return tuple("unlimited" if count == UNLIMITED else count for count in places)
+
+    @property
+    def stations(self) -> tuple[int, ...]:
+        """How many jobs each machine holds at once."""
+        return tuple(self._feature("stations", self.machines, 1).tolist())
+
+    @property
+    def families(self) -> NDArray[np.int64]:
+        """The family of each job, as an index into `family_names` and `changeovers`."""
+        return self._features.get("families", np.arange(self.jobs))
+
+    @property
+    def changeovers(self) -> NDArray[Any] | None:
+        """The times by machine, from family and to family, or None if the line has none."""
+        ticks = self._features.get("changeovers")
+        return None if ticks is None else _divided(ticks, self.scale)
+
+    @property
+    def set_up_for(self) -> tuple[int | None, ...]:
+        """The index of the family for which each machine is set up at first, or None."""
+        families = self._feature("set_up_for", self.machines, NONE).tolist()
+        return tuple(None if family == NONE else family for family in families)
+
+    @property
+    def release(self) -> NDArray[Any]:
+        """When each job may enter the first machine."""
+        return _divided(self._feature("release", self.jobs, 0), self.scale)
+
+    @property
+    def due(self) -> NDArray[np.float64]:
+        """When each job should leave the last machine, or NaN if it has no due date."""
+        ticks = self._feature("due", self.jobs, NONE)
+        return np.where(ticks == NONE, np.nan, ticks / self.scale)
+
+    @property
+    def weights(self) -> NDArray[Any]:
+        """How much each job counts in the flow time and the tardiness."""
+        return _divided(self._feature("weights", self.jobs, 1), self._weight_scale)
+
+    def _feature(self, name: str, count: int, default: int) -> Integers:
+        return self._features.get(name, np.full(count, default))
+
+    def with_buffers(self, buffers: Any) -> Instance:
+        """Returns the same line with other buffers, given as for the keyword."""
+        from bfsp.model.features import read_buffers
+
+        places = read_buffers(0 if buffers is None else buffers, self.machine_names)
+        features = _features_of(replace(line_of(self), buffers=places))
+        other = copy.copy(self)
+        other.__setstate__({**vars(self), "_features": features})
+        return other
 
     @property
     def fingerprint(self) -> str:
-        """A digest of the times. Names have no part in it."""
+        """A digest of the times and the features. Names have no part in it."""
         import hashlib
 
         shape = f"{self.jobs} {self.machines} {self.scale} ".encode()
-        return hashlib.sha256(shape + self.ticks.astype("<i8").tobytes()).hexdigest()[:32]
+        digest = hashlib.sha256(shape + self.ticks.astype("<i8").tobytes())
+        for name, values in self._features.items():
+            # Without changeovers, families are only names.
+            if name != "families" or "changeovers" in self._features:
+                digest.update(f" {name} {values.size} {self._weight_scale} ".encode())
+                digest.update(values.astype("<i8", copy=False).data)
+        return digest.hexdigest()[:32]
 
     def _identity(self) -> tuple[object, ...]:
-        return (self.name, self.job_names, self.machine_names, self.unit, self.fingerprint)
+        names = (self.name, self.job_names, self.machine_names, self.family_names)
+        return (*names, self.unit, self.families.tobytes(), self.fingerprint)
 
     def __eq__(self, other: object) -> bool:
-        """The same times, names and unit, however they were read."""
+        """The same times, features, names and unit, however they were read."""
         if not isinstance(other, Instance):
             return NotImplemented
         return self._identity() == other._identity()
@@ -117,12 +252,24 @@ class Instance:
         return hash(self._identity())
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        # What a pickle of 0.1.0 lacks.
+        plain = {"family_names": state["job_names"], "_features": {}, "_weight_scale": 1}
+        vars(self).update(plain | state)
         # NumPy makes an unpickled or copied array writeable.
-        state["ticks"].flags.writeable = False
-        vars(self).update(state)
+        for array in (self.ticks, *self._features.values()):
+            array.flags.writeable = False
 
     def __repr__(self) -> str:
-        return f"<Instance {self.name!r}: {size_text(self.jobs, self.machines)}>"
+        features = f", with {', '.join(self.features)}" if self.features else ""
+        return f"<Instance {self.name!r}: {size_text(self.jobs, self.machines)}{features}>"
+
+
+def _features_of(line: Line) -> dict[str, Integers]:
+    return {name: values for name in FEATURES if (values := getattr(line, name)) is not None}
+
+
+def _divided(ticks: Integers, scale: int) -> NDArray[Any]:
+    return ticks if scale == 1 else ticks / scale
 
 
 def _as_reading(times: Any) -> Reading:
@@ -168,6 +315,21 @@ def as_instance(source: Any) -> Instance:
 def in_units(instance: Instance, ticks: int) -> float:
     """A number of ticks in the user's units: an int if all the times are whole."""
     return ticks if instance.scale == 1 else ticks / instance.scale
+
+
+def line_of(instance: Instance) -> Line:
+    return Line(instance.ticks, **instance._features)
+
+
+def value_scale(instance: Instance, objective: Objective) -> int:
+    """How many of the solvers' whole units make one of the objective's."""
+    return instance.scale * (1 if objective == "makespan" else instance._weight_scale)
+
+
+def value_in_units(instance: Instance, objective: Objective, value: int) -> float:
+    """An objective's value in the user's units: an int if the times and the weights are whole."""
+    scale = value_scale(instance, objective)
+    return value if scale == 1 else value / scale
 
 
 def checked_sequence(

@@ -14,7 +14,7 @@ import pytest
 import bfsp
 from bfsp._core import simd_levels
 from bfsp.options.algorithms import ALGORITHMS
-from bfsp.reference.bounds import lower_bound
+from bfsp.reference.bounds import blocking_bound
 
 TA051 = bfsp.taillard("ta051")
 
@@ -50,7 +50,7 @@ def test_small_cases_are_solved_to_the_optimum(algorithm, seed):
     optimum = min(bfsp.makespan(line, order) for order in itertools.permutations(range(6)))
     result = bfsp.solve(line, algorithm=algorithm)
     assert (result.makespan, result.optimal, result.stop_reason) == (optimum, True, "optimal")
-    assert lower_bound(times.tolist()) <= optimum
+    assert blocking_bound(times.tolist()) <= optimum
 
 
 @pytest.mark.parametrize("shape", [(12, 5), (12, 20), (3000, 2)])

@@ -1,1 +1,1 @@
-"""What an `Instance` stands on: plain times, exact ticks, the limits and the recurrence."""
+"""What an `Instance` stands on: plain times, exact ticks, a line's features and its rules."""

@@ -33,12 +33,12 @@ def as_rows(data: Any) -> Any:
             raise InputError(f"{_SHAPE}; this array has {array.ndim}")
     if isinstance(data, str | bytes) or hasattr(data, "__fspath__"):
         raise InputError(f"{_SHAPE}. For a file or a built-in name, use bfsp.read")
-    if not _is_list(data):
+    if not is_list(data):
         hint = "; bfsp.read takes a dictionary" if isinstance(data, Mapping) else ""
         raise InputError(f"{_SHAPE}, not {type(data).__name__}{hint}")
     rows: list[list[Any]] = []
     for number, row in enumerate(data, 1):
-        if not _is_list(row):
+        if not is_list(row):
             raise InputError(f"row {number} is not a list: {_SHAPE}")
         rows.append(list(islice(row, MAX_JOBS + 1)))
         if len(rows[-1]) != len(rows[0]):
@@ -52,7 +52,7 @@ def as_rows(data: Any) -> Any:
     return rows
 
 
-def _is_list(data: Any) -> bool:
+def is_list(data: Any) -> bool:
     unordered_or_text = isinstance(data, str | bytes | Mapping | Set)
     return isinstance(data, Iterable) and not unordered_or_text and getattr(data, "ndim", 1) > 0
 

@@ -3,8 +3,13 @@
 MAX_JOBS = 50_000
 MAX_MACHINES = 1_000
 MAX_OPERATIONS = 2_000_000
-# The sum of all times, in ticks. Up to here every makespan is exact in a 64-bit float.
+MAX_STATIONS = 1_000_000
+# Machines times families times families.
+MAX_CHANGEOVERS = 20_000_000
+# The latest that a schedule can end, in ticks. Up to here every makespan is exact in a float.
 MAX_TOTAL_TICKS = 10**15
+# That times the sum of the weights, so that every weighted sum fits in 64 bits.
+MAX_WEIGHTED_TICKS = 10**18
 # Times with more decimal places than EXACT_DECIMALS are rounded up, to keep ROUNDED_DIGITS
 # significant digits of the longest time.
 EXACT_DECIMALS = 9

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -25,6 +25,8 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     has_copies: bool = False
     """Quantities have repeated jobs, so there are more than the file counts."""
+    features: Mapping[str, Any] = field(default_factory=dict)
+    """The line's features, as the keywords of `Instance`."""
 
     def after(self, notes: Iterable[str]) -> Reading:
         """The same, with notes from an earlier step in front."""

@@ -1,13 +1,20 @@
-"""The blocking recurrence (the paper's Eq. 1 to 6), as plainly as it can be written."""
+"""The rules of the line, as plainly as they can be written. Every result is held to them."""
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from bfsp.model.line import NONE, Line
+from bfsp.model.objectives import Cost, Objective
 
 Times = Sequence[Sequence[int]]
 """One row for each job, with its time on each machine."""
 
 
 def departures(times: Times, sequence: Iterable[int]) -> list[list[int]]:
-    """A row for each position: when its job enters the line, then when it leaves each machine."""
+    """The paper's Eq. 1 to 5, to which the rules come down on a plain line.
+
+    A row for each position: when its job enters the line, then when it leaves each machine.
+    """
     machines = len(times[0])
     before = [0] * (machines + 1)
     rows = []
@@ -25,3 +32,87 @@ def makespan(times: Times, sequence: Iterable[int]) -> int:
     """Eq. 6. The sequence may leave jobs out."""
     rows = departures(times, sequence)
     return rows[-1][-1] if rows else 0
+
+
+class Events(NamedTuple):
+    """A row for each position, with a number for each machine."""
+
+    enters: list[list[int]]
+    leaves: list[list[int]]
+    changeovers: list[list[int]]
+    """How long the one before the job takes. It begins when the job before has left, or at 0."""
+
+
+class Rules:
+    """Works out sequences on one line. A sequence may leave jobs out."""
+
+    def __init__(self, line: Line) -> None:
+        jobs, machines = line.ticks.shape
+
+        def listed(feature: str, default: list[int]) -> list[int]:
+            values = getattr(line, feature)
+            return default if values is None else values.tolist()
+
+        self.is_plain = line.is_plain
+        self.times: Times = line.ticks.tolist()
+        self.buffers = listed("buffers", [0] * (machines - 1))
+        self.stations = listed("stations", [1] * machines)
+        self.families = listed("families", list(range(jobs)))
+        self.changeovers = line.changeovers
+        self.set_up_for = listed("set_up_for", [NONE] * machines)
+        self.release = listed("release", [0] * jobs)
+        self.due = listed("due", [NONE] * jobs)
+        self.weights = listed("weights", [1] * jobs)
+
+    def events(self, sequence: Iterable[int]) -> Events:
+        """Each job enters each place as early as it can, and none overtakes another."""
+        stations, buffers = self.stations, self.buffers
+        last = len(stations) - 1
+        enters, leaves, changeovers = events = Events([], [], [])
+        entered = left = [0] * len(stations)
+        set_up_for = self.set_up_for.copy()
+        for at, job in enumerate(sequence):
+            changeover = self._change_over(set_up_for, job)
+            enter: list[int] = []
+            leave: list[int] = []
+            now = self.release[job]
+            for k, time in enumerate(self.times[job]):
+                free = leaves[at - stations[k]][k] if at >= stations[k] else 0
+                now = max(now, entered[k], free + changeover[k])
+                enter.append(now)
+                if k and not buffers[k - 1]:
+                    leave[k - 1] = now  # It has blocked the machine before.
+                now = max(now + time, left[k])
+                if k < last and 0 < buffers[k] <= at:
+                    now = max(now, enters[at - buffers[k]][k + 1])  # A place must come free.
+                leave.append(now)
+            enters.append(entered := enter)
+            leaves.append(left := leave)
+            changeovers.append(changeover)
+        return events
+
+    def _change_over(self, set_up_for: list[int], job: int) -> list[int]:
+        """Sets the machines that work on the job up for it, and gives the time that each takes."""
+        needed = [0] * len(set_up_for)
+        if self.changeovers is not None:
+            family = self.families[job]
+            for k, time in enumerate(self.times[job]):
+                if time:
+                    if set_up_for[k] != NONE:
+                        needed[k] = self.changeovers.item(k, set_up_for[k], family)
+                    set_up_for[k] = family
+        return needed
+
+    def cost(self, sequence: Sequence[int], objective: Objective = "makespan") -> Cost:
+        rows = departures(self.times, sequence) if self.is_plain else self.events(sequence).leaves
+        makespan = rows[-1][-1] if rows else 0
+        if objective == "makespan":
+            return Cost(makespan, makespan)
+        ends = zip(sequence, rows, strict=True)
+        return Cost(sum(self.charge(job, row[-1], objective) for job, row in ends), makespan)
+
+    def charge(self, job: int, end: int, objective: Objective) -> int:
+        """What a job that leaves the line at `end` adds to the flow time, or to the tardiness."""
+        if objective == "flowtime":
+            return self.weights[job] * (end - self.release[job])
+        return 0 if self.due[job] == NONE else self.weights[job] * max(0, end - self.due[job])

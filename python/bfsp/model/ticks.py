@@ -32,30 +32,47 @@ def check_size(jobs: int, machines: int) -> None:
 
 
 def to_ticks(times: NDArray[Any]) -> Scaled:
-    """Scales a matrix of floats by the least power of ten that makes them whole.
+    """The times of a line that has nothing else to count in ticks."""
+    result = scaled(times, total_of(times), "times")
+    if result.ticks.sum() > limits.MAX_TOTAL_TICKS:
+        raise InputError(_too_long(f"the times add up to {result.ticks.sum():.4g}"))
+    return result
 
-    Floats lose nothing here: within the limit on the total, a time has at most 15 digits.
-    """
+
+def total_of(times: NDArray[Any]) -> float:
+    """The sum of a matrix of times, once they are checked."""
     values = times.astype(np.float64, order="C")
     _check_values(values)
     total = float(values.sum())
-    fitting = [d for d in range(_MOST_DECIMALS + 1) if total * 10**d <= limits.MAX_TOTAL_TICKS]
-    if not fitting:
+    if total > limits.MAX_TOTAL_TICKS:
         raise InputError(_too_long(f"the times add up to {total:.4g}"))
-    for decimals in fitting[: limits.EXACT_DECIMALS + 1]:
-        if _is_whole(times, values, decimals).all():
-            return _scaled(np.rint(values * 10.0**decimals), decimals, None)
+    return total
 
-    # Up, so that a schedule leaves every operation at least its true time.
+
+def scaled(numbers: NDArray[Any], total: float, what: str, *, up: bool = True) -> Scaled:
+    """Scales numbers by the least power of ten that makes them whole and keeps `total` in bounds.
+
+    Floats lose nothing here: within the limit on the total, a number has at most 15 digits.
+    """
+    if numbers.dtype.kind in "iu":
+        return Scaled(numbers.astype(np.int64, order="C", copy=False), 1, None)
+    values = numbers.astype(np.float64, order="C")
+    fitting = [d for d in range(_MOST_DECIMALS + 1) if total * 10**d <= limits.MAX_TOTAL_TICKS]
+    for decimals in fitting[: limits.EXACT_DECIMALS + 1]:
+        if _is_whole(numbers, values, decimals).all():
+            return _reduced(np.rint(values * 10.0**decimals), decimals, None)
+
+    # Times go up, so that a schedule leaves every operation at least its true time.
     whole_digits = math.floor(math.log10(values.max())) + 1
     decimals = min(max(limits.ROUNDED_DIGITS - whole_digits, 3), fitting[-1])
-    whole, stretched = _is_whole(times, values, decimals), values * 10.0**decimals
-    ticks = np.where(whole, np.rint(stretched), np.ceil(stretched))
+    whole, stretched = _is_whole(numbers, values, decimals), values * 10.0**decimals
+    ticks = np.where(whole, np.rint(stretched), np.ceil(stretched) if up else np.floor(stretched))
     if whole.all():
-        return _scaled(ticks, decimals, None)
-    job, machine = np.argwhere(~whole)[0]
-    example = f"{times[job, machine]!s} became {ticks[job, machine] / 10**decimals:.{decimals}f}"
-    return _scaled(ticks, decimals, f"times were rounded up to {decimals} decimals: {example}")
+        return _reduced(ticks, decimals, None)
+    first = tuple(np.argwhere(~whole)[0])
+    example = f"{numbers[first]!s} became {ticks[first] / 10**decimals:.{decimals}f}"
+    rounding = f"{what} were rounded {'up' if up else 'down'} to {decimals} decimals: {example}"
+    return _reduced(ticks, decimals, rounding)
 
 
 def _check_values(values: NDArray[np.float64]) -> None:
@@ -90,12 +107,10 @@ def _is_whole(times: NDArray[Any], values: NDArray[np.float64], decimals: int) -
     return np.asarray(same | noise)
 
 
-def _scaled(floats: NDArray[np.float64], decimals: int, rounding: str | None) -> Scaled:
+def _reduced(floats: NDArray[np.float64], decimals: int, rounding: str | None) -> Scaled:
     ticks = floats.astype(np.int64)
     while decimals and not (ticks % 10).any():
         ticks, decimals = ticks // 10, decimals - 1
-    if ticks.sum() > limits.MAX_TOTAL_TICKS:
-        raise InputError(_too_long(f"the times add up to {ticks.sum():.4g}"))
     return Scaled(ticks, 10**decimals, rounding)
 
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from bfsp.basics.errors import InputError, suggest
-from bfsp.instance import Instance, checked_sequence
+from bfsp.instance import Instance, checked_sequence, line_of
 from bfsp.model import limits
+from bfsp.model.objectives import Objective
 from bfsp.options.algorithms import (
     ALGORITHMS,
     BACKENDS,
@@ -30,21 +31,24 @@ class Request:
     seed: int
     start: tuple[int, ...] | None
     fix_first: int
+    objective: Objective
 
 
 class Outcome(NamedTuple):
     """Times are in ticks."""
 
     sequence: list[int]
+    value: int
     makespan: int
     lower_bound: int
     stop_reason: StopReason
     iterations: int
-    trace: list[tuple[int, float, int]]
+    trace: list[tuple[int, float, int, int]]
+    """The iteration, seconds, value and makespan of each better cost."""
 
 
-Poll = Callable[[tuple[list[int], int, int] | None], bool]
-"""Called often, with the sequence, makespan and bound if there is a new best. True stops."""
+Poll = Callable[[tuple[list[int], int, int, int] | None], bool]
+"""Called often, with the sequence, value, makespan and bound of any new best. True stops."""
 
 
 def make_request(
@@ -59,6 +63,7 @@ def make_request(
     seed: object = 0,
     start: Iterable[int] | None = None,
     fix_first: object = 0,
+    objective: object = "makespan",
 ) -> Request:
     method = algorithm_named(algorithm)
     _check_backend(algorithm, backend)
@@ -103,6 +108,7 @@ def make_request(
         seed=whole_number("the seed", seed, 0, limits.MAX_SEED),
         start=None if start is None else checked_sequence(instance, start),
         fix_first=fixed,
+        objective=line_of(instance).checked_objective(objective),
     )
 
 

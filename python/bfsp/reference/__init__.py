@@ -3,9 +3,8 @@
 With the same seed they give the core's sequence and trace. Nothing here imports the extension.
 """
 
-import numpy as np
-from numpy.typing import NDArray
-
+from bfsp.model.line import Line
+from bfsp.model.recurrence import Rules
 from bfsp.options.request import Outcome, Poll, Request
 from bfsp.reference.bounds import lower_bound
 from bfsp.reference.cuckoo import CuckooSearch
@@ -14,13 +13,13 @@ from bfsp.reference.search import Search, Stop
 from bfsp.result import StopReason
 
 
-def solve(ticks: NDArray[np.int64], request: Request, poll: Poll) -> Outcome:
-    times = ticks.tolist()
-    search = Search(times, request, poll, lower_bound(times))
+def solve(line: Line, request: Request, poll: Poll) -> Outcome:
+    rules = Rules(line)
+    search = Search(rules, request, poll, lower_bound(rules, request.objective))
     reason: StopReason = "completed"
     try:
         if request.algorithm == "neh":
-            search.offer(neh(longest_first(times), search.makespan))
+            search.offer(neh(longest_first(rules.times), search.cost))
         else:
             CuckooSearch(search, request).run()
     except Stop as stop:

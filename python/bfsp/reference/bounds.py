@@ -1,9 +1,28 @@
-"""Lower bounds on the makespan, from single machines and from neighbouring pairs of them."""
+"""Lower bounds on the value, from single jobs, single machines and neighbouring pairs of them."""
 
-from bfsp.model.recurrence import Times
+from bfsp.model.objectives import Objective
+from bfsp.model.recurrence import Rules, Times
 
 
-def lower_bound(times: Times) -> int:
+def lower_bound(rules: Rules, objective: Objective) -> int:
+    ends = [release + sum(row) for release, row in zip(rules.release, rules.times, strict=True)]
+    if objective != "makespan":
+        return sum(rules.charge(job, end, objective) for job, end in enumerate(ends))
+    if rules.is_plain:
+        return blocking_bound(rules.times)
+    return max(*ends, *(machine_bound(rules, k) for k in range(len(rules.stations))))
+
+
+def machine_bound(rules: Rules, k: int) -> int:
+    """The machine's work, shared evenly among its stations, after the soonest arrival."""
+    times = rules.times
+    before = min(release + sum(row[:k]) for release, row in zip(rules.release, times, strict=True))
+    busy = -(-sum(row[k] for row in times) // rules.stations[k])
+    return before + busy + min(sum(row[k + 1 :]) for row in times)
+
+
+def blocking_bound(times: Times) -> int:
+    """For a plain line only: a buffer or a second station can beat it."""
     machines = len(times[0])
     bounds = [max(sum(row) for row in times)]
     for first in range(machines):

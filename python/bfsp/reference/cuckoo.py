@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bfsp.model.objectives import Cost
 from bfsp.options.request import Request
 from bfsp.reference import operators
 from bfsp.reference.operators import Keys
@@ -16,7 +17,7 @@ from bfsp.reference.search import Search
 class Nest:
     keys: Keys
     sequence: list[int]
-    makespan: int
+    cost: Cost
 
 
 class CuckooSearch:
@@ -26,7 +27,7 @@ class CuckooSearch:
         self.parameters = request.parameters
         self.rng = Rng(request.seed)
         self.size = int(self.parameters["population"])
-        self.jobs = len(search.times)
+        self.jobs = len(search.rules.times)
         self.nests: list[Nest] = []
 
     def run(self) -> None:
@@ -52,14 +53,14 @@ class CuckooSearch:
         """Uniform for CS; for MCS, NEH and then the modified NEH (section IV.B)."""
         if not self.parameters.get("neh"):
             return self.nest_at(2 * rng.units(self.jobs) - 1)
-        times = self.search.times
+        times = self.search.rules.times
         order = operators.longest_first(times) if index == 0 else rng.permutation(self.jobs)
-        return self.nest_of(operators.neh(order, self.search.makespan))
+        return self.nest_of(operators.neh(order, self.search.cost))
 
     def lay_egg(self) -> None:
         cuckoo = self.fly(self.nests[self.rng.below(self.size)], self.rng)
         j = self.rng.below(self.size)
-        if cuckoo.makespan < self.nests[j].makespan:
+        if cuckoo.cost < self.nests[j].cost:
             self.nests[j] = cuckoo
 
     def abandon_worst(self) -> None:
@@ -69,27 +70,27 @@ class CuckooSearch:
             self.nests[i] = self.fly(self.nests[i], self.rng.split())
 
     def local_search(self, indexes: list[int]) -> None:
-        makespan = self.search.makespan
+        cost = self.search.cost
         for i in indexes:
             if self.rng.chance(self.parameters["ps"]):
                 j = self.rng.below(self.jobs)
-                self.nests[i] = self.nest_of(operators.swap(self.nests[i].sequence, j, makespan))
+                self.nests[i] = self.nest_of(operators.swap(self.nests[i].sequence, j, cost))
         for i in indexes:
             if self.rng.chance(self.parameters["pi"]):
-                self.nests[i] = self.nest_of(operators.insert(self.nests[i].sequence, makespan))
+                self.nests[i] = self.nest_of(operators.insert(self.nests[i].sequence, cost))
 
     def try_opposites(self) -> None:
         """Mirrors each nest within the population's range, and keeps the best of both sets."""
         keys = np.array([nest.keys for nest in self.nests])
         opposites = [self.nest_at(row) for row in keys.min(axis=0) + keys.max(axis=0) - keys]
-        self.nests = sorted(self.nests + opposites, key=lambda nest: nest.makespan)[: self.size]
+        self.nests = sorted(self.nests + opposites, key=lambda nest: nest.cost)[: self.size]
 
     def update_best(self) -> None:
         self.search.offer(self.nests[self.ranking()[0]].sequence)
 
     def ranking(self) -> list[int]:
         """The nests' indexes, the best first."""
-        return sorted(range(self.size), key=lambda i: self.nests[i].makespan)
+        return sorted(range(self.size), key=lambda i: self.nests[i].cost)
 
     def fly(self, nest: Nest, rng: Rng) -> Nest:
         alpha, beta = self.parameters["alpha"], self.parameters["beta"]
@@ -97,7 +98,7 @@ class CuckooSearch:
 
     def nest_at(self, keys: Keys) -> Nest:
         sequence = operators.spv(keys)
-        return Nest(keys, sequence, self.search.makespan(sequence))
+        return Nest(keys, sequence, self.search.cost(sequence))
 
     def nest_of(self, sequence: list[int]) -> Nest:
         return self.nest_at(operators.keys_of(sequence))

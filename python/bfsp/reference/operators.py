@@ -6,11 +6,13 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from bfsp.model.objectives import Cost
 from bfsp.model.recurrence import Times
 from bfsp.reference.rng import Rng
 
 Keys = NDArray[np.float64]
-Makespan = Callable[[list[int]], int]
+Evaluate = Callable[[list[int]], Cost]
+"""Where the paper compares makespans, any objective's costs may stand."""
 
 
 def spv(keys: Keys) -> list[int]:
@@ -46,34 +48,34 @@ def longest_first(times: Times) -> list[int]:
     return sorted(range(len(times)), key=lambda job: -sum(times[job]))
 
 
-def best_insertion(sequence: list[int], job: int, makespan: Makespan) -> list[int]:
+def best_insertion(sequence: list[int], job: int, cost: Evaluate) -> list[int]:
     """The first of the best sequences with `job` put in."""
     places = range(len(sequence) + 1)
-    return min(([*sequence[:at], job, *sequence[at:]] for at in places), key=makespan)
+    return min(([*sequence[:at], job, *sequence[at:]] for at in places), key=cost)
 
 
-def neh(order: list[int], makespan: Makespan) -> list[int]:
+def neh(order: list[int], cost: Evaluate) -> list[int]:
     """Steps 2 and 3 of NEH (section IV.B)."""
     sequence: list[int] = []
     for job in order:
-        sequence = best_insertion(sequence, job, makespan)
+        sequence = best_insertion(sequence, job, cost)
     return sequence
 
 
-def swap(sequence: list[int], j: int, makespan: Makespan) -> list[int]:
+def swap(sequence: list[int], j: int, cost: Evaluate) -> list[int]:
     """Algorithm 2, from the position `j`."""
     for other in range(len(sequence)):
         trial = sequence.copy()
         trial[j], trial[other] = trial[other], trial[j]
-        if makespan(trial) < makespan(sequence):
+        if cost(trial) < cost(sequence):
             sequence = trial
     return sequence
 
 
-def insert(sequence: list[int], makespan: Makespan) -> list[int]:
+def insert(sequence: list[int], cost: Evaluate) -> list[int]:
     """Algorithm 3."""
     for j in range(len(sequence)):
-        trial = best_insertion(sequence[:j] + sequence[j + 1 :], sequence[j], makespan)
-        if makespan(trial) < makespan(sequence):
+        trial = best_insertion(sequence[:j] + sequence[j + 1 :], sequence[j], cost)
+        if cost(trial) < cost(sequence):
             sequence = trial
     return sequence

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bfsp.basics.errors import InputError
+from bfsp.model import line as model_line
 from bfsp.options.request import Outcome, Poll, Request
 
 if TYPE_CHECKING:
@@ -37,5 +38,11 @@ def line(ticks: NDArray[np.int64]) -> "Line":
     return Line(ticks, level)
 
 
-def solve(ticks: NDArray[np.int64], request: Request, poll: Poll) -> Outcome:
-    return Outcome(*line(ticks).solve(request, poll))
+def solve(model: model_line.Line, request: Request, poll: Poll) -> Outcome:
+    if request.objective != "makespan" or not model.is_plain:
+        raise InputError("the Rust core can't solve this line yet; use the reference backend")
+    sequence, ticks, bound, reason, iterations, trace = line(model.ticks).solve(
+        request, lambda best: poll(best and (best[0], best[1], best[1], best[2]))
+    )
+    points = [(iteration, seconds, value, value) for iteration, seconds, value in trace]
+    return Outcome(sequence, ticks, ticks, bound, reason, iterations, points)

@@ -6,9 +6,10 @@ from threading import Event
 from typing import Any
 
 from bfsp.basics.errors import InputError
-from bfsp.instance import Instance, as_instance, checked_sequence, in_units
-from bfsp.model import recurrence
-from bfsp.options.request import Request, make_request
+from bfsp.instance import Instance, as_instance, checked_sequence, in_units, line_of, value_in_units
+from bfsp.model.line import Line
+from bfsp.model.recurrence import Rules
+from bfsp.options.request import Outcome, Request, make_request
 from bfsp.result import Progress, Result, TracePoint
 from bfsp.solving import extension
 
@@ -16,6 +17,7 @@ from bfsp.solving import extension
 def solve(
     instance: Instance | Any,
     *,
+    objective: str = "makespan",
     algorithm: str = "auto",
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -28,12 +30,14 @@ def solve(
     stop: Event | None = None,
     **parameters: float,
 ) -> Result:
-    """Finds an order of the jobs that finishes soon.
+    """Finds an order of the jobs with a low value of the objective.
 
     Ctrl-C ends the search and returns the best order so far, with the stop reason "interrupted".
 
     Args:
         instance: An `Instance`, or times that `Instance` accepts.
+        objective: "makespan"; "flowtime", the weighted sum of the jobs' times from release to
+            end; or "tardiness", the weighted sum of the times by which they are late.
         algorithm: "auto" for the best schedule; the others are in docs/algorithms.md.
         time_limit: Seconds. With neither limit, the algorithm's own default applies.
         iterations: A budget of work, which makes the result repeatable.
@@ -62,6 +66,7 @@ def solve(
         seed=seed,
         start=start,
         fix_first=fix_first,
+        objective=objective,
     )
     if on_improvement is not None and not callable(on_improvement):
         raise InputError(f"on_improvement must be a function, not {on_improvement!r}")
@@ -78,13 +83,15 @@ def solve_request(
     stop: Event | None = None,
 ) -> Result:
     started = time.perf_counter()
+    line, objective = line_of(instance), request.objective
 
-    def poll(best: tuple[list[int], int, int] | None) -> bool:
+    def poll(best: tuple[list[int], int, int, int] | None) -> bool:
         if best is not None and on_improvement is not None:
-            sequence, ticks, bound = best
+            sequence, value, ticks, bound = best
             progress = Progress(
                 makespan=in_units(instance, ticks),
-                lower_bound=in_units(instance, bound),
+                value=value_in_units(instance, objective, value),
+                lower_bound=value_in_units(instance, objective, bound),
                 elapsed_seconds=time.perf_counter() - started,
                 sequence=tuple(sequence),
             )
@@ -92,13 +99,15 @@ def solve_request(
                 return True
         return stop is not None and stop.is_set()
 
-    # A back end gets the bare times: no name, and so no published value.
+    # A back end gets the bare numbers: no name, and so no published value.
     if request.backend == "rust":
-        outcome = extension.solve(instance.ticks, request, poll)
+        outcome = extension.solve(line, request, poll)
     else:
         from bfsp import reference
 
-        outcome = reference.solve(instance.ticks, request, poll)
+        outcome = reference.solve(line, request, poll)
+    if objective != "makespan" or not line.is_plain:
+        _verify(line, request, outcome)
     return Result(
         instance=instance,
         algorithm=request.algorithm,
@@ -109,20 +118,55 @@ def solve_request(
         fix_first=request.fix_first,
         sequence=tuple(outcome.sequence),
         makespan=in_units(instance, outcome.makespan),
-        lower_bound=in_units(instance, outcome.lower_bound),
-        optimal=outcome.makespan == outcome.lower_bound,
+        objective=objective,
+        value=value_in_units(instance, objective, outcome.value),
+        lower_bound=value_in_units(instance, objective, outcome.lower_bound),
+        optimal=outcome.value == outcome.lower_bound,
         stop_reason=outcome.stop_reason,
         iterations=outcome.iterations,
         elapsed_seconds=time.perf_counter() - started,
         trace=tuple(
-            TracePoint(iteration, seconds, in_units(instance, ticks))
-            for iteration, seconds, ticks in outcome.trace
+            TracePoint(
+                iteration,
+                seconds,
+                in_units(instance, ticks),
+                value=value_in_units(instance, objective, value),
+            )
+            for iteration, seconds, value, ticks in outcome.trace
         ),
     )
 
 
+def _verify(line: Line, request: Request, outcome: Outcome) -> None:
+    """Holds a back end's answer to the rules in plain Python."""
+    sequence, fixed = outcome.sequence, list(request.start or ())[: request.fix_first]
+    claimed = outcome.value, outcome.makespan
+    if sorted(sequence) != list(range(len(line.ticks))) or sequence[: len(fixed)] != fixed:
+        fault = "a sequence that loses a job or moves a fixed one"
+    elif (cost := tuple(Rules(line).cost(sequence, request.objective))) != claimed:
+        fault = f"the value and makespan {claimed} in ticks, where the rules give {cost}"
+    elif outcome.lower_bound > outcome.value:
+        fault = f"the lower bound {outcome.lower_bound}, above its own value {outcome.value}"
+    else:
+        return
+    raise RuntimeError(f"{request.algorithm} gave {fault}. This is a bug in bfsp: please report it")
+
+
 def makespan(instance: Instance | Any, sequence: Iterable[int]) -> float:
-    """When the last job of `sequence` leaves the line, by the reference recurrence."""
+    """Returns when the last job of `sequence` leaves the line, by the rules in plain Python."""
+    return evaluate(instance, sequence)
+
+
+def evaluate(
+    instance: Instance | Any, sequence: Iterable[int], *, objective: str = "makespan"
+) -> float:
+    """Returns the objective's value for `sequence`, by the rules in plain Python.
+
+    Raises:
+        InputError: The sequence doesn't have each job once, or the objective can't be used.
+    """
     instance = as_instance(instance)
-    jobs = checked_sequence(instance, sequence)
-    return in_units(instance, recurrence.makespan(instance.ticks.tolist(), jobs))
+    line = line_of(instance)
+    checked = line.checked_objective(objective)
+    cost = Rules(line).cost(checked_sequence(instance, sequence), checked)
+    return value_in_units(instance, checked, cost.value)

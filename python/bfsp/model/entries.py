@@ -1,0 +1,93 @@
+"""A feature's entries, one for each job or machine, with the place of each for messages."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import islice
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from bfsp.basics.errors import InputError, suggest
+from bfsp.basics.text import counted, quoted
+from bfsp.model.arrays import is_list
+from bfsp.model.limits import MAX_TOTAL_TICKS
+
+
+@dataclass(frozen=True)
+class Subjects:
+    """The jobs, the machines, or the gaps after all machines but the last."""
+
+    kind: str
+    names: Sequence[str]
+
+    def entries(self, keyword: str, given: Any, default: object = None) -> list[Any]:
+        """From a list, from a mapping by name with `default` for the rest, or one value for all."""
+        count = len(self.names)
+        if isinstance(given, Mapping):
+            by_name, known = {str(name): entry for name, entry in given.items()}, set(self.names)
+            for name in by_name:
+                if name not in known:
+                    hint = suggest(name, self.names)
+                    raise InputError(
+                        f"{keyword}: no {self.kind} {quoted(name)}; {hint}".strip("; ")
+                    )
+            return [by_name.get(name, default) for name in self.names]
+        if not is_list(given):
+            return [given] * count
+        entries = list(islice(given, count + 1))
+        if len(entries) != count:
+            found = len(given) if hasattr(given, "__len__") else len(entries)
+            raise InputError(
+                f"{keyword} must have {counted(count, 'value')}, one for each {self.kind}, "
+                f"but has {found:,}"
+            )
+        return entries
+
+    def place(self, keyword: str, index: int) -> str:
+        return f"{keyword}, {self.kind} {quoted(self.names[index])}"
+
+
+def is_missing(entry: object) -> bool:
+    """None, and what NumPy and pandas put in its place."""
+    if entry is None or entry is np.ma.masked or type(entry).__name__ in ("NAType", "NaTType"):
+        return True
+    return isinstance(entry, float | np.floating) and math.isnan(entry)
+
+
+def number_of(entry: object) -> float | None:
+    """None for what is no number. A duration or a truth value is none."""
+    if not isinstance(entry, Real | Decimal) or isinstance(entry, bool | np.timedelta64):
+        return None
+    try:
+        # The text of a float32 is the decimal that was meant.
+        return float(str(entry)) if isinstance(entry, np.floating) else float(entry)
+    except OverflowError:
+        return -math.inf if entry < 0 else math.inf
+    except ValueError:
+        return None
+
+
+def amount(entry: object, place: str) -> float:
+    """A time, a date or a weight."""
+    if is_missing(entry):
+        raise InputError(f"{place}: the number is missing")
+    number = number_of(entry)
+    if number is None or math.isnan(number):
+        raise InputError(f"{place}: {shown(entry)} is not a plain number")
+    if number < 0:
+        raise InputError(f"{place}: {number:g} is negative")
+    if number > MAX_TOTAL_TICKS:
+        raise InputError(f"{place}: {number:g} is more than the limit of {MAX_TOTAL_TICKS:.0e}")
+    return number
+
+
+def whole_of(entry: object) -> int | None:
+    number = number_of(entry)
+    return int(number) if number is not None and number.is_integer() else None
+
+
+def shown(entry: object) -> str:
+    return "a list" if is_list(entry) else quoted(str(entry))

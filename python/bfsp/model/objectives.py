@@ -1,0 +1,13 @@
+"""What a solve may minimise."""
+
+from typing import Literal, NamedTuple
+
+Objective = Literal["makespan", "flowtime", "tardiness"]
+OBJECTIVES: tuple[Objective, ...] = ("makespan", "flowtime", "tardiness")
+
+
+class Cost(NamedTuple):
+    """In ticks. Of two sequences with the same value, the one that ends sooner is better."""
+
+    value: int
+    makespan: int
