@@ -321,6 +321,22 @@ def line_of(instance: Instance) -> Line:
     return Line(instance.ticks, **instance._features)
 
 
+def keywords_of(instance: Instance) -> dict[str, Any]:
+    """The line's features as plain data for JSON, from which `Instance` makes them again."""
+    names, keywords = instance.family_names, dict[str, Any]()
+    for feature in instance.features:
+        values = getattr(instance, feature)
+        if feature in ("families", "set_up_for"):
+            values = [None if family is None else names[family] for family in values]
+        elif feature == "changeovers":
+            values = [table.tolist() if table.any() else None for table in values]
+        elif feature == "due":
+            dates = instance._features["due"].tolist()
+            values = [None if due == NONE else in_units(instance, due) for due in dates]
+        keywords[feature] = values.tolist() if isinstance(values, np.ndarray) else list(values)
+    return {"family_names": list(names), **keywords} if "families" in keywords else keywords
+
+
 def value_scale(instance: Instance, objective: Objective) -> int:
     """How many of the solvers' whole units make one of the objective's."""
     return instance.scale * (1 if objective == "makespan" else instance._weight_scale)

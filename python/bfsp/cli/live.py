@@ -12,13 +12,15 @@ _SECONDS_BETWEEN_LOG_LINES = 10
 
 
 @contextmanager
-def live_line(unit: str, time_limit: float | None) -> Iterator[Callable[[Progress], None]]:
+def live_line(
+    unit: str, time_limit: float | None, objective: str = "makespan"
+) -> Iterator[Callable[[Progress], None]]:
     """Gives the `on_improvement` callback. A terminal gets one line, a log a line now and then."""
     started = logged = time.perf_counter()
     best: Progress | None = None
 
     def line() -> str:
-        return progress_text(best, unit, time.perf_counter() - started, time_limit)
+        return progress_text(best, unit, time.perf_counter() - started, time_limit, objective)
 
     def remember(progress: Progress) -> None:
         nonlocal best
@@ -48,9 +50,18 @@ def live_line(unit: str, time_limit: float | None) -> Iterator[Callable[[Progres
         yield remember
 
 
-def progress_text(best: Progress | None, unit: str, seconds: float, limit: float | None) -> str:
+def progress_text(
+    best: Progress | None,
+    unit: str,
+    seconds: float,
+    limit: float | None,
+    objective: str = "makespan",
+) -> str:
     clock = f"{seconds:.1f} s" if limit is None else f"{seconds:.1f} of {limit:g} s"
     if best is None:
         return f"starting   {clock}"
-    makespan, bound = amount_text(best.makespan, unit), amount_text(best.lower_bound, unit)
-    return f"best {makespan}   bound {bound}   {clock}"
+    value, bound = amount_text(best.value, unit), amount_text(best.lower_bound, unit)
+    if objective == "makespan":
+        return f"best {value}   bound {bound}   {clock}"
+    makespan = amount_text(best.makespan, unit)
+    return f"{objective} {value}   bound {bound}   makespan {makespan}   {clock}"

@@ -2,12 +2,14 @@
 
 import sys
 import warnings
+from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from bfsp.basics.errors import InputWarning
+from bfsp.basics.errors import InputError, InputWarning
 from bfsp.basics.text import printable
+from bfsp.model.objectives import OBJECTIVES
 
 if TYPE_CHECKING:
     from bfsp.instance import Instance
@@ -18,8 +20,8 @@ InstanceArgument = Annotated[
     str,
     typer.Argument(
         metavar="INSTANCE",
-        help="A file (CSV, xlsx, JSON, YAML or text), a name from ta001 to ta120, "
-        "or - for standard input.",
+        help="A file (CSV, xlsx, JSON, YAML or text), a built-in name such as ta001 or "
+        "sdst50_ta031, or - for standard input.",
         show_default=False,
     ),
 ]
@@ -66,6 +68,18 @@ EmptyAsZero = Annotated[
         "--empty-as-zero", help="Read an empty cell as a time of 0.", rich_help_panel=_PANEL
     ),
 ]
+Buffers = Annotated[
+    str | None,
+    typer.Option(
+        "--buffers",
+        metavar="LIST",
+        help="The places where jobs can wait after each machine but the last, such as "
+        "0,2,unlimited, or one value for all.",
+    ),
+]
+Objective = Annotated[
+    str, typer.Option("--objective", metavar="|".join(OBJECTIVES), help="What counts as better.")
+]
 
 
 def read_quietly(
@@ -76,13 +90,14 @@ def read_quietly(
     sheet: str | None,
     columns: str | None,
     empty_as_zero: bool,
+    buffers: str | None = None,
 ) -> "Instance":
     """Reads without Python's warnings, for callers that print the notes, which say the same."""
     from bfsp.inputs.reader import read
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)
-        return read(
+        line = read(
             instance,
             rows=rows,
             pick=pick,
@@ -90,6 +105,20 @@ def read_quietly(
             columns=columns,
             empty_as_zero=empty_as_zero,
         )
+    if buffers is None:
+        return line
+    places = [_places(word.strip()) for word in buffers.split(",")]
+    try:
+        return line.with_buffers(places if len(places) > 1 else places[0])
+    except InputError as error:
+        raise InputError(f"--{error}") from None
+
+
+def _places(word: str) -> int | str:
+    """What is no number stays text, for the instance to take or refuse."""
+    with suppress(ValueError):
+        return int(word)
+    return word
 
 
 def load(
@@ -100,11 +129,22 @@ def load(
     sheet: str | None,
     columns: str | None,
     empty_as_zero: bool,
+    buffers: str | None = None,
 ) -> "Instance":
     """Reads an instance, and says on standard error how it was read and what was left out."""
     line = read_quietly(
-        instance, rows=rows, pick=pick, sheet=sheet, columns=columns, empty_as_zero=empty_as_zero
+        instance,
+        rows=rows,
+        pick=pick,
+        sheet=sheet,
+        columns=columns,
+        empty_as_zero=empty_as_zero,
+        buffers=buffers,
     )
-    for message in (f"Read {line.name}: {line.reading}", *(f"note: {n}" for n in line.notes)):
+    features = f", with {', '.join(line.features)}" if line.features else ""
+    for message in (
+        f"Read {line.name}: {line.reading}{features}",
+        *(f"note: {n}" for n in line.notes),
+    ):
         print(printable(message), file=sys.stderr)
     return line

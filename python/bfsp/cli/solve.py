@@ -15,6 +15,7 @@ from bfsp.options.algorithms import ALGORITHMS, BACKENDS
 from bfsp.outputs import exports
 
 if TYPE_CHECKING:
+    from bfsp.instance import Instance
     from bfsp.outputs.timetable import Timetable
     from bfsp.result import Result
 
@@ -31,6 +32,8 @@ def solve(
         ),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
+    objective: reading.Objective = "makespan",
+    buffers: reading.Buffers = None,
     time_limit: Annotated[
         float | None,
         typer.Option(
@@ -88,7 +91,13 @@ def solve(
     from bfsp.solving.solver import solve_request
 
     line = reading.load(
-        instance, rows=rows, pick=pick, sheet=sheet, columns=columns, empty_as_zero=empty_as_zero
+        instance,
+        rows=rows,
+        pick=pick,
+        sheet=sheet,
+        columns=columns,
+        empty_as_zero=empty_as_zero,
+        buffers=buffers,
     )
     paths = [Path(name) for name in dict.fromkeys(outputs or ())]
     exports.check_outputs(paths, line, inputs=[instance] if start is None else [instance, start])
@@ -108,10 +117,12 @@ def solve(
         seed=seed,
         start=sequence,
         fix_first=fix_first,
+        objective=objective,
     )
+    _hint_at_objective(line, request.objective)
 
     with Interrupts() as interrupts:
-        with live_line(line.unit, request.time_limit) as follow:
+        with live_line(line.unit, request.time_limit, request.objective) as follow:
             result = solve_request(line, request, on_improvement=follow, stop=interrupts.stop)
         if result.stop_reason == "stopped":
             result = replace(result, stop_reason="interrupted")
@@ -121,6 +132,13 @@ def solve(
         finally:
             all_saved = _save(result, timetable, paths)
     raise typer.Exit(interrupts.exit_code if all_saved else console.EXIT_BAD_INPUT)
+
+
+def _hint_at_objective(line: "Instance", objective: str) -> None:
+    if "due" in line.features and objective != "tardiness":
+        console.note(f"note: the {objective} ignores due dates; --objective tardiness counts them")
+    elif "weights" in line.features and objective == "makespan":
+        console.note("note: the makespan ignores weights; --objective flowtime counts them")
 
 
 def _parameters(settings: Iterable[str]) -> dict[str, object]:

@@ -31,8 +31,8 @@ def read(
     """Reads an instance. Its `reading` says how, and its `notes` what was left out.
 
     Args:
-        source: A path, a name from "ta001" to "ta120", "-" for standard input, an open file,
-            or data: lists, an array, a data frame or a dictionary.
+        source: A path, a built-in name such as "ta001" or "sdst50_ta031", "-" for standard
+            input, an open file, or data: lists, an array, a data frame or a dictionary.
         rows: "jobs" or "machines": what each row of times stands for, if the file doesn't say.
         pick: The name, or the number from 1, of one instance in a file of several.
         sheet: The name, or the number from 1, of a workbook's sheet.

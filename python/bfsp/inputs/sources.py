@@ -11,6 +11,7 @@ from typing import Any
 
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import printable
+from bfsp.inputs.benchmarks.ruiz import ruiz
 from bfsp.inputs.benchmarks.sized import find_instances
 from bfsp.inputs.benchmarks.taillard import taillard
 from bfsp.inputs.cells.times import is_time
@@ -138,6 +139,8 @@ def _from_path(path: str) -> Source | Instance:
         raise InputError("the source must be a path or a name; for text, use io.StringIO(text)")
     if re.fullmatch(r"(?i)tai?\d+", path) and not os.path.isfile(path):  # noqa: PTH113 (never raises)
         return taillard(path)
+    if re.fullmatch(r"(?i)sdst\d+[-_]?ta\d+", path) and not os.path.isfile(path):  # noqa: PTH113
+        return ruiz(path)
     return Source(read_bytes(path), Path(path).stem, printable(path))
 
 

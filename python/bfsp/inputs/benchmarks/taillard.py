@@ -8,10 +8,14 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+import numpy as np
+from numpy.typing import NDArray
+
 from bfsp.basics.errors import InputError, suggest
 from bfsp.instance import Instance
 
 _MODULUS = 2**31 - 1
+_MULTIPLIER = 16807
 
 
 @dataclass(frozen=True)
@@ -39,13 +43,21 @@ def catalogue() -> dict[str, Entry]:
     return entries
 
 
+def draws(seed: int, count: int, highest: int) -> NDArray[np.int64]:
+    """Numbers from 1 to `highest`, by Taillard's generator (1993).
+
+    Each state is the one before times a constant, so the states so far give as many more at once.
+    """
+    states = np.array([seed * _MULTIPLIER % _MODULUS], dtype=np.int64)
+    while (known := len(states)) < count:
+        leap = pow(_MULTIPLIER, known, _MODULUS)
+        states = np.concatenate([states, states[: count - known] * leap % _MODULUS])
+    return 1 + states[:count] * highest // _MODULUS
+
+
 def generate(jobs: int, machines: int, seed: int) -> list[list[int]]:
-    """Taillard's generator (1993), which draws the times machine by machine."""
-    times = [[0] * machines for _ in range(jobs)]
-    for machine in range(machines):
-        for job in range(jobs):
-            seed = seed * 16807 % _MODULUS
-            times[job][machine] = 1 + seed * 99 // _MODULUS
+    """A row for each job. The times are drawn machine by machine."""
+    times: list[list[int]] = draws(seed, jobs * machines, 99).reshape(machines, jobs).T.tolist()
     return times
 
 
