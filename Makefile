@@ -5,7 +5,7 @@ BIN := .venv/bin
 unexport PYTHONDONTWRITEBYTECODE
 RUST := Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Cargo.toml)
 
-.PHONY: install table1 test lint packages
+.PHONY: install table1 test test-arm lint packages
 
 install: .venv/built
 
@@ -15,6 +15,10 @@ table1: install
 test: .venv/built-for-tests
 	cargo test --locked -p bfsp-core
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+
+# On Debian 12. ONLY picks tests by their paths.
+test-arm:
+	.ci/test-arm $(ONLY)
 
 lint: .venv/built-for-tests
 	$(BIN)/ruff check
