@@ -1,4 +1,4 @@
-"""The table and the chart of docs/benchmarks.md, from a run of configs/taillard.yaml.
+"""The table and the chart of docs/benchmarks.md, from a run of configs/held-out.yaml.
 
 Usage: python benchmarks/quality.py FOLDER [CHART.png]
 """
@@ -10,6 +10,7 @@ from statistics import mean
 
 import numpy as np
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 from bfsp.experiments.running.results import Run, load_folders
 from bfsp.inputs.benchmarks.taillard import Entry, catalogue
@@ -20,6 +21,12 @@ Group = list[tuple[Entry, Run]]
 
 def above(makespan: float, published: int) -> float:
     return 100 * (makespan / published - 1)
+
+
+def best_at(trace: NDArray[np.float64], times: NDArray[np.float64]) -> NDArray[np.float64]:
+    """NaN before the first schedule, so a group's curve begins when all its runs have one."""
+    found = trace[:, 1].searchsorted(times, side="right")
+    return np.append(np.nan, trace[:, 2])[found]
 
 
 def print_table(groups: dict[str, Group]) -> None:
@@ -42,7 +49,7 @@ def chart(groups: dict[str, Group]) -> Figure:
             continue
         times = np.geomspace(0.02, jobs * machines / 100, 300)
         curves = [
-            above(run.trace[run.trace[:, 1].searchsorted(times) - 1, 2], entry.best_published)
+            above(best_at(run.trace, times), entry.best_published)
             for entry, run in group
             if not entry.doubtful
         ]

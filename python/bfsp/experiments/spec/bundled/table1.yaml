@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=spec.schema.json
-# The paper's Table I: CS and MCS at equal generations. It takes about 3 minutes on 2 cores.
+# The paper's Table I: CS and MCS at equal generations.
 name: Table I
 instances: [ta001-ta110]
 runs: 10
