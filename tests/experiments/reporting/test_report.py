@@ -1,4 +1,5 @@
 import base64
+import itertools
 import re
 from html.parser import HTMLParser
 from statistics import fmean
@@ -6,6 +7,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from bfsp.experiments.reporting import tables
 from bfsp.experiments.reporting.comparison import compare, comparison_tables, holm
@@ -143,8 +145,8 @@ def test_an_average_is_quoted_only_over_the_same_groups(lab, last, average):
 
 
 def test_holm_steps_down_and_never_falls():
-    assert holm([0.01, 0.04, 0.03, 0.005]) == pytest.approx([0.03, 0.06, 0.06, 0.02])
-    assert holm([0.9, 0.6]) == [1, 1]
+    assert holm([0.01, 0.04, 0.03, 0.005], 4) == pytest.approx([0.03, 0.06, 0.06, 0.02])
+    assert holm([0.9, 0.6], 2) == [1, 1]
 
 
 def test_ranks_and_tests_of_a_clear_order():
@@ -166,6 +168,35 @@ def test_equal_algorithms_are_not_told_apart():
 def test_many_algorithms_are_tested_against_the_best_only():
     comparison = compare(list("abcdefghi"), np.arange(1.0, 5.0)[:, None] * np.arange(9))
     assert [pair[:2] for pair in comparison.pairs] == [("i", other) for other in "hgfedcba"]
+
+
+@pytest.mark.parametrize("algorithms", [9, 20])
+def test_noise_names_a_winner_in_at_most_one_trial_of_twenty(algorithms):
+    noise = np.random.default_rng(1).normal(size=(100, 30, algorithms))
+    labels = list(map(str, range(algorithms)))
+    assert sum(any(pair.better for pair in compare(labels, one).pairs) for one in noise) <= 5
+
+
+def test_a_clear_winner_among_many_is_named():
+    scores = np.random.default_rng(1).normal(size=(30, 20)) + np.r_[2, np.zeros(19)]
+    assert {pair.better for pair in compare(list("abcdefghijklmnopqrst"), scores).pairs} == {"a"}
+
+
+@pytest.mark.parametrize(
+    "differences", [[1] * 5, [1, 1, -1, 2, 2, 0, 3], [2, 2, 2, -1, 1, 3, 3, -3, 4, 5, 5, 6, 1, 2]]
+)
+def test_p_is_exact_with_equal_differences(differences):
+    unequal = np.array([one for one in differences if one])
+    ranks = stats.rankdata(abs(unequal))
+    leads = abs(np.array(list(itertools.product((1, -1), repeat=len(ranks)))) @ ranks)
+    (pair,) = compare(list("ab"), np.c_[differences, np.zeros(len(differences))]).pairs
+    assert pair.p == pytest.approx(np.mean(leads >= abs(np.sign(unequal) @ ranks)))
+
+
+def test_p_of_many_instances_is_from_the_normal_distribution():
+    # With all differences equal in size it is the sign test: z = (40 - 24) / 8.
+    (pair,) = compare(list("ab"), np.c_[[1.0] * 40 + [-1.0] * 24, np.zeros(64)]).pairs
+    assert pair.p == pytest.approx(2 * stats.norm.sf(2))
 
 
 def test_a_curve_is_the_mean_of_the_best_so_far():
@@ -193,6 +224,16 @@ def test_users_text_stays_text_in_markdown_and_latex():
     ]
     assert r"a\textbar{}b & 50\% \\" in latex(table)
     assert r"{[}x]\_\$1 \& \textbackslash{}input\{y\} & \textit{$-$1.00} \\" in latex(table)
+
+
+def test_latex_has_commands_for_symbols_and_says_when_it_has_none():
+    def of(label):
+        return latex(tables.text_table("name", label, [label], [[label]]), [label])
+
+    text = of("α≥2 e\u0301")
+    assert text.isascii() and "need a font" not in text
+    assert text.count(r"{\ensuremath{\alpha}}{\ensuremath{\geq}}2 {\'e}") == 4
+    assert "Вал 車" in of("Вал 車") and "need a font" in of("Вал 車")
 
 
 class Page(HTMLParser):

@@ -5,7 +5,7 @@ evidence about the next.
 """
 
 import itertools
-import warnings
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ SIGNIFICANCE = 0.05
 MOST_FOR_ALL_PAIRS = 8
 # Equal means must be ties, in whatever order their runs were summed.
 _DECIMALS = 10
+_MOST_FOR_EXACT_P = 50
 
 
 class Pair(NamedTuple):
@@ -46,10 +47,11 @@ class Comparison(NamedTuple):
     pairs: list[Pair]
 
 
-def holm(p_values: Sequence[float]) -> list[float]:
+def holm(p_values: Sequence[float], family: int) -> list[float]:
+    """For some of a `family` of tests. The others count as p = 1, which errs on the safe side."""
     adjusted, least = list(p_values), 0.0
     for rank, index in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
-        least = max(least, min(1.0, (len(p_values) - rank) * p_values[index]))
+        least = max(least, min(1.0, (family - rank) * p_values[index]))
         adjusted[index] = least
     return adjusted
 
@@ -64,11 +66,13 @@ def compare(labels: Sequence[str], scores: NDArray[np.float64]) -> Comparison:
         test = stats.friedmanchisquare(*scores.T)
         friedman = float(test.statistic), float(test.pvalue)
     couples = list(itertools.combinations(order, 2))
+    # The data pick the best, so any pair might have been tested, and all count in the correction.
+    family = len(couples)
     if len(labels) > MOST_FOR_ALL_PAIRS:
         couples = couples[: len(labels) - 1]
     differences = [(scores[:, one] - scores[:, other]).round(_DECIMALS) for one, other in couples]
     p_values = list(map(_wilcoxon, differences))
-    adjusted = holm(p_values)
+    adjusted = holm(p_values, family)
     pairs = [
         _pair(labels[one], labels[other], differences[i], p_values[i], adjusted[i])
         for i, (one, other) in enumerate(couples)
@@ -77,11 +81,18 @@ def compare(labels: Sequence[str], scores: NDArray[np.float64]) -> Comparison:
 
 
 def _wilcoxon(differences: NDArray[np.float64]) -> float:
+    """SciPy's exact method ignores equal ranks, and its default varies with its version."""
     unequal = differences[differences != 0]
-    if len(unequal) < 2:
-        return 1.0
-    with warnings.catch_warnings(action="ignore"):  # Older SciPy remarks on small samples.
-        return float(stats.wilcoxon(unequal).pvalue)
+    if len(unequal) > _MOST_FOR_EXACT_P:
+        return float(stats.wilcoxon(unequal, method="approx", correction=False).pvalue)
+    # Doubled, so that a shared rank is a whole number too.
+    ranks = (2 * stats.rankdata(np.abs(unequal))).astype(int)
+    chances = np.zeros(ranks.sum() + 1)
+    chances[0] = 1
+    for rank in ranks:  # The chance of each sum of ranks, if every sign is the toss of a coin.
+        chances = (chances + np.roll(chances, rank)) / 2
+    smaller = min(ranks[unequal > 0].sum(), ranks[unequal < 0].sum())
+    return min(1.0, 2 * float(chances[: smaller + 1].sum()))
 
 
 def _pair(
@@ -138,10 +149,12 @@ def _pair_table(comparison: Comparison) -> Table:
         Column("Holm's p", [_p_text(pair.adjusted_p) for pair in pairs]),
         Column("Better", [pair.better or "not shown" for pair in pairs], numeric=False),
     ]
-    every = len(comparison.ranks) <= MOST_FOR_ALL_PAIRS
+    count = len(comparison.ranks)
+    tested = "every pair"
+    if count > MOST_FOR_ALL_PAIRS:
+        tested = f"the best against the rest, corrected for all {math.comb(count, 2):,} pairs"
     note = (
-        f"Two-sided signed-rank tests of {'every pair' if every else 'the best against the rest'}, "
-        "on the instances' mean PRD, with ties dropped. "
+        f"Two-sided signed-rank tests of {tested}, on the instances' mean PRD, with ties dropped. "
         f"One is called better where Holm's p is below {SIGNIFICANCE}."
     )
     return Table("wilcoxon", "Wilcoxon tests", columns, notes=[note])

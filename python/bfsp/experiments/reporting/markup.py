@@ -1,14 +1,23 @@
 """A table as Markdown and as LaTeX."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
+
+from pylatexenc.latexencode import get_builtin_uni2latex_dict  # type: ignore[import-untyped]
 
 from bfsp.basics.text import printable
 from bfsp.experiments.reporting.tables import Table
 
 _MARKDOWN_SIGNS = re.compile(r"[\\`*_\[\]<>|$&~#!]")
 _LATEX = str.maketrans(
-    {sign: f"\\{sign}" for sign in "&%$#_{}"}
+    # Cyrillic is left as it is: its commands need a font encoding, with which its letters work too.
+    {
+        chr(code): f"{{{command}}}"
+        for code, command in get_builtin_uni2latex_dict().items()
+        if code > 127 and not unicodedata.name(chr(code), "").startswith("CYRILLIC")
+    }
+    | {sign: f"\\{sign}" for sign in "&%$#_{}"}
     | {
         "\\": r"\textbackslash{}",
         "~": r"\textasciitilde{}",
@@ -53,7 +62,7 @@ def markdown(table: Table, notes: Iterable[str] = ()) -> str:
 
 
 def _latex_text(text: str) -> str:
-    return printable(text).translate(_LATEX)
+    return unicodedata.normalize("NFC", printable(text)).translate(_LATEX)
 
 
 def _latex_row(table: Table, row: Iterable[str]) -> str:
@@ -89,7 +98,7 @@ def latex(table: Table, notes: Iterable[str] = ()) -> str:
     foot = [rf"\par\smallskip{{\footnotesize\raggedright {remarks}\par}}"] if remarks else []
     if len(body) > _ROWS_ON_A_PAGE:
         lines = [
-            r"% Needs \usepackage{booktabs,longtable}",
+            r"% Needs \usepackage{amssymb,booktabs,longtable}",
             rf"\begin{{longtable}}{{{alignment}}}",
             caption + r" \\",
             *_latex_head(table),
@@ -103,7 +112,7 @@ def latex(table: Table, notes: Iterable[str] = ()) -> str:
         ]
     else:
         lines = [
-            r"% Needs \usepackage{booktabs,graphicx}",
+            r"% Needs \usepackage{amssymb,booktabs,graphicx}",
             r"\begin{table}",
             r"\centering\small",
             caption,
@@ -116,4 +125,6 @@ def latex(table: Table, notes: Iterable[str] = ()) -> str:
             *foot,
             r"\end{table}",
         ]
+    if not all(line.isascii() for line in lines):
+        lines.insert(1, "% Some letters have no command, and need a font that has them.")
     return "\n".join(lines) + "\n"
