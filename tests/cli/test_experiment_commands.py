@@ -5,6 +5,7 @@ import os
 import random
 import shutil
 import signal
+import sys
 import time
 
 import pytest
@@ -126,14 +127,29 @@ def test_a_signal_ends_long_runs_and_keeps_the_finished_ones(lab, name, code):
     assert list(lab.found()) == [("ta001", "neh", 1)]
 
 
-def test_a_functions_process_does_not_outlive_a_killed_run(lab):
-    lab.write("mine.py", "def search(instance, **_):\n    open('began', 'w')\n    while True: pass")
+@posix_only
+@pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
+def test_no_process_of_a_function_outlives_the_run(lab, name):
+    lab.write(
+        "mine.py",
+        """
+        import os, subprocess
+
+        def search(instance, **_):
+            subprocess.Popen(["sleep", "100"], start_new_session=True)
+            os.system("sleep 100 &")
+            open("began", "w")
+            while True: pass
+        """,
+    )
     lab.write("spec.yaml", "instances: ta001\nalgorithms: mine.py:search")
-    process = lab.start(*RUN)
+    (scratch := lab.folder / "scratch").mkdir()
+    process = lab.start(*RUN, env={**os.environ, "TMPDIR": str(scratch)})
     lab.wait_until((lab.folder / "began").exists)
-    process.kill()
-    # The child shares standard error, which ends only when both have gone.
+    process.send_signal(getattr(signal, name))
+    # They share standard error, which ends only when all have gone.
     assert "Traceback" not in process.communicate(timeout=60)[1]
+    assert list(scratch.iterdir()) == []
 
 
 @posix_only
@@ -167,7 +183,10 @@ def test_two_processes_share_a_folder(lab):
 def test_the_reference_backend_needs_no_extension(lab):
     lab.write("spec.yaml", "instances: ta001\nalgorithms: neh")
     lab.write("site/sitecustomize.py", "import sys\nsys.modules['bfsp._core'] = None")
-    environment = {**os.environ, "PYTHONPATH": str(lab.folder / "site")}
+    environment = {
+        **os.environ,
+        "PYTHONPATH": os.pathsep.join([str(lab.folder / "site"), *sys.path]),
+    }
     refused = lab.command(*RUN, env=environment)
     assert refused.returncode == 2 and "use the reference backend" in refused.stderr
     assert lab.command(*RUN, "--backend", "reference", env=environment).returncode == 0

@@ -1,15 +1,21 @@
-"""A real Dask scheduler and two workers, as processes on loopback."""
+"""A real Dask scheduler and workers, as processes on loopback."""
 
 import json
+import os
+import re
+import signal
 import socket
 import subprocess
 import sys
+from threading import Event
 
 import distributed
+import psutil
 import pytest
 
-from bfsp import InputError
-from bfsp.experiments.running import cluster as cluster_module
+from bfsp import InputError, InputWarning
+from bfsp.experiments.running.cluster import client as cluster_module
+from bfsp.experiments.running.cluster import roster
 from bfsp.experiments.running.runner import Experiment
 from bfsp.options.cores import available_cores
 
@@ -18,7 +24,7 @@ LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 
 class Dask:
     def __init__(self, lab):
-        self._lab = lab
+        self._lab, self._count = lab, 0
         self.folder = lab.folder / "elsewhere"
         self.folder.mkdir()
         file = self.folder / "scheduler.json"
@@ -26,15 +32,18 @@ class Dask:
         lab.wait_until(lambda: file.exists() and file.read_text().endswith("}"))
         self.address = json.loads(file.read_text())["address"]
 
-    def _start(self, *arguments):
+    def _start(self, *arguments, setup=""):
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        return self._lab.spawn("-m", "dask", *arguments, *LOOPBACK, cwd=self.folder, **quiet)
+        code = f"import os, sys\n{setup}\nfrom dask.__main__ import main\nmain()"
+        return self._lab.spawn("-c", code, *arguments, *LOOPBACK, cwd=self.folder, **quiet)
 
-    def workers(self, count, threads):
+    def workers(self, *setups, threads=1):
+        """Starts a worker after each piece of Python code."""
         options = "--no-nanny", "--nthreads", str(threads), "--local-directory", str(self.folder)
-        workers = [self._start("worker", self.address, *options) for _ in range(count)]
+        workers = [self._start("worker", self.address, *options, setup=one) for one in setups]
+        self._count += len(setups)
         with distributed.Client(self.address) as client:
-            client.wait_for_workers(count, timeout=120)
+            client.wait_for_workers(self._count, timeout=120)
         return workers
 
     def start_run(self):
@@ -47,7 +56,7 @@ def dask(lab):
 
 
 def test_a_killed_worker_changes_no_result_and_no_file_is_shared(lab, dask):
-    victim, _ = dask.workers(2, threads=1)
+    victim, _ = dask.workers("", "")
     lab.write("own/line.csv", "job,cut,weld\nA,1.5,2\nB,3,1\nC,0.25,2\n")
     lab.write("own/helper.py", "from numpy.random import default_rng")
     lab.write(
@@ -83,7 +92,7 @@ def test_a_killed_worker_changes_no_result_and_no_file_is_shared(lab, dask):
 
 def test_timed_runs_take_turns_on_a_worker_with_more_threads_than_cores(lab, dask):
     cores = available_cores()
-    dask.workers(2, threads=2)
+    dask.workers("", "", threads=2)
     lab.write(
         "mine.py",
         """
@@ -102,7 +111,7 @@ def test_timed_runs_take_turns_on_a_worker_with_more_threads_than_cores(lab, das
 
 
 def test_a_killed_client_frees_its_worker_and_a_lost_scheduler_is_reported(lab, dask):
-    dask.workers(1, threads=1)
+    dask.workers("")
     endless = "instances: ta001\nalgorithms: [neh, {name: cs, time_limit: 100000}]\nseed: "
     lab.write("spec.yaml", f"{endless}1")
     client = dask.start_run()
@@ -120,6 +129,86 @@ def test_a_killed_client_frees_its_worker_and_a_lost_scheduler_is_reported(lab, 
     assert "Traceback" not in stderr, stderr
 
 
+def test_a_functions_process_serves_one_experiment_and_ends_with_it(lab, dask):
+    (worker,) = dask.workers("")
+    source = """
+        import pathlib
+        STEP = int(pathlib.Path(__file__).with_name("step").read_text())
+
+        def search(instance, **_):
+            return range(instance.jobs)[::STEP]
+    """
+    lab.write("mine.py", source)
+    spec = "instances: ta001\nalgorithms: mine.py:search\nruns: "
+    for step, first in (("1", "0"), ("-1", "19")):
+        lab.write("step", step)
+        lab.run(f"{spec}2", step, scheduler=dask.address)
+        assert {sequence.split()[0] for _, _, sequence in lab.found(step).values()} == {first}
+        assert psutil.Process(worker.pid).children() == []
+
+    lab.write("spec.yaml", f"{spec}100000")
+    client = dask.start_run()
+    lab.wait_until(lab.lines)
+    client.kill()
+    lab.wait_until(lambda: not psutil.Process(worker.pid).children())
+
+
+def test_unsuitable_workers_are_named_and_the_others_do_the_runs(lab, dask, monkeypatch):
+    cores = "from bfsp.options import cores; cores.available_cores = lambda: "
+    library = f"sys.path.append({str(lab.write('site/rare.py', '').parent)!r})"
+    lab.write("mine.py", "def search(instance, **_):\n    import rare\n    return range(20)")
+    spec = (
+        "instances: ta001\nalgorithms: [neh, mine.py:search]\ntime_limit: 9\nthreads: 2\nruns: 20"
+    )
+    dask.workers(
+        "sys.modules['bfsp'] = None", "import bfsp; bfsp.__version__ = '0.0.1'", f"{cores}1"
+    )
+    with monkeypatch.context() as patch, pytest.warns(InputWarning) as warned:
+        patch.setattr(roster, "PATIENCE_SECONDS", 0)
+        outcome = lab.run(spec, scheduler=dask.address)
+    assert outcome.breakdown == f"no worker at {dask.address} can do the runs left"
+    said = "\n".join(str(warning.message) for warning in warned)
+    for cause in ("can't import bfsp", "has bfsp 0.0.1", "on 2 threads: it has 1 core"):
+        assert re.search(rf"the worker at tcp://127.0.0.1:\d+ gets no .*{cause}", said)
+
+    dask.workers(f"{cores}2")
+    with monkeypatch.context() as patch, pytest.warns(InputWarning):
+        patch.setattr(roster, "PATIENCE_SECONDS", 0)
+        outcome = lab.run(spec, "alone", scheduler=dask.address)
+    ((_, cause),) = outcome.failures
+    assert (outcome.stored, outcome.failed) == (20, 20) and "No module named 'rare'" in cause
+
+    dask.workers(f"{cores}2; {library}")
+    with pytest.warns(InputWarning) as warned:
+        outcome = lab.run(spec, scheduler=dask.address)
+    assert (outcome.stored, outcome.failures) == (40, {})
+    assert any("No module named 'rare'" in str(warning.message) for warning in warned)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+def test_a_frozen_scheduler_does_not_hold_up_a_signal(lab, dask):
+    dask.workers("")
+    lab.write("spec.yaml", "instances: ta001\nalgorithms: [neh, {name: cs, time_limit: 100000}]")
+    client = dask.start_run()
+    lab.wait_until(lab.lines)
+    dask.scheduler.send_signal(signal.SIGSTOP)
+    for stopped in (client, None):
+        if stopped is None:  # This one never gets connected.
+            stopped = dask.start_run()
+            lab.wait_until(psutil.Process(stopped.pid).net_connections)
+        stopped.terminate()
+        _, stderr = stopped.communicate(timeout=40)
+        assert stopped.returncode == 143
+        assert "Stopped with 1 of 2 runs stored" in stderr and "Traceback" not in stderr, stderr
+
+
+def test_the_test_cluster_listens_on_loopback_only(dask):
+    for process in (dask.scheduler, *dask.workers("")):
+        assert {one.laddr.ip for one in psutil.Process(process.pid).net_connections()} == {
+            "127.0.0.1"
+        }
+
+
 def test_an_address_with_no_scheduler_is_refused(lab, monkeypatch):
     monkeypatch.setattr(cluster_module, "CONNECT_SECONDS", 0.2)
     with socket.socket() as silent, pytest.raises(InputError, match="no Dask scheduler answers"):
@@ -133,4 +222,4 @@ def test_an_address_with_no_scheduler_is_refused(lab, monkeypatch):
 def test_without_dask_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"\[dask\]"):
-        cluster_module.Cluster("unused")
+        cluster_module.Cluster("unused", Event())

@@ -1,10 +1,11 @@
 import json
+import multiprocessing
 import os
 
 import pytest
 
 import bfsp
-from bfsp import InputError
+from bfsp import InputError, InputWarning
 from bfsp.experiments.running import worker
 from bfsp.experiments.running.runner import Experiment
 
@@ -106,6 +107,83 @@ def test_a_function_that_ignores_its_time_limit_is_ended(lab, monkeypatch):
     lab.write("mine.py", f"{HEAD}):\n    while True: pass")
     ((_, cause),) = lab.run(SPEC % ", time_limit: 0.01").failures
     assert "far past its time limit of 0.01 s" in cause
+
+
+def test_equal_sources_in_two_folders_read_their_own_data(lab):
+    source = f"""
+        import pathlib
+        STEP = int(pathlib.Path(__file__).with_name("step").read_text())
+
+        {HEAD}, tag):
+            return range(instance.jobs)[::STEP]
+    """
+    for folder, step in (("a", "1"), ("b", "-1")):
+        lab.write(f"{folder}/mine.py", source)
+        lab.write(f"{folder}/step", step)
+    spec = """
+        instances: ta001
+        algorithms:
+          - {function: a/mine.py:search, label: a, tag: 1}
+          - {function: b/mine.py:search, label: b, tag: %d}
+    """
+    lab.run(spec % 2, workers=1)
+    assert [sequence.split()[0] for _, _, sequence in lab.found().values()] == ["0", "19"]
+    with pytest.warns(InputWarning, match="'a' and 'b' have the same source and settings"):
+        lab.load(spec % 1)
+
+
+@pytest.mark.parametrize("method", multiprocessing.get_all_start_methods())
+def test_a_function_may_use_multiprocessing(lab, method):
+    lab.write("step", "-1")
+    lab.write("parts/__init__.py", "def same(job):\n    return job")
+    lab.write(
+        "mine.py",
+        f"""
+        import multiprocessing, pathlib
+        import parts
+
+        def order(jobs):
+            return range(jobs)[:: int(pathlib.Path(__file__).with_name("step").read_text())]
+
+        {HEAD}):
+            with multiprocessing.get_context({method!r}).Pool(1) as pool:
+                return pool.map(parts.same, pool.apply(order, [instance.jobs]))
+        """,
+    )
+    assert lab.run(SPEC % ", time_limit: 1", workers=1).failures == {}
+    assert [sequence.split()[0] for _, _, sequence in lab.found().values()] == ["19", "19"]
+
+
+def test_processes_that_a_run_leaves_are_gone_before_the_next(lab):
+    lab.write(
+        "mine.py",
+        f"""
+        import pathlib, subprocess, sys, time
+        import psutil
+
+        {HEAD}):
+            note = pathlib.Path(__file__).with_name("pid")
+            if note.exists():
+                try:
+                    earlier = psutil.Process(int(note.read_text()))
+                    while earlier.status() != "zombie":
+                        time.sleep(0.01)
+                except psutil.NoSuchProcess:
+                    pass
+            sleeper = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(100)"])
+            note.write_text(str(sleeper.pid))
+            return range(instance.jobs)
+        """,
+    )
+    assert lab.run(SPEC % ", time_limit: 1", workers=1).stored == 2
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_a_crash_is_seen_though_a_forked_process_lives_on(lab):
+    body = "if os.fork():\n        os._exit(7)\n    time.sleep(100)"
+    lab.write("mine.py", f"import os, time\n{HEAD}):\n    {body}")
+    ((_, cause),) = lab.run(SPEC % ", time_limit: 1").failures
+    assert cause == "its process died with exit code 7"
 
 
 def test_loading_and_estimating_run_no_code(lab):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from bfsp.basics.errors import InputError, InputWarning
 from bfsp.basics.text import counted
-from bfsp.experiments.running.cluster import Cluster
+from bfsp.experiments.running.cluster.client import Cluster
 from bfsp.experiments.running.executor import Executor, Kind
 from bfsp.experiments.running.folder import check_outputs
 from bfsp.experiments.running.forecast import Forecast, try_briefly
@@ -126,7 +126,7 @@ class Experiment:
         with ExitStack() as stack:
             executor: Executor = Threads(self._workers)
             if self._scheduler is not None and self.pending:
-                executor = stack.enter_context(Cluster(self._scheduler))
+                executor = stack.enter_context(Cluster(self._scheduler, stop))
             save_plan(self.folder, self.spec.plan)
             books = _Books(stack.enter_context(Journal(self.folder)), self._forecast, stop)
             updated = 0.0

@@ -5,6 +5,7 @@ import time
 import traceback
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from threading import Event
 from typing import TYPE_CHECKING, Any, Self
 
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from bfsp.experiments.spec.loader import Spec
 
 _TRACE_POINTS = 400
+_LACKS = ImportError, FileNotFoundError
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -60,20 +62,26 @@ class Task:
 @dataclass(frozen=True)
 class Failure:
     cause: str
+    of_machine: bool = False
+    """Whether the machine lacks something, such as a library, that another may have."""
 
 
 Ending = Record | Failure | None
 """None for a run that was stopped, which is not stored."""
 
 
-def perform(task: Task, stop: Event) -> Ending:
-    """Does the run in this thread, and raises nothing."""
+def perform(task: Task, stop: Event, scratch: Path | None = None) -> Ending:
+    """Does the run in this thread, and raises nothing. A function needs a `scratch` folder."""
     try:
-        return _call(task, task.function) if task.function else _solve(task, stop)
+        if task.function is None:
+            return _solve(task, stop)
+        assert scratch is not None
+        return _call(task, task.function, scratch)
     except BaseException as error:  # The user's sys.exit, or a panic in the core, is one failure.
         if isinstance(error, KeyboardInterrupt) and not task.function:
             return None
-        return Failure(_explained(error, task.function))
+        lacks = any(isinstance(one, _LACKS) for one in (error, error.__context__))
+        return Failure(_explained(error, task.function), of_machine=lacks)
 
 
 def _solve(task: Task, stop: Event) -> Record | None:
@@ -101,8 +109,8 @@ def _solve(task: Task, stop: Event) -> Record | None:
     )
 
 
-def _call(task: Task, function: Function) -> Record:
-    search = load_function(function)
+def _call(task: Task, function: Function, scratch: Path) -> Record:
+    search = load_function(function, scratch)
     # With no name, the function can't look a published sequence up.
     nameless = Instance(task.instance.times)
     # A function that draws from the global generators is repeatable too.

@@ -7,11 +7,8 @@ import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from importlib.abc import Loader, MetaPathFinder
-from importlib.machinery import ModuleSpec
 from importlib.util import decode_source
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 from bfsp.basics.errors import InputError, suggest
@@ -114,34 +111,26 @@ def _may_bind(node: ast.AST, name: str) -> bool:
     return isinstance(node, ast.FunctionDef | ast.ClassDef) and node.name == name
 
 
-class _Importer(MetaPathFinder, Loader):
-    """Imports from the sources in memory, so a worker needs no copy and never sees a later edit."""
-
-    def __init__(self, function: Function) -> None:
-        self._function = function
-        self._files = {_MODULE: function.file}
-        for file in function.sources:
-            module = file.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
-            if file != function.file or module not in sys.stdlib_module_names:
-                self._files[module] = file
-
-    def find_spec(self, fullname: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        if fullname not in self._files:
-            return None
-        is_package = self._files[fullname].endswith("/__init__.py")
-        return ModuleSpec(fullname, self, is_package=is_package)
-
-    def exec_module(self, module: ModuleType) -> None:
-        file = self._files[module.__name__]
-        text, path = self._function.sources[file], str(self._function.folder / file)
-        module.__file__ = path
-        linecache.cache[path] = (len(text), None, text.splitlines(keepends=True), path)
-        exec(compile(text, path, "exec", dont_inherit=True), vars(module))
-
-
-def load_function(function: Function) -> Callable[..., Any]:
+def load_function(function: Function, scratch: Path) -> Callable[..., Any]:
     """Runs the user's code. A process takes one function's code in its life."""
-    if not any(isinstance(finder, _Importer) for finder in sys.meta_path):
-        sys.meta_path.insert(0, _Importer(function))
+    if str(scratch) not in sys.path:
+        _write_modules(function, scratch)
+        sys.path.insert(0, str(scratch))
     loaded: Callable[..., Any] = getattr(importlib.import_module(_MODULE), function.name)
     return loaded
+
+
+def _write_modules(function: Function, scratch: Path) -> None:
+    """Copies of the sources as they were read, which processes that the code spawns import too.
+
+    Each goes by the path of its original, so that it finds the data files beside that.
+    """
+    originals = {file: file for file in function.sources} | {f"{_MODULE}.py": function.file}
+    if function.file.removesuffix(".py") in {*sys.stdlib_module_names, *sys.modules}:
+        del originals[function.file]
+    for copy, file in originals.items():
+        text, path = function.sources[file], str(function.folder / file)
+        linecache.cache[path] = (len(text), None, text.splitlines(keepends=True), path)
+        (scratch / copy).parent.mkdir(parents=True, exist_ok=True)
+        module = f"__file__ = {path!a}\nexec(compile({text!a}, __file__, 'exec'))\n"
+        (scratch / copy).write_text(module, encoding="ascii")

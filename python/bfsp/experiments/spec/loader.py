@@ -13,7 +13,7 @@ from bfsp.experiments.spec.functions import Function
 from bfsp.experiments.spec.instances import Listed, load_instances
 from bfsp.experiments.spec.methods import as_method, check_budget, load_choices
 from bfsp.experiments.spec.place import Place
-from bfsp.experiments.spec.plan import Plan, Problem
+from bfsp.experiments.spec.plan import Method, Plan, Problem
 from bfsp.inputs.formats.decoding import decode_or_guess, read_bytes
 from bfsp.inputs.formats.strict_yaml import load_yaml
 from bfsp.options.algorithms import BACKENDS
@@ -82,8 +82,22 @@ def load_spec(path: str | os.PathLike[str], *, backend: str = "rust") -> Spec:
         for method, choice in zip(methods, choices, strict=True)
         if choice.function
     }
+    _warn_of_twins(methods, functions)
     named = {one.name: listed for one, listed in zip(problems, instances, strict=True)}
     return Spec(place.path, plan, named, functions)
+
+
+def _warn_of_twins(methods: list[Method], functions: dict[str, Function]) -> None:
+    """A function is known by its source, though the data files beside two copies may differ."""
+    firsts: dict[str, str] = {}
+    for method in filter(lambda method: method.label in functions, methods):
+        first = firsts.setdefault(repr((method.settings, method.budgets)), method.label)
+        if functions[first].folder != functions[method.label].folder:
+            message = (
+                f"'{first}' and '{method.label}' have the same source and settings, so they share "
+                "their runs; if their data files differ, name those in a parameter"
+            )
+            warnings.warn(message, InputWarning, stacklevel=3)
 
 
 def _read(path: Path) -> tuple[Place, dict[str, Any]]:

@@ -1,0 +1,1 @@
+"""Runs on Dask. A task carries all that it needs, and only the client writes the store."""
