@@ -33,6 +33,17 @@ TEXTS = [
     '{"columns": ["M1", "M2"], "index": ["a", "b"], "data": [[1, 2], [3, 4]]}',
     "unit: min\nmachines: [X, Y]\njobs:\n  - &a {name: A, times: [1, 2]}\n  - {<<: *a, name: B}\n",
     "A:\n  Cut: 1\n  Weld: 2\nB:\n  Cut: 3\n  Weld: 4\n",
+    '{"format_version": 2, "unit": "min", "machines": ["X", "Y", "Z"], "times": [[1, 2, 3], '
+    '[4.5, 0, 6]], "buffers": [1, "unlimited"], "stations": [1, 1, 2], "families": [1, 0], '
+    '"changeovers": [[[0, 1], [2, 0.25]], 3, null], "set_up_for": [0, null, null], '
+    '"release": [0, 2], "due": [null, 9], "weights": [1.5, 2]}',
+    '{"format_version": 2, "machines": ["X", "Y"], "buffers": {"X": 2}, "set_up_for": "red", '
+    '"changeovers": {"Y": {"red": {"blue": 5}, "blue": {"red": 1}}}, "jobs": [{"name": "A", '
+    '"times": [1, 2], "family": "red", "due": 4, "quantity": 2}, {"times": [3, 4], '
+    '"family": "blue", "release": 1, "weight": 2}]}',
+    "format_version: 2\ntimes:\n- [1, 2]\n- [3, 4]\nfamilies: [b, a]\nfamily_names: [a, b]\n"
+    "changeovers:\n  M2: [[0, 1], [2, 0]]\ndue: 5\n",
+    '{"jobs": [{"times": [1, 2], "due": 3}], "buffers": [1], "stations": [2, 1]}',
     "job: [A, B]\nM1: [1, 2]\nM2: [3, 4]\n",
 ]
 

@@ -7,6 +7,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import pytest
 
 import bfsp
@@ -72,6 +73,53 @@ def result_of():
 @pytest.fixture
 def result(line, result_of):
     return result_of(line, [1, 2, 0])
+
+
+@pytest.fixture(scope="session")
+def random_line():
+    """Makes a small line from a seed, whose lowest six bits say which features it has.
+
+    Times of 0 and equal jobs are common. One line in five has sums near the limits.
+    """
+
+    def make(seed, most_jobs=7):
+        rng = np.random.default_rng(seed)
+        jobs, machines = int(rng.integers(1, most_jobs + 1)), int(rng.integers(1, 5))
+        top = int(rng.choice([3, 10, 100, 10**5, 10**15 // (2 * jobs * machines + jobs)]))
+        times = rng.integers(0, top, (jobs, machines)) * (rng.random((jobs, machines)) > 0.15)
+        times[rng.random(jobs) < 0.25] = times[0]
+        stations, features = np.ones(machines, dtype=int), {}
+        if seed & 1:
+            features["buffers"] = [
+                [0, 1, 2, "unlimited"][k] for k in rng.integers(0, 4, machines - 1)
+            ]
+        if seed & 2:
+            features["stations"] = stations = rng.choice([1, 1, 2, 3, 20], machines)
+        if seed & 4:
+            count = jobs
+            if rng.random() < 0.7:
+                count = int(rng.integers(1, 4))
+                features["families"] = rng.integers(0, count, jobs)
+            tables = rng.integers(0, top, (machines, count, count))
+            features["changeovers"] = tables * (stations == 1)[:, None, None]
+            features["set_up_for"] = [
+                f if f >= 0 else None for f in rng.integers(-2, count, machines)
+            ]
+        if seed & 8:
+            features["release"] = rng.integers(0, top * jobs, jobs) * (rng.random(jobs) < 0.6)
+        if seed & 16:
+            due = rng.integers(0, top * (jobs + machines) // 2, jobs).tolist()
+            features["due"] = [due[0], *(d if rng.random() < 0.8 else None for d in due[1:])]
+        if seed & 32:
+            features["weights"] = rng.integers(0, rng.choice([3, 1000 // jobs]), jobs)
+        return bfsp.Instance(times, **features)
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def objectives_of():
+    return lambda line: ["makespan", "flowtime", *["tardiness"] * ("due" in line.features)]
 
 
 @pytest.fixture(scope="session")

@@ -140,14 +140,14 @@ class Instance:
                 "scale": scale,
                 "unit": found.unit if unit is None else str(unit),
                 "reading": ", ".join(filter(None, (size_text(jobs, machines), found.layout))),
-                "notes": tuple(filter(None, (*notes, *roundings))),
+                "notes": tuple(filter(None, (*notes, *found.warnings, *roundings))),
                 "family_names": family_names,
                 "_features": _features_of(line),
                 "_weight_scale": weight_scale,
             }
         )
-        for rounding in roundings:
-            warnings.warn(rounding, InputWarning, stacklevel=2)
+        for warning in (*found.warnings, *roundings):
+            warnings.warn(warning, InputWarning, stacklevel=2)
 
     @property
     def jobs(self) -> int:

@@ -33,7 +33,7 @@ def read_setups(given: Mapping[str, Any], jobs: Subjects, machines: Subjects) ->
     if given.get("family_names") is not None:
         names, is_numbered = _given_names(given["family_names"], labels)
     elif labels is None:
-        names, is_numbered = list(jobs.names), True
+        names, is_numbered = list(jobs.names), bool(by_place)
     elif by_place:
         k, table = next(iter(by_place.items()))
         if not all(isinstance(label, int) for label in labels):

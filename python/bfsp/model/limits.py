@@ -22,6 +22,8 @@ MAX_CELLS = 4_000_000
 # In one file.
 MAX_INSTANCES = 5_000
 MAX_NESTING = 50
+# Enough for the changeovers between 500 jobs on 20 machines.
+MAX_JSON_VALUES = 5_500_000
 MAX_YAML_VALUES = 500_000
 # How many values the aliases of a YAML file may stand for, in all.
 MAX_ALIASED_VALUES = 100_000

@@ -27,6 +27,8 @@ class Reading:
     """Quantities have repeated jobs, so there are more than the file counts."""
     features: Mapping[str, Any] = field(default_factory=dict)
     """The line's features, as the keywords of `Instance`."""
+    warnings: Sequence[str] = ()
+    """Notes that a program must not miss."""
 
     def after(self, notes: Iterable[str]) -> Reading:
         """The same, with notes from an earlier step in front."""

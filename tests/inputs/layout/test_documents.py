@@ -69,6 +69,7 @@ WRITERS = {
 
 @pytest.mark.parametrize("writer", WRITERS)
 @pytest.mark.parametrize("shape", NAMED | UNNAMED)
+@pytest.mark.filterwarnings("ignore:not used")
 def test_shape(shape, writer):
     line = bfsp.read(WRITERS[writer]((NAMED | UNNAMED)[shape]))
     assert line.times.tolist() == TIMES
@@ -135,7 +136,7 @@ def test_several_instances(data):
         ('{"jobs": [{"times": [1, 2]}, {"tmies": [1, 2]}]}', "row 2: 'times' is missing"),
         ('[{"job": "A", "Cut": 1, "Weld": 2}, {"job": "B", "Cut": 1}]', "row 2, column 3"),
         ('{"name": "nothing"}', "no table of times"),
-        ('{"format_version": 2, "times": [[1]]}', "format_version is 2"),
+        ('{"format_version": 3, "times": [[1]]}', "format_version is 3"),
         ("jobs:\n  A: [1, 2]\n  A: [3, 4]\n", "line 3: the key 'A' is repeated"),
         ("jobs:\n  - [1, 2\n", "not valid YAML"),
     ],

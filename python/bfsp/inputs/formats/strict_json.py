@@ -7,8 +7,7 @@ from typing import Any
 
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import quoted
-from bfsp.model.limits import MAX_LINES, MAX_NESTING
-from bfsp.model.ticks import check_cell_count
+from bfsp.model.limits import MAX_JSON_VALUES, MAX_LINES, MAX_NESTING
 
 
 class JsonSyntaxError(InputError):
@@ -17,7 +16,8 @@ class JsonSyntaxError(InputError):
 
 def load_json(text: str) -> Any:
     """The document; or, if several follow one another, the list of them."""
-    check_cell_count(text.count(","))
+    if text.count(",") > MAX_JSON_VALUES:
+        raise InputError(f"more than {MAX_JSON_VALUES:,} values, the limit")
     if text.count("[") + text.count("{") > MAX_LINES:
         raise InputError(f"more than {MAX_LINES:,} lists and objects, the limit")
     brackets = re.findall(r"[\[\]{}]", re.sub(r'"(?:[^"\\]++|\\.)*+"?', "", text))

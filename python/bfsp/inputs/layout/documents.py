@@ -12,17 +12,16 @@ from bfsp.inputs.cells.table import Options, Rows, Table, two_readings
 from bfsp.inputs.cells.times import is_time, whole_number
 from bfsp.inputs.cells.values import cell_of
 from bfsp.inputs.formats.lines import Sheet, make_lines
+from bfsp.inputs.layout.declared import FORMAT_VERSION, declared_instance
 from bfsp.inputs.layout.found import Found, check_instance_count, found_in
 from bfsp.inputs.layout.grids import find_tables
 from bfsp.inputs.layout.matrix import read_matrix
 from bfsp.inputs.layout.records import is_records, is_times, mapping_table, records_table, times_key
+from bfsp.inputs.layout.unused import feature_keys, warning_of
 from bfsp.inputs.layout.wide import read_pairs
 from bfsp.model.arrays import as_rows
 from bfsp.model.limits import MAX_NESTING
 from bfsp.model.reading import Reading
-
-FORMAT_VERSION = 1
-"""Of what `bfsp info --json` writes."""
 
 _SUBJECTS: tuple[Rows, Rows] = ("jobs", "machines")
 _GENERAL_KEYS = {"data", "matrix", "instance", "table", "rows", "values", "records"}
@@ -43,14 +42,10 @@ class _Facts:
 def find_in_document(document: Any, name: str = "", depth: int = 0) -> list[Found]:
     if depth > MAX_NESTING:
         raise InputError(f"nested more than {MAX_NESTING} deep, the limit")
-    if isinstance(document, dict):
-        _check_version(document)
-        if "columns" in document and _is_matrix(document.get("data")):
-            return _found(_split_frame(document), _Facts(name))
-        if (key := _payload_key(document)) is not None:
-            return _found(document[key], _facts(document, key, name))
-    if _is_payload(document):
-        return _found(document, _Facts(name))
+    if _is_declared(document):
+        return [declared_instance(document, name)]
+    if (instance := _one_instance(document, name)) is not None:
+        return [warning_of(instance, feature_keys(document, depth=4))]
     found: list[Found] = []
     children = document.items() if isinstance(document, dict) else []
     for key, child in [("", c) for c in document] if isinstance(document, list) else children:
@@ -58,15 +53,27 @@ def find_in_document(document: Any, name: str = "", depth: int = 0) -> list[Foun
             own = "" if labels.is_known(str(key)) else cell_of(key)
             found += find_in_document(child, own or name, depth + 1)
         check_instance_count(len(found))
-    return found
+    beside = feature_keys(document, depth=0)
+    beside = [key for key in beside if all(key != instance.name for instance in found)]
+    return [warning_of(instance, beside) for instance in found]
 
 
-def _check_version(document: dict[Any, Any]) -> None:
-    version = document.get("format_version")
+def _one_instance(document: Any, name: str) -> Found | None:
+    if isinstance(document, dict):
+        if "columns" in document and _is_matrix(document.get("data")):
+            return _found(_split_frame(document), _Facts(name))
+        if (key := _payload_key(document)) is not None:
+            return _found(document[key], _facts(document, key, name))
+    return _found(document, _Facts(name)) if _is_payload(document) else None
+
+
+def _is_declared(document: Any) -> bool:
+    version = document.get("format_version") if isinstance(document, dict) else None
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise InputError(
             f"format_version is {version}, but this bfsp reads up to {FORMAT_VERSION}: upgrade it"
         )
+    return isinstance(version, int) and version == FORMAT_VERSION
 
 
 def _is_matrix(value: Any) -> bool:
@@ -87,7 +94,7 @@ def _is_pairs(rows: list[Any]) -> bool:
 
 def _is_record(value: Any) -> bool:
     """A job or an operation, and not a whole instance."""
-    if not isinstance(value, dict) or not value:
+    if not isinstance(value, dict) or not value or _is_declared(value):
         return False
     for child in value.values():
         if _is_matrix(child):
@@ -205,10 +212,10 @@ def _name_of(item: Any) -> str:
     return item if isinstance(item, str) else cell_of(item)
 
 
-def _found(payload: Any, facts: _Facts) -> list[Found]:
+def _found(payload: Any, facts: _Facts) -> Found:
     counts = facts.counts
     summary = size_text(counts["jobs"], counts["machines"]) if len(counts) == 2 else ""
-    return [Found(partial(_read, payload, facts), facts.name, summary, is_named=True)]
+    return Found(partial(_read, payload, facts), facts.name, summary, is_named=True)
 
 
 def _read(payload: Any, facts: _Facts, options: Options) -> Reading:

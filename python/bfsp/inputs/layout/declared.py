@@ -1,0 +1,152 @@
+"""Instances at format version 2, in which every key has a fixed meaning and nothing is guessed."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from bfsp.basics.errors import InputError, suggest
+from bfsp.basics.text import counted, quoted, size_text
+from bfsp.inputs.cells.table import Options
+from bfsp.inputs.layout.found import Found
+from bfsp.model.arrays import as_rows, plain_numbers
+from bfsp.model.entries import amount, shown, whole_of
+from bfsp.model.line import FEATURES
+from bfsp.model.reading import Reading
+
+FORMAT_VERSION = 2
+
+_KEYWORDS = (*FEATURES, "family_names")
+_KEYS = (
+    *("format_version", "name", "unit", "reading", "notes"),
+    *("jobs", "machines", "job_names", "machine_names", "times"),
+    *_KEYWORDS,
+)
+# A job's own key, the key for all jobs, and the default.
+_JOB_FEATURES = (
+    ("family", "families", None),
+    ("release", "release", 0),
+    ("due", "due", None),
+    ("weight", "weights", 1),
+)
+_JOB_KEYS = ("name", "times", "quantity", *(key for key, _, _ in _JOB_FEATURES))
+
+
+def declared_instance(document: dict[Any, Any], name: str) -> Found:
+    own = document.get("name")
+    return Found(partial(_read, document), name if own is None else str(own), is_named=True)
+
+
+def _read(document: dict[Any, Any], options: Options) -> Reading:
+    if options.columns or options.rows == "machines":
+        flag = "--columns" if options.columns else "--rows machines"
+        raise InputError(f"{flag} doesn't apply: at format_version 2, the file says what is what")
+    _check_keys(document, _KEYS, "")
+    keys = {key: value for key, value in document.items() if value is not None}
+    for key in ("name", "unit"):
+        _text(keys.get(key, ""), key)
+    jobs, quantities = keys.get("jobs"), None
+    if isinstance(jobs, list) and any(isinstance(job, dict) for job in jobs):
+        keys, quantities = _with_records(keys, keys.pop("jobs"))
+    if "times" not in keys:
+        raise InputError("'times' is missing: give a list of times for each job")
+    times = _times(keys["times"], options)
+    reading = Reading(
+        times,
+        job_names=_names(keys, "job", times.shape),
+        machine_names=_names(keys, "machine", times.shape),
+        unit=str(keys.get("unit", "")),
+        layout="one row for each job",
+        features={key: keys[key] for key in _KEYWORDS if key in keys},
+    )
+    return reading if quantities is None else _repeated(reading, quantities)
+
+
+def _check_keys(mapping: dict[Any, Any], known: Collection[str], place: str) -> None:
+    for key in mapping:
+        if key not in known:
+            raise InputError(f"{place}unknown key {quoted(str(key))}; {suggest(key, known)}")
+
+
+def _text(value: object, place: str) -> str:
+    if isinstance(value, list | dict):
+        raise InputError(f"{place} must be a name, not a list or a mapping")
+    return "" if value is None else str(value)
+
+
+def _with_records(keys: dict[str, Any], jobs: list[Any]) -> tuple[dict[str, Any], list[int] | None]:
+    """The keys that say for all jobs what the records say for each, and any quantities."""
+    quantities = []
+    for number, job in enumerate(jobs, 1):
+        place = f"jobs, number {number}: "
+        if not isinstance(job, dict) or "times" not in job:
+            raise InputError(f"{place}'times' is missing")
+        _check_keys(job, _JOB_KEYS, place)
+        quantity = whole_of(job.get("quantity", 1))
+        if quantity is None or quantity < 0:
+            raise InputError(f"{place}the quantity {shown(job['quantity'])} is not a whole number")
+        quantities.append(quantity)
+    gathered = {}
+    for own, key, default in (("times", "times", None), ("name", "job_names", ""), *_JOB_FEATURES):
+        if any(job.get(own) is not None for job in jobs):
+            if key in keys:
+                raise InputError(f"both '{key}' and the jobs' own '{own}' are given: keep one")
+            gathered[key] = [default if job.get(own) is None else job[own] for job in jobs]
+    return keys | gathered, quantities if set(quantities) != {1} else None
+
+
+def _repeated(reading: Reading, quantities: list[int]) -> Reading:
+    """The pieces of one order share its family, dates and weight."""
+    features, copies = dict(reading.features), reading.repeated(quantities, "'quantity'")
+    if "changeovers" in features and "families" not in features:
+        raise InputError("with quantities, changeovers need a 'family' for each job")
+    for _, key, _ in _JOB_FEATURES:
+        values = features.get(key)
+        if isinstance(values, dict):
+            raise InputError(f"with quantities, '{key}' can't go by name: give it with each job")
+        if isinstance(values, list):
+            if len(values) != len(quantities):
+                raise InputError(
+                    f"{key} must have {counted(len(quantities), 'value')}, one for each job, "
+                    f"but has {len(values):,}"
+                )
+            features[key] = [v for v, n in zip(values, quantities, strict=True) for _ in range(n)]
+    return replace(copies, features=features)
+
+
+def _times(given: Any, options: Options) -> Any:
+    """Plain numbers only: durations would change the unit, and not that of the dates."""
+    if not isinstance(given, list):
+        raise InputError("'times' must be a list, with a list of times for each job")
+    rows = as_rows(given)
+    if (times := plain_numbers(rows)) is not None:
+        return times
+    return np.array(
+        [
+            [
+                amount(
+                    0 if time is None and options.empty_as_zero else time, f"row {j}, column {k}"
+                )
+                for k, time in enumerate(row, 1)
+            ]
+            for j, row in enumerate(rows, 1)
+        ]
+    )
+
+
+def _names(keys: dict[str, Any], kind: str, shape: tuple[int, ...]) -> list[str] | None:
+    """`jobs` and `machines` are a count, or the names."""
+    stated, names = keys.get(f"{kind}s"), keys.get(f"{kind}_names")
+    if isinstance(stated, list):
+        if names is not None:
+            raise InputError(f"both '{kind}s' and '{kind}_names' give names: keep one")
+        stated, names = len(stated), stated
+    if stated is not None and whole_of(stated) is None:
+        raise InputError(f"'{kind}s' must be a count or a list, not {shown(stated)}")
+    if stated not in (None, shape[kind == "machine"]):
+        raise InputError(f"the file says {stated} {kind}s, but has times of {size_text(*shape)}")
+    if names is not None and not isinstance(names, list):
+        raise InputError(f"{kind}_names must be a list of names")
+    return names and [_text(name, f"{kind} {number}") for number, name in enumerate(names, 1)]
