@@ -1,4 +1,5 @@
 import csv
+import json
 import os
 import subprocess
 import sys
@@ -47,7 +48,7 @@ def line(folder):
 def result_of():
     """Makes the result that has a given order, by default that of the instance."""
 
-    def make(instance, sequence=None):
+    def make(instance, sequence=None, objective="makespan"):
         sequence = tuple(range(instance.jobs) if sequence is None else sequence)
         return bfsp.Result(
             instance=instance,
@@ -59,7 +60,9 @@ def result_of():
             fix_first=0,
             sequence=sequence,
             makespan=bfsp.makespan(instance, sequence),
-            lower_bound=instance.times.sum(axis=0).max().item(),
+            objective=objective,
+            value=bfsp.evaluate(instance, sequence, objective=objective),
+            lower_bound=0 if instance.features else instance.times.sum(axis=0).max().item(),
             optimal=False,
             stop_reason="completed",
             iterations=0,
@@ -73,6 +76,39 @@ def result_of():
 @pytest.fixture
 def result(line, result_of):
     return result_of(line, [1, 2, 0])
+
+
+@pytest.fixture
+def paint_line(folder):
+    """A line with every feature, which is also in paint.json.
+
+    Worked by hand, in the order A, B, C (start, finish, departure):
+      A  Wash 0 1 1   Spray 1 4 4                            Oven 4 10 10   late by 1, weight 2
+      B  Wash 1 2 2   Spray 6 8 8, after a changeover 4-6    Oven 8 9 10, behind A
+      C  Wash 4 6 6   Spray 9 10 10, after a changeover 8-9  Oven 10 13 13  late by 1
+    The tardiness is 3 and the flow time 39. The order in the file has 14, 54 and a makespan of 16.
+    """
+    document = {
+        "format_version": 2,
+        "job_names": ["C", "A", "B"],
+        "machine_names": ["Wash", "Spray", "Oven"],
+        "times": [[2, 1, 3], [1, 3, 6], [1, 2, 1]],
+        "buffers": [1, 0],
+        "stations": [1, 1, 2],
+        "families": ["White", "White", "Black"],
+        "changeovers": {"Spray": {"White": {"Black": 2}, "Black": {"White": 1}}},
+        "set_up_for": {"Spray": "White"},
+        "release": [4, 0, 0],
+        "due": [12, 9, None],
+        "weights": [1, 2, 1],
+    }
+    Path("paint.json").write_text(json.dumps(document), encoding="utf-8")
+    return bfsp.read("paint.json")
+
+
+@pytest.fixture
+def paint_plan(paint_line, result_of):
+    return result_of(paint_line, [1, 2, 0], "tardiness")
 
 
 @pytest.fixture(scope="session")

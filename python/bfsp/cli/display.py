@@ -1,6 +1,7 @@
 """A schedule in the terminal."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import accumulate
 
 from rich.cells import cell_len
 from rich.table import Column, Table
@@ -12,6 +13,12 @@ from bfsp.outputs.exports.summary import Fact
 from bfsp.outputs.timetable import Timetable
 
 _BAR_WIDTH = 24
+_LOOKS = {
+    "busy": ("█", "blue"),
+    "blocked": ("▒", "red"),
+    "changeover": ("░", "yellow"),
+    "idle": ("·", "dim"),
+}
 
 
 def print_order(timetable: Timetable) -> None:
@@ -36,20 +43,22 @@ def print_machines(timetable: Timetable) -> None:
     out = console.stdout()
     has_bars = out.is_terminal and not out.options.ascii_only and out.width >= 72
     table = Table(Column("Machine", overflow="fold"), box=None, pad_edge=False)
-    for title in ("Busy", "Blocked", "Idle"):
-        table.add_column(title, justify="right", no_wrap=True)
-    for name, *shares in timetable.machine_use():
-        bar = [_bar(shares[0], shares[1])] if has_bars else []
-        table.add_row(printable(name), *(f"{share:.1%}" for share in shares), *bar)
+    machines = timetable.machine_use()
+    for use in next(iter(machines.values())):
+        table.add_column(use.capitalize(), justify="right", no_wrap=True)
+    for name, shares in machines.items():
+        bar = [_bar(shares)] if has_bars else []
+        table.add_row(printable(name), *(f"{share:.1%}" for share in shares.values()), *bar)
     out.print()
     out.print(table)
 
 
-def _bar(busy: float, blocked: float) -> Text:
-    working, held = round(busy * _BAR_WIDTH), round((busy + blocked) * _BAR_WIDTH)
-    return Text.assemble(
-        ("█" * working, "blue"), ("▒" * (held - working), "red"), ("·" * (_BAR_WIDTH - held), "dim")
-    )
+def _bar(shares: Mapping[str, float]) -> Text:
+    bar = Text()
+    for use, total in zip(shares, accumulate(shares.values()), strict=True):
+        character, style = _LOOKS[use]
+        bar.append(character * (round(total * _BAR_WIDTH) - len(bar)), style)
+    return bar
 
 
 def _wrapped(names: Sequence[str], width: int) -> Iterator[str]:

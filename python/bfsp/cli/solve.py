@@ -126,7 +126,7 @@ def solve(
             result = solve_request(line, request, on_improvement=follow, stop=interrupts.stop)
         if result.stop_reason == "stopped":
             result = replace(result, stop_reason="interrupted")
-        timetable = Timetable(line, result.sequence)
+        timetable = Timetable.of(result)
         try:
             _print(result, timetable, as_json=as_json)
         finally:

@@ -1,4 +1,4 @@
-"""Judging a solution file by the reference recurrence, apart from any solver."""
+"""Judging a solution file by the line's rules in plain Python, apart from any solver."""
 
 import warnings
 from collections import defaultdict
@@ -11,13 +11,24 @@ from bfsp.basics.errors import InputError, InputWarning
 from bfsp.basics.text import counted, listed, number_text, quoted
 from bfsp.inputs.solutions.reader import read_solution
 from bfsp.inputs.solutions.solution import Entry, Solution
-from bfsp.instance import Instance
+from bfsp.instance import Instance, line_of
+from bfsp.model.objectives import Objective
+from bfsp.outputs import claims
 from bfsp.outputs.timetable import Timetable
 
 FORMAT_VERSION = 1
 _MOST_NAMED = 10
 
-Kind = Literal["changed_instance", "unknown_job", "repeated_job", "missing_job", "wrong_makespan"]
+Kind = Literal[
+    "changed_instance",
+    "other_objective",
+    "unknown_job",
+    "repeated_job",
+    "missing_job",
+    "wrong_makespan",
+    "wrong_value",
+    "wrong_times",
+]
 
 
 class Problem(NamedTuple):
@@ -29,7 +40,8 @@ class Problem(NamedTuple):
 class Verdict:
     instance: Instance
     problems: list[Problem]
-    stated_makespan: float | None
+    objective: Objective
+    solution: Solution
     sequence: tuple[int, ...] | None = None
     """This and the timetable are None unless the order has every job once."""
     timetable: Timetable | None = None
@@ -41,28 +53,74 @@ class Verdict:
             "valid": not self.problems,
             "problems": [problem._asdict() for problem in self.problems],
             "makespan": self.timetable.makespan if self.timetable else None,
-            "stated_makespan": self.stated_makespan,
+            "stated_makespan": self.solution.makespan,
+            "objective": self.objective,
+            "value": self.timetable.value if self.timetable else None,
+            "stated_objective": self.solution.objective,
+            "stated_value": self.solution.value,
             "sequence": self.sequence,
         }
 
 
-def check(instance: Instance, path: str) -> Verdict:
-    solution = read_solution(path, instance)
-    changes, faults = _changes(instance, solution), _order_faults(instance, solution.entries)
+def check(instance: Instance, path: str, *, objective: str | None = None) -> Verdict:
+    """By default, the objective is the file's own, or else the makespan."""
+    solution, line = read_solution(path, instance), line_of(instance)
+    problems = _changes(instance, solution)
+    stated = solution.objective
+    if stated == "tardiness" and line.due is None:
+        message = "the plan was made for the tardiness, but this line has no due dates"
+        problems = problems or [Problem("changed_instance", message)]
+        stated = None
+    chosen = line.checked_objective((stated or "makespan") if objective is None else objective)
+    if stated not in (None, chosen):
+        message = f"other objective: the plan was made for the {stated}, not the {chosen}"
+        problems.append(Problem("other_objective", message))
+    faults = _order_faults(instance, solution.entries)
     verdict = Verdict(
-        instance=instance, problems=changes + faults, stated_makespan=solution.makespan
+        instance=instance, problems=problems + faults, objective=chosen, solution=solution
     )
     if faults:
         return verdict
     sequence = _jobs(solution.entries)
-    timetable = Timetable(instance, sequence)
-    if solution.makespan not in (None, timetable.makespan):
-        message = (
-            f"wrong makespan: the file says {solution.makespan!s:.40}, "
-            f"but this order takes {number_text(timetable.makespan)}"
-        )
-        verdict.problems.append(Problem("wrong_makespan", message))
-    return replace(verdict, sequence=sequence, timetable=timetable)
+    timetable = Timetable(instance, sequence, chosen)
+    verdict = replace(verdict, sequence=sequence, timetable=timetable)
+    untrue = _untrue_claims(timetable, sequence, solution)
+    if untrue and _has_moved_rows(instance, sequence, solution):
+        message = "rows have been moved since the plan was saved, so its times are out of date"
+        warnings.warn(f"{path}: {message}; only the order is used", InputWarning, 2)
+        return replace(verdict, solution=Solution(entries=solution.entries))
+    return replace(verdict, problems=problems + untrue)
+
+
+def _untrue_claims(
+    timetable: Timetable, sequence: Sequence[int], solution: Solution
+) -> list[Problem]:
+    problems = []
+    figures: list[tuple[Kind, Objective, float | None]] = [
+        ("wrong_makespan", "makespan", solution.makespan),
+        ("wrong_value", solution.objective or "makespan", solution.value),
+    ]
+    for kind, objective, stated in figures:
+        truth = timetable.value_of(objective)
+        # A wrong makespan that is also the value is one fault.
+        is_repeated = kind == "wrong_value" and (objective, stated) == figures[0][1:]
+        if stated is not None and not is_repeated and not claims.is_close(stated, truth):
+            message = (
+                f"wrong {objective}: the file says {stated!s:.40}, but this order "
+                f"{'takes' if objective == 'makespan' else 'gives'} {number_text(truth)}"
+            )
+            problems.append(Problem(kind, message))
+    if wrong := claims.wrong_times(timetable, sequence, solution.tables):
+        problems.append(Problem("wrong_times", f"wrong times: {wrong}"))
+    return problems
+
+
+def _has_moved_rows(instance: Instance, sequence: tuple[int, ...], solution: Solution) -> bool:
+    """Whether all that it states is true of another order, as when a planner tries a change."""
+    before = claims.order_of_times(solution.tables)
+    if len(before) < instance.jobs or tuple(before) == sequence:
+        return False
+    return not _untrue_claims(Timetable(instance, before), before, solution)
 
 
 def starting_sequence(instance: Instance, path: str, *, fix_first: int) -> tuple[int, ...]:
@@ -85,13 +143,23 @@ def _jobs(entries: Sequence[Entry]) -> tuple[int, ...]:
 
 
 def _changes(instance: Instance, solution: Solution) -> list[Problem]:
-    if solution.fingerprint in (None, instance.fingerprint):
+    lost = [name for name in solution.features if name not in instance.features]
+    gained = [name for name in instance.features if name not in solution.features]
+    if solution.fingerprint == instance.fingerprint or not (solution.fingerprint or lost):
         return []
-    message = (
-        f"the instance has changed: its times, or the order of its rows, differ from those of "
-        f"{solution.saved_for} when this was saved"
-    )
-    return [Problem("changed_instance", message)]
+    if lost or gained:
+        parts = [f"with {listed(lost):.200}"] * bool(lost)
+        parts += [f"without {listed(gained)}"] * bool(gained and solution.fingerprint)
+        cause = f"this was saved for a line {' and '.join(parts)}"
+    else:
+        cause = (
+            f"its {', '.join(('times', *instance.features))}, or the order of its rows, differ "
+            f"from those of {solution.saved_for} when this was saved"
+        )
+    buffers = ",".join(map(str, instance.buffers))
+    if "buffers" in solution.features and solution.buffers not in ("", buffers):
+        cause += f" (it had --buffers {solution.buffers:.200})"
+    return [Problem("changed_instance", f"the instance has changed: {cause}")]
 
 
 def _order_faults(instance: Instance, entries: Sequence[Entry]) -> list[Problem]:

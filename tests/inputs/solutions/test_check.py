@@ -37,6 +37,10 @@ def test_version_1_stays_readable(run):
         "problems": [],
         "makespan": 12,
         "stated_makespan": 12,
+        "objective": "makespan",
+        "value": 12,
+        "stated_objective": "makespan",
+        "stated_value": None,
         "sequence": [1, 2, 0],
     }
 
@@ -166,11 +170,15 @@ def test_renamed_jobs_with_the_same_times_keep_their_order(line):
     ("text", "message"),
     [
         ("", "lists no jobs"),
-        (edited(format_version=2), "install a newer bfsp"),
+        (edited(format_version=3), "install a newer bfsp"),
         (edited(format_version="1"), "'format_version' must be"),
         (edited(makespan="12"), "'makespan' must be a number"),
         (edited(makespan=float("nan")), "'makespan' must be a number"),
         (edited(sequence=[True, 2, 0]), "'sequence' must be"),
+        (edited(value="3"), "'value' must be a number"),
+        (edited(objective=["flowtime"]), "unknown objective"),
+        (edited(features=3), "'features' must be"),
+        (edited(buffers=3), "'buffers' must be"),
         (edited(job_names=3), "'job_names' must be"),
         (edited()[:100], "not valid JSON"),
         ('{"times": [[1]]}', "no 'sequence'"),

@@ -47,7 +47,7 @@ def bars(ax, label):
 
 
 def figure_of(result):
-    chart = _Chart(Timetable(result.instance, result.sequence))
+    chart = _Chart(Timetable.of(result))
     with chart_style(chart.texts):
         return chart.figure()
 
@@ -63,6 +63,31 @@ def test_bars_show_the_schedule_and_only_blocked_time_is_hatched(result):
     assert bars(ax, "_blocked") == [(0, 3, 5), (1, 6, 7)]
     assert [c.get_label() for c in ax.collections if c.get_hatch()] == ["_blocked"]
     assert [label.get_text() for label in ax.get_yticklabels()] == ["Saw", "Mill", "Wash"]
+
+
+def test_a_real_line_has_a_row_for_each_station_and_its_changeovers(paint_plan):
+    ax = bfsp.plot_gantt(paint_plan, Figure().add_subplot())
+    assert bars(ax, "_working") == [
+        *[(0, 0, 1), (0, 1, 2), (0, 4, 6)],
+        *[(1, 1, 4), (1, 6, 8), (1, 9, 10)],
+        *[(2, 4, 10), (2, 10, 13), (3, 8, 9)],
+    ]
+    assert bars(ax, "_blocked") == [(3, 9, 10)]
+    assert bars(ax, "_changeover") == [(1, 4, 6), (1, 8, 9)]
+    assert list(ax.get_yticks()) == [0, 1, 2.5]
+    assert ax.get_title("left") == "paint: 3 jobs, tardiness 3, makespan 13"
+
+
+def test_a_strip_in_which_the_line_waits_still_shows_its_changeover(result_of):
+    line = bfsp.Instance(
+        np.ones((300, 1), dtype=int),
+        families=[0] * 299 + [1],
+        changeovers=[2000],
+        release=[0] * 299 + [2700],
+    )
+    figure = figure_of(result_of(line))
+    assert bars(figure.axes[1], "_working") == []
+    assert bars(figure.axes[1], "_changeover") == [(0, 299, 2299)]
 
 
 def test_without_axes_it_makes_a_pyplot_figure_and_leaves_the_settings(result):

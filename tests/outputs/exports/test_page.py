@@ -108,6 +108,25 @@ def test_hovering_gives_the_details(show, result):
     assert page.hover(8, 1) == ""
 
 
+def test_a_real_line_shows_stations_buffers_and_changeovers(show, paint_plan):
+    page = show(paint_plan)
+    assert page.patch(5, 1) == {ImageColor.getrgb(palette.CHANGEOVER)}
+    assert page.patch(3.3, 0) == {(255, 255, 255)}
+    assert page.patch(8.3, 2) == {ImageColor.getrgb(palette.JOB_COLOURS[0])}
+    assert page.patch(8.2, 3) == {ImageColor.getrgb(palette.JOB_COLOURS[1])}
+    assert page.hover(8.5, 2).startswith("A Position 1 of 3 Machine Oven")
+    assert page.hover(8.5, 3).endswith(
+        "Start 8 Finish 9 Departure 10 Working 1 Blocked 1 Station 2"
+    )
+    assert page.hover(11, 3) == ""
+    assert page.hover(1.5, 0).endswith("Blocked 0 Then in the buffer 4")
+    assert page.hover(5, 1).endswith("Changeover before 4 to 6")
+    assert "2 B Black 1 1 10 1 4 0 0" in " ".join(page["order"].text.split())
+    # Busy, blocked and changing over, on the oven and the spray, for the view from far out.
+    script = "return spentBefore.map((totals) => [totals[2](9.5), totals[1](8.5)])"
+    assert page.browser.execute_script(script) == [[6.5, 5], [0.5, 0], [0, 2.5]]
+
+
 def test_the_wheel_zooms_around_the_pointer_and_dragging_moves(show, result_of):
     result = result_of(bfsp.taillard("ta001"))
     page = show(result)

@@ -10,7 +10,8 @@ from itertools import islice
 from bfsp.basics.errors import InputError, InputWarning
 from bfsp.basics.text import quoted
 from bfsp.inputs.solutions.names import JobNames
-from bfsp.inputs.solutions.solution import Entry
+from bfsp.inputs.solutions.solution import Entry, Solution
+from bfsp.inputs.solutions.stated import with_times
 from bfsp.instance import Instance
 from bfsp.model.limits import MAX_JOBS
 
@@ -25,7 +26,7 @@ _ARROW = re.compile(r"-+>|=>|→|\s[->–]\s|[，、；]")  # noqa: RUF001
 _LABEL = re.compile(r"\s*(?:\d+[.):]\s|[-*•]\s|(?:order|sequence|jobs)\s*[:=])", re.IGNORECASE)
 
 
-def from_text(text: str, instance: Instance, names: JobNames) -> list[Entry]:
+def from_text(text: str, instance: Instance, names: JobNames) -> Solution:
     lines = [line for line in text.split("\n") if line.strip()]
     lines = [line for line in lines if not _is_comment(line, names)]
     if lines and re.fullmatch(r"sep=.\s*", lines[0], re.IGNORECASE):
@@ -36,12 +37,17 @@ def from_text(text: str, instance: Instance, names: JobNames) -> list[Entry]:
     return from_rows([_cells(line, delimiter, names) for line in lines], instance, names)
 
 
-def from_rows(rows: Rows, instance: Instance, names: JobNames) -> list[Entry]:
+def from_rows(rows: Rows, instance: Instance, names: JobNames) -> Solution:
     rows = [row for row in rows if any(cell.strip() for cell in row)]
     at = heading_row(rows, names)
     column = _only_column_of_names(rows, names) if at is None else _job_column(rows[at:])
     if column is not None:
-        return [names.entry(cell) for cell in column]
+        solution = Solution(entries=tuple(map(names.entry, column)))
+        return solution if at is None else with_times(solution, rows[at:], names)
+    return Solution(entries=tuple(_listed_names(rows, instance, names)))
+
+
+def _listed_names(rows: Rows, instance: Instance, names: JobNames) -> list[Entry]:
     if sum(map(len, rows)) > 4 * MAX_JOBS:
         raise InputError(f"it lists far more than {MAX_JOBS:,} jobs, the limit")
     lines = [[entry for cell in row for entry in _entries(cell, names)] for row in rows]

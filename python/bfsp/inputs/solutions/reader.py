@@ -29,7 +29,7 @@ def read_solution(path: str, instance: Instance) -> Solution:
 def _parse(data: bytes, instance: Instance) -> Solution:
     names = JobNames(instance)
     if data.startswith(b"PK\x03\x04"):
-        return Solution(entries=tuple(sheets.from_workbook(data, instance, names)))
+        return sheets.from_workbook(data, instance, names)
     text = decode(data)
     if data.startswith(_CHART_OR_PAGE) or "\0" in text:
         raise InputError("not a solution; give a saved JSON, CSV or xlsx file, or a list of names")
@@ -43,4 +43,4 @@ def _parse(data: bytes, instance: Instance) -> Solution:
         return saved.from_document(document, instance, names)
     if isinstance(document, list):
         return saved.from_list(document, instance, names)
-    return Solution(entries=tuple(lists.from_text(text, instance, names)))
+    return lists.from_text(text, instance, names)

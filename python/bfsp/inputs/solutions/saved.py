@@ -2,22 +2,29 @@
 
 import math
 import warnings
-from typing import Any
+from typing import Any, cast
 
-from bfsp.basics.errors import InputError, InputWarning
+from bfsp.basics.errors import InputError, InputWarning, suggest
 from bfsp.inputs.solutions.names import JobNames
 from bfsp.inputs.solutions.solution import FORMAT_VERSION, Entry, Solution
 from bfsp.instance import Instance
+from bfsp.model.objectives import OBJECTIVES, Objective
 
 
 def from_document(document: dict[str, Any], instance: Instance, names: JobNames) -> Solution:
     _check_version(_whole(document.get("format_version", FORMAT_VERSION)))
     if "sequence" not in document:
         raise InputError("there is no 'sequence' in it, so it is not a saved result")
-    sequence, makespan = _whole(document["sequence"]), document.get("makespan")
+    sequence = _whole(document["sequence"])
     fingerprint, saved_names = document.get("fingerprint"), document.get("job_names")
-    if makespan is not None and not _is_finite(makespan):
-        raise InputError(f"'makespan' must be a number, not {makespan!r:.40}")
+    for key in ("makespan", "value"):
+        if document.get(key) is not None and not _is_finite(document[key]):
+            raise InputError(f"'{key}' must be a number, not {document[key]!r:.40}")
+    features, buffers = document.get("features", []), document.get("buffers", [])
+    if not _is_list_of(str, features):
+        raise InputError("'features' must be a list of names")
+    if not isinstance(buffers, list):
+        raise InputError("'buffers' must be a list")
     if not isinstance(fingerprint, str | None):
         raise InputError(f"'fingerprint' must be text, not {fingerprint!r:.40}")
     if saved_names is not None and not _is_list_of(str, saved_names):
@@ -40,10 +47,22 @@ def from_document(document: dict[str, Any], instance: Instance, names: JobNames)
     name, jobs, machines = (document.get(key, "?") for key in ("instance", "jobs", "machines"))
     return Solution(
         entries=entries,
-        makespan=makespan,
+        objective=_objective(document),
+        value=document.get("value"),
+        makespan=document.get("makespan"),
         fingerprint=fingerprint,
         saved_for=f"{name!s:.80} ({jobs!s:.9} × {machines!s:.9})",
+        features=tuple(features),
+        buffers=",".join(map(str, buffers)),
     )
+
+
+def _objective(document: dict[str, Any]) -> Objective | None:
+    # The results of 0.1.0 have a fingerprint, and name no objective.
+    name = document.get("objective", "makespan" if "fingerprint" in document else None)
+    if name is not None and name not in OBJECTIVES:
+        raise InputError(f"unknown objective {name!r:.40}; {suggest(name, OBJECTIVES)}")
+    return cast("Objective | None", name)
 
 
 def from_list(items: list[Any], instance: Instance, names: JobNames) -> Solution:

@@ -3,13 +3,13 @@
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import quoted
 from bfsp.inputs.formats.workbook import read_sheets
-from bfsp.inputs.solutions import lists
+from bfsp.inputs.solutions import lists, stated
 from bfsp.inputs.solutions.names import JobNames
-from bfsp.inputs.solutions.solution import Entry
+from bfsp.inputs.solutions.solution import Solution
 from bfsp.instance import Instance
 
 
-def from_workbook(data: bytes, instance: Instance, names: JobNames) -> list[Entry]:
+def from_workbook(data: bytes, instance: Instance, names: JobNames) -> Solution:
     """The order in the sheets that have a job column, or else that in the first sheet."""
     sheets, _ = read_sheets(data, None)
     tables = {
@@ -17,12 +17,19 @@ def from_workbook(data: bytes, instance: Instance, names: JobNames) -> list[Entr
         for title, sheet in sheets.items()
         if sheet and sheet.lines
     }
+    summary = [row for rows in tables.values() if stated.is_summary(rows) for row in rows]
+    tables = {title: rows for title, rows in tables.items() if not stated.is_summary(rows)}
     titles = [title for title, rows in tables.items() if lists.heading_row(rows, names) is not None]
     orders = [lists.from_rows(tables[title], instance, names) for title in titles or [*tables][:1]]
     for title, order in zip(titles[1:], orders[1:], strict=True):
-        if [entry.job for entry in order] != [entry.job for entry in orders[0]]:
+        if [entry.job for entry in order.entries] != [entry.job for entry in orders[0].entries]:
             raise InputError(
                 f"the sheets {quoted(titles[0])} and {quoted(title)} give different orders; "
                 "delete or hide the one that is out of date"
             )
-    return orders[0] if orders else []
+    solution = Solution(
+        entries=orders[0].entries if orders else (),
+        tables=tuple(table for order in orders for table in order.tables),
+        features=tuple(dict.fromkeys(name for order in orders for name in order.features)),
+    )
+    return stated.with_summary(solution, summary)

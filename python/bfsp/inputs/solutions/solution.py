@@ -2,8 +2,20 @@
 
 from dataclasses import dataclass
 
-FORMAT_VERSION = 1
-"""Of a result that is saved as JSON."""
+from bfsp.model.objectives import Objective
+
+FORMAT_VERSION = 2
+"""The newest of a result that is saved as JSON."""
+
+SUMMARY_HEADINGS = ("figure", "value", "remark")
+OBJECTIVE_LABELS: dict[Objective, str] = {
+    "makespan": "Makespan",
+    "flowtime": "Flow time",
+    "tardiness": "Tardiness",
+}
+
+TimesTable = list[tuple[int, dict[str, str]]]
+"""For each row, its job and its cells by their headings."""
 
 
 @dataclass(frozen=True)
@@ -17,8 +29,16 @@ class Entry:
 @dataclass(frozen=True, kw_only=True)
 class Solution:
     entries: tuple[Entry, ...]
+    objective: Objective | None = None
+    """That for which it was solved."""
+    value: float | None = None
     makespan: float | None = None
+    tables: tuple[TimesTable, ...] = ()
     fingerprint: str | None = None
     """That of the instance for which it was saved."""
     saved_for: str = ""
     """That instance's name and size."""
+    features: tuple[str, ...] = ()
+    """What that instance had beside its times, as far as the file shows."""
+    buffers: str = ""
+    """Its buffers, as `--buffers` takes them."""

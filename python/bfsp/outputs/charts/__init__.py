@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 def plot_gantt(result: Result, ax: "Axes | None" = None) -> "Axes":
-    """Draws the schedule, with a row for each machine and blocked time hatched.
+    """Draws the schedule, with a row for each station, and blocked time hatched.
 
     Args:
         result: What `solve` returned.
@@ -24,4 +24,4 @@ def plot_gantt(result: Result, ax: "Axes | None" = None) -> "Axes":
 
     if not isinstance(result, Result):
         raise InputError(f"plot_gantt takes a Result, not a {type(result).__name__}")
-    return draw_gantt(Timetable(result.instance, result.sequence), ax)
+    return draw_gantt(Timetable.of(result), ax)

@@ -69,31 +69,42 @@ class _Labels(Artist):
 
 
 class BarLabels(_Labels):
-    """In each bar, the first of its job's `choices` that fits."""
+    """In each bar, the first of its job's `choices` that fits.
+
+    `lanes` has the middle of each bar's lane, and the height of each machine's lanes.
+    """
 
     def __init__(
-        self, ax: Axes, start: Floats, finish: Floats, choices: Sequence[Sequence[str]], size: float
+        self,
+        ax: Axes,
+        start: Floats,
+        finish: Floats,
+        lanes: tuple[Floats, Floats],
+        choices: Sequence[Sequence[str]],
+        size: float,
     ) -> None:
         super().__init__(ax, size, INK, ha="center", va="center_baseline")
         self._start, self._finish, self._choices = start, finish, choices
+        self._middles, self._heights = lanes
         self.set_in_layout(False)
 
     @allow_rasterization  # type: ignore[untyped-decorator]
     def draw(self, renderer: RendererBase) -> None:
         box, point = self._ax.bbox, self._point()
-        rows = self._ax.transData.transform([(0, k) for k in range(self._start.shape[1] + 1)])[:, 1]
+        top, below = self._ax.transData.transform([(0, 0), (0, 1)])[:, 1]
+        rows = top + (below - top) * self._middles
+        is_tall = abs(below - top) * self._heights >= 1.2 * self._size * point
         left = np.maximum(self._pixels(self._start), box.x0)
         right = np.minimum(self._pixels(self._finish), box.x1)
         room = (right - left) / point - 2
-        bars = np.argwhere((room > self._size / 2) & (box.y0 < rows[:-1]) & (rows[:-1] < box.y1))
-        is_crowded = np.count_nonzero(right > left) > _MOST_LABELLED_BARS
-        if is_crowded or abs(rows[1] - rows[0]) < 1.2 * self._size * point:
+        bars = np.argwhere((room > self._size / 2) & (box.y0 < rows) & (rows < box.y1) & is_tall)
+        if np.count_nonzero(right > left) > _MOST_LABELLED_BARS:
             return
         for job, machine in bars.tolist():
             for text in self._choices[job]:
                 if self._width(text) <= room[job, machine]:
                     middle = (left[job, machine] + right[job, machine]) / 2
-                    self._write(renderer, middle, rows[machine], text)
+                    self._write(renderer, middle, rows[job, machine], text)
                     break
 
 

@@ -13,6 +13,7 @@ JOB_COLOURS = (
 )
 BLOCKED_HATCH = "#c0272d"
 BLOCKED_FILL = "#fde9e7"
+CHANGEOVER = "#56606b"
 INK = "#1f2933"
 FAINT = "#8995a1"
 GRID = "#e4e8ec"

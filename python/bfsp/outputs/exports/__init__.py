@@ -37,7 +37,7 @@ def save(result: Result, path: str | os.PathLike[str]) -> None:
     if not isinstance(result, Result):
         raise InputError(f"save takes a Result, then a path; it got a {type(result).__name__}")
     check_outputs([Path(path)], result.instance)
-    write(result, Timetable(result.instance, result.sequence), Path(path))
+    write(result, Timetable.of(result), Path(path))
 
 
 def check_outputs(paths: Iterable[Path], instance: Instance, *, inputs: Iterable[str] = ()) -> None:

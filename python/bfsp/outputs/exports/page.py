@@ -6,8 +6,9 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from bfsp.basics.text import printable, time_text
+from bfsp.basics.text import number_text, printable, time_text
 from bfsp.outputs.charts import palette
+from bfsp.outputs.charts.rows import machine_bands
 from bfsp.outputs.charts.tags import job_tags
 from bfsp.outputs.exports.summary import facts
 from bfsp.outputs.timetable import Timetable
@@ -23,12 +24,15 @@ def render(result: Result, timetable: Timetable) -> bytes:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(printable=printable, time=partial(time_text, unit=instance.unit))
+    environment.filters.update(
+        printable=printable, number=number_text, time=partial(time_text, unit=instance.unit)
+    )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     page = environment.get_template("schedule.html").render(
         instance=instance,
         facts=facts(result, timetable),
-        timetable=timetable,
+        order=timetable.passages(),
+        machines=timetable.machine_use(),
         palette=palette,
         data=_chart_data(timetable),
     )
@@ -40,12 +44,21 @@ def _chart_data(timetable: Timetable) -> dict[str, Any]:
     instance = timetable.instance
     names = [printable(name) for name in timetable.names]
     tags = job_tags(names)
+    changeovers = None
+    if "changeovers" in instance.features:
+        changeovers = {
+            "start": timetable.changeover_start.T.tolist(),
+            "finish": timetable.changeover_finish.T.tolist(),
+        }
     return {
         "jobs": names,
         "headings": tags.headings,
         "marks": tags.marks,
         "hasShortNames": tags.are_short,
         "machines": [printable(name) for name in instance.machine_names],
+        "bands": [band._asdict() for band in machine_bands(instance)],
+        "hasBuffer": [places != 0 for places in instance.buffers],
+        "changeovers": changeovers,
         "scale": instance.scale,
         "unit": instance.unit,
         "start": timetable.start.T.tolist(),
@@ -56,6 +69,7 @@ def _chart_data(timetable: Timetable) -> dict[str, Any]:
             "jobs": palette.JOB_COLOURS,
             "hatch": palette.BLOCKED_HATCH,
             "blocked": palette.BLOCKED_FILL,
+            "changeover": palette.CHANGEOVER,
             "ink": palette.INK,
             "faint": palette.FAINT,
             "grid": palette.GRID,

@@ -11,8 +11,9 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from bfsp.basics.text import printable
+from bfsp.inputs.solutions.solution import SUMMARY_HEADINGS
 from bfsp.outputs.exports.summary import facts
-from bfsp.outputs.timetable import MachineUse, Operation, Passage, Timetable
+from bfsp.outputs.timetable import Timetable
 from bfsp.result import Result
 
 _SECONDS_IN_A_DAY = 86_400
@@ -48,31 +49,36 @@ def _fill(book: Workbook, result: Result, timetable: Timetable) -> None:
     time_format = None
     if instance.unit == "s":
         time_format = "[h]:mm:ss" if instance.scale == 1 else "[h]:mm:ss.000"
-    job, machine = _width(instance.job_names), _width(instance.machine_names)
+    names = {
+        "job": instance.job_names,
+        "machine": instance.machine_names,
+        "family": instance.family_names,
+    }
 
-    sheet = _Sheet(book, "Operations", Operation._fields, [11, job, machine, 12, 12, 13, 12])
-    for position, name, station, *times in timetable.operations():
-        sheet.add(position, name, station, *sheet.times(times, time_format))
+    def widths(headings: Iterable[str]) -> list[int]:
+        return [_width([heading, *names.get(heading, ())]) for heading in headings]
+
+    for title, table in (("Operations", timetable.operations()), ("Order", timetable.passages())):
+        sheet = _Sheet(book, title, table.headings, widths(table.headings))
+        for labels, times in table.rows:
+            sheet.add(*labels, *sheet.times(times, time_format))
+        sheet.finish()
+
+    machines = timetable.machine_use()
+    headings = ["machine", *machines[instance.machine_names[0]]]
+    sheet = _Sheet(book, "Machines", headings, widths(headings))
+    for name, shares in machines.items():
+        sheet.add(name, *(sheet.number(share, "0.0%") for share in shares.values()))
     sheet.finish()
 
-    sheet = _Sheet(book, "Order", Passage._fields, [11, job, 12, 12, 12])
-    for position, name, *times in timetable.passages():
-        sheet.add(position, name, *sheet.times(times, time_format))
-    sheet.finish()
-
-    sheet = _Sheet(book, "Machines", MachineUse._fields, [machine, 11, 11, 11])
-    for name, *shares in timetable.machine_use():
-        sheet.add(name, *(sheet.number(share, "0.0%") for share in shares))
-    sheet.finish()
-
-    sheet = _Sheet(book, "Summary", ["figure", "value", "remark"], [18, 18, _WIDEST_COLUMN])
+    sheet = _Sheet(book, "Summary", SUMMARY_HEADINGS, [18, 18, _WIDEST_COLUMN])
     sheet.add("Instance", instance.name, instance.reading)
     for fact in facts(result, timetable):
         sheet.add(*fact)
 
 
 def _width(names: Iterable[str]) -> int:
-    return min(_WIDEST_COLUMN, max(12, 3 + max(map(len, names))))
+    return min(_WIDEST_COLUMN, max(12, 4 + max(map(len, names))))
 
 
 class _Sheet:
@@ -96,10 +102,13 @@ class _Sheet:
     def finish(self) -> None:
         self._sheet.auto_filter.ref = f"A1:{get_column_letter(self._columns)}{self._rows}"
 
-    def times(self, values: Iterable[float], duration_format: str | None) -> Iterable[Any]:
+    def times(self, values: Iterable[float | None], duration_format: str | None) -> Iterable[Any]:
         if duration_format is None:
             return values
-        return (self.number(value / _SECONDS_IN_A_DAY, duration_format) for value in values)
+        return (
+            None if value is None else self.number(value / _SECONDS_IN_A_DAY, duration_format)
+            for value in values
+        )
 
     def number(self, value: float, number_format: str) -> Any:
         cell = WriteOnlyCell(self._sheet)

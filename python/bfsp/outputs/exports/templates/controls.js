@@ -10,9 +10,8 @@ let isPaintDue = false;
 
 function refresh() {
   const [first, last] = jobsInView(0, lastMachine);
-  byId("status").textContent =
-    `Time ${timeText(view.from)} to ${timeText(view.to)}, ` +
-    `positions ${first + 1} to ${last} of ${jobCount}`;
+  const jobs = first < last ? `positions ${first + 1} to ${last} of ${jobCount}` : "no jobs";
+  byId("status").textContent = `Time ${timeText(view.from)} to ${timeText(view.to)}, ${jobs}`;
   byId("zoom-out").disabled = byId("show-all").disabled = span() >= makespan;
   if (isPaintDue) return;
   isPaintDue = true;
@@ -46,10 +45,12 @@ const xIn = (event) => event.clientX - chart.getBoundingClientRect().left;
 
 function operationAt(event) {
   const y = event.clientY - chart.getBoundingClientRect().top;
-  const machine = Math.floor((y - layout.top) / layout.row);
+  const row = (y - layout.top) / layout.row;
+  const machine = data.bands.findIndex(({ top, rows }) => top <= row && row < top + rows);
   const time = timeOf(xIn(event));
-  if (machine < 0 || machine > lastMachine || time < view.from || time > view.to) return null;
-  const job = jobAt(machine, time);
+  if (machine < 0 || time < view.from || time > view.to) return null;
+  const { top, rows, lanes } = data.bands[machine];
+  const job = jobAt(machine, Math.floor(((row - top) / rows) * lanes), time);
   return job === null ? null : { job, machine };
 }
 
@@ -78,6 +79,15 @@ function showDetails(event) {
     Working: timeText(finish - start),
     Blocked: timeText(departure - finish),
   };
+  const { lanes } = data.bands[machine];
+  if (lanes > 1) details.Station = `${(job % lanes) + 1}`;
+  if (data.hasBuffer[machine]) {
+    details["Then in the buffer"] = timeText(data.start[machine + 1][job] - departure);
+  }
+  if (data.changeovers) {
+    const [from, to] = [data.changeovers.start, data.changeovers.finish].map((t) => t[machine][job]);
+    if (to > from) details["Changeover before"] = `${timeText(from)} to ${timeText(to)}`;
+  }
   tooltip.replaceChildren(
     element("strong", element("bdi", data.jobs[job])),
     ...Object.entries(details).map(([label, value]) =>
@@ -207,5 +217,7 @@ function resize() {
 window.addEventListener("resize", resize);
 measure();
 if (readableSpan() < makespan / 2) setView(0, readableSpan());
+// A late first release must not leave the opening view empty.
+if (data.start[0][0] > span() / 2) setView(data.start[0][0] - span() / 20, span());
 paint();
 resize();

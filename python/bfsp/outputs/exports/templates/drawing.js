@@ -8,12 +8,20 @@ const AXIS_HEIGHT = 26;
 const OVERVIEW_HEIGHT = 34;
 const HEADING_ANGLE = Math.PI / 4;
 const HEADING_PITCH = 19;
+const MOST_PITCHES_PUSHED = 3;
 // With less room than this for each job, bars give way to shares of the time.
 const PIXELS_FOR_BARS = 4;
 
 const layout = { left: 0, top: 0, width: 0, row: 0 };
 const xOf = (time) => layout.left + ((time - view.from) / span()) * layout.width;
 const timeOf = (x) => view.from + ((x - layout.left) / layout.width) * span();
+
+/** The top and the height of a job's bar on a machine. */
+function barPlace(machine, job) {
+  const { top, rows, lanes } = data.bands[machine];
+  const lane = (layout.row * rows) / lanes;
+  return [layout.top + layout.row * top + lane * ((job % lanes) + 0.1), lane * 0.8];
+}
 
 const { headings, hasShortNames } = data;
 const longestHeading = headings.reduce((a, b) => (b.length > a.length ? b : a));
@@ -72,11 +80,11 @@ function measure() {
   const overhang = jobCount > 30 ? Math.min(lean, chart.clientWidth / 12) : 0;
   layout.width = Math.max(1, chart.clientWidth - layout.left - 8 - overhang);
   layout.top = hasShortNames ? 26 : Math.ceil(heading * Math.sin(HEADING_ANGLE)) + 20;
-  layout.row = clamp(Math.floor(440 / data.machines.length), 16, 48);
+  layout.row = clamp(Math.floor(440 / rowCount), 16, 48);
 }
 
 function paint() {
-  const bottom = layout.top + layout.row * data.machines.length;
+  const bottom = layout.top + layout.row * rowCount;
   const pen = blankPen(chart, bottom + AXIS_HEIGHT);
   paintAxes(pen, bottom);
   paintHeadings(pen);
@@ -86,13 +94,12 @@ function paint() {
   const hatch = hatching(pen);
   const [first, last] = jobsInView(0, lastMachine);
   const isDense = (last - first) * PIXELS_FOR_BARS > layout.width;
-  data.machines.forEach((_, machine) => {
-    const y = layout.top + layout.row * (machine + 0.1);
-    const height = layout.row * 0.8;
-    if (isDense) paintShares(pen, [machine], view, y, height, hatch);
-    else paintBars(pen, machine, y, height, hatch);
+  data.bands.forEach(({ top, rows }, machine) => {
+    const y = layout.top + layout.row * (top + 0.1);
+    if (isDense) paintShares(pen, [machine], view, y, layout.row * (rows - 0.2), hatch);
+    else paintBars(pen, machine, hatch);
     for (const job of new Set([view.followed, view.pointed])) {
-      if (job !== null) outline(pen, machine, job, y, height);
+      if (job !== null) outline(pen, machine, job);
     }
   });
   paintOverview();
@@ -111,9 +118,13 @@ function paintAxes(pen, bottom) {
     pen.fillText(text, Math.min(x, chart.clientWidth - widthOf(text) / 2), bottom + 15);
   }
   pen.textAlign = "right";
-  data.machines.forEach((name, machine) => {
-    const y = layout.top + layout.row * (machine + 0.5);
-    pen.fillText(fitted(name, layout.left - 14), layout.left - 8, y);
+  data.bands.forEach(({ top, rows }, machine) => {
+    const y = layout.top + layout.row * top;
+    const name = fitted(data.machines[machine], layout.left - 14);
+    pen.fillStyle = colours.ink;
+    pen.fillText(name, layout.left - 8, y + (layout.row * rows) / 2);
+    pen.fillStyle = colours.faint;
+    if (top > 0 && rowCount > data.machines.length) pen.fillRect(layout.left, y, layout.width, 0.5);
   });
   pen.fillStyle = colours.faint;
   pen.fillRect(layout.left, bottom, layout.width, 1);
@@ -132,6 +143,8 @@ function paintHeadings(pen) {
   for (let job = Math.ceil(first / stride) * stride; job < last; job += stride) {
     const middle = (data.start[0][job] + data.finish[0][job]) / 2;
     const anchor = xOf(clamp(middle, view.from, view.to));
+    // Where jobs enter in a burst, a name is left out rather than pushed far from its bar.
+    if (x - anchor > MOST_PITCHES_PUSHED * pitch) continue;
     x = Math.max(anchor, x + pitch);
     pen.stroke(new Path2D(`M${anchor} ${layout.top + 1}L${x} ${layout.top - 7}`));
     pen.save();
@@ -142,11 +155,20 @@ function paintHeadings(pen) {
   }
 }
 
-function paintBars(pen, machine, y, height, hatch) {
+function paintBars(pen, machine, hatch) {
   const [first, last] = jobsInView(machine);
   const edge = (time) => xOf(clamp(time, view.from, view.to));
   pen.textAlign = "center";
+  // The changeover for the next job may be in view before that job is.
+  for (let job = first; data.changeovers && job < Math.min(last + 1, jobCount); job++) {
+    const [y, height] = barPlace(machine, job);
+    const start = edge(data.changeovers.start[machine][job]);
+    const width = edge(data.changeovers.finish[machine][job]) - start;
+    pen.fillStyle = colours.changeover;
+    pen.fillRect(start, y + height / 4, width, height / 2);
+  }
   for (let job = first; job < last; job++) {
+    const [y, height] = barPlace(machine, job);
     const start = edge(data.start[machine][job]);
     const finish = edge(data.finish[machine][job]);
     const width = finish - start;
@@ -156,35 +178,37 @@ function paintBars(pen, machine, y, height, hatch) {
     pen.fillStyle = hatch;
     pen.fillRect(finish, y, edge(data.departure[machine][job]) - finish, height);
     const choices = [data.jobs[job], data.marks[job]];
-    const label = width > 8 && choices.find((text) => widthOf(text) + 4 <= width);
+    const label = width > 8 && height > 10 && choices.find((text) => widthOf(text) + 4 <= width);
     pen.fillStyle = colours.ink;
     if (label) pen.fillText(label, start + width / 2, y + height / 2 + 1);
   }
   pen.globalAlpha = 1;
 }
 
-/** In narrow columns, the share of the time that `machines` work and, above it, are blocked. */
+/** In narrow columns, the share of the time that `machines` work, are blocked and change over. */
 function paintShares(pen, machines, { from, to }, y, height, hatch) {
   const columns = Math.ceil(layout.width / 3);
   const step = (to - from) / columns;
-  const areas = [new Path2D(), new Path2D()];
+  const areas = spentBefore.map(() => new Path2D());
+  const lanes = machines.reduce((sum, k) => sum + data.bands[k].lanes, 0);
   for (let column = 0; column < columns; column++) {
     const time = from + column * step;
     let top = y + height;
-    [workedBefore, blockedBefore].forEach((totals, kind) => {
+    spentBefore.forEach((totals, kind) => {
       const ticks = machines.reduce((sum, k) => sum + totals[k](time + step) - totals[k](time), 0);
-      const part = (height * ticks) / step / machines.length;
+      const part = (height * ticks) / step / lanes;
       top -= part;
       areas[kind].rect(layout.left + (layout.width * column) / columns, top, layout.width / columns, part);
     });
   }
-  pen.fillStyle = colours.jobs[0];
-  pen.fill(areas[0]);
-  pen.fillStyle = hatch;
-  pen.fill(areas[1]);
+  areas.forEach((area, kind) => {
+    pen.fillStyle = [colours.jobs[0], hatch, colours.changeover][kind];
+    pen.fill(area);
+  });
 }
 
-function outline(pen, machine, job, y, height) {
+function outline(pen, machine, job) {
+  const [y, height] = barPlace(machine, job);
   const edge = (time) => clamp(xOf(time), 0, chart.clientWidth + 10);
   const left = edge(data.start[machine][job]);
   pen.strokeStyle = colours.ink;

@@ -3,6 +3,7 @@
 const data = JSON.parse(document.getElementById("data").textContent);
 const jobCount = data.jobs.length;
 const lastMachine = data.machines.length - 1;
+const rowCount = data.bands[lastMachine].top + data.bands[lastMachine].rows;
 const makespan = data.departure[lastMachine][jobCount - 1] || 1;
 
 const view = { from: 0, to: makespan, followed: null, pointed: null };
@@ -43,24 +44,35 @@ function jobsInView(first, last = first) {
   return [from, countUpTo(data.start[first], view.to)];
 }
 
-/** The job that holds `machine` at `time`, or null if it is idle. */
-function jobAt(machine, time) {
-  const job = countUpTo(data.departure[machine], time);
-  return job < jobCount && data.start[machine][job] <= time ? job : null;
+/** The job in a lane of `machine` at `time`, or the one that it changes over for, or null. */
+function jobAt(machine, lane, time) {
+  const { lanes } = data.bands[machine];
+  const next = countUpTo(data.departure[machine], time);
+  const job = next + ((lane - (next % lanes) + lanes) % lanes);
+  if (job >= jobCount) return null;
+  const isChangingOver = data.changeovers && time < data.changeovers.finish[machine][job];
+  const begins = isChangingOver ? data.changeovers.start : data.start;
+  return begins[machine][job] <= time ? job : null;
 }
 
-/** A function that gives how much of the intervals lies before a time. */
+/** A function that gives the summed length of the intervals before a time. They may overlap. */
 function runningTotal(lefts, rights) {
-  const sums = new Float64Array(jobCount + 1);
-  for (let job = 0; job < jobCount; job++) sums[job + 1] = sums[job] + rights[job] - lefts[job];
-  return (time) => {
-    const job = countUpTo(rights, time);
-    return sums[job] + (job < jobCount ? Math.max(0, time - lefts[job]) : 0);
+  const timeSince = (edges) => {
+    const times = Float64Array.from(edges).sort();
+    const sums = new Float64Array(jobCount + 1);
+    for (let at = 0; at < jobCount; at++) sums[at + 1] = sums[at] + times[at];
+    return (time) => {
+      const count = countUpTo(times, time);
+      return count * time - sums[count];
+    };
   };
+  const [sinceBegun, sinceEnded] = [timeSince(lefts), timeSince(rights)];
+  return (time) => sinceBegun(time) - sinceEnded(time);
 }
 
-const workedBefore = data.machines.map((_, k) => runningTotal(data.start[k], data.finish[k]));
-const blockedBefore = data.machines.map((_, k) => runningTotal(data.finish[k], data.departure[k]));
+const totalsOf = (lefts, rights) => data.machines.map((_, k) => runningTotal(lefts[k], rights[k]));
+const spentBefore = [totalsOf(data.start, data.finish), totalsOf(data.finish, data.departure)];
+if (data.changeovers) spentBefore.push(totalsOf(data.changeovers.start, data.changeovers.finish));
 
 function timeText(ticks) {
   const options = { useGrouping: false, maximumSignificantDigits: 15 };
