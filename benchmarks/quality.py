@@ -67,6 +67,8 @@ def chart(groups: dict[str, Group]) -> Figure:
 
 def main(folder: str, picture: str | None = None) -> None:
     results = load_folders([Path(folder)])
+    if not results.plan.is_plain:
+        sys.exit(f"{folder}: the published values are for the makespan of plain lines")
     groups: dict[str, Group] = defaultdict(list)
     for cell in results.plan.cells:
         entry = catalogue()[cell.problem.name]

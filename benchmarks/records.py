@@ -20,6 +20,8 @@ def main(folders: list[str]) -> None:
         records = {row["instance"]: row for row in csv.DictReader(file)}
     for folder in folders:
         results = load_folders([Path(folder)])
+        if not results.plan.is_plain:
+            sys.exit(f"{folder}: the records are for the makespan of plain lines")
         for cell in results.plan.cells:
             name, method = cell.problem.name, cell.method
             budget = cell.budget

@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=spec.schema.json
 # `auto` on one thread at 10·n·m ms, on the half of Taillard's instances that was not used in tuning.
+# Its time limits come to about 9 minutes on 2 cores.
 name: auto on the sixth to tenth of each group
 instances: [ta006-ta010, ta016-ta020, ta026-ta030, ta036-ta040, ta046-ta050, ta056-ta060,
             ta066-ta070, ta076-ta080, ta086-ta090, ta096-ta100, ta106-ta110, ta116-ta120]

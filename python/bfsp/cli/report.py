@@ -46,7 +46,7 @@ def publish(results: Results, folder: Path, *, list_missing: bool = True) -> Non
 
     summary, plan = Summary(results), results.plan
     shown = tables.method_tables(summary) if len(plan.methods) <= _MOST_METHOD_TABLES else []
-    shown += [tables.aprd_table(summary)] if len(plan.methods) > 2 else []
+    shown += [tables.means_table(summary)] if len(plan.methods) > 2 else []
     out = console.stdout()
     out.print(printable(plan.name), style="bold")
     for table in shown:

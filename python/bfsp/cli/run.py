@@ -85,9 +85,10 @@ def run(
 def _introduction(experiment: Experiment) -> list[str]:
     spec, plan = experiment.spec, experiment.spec.plan
     files = [
-        "; ".join([f"{name}: {listed.instance.reading}", *listed.instance.notes])
-        for name, listed in spec.instances.items()
-        if listed.path
+        "; ".join([f"{name}: {line.reading}{features}", *line.notes])
+        for name, line, path in spec.instances.values()
+        for features in [f", with {', '.join(line.features)}" * bool(line.features)]
+        if path
     ]
     sizes = (len(plan.problems), "instance"), (len(plan.methods), "algorithm"), (plan.runs, "run")
     return [
@@ -101,6 +102,8 @@ def _introduction(experiment: Experiment) -> list[str]:
 def _print_plan(experiment: Experiment) -> None:
     experiment.check_machine()
     lines = _introduction(experiment)
+    if experiment.spec.plan.objective != "makespan":
+        lines.append(f"The objective is {experiment.spec.plan.objective}.")
     for method in experiment.spec.plan.methods:
         function = experiment.spec.functions.get(method.label)
         code = f"; runs the code in {', '.join(function.sources)}" if function else ""

@@ -71,7 +71,7 @@ def test_a_doubtful_row_is_shown_and_left_out_of_averages(lab):
     )
     (group,), (method,) = summary.groups, summary.results.plan.methods
     assert (
-        summary.of_group(group, method).aprd == summary.of_problem(group.problems[0], method).aprd
+        summary.of_group(group, method).mean == summary.of_problem(group.problems[0], method).mean
     )
     assert tables.instance_table(summary).rows[1][:3] == ("ta045 (doubtful)", "50x10", "3582")
     assert "ta045" in tables.reading_notes(summary)[-1]
@@ -84,7 +84,7 @@ def test_own_instances_are_set_against_the_best_found(lab):
     spec = "instances: [line.csv, idle.csv, ta001]\nalgorithms: [neh, mine.py:as_listed]"
     summary = summarised(lab, spec)
     assert summary.baselines == {"line": 3.5, "idle": 0, "ta001": 1384}
-    assert tables.aprd_table(summary).rows[:2] == [
+    assert tables.means_table(summary).rows[:2] == [
         ("2x2 own", "0.00", f"{100 * (3.5 - 5.5) / 3.5:.2f}"),
         ("2x3 own", "0.00", "0.00"),
     ]
@@ -102,7 +102,7 @@ def test_a_random_start_does_not_flatten_a_convergence_chart(lab):
 
 def test_figures_with_missing_runs_are_marked_and_not_tested(lab):
     summary = summarised(lab, f"instances: [ta001, ta002]\nruns: 2\n{SMALL}", shard=Shard(1, 2))
-    table = tables.aprd_table(summary)
+    table = tables.means_table(summary)
     assert all(cell.endswith("*") for cell in table.rows[0][1:])
     assert table.notes[0].startswith("* Runs are missing")
     assert comparison_tables(summary) == []
@@ -112,7 +112,7 @@ def test_the_quoted_groups_give_the_quoted_averages():
     assert len(paper_tables()) == 8
     for groups in paper_tables().values():
         *rows, average = groups.values()
-        assert fmean(row.aprd for row in rows) == pytest.approx(average.aprd, abs=0.006)
+        assert fmean(row.mean for row in rows) == pytest.approx(average.mean, abs=0.006)
 
 
 @pytest.mark.parametrize(
@@ -141,7 +141,7 @@ def test_figures_are_quoted_only_where_they_are_comparable(lab, spec, expected):
 def test_an_average_is_quoted_only_over_the_same_groups(lab, last, average):
     plan = lab.load(f"instances: ta001-{last}\nalgorithms: mcs").plan
     quoted = quote_for(Summary(load_results(plan, [])), plan.methods[0]).figures.get("Average")
-    assert (quoted and quoted.aprd) == average
+    assert (quoted and quoted.mean) == average
 
 
 def test_holm_steps_down_and_never_falls():
@@ -201,7 +201,7 @@ def test_p_of_many_instances_is_from_the_normal_distribution():
 
 def test_a_curve_is_the_mean_of_the_best_so_far():
     def run(*trace):
-        return Run(0, trace[-1][2], 8, 10, "", np.array(trace, dtype=float), 0), 0, 1
+        return Run(0, trace[-1][2], 8, 10, "", np.array(trace, dtype=float), 0, trace[-1][2]), 0, 1
 
     runs = [run((0, 1, 120), (0, 1.5, 100), (4, 4, 90)), run((0, 2, 110), (7, 3, 70))]
     assert np.array(mean_curve(runs, "iterations")).tolist() == [[0, 4, 7, 10], [105, 100, 80, 80]]
@@ -276,7 +276,7 @@ def test_the_report_has_everything_and_needs_nothing(lab):
 
     for name in ("convergence-iterations", "convergence-seconds", "spread"):
         assert (lab.out / "figures" / f"{name}.pdf").read_bytes().startswith(b"%PDF")
-    measured = tables.fixed(summary.average(summary.results.plan.methods[0]).aprd)
+    measured = tables.fixed(summary.average(summary.results.plan.methods[0]).mean)
     aprd = (lab.out / "tables" / "aprd.md").read_text(encoding="utf-8")
     assert re.search(rf"\| 20x5 \| {measured} \|.*\| -12.61 \|", aprd)
     for name in ("aprd", "algorithm-3", "instances", "ranks", "wilcoxon", "settings", "machines"):

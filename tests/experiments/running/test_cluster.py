@@ -90,6 +90,15 @@ def test_a_killed_worker_changes_no_result_and_no_file_is_shared(lab, dask):
     assert lab.found() == lab.found("local")
 
 
+def test_workers_get_the_whole_line_and_the_objective(lab, dask):
+    dask.workers("")
+    lab.write("line.yaml", "format_version: 2\ntimes: [[1, 2], [3, 1], [2, 2]]\nrelease: [4, 0, 1]")
+    spec = "instances: [line.yaml, sdst50_ta001]\nobjective: flowtime\nbuffers: 1\nalgorithms: neh"
+    lab.run(spec, "local", "reference")
+    assert lab.run(spec, backend="reference", scheduler=dask.address).stored == 2
+    assert lab.found() == lab.found("local")
+
+
 def test_timed_runs_take_turns_on_a_worker_with_more_threads_than_cores(lab, dask):
     cores = available_cores()
     dask.workers("", "", threads=2)

@@ -264,11 +264,11 @@ def test_a_store_of_version_1_is_read_and_resumed(lab):
 def test_a_newer_store_is_refused_and_left_alone(lab, name):
     lab.run(SPEC)
     (path,) = (lab.out / "store").glob(name)
-    path.write_text('{"format_version": 2}\n', encoding="utf-8")
+    path.write_text('{"format_version": 3}\n', encoding="utf-8")
     for use in (lab.results, lambda: lab.run(SPEC)):
-        with pytest.raises(InputError, match=r"format version 2.*upgrade bfsp"):
+        with pytest.raises(InputError, match=r"format version 3.*upgrade bfsp"):
             use()
-    assert path.read_text(encoding="utf-8") == '{"format_version": 2}\n'
+    assert path.read_text(encoding="utf-8") == '{"format_version": 3}\n'
 
 
 def test_the_estimate_of_timed_runs_is_their_limits_over_the_cores(lab, monkeypatch):

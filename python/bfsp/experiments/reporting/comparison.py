@@ -1,6 +1,6 @@
 """Whether the algorithms differ: Friedman's ranks, and Wilcoxon's tests with Holm's correction.
 
-The unit is the instance, with the mean PRD of its runs: runs on one instance are not independent
+The unit is the instance, with the mean score of its runs: runs on one instance are not independent
 evidence about the next.
 """
 
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from scipy import stats  # type: ignore[import-untyped]
 
 from bfsp.basics.text import counted
+from bfsp.experiments.reporting.measures import Measure
 from bfsp.experiments.reporting.summary import Summary
 from bfsp.experiments.reporting.tables import Column, Table, fixed
 
@@ -107,23 +108,23 @@ def _pair(
 
 def comparison_tables(summary: Summary) -> list[Table]:
     """None with fewer than two algorithms, or than two instances that have all their runs."""
-    plan = summary.results.plan
+    plan, measure = summary.results.plan, summary.measure
     scores = [
-        [summary.of_problem(problem, method).aprd for method in plan.methods]
+        [summary.of_problem(problem, method).mean for method in plan.methods]
         for problem in summary.counted(plan.problems)
         if all(summary.is_complete([problem], method) for method in plan.methods)
     ]
     if len(plan.methods) < 2 or len(scores) < 2:
         return []
-    comparison = compare([method.label for method in plan.methods], np.array(scores))
-    return [_rank_table(comparison), _pair_table(comparison)]
+    comparison = compare([method.label for method in plan.methods], measure.sign * np.array(scores))
+    return [_rank_table(comparison, measure), _pair_table(comparison, measure)]
 
 
 def _p_text(p: float) -> str:
     return f"{p:.4f}" if p >= 0.0001 else f"{p:.1e}"
 
 
-def _rank_table(comparison: Comparison) -> Table:
+def _rank_table(comparison: Comparison, measure: Measure) -> Table:
     test = "Friedman's test needs three algorithms that are not all equal."
     if comparison.friedman:
         statistic, p = comparison.friedman
@@ -132,11 +133,12 @@ def _rank_table(comparison: Comparison) -> Table:
         Column("Algorithm", list(comparison.ranks), numeric=False),
         Column("Mean rank", list(map(fixed, comparison.ranks.values()))),
     ]
-    basis = f"Rank 1 is the best mean PRD, on each of {counted(comparison.instances, 'instance')}."
+    instances = counted(comparison.instances, "instance")
+    basis = f"Rank 1 is the best mean {measure.name}, on each of {instances}."
     return Table("ranks", "Friedman ranks", columns, notes=[f"{basis} {test}"])
 
 
-def _pair_table(comparison: Comparison) -> Table:
+def _pair_table(comparison: Comparison, measure: Measure) -> Table:
     pairs = comparison.pairs
     columns = [
         Column("A", [pair.first for pair in pairs], numeric=False),
@@ -144,7 +146,10 @@ def _pair_table(comparison: Comparison) -> Table:
         Column("A wins", [str(pair.wins) for pair in pairs]),
         Column("Ties", [str(pair.ties) for pair in pairs]),
         Column("B wins", [str(pair.losses) for pair in pairs]),
-        Column("Mean PRD, A − B", [fixed(pair.mean_difference, 3) for pair in pairs]),
+        Column(
+            f"Mean {measure.name}, A − B",
+            [fixed(measure.sign * pair.mean_difference, 3) for pair in pairs],
+        ),
         Column("p", [_p_text(pair.p) for pair in pairs]),
         Column("Holm's p", [_p_text(pair.adjusted_p) for pair in pairs]),
         Column("Better", [pair.better or "not shown" for pair in pairs], numeric=False),
@@ -154,7 +159,7 @@ def _pair_table(comparison: Comparison) -> Table:
     if count > MOST_FOR_ALL_PAIRS:
         tested = f"the best against the rest, corrected for all {math.comb(count, 2):,} pairs"
     note = (
-        f"Two-sided signed-rank tests of {tested}, on the instances' mean PRD, with ties dropped. "
-        f"One is called better where Holm's p is below {SIGNIFICANCE}."
+        f"Two-sided signed-rank tests of {tested}, on the instances' mean {measure.name}, "
+        f"with ties dropped. One is called better where Holm's p is below {SIGNIFICANCE}."
     )
     return Table("wilcoxon", "Wilcoxon tests", columns, notes=[note])

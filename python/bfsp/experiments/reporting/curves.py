@@ -19,7 +19,7 @@ class Curve(NamedTuple):
 
 
 def mean_curve(runs: Sequence[tuple[Run, float, float]], axis: Axis) -> Curve | None:
-    """The mean of `offset + factor × best makespan so far`, for runs with those two numbers.
+    """The mean of `offset + factor × best value so far`, for runs with those two numbers.
 
     It begins when every run has a schedule. A run that has ended keeps its result. A run with no
     trace, as of a user's function, has a schedule only at its end, and no iterations.
@@ -29,7 +29,7 @@ def mean_curve(runs: Sequence[tuple[Run, float, float]], axis: Axis) -> Curve | 
         return None
     moments, steps, first = [], [], 0.0
     for run, offset, factor in runs:
-        trace = run.trace if len(run.trace) else np.array([[0, run.seconds, run.makespan]])
+        trace = run.trace if len(run.trace) else np.array([[0, run.seconds, run.value]])
         values = offset + factor * trace[:, 2]
         values[1:] -= values[:-1].copy()
         moments.append(trace[:, int(by_time)])

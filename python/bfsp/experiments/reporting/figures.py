@@ -14,7 +14,8 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 
 from bfsp.basics.text import shortened
 from bfsp.experiments.reporting.curves import Axis, Curve, mean_curve
-from bfsp.experiments.reporting.summary import Group, Summary, prd
+from bfsp.experiments.reporting.measures import PRD
+from bfsp.experiments.reporting.summary import Group, Summary
 from bfsp.experiments.spec.plan import Method
 from bfsp.outputs.charts.style import chart_style, figure_bytes
 
@@ -47,7 +48,7 @@ _TEXTS = {
     ),
     "spread": (
         "Spread in each group",
-        "The PRD of single runs. A box spans the quartiles, with a line at the median; "
+        "The {measure} of single runs. A box spans the quartiles, with a line at the median; "
         "its whiskers reach up to 1.5 times its height.",
     ),
 }
@@ -71,6 +72,7 @@ def charts(summary: Summary) -> list[Chart]:
         for (name, (title, caption)), figure in zip(_TEXTS.items(), figures, strict=True):
             if figure is not None:
                 svg, pdf = figure_bytes(figure, "svg"), figure_bytes(figure, "pdf")
+                caption = caption.format(measure=summary.measure.name)
                 made.append(Chart(name, title, caption + left_out, svg, pdf))
     return made
 
@@ -78,14 +80,18 @@ def charts(summary: Summary) -> list[Chart]:
 def _selection(summary: Summary) -> tuple[list[Method], list[Group], str]:
     """As much as a chart can show, and a remark if that is not all."""
     plan = summary.results.plan
-    scores = {one.label: summary.average(one).aprd for one in plan.methods}
-    ranked = sorted((-score, label) for label, score in scores.items() if score is not None)
+    scores = {one.label: summary.average(one).mean for one in plan.methods}
+    ranked = sorted(
+        (-summary.measure.sign * score, label)
+        for label, score in scores.items()
+        if score is not None
+    )
     best = {label for _, label in ranked[:MOST_METHODS]}
     methods = [method for method in plan.methods if method.label in best]
     groups = [
         Group(group.name, summary.counted(group.problems))
         for group in summary.groups
-        if any(summary.of_group(group, method).aprd is not None for method in methods)
+        if any(summary.of_group(group, method).mean is not None for method in methods)
     ]
     remark = f" Only the {MOST_METHODS} best algorithms are shown." * (len(ranked) > MOST_METHODS)
     if len(groups) > MOST_PANELS:
@@ -128,7 +134,8 @@ def _panels(groups: Sequence[Group], key: dict[str, dict[str, Any]]) -> tuple[Fi
         alone = f"{shortened(group.problems[0].name, 24)} ({group.name})"
         panel.set_title(alone if len(group.problems) == 1 else group.name, fontsize=10, y=1)
         panel.yaxis.set_major_locator(MaxNLocator(6, steps=_STEPS))
-        panel.ticklabel_format(axis="y", useOffset=False)
+        # Longer numbers, as sums have, would push the label into the next panel.
+        panel.ticklabel_format(axis="y", useOffset=False, scilimits=(-5, 5))
         panel.grid(axis="y", color="#e6e6e6", linewidth=0.6)
     return figure, panels
 
@@ -139,11 +146,11 @@ def _curve(
     runs = []
     for problem in group.problems:
         cell = summary.cells.get((problem.name, method.label))
-        baseline = summary.baselines[problem.name]
-        if cell is None or baseline is None:
+        yardstick = summary.yardsticks.get(problem.name)
+        if cell is None or yardstick is None:
             continue
-        offset = prd(baseline, 0) if as_prd else 0
-        factor = prd(baseline, 1) - offset if as_prd else 1
+        offset = PRD.of(yardstick, 0) if as_prd else 0
+        factor = PRD.of(yardstick, 1) - offset if as_prd else 1
         runs += [(run, offset, factor) for run in summary.results.of(cell)]
     return mean_curve(runs, axis)
 
@@ -151,7 +158,8 @@ def _curve(
 def _convergence(
     summary: Summary, methods: Sequence[Method], groups: Sequence[Group], axis: Axis
 ) -> Figure | None:
-    as_prd = any(len(group.problems) > 1 for group in groups)
+    # The RDI is scaled by the runs' results, and says nothing of the way there.
+    as_prd = summary.measure is PRD and any(len(group.problems) > 1 for group in groups)
     curves = {
         (place, index): curve
         for place, group in enumerate(groups)
@@ -171,7 +179,7 @@ def _convergence(
         )
     generations = all("generation" in methods[index].budget_text for index in shown)
     for place, panel in enumerate(panels):
-        panel.set_ylabel("PRD" if as_prd else "Makespan")
+        panel.set_ylabel("PRD" if as_prd else summary.value_name.capitalize())
         if as_prd:
             _crop(panel, [curve.y[-1] for (at, _), curve in curves.items() if at == place])
         if axis == "seconds":
@@ -224,15 +232,11 @@ def _spread(summary: Summary, methods: Sequence[Method], groups: Sequence[Group]
     figure, panels = _panels(groups, key)
     for panel, group in zip(panels, groups, strict=True):
         for index, method in enumerate(methods):
-            values = [
-                prd(summary.baselines[problem.name] or 0, makespan)
-                for problem in group.problems
-                for makespan in summary.makespans(problem, method)
-            ]
+            values = [score for one in group.problems for score in summary.scores(one, method)]
             if values:
                 _box(panel, index, values)
         panel.set_xticks(range(1, len(methods) + 1))
-        panel.set(xlim=(0.4, len(methods) + 0.6), ylabel="PRD")
+        panel.set(xlim=(0.4, len(methods) + 0.6), ylabel=summary.measure.name)
     return figure
 
 

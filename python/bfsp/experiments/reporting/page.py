@@ -30,6 +30,8 @@ def page(summary: Summary, tables: Mapping[str, Sequence[Table]], charts: Sequen
     results = summary.results
     return environment.from_string(template).render(
         plan=results.plan,
+        value_name=summary.value_name,
+        measure=summary.measure,
         stored=results.stored,
         problems=[*filter(None, [results.missing_text()]), *cautions(results)],
         rejected=results.rejected,

@@ -18,6 +18,7 @@ SOURCE = (
 AVERAGE = "Average"
 
 _INSTANCES_IN_A_GROUP = 10
+_COLUMNS = ("aprd", "max_prd", "min_prd", "seconds")
 _RUNS = 10
 _GENERATIONS = Budget(time_limit=None, iterations=500)
 _CS = {"population": 50, "pa": 0.25}
@@ -36,7 +37,7 @@ def paper_tables() -> dict[tuple[str, str], dict[str, Figures]]:
     lines = Path(__file__).with_suffix(".csv").read_text(encoding="utf-8").splitlines()
     tables: dict[tuple[str, str], dict[str, Figures]] = {}
     for row in csv.DictReader(line for line in lines if not line.startswith("#")):
-        figures = Figures(*(float(row[key]) if row[key] else None for key in Figures._fields))
+        figures = Figures(*(float(row[key]) if row[key] else None for key in _COLUMNS))
         tables.setdefault((row["table"], row["algorithm"]), {})[row["group"]] = figures
     return tables
 
@@ -64,7 +65,7 @@ def _comparable(
     shown = {}
     for group in groups:
         size = group.problems[0].group
-        whole = sum(problem.built_in for problem in group.problems) == _INSTANCES_IN_A_GROUP
+        whole = sum(problem.is_taillards for problem in group.problems) == _INSTANCES_IN_A_GROUP
         if whole and size in quoted and _same_budget(table, method, group, quoted[size]):
             shown[group.name] = quoted[size]
     if len(groups) == len(shown) == len(quoted) - 1:
@@ -72,7 +73,7 @@ def _comparable(
     if plan.runs == _RUNS:
         return shown
     # The best and the worst run depend on how many there are.
-    return {name: figures._replace(max_prd=None, min_prd=None) for name, figures in shown.items()}
+    return {name: figures._replace(highest=None, lowest=None) for name, figures in shown.items()}
 
 
 def _same_budget(table: str, method: Method, group: Group, figures: Figures) -> bool:

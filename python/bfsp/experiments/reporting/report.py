@@ -13,7 +13,7 @@ from bfsp.experiments.reporting.summary import Summary
 
 # What one report has and the next may not. Nothing else is ever removed.
 _SOMETIMES = re.compile(
-    r"tables/(algorithm-\d+|ranks|wilcoxon|missing)\.(md|tex)"
+    r"tables/(algorithm-\d+|aprd|ardi|ranks|wilcoxon|missing)\.(md|tex)"
     r"|figures/(convergence-iterations|convergence-seconds|spread)\.pdf"
 )
 
@@ -34,7 +34,7 @@ def write_report(summary: Summary, folder: Path) -> None:
     results = summary.results
     missing = tables.missing_table(results)
     sections = {
-        "results": [tables.aprd_table(summary), *tables.method_tables(summary)],
+        "results": [tables.means_table(summary), *tables.method_tables(summary)],
         "tests": comparison_tables(summary),
         "instances": [tables.instance_table(summary), *([missing] if missing.rows else [])],
         "protocol": [tables.settings_table(results.plan.methods), tables.machine_table(results)],

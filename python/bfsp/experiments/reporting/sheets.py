@@ -4,19 +4,30 @@ from collections.abc import Iterable, Sequence
 from itertools import chain
 
 from bfsp.basics.text import csv_text, number_text, spreadsheet_text
-from bfsp.experiments.reporting.summary import Figures, Summary
+from bfsp.experiments.reporting.summary import Summary
 from bfsp.experiments.running.results import Results
 
 
 def runs_csv(results: Results) -> bytes:
+    plan = results.plan
+    # Scripts may count on the columns that a plain experiment has always had.
+    more = () if plan.is_plain else ("objective", "value")
     rows = (
-        (*names, number, run.seed, number_text(run.makespan), f"{run.seconds:.6f}", run.sequence)
-        for cell in results.plan.cells
+        (
+            *names,
+            number,
+            run.seed,
+            number_text(run.makespan),
+            f"{run.seconds:.6f}",
+            run.sequence,
+            *((plan.objective, number_text(run.value)) if more else ()),
+        )
+        for cell in plan.cells
         for names in [(spreadsheet_text(cell.problem.name), spreadsheet_text(cell.method.label))]
         for number, run in results.runs[cell.key].items()
     )
     headings = "instance", "algorithm", "run", "seed", "makespan", "seconds", "sequence"
-    return _csv(headings, rows)
+    return _csv((*headings, *more), rows)
 
 
 def summary_csv(summary: Summary) -> bytes:
@@ -30,7 +41,8 @@ def summary_csv(summary: Summary) -> bytes:
         for method in summary.results.plan.methods
         if (figures := summary.of_group(group, method)).seconds is not None
     )
-    return _csv(("group", "algorithm", *Figures._fields), rows)
+    name = summary.measure.name.lower()
+    return _csv(("group", "algorithm", f"a{name}", f"max_{name}", f"min_{name}", "seconds"), rows)
 
 
 def _csv(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:

@@ -1,9 +1,10 @@
-"""From makespans to the paper's measures: PRD (its Eq. 11), APRD, MaxPRD and MinPRD."""
+"""From the runs' values to the mean, the highest and the lowest of a measure, such as the PRD."""
 
 from collections.abc import Iterable
 from statistics import fmean
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from bfsp.experiments.reporting.measures import PRD, RDI, Yardstick, value_name
 from bfsp.experiments.running.results import Results
 from bfsp.experiments.spec.plan import Baseline, Cell, Method, Problem
 from bfsp.inputs.benchmarks.taillard import catalogue
@@ -17,27 +18,22 @@ BASELINE_TEXTS: dict[Baseline, str] = {
     "ronconi": "Ronconi's makespan (2005)",
     "best-published": "the best published makespan",
     "hyprr-mean": "the published mean makespan of HyPRR",
-    "best-found": "the best makespan found in this experiment",
+    "best-found": "the best {value} found in this experiment",
 }
 
 
 class Figures(NamedTuple):
     """None where there is nothing to take a mean of."""
 
-    aprd: float | None
-    max_prd: float | None
-    min_prd: float | None
+    mean: float | None
+    highest: float | None
+    lowest: float | None
     seconds: float | None
 
 
 class Group(NamedTuple):
     name: str
     problems: list[Problem]
-
-
-def prd(baseline: float, makespan: Any) -> Any:
-    """Higher is better. Times that are all zero have a baseline of zero, and no better order."""
-    return 100 * (baseline - makespan) / (baseline or 1)
 
 
 def mean_of(rows: Iterable[Figures]) -> Figures:
@@ -54,12 +50,20 @@ class Summary:
     def __init__(self, results: Results) -> None:
         self.results, plan = results, results.plan
         self.cells = {(cell.problem.name, cell.method.label): cell for cell in plan.cells}
+        self.value_name = value_name(plan)
         self.baselines = {problem.name: self._baseline(problem) for problem in plan.problems}
+        self.yardsticks = {
+            problem.name: Yardstick(baseline, max(self._found(problem), default=baseline))
+            for problem in plan.problems
+            if (baseline := self.baselines[problem.name]) is not None
+        }
+        divides_by_zero = any(best == 0 < worst for best, worst in self.yardsticks.values())
+        self.measure = RDI if plan.objective == "tardiness" or divides_by_zero else PRD
         self.doubtful = [
             problem.name
             for problem in plan.problems
             if plan.baseline == "best-published"
-            and problem.built_in
+            and problem.is_taillards
             and catalogue()[problem.name].doubtful
         ]
         self.groups = self._groups()
@@ -67,11 +71,15 @@ class Summary:
 
     def has_own_baseline(self, problem: Problem) -> bool:
         """Whether it has the best makespan found, while Taillard's have a published one."""
-        return not problem.built_in and self.results.plan.baseline != "best-found"
+        return not problem.is_taillards and self.results.plan.baseline != "best-found"
 
-    def makespans(self, problem: Problem, method: Method) -> list[float]:
+    def values(self, problem: Problem, method: Method) -> list[float]:
         cell = self.cells.get((problem.name, method.label))
-        return [run.makespan for run in self.results.of(cell)] if cell else []
+        return [run.value for run in self.results.of(cell)] if cell else []
+
+    def scores(self, problem: Problem, method: Method) -> list[float]:
+        values = self.values(problem, method)
+        return [self.measure.of(self.yardsticks[problem.name], value) for value in values]
 
     def counted(self, problems: Iterable[Problem]) -> list[Problem]:
         return [problem for problem in problems if problem.name not in self.doubtful]
@@ -89,26 +97,31 @@ class Summary:
 
     def is_complete(self, problems: Iterable[Problem], method: Method) -> bool:
         runs = self.results.plan.runs
-        return all(len(self.makespans(problem, method)) == runs for problem in problems)
+        return all(len(self.values(problem, method)) == runs for problem in problems)
 
     def _baseline(self, problem: Problem) -> float | None:
         plan = self.results.plan
-        if problem.built_in and plan.baseline in _COLUMNS:
+        if problem.is_taillards and plan.baseline in _COLUMNS:
             return float(getattr(catalogue()[problem.name], _COLUMNS[plan.baseline]))
-        found = (value for method in plan.methods for value in self.makespans(problem, method))
-        return min(found, default=None)
+        return min(self._found(problem), default=None)
+
+    def _found(self, problem: Problem) -> list[float]:
+        methods = self.results.plan.methods
+        return [value for method in methods for value in self.values(problem, method)]
 
     def _groups(self) -> list[Group]:
-        problems = sorted(self.results.plan.problems, key=lambda one: (one.size, not one.built_in))
+        def order(one: Problem) -> tuple[object, ...]:
+            return len(one.ruiz_set), one.ruiz_set, one.size, not one.built_in
+
         groups: dict[str, list[Problem]] = {}
-        for problem in problems:
-            name = problem.group + " own" * self.has_own_baseline(problem)
+        for problem in sorted(self.results.plan.problems, key=order):
+            mark = problem.ruiz_set or "own" * self.has_own_baseline(problem)
+            name = f"{problem.group} {mark}".rstrip()
             groups.setdefault(name, []).append(problem)
         return [Group(*item) for item in groups.items()]
 
     def _measure(self, cell: Cell) -> Figures:
-        runs, baseline = self.results.of(cell), self.baselines[cell.problem.name]
-        if not runs or baseline is None:
+        runs, scores = self.results.of(cell), self.scores(cell.problem, cell.method)
+        if not runs:
             return mean_of([])
-        values = [prd(baseline, run.makespan) for run in runs]
-        return Figures(fmean(values), max(values), min(values), fmean(run.seconds for run in runs))
+        return Figures(fmean(scores), max(scores), min(scores), fmean(run.seconds for run in runs))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from bfsp.basics.text import counted, number_text
+from bfsp.experiments.reporting.measures import RDI
 from bfsp.experiments.reporting.quoted import AVERAGE, SOURCE, quote_for
 from bfsp.experiments.reporting.summary import BASELINE_TEXTS, Figures, Summary
 from bfsp.experiments.running.results import Results, ranges_text
@@ -13,7 +14,7 @@ from bfsp.experiments.spec.methods import value_text
 from bfsp.experiments.spec.plan import Method, Problem
 
 NOTHING = "–"
-_HEADINGS = ("APRD", "MaxPRD", "MinPRD", "Time (s)")
+_FEATURE_TEXTS = {"set_up_for": "first set-ups", "release": "release dates", "due": "due dates"}
 _LATE_FACTOR, _LATE_SECONDS = 1.1, 0.1
 
 
@@ -53,8 +54,12 @@ def fixed(value: float | None, decimals: int = 2) -> str:
 
 def _texts(figures: Figures, complete: bool) -> list[str]:
     mark = "" if complete or figures.seconds is None else "*"
-    prds = [fixed(value) for value in figures[:3]]
-    return [text + mark * (text != NOTHING) for text in [*prds, fixed(figures.seconds, 3)]]
+    scores = [fixed(value) for value in figures[:3]]
+    return [text + mark * (text != NOTHING) for text in [*scores, fixed(figures.seconds, 3)]]
+
+
+def _headings(summary: Summary) -> tuple[str, ...]:
+    return *summary.measure.headings, "Time (s)"
 
 
 def _row_names(summary: Summary) -> list[str]:
@@ -83,7 +88,7 @@ def _quoted(summary: Summary, method: Method) -> list[Column]:
     ]
     return [
         Column(heading, list(map(fixed, values)), f"Quoted: paper's Table {quote.table}", True)
-        for heading, values in zip(_HEADINGS, zip(*rows, strict=True), strict=True)
+        for heading, values in zip(_headings(summary), zip(*rows, strict=True), strict=True)
         if any(value is not None for value in values)
     ]
 
@@ -104,14 +109,14 @@ def method_tables(summary: Summary) -> list[Table]:
     """The layout of the paper's Table I, for each algorithm."""
     tables = []
     for number, method in enumerate(summary.results.plan.methods, 1):
-        cells = zip(_HEADINGS, _measured(summary, method), strict=True)
+        cells = zip(_headings(summary), _measured(summary, method), strict=True)
         columns = [Column(*column, "Measured") for column in cells] + _quoted(summary, method)
         title = f"{method.label}: {method.budget_text}"
         tables.append(_by_group(summary, f"algorithm-{number}", title, columns))
     return tables
 
 
-def aprd_table(summary: Summary) -> Table:
+def means_table(summary: Summary) -> Table:
     """The layout of the paper's Table III."""
     methods = summary.results.plan.methods
     measured = [Column(one.label, _measured(summary, one)[0], "Measured") for one in methods]
@@ -120,27 +125,43 @@ def aprd_table(summary: Summary) -> Table:
         for method in methods
         for column in _quoted(summary, method)[:1]
     ]
-    return _by_group(summary, "aprd", "APRD of each algorithm", measured + quoted)
+    mean = summary.measure.headings[0]
+    return _by_group(summary, mean.lower(), f"{mean} of each algorithm", measured + quoted)
 
 
 def instance_table(summary: Summary) -> Table:
     plan = summary.results.plan
     names = [one.name + " (doubtful)" * (one.name in summary.doubtful) for one in plan.problems]
-    baselines = [summary.baselines[problem.name] for problem in plan.problems]
+    yardsticks = [summary.yardsticks.get(problem.name) for problem in plan.problems]
     columns = [
         Column("Instance", names, numeric=False),
         Column("Group", [problem.group for problem in plan.problems], numeric=False),
-        Column("Baseline", [NOTHING if one is None else number_text(one) for one in baselines]),
     ]
+    if any(problem.features for problem in plan.problems):
+        columns.append(Column("Line", list(map(_features_text, plan.problems)), numeric=False))
+    for index, heading in enumerate(("Best", "Worst") if summary.measure is RDI else ("Baseline",)):
+        texts = [number_text(one[index]) if one else NOTHING for one in yardsticks]
+        columns.append(Column(heading, texts))
+    mean = summary.measure.headings[0]
     for method in plan.methods:
         rows = [_instance_cells(summary, problem, method) for problem in plan.problems]
-        for heading, cells in zip(("Best", "APRD"), zip(*rows, strict=True), strict=True):
+        for heading, cells in zip(("Best", mean), zip(*rows, strict=True), strict=True):
             columns.append(Column(heading, list(cells), method.label))
-    return Table("instances", "Best makespan and APRD on each instance", columns)
+    return Table("instances", f"Best {summary.value_name} and {mean} on each instance", columns)
+
+
+def _features_text(problem: Problem) -> str:
+    places = problem.buffers or ()
+    shown = "/".join(map(str, places if len(set(places)) > 1 else places[:1]))
+    texts = {
+        "buffers": "unlimited buffers" if shown == "unlimited" else f"buffers of {shown}",
+        **_FEATURE_TEXTS,
+    }
+    return ", ".join(texts.get(feature, feature) for feature in problem.features) or "plain"
 
 
 def _instance_cells(summary: Summary, problem: Problem, method: Method) -> tuple[str, str]:
-    found = summary.makespans(problem, method)
+    found = summary.values(problem, method)
     texts = _texts(summary.of_problem(problem, method), summary.is_complete([problem], method))
     return number_text(min(found)) if found else NOTHING, texts[0]
 
@@ -194,12 +215,14 @@ def missing_table(results: Results) -> Table:
 def reading_notes(summary: Summary) -> list[str]:
     """What a reader must know to read the tables."""
     plan = summary.results.plan
-    notes = [
-        "PRD = 100 × (baseline − makespan) / baseline, so higher is better. "
-        f"The baseline is {BASELINE_TEXTS[plan.baseline]}."
-    ]
-    if any(map(summary.has_own_baseline, plan.problems)):
-        notes.append(f"In groups marked 'own' it is {BASELINE_TEXTS['best-found']}.")
+    baseline = BASELINE_TEXTS[plan.baseline].format(value=summary.value_name)
+    notes = [summary.measure.definition.format(value=summary.value_name, baseline=baseline)]
+    own = filter(summary.has_own_baseline, plan.problems)
+    if marks := dict.fromkeys(f"'{problem.ruiz_set or 'own'}'" for problem in own):
+        found = BASELINE_TEXTS["best-found"].format(value=summary.value_name)
+        notes.append(f"In groups marked {' or '.join(marks)} it is {found}.")
+    if len(lines := set(map(_features_text, plan.problems))) == 1 and lines != {"plain"}:
+        notes.append(f"Every line has: {lines.pop()}.")
     if summary.doubtful:
         notes.append(
             "Left out of averages and tests, as their published makespan is doubtful: "

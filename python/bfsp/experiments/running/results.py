@@ -1,7 +1,9 @@
-"""The stored runs of a plan. This is the only way to them, and it re-evaluates every makespan."""
+"""The stored runs of a plan. This is the only way to them, and it re-evaluates every sequence."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import repeat
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,8 +12,13 @@ from numpy.typing import NDArray
 
 from bfsp.basics.text import counted, number_text
 from bfsp.experiments.running import store
-from bfsp.experiments.spec.plan import Cell, Plan, merged
-from bfsp.model import recurrence
+from bfsp.experiments.running.lines import load_line
+from bfsp.experiments.spec.plan import Cell, Plan, Problem, merged
+from bfsp.model.line import Line
+from bfsp.model.objectives import Objective
+from bfsp.model.recurrence import Rules
+
+Lines = Callable[[Problem], Line]
 
 
 class Run(NamedTuple):
@@ -23,9 +30,17 @@ class Run(NamedTuple):
     iterations: int
     sequence: str
     trace: NDArray[np.float64]
-    """A row for each improvement: iteration, seconds, makespan."""
+    """A row for each improvement: iteration, seconds, value."""
     machine: int
     """An index of `Results.machines`."""
+    value: float
+    """Of the plan's objective."""
+
+
+class _Stored(NamedTuple):
+    place: str
+    record: store.Record
+    cell: Cell
 
 
 @dataclass(frozen=True)
@@ -69,50 +84,83 @@ def load_folders(folders: Sequence[Path]) -> Results:
     return load_results(plan, folders)
 
 
-def load_results(plan: Plan, folders: Sequence[Path]) -> Results:
-    """Of two records of one run, the first that is right counts."""
+def load_results(plan: Plan, folders: Sequence[Path], lines: Lines | None = None) -> Results:
+    """Of two records of one run, the first that is right counts. `lines` spares the store's."""
     cells = {cell.key: cell for cell in plan.cells}
     runs: dict[str, dict[int, Run]] = {key: {} for key in cells}
     machines: dict[tuple[tuple[str, str], ...], int] = {}
     rejected: dict[tuple[str, int], str] = {}
-    damaged = 0
-    for folder in folders:
-        for place, record in store.read_records(folder):
-            if record is None:
-                damaged += 1
-                continue
-            cell, number = cells.get(record.cell), record.run
-            if cell is None or not 1 <= number <= plan.runs or number in runs[cell.key]:
-                continue
-            if fault := _fault(record, cell):
-                names = f"{cell.method.label} on {cell.problem.name}, run {number}"
-                rejected[cell.key, number] = f"{place}: {names}: {fault}"
-                continue
-            rejected.pop((cell.key, number), None)
-            runs[cell.key][number] = Run(
-                record.seed,
-                record.makespan,
-                record.seconds,
-                record.iterations,
-                " ".join(map(str, record.sequence)),
-                np.array(record.trace, dtype=np.float64),
-                machines.setdefault(tuple(record.machine.items()), len(machines)),
-            )
+    damaged: list[str] = []
+
+    def planned() -> Iterator[_Stored]:
+        for folder in folders:
+            for place, record in store.read_records(folder):
+                if record is None:
+                    damaged.append(place)
+                elif record.cell in cells and 1 <= record.run <= plan.runs:
+                    yield _Stored(place, record, cells[record.cell])
+
+    for (place, record, cell), rules in _with_rules(
+        planned(), lines or partial(load_line, folders)
+    ):
+        number = record.run
+        if number in runs[cell.key]:
+            continue
+        value = record.makespan if record.value is None else record.value
+        if fault := _fault(record, value, cell, rules, plan.objective):
+            names = f"{cell.method.label} on {cell.problem.name}, run {number}"
+            rejected[cell.key, number] = f"{place}: {names}: {fault}"
+            continue
+        rejected.pop((cell.key, number), None)
+        runs[cell.key][number] = Run(
+            record.seed,
+            record.makespan,
+            record.seconds,
+            record.iterations,
+            " ".join(map(str, record.sequence)),
+            np.array(record.trace, dtype=np.float64),
+            machines.setdefault(tuple(record.machine.items()), len(machines)),
+            value,
+        )
     # In order, so that sums don't depend on which run ended first.
     ordered = {key: dict(sorted(stored.items())) for key, stored in runs.items()}
-    return Results(plan, ordered, list(map(dict, machines)), list(rejected.values()), damaged)
+    return Results(plan, ordered, list(map(dict, machines)), list(rejected.values()), len(damaged))
 
 
-def _fault(record: store.Record, cell: Cell) -> str | None:
+def _with_rules(records: Iterable[_Stored], lines: Lines) -> Iterator[tuple[_Stored, Rules]]:
+    """Runs with changeovers come last, line by line, so that one line's tables are in memory."""
+    known: dict[str, Rules] = {}
+    postponed: dict[str, list[_Stored]] = {}
+    for stored in records:
+        problem = stored.cell.problem
+        if "changeovers" in problem.features:
+            postponed.setdefault(problem.fingerprint, []).append(stored)
+            continue
+        if problem.fingerprint not in known:
+            known[problem.fingerprint] = Rules(lines(problem))
+        yield stored, known[problem.fingerprint]
+    for of_one_line in postponed.values():
+        yield from zip(of_one_line, repeat(Rules(lines(of_one_line[0].cell.problem))))
+
+
+def _fault(
+    record: store.Record, value: float, cell: Cell, rules: Rules, objective: Objective
+) -> str | None:
     problem = cell.problem
     if record.seed != cell.seed(record.run):
         return f"its seed is {record.seed}, not {cell.seed(record.run)}"
     if sorted(record.sequence) != list(range(len(problem.ticks))):
         return "its sequence does not have every job once"
-    actual = recurrence.makespan(problem.ticks, record.sequence) / problem.scale
-    if actual != record.makespan:
+    cost = rules.cost(record.sequence, objective)
+    if (actual := cost.makespan / problem.scale) != record.makespan:
         stated = number_text(record.makespan)
         return f"its makespan is stored as {stated}, but its sequence takes {number_text(actual)}"
+    scale = problem.scale * (1 if objective == "makespan" else problem.weight_scale)
+    if (actual := cost.value if scale == 1 else cost.value / scale) != value:
+        stated = number_text(value)
+        return (
+            f"its {objective} is stored as {stated}, but its sequence gives {number_text(actual)}"
+        )
     return None
 
 

@@ -16,6 +16,7 @@ from bfsp.experiments.running.cluster.client import Cluster
 from bfsp.experiments.running.executor import Executor, Kind
 from bfsp.experiments.running.folder import check_outputs
 from bfsp.experiments.running.forecast import Forecast, try_briefly
+from bfsp.experiments.running.lines import save_lines
 from bfsp.experiments.running.local import Threads
 from bfsp.experiments.running.results import load_results
 from bfsp.experiments.running.store import Journal, Record, save_plan
@@ -76,7 +77,7 @@ class Experiment:
         inputs = [listed.path for listed in spec.instances.values() if listed.path]
         check_outputs(self.folder, inputs)
 
-        stored = load_results(spec.plan, [self.folder]).runs
+        stored = load_results(spec.plan, [self.folder], spec.line).runs
         self._pending: dict[Kind, list[tuple[Cell, int]]] = {}
         self.reused = 0
         for cell, run in spec.plan.work(shard or Shard()):
@@ -128,6 +129,7 @@ class Experiment:
             if self._scheduler is not None and self.pending:
                 executor = stack.enter_context(Cluster(self._scheduler, stop))
             save_plan(self.folder, self.spec.plan)
+            save_lines(self.folder, self.spec)
             books = _Books(stack.enter_context(Journal(self.folder)), self._forecast, stop)
             updated = 0.0
             try:
@@ -159,7 +161,7 @@ class _Books:
         self._started, self._worked = time.monotonic(), 0.0
 
     def finish(self, task: Task, ending: Ending) -> None:
-        key = task.method.label, group_name(task.instance.jobs, task.instance.machines)
+        key = task.method.label, group_name(*task.listed.outline.ticks.shape)
         if isinstance(ending, Record) and self._written(self._journal.append, ending):
             with self._lock:
                 self.outcome.stored += 1
@@ -170,7 +172,7 @@ class _Books:
             cause = ending.cause if isinstance(ending, Failure) else "it was cancelled"
             with self._lock:
                 runs = self.outcome.failures.setdefault((task.method.label, cause), [])
-                runs.append(f"{task.name} run {task.run}")
+                runs.append(f"{task.listed.name} run {task.run}")
                 self._forecast.left[key] -= 1
 
     def sync(self) -> None:

@@ -2,10 +2,14 @@
 
     current.json        names the plan of the last `bfsp run`
     plan-DIGEST.json    a plan, with the times of its instances
+    line-DIGEST.npz     the features of one instance: see `lines`
     runs-TIME-ID.jsonl  the runs of one process, one a line
 
 No two processes write to one file, and none adds to an old one. So there are no locks, which
 network file systems get wrong, and a torn write costs no more than its own line.
+
+Version 2 is for other objectives and for lines with features, which 0.1.0 would misjudge. What
+has neither is still written as version 1.
 """
 
 import hashlib
@@ -24,8 +28,8 @@ from bfsp.basics.errors import InputError
 from bfsp.basics.files import write_atomically
 from bfsp.experiments.spec.plan import Frozen, Plan
 
-FORMAT_VERSION: Literal[1] = 1
-_STORE = "store"
+FORMAT_VERSION: Literal[2] = 2
+STORE = "store"
 
 
 class Record(Frozen):
@@ -33,32 +37,35 @@ class Record(Frozen):
 
     model_config = ConfigDict(allow_inf_nan=False)
 
-    format_version: Literal[1] = FORMAT_VERSION
+    format_version: Literal[1, 2]
     cell: str
     run: int
     instance: str
     algorithm: str
     seed: int
     makespan: float
+    value: int | float | None = None
+    """Of the objective. Version 1 has none, as it is the makespan."""
     seconds: NonNegativeFloat
     iterations: NonNegativeInt
     stop_reason: str
     sequence: list[int]
     trace: list[tuple[NonNegativeInt, NonNegativeFloat, float]]
-    """The iteration, seconds and makespan of improvements."""
+    """The iteration, seconds and value of improvements."""
     machine: dict[str, str]
 
 
 def save_plan(folder: Path, plan: Plan) -> None:
-    store = folder / _STORE
+    store = folder / STORE
     _current(store)
     try:
         store.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: can't be made a folder: {error.strerror}") from None
-    content = plan.model_dump_json().encode()
+    content = plan.model_dump_json(exclude_defaults=True).encode()
     name = _plan_name(content)
-    pointer = json.dumps({"format_version": FORMAT_VERSION, "plan": name}).encode()
+    version = 1 if plan.is_plain else FORMAT_VERSION
+    pointer = json.dumps({"format_version": version, "plan": name}).encode()
     for path, wanted in ((store / name, content), (store / "current.json", pointer)):
         if _content(path) != wanted:
             write_atomically(path, wanted)
@@ -67,7 +74,7 @@ def save_plan(folder: Path, plan: Plan) -> None:
 
 
 def load_plan(folder: Path) -> Plan:
-    store = folder / _STORE
+    store = folder / STORE
     if not (store / "current.json").is_file():
         cause = "it holds no runs of `bfsp run`" if folder.is_dir() else "no such folder"
         raise InputError(f"{folder}: {cause}")
@@ -81,8 +88,8 @@ def load_plan(folder: Path) -> Plan:
 
 def read_records(folder: Path) -> Iterator[tuple[str, Record | None]]:
     """Each line's place and its record, which is None if the line is damaged. Old ones first."""
-    _current(folder / _STORE)
-    for path in sorted((folder / _STORE).glob("runs-*.jsonl")):
+    _current(folder / STORE)
+    for path in sorted((folder / STORE).glob("runs-*.jsonl")):
         try:
             with path.open("rb") as file:
                 for number, line in enumerate(file, 1):
@@ -151,14 +158,14 @@ class Journal:
         seconds, nanoseconds = divmod(time.time_ns(), 10**9)
         stamp = time.strftime("%Y%m%dT%H%M%S", time.gmtime(seconds))
         unique = f"{nanoseconds:09}{os.urandom(4).hex()}"
-        self.path = folder / _STORE / f"runs-{stamp}-{unique}.jsonl"
+        self.path = folder / STORE / f"runs-{stamp}-{unique}.jsonl"
         self._file: BinaryIO | None = None
         self._lock = threading.Lock()
         self._torn = self._unsynced = False
 
     def append(self, record: Record) -> None:
         """Once this returns, the run outlives the process. After `sync` it outlives the power."""
-        line = record.model_dump_json().encode() + b"\n"
+        line = record.model_dump_json(exclude_defaults=True).encode() + b"\n"
         with self._lock:
             if self._file is None:
                 self._file = self.path.open("xb", buffering=0)

@@ -13,13 +13,15 @@ import numpy as np
 
 from bfsp.basics.errors import InputError
 from bfsp.experiments.running.machine import describe_machine
-from bfsp.experiments.running.store import Record
-from bfsp.experiments.spec.functions import Function, load_function
+from bfsp.experiments.running.store import FORMAT_VERSION, Record
+from bfsp.experiments.spec.functions import Function, load_function, objective_argument
+from bfsp.experiments.spec.instances import Listed
 from bfsp.experiments.spec.plan import Budget, Cell, Method
 from bfsp.instance import Instance, checked_sequence
+from bfsp.model.objectives import Objective
 from bfsp.options.request import make_request
 from bfsp.result import TracePoint
-from bfsp.solving.solver import makespan, solve_request
+from bfsp.solving.solver import evaluate, makespan, solve_request
 
 if TYPE_CHECKING:
     from bfsp.experiments.spec.loader import Spec
@@ -35,8 +37,8 @@ class Task:
     cell: str
     run: int
     seed: int
-    name: str
-    instance: Instance
+    listed: Listed
+    objective: Objective
     method: Method
     budget: Budget
     function: Function | None
@@ -47,8 +49,8 @@ class Task:
             cell=cell.key,
             run=run,
             seed=cell.seed(run),
-            name=cell.problem.name,
-            instance=spec.instances[cell.problem.name].instance,
+            listed=spec.instances[cell.problem.name],
+            objective=spec.plan.objective,
             method=cell.method,
             budget=budget or cell.budget,
             function=spec.functions.get(cell.method.label),
@@ -85,8 +87,10 @@ def perform(task: Task, stop: Event, scratch: Path | None = None) -> Ending:
 
 
 def _solve(task: Task, stop: Event) -> Record | None:
+    instance = task.listed.instance
     request = make_request(
-        task.instance,
+        instance,
+        objective=task.objective,
         algorithm=task.method.algorithm,
         parameters=task.method.parameters,
         backend=task.method.backend,
@@ -95,12 +99,14 @@ def _solve(task: Task, stop: Event) -> Record | None:
         threads=task.method.threads,
         seed=task.seed,
     )
-    result = solve_request(task.instance, request, stop=stop)
+    result = solve_request(instance, request, stop=stop)
     if result.stop_reason in ("stopped", "interrupted"):
         return None
     return _record(
         task,
+        instance,
         makespan=result.makespan,
+        value=result.value,
         seconds=result.elapsed_seconds,
         iterations=result.iterations,
         stop_reason=result.stop_reason,
@@ -111,21 +117,26 @@ def _solve(task: Task, stop: Event) -> Record | None:
 
 def _call(task: Task, function: Function, scratch: Path) -> Record:
     search = load_function(function, scratch)
+    arguments = objective_argument(search, function.name, task.objective) | task.method.parameters
+    instance = task.listed.instance
     # With no name, the function can't look a published sequence up.
-    nameless = Instance(task.instance.times)
+    features = {feature: getattr(instance, feature) for feature in instance.features}
+    nameless = Instance(instance.times, **features)
     # A function that draws from the global generators is repeatable too.
     random.seed(task.seed)
     np.random.seed(task.seed)
     started = time.perf_counter()
-    answer = search(nameless, seed=task.seed, **dict(task.budget), **task.method.parameters)
+    answer = search(nameless, seed=task.seed, **dict(task.budget), **arguments)
     seconds = time.perf_counter() - started
     try:
-        sequence = checked_sequence(task.instance, answer)
+        sequence = checked_sequence(instance, answer)
     except InputError as error:
         raise InputError(f"{function.name} must return a sequence of all jobs: {error}") from None
     return _record(
         task,
-        makespan=makespan(task.instance, sequence),
+        instance,
+        makespan=makespan(instance, sequence),
+        value=evaluate(instance, sequence, objective=task.objective),
         seconds=seconds,
         iterations=0,
         stop_reason="completed",
@@ -134,11 +145,14 @@ def _call(task: Task, function: Function, scratch: Path) -> Record:
     )
 
 
-def _record(task: Task, **found: Any) -> Record:
+def _record(task: Task, instance: Instance, *, value: float, **found: Any) -> Record:
+    is_plain = task.objective == "makespan" and not instance.features
     return Record(
+        format_version=1 if is_plain else FORMAT_VERSION,
+        value=None if is_plain else value,
         cell=task.cell,
         run=task.run,
-        instance=task.name,
+        instance=task.listed.name,
         algorithm=task.method.label,
         seed=task.seed,
         machine=describe_machine(),
@@ -150,7 +164,7 @@ def _thinned(trace: Sequence[TracePoint]) -> list[tuple[int, float, float]]:
     """Enough of the improvements for a chart, with the first and the last."""
     if len(trace) > _TRACE_POINTS:
         trace = [trace[i * (len(trace) - 1) // (_TRACE_POINTS - 1)] for i in range(_TRACE_POINTS)]
-    return [(iteration, round(seconds, 6), best) for iteration, seconds, best in trace]
+    return [(point.iteration, round(point.seconds, 6), point.value) for point in trace]
 
 
 def _explained(error: BaseException, function: Function | None) -> str:

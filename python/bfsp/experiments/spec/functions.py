@@ -2,6 +2,7 @@
 
 import ast
 import importlib
+import inspect
 import linecache
 import sys
 import warnings
@@ -14,6 +15,7 @@ from typing import Any
 from bfsp.basics.errors import InputError, suggest
 from bfsp.experiments.spec.plan import digest
 from bfsp.inputs.formats.decoding import read_bytes
+from bfsp.model.objectives import OBJECTIVES
 
 GIVEN_ARGUMENTS = ("seed", "time_limit", "iterations")
 # The file may be called anything, such as my-search.py or random.py.
@@ -31,7 +33,11 @@ class Function:
     folder: Path
 
 
-def read_function(reference: str, folder: Path, parameters: Iterable[str]) -> Function:
+def read_function(
+    reference: str, folder: Path, parameters: Iterable[str], objective: str
+) -> Function:
+    if objective != "makespan" and "objective" in parameters:
+        raise InputError("its parameter 'objective' is set by the spec's objective; rename it")
     file, _, name = reference.strip().rpartition(":")
     if not file.endswith(".py") or not name.isidentifier():
         raise InputError(f"must be FILE.py:FUNCTION, such as search.py:solve, not {reference!r}")
@@ -44,7 +50,7 @@ def read_function(reference: str, folder: Path, parameters: Iterable[str]) -> Fu
         if relative not in sources:
             sources[relative], tree = _parsed(source)
             if source == path:
-                _check_definition(tree, name, set(parameters), file)
+                _check_definition(tree, name, set(parameters), file, objective)
             pending += _imported_files(tree, path.parent)
     return Function(name, path.name, sources, digest(path.name, sources), path.parent.absolute())
 
@@ -74,7 +80,9 @@ def _imported_files(tree: ast.Module, folder: Path) -> Iterator[Path]:
                 yield folder / f"{top}.py"
 
 
-def _check_definition(tree: ast.Module, name: str, parameters: set[str], file: str) -> None:
+def _check_definition(
+    tree: ast.Module, name: str, parameters: set[str], file: str, objective: str
+) -> None:
     """Refuses what is sure to fail. What only running could tell is left to the runs."""
     defined = {node.name: node for node in tree.body if isinstance(node, ast.FunctionDef)}
     if name not in defined:
@@ -89,6 +97,8 @@ def _check_definition(tree: ast.Module, name: str, parameters: set[str], file: s
     takes_given = signature.kwarg or set(GIVEN_ARGUMENTS) <= set(keywords)
     if not (positional or signature.vararg) or not takes_given:
         raise InputError(f"{name} must take (instance, *, {', '.join(GIVEN_ARGUMENTS)})")
+    if "objective" not in keywords:
+        _refuse_unless_makespan(name, objective)
     own = [keyword for keyword in keywords if keyword not in GIVEN_ARGUMENTS]
     for key in sorted(parameters):
         if key in (*GIVEN_ARGUMENTS, *positional[:1]) or not (key in own or signature.kwarg):
@@ -99,8 +109,29 @@ def _check_definition(tree: ast.Module, name: str, parameters: set[str], file: s
         if default is None
     ]
     for key in own:
-        if key in required and key not in parameters:
+        if key in required and key not in (*parameters, "objective"):
             raise InputError(f"{name} needs a value for its parameter '{key}'")
+
+
+def _refuse_unless_makespan(name: str, objective: str) -> None:
+    """Not even `**options` will do, as it would take the objective and might ignore it."""
+    if objective != "makespan":
+        raise InputError(
+            f"{name} needs a parameter 'objective', to be told to minimise {objective}"
+        )
+
+
+def objective_argument(search: Callable[..., Any], name: str, objective: str) -> dict[str, str]:
+    """A function from 0.1.0 has no such parameter, or one that means something else."""
+    try:
+        parameter = inspect.signature(search).parameters.get("objective")
+    except ValueError:  # A compiled function may have no signature.
+        parameter = None
+    if parameter is None or parameter.kind == parameter.POSITIONAL_ONLY:
+        _refuse_unless_makespan(name, objective)
+        return {}
+    is_own = parameter.default not in (parameter.empty, None, *OBJECTIVES)
+    return {} if is_own and objective == "makespan" else {"objective": objective}
 
 
 def _may_bind(node: ast.AST, name: str) -> bool:

@@ -8,34 +8,59 @@ import os
 import re
 from collections import Counter
 from collections.abc import Iterator
-from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from bfsp.basics.errors import InputError, suggest
 from bfsp.basics.text import printable
+from bfsp.experiments.spec import built_in, schema
 from bfsp.experiments.spec.place import Place
-from bfsp.experiments.spec.schema import MAX_INSTANCES, MAX_TOTAL_OPERATIONS, InstanceFile
-from bfsp.inputs.benchmarks.taillard import catalogue, taillard
+from bfsp.experiments.spec.plan import Problem, digest
+from bfsp.inputs.benchmarks.taillard import catalogue
 from bfsp.inputs.reader import read_all
-from bfsp.instance import Instance
-
-_BUILT_IN = re.compile(r"(ta\d+)(?:\s*(?:[-–]|\.\.)\s*(?:ta)?(\d+))?", re.IGNORECASE | re.ASCII)
-
-_generated = cache(taillard)
+from bfsp.instance import Instance, line_of, value_scale
 
 
 class Listed(NamedTuple):
     name: str
-    instance: Instance
+    outline: Instance
+    """The instance, but without Ruiz's changeovers: all of those would take 2 GB."""
     path: Path | None
     """None for a built-in instance."""
+
+    @property
+    def is_ruizs(self) -> bool:
+        return self.path is None and self.name not in catalogue()
+
+    @property
+    def instance(self) -> Instance:
+        if self.is_ruizs:
+            return built_in.ruiz_with_buffers(self.name, self.outline.buffers)
+        return self.outline
+
+    def problem(self) -> Problem:
+        outline = self.outline
+        features, fingerprint = outline.features, outline.fingerprint
+        if self.is_ruizs:
+            features, fingerprint = (*features, "changeovers"), digest(fingerprint, self.name)
+        if "changeovers" not in features:
+            features = tuple(feature for feature in features if feature != "families")
+        return Problem(
+            name=self.name,
+            built_in=self.path is None,
+            fingerprint=fingerprint,
+            scale=outline.scale,
+            ticks=outline.ticks.tolist(),
+            features=features,
+            buffers=outline.buffers if "buffers" in features else None,
+            weight_scale=value_scale(outline, "flowtime") // outline.scale,
+        )
 
 
 def load_instances(entries: list[Any], place: Place) -> list[Listed]:
     """In the spec's order, under different names. One that is listed twice counts once."""
     found: dict[tuple[Any, ...], Listed] = {}
-    operations = 0
+    operations = changeovers = 0
     for index, entry in {repr(entry): (i, entry) for i, entry in enumerate(entries)}.values():
         options = _options(entry, place / index)
         with (place / index).blamed():
@@ -43,7 +68,9 @@ def load_instances(entries: list[Any], place: Place) -> list[Listed]:
                 name, instance, path = listed
                 if found.setdefault((name, path, instance.fingerprint), listed) is listed:
                     operations += instance.jobs * instance.machines
-                _check_limits(len(found), operations)
+                    if (tables := line_of(instance).changeovers) is not None:
+                        changeovers += tables.size
+                _check_limits(len(found), operations, changeovers)
     with place.blamed():
         return _named_apart(list(found.values()), place.path.parent)
 
@@ -53,14 +80,17 @@ def _options(entry: object, place: Place) -> dict[str, Any]:
         entry = {"path": entry}
     if not isinstance(entry, dict):
         raise place.refusal(f"must be a name, a range, a path or a glob, not {entry!r}")
-    return place.checked(InstanceFile, entry)
+    return place.checked(schema.InstanceFile, entry)
 
 
-def _check_limits(instances: int, operations: int) -> None:
-    if instances > MAX_INSTANCES:
-        raise InputError(f"more than {MAX_INSTANCES:,} instances, the limit")
-    if operations > MAX_TOTAL_OPERATIONS:
-        raise InputError(f"more than {MAX_TOTAL_OPERATIONS:,} processing times in all, the limit")
+def _check_limits(instances: int, operations: int = 0, changeovers: int = 0) -> None:
+    for count, limit, what in (
+        (instances, schema.MAX_INSTANCES, "instances"),
+        (operations, schema.MAX_TOTAL_OPERATIONS, "processing times in all"),
+        (changeovers, schema.MAX_TOTAL_CHANGEOVERS, "changeover times in all files"),
+    ):
+        if count > limit:
+            raise InputError(f"more than {limit:,} {what}, the limit")
 
 
 def _instances(
@@ -70,7 +100,7 @@ def _instances(
     if names and (name or reading):
         raise InputError(f"{path} is built in, and takes no name and no reading options")
     for known in names:
-        yield Listed(known, _generated(known), None)
+        yield Listed(known, built_in.without_changeovers(known), None)
     for file in [] if names else _files(folder, path):
         for instance in _read(file, reading):
             yield Listed(printable(name or instance.name), instance, file)
@@ -88,17 +118,11 @@ def _read(file: Path, reading: dict[str, Any]) -> list[Instance]:
 
 
 def _built_in_names(text: str, folder: Path) -> list[str]:
-    match = _BUILT_IN.fullmatch(text)
-    if not match:
+    """Only Taillard's names go before a file's, as in 0.1.0."""
+    ends = built_in.range_ends(text)
+    if not ends or (not set(ends) <= catalogue().keys() and os.path.isfile(folder / text)):
         return []
-    ends = match[1].lower(), f"ta{match[2]}" if match[2] else match[1].lower()
-    names = list(catalogue())
-    if not set(ends) <= set(names) and os.path.isfile(folder / text):
-        return []
-    first, last = (names.index(_generated(end).name) for end in ends)
-    if first > last:
-        raise InputError(f"the range {text} runs backwards")
-    return names[first : last + 1]
+    return built_in.names_between(*ends)
 
 
 def _files(folder: Path, text: str) -> list[Path]:
@@ -112,13 +136,13 @@ def _files(folder: Path, text: str) -> list[Path]:
         return [Path(os.path.abspath(path))]
     if not any(sign in pattern for sign in "*?["):
         beside = glob.glob("*", root_dir=path.parent)
-        hint = suggest(path.name, [*beside, *catalogue()])
+        hint = suggest(path.name, [*beside, *built_in.all_names()])
         raise InputError(f"unknown instance '{text}': no such file or built-in name; {hint}")
     files = []
     for match in glob.iglob(pattern, root_dir=folder, recursive=True):
         if (folder / match).is_file() and not Path(match).name.startswith("~$"):
             files.append(Path(os.path.abspath(folder / match)))
-            _check_limits(len(files), 0)
+            _check_limits(len(files))
     if not files:
         raise InputError(f"no file matches {text} in {folder.absolute()}")
     return sorted(files, key=_natural_order)

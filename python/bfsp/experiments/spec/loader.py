@@ -13,9 +13,11 @@ from bfsp.experiments.spec.functions import Function
 from bfsp.experiments.spec.instances import Listed, load_instances
 from bfsp.experiments.spec.methods import as_method, check_budget, load_choices
 from bfsp.experiments.spec.place import Place
-from bfsp.experiments.spec.plan import Method, Plan, Problem
+from bfsp.experiments.spec.plan import Baseline, Method, Plan, Problem
 from bfsp.inputs.formats.decoding import decode_or_guess, read_bytes
 from bfsp.inputs.formats.strict_yaml import load_yaml
+from bfsp.instance import line_of
+from bfsp.model.line import Line
 from bfsp.options.algorithms import BACKENDS
 
 SHIPPED = Path(__file__).parent / "bundled"
@@ -29,6 +31,9 @@ class Spec:
     """By name."""
     functions: dict[str, Function]
     """By label."""
+
+    def line(self, problem: Problem) -> Line:
+        return line_of(self.instances[problem.name].instance)
 
 
 def find_spec(name: str) -> Path:
@@ -55,6 +60,7 @@ def load_spec(path: str | os.PathLike[str], *, backend: str = "rust") -> Spec:
     place, given = _read(Path(path))
     defaults = schema.spec_keys().model_fields
     runs, seed = (given.get(key, defaults[key].default) for key in ("runs", "seed"))
+    given.setdefault("objective", defaults["objective"].default)
     check_budget(given, place)
     choices = load_choices(given["algorithms"], given, place / "algorithms")
     instances = load_instances(given["instances"], place / "instances")
@@ -65,17 +71,18 @@ def load_spec(path: str | os.PathLike[str], *, backend: str = "rust") -> Spec:
             f"{total:,} runs, and the limit is {schema.MAX_RUNS:,}"
         )
 
-    problems = [_problem(listed) for listed in instances]
-    examples = {one.group: listed.instance for one, listed in zip(problems, instances, strict=True)}
+    instances = [_on_the_specs_terms(listed, given, place) for listed in instances]
+    problems = [listed.problem() for listed in instances]
+    examples = {one.group: listed.outline for one, listed in zip(problems, instances, strict=True)}
     methods = [as_method(choice, examples, backend) for choice in choices]
-    published = any(problem.built_in for problem in problems)
     plan = Plan(
         name=given.get("name") or printable(place.path.stem),
         seed=seed,
         runs=runs,
-        baseline=(given.get("baseline") or "ronconi") if published else "best-found",
+        baseline=_baseline(given, problems, place),
         problems=problems,
         methods=methods,
+        objective=given["objective"],
     )
     functions = {
         method.label: choice.function
@@ -124,11 +131,27 @@ def _read(path: Path) -> tuple[Place, dict[str, Any]]:
     return place, place.checked(schema.spec_keys(), data)
 
 
-def _problem(listed: Listed) -> Problem:
-    return Problem(
-        name=listed.name,
-        built_in=listed.path is None,
-        fingerprint=listed.instance.fingerprint,
-        scale=listed.instance.scale,
-        ticks=listed.instance.ticks.tolist(),
-    )
+def _on_the_specs_terms(listed: Listed, given: dict[str, Any], place: Place) -> Listed:
+    """With the spec's buffers, and checked for its objective."""
+    key = "buffers"
+    try:
+        if given.get(key) is not None:
+            listed = listed._replace(outline=listed.outline.with_buffers(given[key]))
+        key = "objective"
+        line_of(listed.outline).checked_objective(given[key])
+    except InputError as error:
+        cause = str(error).removeprefix(f"{key}: ")
+        raise (place / key).refusal(f"for {listed.name}: {cause}") from None
+    return listed
+
+
+def _baseline(given: dict[str, Any], problems: list[Problem], place: Place) -> Baseline:
+    wanted: Baseline | None = given.get("baseline")
+    if given["objective"] == "makespan" and any(one.is_taillards for one in problems):
+        return wanted or "ronconi"
+    if wanted not in (None, "best-found") and any(one.built_in for one in problems):
+        raise (place / "baseline").refusal(
+            f"{wanted} holds only for the makespan of Taillard's instances with no buffers and no "
+            "changeovers; use best-found"
+        )
+    return "best-found"

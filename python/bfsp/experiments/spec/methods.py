@@ -31,7 +31,7 @@ class Choice(NamedTuple):
 
 
 def load_choices(entries: list[Any], shared: Mapping[str, Any], place: Place) -> list[Choice]:
-    """`shared` has the budget and the threads of the spec as a whole."""
+    """`shared` has the objective, the budget and the threads of the spec as a whole."""
     choices: list[Choice] = []
     for index, entry in enumerate(entries):
         for choice in _choices(entry, shared, place / index):
@@ -57,7 +57,7 @@ def _choices(entry: object, shared: Mapping[str, Any], place: Place) -> Iterator
         raise place.refusal(f"must be a name or keys such as {{name: mcs}}, not {entry!r}")
     function = None
     if "function" in entry:
-        function, grid = _function_grid(entry, place)
+        function, grid = _function_grid(entry, shared["objective"], place)
         algorithm = function.name
     else:
         algorithm, grid = _built_in_grid(entry, place)
@@ -80,7 +80,9 @@ def _built_in_grid(entry: dict[Any, Any], place: Place) -> tuple[str, dict[str, 
     return grid.pop("name"), grid
 
 
-def _function_grid(entry: dict[Any, Any], place: Place) -> tuple[Function, dict[str, Any]]:
+def _function_grid(
+    entry: dict[Any, Any], objective: str, place: Place
+) -> tuple[Function, dict[str, Any]]:
     if "name" in entry:
         raise (place / "name").refusal("a function has no 'name'; did you mean 'label'?")
     keys = schema.function_keys()
@@ -90,7 +92,7 @@ def _function_grid(entry: dict[Any, Any], place: Place) -> tuple[Function, dict[
         with (place / key).blamed():
             grid[key] = schema.grid_of(schema.plain_value, grid[key])
     with (place / "function").blamed():
-        return read_function(grid.pop("function"), place.path.parent, own), grid
+        return read_function(grid.pop("function"), place.path.parent, own, objective), grid
 
 
 def _labelled(choices: list[Choice]) -> list[Choice]:

@@ -12,6 +12,7 @@ from bfsp.basics.errors import InputError, suggest
 from bfsp.basics.text import shortened
 from bfsp.experiments.spec.plan import Baseline
 from bfsp.inputs.formats.strict_yaml import line_of
+from bfsp.model.objectives import OBJECTIVES
 
 # Words that people try, which don't look like the key that they mean.
 _MEANT = {
@@ -24,6 +25,7 @@ _MEANT = {
     "title": "name",
     "file": "path",
 }
+_CHOICES = {"baseline": get_args(Baseline), "objective": OBJECTIVES}
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ def _cause(error: Any, key: str, valid: list[str]) -> str:
         return "the list is empty"
     if kind == "value_error":
         return str(error["ctx"]["error"])
-    if key == "baseline":
-        return f"unknown baseline {given!r}; {suggest(given, get_args(Baseline))}"
+    if key in _CHOICES:
+        return f"unknown {key} {given!r}; {suggest(given, _CHOICES[key])}"
     rule = str(error["msg"]).replace("Input should", "must").replace("a valid string", "text")
     return f"{rule}, not {given!r}"

@@ -12,8 +12,10 @@ from typing import Any, Literal, NamedTuple, Self
 from pydantic import BaseModel, ConfigDict
 
 from bfsp.basics.errors import InputError
+from bfsp.model.objectives import Objective
 
 Baseline = Literal["ronconi", "best-published", "hyprr-mean", "best-found"]
+Buffers = tuple[int | Literal["unlimited"], ...]
 Value = bool | int | float | str
 
 # Seeds fit 32 bits, which every generator and spreadsheet takes. An odd step visits each once.
@@ -41,6 +43,20 @@ class Problem(Frozen):
     fingerprint: str
     scale: int
     ticks: list[list[int]]
+    features: tuple[str, ...] = ()
+    """The names of those that bear on a result. But for the buffers, their data is kept apart."""
+    buffers: Buffers | None = None
+    weight_scale: int = 1
+
+    @property
+    def ruiz_set(self) -> str:
+        """Such as sdst50, or empty if it is not one of Ruiz's instances."""
+        return self.name.rpartition("_")[0] if self.built_in else ""
+
+    @property
+    def is_taillards(self) -> bool:
+        """Whether it is the very line for which blocking makespans are published."""
+        return self.built_in and not self.features
 
     @property
     def size(self) -> tuple[int, int]:
@@ -114,6 +130,11 @@ class Plan(Frozen):
     baseline: Baseline
     problems: list[Problem]
     methods: list[Method]
+    objective: Objective = "makespan"
+
+    @property
+    def is_plain(self) -> bool:
+        return self.objective == "makespan" and not any(one.features for one in self.problems)
 
     @cached_property
     def cells(self) -> list[Cell]:
@@ -127,9 +148,10 @@ class Plan(Frozen):
     def _cell(self, problem: Problem, method: Method, budget: Budget) -> Cell:
         # Names and labels have no part in either, so renaming redoes nothing.
         seed = int(digest(self.seed, problem.fingerprint, method.algorithm), 16) % _SEEDS
-        key = digest(
-            self.seed, problem.fingerprint, *method.settings, budget.time_limit, budget.iterations
-        )
+        parts = [*method.settings, budget.time_limit, budget.iterations]
+        if self.objective != "makespan":  # The keys of 0.1.0 have no objective.
+            parts.append(self.objective)
+        key = digest(self.seed, problem.fingerprint, *parts)
         return Cell(key, problem, method, budget, seed)
 
     def work(self, shard: Shard) -> Iterator[tuple[Cell, int]]:
@@ -163,13 +185,15 @@ def merged(plans: Sequence[tuple[str, Plan]]) -> Plan:
     methods: dict[str, Method] = {}
     for folder, plan in plans:
         refusal = f"{folder} can't be merged with the folders before it"
-        for key in ("seed", "baseline"):
+        for key in ("objective", "seed", "baseline"):
             here, there = getattr(plan, key), getattr(first, key)
             if here != there:
                 raise InputError(f"{refusal}: its {key} is {here}, and that of {home} is {there}")
         for problem in plan.problems:
             if problems.setdefault(problem.name, problem) != problem:
-                raise InputError(f"{refusal}: its instance '{problem.name}' has other times")
+                raise InputError(
+                    f"{refusal}: its instance '{problem.name}' has other times or features"
+                )
         for method in plan.methods:
             known = methods.get(method.label, method)
             budgets = {**method.budgets, **known.budgets}
@@ -186,4 +210,5 @@ def merged(plans: Sequence[tuple[str, Plan]]) -> Plan:
         baseline=first.baseline,
         problems=list(problems.values()),
         methods=list(methods.values()),
+        objective=first.objective,
     )

@@ -20,6 +20,7 @@ from pydantic import (
 from bfsp.basics.errors import InputError
 from bfsp.experiments.spec.plan import Baseline
 from bfsp.model import limits
+from bfsp.model.objectives import Objective
 from bfsp.options.algorithms import ALGORITHMS, Parameter
 
 FORMAT_VERSION = 1
@@ -29,6 +30,7 @@ MAX_METHODS = 1_000
 MAX_INSTANCES = 10_000
 # Jobs times machines, summed over the instances, which are all in memory at once.
 MAX_TOTAL_OPERATIONS = 20_000_000
+MAX_TOTAL_CHANGEOVERS = 100_000_000
 MAX_NAME_LENGTH = 200
 
 _GROUP = r"^\s*([0-9]{1,9})\s*[xX×]\s*([0-9]{1,9})\s*$"
@@ -38,6 +40,16 @@ _SHARED = {
     "iterations": Parameter(0, 0, limits.MAX_ITERATIONS, "A budget of work, which is repeatable"),
     "time_factor": Parameter(0.0, 0, 1e6, "One run gets this many times jobs × machines ms"),
     "threads": Parameter(1, 1, limits.MAX_THREADS, "Threads within one run"),
+}
+_PLACES = {"anyOf": [{"type": "integer", "minimum": 0}, {"const": "unlimited"}]}
+_BUFFERS = {
+    "description": "For every instance: the places after each machine but the last, or one value",
+    "anyOf": [
+        _PLACES,
+        {"type": "array", "items": _PLACES},
+        {"type": "object", "additionalProperties": _PLACES},
+        {"type": "null"},
+    ],
 }
 BUDGET_KEYS = ("generations", "iterations", "time_limit", "time_factor")
 
@@ -181,7 +193,9 @@ def spec_keys() -> type[Keys]:
         algorithms=(Entries, Field(description="A list of values for a key makes a grid")),
         runs=_whole("runs", 1, 1, MAX_RUNS, "Runs of each algorithm on each instance"),
         seed=_whole("seed", 0, 0, limits.MAX_SEED, "Every run's seed derives from this one"),
-        baseline=(Baseline | None, Field(None, description="What the makespans are set against")),
+        objective=(Objective, Field("makespan", description="What the algorithms minimise")),
+        buffers=(Annotated[Any, WithJsonSchema(_BUFFERS)], None),
+        baseline=(Baseline | None, Field(None, description="What the values are set against")),
         **_shared_settings(),
     )
 

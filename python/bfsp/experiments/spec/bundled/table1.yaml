@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=spec.schema.json
-# The paper's Table I: CS and MCS at equal generations.
+# The paper's Table I: CS and MCS at equal generations. docs/paper.md gives its time on 2 cores.
 name: Table I
 instances: [ta001-ta110]
 runs: 10

@@ -1,0 +1,66 @@
+"""The features of a plan's lines, which a report needs to re-evaluate the runs.
+
+They have files of their own, as changeover tables can be far larger than all the rest of a plan.
+"""
+
+import io
+import zlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile
+
+import numpy as np
+
+from bfsp.basics.errors import InputError
+from bfsp.basics.files import write_atomically
+from bfsp.experiments.running.store import FORMAT_VERSION, STORE
+from bfsp.experiments.spec.built_in import ruiz_with_buffers
+from bfsp.experiments.spec.loader import Spec
+from bfsp.experiments.spec.plan import Problem
+from bfsp.instance import line_of
+from bfsp.model.line import Integers, Line
+
+
+def save_lines(folder: Path, spec: Spec) -> None:
+    for problem in spec.plan.problems:
+        if problem.features and not problem.ruiz_set and _features(folder, problem) is None:
+            line, content = spec.line(problem), io.BytesIO()
+            arrays: dict[str, Any] = {
+                name: _narrowed(getattr(line, name)) for name in problem.features
+            }
+            np.savez_compressed(content, format_version=FORMAT_VERSION, **arrays)
+            write_atomically(_path(folder, problem), content.getvalue())
+
+
+def load_line(folders: Sequence[Path], problem: Problem) -> Line:
+    if problem.ruiz_set:
+        return line_of(ruiz_with_buffers(problem.name, problem.buffers))
+    ticks = np.array(problem.ticks, dtype=np.int64)
+    if not problem.features:
+        return Line(ticks)
+    for folder in folders:
+        if (features := _features(folder, problem)) is not None:
+            return Line(ticks, **features)
+    raise InputError(
+        f"{_path(folders[0], problem)}: the line of {problem.name} is missing or damaged; "
+        "`bfsp run` restores it, and keeps the runs"
+    )
+
+
+def _path(folder: Path, problem: Problem) -> Path:
+    return folder / STORE / f"line-{problem.fingerprint}.npz"
+
+
+def _narrowed(values: Integers) -> Integers:
+    """In the narrowest type with a sign that holds them."""
+    return values.astype(np.min_scalar_type(-int(values.max()) - 2))
+
+
+def _features(folder: Path, problem: Problem) -> dict[str, Integers] | None:
+    """None if the file is missing or damaged, as the archive's checksums tell."""
+    try:
+        with _path(folder, problem).open("rb") as file, np.lib.npyio.NpzFile(file) as arrays:
+            return {name: arrays[name].astype(np.int64) for name in problem.features}
+    except (OSError, ValueError, KeyError, EOFError, RuntimeError, BadZipFile, zlib.error):
+        return None
