@@ -7,7 +7,7 @@ from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Font
+from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
 from bfsp.basics.text import printable
@@ -18,6 +18,7 @@ from bfsp.result import Result
 
 _SECONDS_IN_A_DAY = 86_400
 _WIDEST_COLUMN = 60
+_TEXT_COLUMNS = ("job", "machine", "family", *SUMMARY_HEADINGS)
 
 
 def render(result: Result, timetable: Timetable) -> bytes:
@@ -93,6 +94,9 @@ class _Sheet:
         cells = [self._text(name) for name in header]
         for cell in cells:
             cell.font = Font(bold=True)
+            if cell.value not in _TEXT_COLUMNS:
+                # Above its numbers, and clear of the filter's button.
+                cell.alignment = Alignment(horizontal="right", indent=2)
         self.add(*cells)
 
     def add(self, *values: Any) -> None:
