@@ -10,6 +10,8 @@ from bfsp.experiments.running.results import Run
 
 Axis = Literal["iterations", "seconds"]
 _POINTS = 600
+# A flat curve at 0 would be drawn on the scale of its rounding errors.
+_DECIMALS = 10
 _EARLIEST_SECONDS = 1e-5
 
 
@@ -45,6 +47,7 @@ def mean_curve(runs: Sequence[tuple[Run, float, float]], axis: Axis) -> Curve | 
         x = np.unique(np.r_[np.linspace(first, last, _POINTS), early].round())
     slots = np.searchsorted(x, when).clip(max=len(x) - 1)
     y = np.bincount(slots, np.concatenate(steps), len(x)).cumsum() / len(runs)
+    y = y.round(_DECIMALS)
     changes = np.r_[True, y[1:] != y[:-1]]
     changes[-1] = True
     return Curve(x[changes], y[changes])

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.cbook import boxplot_stats
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from bfsp.basics.text import shortened
 from bfsp.experiments.reporting.curves import Axis, Curve, mean_curve
@@ -28,6 +28,8 @@ _PANEL_WIDTH, _PANEL_HEIGHT = 3.2, 2.5
 _MOST_OUTLIERS = 50
 # Points of PRD that a chart shows below its worst result.
 _LEAST_DEPTH = 5
+# Written out, they would push the axis's label into the next panel.
+_LONG_NUMBERS = 100_000
 _STEPS = (1, 2, 5, 10)
 
 
@@ -131,11 +133,10 @@ def _panels(groups: Sequence[Group], key: dict[str, dict[str, Any]]) -> tuple[Fi
         text.set_text(label)
     panels = [figure.add_subplot(grid[index]) for index in range(len(groups))]
     for panel, group in zip(panels, groups, strict=True):
-        alone = f"{shortened(group.problems[0].name, 24)} ({group.name})"
+        alone = f"{shortened(group.problems[0].name, 24)} ({group.problems[0].group})"
         panel.set_title(alone if len(group.problems) == 1 else group.name, fontsize=10, y=1)
         panel.yaxis.set_major_locator(MaxNLocator(6, steps=_STEPS))
-        # Longer numbers, as sums have, would push the label into the next panel.
-        panel.ticklabel_format(axis="y", useOffset=False, scilimits=(-5, 5))
+        panel.ticklabel_format(axis="y", useOffset=False)
         panel.grid(axis="y", color="#e6e6e6", linewidth=0.6)
     return figure, panels
 
@@ -149,8 +150,9 @@ def _curve(
         yardstick = summary.yardsticks.get(problem.name)
         if cell is None or yardstick is None:
             continue
+        far = yardstick.baseline or 1  # Over a step of 1, rounding would swamp the slope.
         offset = PRD.of(yardstick, 0) if as_prd else 0
-        factor = PRD.of(yardstick, 1) - offset if as_prd else 1
+        factor = (PRD.of(yardstick, far) - offset) / far if as_prd else 1
         runs += [(run, offset, factor) for run in summary.results.of(cell)]
     return mean_curve(runs, axis)
 
@@ -182,6 +184,8 @@ def _convergence(
         panel.set_ylabel("PRD" if as_prd else summary.value_name.capitalize())
         if as_prd:
             _crop(panel, [curve.y[-1] for (at, _), curve in curves.items() if at == place])
+        elif panel.get_ylim()[1] >= _LONG_NUMBERS:
+            panel.yaxis.set_major_formatter(EngFormatter(sep=""))
         if axis == "seconds":
             panel.set_xlabel("Seconds")
             _logarithmic(panel)
