@@ -1,19 +1,35 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bfsp.options.request import Request
+from bfsp.model.objectives import Objective
+from bfsp.options.request import Poll, Request
 from bfsp.result import StopReason
 
 def simd_levels() -> list[str]: ...
 
 class Line:
-    def __init__(self, ticks: NDArray[np.int64], simd: str) -> None: ...
-    def solve(
-        self, request: Request, poll: Callable[[tuple[list[int], int, int] | None], bool]
-    ) -> tuple[list[int], int, int, StopReason, int, list[tuple[int, float, int]]]: ...
+    def __init__(
+        self,
+        ticks: NDArray[np.int64],
+        simd: str,
+        *,
+        objective: Objective = "makespan",
+        buffers: NDArray[np.int64] | None = None,
+        stations: NDArray[np.int64] | None = None,
+        families: NDArray[np.int64] | None = None,
+        changeovers: NDArray[np.int64] | None = None,
+        set_up_for: NDArray[np.int64] | None = None,
+        release: NDArray[np.int64] | None = None,
+        due: NDArray[np.int64] | None = None,
+        weights: NDArray[np.int64] | None = None,
+    ) -> None: ...
+    def search(
+        self, request: Request, poll: Poll
+    ) -> tuple[list[int], int, int, int, StopReason, int, list[tuple[int, float, int, int]]]: ...
     def makespans(self, sequences: NDArray[np.int64]) -> NDArray[np.int64]: ...
+    def values(self, sequences: NDArray[np.int64]) -> NDArray[np.int64]: ...
     def best_insertion(self, sequence: Sequence[int], job: int) -> tuple[int, int]: ...
     def neh(self, order: Sequence[int] | None) -> tuple[list[int], int]: ...
     def local_search(self, sequence: Sequence[int]) -> tuple[list[int], int]: ...

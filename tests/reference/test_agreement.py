@@ -74,3 +74,22 @@ except bfsp.InputError as error:
     output = subprocess.check_output([sys.executable, "-c", code], text=True).splitlines()
     assert output[0] == "11"
     assert "use the reference backend" in output[1]
+
+
+@pytest.mark.parametrize("first", range(0, 448, 64))
+def test_every_mix_of_features_and_objectives(first, monkeypatch, random_line, objectives_of):
+    def steps(result):
+        return result.sequence, [(p.iteration, p.value, p.makespan) for p in result.trace]
+
+    algorithm, parameters = SETTINGS[first // 64]
+    if algorithm != "neh":
+        parameters = {"population": 5, **parameters, "generations": 4}
+    for seed in range(first, first + 64):
+        line = random_line(seed, most_jobs=20 if seed % 7 == 0 else 9)
+        for objective in objectives_of(line):
+            options = {"algorithm": algorithm, "objective": objective, "seed": seed, **parameters}
+            expected = steps(bfsp.solve(line, backend="reference", **options))
+            for level in simd_levels():
+                monkeypatch.setenv("BFSP_SIMD", level)
+                found = bfsp.solve(line, threads=1 + seed % 3, **options)
+                assert steps(found) == expected, (seed, objective, level)

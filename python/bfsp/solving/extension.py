@@ -1,17 +1,18 @@
 """The way to the Rust extension, which is imported only when it is needed."""
 
 import os
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bfsp.basics.errors import InputError
-from bfsp.model import line as model_line
+from bfsp.model.line import FEATURES, Line
+from bfsp.model.objectives import Objective
 from bfsp.options.request import Outcome, Poll, Request
 
 if TYPE_CHECKING:
-    from bfsp._core import Line
+    from bfsp import _core
 
 
 def simd_level() -> str:
@@ -30,19 +31,24 @@ def simd_level() -> str:
     return level
 
 
-def line(ticks: NDArray[np.int64]) -> "Line":
-    """The times as the core holds them."""
+def core_line(line: Line, objective: Objective) -> "_core.Line":
+    """The line as the core holds it."""
     level = simd_level()
-    from bfsp._core import Line
+    from bfsp import _core
 
-    return Line(ticks, level)
+    features = {name: getattr(line, name) for name in FEATURES}
+    if line.changeovers is None:
+        features["families"] = None
+    elif line.families is None:
+        features["families"] = np.arange(len(line.ticks))
+    arrays = {name: readable(array) for name, array in features.items() if array is not None}
+    return _core.Line(readable(line.ticks), level, objective=objective, **arrays)
 
 
-def solve(model: model_line.Line, request: Request, poll: Poll) -> Outcome:
-    if request.objective != "makespan" or not model.is_plain:
-        raise InputError("the Rust core can't solve this line yet; use the reference backend")
-    sequence, ticks, bound, reason, iterations, trace = line(model.ticks).solve(
-        request, lambda best: poll(best and (best[0], best[1], best[1], best[2]))
-    )
-    points = [(iteration, seconds, value, value) for iteration, seconds, value in trace]
-    return Outcome(sequence, ticks, ticks, bound, reason, iterations, points)
+def readable(array: NDArray[Any]) -> NDArray[np.int64]:
+    """The core reads an array's memory as it lies: in C order, aligned and in native bytes."""
+    return np.require(array, np.int64, ["C_CONTIGUOUS", "ALIGNED", "ENSUREARRAY"])
+
+
+def solve(line: Line, request: Request, poll: Poll) -> Outcome:
+    return Outcome(*core_line(line, request.objective).search(request, poll))
