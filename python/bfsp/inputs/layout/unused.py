@@ -56,7 +56,8 @@ def warning_of(found: Found, keys: list[str]) -> Found:
             return reading
         warning = (
             f"not used: {listed(unused)}. Buffers, stations, changeovers, dates and weights count "
-            "only in a file with 'format_version: 2', in the form that docs/real-lines.md shows"
+            "only in a file with 'format_version: 2' (no quotes or decimals), in the form that "
+            "docs/real-lines.md shows"
         )
         return replace(reading, warnings=[*reading.warnings, warning])
 
