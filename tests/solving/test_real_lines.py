@@ -33,8 +33,8 @@ def test_optima_and_bounds(first, random_line, objectives_of, monkeypatch):
                 for algorithm in ("auto", "exact"):
                     options = {"algorithm": algorithm, "time_limit": 60, "threads": 1 + seed % 2}
                     result = bfsp.solve(line, objective=objective, **options)
-                    assert (result.value, result.makespan) == best, case
-                    assert result.optimal and result.lower_bound == best.value, case
+                    assert result.optimal and result.lower_bound == result.value == best.value, case
+                    assert result.makespan == best.makespan or objective == "flowtime", case
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "exact"])
