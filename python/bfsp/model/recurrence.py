@@ -28,12 +28,6 @@ def departures(times: Times, sequence: Iterable[int]) -> list[list[int]]:
     return rows
 
 
-def makespan(times: Times, sequence: Iterable[int]) -> int:
-    """Eq. 6. The sequence may leave jobs out."""
-    rows = departures(times, sequence)
-    return rows[-1][-1] if rows else 0
-
-
 class Events(NamedTuple):
     """A row for each position, with a number for each machine."""
 
@@ -105,7 +99,7 @@ class Rules:
 
     def cost(self, sequence: Sequence[int], objective: Objective = "makespan") -> Cost:
         rows = departures(self.times, sequence) if self.is_plain else self.events(sequence).leaves
-        makespan = rows[-1][-1] if rows else 0
+        makespan = rows[-1][-1] if rows else 0  # Eq. 6
         if objective == "makespan":
             return Cost(makespan, makespan)
         ends = zip(sequence, rows, strict=True)

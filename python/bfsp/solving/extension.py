@@ -12,7 +12,7 @@ from bfsp.model.objectives import Objective
 from bfsp.options.request import Outcome, Poll, Request
 
 if TYPE_CHECKING:
-    from bfsp import _core
+    from bfsp._core import Line as CoreLine
 
 
 def simd_level() -> str:
@@ -31,10 +31,10 @@ def simd_level() -> str:
     return level
 
 
-def core_line(line: Line, objective: Objective) -> "_core.Line":
+def core_line(line: Line, objective: Objective) -> "CoreLine":
     """The line as the core holds it."""
     level = simd_level()
-    from bfsp import _core
+    from bfsp._core import Line as CoreLine
 
     features = {name: getattr(line, name) for name in FEATURES}
     if line.changeovers is None:
@@ -42,7 +42,7 @@ def core_line(line: Line, objective: Objective) -> "_core.Line":
     elif line.families is None:
         features["families"] = np.arange(len(line.ticks))
     arrays = {name: readable(array) for name, array in features.items() if array is not None}
-    return _core.Line(readable(line.ticks), level, objective=objective, **arrays)
+    return CoreLine(readable(line.ticks), level, objective=objective, **arrays)
 
 
 def readable(array: NDArray[Any]) -> NDArray[np.int64]:
