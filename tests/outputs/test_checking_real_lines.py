@@ -177,3 +177,12 @@ def test_the_summary_of_an_instance_called_jobs_is_no_list_of_jobs(result_of):
     line = bfsp.Instance([[1, 2], [3, 4]], name="jobs")
     bfsp.save(result_of(line), "plan.xlsx")
     assert kinds(line, "plan.xlsx") == []
+
+
+@pytest.mark.parametrize("plan", PLANS)
+def test_a_saved_plan_can_be_started_from(run, paint_plan, plan):
+    bfsp.save(paint_plan, plan)
+    options = ("--objective", "tardiness", "--start", plan, "--fix-first", "3", "--json")
+    ran = run("solve", "paint.json", *options)
+    assert (json.loads(ran.out)["sequence"], json.loads(ran.out)["value"]) == ([1, 2, 0], 3)
+    assert "warning" not in ran.err

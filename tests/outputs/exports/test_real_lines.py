@@ -62,6 +62,23 @@ def test_the_workbook_has_the_true_schedule(paint_plan):
     assert oven[1:] == pytest.approx((10 / 26, 1 / 26, 0, 15 / 26))
 
 
+def test_the_terminal_shows_the_objective_beside_the_makespan(run, paint_line):
+    Path("order.txt").write_text("A B C", encoding="utf-8")
+    options = ("--objective", "tardiness", "--start", "order.txt", "--fix-first", "3")
+    lines = [
+        " ".join(line.split()) for line in run("solve", "paint.json", *options).out.split("\n")
+    ]
+    assert lines[3:9] == [
+        "Tardiness 3 the weighted sum of the times by which jobs are late",
+        "Lower bound 3 no gap: the schedule is optimal, given 3 fixed jobs",
+        "Order in the file 14 the schedule saves 11 (78.6%)",
+        "Makespan 13 when the last job leaves the line",
+        "Late jobs 2 of 2 with a due date; the worst by 1",
+        "Changeovers 2 3 on all machines together",
+    ]
+    assert "Spray 46.2% 0.0% 23.1% 30.8%" in lines
+
+
 def test_json_has_the_value_and_the_makespan(paint_line, result_of):
     document = saved_json(result_of(paint_line, [1, 2, 0], "flowtime"))
     keys = ("objective", "value", "makespan", "input_order_value", "input_order_makespan")
