@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use bfsp_core::algorithms::{Algorithm, cuckoo, dms_pso, hde, tabu};
 use bfsp_core::budget::Budget;
-use bfsp_core::instance::Instance;
 use bfsp_core::kernel::Simd;
+use bfsp_core::line::Instance;
 use bfsp_core::{Options, Search};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;

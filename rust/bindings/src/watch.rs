@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use bfsp_core::Search;
 use bfsp_core::budget::StopReason;
-use bfsp_core::instance::Time;
+use bfsp_core::line::Time;
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 

@@ -1,6 +1,6 @@
 //! Sequences as real vectors with one key for each job (the paper's sections IV.A and IV.B).
 
-use crate::instance::{Instance, Job, Solution};
+use crate::line::{Instance, Job, Solution};
 use crate::rng::Rng;
 
 /// A vector with the sequence that it stands for.

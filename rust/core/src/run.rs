@@ -1,8 +1,8 @@
 //! What an algorithm works with.
 
 use crate::budget::Budget;
-use crate::instance::Instance;
 use crate::kernel::{Evaluator, Simd, evaluator};
+use crate::line::Instance;
 use crate::team::Team;
 
 /// All that an algorithm sees. It offers its solutions to the budget.

@@ -1,14 +1,14 @@
 //! One solve: checks the request, sets aside the fixed jobs and runs the algorithm.
 
 use crate::algorithms::Algorithm;
-use crate::bound::lower_bound;
+use crate::bounds::lower_bound;
 use crate::budget::{Budget, Improvement, StopReason};
 use crate::error::{Error, require};
-use crate::instance::{Instance, Job, Solution, Time};
 use crate::kernel::Simd;
+use crate::line::Window;
+use crate::line::{Instance, Job, Solution, Time};
 use crate::run::Run;
 use crate::team::Team;
-use crate::window::Window;
 
 /// Each thread has tables of its own, so the largest instances get fewer threads.
 const MAX_OPERATIONS_OF_ALL_THREADS: usize = 4_000_000;

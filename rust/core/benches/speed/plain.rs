@@ -2,9 +2,9 @@
 
 use bfsp_core::algorithms::cuckoo::levy::Levy;
 use bfsp_core::construct::neh::modified_order;
-use bfsp_core::instance::{Instance, Job, Solution, Time};
-use bfsp_core::kernel::recurrence::{advance, join, retreat};
 use bfsp_core::keys::Point;
+use bfsp_core::line::recurrence::{advance, join, retreat};
+use bfsp_core::line::{Instance, Job, Solution, Time};
 use bfsp_core::rng::Rng;
 
 pub struct Plain<'a> {

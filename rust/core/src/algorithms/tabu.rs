@@ -4,9 +4,9 @@
 use std::collections::VecDeque;
 
 use crate::construct::neh::{longest_first, neh};
-use crate::instance::{Instance, Job, Time};
-use crate::kernel::recurrence::advance;
 use crate::kernel::{Evaluator, MAX_LANES, Move};
+use crate::line::recurrence::advance;
+use crate::line::{Instance, Job, Time};
 use crate::run::Run;
 
 #[derive(Clone, Copy, Debug)]

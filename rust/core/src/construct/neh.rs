@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 
 use crate::budget::Budget;
-use crate::instance::{Instance, Job, Solution};
 use crate::kernel::Evaluator;
+use crate::line::{Instance, Job, Solution};
 use crate::rng::Rng;
 
 /// The order of Step 1. Ties go to the lower index.

@@ -4,7 +4,7 @@
 //! order is a tour, closed by a job that stands for the ends. Pairing the times by rank gives the
 //! cheapest set of cycles, and the cheapest exchanges of neighbouring ranks join them.
 
-use crate::instance::{Instance, Job, Solution, Time};
+use crate::line::{Instance, Job, Solution, Time};
 
 /// The cost of the best tour through jobs with these first and second times.
 pub fn least_tour(jobs: Vec<(Time, Time)>) -> Time {

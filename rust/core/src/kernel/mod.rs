@@ -1,25 +1,17 @@
-//! The recurrence, and move evaluation over SIMD lanes. The only unsafe code of the crate.
+//! Move evaluation over SIMD lanes. The only unsafe code of the crate.
 //!
 //! No result depends on the SIMD level or on the width of the lanes.
 
-pub mod fleet;
-pub mod frontier;
-mod grid;
-mod insertion;
-mod moves;
-mod pack;
-pub mod recurrence;
+pub mod blocking;
 mod simd;
-mod swap;
-mod tableau;
 
 use std::ops::Range;
 
+use blocking::HeadsAndTails;
 use simd::Lane;
 pub use simd::{MAX_LANES, Simd};
-use tableau::Tableau;
 
-use crate::instance::{Instance, Job, Solution, Time};
+use crate::line::{Instance, Job, Solution, Time};
 
 /// The job at one position going to another. Moves sort by the makespan that they give.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -27,12 +19,6 @@ pub struct Move {
     pub makespan: Time,
     pub from: usize,
     pub to: usize,
-}
-
-#[derive(Clone, Copy)]
-enum Direction {
-    Right,
-    Left,
 }
 
 /// Is shown a move, and returns the limit from then on, never a higher one.
@@ -96,9 +82,9 @@ pub fn evaluator(instance: &Instance, simd: Simd) -> Box<dyn Evaluator> {
 /// Panics if the lanes are too narrow for the instance.
 pub fn evaluator_of_width(instance: &Instance, simd: Simd, width: LaneWidth) -> Box<dyn Evaluator> {
     match width {
-        LaneWidth::Bits16 => Box::new(Tableau::<u16>::new(instance, simd)),
-        LaneWidth::Bits32 => Box::new(Tableau::<u32>::new(instance, simd)),
-        LaneWidth::Bits64 => Box::new(Tableau::<u64>::new(instance, simd)),
+        LaneWidth::Bits16 => Box::new(HeadsAndTails::<u16>::new(instance, simd)),
+        LaneWidth::Bits32 => Box::new(HeadsAndTails::<u32>::new(instance, simd)),
+        LaneWidth::Bits64 => Box::new(HeadsAndTails::<u64>::new(instance, simd)),
     }
 }
 

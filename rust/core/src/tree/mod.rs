@@ -12,9 +12,9 @@ use seen::Seen;
 use subsets::Subsets;
 
 use crate::budget::Budget;
-use crate::instance::{Instance, Job, Solution, Time};
-use crate::kernel::recurrence::{advance, join};
-use crate::pace::Pace;
+use crate::line::recurrence::{advance, join};
+use crate::line::{Instance, Job, Solution, Time};
+use crate::timer::Timer;
 
 /// A bit for each job.
 type Set = u128;
@@ -23,20 +23,26 @@ pub const MAX_JOBS: usize = Set::BITS as usize;
 pub use subsets::work as table_work;
 
 /// Raises the budget's bound until it meets the best makespan, or until `deadline`.
-pub fn prove(instance: &Instance, budget: &Budget, memory: usize, deadline: f64, pace: &mut Pace) {
+pub fn prove(
+    instance: &Instance,
+    budget: &Budget,
+    memory: usize,
+    deadline: f64,
+    timer: &mut Timer,
+) {
     let jobs = instance.jobs();
     assert!(jobs <= MAX_JOBS);
-    let affordable = pace.seconds(table_work(instance)) < (deadline - pace.now()) / 2.0;
-    let subsets = affordable.then(|| Subsets::new(instance, memory - memory / 4, pace)).flatten();
+    let affordable = timer.seconds(table_work(instance)) < (deadline - timer.now()) / 2.0;
+    let subsets = affordable.then(|| Subsets::new(instance, memory - memory / 4, timer)).flatten();
     let spare_memory = memory - subsets.as_ref().map_or(0, Subsets::bytes);
     let mut twin_before = vec![0; jobs];
-    for twins in instance.families().iter().flat_map(|family| family.windows(2)) {
+    for twins in instance.twins().iter().flat_map(|group| group.windows(2)) {
         twin_before[twins[1] as usize] = 1 << twins[0];
     }
     let mut tree = Tree {
         instance,
         budget,
-        pace,
+        timer,
         deadline,
         pairs: Pairs::new(instance),
         seen: Seen::new(0, instance.machines(), 0),
@@ -60,7 +66,7 @@ pub fn prove(instance: &Instance, budget: &Budget, memory: usize, deadline: f64,
             return;
         }
         budget.prove(tree.least_cut.min(budget.makespan()));
-        tree.pace.stop_if_optimal();
+        tree.timer.stop_if_optimal();
         // Passes that grow about fourfold waste little on repeating the ones before.
         if tree.nodes > 8 * nodes_before && nodes_before > 1000 {
             step = step.div_ceil(2);
@@ -84,7 +90,7 @@ struct OutOfTime;
 struct Tree<'a, 'b> {
     instance: &'a Instance,
     budget: &'a Budget,
-    pace: &'a mut Pace<'b>,
+    timer: &'a mut Timer<'b>,
     deadline: f64,
     pairs: Pairs,
     subsets: Option<Subsets>,
@@ -107,8 +113,8 @@ impl Tree<'_, '_> {
         let (instance, machines) = (self.instance, self.instance.machines());
         self.nodes += 1;
         if self.nodes.is_multiple_of(NODES_PER_CHECK) {
-            self.pace.charge(NODES_PER_CHECK * (4 * instance.jobs() * (machines + 10)) as u64);
-            if !self.pace.before(self.deadline) {
+            self.timer.charge(NODES_PER_CHECK * (4 * instance.jobs() * (machines + 10)) as u64);
+            if !self.timer.before(self.deadline) {
                 return Err(OutOfTime);
             }
         }
@@ -116,7 +122,7 @@ impl Tree<'_, '_> {
         let head = &self.heads[row..][..machines];
         if left == 0 {
             let makespan = join(head, instance.drain());
-            self.pace.offer(&Solution { makespan, sequence: self.sequence.clone() });
+            self.timer.offer(&Solution { makespan, sequence: self.sequence.clone() });
             return Ok(());
         }
         if self.seen.dominates(left, head) {

@@ -4,7 +4,7 @@
 //! are done. So each such pair costs the longer of its two times, and pairing them by rank is best.
 
 use super::{Set, members};
-use crate::instance::{Instance, Job, Time};
+use crate::line::{Instance, Job, Time};
 
 pub struct Pairs {
     /// For each machine, the jobs with their times there, the shortest first.

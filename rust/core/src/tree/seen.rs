@@ -1,7 +1,7 @@
 //! Dominance: of two orders of the same jobs, one that frees no machine later is never worse.
 
 use super::Set;
-use crate::instance::Time;
+use crate::line::Time;
 use crate::rng::mix;
 
 /// With many machines few heads dominate, and a larger bucket costs more to search than it saves.

@@ -6,9 +6,9 @@
 use std::array::from_fn;
 
 use super::Set;
-use crate::instance::{Instance, Time};
-use crate::kernel::recurrence::{Clock, retreat};
-use crate::pace::Pace;
+use crate::line::recurrence::{Clock, retreat};
+use crate::line::{Instance, Time};
+use crate::timer::Timer;
 
 const MAX_JOBS: usize = 24;
 
@@ -48,7 +48,7 @@ pub struct Subsets {
 
 impl Subsets {
     /// `None` if the table does not fit in `memory`, or the budget ends.
-    pub fn new(instance: &Instance, memory: usize, pace: &mut Pace) -> Option<Self> {
+    pub fn new(instance: &Instance, memory: usize, timer: &mut Timer) -> Option<Self> {
         const SETS_PER_CHECK: usize = 256;
         let (jobs, machines) = (instance.jobs(), instance.machines());
         if jobs > MAX_JOBS || (jobs * machines + 4).checked_mul(1 << jobs)? > memory {
@@ -72,8 +72,8 @@ impl Subsets {
         let (mut tail, mut least) = (times.clone(), times.clone());
         for set in 0..1usize << jobs {
             if set % SETS_PER_CHECK == SETS_PER_CHECK - 1 {
-                pace.charge((work(instance) as u64 * SETS_PER_CHECK as u64) >> jobs);
-                pace.before(f64::MAX).then_some(())?;
+                timer.charge((work(instance) as u64 * SETS_PER_CHECK as u64) >> jobs);
+                timer.before(f64::MAX).then_some(())?;
             }
             least.fill(Times([i16::MAX; MAX_JOBS]));
             let known = if set == 0 { &drain } else { &tails[start(set)..start(set + 1)] };

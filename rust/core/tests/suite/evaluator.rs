@@ -1,7 +1,7 @@
 //! The exact kernels, on each lane width, against the recurrence; and that against a simulation.
 
-use bfsp_core::instance::{Instance, Time};
 use bfsp_core::kernel::{Evaluator, LaneWidth, Move, Simd, evaluator_of_width};
+use bfsp_core::line::{Instance, Time};
 use bfsp_core::rng::Rng;
 use proptest::prelude::*;
 

@@ -1,13 +1,13 @@
-//! The operators, the fleet and the beam against their plain definitions.
+//! The operators, the batch and the beam against their plain definitions.
 
 use std::array::from_fn;
 
 use bfsp_core::budget::Budget;
 use bfsp_core::construct::beam::{Guide, beam};
 use bfsp_core::improve::operators;
-use bfsp_core::instance::{Instance, Job, Time};
-use bfsp_core::kernel::fleet::{Fleet, HORIZON, MOST_RUINED, Preference, Ruin, SIZE};
+use bfsp_core::kernel::blocking::batch::{Batch, HORIZON, MOST_RUINED, Preference, Ruin, SIZE};
 use bfsp_core::kernel::{Simd, evaluator};
+use bfsp_core::line::{Instance, Job, Time};
 use bfsp_core::rng::Rng;
 use proptest::prelude::*;
 
@@ -55,26 +55,26 @@ proptest! {
     }
 
     #[test]
-    fn a_fleet_rebuilds_each_lane((instance, seed) in cases(job_counts(), machine_counts())) {
+    fn a_batch_rebuilds_each_lane((instance, seed) in cases(job_counts(), machine_counts())) {
         let (instance, _) = instance.rescaled(HORIZON);
         let len = instance.jobs();
         let ends = Simd::available().into_iter().map(|simd| {
-            let (mut fleet, rng) = (Fleet::new(&instance, simd), &mut Rng::new(seed));
+            let (mut batch, rng) = (Batch::new(&instance, simd), &mut Rng::new(seed));
             let mut kept: [_; SIZE] = from_fn(|_| shuffled(&instance, rng));
-            fleet.load(&kept, rng);
+            batch.load(&kept, rng);
             for count in (1..=MOST_RUINED.min(len)).chain([1]) {
                 let positions = from_fn(|_| {
                     let order = shuffled(&instance, rng);
                     from_fn(|index| order[index % len] as u16)
                 });
-                let preference = Preference { snugness: 0.4, noise: if count == 1 { 0 } else { 50 } };
-                let makespans = fleet.rebuild(&Ruin { count, positions }, preference);
+                let preference = Preference { idle_weight: 0.4, noise: if count == 1 { 0 } else { 50 } };
+                let makespans = batch.rebuild(&Ruin { count, positions }, preference);
                 let lanes = rng.bits() as u32;
-                fleet.keep(lanes);
+                batch.keep(lanes);
                 for (lane, sequence) in kept.iter_mut().enumerate() {
                     let before = sequence.clone();
                     let out: Vec<_> = positions[lane][..count].iter().map(|&at| before[usize::from(at)]).collect();
-                    *sequence = (0..len).map(|at| fleet.job(lane, at)).collect();
+                    *sequence = (0..len).map(|at| batch.job(lane, at)).collect();
                     if count == 1 {
                         assert_eq!(Time::from(makespans[lane]), best_insertion(&instance, &without(&before, &out), &out).1);
                     }

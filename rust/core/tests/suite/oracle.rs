@@ -1,6 +1,6 @@
 //! Random instances, and answers worked out the slow way.
 
-use bfsp_core::instance::{Instance, Job, Time};
+use bfsp_core::line::{Instance, Job, Time};
 use bfsp_core::rng::Rng;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};

@@ -1,12 +1,12 @@
 //! Bounds and optima against brute force.
 
 use bfsp_core::algorithms::Algorithm;
-use bfsp_core::bound::lower_bound;
+use bfsp_core::bounds::lower_bound;
 use bfsp_core::budget::{Budget, StopReason};
 use bfsp_core::construct::two_machines;
-use bfsp_core::instance::{Instance, Solution, Time};
 use bfsp_core::kernel::Simd;
-use bfsp_core::pace::Pace;
+use bfsp_core::line::{Instance, Solution, Time};
+use bfsp_core::timer::Timer;
 use bfsp_core::tree;
 use proptest::prelude::*;
 
@@ -43,7 +43,7 @@ proptest! {
         for memory in [0, 2000, 1 << 24] {
             let budget = Budget::unlimited();
             budget.offer_solution(&Solution::new(&instance, instance.all_jobs()));
-            tree::prove(&instance, &budget, memory, f64::MAX, &mut Pace::new(&budget, 1));
+            tree::prove(&instance, &budget, memory, f64::MAX, &mut Timer::new(&budget, 1));
             let best = budget.best().unwrap();
             prop_assert_eq!((best.makespan, budget.bound()), (optimum, optimum));
             prop_assert_eq!(instance.makespan(&best.sequence), optimum);

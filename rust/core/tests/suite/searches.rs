@@ -2,8 +2,8 @@
 
 use bfsp_core::algorithms::{Algorithm, cuckoo, dms_pso, hde, tabu};
 use bfsp_core::budget::Budget;
-use bfsp_core::instance::Instance;
 use bfsp_core::kernel::Simd;
+use bfsp_core::line::Instance;
 use bfsp_core::rng::Rng;
 use bfsp_core::{Options, Search};
 use proptest::prelude::*;

@@ -6,11 +6,11 @@
 
 use super::prices::Prices;
 use crate::construct::beam::{Guide, beam};
-use crate::instance::{Instance, Job, Solution};
-use crate::pace::Pace;
+use crate::line::Window;
+use crate::line::{Instance, Job, Solution};
 use crate::rng::Rng;
 use crate::run::Run;
-use crate::window::Window;
+use crate::timer::Timer;
 
 /// The most jobs that a beam takes over as its ending.
 const MAX_ENDING: usize = 30;
@@ -64,7 +64,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    pub fn round(&mut self, width: usize, purpose: Purpose, pace: &mut Pace) -> Vec<Solution> {
+    pub fn round(&mut self, width: usize, purpose: Purpose, timer: &mut Timer) -> Vec<Solution> {
         let Run { budget, team, simd, .. } = self.run;
         let mut tasks: Vec<_> = (0..team.size()).map(|_| self.task(purpose)).collect();
         team.each(&mut tasks, |task| {
@@ -81,11 +81,11 @@ impl<'a> Builder<'a> {
             if side == 1 {
                 solution.sequence.reverse();
             }
-            pace.offer(&solution);
+            timer.offer(&solution);
             solutions.push(solution);
             all_work += work;
         }
-        pace.charge(all_work);
+        timer.charge(all_work);
         solutions
     }
 

@@ -13,10 +13,10 @@ use refine::refine;
 
 use crate::construct::neh::{longest_first, neh};
 use crate::construct::{beam, two_machines};
-use crate::instance::Solution;
-use crate::pace::Pace;
+use crate::line::Solution;
 use crate::rng::Rng;
 use crate::run::Run;
+use crate::timer::Timer;
 use crate::tree;
 
 /// So few that a tree search needs no help.
@@ -26,7 +26,7 @@ const EPOCH_GROWTH: f64 = 16.0;
 const SHORTEST_EPOCH: f64 = 500.0;
 /// In each epoch: the narrow beams that correct the prices, their share of the time for beams,
 /// and the wide beams after them.
-const LESSONS: f64 = 200.0;
+const PRICE_UPDATES: f64 = 200.0;
 const LEARNING_SHARE: f64 = 0.3;
 const WIDE_BEAMS: f64 = 20.0;
 /// Beams that are this far behind the best makespan lose a third of their time.
@@ -38,10 +38,10 @@ const MAX_SEEDS: usize = 256;
 
 pub fn search(run: Run, memory: usize) {
     let mut auto = Auto::new(run, memory);
-    let end = auto.pace.end();
+    let end = auto.timer.end();
     if run.instance.jobs() <= FEW_JOBS {
         auto.prove_until(end);
-    } else if auto.pace.seconds(tree::table_work(run.instance)) < end / 8.0 {
+    } else if auto.timer.seconds(tree::table_work(run.instance)) < end / 8.0 {
         auto.improve_briefly();
         auto.prove_until(end / 2.0);
     }
@@ -51,7 +51,7 @@ pub fn search(run: Run, memory: usize) {
 pub struct Auto<'a> {
     run: Run<'a>,
     memory: usize,
-    pace: Pace<'a>,
+    timer: Timer<'a>,
     rng: Rng,
     builder: Builder<'a>,
     /// What the last round of beams took, divided by its width.
@@ -65,33 +65,33 @@ impl<'a> Auto<'a> {
     /// Finds the first solutions, which for two machines is the optimum.
     pub fn new(run: Run<'a>, memory: usize) -> Self {
         let Run { instance, budget, team, .. } = run;
-        let pace = Pace::new(budget, team.size());
-        pace.offer(&Solution::new(instance, instance.all_jobs()));
+        let timer = Timer::new(budget, team.size());
+        timer.offer(&Solution::new(instance, instance.all_jobs()));
         if instance.machines() == 2 {
             let optimum = two_machines::optimum(instance);
             budget.prove(optimum.makespan);
-            pace.offer(&optimum);
+            timer.offer(&optimum);
         }
         let mut rng = Rng::new(run.seed);
         let builder = Builder::new(run, rng.split());
         let mut auto = Self {
             run,
             memory,
-            pace,
+            timer,
             rng,
             builder,
             seconds_per_width: 0.0,
             shortest_epoch: 0.0,
             beams_behind: 0.0,
         };
-        if auto.pace.before(f64::MAX) {
+        if auto.timer.before(f64::MAX) {
             auto.build(1, Purpose::Learn);
         }
         // On a few kinds of line, such as one with a strong bottleneck, NEH beats a narrow beam.
         let neh_work = (instance.jobs() * instance.times().len()) as u64;
-        if auto.pace.before(auto.pace.end() - 10.0 * auto.pace.seconds(neh_work as f64)) {
-            auto.pace.offer(&neh(&mut *run.evaluator(), &longest_first(instance), budget));
-            auto.pace.charge(neh_work);
+        if auto.timer.before(auto.timer.end() - 10.0 * auto.timer.seconds(neh_work as f64)) {
+            auto.timer.offer(&neh(&mut *run.evaluator(), &longest_first(instance), budget));
+            auto.timer.charge(neh_work);
         }
         auto.shortest_epoch = (SHORTEST_EPOCH * auto.seconds_per_width).max(0.02);
         auto
@@ -101,19 +101,19 @@ impl<'a> Auto<'a> {
     pub fn improve_briefly(&mut self) {
         let (jobs, machines) = (self.run.instance.jobs(), self.run.instance.machines());
         if jobs > FEW_JOBS {
-            let enough = self.pace.seconds(500.0 * (jobs.pow(3) * machines) as f64);
-            self.epoch(self.pace.now() + enough.min(self.pace.end() / 4.0));
+            let enough = self.timer.seconds(500.0 * (jobs.pow(3) * machines) as f64);
+            self.epoch(self.timer.now() + enough.min(self.timer.end() / 4.0));
         }
     }
 
     pub fn prove_until(&mut self, deadline: f64) {
-        if self.pace.before(deadline) {
-            tree::prove(self.run.instance, self.run.budget, self.memory, deadline, &mut self.pace);
+        if self.timer.before(deadline) {
+            tree::prove(self.run.instance, self.run.budget, self.memory, deadline, &mut self.timer);
         }
     }
 
     pub fn improve_to_the_end(&mut self) {
-        let (start, end) = (self.pace.now(), self.pace.end());
+        let (start, end) = (self.timer.now(), self.timer.end());
         let lengths =
             std::iter::successors(Some(end - start), |length| Some(length / EPOCH_GROWTH));
         let early: Vec<_> =
@@ -121,27 +121,27 @@ impl<'a> Auto<'a> {
         for length in early.into_iter().rev() {
             self.epoch(start + length);
         }
-        while self.pace.before(f64::MAX) {
-            self.epoch(end.max(self.pace.now() + 0.001));
+        while self.timer.before(f64::MAX) {
+            self.epoch(end.max(self.timer.now() + 0.001));
         }
     }
 
     fn epoch(&mut self, deadline: f64) {
         let Run { instance, budget, team, .. } = self.run;
-        let (start, jobs, threads) = (self.pace.now(), instance.jobs() as f64, team.size() as f64);
+        let (start, jobs, threads) = (self.timer.now(), instance.jobs() as f64, team.size() as f64);
         // Beams win on many jobs, unless the last epoch showed that they don't on this line.
         let behind = self.beams_behind / FAR_BEHIND;
         let trust = 0.3 + 0.7 / (1.0 + behind * behind);
         let for_beams = (deadline - start) * (jobs / 250.0).clamp(0.1, 0.85) * trust;
 
-        let (learned, mut rounds) = (start + LEARNING_SHARE * for_beams, LESSONS / threads);
-        while self.pace.before(learned) {
+        let (learned, mut rounds) = (start + LEARNING_SHARE * for_beams, PRICE_UPDATES / threads);
+        while self.timer.before(learned) {
             self.build(self.width_for(learned, rounds.max(4.0)).max(NARROWEST), Purpose::Learn);
             rounds -= 1.0;
         }
         let (built, mut seeds) = (start + for_beams, Vec::new());
         let mut rounds = (WIDE_BEAMS / threads).ceil();
-        while self.pace.before(built - self.seconds_per_width) {
+        while self.timer.before(built - self.seconds_per_width) {
             let width = self.width_for(built, rounds.max(1.0));
             rounds -= 1.0;
             if rounds < 0.0 && width < self.widest() {
@@ -158,24 +158,24 @@ impl<'a> Auto<'a> {
             seeds,
             self.memory,
             deadline,
-            &mut self.pace,
+            &mut self.timer,
         );
-        if let Some(makespan) = best_beam.filter(|_| self.pace.before(f64::MAX)) {
+        if let Some(makespan) = best_beam.filter(|_| self.timer.before(f64::MAX)) {
             let scale = (jobs * instance.spread()).max(1.0);
             self.beams_behind = (makespan - budget.makespan()) as f64 / scale;
         }
     }
 
     fn build(&mut self, width: usize, purpose: Purpose) -> Vec<Solution> {
-        let (started, width) = (self.pace.now(), width.min(self.widest()));
-        let solutions = self.builder.round(width, purpose, &mut self.pace);
-        self.seconds_per_width = (self.pace.now() - started) / width as f64;
+        let (started, width) = (self.timer.now(), width.min(self.widest()));
+        let solutions = self.builder.round(width, purpose, &mut self.timer);
+        self.seconds_per_width = (self.timer.now() - started) / width as f64;
         solutions
     }
 
     /// The width at which this many rounds end at `deadline`.
     fn width_for(&self, deadline: f64, rounds: f64) -> usize {
-        ((deadline - self.pace.now()) / rounds / self.seconds_per_width) as usize
+        ((deadline - self.timer.now()) / rounds / self.seconds_per_width) as usize
     }
 
     fn widest(&self) -> usize {

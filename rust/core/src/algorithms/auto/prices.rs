@@ -2,7 +2,7 @@
 //!
 //! Without prices a beam uses up the jobs that fit anywhere, and is left with the awkward ones.
 
-use crate::instance::{Instance, Job};
+use crate::line::{Instance, Job};
 use crate::rng::Rng;
 
 /// The noise on a price and the first correction of it, in spreads of the instance.
@@ -13,11 +13,11 @@ const RATE_HALVED_AFTER: f64 = 20.0;
 const LATENESS_POWER: f64 = 12.0;
 
 pub struct Prices {
-    /// In the instance's units, as they stand after the last lesson; and a running mean of that.
+    /// In the instance's units, as they stand after the last update; and a running mean of that.
     latest: Vec<f64>,
     settled: Vec<f64>,
     spread: f64,
-    lessons: usize,
+    updates: usize,
 }
 
 impl Prices {
@@ -31,7 +31,7 @@ impl Prices {
                 / loads.len() as f64
         };
         let latest: Vec<_> = instance.times().chunks(loads.len()).map(price).collect();
-        Self { settled: latest.clone(), latest, spread: instance.spread(), lessons: 0 }
+        Self { settled: latest.clone(), latest, spread: instance.spread(), updates: 0 }
     }
 
     /// The prices of `jobs`, with enough noise that no two beams are the same.
@@ -43,16 +43,16 @@ impl Prices {
 
     /// Raises the prices of the jobs that a beam left to the last, so that they get placed sooner.
     pub fn learn(&mut self, order: &[Job]) {
-        let lessons = self.lessons as f64;
-        self.lessons += 1;
-        let rate = FIRST_RATE * self.spread / (1.0 + lessons / RATE_HALVED_AFTER);
+        let updates = self.updates as f64;
+        self.updates += 1;
+        let rate = FIRST_RATE * self.spread / (1.0 + updates / RATE_HALVED_AFTER);
         for (position, &job) in order.iter().enumerate() {
             let lateness = (position as f64 + 0.5) / order.len() as f64;
             self.latest[job as usize] +=
                 rate * (libm::pow(lateness, LATENESS_POWER) - 1.0 / (LATENESS_POWER + 1.0));
         }
         for (settled, latest) in self.settled.iter_mut().zip(&self.latest) {
-            *settled += (latest - *settled) / (1.0 + lessons / 3.0);
+            *settled += (latest - *settled) / (1.0 + updates / 3.0);
         }
     }
 }

@@ -1,31 +1,31 @@
 //! The memetic search, on the whole sequence or, if that is too long for the time, on windows of it.
 
 use crate::improve::evolution::{evolve, insertion_work};
-use crate::instance::{Instance, Solution};
-use crate::kernel::fleet::Fleet;
-use crate::pace::Pace;
+use crate::kernel::blocking::batch::Batch;
+use crate::line::Window;
+use crate::line::{Instance, Solution};
 use crate::rng::Rng;
 use crate::run::Run;
-use crate::window::Window;
+use crate::timer::Timer;
 
 const MIN_WINDOW: usize = 12;
 const MAX_WINDOW: usize = 600;
-/// A larger fleet is too far out of the cache.
-const MAX_FLEET_BYTES: usize = 3_500_000;
+/// A larger batch is too far out of the cache.
+const MAX_BATCH_BYTES: usize = 3_500_000;
 /// A window needs time to take each of its jobs out and put it back this often.
 const VISITS: f64 = 15.0;
 
 /// Improves on the budget's best solution until `deadline`. `seeds` are other good ones.
-pub fn refine(run: Run, mut seeds: Vec<Solution>, memory: usize, deadline: f64, pace: &mut Pace) {
+pub fn refine(run: Run, mut seeds: Vec<Solution>, memory: usize, deadline: f64, timer: &mut Timer) {
     let Run { instance, budget, team, .. } = run;
-    if !pace.before(deadline) {
+    if !timer.before(deadline) {
         return;
     }
-    let seconds = deadline - pace.now();
-    let size = window_size(instance, seconds, memory / team.size(), pace);
+    let seconds = deadline - timer.now();
+    let size = window_size(instance, seconds, memory / team.size(), timer);
     if size == instance.jobs() {
         seeds.extend(budget.best());
-        return evolve(run, &seeds, deadline, pace, &mut |pace, best| pace.offer(best));
+        return evolve(run, &seeds, deadline, timer, &mut |timer, best| timer.offer(best));
     }
 
     let mut rng = Rng::new(run.seed);
@@ -37,27 +37,27 @@ pub fn refine(run: Run, mut seeds: Vec<Solution>, memory: usize, deadline: f64, 
         .collect();
     rng.shuffle(&mut starts);
     for (done, &start) in starts.iter().enumerate() {
-        let Some(best) = budget.best().filter(|_| pace.before(deadline)) else { return };
+        let Some(best) = budget.best().filter(|_| timer.before(deadline)) else { return };
         let window = Window::new(instance, best.sequence, start..start + size);
-        pace.charge(2 * instance.times().len() as u64);
+        timer.charge(2 * instance.times().len() as u64);
         let part = &window.instance;
-        let until = pace.now() + (deadline - pace.now()) / (starts.len() - done) as f64;
-        let mut found = |pace: &Pace, best: &Solution| {
+        let until = timer.now() + (deadline - timer.now()) / (starts.len() - done) as f64;
+        let mut found = |timer: &Timer, best: &Solution| {
             if best.makespan + window.offset < budget.makespan() {
-                pace.offer(&window.expand(best));
+                timer.offer(&window.expand(best));
             }
         };
         let run = Run { instance: part, seed: rng.bits(), ..run };
-        evolve(run, &[Solution::new(part, part.all_jobs())], until, pace, &mut found);
+        evolve(run, &[Solution::new(part, part.all_jobs())], until, timer, &mut found);
     }
 }
 
-fn window_size(instance: &Instance, seconds: f64, memory: usize, pace: &Pace) -> usize {
+fn window_size(instance: &Instance, seconds: f64, memory: usize, timer: &Timer) -> usize {
     let jobs = instance.jobs();
-    let fits = (memory.min(MAX_FLEET_BYTES) / Fleet::bytes(0, instance.machines()))
+    let fits = (memory.min(MAX_BATCH_BYTES) / Batch::bytes(0, instance.machines()))
         .clamp(MIN_WINDOW, MAX_WINDOW);
     // An insertion costs in proportion to the window, and the visits to all windows to the jobs.
-    let affordable = (seconds / pace.seconds(VISITS * insertion_work(instance) as f64)) as usize;
+    let affordable = (seconds / timer.seconds(VISITS * insertion_work(instance) as f64)) as usize;
     if jobs <= fits && jobs <= (2 * affordable).max(5 * MIN_WINDOW) {
         jobs
     } else {

@@ -2,9 +2,9 @@
 
 use super::levy::Levy;
 use crate::improve::operators;
-use crate::instance::Solution;
 use crate::kernel::Evaluator;
 use crate::keys::Point;
+use crate::line::Solution;
 use crate::rng::Rng;
 use crate::run::Run;
 

@@ -7,9 +7,9 @@ mod model;
 use model::Model;
 
 use crate::budget::Budget;
-use crate::instance::{Instance, Job, Solution};
 use crate::kernel::Simd;
-use crate::kernel::frontier::{Child, MAX_SCORE, MAX_STATES, States, WORD, follow};
+use crate::kernel::blocking::frontier::{Child, MAX_SCORE, MAX_STATES, States, WORD, follow};
+use crate::line::{Instance, Job, Solution};
 use crate::rng::mix;
 
 /// The most jobs that a beam can order.

@@ -3,9 +3,9 @@
 //! The rounding only guides the search. Every makespan is computed from the true times.
 
 use super::Guide;
-use crate::instance::{Instance, Job, Time};
 use crate::kernel::Simd;
-use crate::kernel::frontier::{Entry, Frontier};
+use crate::kernel::blocking::frontier::{Entry, Frontier};
+use crate::line::{Instance, Job, Time};
 use crate::rng::mix;
 
 const MAX_TIME: f64 = 4000.0;
@@ -26,7 +26,7 @@ pub struct Model {
     pub surcharges: Vec<u16>,
     times: Vec<u16>,
     /// The first of the jobs with the same times.
-    families: Vec<usize>,
+    first_twins: Vec<usize>,
 }
 
 impl Model {
@@ -36,7 +36,7 @@ impl Model {
         let cap = (OUTLIER * instance.times().iter().map(|&time| time as f64).sum::<f64>()
             / busy as f64) as Time;
         let capped = |job| instance.job(job).iter().map(move |&time| time.min(cap));
-        let groups = instance.families();
+        let groups = instance.twins();
         let jobs = groups.concat();
         let longest = instance.times().iter().copied().fold(1, Time::max).min(cap.max(1));
         let total = jobs.iter().map(|&job| capped(job).sum()).fold(1, Time::max);
@@ -53,20 +53,20 @@ impl Model {
         let weights: Vec<_> =
             guide.weights.iter().map(|weight| (weight / sum * 65535.0) as u16).collect();
 
-        let (mut surcharges, mut families) = (Vec::new(), Vec::new());
-        for family in &groups {
-            let first = families.len();
+        let (mut surcharges, mut first_twins) = (Vec::new(), Vec::new());
+        for group in &groups {
+            let first = first_twins.len();
             let row = times[first * machines..].iter().zip(&weights);
             let work = row.map(|(&time, &weight)| f64::from(time) * f64::from(weight)).sum::<f64>()
                 / 65536.0;
-            let price = family.iter().map(|&job| guide.prices[job as usize]).sum::<f64>()
-                / family.len() as f64;
+            let price = group.iter().map(|&job| guide.prices[job as usize]).sum::<f64>()
+                / group.len() as f64;
             let surcharge =
                 (BASE_SURCHARGE - work - price * scale).clamp(0.0, 2.0 * BASE_SURCHARGE);
-            surcharges.resize(first + family.len(), surcharge as u16);
-            families.resize(first + family.len(), first);
+            surcharges.resize(first + group.len(), surcharge as u16);
+            first_twins.resize(first + group.len(), first);
         }
-        Self { machines, scale, weights, jobs, surcharges, times, families }
+        Self { machines, scale, weights, jobs, surcharges, times, first_twins }
     }
 
     pub fn times(&self, job: usize) -> &[u16] {
@@ -86,11 +86,11 @@ impl Model {
 
     /// `slots` holds jobs of the model, in rising order.
     pub fn frontier(&self, simd: Simd, slots: &[u16]) -> Frontier {
-        let family = |slot: usize| self.families[usize::from(slots[slot])];
+        let group = |slot: usize| self.first_twins[usize::from(slots[slot])];
         let entries = slots.iter().enumerate().map(|(slot, &job)| Entry {
             times: self.times(job.into()),
             surcharge: self.surcharges[usize::from(job)],
-            is_twin: slot > 0 && family(slot) == family(slot - 1),
+            is_twin: slot > 0 && group(slot) == group(slot - 1),
         });
         Frontier::new(simd, &self.weights, entries)
     }

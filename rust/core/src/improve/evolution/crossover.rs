@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::population::Member;
-use crate::instance::Job;
 use crate::kernel::Evaluator;
+use crate::line::Job;
 use crate::rng::Rng;
 
 /// The most places at which a loop is tried open.

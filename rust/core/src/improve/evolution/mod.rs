@@ -3,20 +3,20 @@
 //! The members must differ by a distance that falls to nothing by the deadline, so the population
 //! neither converges early nor is still spread out when the time is up.
 
+mod breeder;
 mod crossover;
-mod nursery;
 mod population;
 mod ruin;
 
-use nursery::Nursery;
-pub use nursery::insertion_work;
+use breeder::Breeder;
+pub use breeder::insertion_work;
 use population::Population;
 
-use crate::instance::Solution;
-use crate::kernel::fleet::{MOST_RUINED, SIZE};
-use crate::pace::Pace;
+use crate::kernel::blocking::batch::{MOST_RUINED, SIZE};
+use crate::line::Solution;
 use crate::rng::Rng;
 use crate::run::Run;
+use crate::timer::Timer;
 
 /// Each child gets this many rounds of ruin and recreate, and fewer if generations would be scarce.
 const MIN_ROUNDS: f64 = 8.0;
@@ -35,16 +35,16 @@ pub fn evolve(
     run: Run,
     seeds: &[Solution],
     deadline: f64,
-    pace: &mut Pace,
-    found: &mut dyn FnMut(&Pace, &Solution),
+    timer: &mut Timer,
+    found: &mut dyn FnMut(&Timer, &Solution),
 ) {
     let Run { instance, budget, team, simd, seed } = run;
-    let (mut rng, jobs, start) = (Rng::new(seed), instance.jobs() as f64, pace.now());
-    let mut nurseries: Vec<_> =
-        (0..team.size()).map(|_| Nursery::new(instance, simd, budget, rng.split())).collect();
+    let (mut rng, jobs, start) = (Rng::new(seed), instance.jobs() as f64, timer.now());
+    let mut breeders: Vec<_> =
+        (0..team.size()).map(|_| Breeder::new(instance, simd, budget, rng.split())).collect();
 
     let round_work = (1 + MOST_RUINED) as f64 / 2.0 * insertion_work(instance) as f64;
-    let all_rounds = (deadline - start) / pace.seconds(round_work);
+    let all_rounds = (deadline - start) / timer.seconds(round_work);
     let rounds = (all_rounds / MIN_GENERATIONS).clamp(MIN_ROUNDS, MAX_ROUNDS);
     let children = all_rounds / rounds * (SIZE * team.size()) as f64;
     let size = (SIZE_FACTOR * (children / jobs).sqrt()).clamp(MIN_SIZE, MAX_SIZE) as usize;
@@ -53,21 +53,21 @@ pub fn evolve(
     let mut population = Population::new(instance);
     seeds.iter().for_each(|seed| population.add(seed.clone()));
     let mut born = 0;
-    while pace.before(deadline) {
-        team.each(&mut nurseries, |nursery| match born {
-            0 => nursery.adopt(seeds, rounds),
-            _ if population.members.len() < size => nursery.found(rounds),
-            _ => nursery.breed(&population.members, rounds),
+    while timer.before(deadline) {
+        team.each(&mut breeders, |breeder| match born {
+            0 => breeder.adopt(seeds, rounds),
+            _ if population.members.len() < size => breeder.found(rounds),
+            _ => breeder.breed(&population.members, rounds),
         });
         born += 1;
         let mut work = 0;
-        for nursery in &mut nurseries {
-            work += std::mem::take(&mut nursery.work);
-            nursery.children.drain(..).for_each(|child| population.add(child));
+        for breeder in &mut breeders {
+            work += std::mem::take(&mut breeder.work);
+            breeder.children.drain(..).for_each(|child| population.add(child));
         }
-        let left = ((deadline - pace.now()) / (deadline - start)).max(0.0);
+        let left = ((deadline - timer.now()) / (deadline - start)).max(0.0);
         work += population.select(size, 1 + (FIRST_DISTANCE * jobs * left) as usize);
-        found(pace, &population.members[0].solution);
-        pace.charge(work);
+        found(timer, &population.members[0].solution);
+        timer.charge(work);
     }
 }

@@ -1,6 +1,6 @@
 //! The sequences that breed, kept apart from one another.
 
-use crate::instance::{Instance, Job, Solution};
+use crate::line::{Instance, Job, Solution};
 
 pub struct Member {
     pub solution: Solution,
@@ -22,29 +22,29 @@ impl Member {
 pub struct Population {
     /// The best first, after `select`.
     pub members: Vec<Member>,
-    families: Vec<Vec<Job>>,
-    family_of: Vec<usize>,
+    twins: Vec<Vec<Job>>,
+    group_of: Vec<usize>,
 }
 
 impl Population {
     pub fn new(instance: &Instance) -> Self {
-        let families = instance.families();
-        let mut family_of = vec![0; instance.jobs()];
-        for (family, jobs) in families.iter().enumerate() {
-            jobs.iter().for_each(|&job| family_of[job as usize] = family);
+        let twins = instance.twins();
+        let mut group_of = vec![0; instance.jobs()];
+        for (group, jobs) in twins.iter().enumerate() {
+            jobs.iter().for_each(|&job| group_of[job as usize] = group);
         }
-        Self { members: Vec::new(), families, family_of }
+        Self { members: Vec::new(), twins, group_of }
     }
 
     pub fn add(&mut self, mut solution: Solution) {
         // Equal jobs go in one fixed order, or their shuffles would pass for different sequences.
-        let mut used = vec![0; self.families.len()];
+        let mut used = vec![0; self.twins.len()];
         let end = solution.sequence.len();
         let (mut next, mut previous) = (vec![end as u16; end + 1], end);
         for job in &mut solution.sequence {
-            let family = self.family_of[*job as usize];
-            *job = self.families[family][used[family]];
-            used[family] += 1;
+            let group = self.group_of[*job as usize];
+            *job = self.twins[group][used[group]];
+            used[group] += 1;
             (next[previous], previous) = (*job as u16, *job as usize);
         }
         self.members.push(Member { solution, next });
@@ -55,7 +55,7 @@ impl Population {
     pub fn select(&mut self, size: usize, distance: usize) -> u64 {
         self.members.sort_by_key(|member| member.solution.makespan);
         let mut waiting: Vec<_> = self.members.drain(..).map(|member| (distance, member)).collect();
-        let work = waiting.len() * size * (self.family_of.len() / 8 + 8);
+        let work = waiting.len() * size * (self.group_of.len() / 8 + 8);
         while self.members.len() < size && !waiting.is_empty() {
             let farthest = waiting.iter().map(|entry| entry.0).max();
             let index = waiting.iter().position(|entry| Some(entry.0) == farthest).unwrap_or(0);

@@ -5,7 +5,7 @@
 
 use super::crossover::random_run;
 use super::population::Member;
-use crate::kernel::fleet::{Fleet, MOST_RUINED, Ruin, SIZE};
+use crate::kernel::blocking::batch::{Batch, MOST_RUINED, Ruin, SIZE};
 use crate::rng::Rng;
 
 /// The chance that the jobs lie in runs, and that a run is laid over a seam.
@@ -15,8 +15,8 @@ const AT_SEAM: f64 = 0.9;
 const REACH: usize = 50;
 
 /// `hosts` has one for each lane, or none if the children have no parents.
-pub fn choose(fleet: &Fleet, hosts: &[&Member], rng: &mut Rng) -> Ruin {
-    let len = fleet.jobs();
+pub fn choose(batch: &Batch, hosts: &[&Member], rng: &mut Rng) -> Ruin {
+    let len = batch.jobs();
     let count = rng.between(1, MOST_RUINED).min(len);
     let lengths = run_lengths(count, rng);
     let mut ruin = Ruin { count, positions: [[0; MOST_RUINED]; SIZE] };
@@ -25,7 +25,7 @@ pub fn choose(fleet: &Fleet, hosts: &[&Member], rng: &mut Rng) -> Ruin {
         for &length in &lengths {
             let mut position = match hosts.get(lane) {
                 Some(host) if rng.chance(AT_SEAM) => {
-                    let seam = next_seam(fleet, lane, host, rng.below(len + 1));
+                    let seam = next_seam(batch, lane, host, rng.below(len + 1));
                     (seam + rng.below(length + 1)).saturating_sub(length)
                 }
                 _ => random_run(len, length, rng).start,
@@ -62,9 +62,9 @@ fn run_lengths(mut left: usize, rng: &mut Rng) -> Vec<usize> {
 }
 
 /// The first position from `position` on, round the ends, that has a seam before it.
-fn next_seam(fleet: &Fleet, lane: usize, host: &Member, mut position: usize) -> usize {
-    let end = fleet.jobs();
-    let job_at = |position| if position < end { fleet.job(lane, position) as usize } else { end };
+fn next_seam(batch: &Batch, lane: usize, host: &Member, mut position: usize) -> usize {
+    let end = batch.jobs();
+    let job_at = |position| if position < end { batch.job(lane, position) as usize } else { end };
     let mut before = job_at(position.wrapping_sub(1));
     for _ in 0..REACH {
         let job = job_at(position);

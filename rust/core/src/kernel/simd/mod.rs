@@ -8,9 +8,9 @@ mod x86;
 
 use std::fmt::Debug;
 
-use super::recurrence::Clock;
 use crate::error::Error;
-use crate::instance::Time;
+use crate::line::Time;
+use crate::line::recurrence::Clock;
 
 /// No vector has more lanes, and every lane count divides it.
 pub const MAX_LANES: usize = 32;

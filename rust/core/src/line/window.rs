@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::instance::{Instance, Job, Solution, Time};
+use crate::line::{Instance, Job, Solution, Time};
 
 pub struct Window {
     /// Its jobs are numbered by their place in the part.

@@ -1,6 +1,6 @@
 //! Storage for the kernels: tables with one row for each machine, and aligned scratch vectors.
 
-use super::simd::{Lane, MAX_LANES, Vector};
+use crate::kernel::simd::{Lane, MAX_LANES, Vector};
 
 /// Vectors may be loaded this far before the first column and after the last.
 const OVERHANG: usize = 2 * MAX_LANES;

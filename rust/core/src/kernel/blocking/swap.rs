@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use super::grid::Scratch;
-use super::recurrence::depart;
-use super::simd::{Kernel, Lane, MAX_LANES, Vector};
-use super::tableau::View;
-use super::{lanes_below, set_bits};
-use crate::instance::Time;
+use super::view::View;
+use crate::kernel::simd::{Kernel, Lane, MAX_LANES, Vector};
+use crate::kernel::{lanes_below, set_bits};
+use crate::line::Time;
+use crate::line::recurrence::depart;
 
 /// Finds the leftmost partner whose swap gives at most `limit`. The partners all lie ahead of
 /// the anchor, and `view` is up to date behind the anchor and ahead of it.

@@ -1,4 +1,4 @@
-//! One thread's part of a generation: a fleet of children, bred and then improved side by side.
+//! One thread's part of a generation: a batch of children, bred and then improved side by side.
 
 use std::array::from_fn;
 
@@ -6,25 +6,25 @@ use super::crossover::{assemble, random_run, transplant};
 use super::population::Member;
 use super::ruin;
 use crate::budget::Budget;
-use crate::instance::{Instance, Job, Solution};
-use crate::kernel::fleet::{Fleet, HORIZON, MOST_RUINED, Preference, Ruin, SIZE};
+use crate::kernel::blocking::batch::{Batch, HORIZON, MOST_RUINED, Preference, Ruin, SIZE};
 use crate::kernel::{Evaluator, Simd, evaluator};
+use crate::line::{Instance, Job, Solution};
 use crate::rng::Rng;
 
 /// The annealing's temperature and the noise in choosing a place, in spreads of the instance.
 const TEMPERATURE: f64 = 0.06;
 const NOISE: f64 = 0.04;
-const SNUGNESS: f64 = 0.5;
+const IDLE_WEIGHT: f64 = 0.5;
 /// The share of the children that come from edge assembly; the others get a transplant.
 const EDGE_ASSEMBLY: f64 = 0.75;
 
-pub struct Nursery<'a> {
+pub struct Breeder<'a> {
     instance: &'a Instance,
     budget: &'a Budget,
-    fleet: Fleet,
+    batch: Batch,
     evaluator: Box<dyn Evaluator>,
     rng: Rng,
-    /// In the fleet's units, as are the makespans here.
+    /// In the batch's units, as are the makespans here.
     temperature: f64,
     preference: Preference,
     current: [u16; SIZE],
@@ -41,18 +41,18 @@ pub fn insertion_work(instance: &Instance) -> u64 {
     (8 * (instance.jobs() + 4) * (instance.machines() + 2)) as u64
 }
 
-impl<'a> Nursery<'a> {
+impl<'a> Breeder<'a> {
     pub fn new(instance: &'a Instance, simd: Simd, budget: &'a Budget, rng: Rng) -> Self {
         let (rounded, factor) = instance.rescaled(HORIZON);
         let spread = instance.spread() * factor;
         Self {
             instance,
             budget,
-            fleet: Fleet::new(&rounded, simd),
+            batch: Batch::new(&rounded, simd),
             evaluator: evaluator(instance, simd),
             rng,
             temperature: TEMPERATURE * spread,
-            preference: Preference { snugness: SNUGNESS, noise: (NOISE * spread) as u16 + 1 },
+            preference: Preference { idle_weight: IDLE_WEIGHT, noise: (NOISE * spread) as u16 + 1 },
             current: [0; SIZE],
             least: [0; SIZE],
             sequences: from_fn(|_| instance.all_jobs()),
@@ -100,12 +100,12 @@ impl<'a> Nursery<'a> {
 
     /// Anneals the sequences, and collects each lane's best.
     fn raise(&mut self, hosts: &[&Member], rounds: usize) {
-        self.fleet.load(&self.sequences, &mut self.rng);
+        self.batch.load(&self.sequences, &mut self.rng);
         (self.current, self.least) = ([u16::MAX; SIZE], [u16::MAX; SIZE]);
         // Putting one job back never makes a sequence worse, and tells its makespan.
         self.rebuild(&Ruin { count: 1, positions: [[0; MOST_RUINED]; SIZE] });
         for _ in (0..rounds).take_while(|_| !self.budget.exhausted()) {
-            let ruin = ruin::choose(&self.fleet, hosts, &mut self.rng);
+            let ruin = ruin::choose(&self.batch, hosts, &mut self.rng);
             self.rebuild(&ruin);
         }
         self.work += 15 * insertion_work(self.instance);
@@ -115,7 +115,7 @@ impl<'a> Nursery<'a> {
     }
 
     fn rebuild(&mut self, ruin: &Ruin) {
-        let trials = self.fleet.rebuild(ruin, self.preference);
+        let trials = self.batch.rebuild(ruin, self.preference);
         self.work += ruin.count as u64 * insertion_work(self.instance) + 4000;
         let mut accepted = 0;
         for (lane, (&trial, current)) in trials.iter().zip(&mut self.current).enumerate() {
@@ -129,12 +129,12 @@ impl<'a> Nursery<'a> {
                 accepted |= 1 << lane;
             }
         }
-        self.fleet.keep(accepted);
+        self.batch.keep(accepted);
         for (lane, (&trial, least)) in trials.iter().zip(&mut self.least).enumerate() {
             if trial < *least {
                 *least = trial;
                 for (position, job) in self.sequences[lane].iter_mut().enumerate() {
-                    *job = self.fleet.job(lane, position);
+                    *job = self.batch.job(lane, position);
                 }
             }
         }

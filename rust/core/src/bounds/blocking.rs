@@ -1,8 +1,8 @@
 //! Lower bounds on the makespan, from single machines and from neighbouring pairs of them.
 
 use crate::construct::two_machines;
-use crate::instance::{Instance, Time};
-use crate::kernel::recurrence::{advance, join, retreat};
+use crate::line::recurrence::{advance, join, retreat};
+use crate::line::{Instance, Time};
 
 pub fn lower_bound(instance: &Instance) -> Time {
     let machines = instance.machines();

@@ -3,7 +3,7 @@
 //! Work is counted by formulas that know nothing of the CPU, so such a run repeats anywhere.
 
 use crate::budget::{Budget, StopReason};
-use crate::instance::Solution;
+use crate::line::Solution;
 
 /// Work is in steps, of about a nanosecond on one core with AVX-512.
 const STEPS_PER_SECOND: f64 = 1e9;
@@ -11,13 +11,13 @@ const STEPS_PER_ITERATION: u64 = 1_000_000;
 /// The length of a search with no limit.
 const FOREVER: f64 = 1e9;
 
-pub struct Pace<'a> {
+pub struct Timer<'a> {
     budget: &'a Budget,
     threads: f64,
     steps: u64,
 }
 
-impl<'a> Pace<'a> {
+impl<'a> Timer<'a> {
     pub fn new(budget: &'a Budget, threads: usize) -> Self {
         Self { budget, threads: threads as f64, steps: 0 }
     }

@@ -5,14 +5,14 @@
 //! many jobs, and each puts its own back where it does best.
 
 use super::pack::{Pack, Section};
-use super::recurrence::depart;
-use super::simd::{MAX_LANES, ShortKernel, Shorts, Simd};
-use crate::instance::{Instance, Job, Time};
+use crate::kernel::simd::{MAX_LANES, ShortKernel, Shorts, Simd};
+use crate::line::recurrence::depart;
+use crate::line::{Instance, Job, Time};
 use crate::rng::Rng;
 
 /// The number of sequences, on every SIMD level.
 pub const SIZE: usize = MAX_LANES;
-/// The largest horizon of a fleet's instance. The top bit is room for the terms that break ties.
+/// The largest horizon of a batch's instance. The top bit is room for the terms that break ties.
 pub const HORIZON: Time = i16::MAX as Time;
 
 pub const MOST_RUINED: usize = 6;
@@ -30,12 +30,12 @@ pub struct Ruin {
 pub struct Preference {
     /// The weight, below 0.5, of how far the job pushes the machines back on average. It does not
     /// count for the last job, after which only the makespan is left to matter.
-    pub snugness: f64,
+    pub idle_weight: f64,
     /// The largest random term.
     pub noise: u16,
 }
 
-pub struct Fleet {
+pub struct Batch {
     simd: Simd,
     machines: usize,
     jobs: usize,
@@ -55,7 +55,7 @@ pub struct Fleet {
     random: Pack,
 }
 
-impl Fleet {
+impl Batch {
     /// Panics if the instance's horizon is above `HORIZON`.
     pub fn new(instance: &Instance, simd: Simd) -> Self {
         assert!(instance.horizon() <= HORIZON && instance.jobs() <= usize::from(u16::MAX));
@@ -122,13 +122,13 @@ impl Fleet {
                 holes[rank][lane] = position - rank as u16;
             }
         }
-        self.simd.run_short(Rebuild { fleet: self, holes: &holes[..ruin.count], preference }).0
+        self.simd.run_short(Rebuild { batch: self, holes: &holes[..ruin.count], preference }).0
     }
 
     /// Keeps the last trial of the lanes whose bit is set.
     pub fn keep(&mut self, lanes: u32) {
         if lanes != 0 {
-            self.simd.run_short(Keep { fleet: self, lanes });
+            self.simd.run_short(Keep { batch: self, lanes });
         }
     }
 
@@ -169,7 +169,7 @@ impl Fleet {
         lanes: Section<V>,
         len: usize,
         job: usize,
-        snugness: V,
+        idle_weight: V,
         noise: V,
     ) -> (V, V) {
         let (machines, width) = (self.machines, self.machines + 1);
@@ -200,7 +200,7 @@ impl Fleet {
             }
             // A linear congruential generator in each lane; `part` uses its good, high bits.
             random = random.times(lanes.splat(25173)).plus(lanes.splat(13849));
-            let key = makespan.plus(pushed.part(snugness)).plus(random.part(noise));
+            let key = makespan.plus(pushed.part(idle_weight)).plus(random.part(noise));
             let better = key.below(least);
             least = key.earlier(least);
             place = V::select(better, lanes.splat(position as u16), place);
@@ -288,7 +288,7 @@ fn mask_of<V: Shorts>(lanes: Section<V>, bits: u32) -> V::Mask {
 }
 
 struct Rebuild<'a> {
-    fleet: &'a mut Fleet,
+    batch: &'a mut Batch,
     holes: &'a [Pack],
     preference: Preference,
 }
@@ -298,32 +298,32 @@ impl ShortKernel for Rebuild<'_> {
 
     #[inline(always)]
     unsafe fn run<V: Shorts>(self) -> Pack {
-        let Self { fleet, holes, preference } = self;
-        let snugness = (preference.snugness * 65536.0 / fleet.machines as f64) as u16;
+        let Self { batch, holes, preference } = self;
+        let idle_weight = (preference.idle_weight * 65536.0 / batch.machines as f64) as u16;
         let mut makespans = Pack::default();
         // SAFETY: the caller has `V`.
         for lanes in unsafe { Section::<V>::all() } {
             // With a constant count, the masks stay in registers.
             match holes.len() {
-                1 => fleet.close_up::<V, 1>(lanes, holes),
-                2 => fleet.close_up::<V, 2>(lanes, holes),
-                3 => fleet.close_up::<V, 3>(lanes, holes),
-                4 => fleet.close_up::<V, 4>(lanes, holes),
-                5 => fleet.close_up::<V, 5>(lanes, holes),
-                _ => fleet.close_up::<V, MOST_RUINED>(lanes, holes),
+                1 => batch.close_up::<V, 1>(lanes, holes),
+                2 => batch.close_up::<V, 2>(lanes, holes),
+                3 => batch.close_up::<V, 3>(lanes, holes),
+                4 => batch.close_up::<V, 4>(lanes, holes),
+                5 => batch.close_up::<V, 5>(lanes, holes),
+                _ => batch.close_up::<V, MOST_RUINED>(lanes, holes),
             }
-            for (job, len) in (fleet.jobs - holes.len()..fleet.jobs).enumerate() {
-                let is_last = len + 1 == fleet.jobs;
-                let snugness = if is_last { lanes.zero } else { lanes.splat(snugness) };
+            for (job, len) in (batch.jobs - holes.len()..batch.jobs).enumerate() {
+                let is_last = len + 1 == batch.jobs;
+                let idle_weight = if is_last { lanes.zero } else { lanes.splat(idle_weight) };
                 let noise = lanes.splat(preference.noise);
-                let (place, makespan) = fleet.best_place(lanes, len, job, snugness, noise);
+                let (place, makespan) = batch.best_place(lanes, len, job, idle_weight, noise);
                 if is_last {
                     // Only the lanes that are kept need this insertion carried out.
-                    fleet.last.0 = job;
-                    lanes.set(&mut fleet.last.1, place);
+                    batch.last.0 = job;
+                    lanes.set(&mut batch.last.1, place);
                     lanes.set(&mut makespans, makespan);
                 } else {
-                    fleet.insert(lanes, len, job, place);
+                    batch.insert(lanes, len, job, place);
                 }
             }
         }
@@ -332,7 +332,7 @@ impl ShortKernel for Rebuild<'_> {
 }
 
 struct Keep<'a> {
-    fleet: &'a mut Fleet,
+    batch: &'a mut Batch,
     lanes: u32,
 }
 
@@ -341,7 +341,7 @@ impl ShortKernel for Keep<'_> {
 
     #[inline(always)]
     unsafe fn run<V: Shorts>(self) {
-        let Fleet { machines, jobs, kept, trial, removed, last: (job, place), .. } = self.fleet;
+        let Batch { machines, jobs, kept, trial, removed, last: (job, place), .. } = self.batch;
         let width = *machines + 1;
         let job = &removed[*job * width..][..width];
         // SAFETY: the caller has `V`.

@@ -1,7 +1,7 @@
 //! The problem: processing times, and the state of the line before and after the jobs.
 
 use crate::error::{Error, require};
-use crate::kernel::recurrence::{advance, join, retreat};
+use crate::line::recurrence::{advance, join, retreat};
 
 pub type Time = u64;
 pub type Job = u32;
@@ -160,7 +160,7 @@ impl Instance {
     }
 
     /// The jobs, in groups whose times are the same.
-    pub fn families(&self) -> Vec<Vec<Job>> {
+    pub fn twins(&self) -> Vec<Vec<Job>> {
         let mut jobs = self.all_jobs();
         jobs.sort_by_key(|&job| self.job(job));
         jobs.chunk_by(|&a, &b| self.job(a) == self.job(b)).map(<[Job]>::to_vec).collect()

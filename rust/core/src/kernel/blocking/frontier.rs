@@ -7,8 +7,8 @@
 use std::array::from_fn;
 
 use super::pack::{Pack, Section};
-use super::set_bits;
-use super::simd::{MAX_LANES, ShortKernel, Shorts, Simd};
+use crate::kernel::set_bits;
+use crate::kernel::simd::{MAX_LANES, ShortKernel, Shorts, Simd};
 
 /// The jobs in a word of a state's set of open jobs.
 pub const WORD: usize = MAX_LANES;

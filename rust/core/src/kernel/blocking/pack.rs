@@ -2,7 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
-use super::simd::{MAX_LANES, Shorts};
+use crate::kernel::simd::{MAX_LANES, Shorts};
 
 #[derive(Clone, Copy, Default, Debug, PartialEq, Eq)]
 #[repr(align(64))]

@@ -6,11 +6,11 @@
 use std::ops::Range;
 
 use super::grid::Scratch;
-use super::recurrence::depart;
-use super::simd::{Kernel, Lane, MAX_LANES, Vector};
-use super::tableau::View;
-use super::{Move, Visitor, lanes_below, set_bits};
-use crate::instance::Time;
+use super::view::View;
+use crate::kernel::simd::{Kernel, Lane, MAX_LANES, Vector};
+use crate::kernel::{Move, Visitor, lanes_below, set_bits};
+use crate::line::Time;
+use crate::line::recurrence::depart;
 
 /// Visits the moves in the direction of `view`, which is wholly up to date, and returns the limit.
 pub struct Moves<'a, T> {

@@ -5,28 +5,14 @@ use std::ops::Range;
 use super::grid::{Grid, Rows, Scratch};
 use super::insertion::Insertions;
 use super::moves::Moves;
-use super::recurrence::depart;
-use super::simd::{Lane, Simd};
 use super::swap::Swaps;
-use super::{Direction, Evaluator, Visitor};
-use crate::instance::{Instance, Job, Time};
+use super::view::{Direction, View};
+use crate::kernel::simd::{Lane, Simd};
+use crate::kernel::{Evaluator, Visitor};
+use crate::line::recurrence::depart;
+use crate::line::{Instance, Job, Time};
 
-/// The tables as a job travelling in one direction meets them: for the left, the mirrored problem.
-#[derive(Clone, Copy)]
-pub struct View<T> {
-    pub machines: usize,
-    pub len: isize,
-    /// From a position to the next in the direction of travel.
-    pub step: isize,
-    /// The times of the job at each position.
-    pub times: Rows<T>,
-    /// The head of the jobs behind each position.
-    pub behind: Rows<T>,
-    /// The tail of the jobs ahead of each position.
-    pub ahead: Rows<T>,
-}
-
-pub struct Tableau<T> {
+pub struct HeadsAndTails<T> {
     simd: Simd,
     machines: usize,
     capacity: usize,
@@ -46,7 +32,7 @@ pub struct Tableau<T> {
     scratch: Scratch,
 }
 
-impl<T: Lane> Tableau<T> {
+impl<T: Lane> HeadsAndTails<T> {
     pub fn new(instance: &Instance, simd: Simd) -> Self {
         assert!(instance.horizon() < T::NEVER.into(), "the lanes are too narrow");
         let (machines, capacity) = (instance.machines(), instance.jobs());
@@ -179,7 +165,7 @@ unsafe fn extend<'a, T: Lane>(
     }
 }
 
-impl<T: Lane> Evaluator for Tableau<T> {
+impl<T: Lane> Evaluator for HeadsAndTails<T> {
     fn lanes(&self) -> usize {
         self.simd.lanes::<T>()
     }

@@ -1,11 +1,11 @@
 //! Putting a job, or a block of them, into a sequence, with a different place in each lane.
 
 use super::grid::Scratch;
-use super::recurrence::depart;
-use super::simd::{Kernel, Lane, MAX_LANES, Vector};
-use super::tableau::View;
-use super::{lanes_below, set_bits};
-use crate::instance::Time;
+use super::view::View;
+use crate::kernel::simd::{Kernel, Lane, MAX_LANES, Vector};
+use crate::kernel::{lanes_below, set_bits};
+use crate::line::Time;
+use crate::line::recurrence::depart;
 
 /// Finds the first of the best places. `view` looks right and is wholly up to date.
 pub struct Insertions<'a, T> {

@@ -1,0 +1,5 @@
+//! Lower bounds.
+
+mod blocking;
+
+pub use blocking::lower_bound;

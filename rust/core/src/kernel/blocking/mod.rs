@@ -1,0 +1,13 @@
+//! The kernels of the plain line: no buffers, single stations, no changeovers, and the makespan.
+
+pub mod batch;
+pub mod frontier;
+mod grid;
+mod heads_and_tails;
+mod insertion;
+mod moves;
+mod pack;
+mod swap;
+mod view;
+
+pub(super) use heads_and_tails::HeadsAndTails;
