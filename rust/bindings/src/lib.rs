@@ -1,33 +1,32 @@
 //! The extension `bfsp._core`: conversion, releasing the GIL, signals and progress.
 
+mod line;
 mod request;
 mod watch;
+
+use std::sync::Arc;
 
 use bfsp_core::budget::Budget;
 use bfsp_core::construct::neh::{longest_first, neh};
 use bfsp_core::error::Error;
 use bfsp_core::improve::operators::descend;
 use bfsp_core::kernel::{Evaluator, Simd, evaluator};
-use bfsp_core::line::{Instance, Job, Solution, Time};
-use numpy::{PyArray1, PyReadonlyArray2};
+use bfsp_core::line::{Cost, Instance, Job, Solution, Time};
+use line::{Array, cells, shape};
+use numpy::PyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 use watch::watch;
 
 fn refused(error: Error) -> PyErr {
     PyValueError::new_err(error.0)
 }
 
-/// The cells row by row, whatever the array's layout in memory.
-fn cells<T: TryFrom<i64>>(table: &PyReadonlyArray2<i64>, what: &str) -> PyResult<Vec<T>> {
-    let convert = |&cell: &i64| {
-        T::try_from(cell)
-            .map_err(|_| PyValueError::new_err(format!("{cell} is not a valid {what}")))
-    };
-    table.as_array().iter().map(convert).collect()
-}
-
-type Outcome = (Vec<Job>, Time, Time, &'static str, u64, Vec<(u64, f64, Time)>);
+/// An iteration, its seconds, a value and a makespan.
+type TracePoint = (u64, f64, u64, Time);
+/// The sequence, its value and makespan, the bound, why it ended, the iterations and the trace.
+type Outcome = (Vec<Job>, u64, Time, u64, &'static str, u64, Vec<TracePoint>);
 
 /// An instance, and the SIMD level to work on it with.
 #[pyclass(frozen, module = "bfsp._core")]
@@ -39,67 +38,98 @@ struct Line {
 #[pymethods]
 impl Line {
     #[new]
-    fn new(ticks: PyReadonlyArray2<i64>, simd: &str) -> PyResult<Self> {
-        let machines = ticks.as_array().ncols();
-        let instance = Instance::new(cells(&ticks, "time")?, machines).map_err(refused)?;
+    #[pyo3(signature = (ticks, simd, *, objective = "makespan", **features))]
+    fn new(
+        ticks: Array,
+        simd: &str,
+        objective: &str,
+        features: Option<&Bound<PyDict>>,
+    ) -> PyResult<Self> {
+        let instance = line::instance(&ticks, objective, features)?;
         Ok(Self { instance, simd: Simd::named(simd).map_err(refused)? })
     }
 
-    fn solve(&self, request: &Bound<PyAny>, poll: &Bound<PyAny>) -> PyResult<Outcome> {
-        let search = request::search(&self.instance, self.simd, request)?;
+    fn search(&self, request: &Bound<PyAny>, poll: &Bound<PyAny>) -> PyResult<Outcome> {
+        let search = Arc::new(request::search(&self.instance, self.simd, request)?);
         let reason = watch(&search, poll)?;
-        let best = search.best().ok_or_else(|| PyValueError::new_err("no solution was found"))?;
+        let Solution { cost, sequence } =
+            search.best().ok_or_else(|| PyValueError::new_err("no solution was found"))?;
         let trace = search.trace().into_iter();
-        let trace = trace.map(|point| (point.iteration, point.seconds, point.makespan)).collect();
-        Ok((best.sequence, best.makespan, search.bound(), reason, search.iterations(), trace))
+        let trace = trace.map(|at| (at.iteration, at.seconds, at.cost.value, at.cost.makespan));
+        let (bound, iterations) = (search.bound(), search.iterations());
+        Ok((sequence, cost.value, cost.makespan, bound, reason, iterations, trace.collect()))
     }
 
-    fn makespans<'py>(
+    // OLD-BEGIN
+    #[allow(clippy::type_complexity)]
+    fn solve(
         &self,
-        py: Python<'py>,
-        sequences: PyReadonlyArray2<i64>,
-    ) -> PyResult<Bound<'py, PyArray1<i64>>> {
-        let (rows, len) = sequences.as_array().dim();
-        let jobs: Vec<Job> = cells(&sequences, "job index")?;
-        let makespan = |row: usize| {
-            let sequence = &jobs[row * len..][..len];
-            let placed = |error| Error(format!("sequence {row}: {error}"));
-            self.instance.check_partial(sequence).map_err(placed)?;
-            Ok(self.instance.makespan(sequence) as i64)
-        };
-        let makespans = py.detach(|| (0..rows).map(makespan).collect::<Result<_, Error>>());
-        Ok(PyArray1::from_vec(py, makespans.map_err(refused)?))
+        request: &Bound<PyAny>,
+        poll: &Bound<PyAny>,
+    ) -> PyResult<(Vec<Job>, u64, u64, &'static str, u64, Vec<(u64, f64, u64)>)> {
+        let adapt =
+            poll.py().eval(c"lambda poll: lambda n: poll(n and (n[0], n[1], n[3]))", None, None)?;
+        let o = self.search(request, &adapt.call1((poll,))?)?;
+        Ok((o.0, o.1, o.3, o.4, o.5, o.6.into_iter().map(|p| (p.0, p.1, p.2)).collect()))
+    }
+    // OLD-END
+
+    fn makespans<'py>(&self, sequences: Array<'py>) -> PyResult<Bound<'py, PyArray1<i64>>> {
+        self.price(sequences, |cost| cost.makespan)
     }
 
-    fn best_insertion(&self, py: Python, sequence: Vec<Job>, job: Job) -> PyResult<(usize, Time)> {
+    fn values<'py>(&self, sequences: Array<'py>) -> PyResult<Bound<'py, PyArray1<i64>>> {
+        self.price(sequences, |cost| cost.value)
+    }
+
+    fn best_insertion(&self, py: Python, sequence: Vec<Job>, job: Job) -> PyResult<(usize, u64)> {
         self.instance.check_partial(&[&sequence[..], &[job]].concat()).map_err(refused)?;
-        Ok(py.detach(|| self.holding(&sequence).best_insertion(&[job])))
+        let (place, cost) = py.detach(|| self.holding(&sequence).best_insertion(&[job]));
+        Ok((place, cost.value))
     }
 
-    fn neh(&self, py: Python, order: Option<Vec<Job>>) -> PyResult<(Vec<Job>, Time)> {
+    fn neh(&self, py: Python, order: Option<Vec<Job>>) -> PyResult<(Vec<Job>, u64)> {
         let order = order.unwrap_or_else(|| longest_first(&self.instance));
         self.instance.check(&order).map_err(refused)?;
-        let Solution { sequence, makespan } =
+        let Solution { sequence, cost } =
             py.detach(|| neh(&mut *self.holding(&[]), &order, &Budget::unlimited()));
-        Ok((sequence, makespan))
+        Ok((sequence, cost.value))
     }
 
-    fn local_search(&self, py: Python, sequence: Vec<Job>) -> PyResult<(Vec<Job>, Time)> {
+    fn local_search(&self, py: Python, sequence: Vec<Job>) -> PyResult<(Vec<Job>, u64)> {
         self.instance.check(&sequence).map_err(refused)?;
-        let Solution { sequence, makespan } = py.detach(|| {
+        let Solution { sequence, cost } = py.detach(|| {
             let mut evaluator = self.holding(&sequence);
             descend(&mut *evaluator, &Budget::unlimited());
             evaluator.solution()
         });
-        Ok((sequence, makespan))
+        Ok((sequence, cost.value))
     }
 }
 
 impl Line {
-    fn holding(&self, sequence: &[Job]) -> Box<dyn Evaluator> {
+    fn holding(&self, sequence: &[Job]) -> Box<dyn Evaluator + '_> {
         let mut evaluator = evaluator(&self.instance, self.simd);
         evaluator.load(sequence);
         evaluator
+    }
+
+    /// One part of the cost of each row.
+    fn price<'py>(
+        &self,
+        sequences: Array<'py>,
+        part: fn(Cost) -> u64,
+    ) -> PyResult<Bound<'py, PyArray1<i64>>> {
+        let (py, (rows, len)) = (sequences.py(), shape(&sequences)?);
+        let jobs: Vec<Job> = cells(&sequences, "job index", None)?;
+        let price = |row: usize| {
+            let sequence = &jobs[row * len..][..len];
+            let placed = |error| Error(format!("sequence {row}: {error}"));
+            self.instance.check_partial(sequence).map_err(placed)?;
+            Ok(part(self.instance.cost(sequence)) as i64)
+        };
+        let prices = py.detach(|| (0..rows).map(price).collect::<Result<_, Error>>());
+        Ok(PyArray1::from_vec(py, prices.map_err(refused)?))
     }
 }
 

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use bfsp_core::Search;
 use bfsp_core::budget::StopReason;
-use bfsp_core::line::Time;
+use bfsp_core::line::Cost;
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 
@@ -18,13 +18,13 @@ const POLL_INTERVAL: Duration = Duration::from_millis(20);
 /// Returns why the search ended. Ctrl-C is such a reason; other exceptions are passed on.
 pub fn watch(search: &Search, poll: &Bound<PyAny>) -> PyResult<&'static str> {
     let py = poll.py();
-    let mut reported = Time::MAX;
+    let mut reported = Cost::MAX;
     let mut report = || -> PyResult<bool> {
         py.check_signals()?;
-        let best = (search.makespan() < reported).then(|| search.best()).flatten();
+        let best = (search.cost() < reported).then(|| search.best()).flatten();
         let news = best.map(|best| {
-            reported = best.makespan;
-            (best.sequence, best.makespan, search.bound())
+            reported = best.cost;
+            (best.sequence, best.cost.value, best.cost.makespan, search.bound())
         });
         poll.call1((news,))?.is_truthy()
     };

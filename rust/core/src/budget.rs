@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::line::{Job, Solution, Time};
+use crate::line::{Cost, Job, Solution};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StopReason {
@@ -17,18 +17,25 @@ pub enum StopReason {
     Stopped,
 }
 
-/// A new best makespan, and when it was found.
+/// A new best cost, and when it was found.
 #[derive(Clone, Copy, Debug)]
 pub struct Improvement {
     pub iteration: u64,
     pub seconds: f64,
-    pub makespan: Time,
+    pub cost: Cost,
 }
 
 #[derive(Default)]
 struct Incumbent {
     sequence: Vec<Job>,
     trace: Vec<Improvement>,
+    bound: Cost,
+}
+
+impl Incumbent {
+    fn cost(&self) -> Cost {
+        self.trace.last().map_or(Cost::MAX, |best| best.cost)
+    }
 }
 
 pub struct Budget {
@@ -37,8 +44,6 @@ pub struct Budget {
     iteration_limit: Option<u64>,
     iteration: AtomicU64,
     stop: OnceLock<StopReason>,
-    makespan: AtomicU64,
-    bound: AtomicU64,
     incumbent: Mutex<Incumbent>,
 }
 
@@ -51,8 +56,6 @@ impl Budget {
             iteration_limit,
             iteration: AtomicU64::new(0),
             stop: OnceLock::new(),
-            makespan: AtomicU64::new(Time::MAX),
-            bound: AtomicU64::new(0),
             incumbent: Mutex::default(),
         }
     }
@@ -114,48 +117,46 @@ impl Budget {
     }
 
     /// Keeps the sequence if it is strictly better than the best so far.
-    pub fn offer(&self, sequence: &[Job], makespan: Time) {
-        if makespan >= self.makespan() {
-            return;
-        }
+    pub fn offer(&self, sequence: &[Job], cost: Cost) {
         let mut incumbent = self.incumbent();
-        if makespan < self.makespan.fetch_min(makespan, Relaxed) {
+        if cost < incumbent.cost() {
             sequence.clone_into(&mut incumbent.sequence);
             let (iteration, seconds) = (self.iteration(), self.elapsed().as_secs_f64());
-            incumbent.trace.push(Improvement { iteration, seconds, makespan });
+            incumbent.trace.push(Improvement { iteration, seconds, cost });
         }
     }
 
     pub fn offer_solution(&self, solution: &Solution) {
-        self.offer(&solution.sequence, solution.makespan);
+        self.offer(&solution.sequence, solution.cost);
     }
 
-    /// The best makespan so far; `Time::MAX` before the first offer.
-    pub fn makespan(&self) -> Time {
-        self.makespan.load(Relaxed)
+    /// The best cost so far; `Cost::MAX` before the first offer.
+    pub fn cost(&self) -> Cost {
+        self.incumbent().cost()
     }
 
     pub fn best(&self) -> Option<Solution> {
         let incumbent = self.incumbent();
-        let makespan = incumbent.trace.last()?.makespan;
-        Some(Solution { makespan, sequence: incumbent.sequence.clone() })
+        let cost = incumbent.trace.last()?.cost;
+        Some(Solution { cost, sequence: incumbent.sequence.clone() })
     }
 
     pub fn trace(&self) -> Vec<Improvement> {
         self.incumbent().trace.clone()
     }
 
-    /// Records a proof that no makespan is below `bound`.
-    pub fn prove(&self, bound: Time) {
-        self.bound.fetch_max(bound, Relaxed);
+    /// Records a proof that no cost below `bound` needs to be looked for.
+    pub fn prove(&self, bound: Cost) {
+        let mut incumbent = self.incumbent();
+        incumbent.bound = incumbent.bound.max(bound);
     }
 
-    pub fn bound(&self) -> Time {
-        self.bound.load(Relaxed)
+    pub fn bound(&self) -> Cost {
+        self.incumbent().bound
     }
 
     pub fn is_optimal(&self) -> bool {
-        self.makespan() <= self.bound()
+        self.cost() <= self.bound()
     }
 
     fn incumbent(&self) -> MutexGuard<'_, Incumbent> {

@@ -1,6 +1,6 @@
 //! Sequences as real vectors with one key for each job (the paper's sections IV.A and IV.B).
 
-use crate::line::{Instance, Job, Solution};
+use crate::line::{Cost, Instance, Job, Solution};
 use crate::rng::Rng;
 
 /// A vector with the sequence that it stands for.
@@ -29,8 +29,8 @@ impl Point {
         Self { keys, solution }
     }
 
-    pub fn makespan(&self) -> u64 {
-        self.solution.makespan
+    pub fn cost(&self) -> Cost {
+        self.solution.cost
     }
 }
 

@@ -15,13 +15,13 @@ pub struct Run<'a> {
     pub seed: u64,
 }
 
-impl Run<'_> {
-    pub fn evaluator(&self) -> Box<dyn Evaluator> {
+impl<'a> Run<'a> {
+    pub fn evaluator(&self) -> Box<dyn Evaluator + 'a> {
         evaluator(self.instance, self.simd)
     }
 
     /// One for each thread.
-    pub fn evaluators(&self) -> Vec<Box<dyn Evaluator>> {
+    pub fn evaluators(&self) -> Vec<Box<dyn Evaluator + 'a>> {
         (0..self.team.size()).map(|_| self.evaluator()).collect()
     }
 }

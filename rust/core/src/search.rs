@@ -6,7 +6,7 @@ use crate::budget::{Budget, Improvement, StopReason};
 use crate::error::{Error, require};
 use crate::kernel::Simd;
 use crate::line::Window;
-use crate::line::{Instance, Job, Solution, Time};
+use crate::line::{Cost, Instance, Job, Solution};
 use crate::run::Run;
 use crate::team::Team;
 
@@ -73,22 +73,23 @@ impl Search {
         self.budget.iteration()
     }
 
-    /// The best makespan so far; `Time::MAX` before the first solution.
-    pub fn makespan(&self) -> Time {
-        self.budget.makespan().saturating_add(self.free.offset)
+    /// The best cost so far; `Cost::MAX` before the first solution.
+    pub fn cost(&self) -> Cost {
+        self.budget.cost().plus(self.free.offset)
     }
 
-    pub fn bound(&self) -> Time {
-        self.budget.bound() + self.free.offset
+    /// No sequence has a lower value.
+    pub fn bound(&self) -> u64 {
+        self.budget.bound().value + self.free.offset.value
     }
 
     pub fn best(&self) -> Option<Solution> {
-        self.budget.best().map(|best| self.free.expand(&best))
+        self.budget.best().map(|best| self.free.expand_solution(&best))
     }
 
     pub fn trace(&self) -> Vec<Improvement> {
         let mut trace = self.budget.trace();
-        trace.iter_mut().for_each(|point| point.makespan += self.free.offset);
+        trace.iter_mut().for_each(|point| point.cost = point.cost.plus(self.free.offset));
         trace
     }
 }

@@ -33,7 +33,7 @@ pub fn search(run: Run, parameters: Parameters) {
     while run.budget.next_iteration() {
         for members in particles.chunks(swarm.max(1)) {
             let leader =
-                members.iter().copied().min_by_key(|&member| bests[member].makespan()).unwrap_or(0);
+                members.iter().copied().min_by_key(|&member| bests[member].cost()).unwrap_or(0);
             for &member in members.iter().take_while(|_| !run.budget.exhausted()) {
                 let goals = bests[member].keys.iter().zip(&bests[leader].keys);
                 for ((key, speed), (own, led)) in
@@ -44,7 +44,7 @@ pub fn search(run: Run, parameters: Parameters) {
                     *key = (*key + *speed).clamp(-1.0, 1.0);
                 }
                 let point = Point::at(run.instance, positions[member].clone());
-                if point.makespan() < bests[member].makespan() {
+                if point.cost() < bests[member].cost() {
                     bests[member] = point;
                 }
             }

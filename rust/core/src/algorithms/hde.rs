@@ -40,7 +40,7 @@ pub fn search(run: Run, parameters: Parameters) {
                 }
             }
             let trial = Point::at(run.instance, keys);
-            if trial.makespan() <= points[own].makespan() {
+            if trial.cost() <= points[own].cost() {
                 points[own] = trial;
             }
         }

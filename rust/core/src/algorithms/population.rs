@@ -11,7 +11,7 @@ use crate::run::Run;
 /// but never none.
 pub fn first_population(
     run: Run,
-    evaluators: &mut [Box<dyn Evaluator>],
+    evaluators: &mut [Box<dyn Evaluator + '_>],
     size: usize,
     from_neh: bool,
     rng: &mut Rng,
@@ -31,7 +31,7 @@ pub fn first_population(
 
 /// Offers the first of the best points, and returns its index.
 pub fn offer_best(run: Run, points: &[Point]) -> usize {
-    let best = (0..points.len()).min_by_key(|&index| points[index].makespan()).unwrap_or(0);
+    let best = (0..points.len()).min_by_key(|&index| points[index].cost()).unwrap_or(0);
     run.budget.offer_solution(&points[best].solution);
     best
 }
@@ -40,14 +40,14 @@ pub fn offer_best(run: Run, points: &[Point]) -> usize {
 /// random, moves single jobs until none has a better place, and keeps the result unless it is worse.
 pub fn refine_best(
     run: Run,
-    evaluators: &mut [Box<dyn Evaluator>],
+    evaluators: &mut [Box<dyn Evaluator + '_>],
     points: &mut [Point],
     share: f64,
     rng: &mut Rng,
 ) {
     let (count, jobs) = ((share * points.len() as f64).ceil() as usize, run.instance.jobs());
     let mut ranked: Vec<_> = points.iter_mut().collect();
-    ranked.sort_by_key(|point| point.makespan());
+    ranked.sort_by_key(|point| point.cost());
     let tasks =
         ranked.into_iter().take(count).map(|point| (point, rng.below(jobs), rng.below(jobs)));
     run.team.share(
@@ -57,7 +57,7 @@ pub fn refine_best(
             evaluator.load(&point.solution.sequence);
             evaluator.swap(a, b);
             descend(&mut **evaluator, run.budget);
-            if evaluator.makespan() <= point.makespan() {
+            if evaluator.cost() <= point.cost() {
                 *point = Point::of(evaluator.solution());
             }
         },

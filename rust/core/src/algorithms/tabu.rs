@@ -4,9 +4,9 @@
 use std::collections::VecDeque;
 
 use crate::construct::neh::{longest_first, neh};
-use crate::kernel::{Evaluator, MAX_LANES, Move};
+use crate::kernel::{Evaluator, Move};
 use crate::line::recurrence::advance;
-use crate::line::{Instance, Job, Time};
+use crate::line::{Cost, Instance, Job};
 use crate::run::Run;
 
 #[derive(Clone, Copy, Debug)]
@@ -40,9 +40,9 @@ pub fn search(run: Run, parameters: Parameters) {
         let phase = budget.iteration() / (4 * tenure as u64) % 4;
         tabu.drain(..tabu.len().saturating_sub(if phase == 3 { 3 * tenure } else { tenure }));
 
-        let makespan = evaluator.makespan();
-        stalled = if makespan < budget.makespan() || moves.len() > 1 { 0 } else { stalled + 1 };
-        budget.offer(evaluator.sequence(), makespan);
+        let cost = evaluator.cost();
+        stalled = if cost < budget.cost() || moves.len() > 1 { 0 } else { stalled + 1 };
+        budget.offer(evaluator.sequence(), cost);
     }
 }
 
@@ -53,7 +53,7 @@ fn choose(
     tabu: &VecDeque<(Job, Job)>,
     multimove: bool,
 ) -> Vec<Move> {
-    let (len, record) = (run.instance.jobs(), run.budget.makespan());
+    let (len, record) = (run.instance.jobs(), run.budget.cost());
     let blocks = critical_blocks(run.instance, evaluator.sequence());
     let mut position = vec![0; len];
     evaluator.sequence().iter().enumerate().for_each(|(at, &job)| position[job as usize] = at);
@@ -67,28 +67,28 @@ fn choose(
         }
     }
 
-    let improving = if multimove { evaluator.makespan().saturating_sub(1) } else { 0 };
+    let improving = multimove.then(|| evaluator.cost().previous()).flatten().unwrap_or_default();
     let mut best: Vec<Option<Move>> = vec![None; len];
-    let mut limit = Time::MAX;
-    for first in (0..len).step_by(8 * MAX_LANES).take_while(|_| !run.budget.exhausted()) {
-        evaluator.scan(first..len.min(first + 8 * MAX_LANES), limit, &mut |found| {
-            let Move { makespan, from, to } = found;
-            if blocks[from] != blocks[to] && (allowed[from].contains(&to) || makespan < record) {
+    let (mut limit, part) = (Cost::MAX, evaluator.lanes().pow(2));
+    for first in (0..len).step_by(part).take_while(|_| !run.budget.exhausted()) {
+        evaluator.scan(first..len.min(first + part), limit, &mut |found| {
+            let Move { cost, from, to } = found;
+            if blocks[from] != blocks[to] && (allowed[from].contains(&to) || cost < record) {
                 best[from] = Some(best[from].map_or(found, |known| known.min(found)));
-                limit = limit.min(makespan.max(improving));
+                limit = limit.min(cost.max(improving));
             }
             limit
         });
     }
 
     let mut candidates: Vec<_> =
-        best.into_iter().flatten().filter(|found| found.makespan <= limit).collect();
+        best.into_iter().flatten().filter(|found| found.cost <= limit).collect();
     candidates.sort_unstable();
     let mut moves: Vec<Move> = Vec::new();
     for found in candidates {
         let before = |a: &Move, b: &Move| a.from.max(a.to) + 1 < b.from.min(b.to);
         let clear = |other: &Move| before(other, &found) || before(&found, other);
-        if moves.is_empty() || multimove && found.makespan <= improving && moves.iter().all(clear) {
+        if moves.is_empty() || multimove && found.cost <= improving && moves.iter().all(clear) {
             moves.push(found);
         }
     }
@@ -97,8 +97,11 @@ fn choose(
 
 /// Numbers the positions so that a move between two with the same number can't help. Those lie in
 /// one block of a critical path, which takes the time of each job on one machine; or in one
-/// anti-block, which takes nothing from its jobs.
+/// anti-block, which takes nothing from its jobs. That holds on a plain line only.
 fn critical_blocks(instance: &Instance, sequence: &[Job]) -> Vec<usize> {
+    if !instance.is_plain() {
+        return (0..sequence.len()).collect();
+    }
     let machines = instance.machines();
     let mut heads = instance.ready().repeat(sequence.len() + 1);
     for (row, &job) in (0..).step_by(machines).zip(sequence) {
@@ -127,7 +130,7 @@ mod tests {
     fn no_move_within_a_block_helps() {
         let (mut rng, mut pruned) = (Rng::new(1), 0);
         for machines in (1..7).cycle().take(200) {
-            let times = (0..12 * machines).map(|_| rng.below(20) as Time).collect();
+            let times = (0..12 * machines).map(|_| rng.below(20) as u64).collect();
             let instance = Instance::new(times, machines).unwrap();
             let sequence = instance.all_jobs();
             let blocks = critical_blocks(&instance, &sequence);
@@ -136,7 +139,7 @@ mod tests {
                     let mut moved = sequence.clone();
                     let job = moved.remove(from);
                     moved.insert(to, job);
-                    assert!(instance.makespan(&moved) >= instance.makespan(&sequence));
+                    assert!(instance.cost(&moved) >= instance.cost(&sequence));
                     pruned += usize::from(machines > 1);
                 }
             }

@@ -1,4 +1,4 @@
-//! Lower bounds on the makespan, from single machines and from neighbouring pairs of them.
+//! Bounds on the makespan of a plain line, from single machines and from neighbouring pairs of them.
 
 use crate::construct::two_machines;
 use crate::line::recurrence::{advance, join, retreat};

@@ -1,5 +1,20 @@
 //! Lower bounds.
 
 mod blocking;
+mod stages;
 
-pub use blocking::lower_bound;
+pub use stages::StageBounds;
+
+use crate::line::{Cost, Instance, Timetable};
+
+/// No sequence needs to be looked for that costs less.
+pub fn lower_bound(instance: &Instance) -> Cost {
+    // Changeovers and releases only add to the makespan of the plain line.
+    let plain = if instance.is_blocking() { blocking::lower_bound(instance) } else { 0 };
+    if instance.is_plain() {
+        return Cost::of_makespan(plain);
+    }
+    let start = Timetable::of(instance, &[]);
+    let (value, makespan) = StageBounds::new(instance).after(&start, &instance.all_jobs());
+    instance.objective().bound(value, makespan.max(plain))
+}

@@ -4,51 +4,54 @@
 //! and dropping those after the first that is accepted, gives the same result.
 
 use crate::budget::Budget;
-use crate::kernel::{Evaluator, MAX_LANES, Move};
+use crate::kernel::{Evaluator, Move};
+use crate::line::Cost;
 
 /// Algorithm 2: the position `anchor` against every other in turn. Whether anything changed.
 pub fn swap(evaluator: &mut dyn Evaluator, anchor: usize, budget: &Budget) -> bool {
-    let before = evaluator.makespan();
-    let (mut makespan, len) = (before, evaluator.sequence().len());
+    let before = evaluator.cost();
+    let (mut cost, len) = (before, evaluator.sequence().len());
     // On a long sequence one sweep takes seconds, so it goes in parts.
-    for part in (0..len).step_by(8 * MAX_LANES) {
-        let mut partners = part..len.min(part + 8 * MAX_LANES);
+    let part = 16 * evaluator.lanes();
+    for first in (0..len).step_by(part) {
+        let mut partners = first..len.min(first + part);
         while !budget.exhausted() {
-            let found = evaluator.first_swap_below(anchor, partners.clone(), makespan);
-            let Some((partner, shorter)) = found else { break };
+            let found = evaluator.first_swap_below(anchor, partners.clone(), cost);
+            let Some((partner, lower)) = found else { break };
             evaluator.swap(anchor, partner);
-            (partners.start, makespan) = (partner + 1, shorter);
+            (partners.start, cost) = (partner + 1, lower);
         }
     }
-    makespan < before
+    cost < before
 }
 
 /// Algorithm 3: the job at each position in turn goes to the first of its best places, if that
 /// is strictly better. Whether anything changed.
 pub fn insert(evaluator: &mut dyn Evaluator, budget: &Budget) -> bool {
     let len = evaluator.sequence().len();
-    let before = evaluator.makespan();
-    let (mut makespan, mut position) = (before, 0);
+    let before = evaluator.cost();
+    let (mut cost, mut position) = (before, 0);
     // While many steps succeed, looking ahead is wasted. This is their recent share, in 256ths.
     let mut successes = 0;
-    while position < len && makespan > 0 && !budget.exhausted() {
-        let previous = makespan;
+    while position < len && !budget.exhausted() {
+        let Some(limit) = cost.previous() else { break };
+        let previous = cost;
         if successes > 64 {
             let job = evaluator.remove(position);
             let (place, best) = evaluator.best_insertion(&[job]);
-            evaluator.insert(if best < makespan { place } else { position }, job);
-            makespan = best;
+            evaluator.insert(if best < cost { place } else { position }, job);
+            cost = best;
             position += 1;
             successes -= successes / 4;
         } else {
             let end = len.min(position + evaluator.lanes());
-            let mut first = (end, 0, 0);
-            evaluator.scan(position..end, makespan - 1, &mut |Move { makespan, from, to }| {
-                let step = (from, makespan, to);
+            let mut first = (end, Cost::MAX, 0);
+            evaluator.scan(position..end, limit, &mut |Move { cost, from, to }| {
+                let step = (from, cost, to);
                 if step < first {
                     first = step;
                 }
-                previous - 1
+                limit
             });
             let (from, moved, to) = first;
             let next = end.min(from + 1);
@@ -56,12 +59,12 @@ pub fn insert(evaluator: &mut dyn Evaluator, budget: &Budget) -> bool {
             position = next;
             if from < end {
                 evaluator.shift(from, to);
-                makespan = moved;
+                cost = moved;
             }
         }
-        successes += 64 * u32::from(makespan < previous);
+        successes += 64 * u32::from(cost < previous);
     }
-    makespan < before
+    cost < before
 }
 
 /// Repeats the insert operator until no single job has a better place.

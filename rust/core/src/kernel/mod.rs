@@ -3,26 +3,28 @@
 //! No result depends on the SIMD level or on the width of the lanes.
 
 pub mod blocking;
+pub mod general;
 mod simd;
 
 use std::ops::Range;
 
 use blocking::HeadsAndTails;
+use general::Replay;
 use simd::Lane;
 pub use simd::{MAX_LANES, Simd};
 
-use crate::line::{Instance, Job, Solution, Time};
+use crate::line::{Cost, Instance, Job, Solution};
 
-/// The job at one position going to another. Moves sort by the makespan that they give.
+/// The job at one position going to another. Moves sort by the cost that they give.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Move {
-    pub makespan: Time,
+    pub cost: Cost,
     pub from: usize,
     pub to: usize,
 }
 
 /// Is shown a move, and returns the limit from then on, never a higher one.
-pub type Visitor<'a> = &'a mut dyn FnMut(Move) -> Time;
+pub type Visitor<'a> = &'a mut dyn FnMut(Move) -> Cost;
 
 /// Holds a sequence of some or all of the jobs, and prices changes to it.
 pub trait Evaluator: Send {
@@ -30,30 +32,30 @@ pub trait Evaluator: Send {
     fn lanes(&self) -> usize;
     fn load(&mut self, sequence: &[Job]);
     fn sequence(&self) -> &[Job];
-    fn makespan(&mut self) -> Time;
+    fn cost(&mut self) -> Cost;
     fn remove(&mut self, position: usize) -> Job;
     fn insert(&mut self, position: usize, job: Job);
     fn swap(&mut self, a: usize, b: usize);
     fn shift(&mut self, from: usize, to: usize);
 
     fn solution(&mut self) -> Solution {
-        Solution { makespan: self.makespan(), sequence: self.sequence().to_vec() }
+        Solution { cost: self.cost(), sequence: self.sequence().to_vec() }
     }
 
-    /// The first of the best places for a block of jobs that the sequence lacks, and the makespan.
-    fn best_insertion(&mut self, block: &[Job]) -> (usize, Time);
+    /// The first of the best places for a block of jobs that the sequence lacks, and the cost.
+    fn best_insertion(&mut self, block: &[Job]) -> (usize, Cost);
 
-    /// The first of `partners` whose swap with `anchor` gives a makespan below `limit`.
+    /// The first of `partners` whose swap with `anchor` gives a cost below `limit`.
     fn first_swap_below(
         &mut self,
         anchor: usize,
         partners: Range<usize>,
-        limit: Time,
-    ) -> Option<(usize, Time)>;
+        limit: Cost,
+    ) -> Option<(usize, Cost)>;
 
-    /// Visits each move of a job at one of `positions` that gives a makespan of at most `limit`.
+    /// Visits each move of a job at one of `positions` that gives a cost of at most `limit`.
     /// The order depends on the SIMD level, so a visitor's choice must not.
-    fn scan(&mut self, positions: Range<usize>, limit: Time, visit: Visitor);
+    fn scan(&mut self, positions: Range<usize>, limit: Cost, visit: Visitor);
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -75,11 +77,15 @@ impl LaneWidth {
 }
 
 /// An evaluator that holds the empty sequence.
-pub fn evaluator(instance: &Instance, simd: Simd) -> Box<dyn Evaluator> {
-    evaluator_of_width(instance, simd, LaneWidth::of(instance))
+pub fn evaluator(instance: &Instance, simd: Simd) -> Box<dyn Evaluator + '_> {
+    if instance.is_plain() {
+        evaluator_of_width(instance, simd, LaneWidth::of(instance))
+    } else {
+        Box::new(Replay::new(instance))
+    }
 }
 
-/// Panics if the lanes are too narrow for the instance.
+/// Panics unless the line is plain, and the lanes are wide enough for it.
 pub fn evaluator_of_width(instance: &Instance, simd: Simd, width: LaneWidth) -> Box<dyn Evaluator> {
     match width {
         LaneWidth::Bits16 => Box::new(HeadsAndTails::<u16>::new(instance, simd)),

@@ -1,62 +1,195 @@
-//! The problem: processing times, and the state of the line before and after the jobs.
+//! The problem: a line of stages, its jobs, and the state of the line before and after them.
 
+use super::changeovers::{Changeovers, Family, NO_FAMILY};
+use super::recurrence::{advance, join, retreat};
+use super::{Cost, Description, Job, NEVER_DUE, Objective, Time, Timetable};
 use crate::error::{Error, require};
-use crate::line::recurrence::{advance, join, retreat};
 
-pub type Time = u64;
-pub type Job = u32;
+/// A machine, or a limited buffer, which is the same as a machine with times of zero.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stage {
+    /// How many jobs it holds at once.
+    pub places: usize,
+    /// Whether a finished job stays until the next stage takes it. Not so on the last stage, nor
+    /// before an unlimited buffer.
+    pub blocks: bool,
+}
 
-/// Up to here every makespan is exact in a 64-bit float, and far from overflow in any sum.
-pub const MAX_HORIZON: Time = 1 << 53;
+/// What a job brings besides its times. Its flow time is its tardiness with the release as due date.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Terms {
+    pub family: Family,
+    pub release: Time,
+    pub due: Time,
+    pub weight: u64,
+}
 
-/// Jobs to put in order. They may be a window of a longer sequence: `ready` and `drain` then
-/// stand for the jobs before and after it.
+impl Terms {
+    /// What the job adds to a sum if it ends then.
+    #[inline]
+    pub fn charge(&self, end: Time) -> u64 {
+        self.weight * end.saturating_sub(self.due)
+    }
+}
+
+/// The state in which some jobs leave the line.
+#[derive(Clone, Debug)]
+pub struct Head {
+    /// When they leave each stage: a row for each of as many last jobs as any stage holds.
+    pub leaves: Vec<Time>,
+    pub set_ups: Vec<Family>,
+}
+
+/// What stands for the jobs that follow. It is exact for the makespan, unless one of them skips a
+/// stage with changeovers; for a sum it is an estimate.
+#[derive(Clone, Debug)]
+pub struct Tail {
+    /// The least time from their entering each stage to the end, with rows as in a head.
+    pub remaining: Vec<Time>,
+    /// The family of the first job that each stage works on.
+    pub set_ups: Vec<Family>,
+    /// Their releases allow no earlier end.
+    pub earliest_end: Time,
+    /// What each tick of the makespan adds to a sum.
+    pub weight: u64,
+}
+
+impl Tail {
+    pub fn none(depth: usize, stages: usize) -> Self {
+        let (remaining, set_ups) = (vec![0; depth * stages], vec![NO_FAMILY; stages]);
+        Self { remaining, set_ups, earliest_end: 0, weight: 0 }
+    }
+}
+
+/// Jobs to put in order. They may be a window of a longer sequence: a head and a tail then stand
+/// for the jobs before and after it. Its *machines* are the stages.
 #[derive(Clone, Debug)]
 pub struct Instance {
-    machines: usize,
+    stages: Vec<Stage>,
+    changeovers: Option<Changeovers>,
+    objective: Objective,
     /// One row for each job.
     times: Vec<Time>,
-    /// When each machine becomes free for the first job.
-    ready: Vec<Time>,
-    /// The least time from the last job's leaving each machine to the end.
-    drain: Vec<Time>,
+    terms: Vec<Terms>,
+    before: Head,
+    after: Tail,
     horizon: Time,
+    is_plain: bool,
 }
 
 impl Instance {
-    /// `times` holds one row of `machines` times for each job.
+    /// A plain line. `times` holds one row of `machines` times for each job.
     pub fn new(times: Vec<Time>, machines: usize) -> Result<Self, Error> {
-        require(machines > 0 && !times.is_empty() && times.len().is_multiple_of(machines), || {
-            "an instance needs at least one job, and a time for it on every machine".into()
-        })?;
-        require(times.len() <= Job::MAX as usize, || "too many jobs".into())?;
-        let instance = Self::between(times, vec![0; machines], vec![0; machines]);
-        require(instance.horizon <= MAX_HORIZON, || {
-            format!("the times are too large: a makespan could pass {MAX_HORIZON}")
-        })?;
-        Ok(instance)
+        Description { machines, times, ..Description::default() }.instance()
     }
 
-    fn between(times: Vec<Time>, ready: Vec<Time>, drain: Vec<Time>) -> Self {
-        let machines = ready.len();
-        // A path through the recurrence meets each anti-diagonal of the job-by-machine grid at
-        // most once, so it adds up at most jobs + machines - 1 different cells.
-        let cells = (times.len() / machines + machines - 1).min(times.len());
+    pub(super) fn on_line(
+        stages: Vec<Stage>,
+        changeovers: Option<Changeovers>,
+        objective: Objective,
+        times: Vec<Time>,
+        terms: Vec<Terms>,
+        before: Head,
+        after: Tail,
+    ) -> Self {
+        // A path through the recurrence meets each anti-diagonal of the job-by-stage grid at
+        // most once, so it adds up at most jobs + stages - 1 different cells.
+        let cells = (terms.len() + stages.len() - 1).min(times.len());
         let mut largest = times.clone();
         if cells < largest.len() {
             largest.select_nth_unstable_by(cells, |a, b| b.cmp(a));
         }
-        let ends = ready[machines - 1] + drain[0];
-        let horizon = largest[..cells].iter().fold(ends, |sum, &time| sum.saturating_add(time));
-        Self { machines, times, ready, drain, horizon }
+        let last_release = terms.iter().map(|terms| terms.release).max().unwrap_or(0);
+        let start = before.leaves[before.leaves.len() - 1].max(last_release);
+        let changing = changeovers.as_ref().map_or(0, Changeovers::longest);
+        let ends = [start, changing.saturating_mul(terms.len() as Time + 1), after.remaining[0]];
+        let longest =
+            largest[..cells].iter().chain(&ends).fold(0, |sum, &time| time.saturating_add(sum));
+        let horizon = longest.max(after.earliest_end);
+        let mut instance = Self {
+            stages,
+            changeovers,
+            objective,
+            times,
+            terms,
+            before,
+            after,
+            horizon,
+            is_plain: false,
+        };
+        instance.is_plain = instance.is_blocking()
+            && instance.changeovers.is_none()
+            && !objective.is_sum()
+            && last_release == 0
+            && instance.after.earliest_end == 0;
+        instance
+    }
+
+    /// Other jobs on the same line.
+    pub(super) fn with_jobs(
+        &self,
+        times: Vec<Time>,
+        terms: Vec<Terms>,
+        before: Head,
+        after: Tail,
+    ) -> Self {
+        let (stages, changeovers) = (self.stages.clone(), self.changeovers.clone());
+        Self::on_line(stages, changeovers, self.objective, times, terms, before, after)
+    }
+
+    /// Whether it is the paper's problem: the makespan of a line with no other feature.
+    pub fn is_plain(&self) -> bool {
+        self.is_plain
+    }
+
+    /// Whether every stage holds one job, until the next takes it.
+    pub fn is_blocking(&self) -> bool {
+        self.depth() == 1 && self.stages[..self.machines() - 1].iter().all(|stage| stage.blocks)
+    }
+
+    /// Whether some job passes a stage with changeovers without using it.
+    pub fn has_skips(&self) -> bool {
+        let skips =
+            |row: &[Time]| (0..row.len()).any(|stage| row[stage] == 0 && self.changes_at(stage));
+        self.changeovers.is_some() && self.times.chunks(self.machines()).any(skips)
+    }
+
+    pub fn has_releases(&self) -> bool {
+        self.after.earliest_end > 0 || self.terms.iter().any(|terms| terms.release > 0)
+    }
+
+    pub fn has_changeovers(&self) -> bool {
+        self.changeovers.is_some()
+    }
+
+    pub fn changes_at(&self, stage: usize) -> bool {
+        self.changeovers.as_ref().is_some_and(|table| table.apply_at(stage))
+    }
+
+    #[inline]
+    pub fn changeover(&self, stage: usize, from: Family, to: Family) -> Time {
+        self.changeovers.as_ref().map_or(0, |table| table.time(stage, from, to))
+    }
+
+    pub fn objective(&self) -> Objective {
+        self.objective
     }
 
     pub fn jobs(&self) -> usize {
-        self.times.len() / self.machines
+        self.terms.len()
     }
 
     pub fn machines(&self) -> usize {
-        self.machines
+        self.stages.len()
+    }
+
+    pub fn stages(&self) -> &[Stage] {
+        &self.stages
+    }
+
+    /// The most jobs that any stage holds.
+    pub fn depth(&self) -> usize {
+        self.before.leaves.len() / self.machines()
     }
 
     pub fn times(&self) -> &[Time] {
@@ -64,19 +197,33 @@ impl Instance {
     }
 
     pub fn job(&self, job: Job) -> &[Time] {
-        &self.times[job as usize * self.machines..][..self.machines]
+        &self.times[job as usize * self.machines()..][..self.machines()]
+    }
+
+    pub fn terms(&self, job: Job) -> &Terms {
+        &self.terms[job as usize]
     }
 
     pub fn total(&self, job: Job) -> Time {
         self.job(job).iter().sum()
     }
 
-    pub fn ready(&self) -> &[Time] {
-        &self.ready
+    pub fn before(&self) -> &Head {
+        &self.before
     }
 
+    pub fn after(&self) -> &Tail {
+        &self.after
+    }
+
+    /// When the job before the first leaves each machine.
+    pub fn ready(&self) -> &[Time] {
+        &self.before.leaves[self.before.leaves.len() - self.machines()..]
+    }
+
+    /// The least time from each machine's being free for the job after the last to the end.
     pub fn drain(&self) -> &[Time] {
-        &self.drain
+        &self.after.remaining[..self.machines()]
     }
 
     /// No order of the jobs, or of some of them, takes longer than this.
@@ -88,44 +235,38 @@ impl Instance {
         (0..self.jobs() as Job).collect()
     }
 
-    /// When the last of `sequence` leaves each machine.
+    /// When the last of `sequence` leaves each machine of a plain line.
     pub fn head(&self, sequence: &[Job]) -> Vec<Time> {
-        let mut head = self.ready.clone();
+        let mut head = self.ready().to_vec();
         for &job in sequence {
             advance(&mut head, self.job(job));
         }
         head
     }
 
-    /// The least time from each machine's being free for `sequence` to the end.
+    /// The least time from each machine of a plain line's being free for `sequence` to the end.
     pub fn tail(&self, sequence: &[Job]) -> Vec<Time> {
-        let mut tail = self.drain.clone();
+        let mut tail = self.drain().to_vec();
         for &job in sequence.iter().rev() {
             retreat(&mut tail, self.job(job));
         }
         tail
     }
 
-    pub fn makespan(&self, sequence: &[Job]) -> Time {
-        join(&self.head(sequence), &self.drain)
+    /// The sequence may leave jobs out.
+    pub fn cost(&self, sequence: &[Job]) -> Cost {
+        if self.is_plain {
+            Cost::of_makespan(join(&self.head(sequence), self.drain()))
+        } else {
+            Timetable::of(self, sequence).cost()
+        }
     }
 
-    /// The problem of ordering `jobs`, numbered anew from 0, between a fixed head and tail. Its
-    /// clock starts late and stops early by the returned offset, which keeps the lanes narrow.
-    pub fn window(&self, head: &[Time], jobs: &[Job], tail: &[Time]) -> (Self, Time) {
-        let (start, rest) = (head[0], tail[self.machines - 1]);
-        let window = Self::between(
-            jobs.iter().flat_map(|&job| self.job(job)).copied().collect(),
-            head.iter().map(|time| time - start).collect(),
-            tail.iter().map(|time| time - rest).collect(),
-        );
-        (window, start + rest)
-    }
-
-    /// The same problem on a clock whose horizon is at most `horizon`, and that clock's units for
+    /// A plain line on a clock whose horizon is at most `horizon`, and that clock's units for
     /// each of ours. Times are rounded only if they have to shrink.
     pub fn rescaled(&self, horizon: Time) -> (Self, f64) {
-        let rounding = (self.jobs() + self.machines + 2) as Time;
+        assert!(self.is_plain);
+        let rounding = (self.jobs() + self.machines() + 2) as Time;
         let factor = match horizon / self.horizon.max(1) {
             0 => horizon.saturating_sub(rounding) as f64 / self.horizon as f64,
             whole => whole as f64,
@@ -133,19 +274,18 @@ impl Instance {
         let scaled = |times: &[Time]| {
             times.iter().map(|&time| (time as f64 * factor + 0.5) as Time).collect()
         };
-        (Self::between(scaled(&self.times), scaled(&self.ready), scaled(&self.drain)), factor)
+        let before = Head { leaves: scaled(self.ready()), ..self.before.clone() };
+        let after = Tail { remaining: scaled(self.drain()), ..self.after.clone() };
+        (self.with_jobs(scaled(&self.times), self.terms.clone(), before, after), factor)
     }
 
     /// The mean time on each machine.
     pub fn loads(&self) -> Vec<f64> {
         let load = |machine| {
-            self.times[machine..]
-                .iter()
-                .step_by(self.machines)
-                .map(|&time| time as f64)
-                .sum::<f64>()
+            let times = self.times[machine..].iter().step_by(self.machines());
+            times.map(|&time| time as f64).sum::<f64>()
         };
-        (0..self.machines).map(|machine| load(machine) / self.jobs() as f64).collect()
+        (0..self.machines()).map(|machine| load(machine) / self.jobs() as f64).collect()
     }
 
     /// The mean distance of a time from its machine's mean: the scale of what an order can change.
@@ -159,22 +299,39 @@ impl Instance {
         distances.sum::<f64>() / self.times.len() as f64
     }
 
-    /// The jobs, in groups whose times are the same.
+    /// The jobs, in groups that nothing tells apart.
     pub fn twins(&self) -> Vec<Vec<Job>> {
-        let mut jobs = self.all_jobs();
-        jobs.sort_by_key(|&job| self.job(job));
-        jobs.chunk_by(|&a, &b| self.job(a) == self.job(b)).map(<[Job]>::to_vec).collect()
+        let (mut jobs, key) = (self.all_jobs(), |job| (self.job(job), self.terms(job)));
+        jobs.sort_by_key(|&job| key(job));
+        jobs.chunk_by(|&a, &b| key(a) == key(b)).map(<[Job]>::to_vec).collect()
     }
 
-    /// The line run backwards. A reversed sequence has the same makespan there.
+    /// The line run backwards, for the makespan alone and without releases. A reversed sequence
+    /// has the same makespan there, unless a job skips a stage with changeovers.
     pub fn mirrored(&self) -> Self {
-        let rows = self.times.chunks(self.machines);
-        Self {
-            times: rows.flat_map(|row| row.iter().rev()).copied().collect(),
-            ready: self.drain.iter().rev().copied().collect(),
-            drain: self.ready.iter().rev().copied().collect(),
-            ..*self
+        fn reversed<T: Copy>(items: &[T]) -> Vec<T> {
+            items.iter().rev().copied().collect()
         }
+        let stage = |index: usize| Stage {
+            blocks: index > 0 && self.stages[index - 1].blocks,
+            ..self.stages[index]
+        };
+        let undated = |terms: &Terms| Terms { release: 0, due: NEVER_DUE, weight: 0, ..*terms };
+        let (before, after) = (&self.before, &self.after);
+        Self::on_line(
+            (0..self.machines()).rev().map(stage).collect(),
+            self.changeovers.as_ref().map(Changeovers::mirrored),
+            Objective::Makespan,
+            self.times.chunks(self.machines()).flat_map(|row| row.iter().rev()).copied().collect(),
+            self.terms.iter().map(undated).collect(),
+            Head { leaves: reversed(&after.remaining), set_ups: reversed(&after.set_ups) },
+            Tail {
+                remaining: reversed(&before.leaves),
+                set_ups: reversed(&before.set_ups),
+                earliest_end: 0,
+                weight: 0,
+            },
+        )
     }
 
     /// Checks that `sequence` names known jobs, none twice.
@@ -198,15 +355,15 @@ impl Instance {
     }
 }
 
-/// A sequence with its makespan.
+/// A sequence with its cost.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Solution {
-    pub makespan: Time,
+    pub cost: Cost,
     pub sequence: Vec<Job>,
 }
 
 impl Solution {
     pub fn new(instance: &Instance, sequence: Vec<Job>) -> Self {
-        Self { makespan: instance.makespan(&sequence), sequence }
+        Self { cost: instance.cost(&sequence), sequence }
     }
 }

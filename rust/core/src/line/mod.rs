@@ -1,8 +1,19 @@
 //! The problem, and the rules by which jobs pass through the line.
 
+mod changeovers;
+mod description;
 mod instance;
+mod objective;
 pub mod recurrence;
+mod timetable;
 mod window;
 
-pub use instance::{Instance, Job, Solution, Time};
+pub use changeovers::{Family, NO_FAMILY};
+pub use description::{Description, NEVER_DUE};
+pub use instance::{Head, Instance, Solution, Stage, Tail, Terms};
+pub use objective::{Cost, Objective};
+pub use timetable::Timetable;
 pub use window::Window;
+
+pub type Time = u64;
+pub type Job = u32;

@@ -2,13 +2,18 @@
 
 use std::ops::Range;
 
-use crate::line::{Instance, Job, Solution, Time};
+use super::{Cost, Head, Instance, Job, Solution, Tail, Terms, Time, Timetable};
+
+/// For a sum, a tail looks this many jobs past those that the line holds. Later ones are taken to
+/// be delayed as much as the last of these.
+const FORESIGHT: usize = 10;
 
 pub struct Window {
-    /// Its jobs are numbered by their place in the part.
+    /// Its jobs are numbered by their place in the part. Its clock starts late and stops early,
+    /// which keeps the lanes narrow.
     pub instance: Instance,
-    /// What the whole makespan exceeds the window's by.
-    pub offset: Time,
+    /// What the whole cost exceeds the window's by, if the part reaches the end.
+    pub offset: Cost,
     whole: Vec<Job>,
     part: Range<usize>,
 }
@@ -16,9 +21,51 @@ pub struct Window {
 impl Window {
     /// `part` must not be empty.
     pub fn new(instance: &Instance, whole: Vec<Job>, part: Range<usize>) -> Self {
-        let (head, tail) = (instance.head(&whole[..part.start]), instance.tail(&whole[part.end..]));
-        let (instance, offset) = instance.window(&head, &whole[part.clone()], &tail);
-        Self { instance, offset, whole, part }
+        let (stages, jobs) = (instance.stages(), &whole[part.clone()]);
+        let mut timetable = Timetable::of(instance, &whole[..part.start]);
+        let (head, mut sum) = (timetable.head(), timetable.sum());
+        let start = timetable.leaves(stages[0].places)[0];
+
+        let tail = if part.end == whole.len() {
+            instance.after().clone()
+        } else if instance.objective().is_sum() {
+            jobs.iter().for_each(|&job| timetable.push(job));
+            let mut weight = instance.after().weight;
+            for &job in &whole[part.end..] {
+                timetable.push(job);
+                let terms = instance.terms(job);
+                weight += if terms.charge(timetable.end()) > 0 { terms.weight } else { 0 };
+            }
+            let seen = stages.iter().map(|stage| stage.places).sum::<usize>() + FORESIGHT;
+            Tail { weight, ..tail_of(instance, &whole[part.end..whole.len().min(part.end + seen)]) }
+        } else {
+            tail_of(instance, &whole[part.end..])
+        };
+        let rest = tail.remaining[stages[stages.len() - 1].places * stages.len() - 1];
+
+        let earlier =
+            |times: &[Time], by| times.iter().map(|time| time.saturating_sub(by)).collect();
+        let shifted = |&job: &Job| {
+            let terms = *instance.terms(job);
+            sum += terms.charge(start);
+            let (release, due) =
+                (terms.release.saturating_sub(start), terms.due.saturating_sub(start));
+            Terms { release, due, ..terms }
+        };
+        let window = instance.with_jobs(
+            jobs.iter().flat_map(|&job| instance.job(job)).copied().collect(),
+            jobs.iter().map(shifted).collect(),
+            Head { leaves: earlier(&head.leaves, start), ..head },
+            Tail {
+                remaining: earlier(&tail.remaining, rest),
+                earliest_end: tail.earliest_end.saturating_sub(start + rest),
+                ..tail
+            },
+        );
+        let makespan = start + rest;
+        let value =
+            if instance.objective().is_sum() { sum + tail.weight * makespan } else { makespan };
+        Self { instance: window, offset: Cost { value, makespan }, whole, part }
     }
 
     /// The whole instance's job for each of the window's.
@@ -26,12 +73,38 @@ impl Window {
         &self.whole[self.part.clone()]
     }
 
-    /// The whole sequence, with the part in the order of `solution`.
-    pub fn expand(&self, solution: &Solution) -> Solution {
+    /// The whole sequence, with the part in this order.
+    pub fn expand(&self, order: &[Job]) -> Vec<Job> {
         let mut sequence = self.whole.clone();
-        for (slot, &job) in sequence[self.part.clone()].iter_mut().zip(&solution.sequence) {
+        for (slot, &job) in sequence[self.part.clone()].iter_mut().zip(order) {
             *slot = self.jobs()[job as usize];
         }
-        Solution { makespan: solution.makespan + self.offset, sequence }
+        sequence
     }
+
+    /// For a part that reaches the end.
+    pub fn expand_solution(&self, solution: &Solution) -> Solution {
+        Solution {
+            cost: solution.cost.plus(self.offset),
+            sequence: self.expand(&solution.sequence),
+        }
+    }
+}
+
+fn tail_of(instance: &Instance, sequence: &[Job]) -> Tail {
+    if instance.is_plain() {
+        return Tail { remaining: instance.tail(sequence), ..instance.after().clone() };
+    }
+    let mirror = instance.mirrored();
+    let (mut backwards, mut earliest_end) =
+        (Timetable::of(&mirror, &[]), instance.after().earliest_end);
+    for &job in sequence.iter().rev() {
+        backwards.push(job);
+        let release = instance.terms(job).release;
+        earliest_end = earliest_end.max(if release > 0 { release + backwards.end() } else { 0 });
+    }
+    let Head { leaves: mut remaining, mut set_ups } = backwards.head();
+    remaining.reverse();
+    set_ups.reverse();
+    Tail { remaining, set_ups, earliest_end, weight: 0 }
 }

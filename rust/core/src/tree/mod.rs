@@ -1,6 +1,6 @@
 //! Branch and bound over the first jobs of a sequence, after Ronconi (2005).
 //!
-//! The tree is searched depth first in passes, each for a makespan below a higher threshold. A
+//! The tree is searched depth first in passes, each for a value below a higher threshold. A
 //! pass that finds none proves its threshold, so the bound rises even if the search is cut short.
 
 mod pairs;
@@ -11,18 +11,21 @@ use pairs::Pairs;
 use seen::Seen;
 use subsets::Subsets;
 
+use crate::bounds::StageBounds;
 use crate::budget::Budget;
-use crate::line::recurrence::{advance, join};
-use crate::line::{Instance, Job, Solution, Time};
+use crate::line::{Cost, Instance, Job, Solution, Timetable};
 use crate::timer::Timer;
 
 /// A bit for each job.
 type Set = u128;
 pub const MAX_JOBS: usize = Set::BITS as usize;
 
-pub use subsets::work as table_work;
+/// The least work that a proof is likely to take, in steps.
+pub fn work(instance: &Instance) -> f64 {
+    subsets::work(instance)
+}
 
-/// Raises the budget's bound until it meets the best makespan, or until `deadline`.
+/// Raises the budget's bound until it meets the best cost, or until `deadline`.
 pub fn prove(
     instance: &Instance,
     budget: &Budget,
@@ -32,40 +35,43 @@ pub fn prove(
 ) {
     let jobs = instance.jobs();
     assert!(jobs <= MAX_JOBS);
-    let affordable = timer.seconds(table_work(instance)) < (deadline - timer.now()) / 2.0;
-    let subsets = affordable.then(|| Subsets::new(instance, memory - memory / 4, timer)).flatten();
-    let spare_memory = memory - subsets.as_ref().map_or(0, Subsets::bytes);
+    let bounds = Bounds::new(instance, memory - memory / 4, deadline, timer);
+    let (spare_memory, has_table) = match &bounds {
+        Bounds::Subsets(subsets) => (memory - subsets.bytes(), true),
+        _ => (memory, false),
+    };
     let mut twin_before = vec![0; jobs];
     for twins in instance.twins().iter().flat_map(|group| group.windows(2)) {
         twin_before[twins[1] as usize] = 1 << twins[0];
     }
     let mut tree = Tree {
         instance,
-        budget,
         timer,
         deadline,
-        pairs: Pairs::new(instance),
-        seen: Seen::new(0, instance.machines(), 0),
-        subsets,
+        bounds,
+        seen: Seen::new(0, instance, 0),
         twin_before,
-        heads: instance.ready().repeat(jobs + 1),
-        sequence: Vec::new(),
-        threshold: 0,
-        least_cut: 0,
+        timetable: Timetable::of(instance, &[]),
+        best: budget.cost(),
+        threshold: Cost::MAX,
+        least_cut: Cost::MAX,
         nodes: 0,
     };
-    let (mut step, mut nodes_before) = (1 + (budget.makespan() - budget.bound()) / 16, 0);
+    let (mut step, mut nodes_before) = (1 + (tree.best.value - budget.bound().value) / 16, 0);
     while !budget.is_optimal() {
-        tree.threshold = budget.bound().saturating_add(step);
-        (tree.least_cut, tree.nodes) = (Time::MAX, 0);
+        tree.threshold = Cost { value: budget.bound().value.saturating_add(step), makespan: 0 };
+        (tree.least_cut, tree.nodes) = (Cost::MAX, 0);
         // Without the table, one pass can be any number of times as long as the last.
-        let nodes = if tree.subsets.is_some() { 8 * nodes_before + 4096 } else { u64::MAX };
+        let nodes = match has_table {
+            true => 8 * nodes_before + 4096,
+            false => 1 << (jobs + 4).min(63),
+        };
         // Half, as the last pass's table is still there while this one is made.
-        tree.seen = Seen::new(nodes, instance.machines(), spare_memory / 2);
+        tree.seen = Seen::new(nodes, instance, spare_memory / 2);
         if tree.branch(Set::MAX >> (MAX_JOBS - jobs)).is_err() {
             return;
         }
-        budget.prove(tree.least_cut.min(budget.makespan()));
+        budget.prove(tree.least_cut.min(tree.best));
         tree.timer.stop_if_optimal();
         // Passes that grow about fourfold waste little on repeating the ones before.
         if tree.nodes > 8 * nodes_before && nodes_before > 1000 {
@@ -85,68 +91,107 @@ fn members(mut set: Set) -> impl Iterator<Item = Job> {
     })
 }
 
+/// What prunes the tree: on a plain line the table if it is affordable, and else Ronconi's bound.
+enum Bounds<'a> {
+    Subsets(Subsets),
+    Pairs(Pairs),
+    Stages(StageBounds<'a>),
+}
+
+impl<'a> Bounds<'a> {
+    fn new(instance: &'a Instance, memory: usize, deadline: f64, timer: &mut Timer) -> Self {
+        if !instance.is_plain() {
+            return Self::Stages(StageBounds::new(instance));
+        }
+        let affordable = timer.seconds(subsets::work(instance)) < (deadline - timer.now()) / 2.0;
+        let subsets = affordable.then(|| Subsets::new(instance, memory, timer)).flatten();
+        subsets.map_or_else(|| Self::Pairs(Pairs::new(instance)), Self::Subsets)
+    }
+
+    /// Each job of `left`, after a bound on the orders that go on with it.
+    fn children(
+        &mut self,
+        instance: &Instance,
+        timetable: &Timetable,
+        left: Set,
+    ) -> Vec<(Cost, Job)> {
+        let bound = match self {
+            Self::Subsets(subsets) => {
+                let bounds = subsets.bounds(left, timetable.leaves(1));
+                return bounds.map(Cost::of_makespan).zip(members(left)).collect();
+            }
+            Self::Pairs(pairs) => Cost::of_makespan(pairs.bound(left, timetable.leaves(1))),
+            Self::Stages(stages) => {
+                let (value, makespan) = stages.after(timetable, &members(left).collect::<Vec<_>>());
+                instance.objective().bound(value, makespan)
+            }
+        };
+        members(left).map(|job| (bound, job)).collect()
+    }
+
+    /// In steps.
+    fn node_work(&self, instance: &Instance) -> u64 {
+        let (jobs, machines) = (instance.jobs(), instance.machines());
+        match self {
+            Self::Stages(_) => (6 * jobs * (machines + 4) + instance.before().leaves.len()) as u64,
+            _ => (4 * jobs * (machines + 10)) as u64,
+        }
+    }
+}
+
 struct OutOfTime;
 
 struct Tree<'a, 'b> {
     instance: &'a Instance,
-    budget: &'a Budget,
     timer: &'a mut Timer<'b>,
     deadline: f64,
-    pairs: Pairs,
-    subsets: Option<Subsets>,
+    bounds: Bounds<'a>,
     seen: Seen,
     /// Of equal jobs, each waits for the one before it.
     twin_before: Vec<Set>,
-    /// A row for each length of `sequence`.
-    heads: Vec<Time>,
-    sequence: Vec<Job>,
-    threshold: Time,
+    timetable: Timetable<'a>,
+    best: Cost,
+    threshold: Cost,
     /// The least bound of the branches that this pass has cut.
-    least_cut: Time,
+    least_cut: Cost,
     nodes: u64,
 }
 
 impl Tree<'_, '_> {
-    /// Searches the orders of the jobs in `left` after `sequence`.
+    /// Searches the orders of the jobs in `left` after those of the timetable.
     fn branch(&mut self, left: Set) -> Result<(), OutOfTime> {
         const NODES_PER_CHECK: u64 = 64;
-        let (instance, machines) = (self.instance, self.instance.machines());
+        let Self { instance, timetable, .. } = self;
         self.nodes += 1;
         if self.nodes.is_multiple_of(NODES_PER_CHECK) {
-            self.timer.charge(NODES_PER_CHECK * (4 * instance.jobs() * (machines + 10)) as u64);
+            self.timer.charge(NODES_PER_CHECK * self.bounds.node_work(instance));
             if !self.timer.before(self.deadline) {
                 return Err(OutOfTime);
             }
         }
-        let row = self.sequence.len() * machines;
-        let head = &self.heads[row..][..machines];
         if left == 0 {
-            let makespan = join(head, instance.drain());
-            self.timer.offer(&Solution { makespan, sequence: self.sequence.clone() });
-            return Ok(());
-        }
-        if self.seen.dominates(left, head) {
-            return Ok(());
-        }
-        let mut children: Vec<_> = match &self.subsets {
-            Some(subsets) => subsets.bounds(left, head).zip(members(left)).collect(),
-            None => {
-                let bound = self.pairs.bound(left, head);
-                members(left).map(|job| (bound, job)).collect()
+            let cost = timetable.cost();
+            if cost < self.best {
+                self.best = cost;
+                self.timer.offer(&Solution { cost, sequence: timetable.sequence().to_vec() });
             }
-        };
+            return Ok(());
+        }
+        if self.seen.dominates(instance, left, timetable) {
+            return Ok(());
+        }
+        let mut children = self.bounds.children(instance, timetable, left);
         children.retain(|&(_, job)| left & self.twin_before[job as usize] == 0);
         children.sort_unstable();
+        let len = timetable.sequence().len();
         for (bound, job) in children {
-            if bound >= self.threshold.min(self.budget.makespan()) {
+            if bound >= self.threshold.min(self.best) {
                 self.least_cut = self.least_cut.min(bound);
                 break;
             }
-            self.heads.copy_within(row..row + machines, row + machines);
-            advance(&mut self.heads[row + machines..][..machines], instance.job(job));
-            self.sequence.push(job);
+            self.timetable.push(job);
             self.branch(left & !(1 << job))?;
-            self.sequence.pop();
+            self.timetable.truncate(len);
         }
         Ok(())
     }

@@ -1,7 +1,8 @@
-//! Dominance: of two orders of the same jobs, one that frees no machine later is never worse.
+//! Dominance: of two orders of the same jobs, one that frees no machine later, has cost no more
+//! and leaves the same set-ups is never worse.
 
 use super::Set;
-use crate::line::Time;
+use crate::line::{Instance, Time, Timetable};
 use crate::rng::mix;
 
 /// With many machines few heads dominate, and a larger bucket costs more to search than it saves.
@@ -15,19 +16,26 @@ pub struct Seen {
     sets: Vec<Set>,
     heads: Vec<Time>,
     evictions: usize,
+    /// All that is compared of one head.
+    head: Vec<Time>,
 }
 
 impl Seen {
     /// With room for about `nodes` heads, as far as `memory` allows.
-    pub fn new(nodes: u64, machines: usize, memory: usize) -> Self {
-        let affordable = memory.min(MAX_BYTES) / (size_of::<Set>() + machines * size_of::<Time>());
+    pub fn new(nodes: u64, instance: &Instance, memory: usize) -> Self {
+        let mut head = Vec::new();
+        describe(instance, &Timetable::of(instance, &[]), &mut head);
+        let affordable =
+            memory.min(MAX_BYTES) / (size_of::<Set>() + head.len() * size_of::<Time>());
         let slots = (nodes.min(affordable as u64) as usize / BUCKET).max(1) * BUCKET;
-        Self { sets: vec![0; slots], heads: vec![0; slots * machines], evictions: 0 }
+        Self { sets: vec![0; slots], heads: vec![0; slots * head.len()], evictions: 0, head }
     }
 
     /// Whether a head seen before is as good. If not, this one is noted. `left` is not empty.
-    pub fn dominates(&mut self, left: Set, head: &[Time]) -> bool {
-        let hash = mix(left as u64 ^ mix((left >> 64) as u64));
+    pub fn dominates(&mut self, instance: &Instance, left: Set, timetable: &Timetable) -> bool {
+        let set_ups = describe(instance, timetable, &mut self.head);
+        let head = &self.head[..];
+        let hash = mix(left as u64 ^ mix((left >> 64) as u64 ^ set_ups));
         let first = (hash % (self.sets.len() / BUCKET) as u64) as usize * BUCKET;
         let no_later = |a: &[Time], b: &[Time]| a.iter().zip(b).all(|(a, b)| a <= b);
         let mut spare = None;
@@ -47,4 +55,24 @@ impl Seen {
         self.heads[slot * head.len()..][..head.len()].copy_from_slice(head);
         false
     }
+}
+
+/// Writes numbers of which each is the better the lower it is. Returns a hash of the set-ups.
+fn describe(instance: &Instance, timetable: &Timetable, head: &mut Vec<Time>) -> u64 {
+    head.clear();
+    head.extend_from_slice(timetable.leaves(1));
+    if instance.is_plain() {
+        return 0;
+    }
+    head.push(timetable.sum());
+    let mut hash = 0;
+    for (index, (stage, &family)) in instance.stages().iter().zip(timetable.set_ups()).enumerate() {
+        head.extend((2..=stage.places).map(|back| timetable.leaves(back)[index]));
+        if instance.changes_at(index) {
+            // Both are at most another pair only if the families are the same.
+            head.extend([family, !family].map(Time::from));
+            hash = mix(hash ^ u64::from(family));
+        }
+    }
+    hash
 }

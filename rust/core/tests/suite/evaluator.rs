@@ -1,13 +1,16 @@
 //! The exact kernels, on each lane width, against the recurrence; and that against a simulation.
 
-use bfsp_core::kernel::{Evaluator, LaneWidth, Move, Simd, evaluator_of_width};
-use bfsp_core::line::{Instance, Time};
+use bfsp_core::kernel::{Evaluator, LaneWidth, Move, Simd, evaluator, evaluator_of_width};
+use bfsp_core::line::{Cost, Instance, Time};
 use bfsp_core::rng::Rng;
 use proptest::prelude::*;
 
 use crate::oracle::*;
 
-fn evaluators(instance: &Instance) -> Vec<Box<dyn Evaluator>> {
+fn evaluators(instance: &Instance) -> Vec<Box<dyn Evaluator + '_>> {
+    if !instance.is_plain() {
+        return vec![evaluator(instance, Simd::best())];
+    }
     let widths = [LaneWidth::Bits16, LaneWidth::Bits32, LaneWidth::Bits64];
     let widths = widths.into_iter().filter(|&width| width >= LaneWidth::of(instance));
     let of_width = |width| {
@@ -23,8 +26,10 @@ fn check_kernels(instance: &Instance, rng: &mut Rng) {
     let len = sequence.len();
     all.iter_mut().for_each(|held| held.load(&sequence));
     for _ in 0..3 {
-        let makespan = instance.makespan(&sequence);
-        let limit = [makespan, makespan + 1, Time::MAX][rng.below(3)];
+        let cost = instance.cost(&sequence);
+        let limit =
+            [cost, cost.plus(Cost::of_makespan(1)), cost.previous().unwrap_or(cost), Cost::MAX]
+                [rng.below(4)];
 
         let first = rng.below(len) * rng.below(2);
         let positions = first..if rng.chance(0.5) { len } else { rng.between(first, len) };
@@ -34,13 +39,10 @@ fn check_kernels(instance: &Instance, rng: &mut Rng) {
             inserted(&rest, to, &[job])
         };
         let pairs = positions.clone().flat_map(|from| (0..len).map(move |to| (from, to)));
-        let moves = pairs.map(|(from, to)| Move {
-            makespan: instance.makespan(&moved(from, to)),
-            from,
-            to,
-        });
+        let moves =
+            pairs.map(|(from, to)| Move { cost: instance.cost(&moved(from, to)), from, to });
         let mut expected: Vec<_> =
-            moves.filter(|found| found.from != found.to && found.makespan <= limit).collect();
+            moves.filter(|found| found.from != found.to && found.cost <= limit).collect();
         expected.sort();
         for held in &mut all {
             let mut visited = Vec::new();
@@ -59,7 +61,7 @@ fn check_kernels(instance: &Instance, rng: &mut Rng) {
         let swapped = |partner| {
             let mut trial = sequence.clone();
             trial.swap(anchor, partner);
-            (partner, instance.makespan(&trial))
+            (partner, instance.cost(&trial))
         };
         let expected = partners
             .clone()
@@ -82,7 +84,7 @@ fn check_kernels(instance: &Instance, rng: &mut Rng) {
             block.iter().for_each(|&job| assert_eq!(held.remove(position), job));
             assert_eq!(held.best_insertion(&block), expected);
             block.iter().rev().for_each(|&job| held.insert(expected.0, job));
-            assert_eq!((held.makespan(), held.sequence()), (expected.1, &sequence[..]));
+            assert_eq!((held.cost(), held.sequence()), (expected.1, &sequence[..]));
         }
 
         sequence[rng.below(len)..rng.between(len - 1, len)].reverse();
@@ -99,14 +101,19 @@ proptest! {
         let instance = instance_of(jobs, machines, rng);
         let mut sequence = shuffled(&instance, rng);
         let makespan = simulate(&instance, &sequence);
-        prop_assert_eq!(instance.makespan(&sequence), makespan);
+        prop_assert_eq!(instance.cost(&sequence), Cost::of_makespan(makespan));
         prop_assert!(makespan <= instance.horizon());
         sequence.reverse();
-        prop_assert_eq!(instance.mirrored().makespan(&sequence), makespan);
+        prop_assert_eq!(instance.mirrored().cost(&sequence), Cost::of_makespan(makespan));
     }
 
     #[test]
     fn kernels_agree_with_the_recurrence((instance, seed) in cases(job_counts(), machine_counts())) {
+        check_kernels(&instance, &mut Rng::new(seed));
+    }
+
+    #[test]
+    fn so_does_the_evaluator_of_any_line((instance, seed) in line_cases(2, 1..12usize, 1..6usize)) {
         check_kernels(&instance, &mut Rng::new(seed));
     }
 }

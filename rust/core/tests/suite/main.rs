@@ -1,7 +1,8 @@
 //! Seeded property tests of the core against plain oracles, on every SIMD level of this CPU.
 
 mod evaluator;
-mod heuristics;
+mod kernels;
+mod lines;
 mod oracle;
 mod proofs;
 mod searches;

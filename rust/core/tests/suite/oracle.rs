@@ -1,6 +1,8 @@
 //! Random instances, and answers worked out the slow way.
 
-use bfsp_core::line::{Instance, Job, Time};
+use bfsp_core::line::{
+    Cost, Description, Family, Instance, Job, NEVER_DUE, NO_FAMILY, Objective, Time, Window,
+};
 use bfsp_core::rng::Rng;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
@@ -19,21 +21,82 @@ pub fn instance_of(jobs: usize, machines: usize, rng: &mut Rng) -> Instance {
     Instance::new(rows.into_iter().cycle().take(jobs * machines).collect(), machines).unwrap()
 }
 
-/// An instance, half the time a window between other jobs, and random numbers to go on with.
+/// Any mix of the features, with numbers up to `largest`.
+pub fn description_of(jobs: usize, machines: usize, largest: usize, rng: &mut Rng) -> Description {
+    let kinds = [2, jobs, jobs][rng.below(3)];
+    let families = [0, 0, 2, 3, jobs][rng.below(5)];
+    let mut list = |count: usize, chance: f64, zeros: f64, largest: usize| -> Vec<Time> {
+        let count = if rng.chance(chance) { count } else { 0 };
+        let zeros = zeros * rng.below(2) as f64;
+        let value =
+            |_| if rng.chance(zeros) { 0 } else { rng.between(1.min(largest), largest) as Time };
+        (0..count).map(value).collect()
+    };
+    let repeated =
+        |values: Vec<Time>, count| values.into_iter().cycle().take(count).collect::<Vec<_>>();
+    let mut line = Description {
+        machines,
+        times: repeated(list(kinds * machines, 1.0, 0.3, largest), jobs * machines),
+        changeovers: list(machines * families * families, 1.0, 0.3, largest),
+        release: repeated(list(kinds, 0.3, 0.5, largest * jobs / 2), jobs),
+        due: repeated(list(kinds, 1.0, 0.2, largest * (jobs + machines)), jobs),
+        weights: repeated(list(kinds, 0.5, 0.2, 9), jobs),
+        ..Description::default()
+    };
+    line.due[0] = [line.due[0], NEVER_DUE][rng.below(2)];
+    line.objective = [Objective::Makespan, Objective::Flowtime, Objective::Tardiness][rng.below(3)];
+    let sizes = &[vec![0], vec![jobs], vec![0, 0, 1, 2, 5, jobs]][rng.below(3)];
+    line.buffers = (1..machines).map(|_| sizes[rng.below(sizes.len())]).collect();
+    let most = [1, 1, 3][rng.below(3)];
+    line.stations = (0..machines).map(|_| rng.between(1, most)).collect();
+    if families > 0 {
+        line.families = (0..jobs).map(|job| (job % families) as Family).collect();
+        let mut set_up = || [NO_FAMILY, rng.below(families) as Family][rng.below(2)];
+        line.set_up_for = (0..machines).map(|_| set_up()).collect();
+        let tables = line.changeovers.chunks_mut(families * families).zip(&line.stations);
+        tables.filter(|(_, stations)| **stations > 1).for_each(|(table, _)| table.fill(0));
+    }
+    line
+}
+
+pub fn line_of(jobs: usize, machines: usize, rng: &mut Rng) -> Instance {
+    let largest = [0, 1, 3, 99, 99, 99, 99, 5000, 1 << 24, 1 << 38][rng.below(10)];
+    description_of(jobs, machines, largest, rng).instance().unwrap()
+}
+
+/// A plain instance, half the time a window between other jobs, and random numbers to go on with.
 pub fn cases(
     jobs: impl Strategy<Value = usize>,
     machines: impl Strategy<Value = usize>,
 ) -> impl Strategy<Value = (Instance, u64)> {
-    (jobs, machines, any::<bool>(), any::<u64>()).prop_map(|(jobs, machines, windowed, seed)| {
-        let rng = &mut Rng::new(seed);
-        if !windowed {
-            return (instance_of(jobs, machines, rng), rng.bits());
-        }
-        let whole = instance_of(jobs + 4, machines, rng);
-        let (window, _) =
-            whole.window(&whole.head(&[0, 1]), &whole.all_jobs()[4..], &whole.tail(&[2, 3]));
-        (window, rng.bits())
-    })
+    cases_of(instance_of, 2, jobs, machines)
+}
+
+/// The same for any line, with `following` jobs after a window.
+pub fn line_cases(
+    following: usize,
+    jobs: impl Strategy<Value = usize>,
+    machines: impl Strategy<Value = usize>,
+) -> impl Strategy<Value = (Instance, u64)> {
+    cases_of(line_of, following, jobs, machines)
+}
+
+fn cases_of(
+    make: fn(usize, usize, &mut Rng) -> Instance,
+    following: usize,
+    jobs: impl Strategy<Value = usize>,
+    machines: impl Strategy<Value = usize>,
+) -> impl Strategy<Value = (Instance, u64)> {
+    (jobs, machines, any::<bool>(), any::<u64>()).prop_map(
+        move |(jobs, machines, windowed, seed)| {
+            let rng = &mut Rng::new(seed);
+            if !windowed {
+                return (make(jobs, machines, rng), rng.bits());
+            }
+            let whole = make(2 + jobs + following, machines, rng);
+            (Window::new(&whole, whole.all_jobs(), 2..2 + jobs).instance, rng.bits())
+        },
+    )
 }
 
 /// Small counts, and those around each number of lanes.
@@ -51,7 +114,7 @@ pub fn shuffled(instance: &Instance, rng: &mut Rng) -> Vec<Job> {
     sequence
 }
 
-/// Runs the line event by event, with no recurrence.
+/// Runs a plain line event by event, with no recurrence.
 pub fn simulate(instance: &Instance, sequence: &[Job]) -> Time {
     let machines = instance.machines();
     // On each machine: its job, and the work still to do on it.
@@ -83,20 +146,21 @@ pub fn inserted(sequence: &[Job], place: usize, block: &[Job]) -> Vec<Job> {
 }
 
 /// The first of the best places.
-pub fn best_insertion(instance: &Instance, sequence: &[Job], block: &[Job]) -> (usize, Time) {
-    let priced = |place| (place, instance.makespan(&inserted(sequence, place, block)));
+pub fn best_insertion(instance: &Instance, sequence: &[Job], block: &[Job]) -> (usize, Cost) {
+    let priced = |place| (place, instance.cost(&inserted(sequence, place, block)));
     (0..=sequence.len()).map(priced).min_by_key(|found| found.1).unwrap()
 }
 
-pub fn brute_force(instance: &Instance) -> Time {
-    fn least(instance: &Instance, sequence: &mut [Job], placed: usize) -> Time {
-        let each = (placed..sequence.len()).map(|next| {
-            sequence.swap(placed, next);
-            let makespan = least(instance, sequence, placed + 1);
-            sequence.swap(placed, next);
-            makespan
-        });
-        each.min().unwrap_or_else(|| instance.makespan(sequence))
-    }
-    least(instance, &mut instance.all_jobs(), 0)
+pub fn brute_force(instance: &Instance) -> Cost {
+    all_orders(&instance.all_jobs()).iter().map(|order| instance.cost(order)).min().unwrap()
+}
+
+pub fn all_orders(jobs: &[Job]) -> Vec<Vec<Job>> {
+    let put_in = |orders: Vec<Vec<Job>>, &job: &Job| {
+        let places = |order: &Vec<Job>| {
+            (0..=order.len()).map(|at| inserted(order, at, &[job])).collect::<Vec<_>>()
+        };
+        orders.iter().flat_map(places).collect()
+    };
+    jobs.iter().fold(vec![Vec::new()], put_in)
 }

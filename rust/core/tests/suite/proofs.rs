@@ -5,7 +5,7 @@ use bfsp_core::bounds::lower_bound;
 use bfsp_core::budget::{Budget, StopReason};
 use bfsp_core::construct::two_machines;
 use bfsp_core::kernel::Simd;
-use bfsp_core::line::{Instance, Solution, Time};
+use bfsp_core::line::{Instance, Objective, Solution, Time};
 use bfsp_core::timer::Timer;
 use bfsp_core::tree;
 use proptest::prelude::*;
@@ -25,7 +25,7 @@ proptest! {
     fn gilmore_and_gomory_find_the_optimum((instance, _) in cases(1..8usize, Just(2))) {
         let found = two_machines::optimum(&instance);
         instance.check(&found.sequence).unwrap();
-        prop_assert_eq!(found.makespan, brute_force(&instance));
+        prop_assert_eq!(found.cost, brute_force(&instance));
     }
 
     #[test]
@@ -33,7 +33,7 @@ proptest! {
         let instance = instance_of(jobs, 2, &mut bfsp_core::rng::Rng::new(seed));
         let found = two_machines::optimum(&instance);
         instance.check(&found.sequence).unwrap();
-        prop_assert_eq!(found.makespan, lower_bound(&instance));
+        prop_assert_eq!(found.cost, lower_bound(&instance));
     }
 
     /// With too little memory for the table of subsets, Ronconi's bound does the pruning.
@@ -45,9 +45,31 @@ proptest! {
             budget.offer_solution(&Solution::new(&instance, instance.all_jobs()));
             tree::prove(&instance, &budget, memory, f64::MAX, &mut Timer::new(&budget, 1));
             let best = budget.best().unwrap();
-            prop_assert_eq!((best.makespan, budget.bound()), (optimum, optimum));
-            prop_assert_eq!(instance.makespan(&best.sequence), optimum);
+            prop_assert_eq!((best.cost, budget.bound()), (optimum, optimum));
+            prop_assert_eq!(instance.cost(&best.sequence), optimum);
         }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(1500))]
+
+    #[test]
+    fn on_any_line_the_bounds_hold_and_the_tree_proves_the_optimum((instance, seed) in line_cases(0, 1..7usize, 1..5usize)) {
+        let orders = all_orders(&instance.all_jobs());
+        let costs = || orders.iter().map(|order| instance.cost(order));
+        let (optimum, shortest) = (costs().min().unwrap(), costs().map(|cost| cost.makespan).min().unwrap());
+        let bound = lower_bound(&instance);
+        prop_assert!(bound.value <= optimum.value);
+        prop_assert!(bound.makespan <= shortest || instance.objective() == Objective::Flowtime);
+
+        let budget = Budget::unlimited();
+        budget.offer_solution(&Solution::new(&instance, instance.all_jobs()));
+        tree::prove(&instance, &budget, [0, 1 << 20][seed as usize % 2], f64::MAX, &mut Timer::new(&budget, 1));
+        let best = budget.best().unwrap();
+        prop_assert_eq!((best.cost.value, budget.bound().value), (optimum.value, optimum.value));
+        prop_assert!(best.cost == optimum || instance.objective() == Objective::Flowtime);
+        prop_assert_eq!(instance.cost(&best.sequence), best.cost);
     }
 }
 
@@ -63,6 +85,6 @@ fn a_search_cut_short_claims_no_more_than_it_proved() {
     for iterations in [0, 2, 20] {
         let short = run(iterations);
         assert_eq!(short.stop_reason(), StopReason::Iterations);
-        assert!(short.bound() < whole.makespan() && whole.makespan() <= short.makespan());
+        assert!(short.bound() < whole.cost().value && whole.cost() <= short.cost());
     }
 }

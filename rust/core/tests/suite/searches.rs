@@ -35,8 +35,8 @@ fn finished(instance: &Instance, options: Options, iterations: u64) -> Search {
     search.run().unwrap();
     let best = search.best().unwrap();
     instance.check(&best.sequence).unwrap();
-    assert_eq!(instance.makespan(&best.sequence), best.makespan);
-    assert!(search.bound() <= best.makespan && search.iterations() <= iterations);
+    assert_eq!(instance.cost(&best.sequence), best.cost);
+    assert!(search.bound() <= best.cost.value && search.iterations() <= iterations);
     search
 }
 
@@ -55,15 +55,15 @@ pub fn solved(
 }
 
 proptest! {
-    #![proptest_config(seeded(24))]
+    #![proptest_config(seeded(48))]
 
     #[test]
-    fn every_algorithm_repeats_on_every_level((instance, seed) in cases(job_counts(), machine_counts())) {
+    fn every_algorithm_repeats_on_every_level((instance, seed) in prop_oneof![cases(job_counts(), machine_counts()), line_cases(0, job_counts(), 1..7usize)]) {
         let threads = 1 + seed as usize % 3;
         for algorithm in ALGORITHMS {
             let course = |simd| {
                 let search = solved(&instance, algorithm, 8, threads, simd);
-                let trace: Vec<_> = search.trace().iter().map(|point| (point.iteration, point.makespan)).collect();
+                let trace: Vec<_> = search.trace().iter().map(|point| (point.iteration, point.cost)).collect();
                 (search.best(), search.bound(), trace)
             };
             let first = course(Simd::best());
@@ -76,17 +76,13 @@ proptest! {
     #[test]
     fn fixed_jobs_stay_and_the_rest_are_put_in_the_best_order(jobs in 1..11usize, machines in 1..6usize, seed: u64) {
         let rng = &mut Rng::new(seed);
-        let instance = instance_of(jobs, machines, rng);
+        let instance = [instance_of, line_of, line_of][rng.below(3)](jobs, machines, rng);
         let (start, fix_first) = (shuffled(&instance, rng), rng.between(jobs.saturating_sub(6), jobs));
         let options = Options { algorithm: AUTO, seed, threads: 1, simd: Simd::best(), start: Some(start.clone()), fix_first };
         let search = finished(&instance, options, 1000);
         prop_assert_eq!(&search.best().unwrap().sequence[..fix_first], &start[..fix_first]);
-        let mut orders = vec![start[..fix_first].to_vec()];
-        for &job in &start[fix_first..] {
-            let places = |order: &Vec<_>| (fix_first..=order.len()).map(|at| inserted(order, at, &[job])).collect::<Vec<_>>();
-            orders = orders.iter().flat_map(places).collect();
-        }
-        let optimum = orders.iter().map(|order| simulate(&instance, order)).min().unwrap();
-        prop_assert_eq!((search.makespan(), search.bound()), (optimum, optimum));
+        let value = |order: &Vec<_>| instance.cost(&[&start[..fix_first], order].concat()).value;
+        let optimum = all_orders(&start[fix_first..]).iter().map(value).min().unwrap();
+        prop_assert_eq!((search.cost().value, search.bound()), (optimum, optimum));
     }
 }

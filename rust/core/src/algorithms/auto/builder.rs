@@ -73,7 +73,7 @@ impl<'a> Builder<'a> {
         let (mut solutions, mut all_work) = (Vec::new(), 0);
         for Task { side, window, built, .. } in tasks {
             let Some((part, work)) = built else { continue };
-            let mut solution = window.expand(&part);
+            let mut solution = window.expand_solution(&part);
             if purpose == Purpose::Learn {
                 self.sides[side].prices.learn(&solution.sequence[..part.sequence.len()]);
             }

@@ -41,7 +41,7 @@ pub fn search(run: Run, memory: usize) {
     let end = auto.timer.end();
     if run.instance.jobs() <= FEW_JOBS {
         auto.prove_until(end);
-    } else if auto.timer.seconds(tree::table_work(run.instance)) < end / 8.0 {
+    } else if auto.timer.seconds(tree::work(run.instance)) < end / 8.0 {
         auto.improve_briefly();
         auto.prove_until(end / 2.0);
     }
@@ -67,9 +67,9 @@ impl<'a> Auto<'a> {
         let Run { instance, budget, team, .. } = run;
         let timer = Timer::new(budget, team.size());
         timer.offer(&Solution::new(instance, instance.all_jobs()));
-        if instance.machines() == 2 {
+        if instance.is_plain() && instance.machines() == 2 {
             let optimum = two_machines::optimum(instance);
-            budget.prove(optimum.makespan);
+            budget.prove(optimum.cost);
             timer.offer(&optimum);
         }
         let mut rng = Rng::new(run.seed);
@@ -84,7 +84,7 @@ impl<'a> Auto<'a> {
             shortest_epoch: 0.0,
             beams_behind: 0.0,
         };
-        if auto.timer.before(f64::MAX) {
+        if instance.is_plain() && auto.timer.before(f64::MAX) {
             auto.build(1, Purpose::Learn);
         }
         // On a few kinds of line, such as one with a strong bottleneck, NEH beats a narrow beam.
@@ -128,6 +128,13 @@ impl<'a> Auto<'a> {
 
     fn epoch(&mut self, deadline: f64) {
         let Run { instance, budget, team, .. } = self.run;
+        if !instance.is_plain() {
+            let mut held = self.run.evaluator();
+            held.load(&budget.best().unwrap().sequence);
+            crate::improve::operators::descend(&mut *held, budget);
+            self.timer.offer(&held.solution());
+            return self.timer.charge(1_000_000);
+        }
         let (start, jobs, threads) = (self.timer.now(), instance.jobs() as f64, team.size() as f64);
         // Beams win on many jobs, unless the last epoch showed that they don't on this line.
         let behind = self.beams_behind / FAR_BEHIND;
@@ -148,11 +155,11 @@ impl<'a> Auto<'a> {
                 break;
             }
             seeds.extend(self.build(width.max(NARROWEST), Purpose::Build));
-            seeds.sort_by_key(|seed| seed.makespan);
+            seeds.sort_by_key(|seed| seed.cost);
             seeds.truncate(MAX_SEEDS);
         }
 
-        let best_beam = seeds.first().map(|seed| seed.makespan);
+        let best_beam = seeds.first().map(|seed| seed.cost);
         refine(
             Run { seed: self.rng.bits(), ..self.run },
             seeds,
@@ -160,9 +167,9 @@ impl<'a> Auto<'a> {
             deadline,
             &mut self.timer,
         );
-        if let Some(makespan) = best_beam.filter(|_| self.timer.before(f64::MAX)) {
+        if let Some(cost) = best_beam.filter(|_| self.timer.before(f64::MAX)) {
             let scale = (jobs * instance.spread()).max(1.0);
-            self.beams_behind = (makespan - budget.makespan()) as f64 / scale;
+            self.beams_behind = (cost.value - budget.cost().value) as f64 / scale;
         }
     }
 

@@ -43,8 +43,8 @@ pub fn refine(run: Run, mut seeds: Vec<Solution>, memory: usize, deadline: f64, 
         let part = &window.instance;
         let until = timer.now() + (deadline - timer.now()) / (starts.len() - done) as f64;
         let mut found = |timer: &Timer, best: &Solution| {
-            if best.makespan + window.offset < budget.makespan() {
-                timer.offer(&window.expand(best));
+            if best.cost.plus(window.offset) < budget.cost() {
+                timer.offer(&window.expand_solution(best));
             }
         };
         let run = Run { instance: part, seed: rng.bits(), ..run };

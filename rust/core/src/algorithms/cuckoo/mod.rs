@@ -57,7 +57,7 @@ struct Flock<'a> {
     parameters: Parameters,
     levy: Levy,
     rng: Rng,
-    evaluators: Vec<Box<dyn Evaluator>>,
+    evaluators: Vec<Box<dyn Evaluator + 'a>>,
     nests: Vec<Nest>,
 }
 
@@ -68,13 +68,13 @@ impl Flock<'_> {
         let cuckoo = Point::at(self.run.instance, self.levy.fly(&source.keys, &mut self.rng));
         let host = self.rng.below(size);
         let mut plans: Vec<_> = (0..size).map(|_| Plan::default()).collect();
-        if cuckoo.makespan() < self.nests[host].point.makespan() {
+        if cuckoo.cost() < self.nests[host].point.cost() {
             plans[host].landing = Some(cuckoo.solution.clone());
             self.nests[host] = Nest::new(cuckoo);
         }
 
         let mut ranking: Vec<_> = (0..size).collect();
-        ranking.sort_by_key(|&index| self.nests[index].point.makespan());
+        ranking.sort_by_key(|&index| self.nests[index].point.cost());
         // The margin makes 0.29 of 100 nests 29, though the product of the floats is below it.
         let abandoned = (self.parameters.pa * size as f64 + 1e-9) as usize;
         for &index in &ranking[size.saturating_sub(abandoned)..] {
@@ -98,7 +98,7 @@ impl Flock<'_> {
 
         // The update that the paper makes before the local search.
         let landings = plans.iter().filter_map(|plan| plan.landing.as_ref());
-        if let Some(landing) = landings.min_by_key(|landing| landing.makespan) {
+        if let Some(landing) = landings.min_by_key(|landing| landing.cost) {
             self.run.budget.offer_solution(landing);
         }
         if self.parameters.jump.is_some_and(|jump| self.rng.chance(jump)) {
@@ -135,12 +135,12 @@ impl Flock<'_> {
             *opposite = Some(Nest::new(Point::at(run.instance, keys.collect())));
         });
         self.nests.extend(opposites.into_iter().flatten());
-        self.nests.sort_by_key(|nest| nest.point.makespan());
+        self.nests.sort_by_key(|nest| nest.point.cost());
         self.nests.truncate(size);
     }
 
     fn best(&self) -> usize {
-        (0..self.nests.len()).min_by_key(|&index| self.nests[index].point.makespan()).unwrap_or(0)
+        (0..self.nests.len()).min_by_key(|&index| self.nests[index].point.cost()).unwrap_or(0)
     }
 
     fn update_best(&self) {

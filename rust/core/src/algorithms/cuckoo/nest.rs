@@ -50,7 +50,7 @@ impl Nest {
         }
         if let Some(mut rng) = plan.flight.take() {
             *self = Self::new(Point::at(run.instance, levy.fly(&self.point.keys, &mut rng)));
-            if self.point.makespan() < budget.makespan() {
+            if self.point.cost() < budget.cost() {
                 plan.landing = Some(self.point.solution.clone());
             }
         }

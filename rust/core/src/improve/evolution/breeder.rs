@@ -22,7 +22,7 @@ pub struct Breeder<'a> {
     instance: &'a Instance,
     budget: &'a Budget,
     batch: Batch,
-    evaluator: Box<dyn Evaluator>,
+    evaluator: Box<dyn Evaluator + 'a>,
     rng: Rng,
     /// In the batch's units, as are the makespans here.
     temperature: f64,

@@ -61,7 +61,7 @@ pub fn assemble(
         evaluator.load(&child);
         let fits =
             cuts.iter().map(|&cut| (evaluator.best_insertion(&twice[cut..][..jobs.len()]), cut));
-        if let Some(((place, _), cut)) = fits.min_by_key(|((_, makespan), _)| *makespan) {
+        if let Some(((place, _), cut)) = fits.min_by_key(|((_, cost), _)| *cost) {
             child.splice(place..place, twice[cut..][..jobs.len()].iter().copied());
         }
         tried += cuts.len() * jobs.len();

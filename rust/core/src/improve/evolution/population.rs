@@ -53,7 +53,7 @@ impl Population {
     /// Keeps `size` members: again and again the best that is at least `distance` from all those
     /// kept so far, or the farthest if none is. Returns the work done, in steps.
     pub fn select(&mut self, size: usize, distance: usize) -> u64 {
-        self.members.sort_by_key(|member| member.solution.makespan);
+        self.members.sort_by_key(|member| member.solution.cost);
         let mut waiting: Vec<_> = self.members.drain(..).map(|member| (distance, member)).collect();
         let work = waiting.len() * size * (self.group_of.len() / 8 + 8);
         while self.members.len() < size && !waiting.is_empty() {

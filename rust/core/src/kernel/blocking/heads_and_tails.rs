@@ -10,7 +10,7 @@ use super::view::{Direction, View};
 use crate::kernel::simd::{Lane, Simd};
 use crate::kernel::{Evaluator, Visitor};
 use crate::line::recurrence::depart;
-use crate::line::{Instance, Job, Time};
+use crate::line::{Cost, Instance, Job, Time};
 
 pub struct HeadsAndTails<T> {
     simd: Simd,
@@ -34,6 +34,7 @@ pub struct HeadsAndTails<T> {
 
 impl<T: Lane> HeadsAndTails<T> {
     pub fn new(instance: &Instance, simd: Simd) -> Self {
+        assert!(instance.is_plain());
         assert!(instance.horizon() < T::NEVER.into(), "the lanes are too narrow");
         let (machines, capacity) = (instance.machines(), instance.jobs());
         let narrow = |times: &[Time]| times.iter().map(|&t| T::from_time(t)).collect::<Vec<_>>();
@@ -184,13 +185,13 @@ impl<T: Lane> Evaluator for HeadsAndTails<T> {
         &self.sequence
     }
 
-    fn makespan(&mut self) -> Time {
+    fn cost(&mut self) -> Cost {
         let len = self.sequence.len();
         let front = self.known_heads.max(len - self.known_tails);
         self.refresh(front, 0);
         let tail = self.capacity - (len - front);
         let through = |machine| self.heads.get(machine, front).plus(self.tails.get(machine, tail));
-        (0..self.machines).map(through).fold(T::default(), T::later).into()
+        Cost::of_makespan((0..self.machines).map(through).fold(T::default(), T::later).into())
     }
 
     fn remove(&mut self, position: usize) -> Job {
@@ -220,7 +221,7 @@ impl<T: Lane> Evaluator for HeadsAndTails<T> {
         self.changed(from.min(to), self.sequence.len() - from.max(to) - 1, false);
     }
 
-    fn best_insertion(&mut self, block: &[Job]) -> (usize, Time) {
+    fn best_insertion(&mut self, block: &[Job]) -> (usize, Cost) {
         let len = self.sequence.len();
         assert!(!block.is_empty() && len + block.len() <= self.capacity);
         self.refresh(len, len);
@@ -236,11 +237,11 @@ impl<T: Lane> Evaluator for HeadsAndTails<T> {
         &mut self,
         anchor: usize,
         partners: Range<usize>,
-        limit: Time,
-    ) -> Option<(usize, Time)> {
+        limit: Cost,
+    ) -> Option<(usize, Cost)> {
         let len = self.sequence.len();
         assert!(anchor < len && partners.end <= len);
-        let limit = T::from_time(limit.checked_sub(1)?);
+        let limit = T::from_time(limit.previous()?.longest_makespan());
         self.refresh_times();
         self.refresh(anchor, len - anchor - 1);
         let Range { start, end } = partners;
@@ -254,12 +255,12 @@ impl<T: Lane> Evaluator for HeadsAndTails<T> {
         })
     }
 
-    fn scan(&mut self, positions: Range<usize>, limit: Time, visit: Visitor) {
+    fn scan(&mut self, positions: Range<usize>, limit: Cost, visit: Visitor) {
         let len = self.sequence.len();
         assert!(positions.end <= len);
         self.refresh_times();
         self.refresh(len, len);
-        let mut limit = limit;
+        let mut limit = limit.longest_makespan();
         for direction in [Direction::Right, Direction::Left] {
             let (view, positions) = (self.view(direction), positions.clone());
             let (scratch, visit) = (&mut self.scratch, &mut *visit);

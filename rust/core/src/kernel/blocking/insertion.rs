@@ -4,7 +4,7 @@ use super::grid::Scratch;
 use super::view::View;
 use crate::kernel::simd::{Kernel, Lane, MAX_LANES, Vector};
 use crate::kernel::{lanes_below, set_bits};
-use crate::line::Time;
+use crate::line::Cost;
 use crate::line::recurrence::depart;
 
 /// Finds the first of the best places. `view` looks right and is wholly up to date.
@@ -16,10 +16,10 @@ pub struct Insertions<'a, T> {
 }
 
 impl<T: Lane> Kernel<T> for Insertions<'_, T> {
-    type Output = (usize, Time);
+    type Output = (usize, Cost);
 
     #[inline(always)]
-    unsafe fn run<V: Vector<Lane = T>>(self) -> (usize, Time) {
+    unsafe fn run<V: Vector<Lane = T>>(self) -> (usize, Cost) {
         let Self { view, times, scratch } = self;
         let last = view.machines - 1;
         let (leaders, times) = times.split_at(times.len() - view.machines);
@@ -64,6 +64,6 @@ impl<T: Lane> Kernel<T> for Insertions<'_, T> {
                 }
             }
         }
-        (best.0, best.1.into())
+        (best.0, Cost::of_makespan(best.1.into()))
     }
 }

@@ -9,8 +9,8 @@ use super::grid::Scratch;
 use super::view::View;
 use crate::kernel::simd::{Kernel, Lane, MAX_LANES, Vector};
 use crate::kernel::{Move, Visitor, lanes_below, set_bits};
-use crate::line::Time;
 use crate::line::recurrence::depart;
+use crate::line::{Cost, Time};
 
 /// Visits the moves in the direction of `view`, which is wholly up to date, and returns the limit.
 pub struct Moves<'a, T> {
@@ -58,10 +58,11 @@ impl<T: Lane> Kernel<T> for Moves<'_, T> {
                         let (from, makespan) = (first + lane as isize, makespans[lane].into());
                         if makespan <= limit {
                             limit = visit(Move {
-                                makespan,
+                                cost: Cost::of_makespan(makespan),
                                 from: from as usize,
                                 to: (from + shift) as usize,
-                            });
+                            })
+                            .longest_makespan();
                             bar = V::splat(T::from_time(limit));
                         }
                     }

@@ -6,7 +6,7 @@ use super::grid::Scratch;
 use super::view::View;
 use crate::kernel::simd::{Kernel, Lane, MAX_LANES, Vector};
 use crate::kernel::{lanes_below, set_bits};
-use crate::line::Time;
+use crate::line::Cost;
 use crate::line::recurrence::depart;
 
 /// Finds the leftmost partner whose swap gives at most `limit`. The partners all lie ahead of
@@ -20,7 +20,7 @@ pub struct Swaps<'a, T> {
 }
 
 impl<T: Lane> Kernel<T> for Swaps<'_, T> {
-    type Output = Option<(usize, Time)>;
+    type Output = Option<(usize, Cost)>;
 
     #[inline(always)]
     unsafe fn run<V: Vector<Lane = T>>(self) -> Self::Output {
@@ -77,7 +77,10 @@ impl<T: Lane> Kernel<T> for Swaps<'_, T> {
                 let good = makespan.at_most(V::splat(limit)) & lanes_below(count);
                 if let Some(lane) = set_bits(good).next() {
                     makespan.store(makespans.as_mut_ptr());
-                    return Some((first as usize + lane, makespans[lane].into()));
+                    return Some((
+                        first as usize + lane,
+                        Cost::of_makespan(makespans[lane].into()),
+                    ));
                 }
             }
         }

@@ -32,15 +32,15 @@ proptest! {
         for partner in 0..start.len() {
             let mut trial = expected.clone();
             trial.swap(anchor, partner);
-            if instance.makespan(&trial) < instance.makespan(&expected) {
+            if instance.cost(&trial) < instance.cost(&expected) {
                 expected = trial;
             }
         }
         for position in (0..start.len()).chain(0..start.len()) {
             let job = [expected[position]];
             let rest = without(&expected, &job);
-            let (place, makespan) = best_insertion(&instance, &rest, &job);
-            if makespan < instance.makespan(&expected) {
+            let (place, cost) = best_insertion(&instance, &rest, &job);
+            if cost < instance.cost(&expected) {
                 expected = inserted(&rest, place, &job);
             }
         }
@@ -76,14 +76,14 @@ proptest! {
                     let out: Vec<_> = positions[lane][..count].iter().map(|&at| before[usize::from(at)]).collect();
                     *sequence = (0..len).map(|at| batch.job(lane, at)).collect();
                     if count == 1 {
-                        assert_eq!(Time::from(makespans[lane]), best_insertion(&instance, &without(&before, &out), &out).1);
+                        assert_eq!(Time::from(makespans[lane]), best_insertion(&instance, &without(&before, &out), &out).1.makespan);
                     }
                     if lanes >> lane & 1 == 0 {
                         assert_eq!(*sequence, before);
                     } else {
                         instance.check(sequence).unwrap();
                         assert_eq!(without(sequence, &out), without(&before, &out));
-                        assert_eq!(instance.makespan(sequence), makespans[lane].into());
+                        assert_eq!(instance.cost(sequence).makespan, makespans[lane].into());
                     }
                 }
             }
@@ -107,7 +107,7 @@ proptest! {
         let rng = &mut Rng::new(seed);
         let instance = Instance::new((0..jobs * machines).map(|_| rng.below(30) as Time).collect(), machines).unwrap();
         let (found, _) = beam(&instance, &even_guide(&instance), 720, Simd::best(), &Budget::unlimited());
-        prop_assert_eq!(found.makespan, brute_force(&instance));
+        prop_assert_eq!(found.cost, brute_force(&instance));
     }
 
     #[test]

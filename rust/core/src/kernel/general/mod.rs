@@ -1,0 +1,5 @@
+//! The kernels for every line and objective.
+
+mod replay;
+
+pub(super) use replay::Replay;
