@@ -19,7 +19,6 @@ from bfsp.experiments.reporting.summary import Summary
 from bfsp.experiments.running.results import load_results
 from bfsp.experiments.spec import built_in, schema
 
-BACKEND = "reference"
 PLANT = {
     "times": [[4, 2.5, 6], [1, 4, 5], [2, 0, 7], [3, 3, 4], [5, 1, 6]],
     "buffers": [1, 0],
@@ -46,7 +45,7 @@ def write_line(lab, name="plant.json", **keys):
 def test_a_run_is_the_solve_of_the_whole_line(lab, objective):
     line = write_line(lab)
     spec = f"instances: plant.json\nobjective: {objective}\nalgorithms: mcs\ngenerations: 2"
-    assert lab.run(spec, backend=BACKEND).stored == 1
+    assert lab.run(spec).stored == 1
     (lab.folder / "plant.json").unlink()
     results = lab.results()
     ((run,),) = map(results.of, results.plan.cells)
@@ -87,7 +86,7 @@ def test_only_a_plain_experiment_is_stored_as_version_1(lab):
         ("a", "buffers: 1", 2),
         ("b", "objective: flowtime", 2),
     ):
-        lab.run(f"instances: ta001\nalgorithms: neh\n{more}", out, BACKEND)
+        lab.run(f"instances: ta001\nalgorithms: neh\n{more}", out)
         record = json.loads(lab.lines(out)[0])
         pointer = json.loads((lab.folder / out / "store/current.json").read_text())
         assert (record["format_version"], pointer["format_version"]) == (version, version)
@@ -101,12 +100,12 @@ def test_only_a_plain_experiment_is_stored_as_version_1(lab):
 def test_a_wrong_value_enters_no_table_and_is_redone(lab, instance, key, name):
     write_line(lab)
     spec = f"instances: {instance}\nobjective: flowtime\nbuffers: 1\nalgorithms: neh"
-    lab.run(spec, backend=BACKEND)
+    lab.run(spec)
     record = json.loads(lab.lines()[0])
     lab.journals()[0].write_text(json.dumps({**record, key: 7}) + "\n")
     (rejected,) = lab.results().rejected
     assert f"its {name} is stored as 7" in rejected
-    assert lab.run(spec, backend=BACKEND).stored == 1
+    assert lab.run(spec).stored == 1
     assert (lab.results().stored, lab.results().rejected) == (1, [])
 
 
@@ -116,12 +115,12 @@ def test_a_wrong_value_enters_no_table_and_is_redone(lab, instance, key, name):
 def test_a_damaged_line_is_restored_and_the_runs_are_kept(lab, damage):
     write_line(lab)
     spec = "instances: plant.json\nalgorithms: neh"
-    lab.run(spec, backend=BACKEND)
+    lab.run(spec)
     (path,) = lab.out.glob("store/line-*.npz")
     path.write_bytes(damage(path.read_bytes()))
     with pytest.raises(InputError, match="the line of plant is missing or damaged"):
         lab.results()
-    assert lab.run(spec, backend=BACKEND).stored == 0
+    assert lab.run(spec).stored == 0
     shutil.copytree(lab.out, lab.folder / "copy")
     assert lab.results("copy", "out").stored == 1
 
@@ -129,7 +128,7 @@ def test_a_damaged_line_is_restored_and_the_runs_are_kept(lab, damage):
 def test_the_store_keeps_numbers_at_the_edges_of_narrow_types(lab):
     for top in (127, 128, 32767, 32768, 2**31):
         line = write_line(lab, times=[[1, 2], [2, 1]], release=[0, top], due=[None, top])
-        lab.run("instances: plant.json\nalgorithms: neh\nobjective: tardiness", backend=BACKEND)
+        lab.run("instances: plant.json\nalgorithms: neh\nobjective: tardiness")
         ((_, makespan, sequence),) = lab.found().values()
         assert makespan == bfsp.makespan(line, map(int, sequence.split())) > top
 
@@ -310,7 +309,7 @@ def test_published_figures_are_for_the_plain_makespan_only(lab, more):
 
 def test_each_of_ruizs_sets_has_its_own_groups_and_baselines(lab):
     spec = "instances: [sdst100_ta001, sdst50_ta001-002, ta001]\nalgorithms: neh\n"
-    lab.run(spec + "time_limit: {20x5: 60}", backend=BACKEND)
+    lab.run(spec + "time_limit: {20x5: 60}")
     summary = Summary(lab.results())
     assert [group.name for group in summary.groups] == ["20x5", "20x5 sdst50", "20x5 sdst100"]
     assert summary.baselines["ta001"] == 1384

@@ -95,7 +95,7 @@ def test_workers_get_the_whole_line_and_the_objective(lab, dask):
     lab.write("line.yaml", "format_version: 2\ntimes: [[1, 2], [3, 1], [2, 2]]\nrelease: [4, 0, 1]")
     spec = "instances: [line.yaml, sdst50_ta001]\nobjective: flowtime\nbuffers: 1\nalgorithms: neh"
     lab.run(spec, "local", "reference")
-    assert lab.run(spec, backend="reference", scheduler=dask.address).stored == 2
+    assert lab.run(spec, scheduler=dask.address).stored == 2
     assert lab.found() == lab.found("local")
 
 
