@@ -2,7 +2,7 @@
 
 python benchmarks/loading.py
 
-It fails if a CSV in wide form takes a second or more.
+It gives CPU time, and fails if any file takes a second or more.
 """
 
 import json
@@ -30,7 +30,9 @@ def wide(times: Times, delimiter: str, cell: Callable[[int], str]) -> str:
 
 def write_files(folder: Path, times: Times) -> dict[Path, int]:
     """Each file, and by how much its times are divided."""
-    long = (f"J{j},M{m},{t}\n" for j, row in enumerate(times, 1) for m, t in enumerate(row, 1))
+    long = "".join(
+        f"J{j},M{m},{t}\n" for j, row in enumerate(times, 1) for m, t in enumerate(row, 1)
+    )
     texts = {
         "wide, whole.csv": (wide(times, ",", str), 1),
         "wide, decimal commas.csv": (wide(times, ";", lambda t: f"{t // 100},{t % 100:02}"), 100),
@@ -39,7 +41,8 @@ def write_files(folder: Path, times: Times) -> dict[Path, int]:
             wide(times, ",", lambda t: f"{t // 3600}:{t // 60 % 60:02}:{t % 60:02}"),
             1,
         ),
-        "long.csv": ("job,machine,time\n" + "".join(long), 1),
+        "long.csv": ("job,machine,time\n" + long, 1),
+        "long, own titles.csv": ("Verk,Vél,Tími\n" + long, 1),
         "sized.txt": (
             f"{JOBS} {MACHINES}\n" + "\n".join(" ".join(map(str, row)) for row in times),
             1,
@@ -64,14 +67,14 @@ def main() -> None:
         for path, scale in write_files(Path(folder), times.tolist()).items():
             seconds = []
             for _ in range(REPEATS):
-                started = time.perf_counter()
+                started = time.process_time()
                 instance = bfsp.read(path)
-                seconds.append(time.perf_counter() - started)
+                seconds.append(time.process_time() - started)
             if instance.scale != scale or not np.array_equal(instance.ticks, times):
                 sys.exit(f"{path.name} was misread")
             megabytes = path.stat().st_size / 2**20
             print(f"{path.name:<28}{megabytes:>6.1f}{seconds[0]:>11.2f}{min(seconds):>10.2f}")
-            if path.name.startswith("wide") and seconds[0] >= TARGET_SECONDS:
+            if seconds[0] >= TARGET_SECONDS:
                 too_slow.append(path.name)
     if too_slow:
         sys.exit(f"{TARGET_SECONDS:g} s or more: {'; '.join(too_slow)}")

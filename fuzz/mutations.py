@@ -74,7 +74,9 @@ def mutate_workbook(rng: Random, data: bytes) -> bytes:
     """Damage inside a sound archive, which gets further than damage to the archive."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         parts = {name: archive.read(name).decode("utf-8") for name in archive.namelist()}
-    name = rng.choice([*parts, *["xl/worksheets/sheet1.xml"] * 20])
+    name = rng.choice(
+        [*parts, *[name for name in parts if "sheet1" in name or "content" in name] * 20]
+    )
     values = list(re.finditer(r'(?<=>)[^<]+|(?<==")[^"]*', parts[name]))
     if values and rng.random() < 0.8:
         start, end = rng.choice(values).span()

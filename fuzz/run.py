@@ -35,6 +35,8 @@ _OPTIONS: list[dict[str, Any]] = [
     {"columns": "2-3"},
     {"columns": "3,1,2", "rows": "machines"},
     {"columns": "Cut"},
+    {"skip": "2,A", "keep": "3-4", "quantity": "none"},
+    {"extras": "use"},
 ]
 _workbook, _specs = cache(seeds.workbook), cache(seeds.specs)
 Case = tuple[bytes, Callable[[bytes], None]]
@@ -69,8 +71,27 @@ def document(rng: Random) -> Case:
 
 
 def workbook(rng: Random) -> Case:
-    mutate = mutate_bytes if rng.random() < 0.1 else mutate_workbook
-    return mutate(rng, _workbook()), _reader(rng)
+    seed = rng.choice([_workbook, _workbook, seeds.opendocument, seeds.old_workbook])()
+    mutate = mutate_workbook if rng.random() < 0.9 and seed[:2] == b"PK" else mutate_bytes
+    return mutate(rng, seed), _reader(rng)
+
+
+def line(rng: Random) -> Case:
+    """The line file, or one of the tables that it reads."""
+    files = {**seeds.LINE_TABLES, "line.yaml": rng.choice(seeds.LINES)}
+    name = rng.choice([*files, "line.yaml"])
+    if name == "line.yaml" and rng.random() < 0.6:
+        damaged = yaml.safe_dump(mutate_data(rng, yaml.safe_load(files[name])))
+    else:
+        damaged = mutate_text(rng, files[name]).replace("/", "")
+
+    def check(data: bytes) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            for own, content in files.items():
+                Path(folder, own).write_bytes(data if own == name else content.encode())
+            bfsp.read(Path(folder, "orders.csv"), line=Path(folder, "line.yaml"))
+
+    return damaged.encode(errors="replace"), check
 
 
 def layout(rng: Random) -> Case:
@@ -103,7 +124,7 @@ def spec(rng: Random) -> Case:
     return mutate_text(rng, seed).replace("/", "").encode(), check
 
 
-TARGETS = {target.__name__: target for target in (text, document, workbook, layout, spec)}
+TARGETS = {target.__name__: target for target in (text, document, workbook, line, layout, spec)}
 
 
 def fuzz(target: str, cases: range) -> int:

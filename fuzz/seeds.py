@@ -2,6 +2,7 @@
 
 import datetime as dt
 import io
+import zipfile
 from pathlib import Path
 
 from openpyxl import Workbook
@@ -44,8 +45,54 @@ TEXTS = [
     "format_version: 2\ntimes:\n- [1, 2]\n- [3, 4]\nfamilies: [b, a]\nfamily_names: [a, b]\n"
     "changeovers:\n  M2: [[0, 1], [2, 0]]\ndue: 5\n",
     '{"jobs": [{"times": [1, 2], "due": 3}], "buffers": [1], "stations": [2, 1]}',
+    "n = 3;\nm = 2; // size\np = [[1, 2], [3, 4], [5, 6]];\n",
+    "n = 3; m = 2;\nd = [| 1, 2 | 3, 4 | 5, 6 |];\ne = array2d(1..3, 1..2, [1, 2, 3, 4, 5, 6]);",
+    "param n := 3;\nparam m := 2;\nparam p: 1 2 :=\n1 7 8\n2 3 4\n3 5 6;\n",
+    "NJ: 3\nNM: 2\nDUR: [1 2 3\n4 5 6]\n",
+    "3\n2\n20 30 25\n1 2\n3 4\n5 6\n" + "0 1 2\n3 0 4\n5 6 0\n" * 2,
+    "Job,Cut,,Weld,\n,Plan,Actual,Plan,Actual\nA,1,2,3,4\nB,5,6,7,9\n"
+    "AB,6,8,10,13\n\nLine B\nC,1,1,2,2\n",
+    "Verk,Nr,Vél,Tími,Enh\nA,10,X,3,min\nA,20,Y,4,h\nA alls,,,7,\nB,10,X,5,min\nB,20,Y,6,h\n",
     "job: [A, B]\nM1: [1, 2]\nM2: [3, 4]\n",
 ]
+
+
+LINES = [
+    "format_version: 1\nunit: min\nobjective: tardiness\nmachines:\n"
+    "  - {name: Cut, buffer_after: 2}\n"
+    "  - name: Spray\n    column: Paint\n    set_up_for: Red\n    changeovers:\n"
+    "      Red: {Blue: 5}\n"
+    "      default: 2\n"
+    "orders: {job: Job, quantity: Qty, family: Hue, due: Due, release: In, weight: W}\n",
+    "machines: [{name: Cut, stations: 2}, {name: Paint, changeovers: hues.csv}]\n"
+    "orders: {family: Hue, skip: [C]}\n",
+    "machines: [Mill, {name: Dry, changeovers: 3}]\ntimes: {file: products.csv}\n"
+    "orders: {product: Hue, quantity: Qty}\n",
+]
+LINE_TABLES = {
+    "orders.csv": "Job,Hue,Qty,Due,In,W,Cut,Paint\nA,Red,2,40,0,1,3,14\nB,Blue,1,,5,2,9,2\n",
+    "hues.csv": "From,Red,Blue\nRed,,4\nBlue,7,\n",
+    "products.csv": "Hue,Mill,Dry\nRed,3,4\nBlue,5,6\n",
+}
+
+
+def opendocument() -> bytes:
+    def row(*cells: str | int) -> str:
+        text = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
+        number = '<table:table-cell office:value-type="float" office:value="{}"/>'
+        inner = "".join((text if isinstance(c, str) else number).format(c) for c in cells)
+        return f'<table:table-row table:number-rows-repeated="1">{inner}</table:table-row>'
+
+    rows, file = row("Job", "Cut", "Weld") + row("A", 3, 4) + row("B", 5, 6), io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        archive.writestr("content.xml", f'<table:table table:name="Plan">{rows}</table:table>')
+    return file.getvalue()
+
+
+def old_workbook() -> bytes:
+    return (Path(__file__).parents[1] / "tests/inputs/faults/format-plain.xls").read_bytes()
 
 
 def workbook() -> bytes:

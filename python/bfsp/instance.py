@@ -43,6 +43,14 @@ class Instance:
     """How the input was read, such as '28 jobs × 8 machines, one row for each job'."""
     notes: tuple[str, ...]
     """What was left out, repeated or rounded in reading."""
+    warnings: tuple[str, ...]
+    """The notes that must not be missed: doubts about the reading, unused data and rounding."""
+    layout: dict[str, Any]
+    """What each column and row of a table was taken for, and why. Empty for other inputs."""
+    orders: tuple[int, ...]
+    """For each job, the number of the order that it is a piece of, from 0."""
+    objective: Objective | None
+    """What the line file says to minimise. `solve` takes it unless it is given another."""
     family_names: tuple[str, ...]
     """The name of each family. By default each job is its own, under the job's name."""
     # Plain data, so that a pickle names no other module.
@@ -141,6 +149,10 @@ class Instance:
                 "unit": found.unit if unit is None else str(unit),
                 "reading": ", ".join(filter(None, (size_text(jobs, machines), found.layout))),
                 "notes": tuple(filter(None, (*notes, *found.warnings, *roundings))),
+                "warnings": (*found.warnings, *roundings),
+                "layout": dict(found.parts),
+                "orders": tuple(found.orders or range(jobs)),
+                "objective": found.objective and line.checked_objective(found.objective),
                 "family_names": family_names,
                 "_features": _features_of(line),
                 "_weight_scale": weight_scale,
@@ -254,6 +266,8 @@ class Instance:
     def __setstate__(self, state: dict[str, Any]) -> None:
         # What a pickle of 0.1.0 lacks.
         plain = {"family_names": state["job_names"], "_features": {}, "_weight_scale": 1}
+        plain |= {"warnings": (), "layout": {}, "objective": None}
+        plain["orders"] = tuple(range(len(state["job_names"])))
         vars(self).update(plain | state)
         # NumPy makes an unpickled or copied array writeable.
         for array in (self.ticks, *self._features.values()):
@@ -335,6 +349,13 @@ def keywords_of(instance: Instance) -> dict[str, Any]:
             values = [None if due == NONE else in_units(instance, due) for due in dates]
         keywords[feature] = values.tolist() if isinstance(values, np.ndarray) else list(values)
     return {"family_names": list(names), **keywords} if "families" in keywords else keywords
+
+
+def reading_of(instance: Instance) -> Reading:
+    """What `Instance` makes it from again."""
+    names = instance.job_names, instance.machine_names
+    features = keywords_of(instance)
+    return Reading(instance.times, *names, instance.unit, features=features, orders=instance.orders)
 
 
 def value_scale(instance: Instance, objective: Objective) -> int:

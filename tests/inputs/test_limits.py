@@ -39,7 +39,9 @@ def with_rows(data, rows):
 
 
 def far_cells(count):
-    return "".join(f'<row r="{k}"><c r="XFD{k}"/></row>' for k in range(2, count)).encode()
+    return "".join(
+        f'<row r="{k}"><c r="XFD{k}"><v>1</v></c></row>' for k in range(2, count)
+    ).encode()
 
 
 ALIASES = "k0: &a0 [1, 1]\n" + "".join(f"k{k + 1}: &a{k + 1} [*a{k}, *a{k}]\n" for k in range(40))

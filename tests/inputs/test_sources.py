@@ -62,7 +62,7 @@ def test_info_shows_the_reading_and_every_time():
     assert run.returncode == 0
     lines = run.stdout.splitlines()
     assert lines[:3] == [
-        "stdin: 2 jobs × 2 machines, one row for each job",
+        "stdin: 2 jobs × 2 machines, one row for each job; machines: Cut, Weld",
         "Times in min",
         "note: left out, as not times: column 4 ('Due')",
     ]
@@ -95,7 +95,7 @@ def test_info_refuses_without_a_traceback():
 def test_load_tells_rounding_once(tmp_path, capsys, recwarn):
     path = tmp_path / "a.csv"
     path.write_text(f"Job,Cut\nA,{1 / 3}\n", encoding="utf-8")
-    load(str(path), rows=None, pick=None, sheet=None, columns=None, empty_as_zero=False)
+    load(str(path), {})
     told = capsys.readouterr()
-    assert told.err.startswith("Read a: 1 job × 1 machine, one row for each job\n")
+    assert told.err.startswith("Read a: 1 job × 1 machine, one row for each job; machines: Cut\n")
     assert (told.out, told.err.count("rounded"), len(recwarn)) == ("", 1, 0)

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from bfsp.inputs.solutions.solution import Solution
 
 
+@reading.with_options()
 def check(
     instance: reading.InstanceArgument,
     solution: Annotated[
@@ -30,12 +31,8 @@ def check(
             help="What to evaluate. By default the saved result's own, or else the makespan.",
         ),
     ] = None,
-    buffers: reading.Buffers = None,
-    rows: reading.Rows = None,
-    pick: reading.Pick = None,
-    sheet: reading.Sheet = None,
-    columns: reading.Columns = None,
-    empty_as_zero: reading.EmptyAsZero = False,
+    *,
+    options: reading.Options,
 ) -> None:
     """Verify a saved result, or evaluate an order of your own.
 
@@ -46,15 +43,7 @@ def check(
     from bfsp.outputs import checking
     from bfsp.outputs.exports import summary
 
-    line = reading.load(
-        instance,
-        rows=rows,
-        pick=pick,
-        sheet=sheet,
-        columns=columns,
-        empty_as_zero=empty_as_zero,
-        buffers=buffers,
-    )
+    line = reading.load(instance, options)
     verdict = checking.check(line, solution, objective=objective)
     out = console.stdout()
     if as_json:

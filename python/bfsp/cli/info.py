@@ -5,40 +5,20 @@ from typing import Annotated
 
 import typer
 
-from bfsp.cli.reading import (
-    Buffers,
-    Columns,
-    EmptyAsZero,
-    InstanceArgument,
-    Pick,
-    Rows,
-    Sheet,
-    read_quietly,
-)
+from bfsp.cli import reading
 
 
+@reading.with_options()
 def info(
-    instance: InstanceArgument,
+    instance: reading.InstanceArgument,
     as_json: Annotated[
         bool, typer.Option("--json", help="Print JSON, which bfsp also reads as an instance.")
     ] = False,
-    buffers: Buffers = None,
-    rows: Rows = None,
-    pick: Pick = None,
-    sheet: Sheet = None,
-    columns: Columns = None,
-    empty_as_zero: EmptyAsZero = False,
+    *,
+    options: reading.Options,
 ) -> None:
     """Show how an instance is read: its jobs, machines, times, features and what is left out."""
     from bfsp.inputs.description import as_document, as_text
 
-    line = read_quietly(
-        instance,
-        rows=rows,
-        pick=pick,
-        sheet=sheet,
-        columns=columns,
-        empty_as_zero=empty_as_zero,
-        buffers=buffers,
-    )
+    line = reading.read_quietly(instance, options)
     print(json.dumps(as_document(line)) if as_json else as_text(line))

@@ -1,9 +1,12 @@
 """The options of every command that reads an instance."""
 
+import functools
+import inspect
 import sys
 import warnings
+from collections.abc import Callable, Collection
 from contextlib import suppress
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -20,94 +23,101 @@ InstanceArgument = Annotated[
     str,
     typer.Argument(
         metavar="INSTANCE",
-        help="A file (CSV, xlsx, JSON, YAML or text), a built-in name such as ta001 or "
+        help="A file (CSV, xlsx, xls, ods, JSON, YAML or text), a built-in name such as ta001 or "
         "sdst50_ta031, or - for standard input.",
         show_default=False,
     ),
 ]
-Rows = Annotated[
-    str | None,
-    typer.Option(
-        "--rows",
-        metavar="jobs|machines",
-        help="What each row of times stands for, if the file doesn't say.",
-        rich_help_panel=_PANEL,
-    ),
-]
-Pick = Annotated[
-    str | None,
-    typer.Option(
-        "--pick",
-        metavar="NAME|NUMBER",
-        help="Which instance of a file that holds several, counted from 1.",
-        rich_help_panel=_PANEL,
-    ),
-]
-Sheet = Annotated[
-    str | None,
-    typer.Option(
-        "--sheet",
-        metavar="NAME|NUMBER",
-        help="Which sheet of a workbook, counted from 1.",
-        rich_help_panel=_PANEL,
-    ),
-]
-Columns = Annotated[
-    str | None,
-    typer.Option(
-        "--columns",
-        metavar="LIST",
-        help="The columns that hold times, in the line's order: names, numbers from 1 or ranges, "
-        "such as Cut,Weld,Paint or 2-6.",
-        rich_help_panel=_PANEL,
-    ),
-]
-EmptyAsZero = Annotated[
-    bool,
-    typer.Option(
-        "--empty-as-zero", help="Read an empty cell as a time of 0.", rich_help_panel=_PANEL
-    ),
-]
-Buffers = Annotated[
-    str | None,
-    typer.Option(
+Options = dict[str, Any]
+"""The values of the options below, by the keywords of `read`; and `buffers`."""
+
+
+def _option(
+    flag: str, metavar: str | None, text: str, panel: str | None = _PANEL
+) -> tuple[Any, Any]:
+    """Its annotation and its default. Without a value to take, it is a switch."""
+    option = typer.Option(flag, metavar=metavar, help=text, rich_help_panel=panel)
+    return (Annotated[str | None, option], None) if metavar else (Annotated[bool, option], False)
+
+
+_OPTIONS = {
+    "line": _option("--line", "FILE", "A line file: the machines, and the orders' columns.", None),
+    "buffers": _option(
         "--buffers",
-        metavar="LIST",
-        help="The places where jobs can wait after each machine but the last, such as "
+        "LIST",
+        "The places where jobs can wait after each machine but the last, such as "
         "0,2,unlimited, or one value for all.",
+        None,
+    ),
+    "rows": _option(
+        "--rows", "jobs|machines", "What each row of times stands for, if the file doesn't say."
+    ),
+    "pick": _option(
+        "--pick", "NAME|NUMBER", "Which instance of a file that holds several, counted from 1."
+    ),
+    "sheet": _option("--sheet", "NAME|NUMBER", "Which sheet of a workbook, counted from 1."),
+    "columns": _option(
+        "--columns",
+        "LIST",
+        "The columns that hold times, in the line's order: names, numbers from 1 or ranges, "
+        "such as Cut,Weld,Paint or 2-6.",
+    ),
+    "quantity": _option("--quantity", "COLUMN|none", "The column that repeats each job."),
+    "skip": _option("--skip", "LIST", "Rows that are no jobs: labels, row numbers or ranges."),
+    "keep": _option("--keep", "LIST", "Rows that are jobs, whatever they look like."),
+    "extras": _option(
+        "--extras", "use|ignore", "What to do with a benchmark file's changeovers and dates."
+    ),
+    "encoding": _option("--encoding", "NAME", "Of a text file, such as cp1254 or shift_jis."),
+    "empty_as_zero": _option("--empty-as-zero", None, "Read an empty cell as a time of 0."),
+    "strict": _option("--strict", None, "Refuse a file whose reading is in doubt."),
+}
+Objective = Annotated[
+    str | None,
+    typer.Option(
+        "--objective",
+        metavar="|".join(OBJECTIVES),
+        help="What counts as better. By default the line file's, or else the makespan.",
     ),
 ]
-Objective = Annotated[
-    str, typer.Option("--objective", metavar="|".join(OBJECTIVES), help="What counts as better.")
-]
+Command = Callable[..., None]
 
 
-def read_quietly(
-    instance: str,
-    *,
-    rows: str | None,
-    pick: str | None,
-    sheet: str | None,
-    columns: str | None,
-    empty_as_zero: bool,
-    buffers: str | None = None,
-) -> "Instance":
-    """Reads without Python's warnings, for callers that print the notes, which say the same."""
+def with_options(but: Collection[str] = ()) -> Callable[[Command], Command]:
+    """Gives a command the options for reading, which it takes together as `options`."""
+    names = [name for name in _OPTIONS if name not in but]
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def run(**given: Any) -> None:
+            options = {name: given.pop(name) for name in names}
+            command(**given, options=options)
+
+        own = [p for p in inspect.signature(command).parameters.values() if p.name != "options"]
+        added = [
+            inspect.Parameter(
+                name, inspect.Parameter.KEYWORD_ONLY, annotation=kind, default=default
+            )
+            for name in names
+            for kind, default in [_OPTIONS[name]]
+        ]
+        vars(run)["__signature__"] = inspect.Signature([*own, *added])
+        run.__annotations__ = {p.name: p.annotation for p in (*own, *added)}
+        return run
+
+    return decorate
+
+
+def read_quietly(instance: str, options: Options) -> "Instance":
+    """Reads without Python's warnings, for callers that print them with the notes."""
     from bfsp.inputs.reader import read
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)
-        line = read(
-            instance,
-            rows=rows,
-            pick=pick,
-            sheet=sheet,
-            columns=columns,
-            empty_as_zero=empty_as_zero,
-        )
-    if buffers is None:
+        line = read(instance, **{key: value for key, value in options.items() if key != "buffers"})
+    if options.get("buffers") is None:
         return line
-    places = [_places(word.strip()) for word in buffers.split(",")]
+    places = [_places(word.strip()) for word in options["buffers"].split(",")]
     try:
         return line.with_buffers(places if len(places) > 1 else places[0])
     except InputError as error:
@@ -121,30 +131,12 @@ def _places(word: str) -> int | str:
     return word
 
 
-def load(
-    instance: str,
-    *,
-    rows: str | None,
-    pick: str | None,
-    sheet: str | None,
-    columns: str | None,
-    empty_as_zero: bool,
-    buffers: str | None = None,
-) -> "Instance":
-    """Reads an instance, and says on standard error how it was read and what was left out."""
-    line = read_quietly(
-        instance,
-        rows=rows,
-        pick=pick,
-        sheet=sheet,
-        columns=columns,
-        empty_as_zero=empty_as_zero,
-        buffers=buffers,
-    )
+def load(instance: str, options: Options) -> "Instance":
+    """Reads an instance, and says on standard error how it was read and what is in doubt."""
+    from bfsp.inputs.description import reading_line, remarks
+
+    line = read_quietly(instance, options)
     features = f", with {', '.join(line.features)}" if line.features else ""
-    for message in (
-        f"Read {line.name}: {line.reading}{features}",
-        *(f"note: {n}" for n in line.notes),
-    ):
+    for message in (f"Read {reading_line(line, features)}", *remarks(line)):
         print(printable(message), file=sys.stderr)
     return line

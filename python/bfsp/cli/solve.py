@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from bfsp.result import Result
 
 
+@reading.with_options()
 def solve(
     instance: reading.InstanceArgument,
     outputs: Annotated[
@@ -32,8 +33,7 @@ def solve(
         ),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
-    objective: reading.Objective = "makespan",
-    buffers: reading.Buffers = None,
+    objective: reading.Objective = None,
     time_limit: Annotated[
         float | None,
         typer.Option(
@@ -75,11 +75,8 @@ def solve(
     backend: Annotated[
         str, typer.Option(metavar="|".join(BACKENDS), help="The reference is plain, slow Python.")
     ] = "rust",
-    rows: reading.Rows = None,
-    pick: reading.Pick = None,
-    sheet: reading.Sheet = None,
-    columns: reading.Columns = None,
-    empty_as_zero: reading.EmptyAsZero = False,
+    *,
+    options: reading.Options,
 ) -> None:
     """Find a good order for the jobs.
 
@@ -90,15 +87,7 @@ def solve(
     from bfsp.outputs.timetable import Timetable
     from bfsp.solving.solver import solve_request
 
-    line = reading.load(
-        instance,
-        rows=rows,
-        pick=pick,
-        sheet=sheet,
-        columns=columns,
-        empty_as_zero=empty_as_zero,
-        buffers=buffers,
-    )
+    line = reading.load(instance, options)
     paths = [Path(name) for name in dict.fromkeys(outputs or ())]
     exports.check_outputs(paths, line, inputs=[instance] if start is None else [instance, start])
     sequence = None

@@ -4,21 +4,22 @@ import math
 from decimal import Decimal
 from typing import Any
 
-from rich.cells import cell_len
-
-from bfsp.basics.text import number_text, printable
+from bfsp.basics.text import listed, number_text, printable
 from bfsp.inputs.layout.declared import FORMAT_VERSION
 from bfsp.instance import Instance, in_units, keywords_of, line_of
 
 
 def as_document(instance: Instance) -> dict[str, Any]:
     """What `bfsp info --json` prints. Reading it gives an equal instance."""
+    has_pieces = len(set(instance.orders)) < instance.jobs
     return {
         # What an older bfsp can read whole stays in its version.
         "format_version": FORMAT_VERSION if instance.features else 1,
         "name": instance.name,
         "reading": instance.reading,
         "notes": list(instance.notes),
+        "warnings": list(instance.warnings),
+        "layout": instance.layout,
         "jobs": instance.jobs,
         "machines": instance.machines,
         "unit": instance.unit,
@@ -26,16 +27,44 @@ def as_document(instance: Instance) -> dict[str, Any]:
         "machine_names": list(instance.machine_names),
         "times": instance.times.tolist(),
         **keywords_of(instance),
+        **({"orders": list(instance.orders)} if instance.features and has_pieces else {}),
+        **({"objective": instance.objective} if instance.features and instance.objective else {}),
     }
+
+
+def reading_line(instance: Instance, more: str = "") -> str:
+    """How it was read, and the machines, unless they are only numbered."""
+    names = instance.machine_names
+    is_named = not all(name == f"M{k}" for k, name in enumerate(names, 1))
+    machines = f"; machines: {listed(names, 20)}" if is_named or instance.layout else ""
+    return f"{instance.name}: {instance.reading}{more}{machines}"
+
+
+def remarks(instance: Instance) -> list[str]:
+    return [f"{'warning' if n in instance.warnings else 'note'}: {n}" for n in instance.notes]
 
 
 def as_text(instance: Instance) -> str:
     """The reading, the notes and every time, with each machine's total, and the line's features."""
-    head = [f"{instance.name}: {instance.reading}"]
+    head = [reading_line(instance)]
     head += [f"Times in {instance.unit}"] if instance.unit else []
-    head += [f"note: {note}" for note in instance.notes]
-    parts = [list(map(printable, head)), _jobs(instance), _machines(instance)]
+    head += remarks(instance)
+    parts = [list(map(printable, head)), _layout(instance), _jobs(instance), _machines(instance)]
     return "\n\n".join("\n".join(lines) for lines in parts if lines)
+
+
+def _layout(instance: Instance) -> list[str]:
+    """Only for a table that has more in it than names and times."""
+    columns, rows = instance.layout.get("columns", []), instance.layout.get("left_out", [])
+    if not (rows or instance.warnings) and all(c["use"] in ("job", "times") for c in columns):
+        return []
+    parts = sorted(columns, key=lambda column: column["number"]) + rows[:20]
+    uses = [" in ".join(filter(None, (p.get("use", "left out"), p.get("unit")))) for p in parts]
+    width = max((len(printable(part["place"])) for part in parts), default=0)
+    return [
+        printable(f"{part['place']:<{width}}  {use:<12}  {'; '.join(part['evidence'])}").rstrip()
+        for part, use in zip(parts, uses, strict=True)
+    ]
 
 
 def _jobs(instance: Instance) -> list[str]:
@@ -83,6 +112,8 @@ def _changeovers(instance: Instance) -> list[str]:
 
 def _table(columns: list[list[str]]) -> list[str]:
     """The titles, a rule and the rows."""
+    from rich.cells import cell_len
+
     columns = [list(map(printable, column)) for column in columns]
     widths = [max(map(cell_len, column)) for column in columns]
     title, *rows = (_aligned(list(row), widths) for row in zip(*columns, strict=True))
@@ -90,5 +121,7 @@ def _table(columns: list[list[str]]) -> list[str]:
 
 
 def _aligned(row: list[str], widths: list[int]) -> str:
+    from rich.cells import cell_len
+
     pads = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
     return "  ".join([row[0] + pads[0], *map(str.__add__, pads[1:], row[1:])])

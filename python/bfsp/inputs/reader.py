@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import gc
 import operator
+import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bfsp.basics.errors import InputError, suggest
 from bfsp.basics.text import quoted
 from bfsp.inputs.cells.table import Options, Rows
-from bfsp.instance import Instance
+from bfsp.instance import Instance, reading_of
 
 if TYPE_CHECKING:
     from bfsp.inputs.layout.found import Found
@@ -27,8 +28,17 @@ def read(
     sheet: str | int | None = None,
     columns: str | Iterable[str | int] | None = None,
     empty_as_zero: bool = False,
+    line: str | os.PathLike[str] | None = None,
+    quantity: str | int | None = None,
+    skip: str | Iterable[str | int] | None = None,
+    keep: str | Iterable[str | int] | None = None,
+    extras: str | None = None,
+    encoding: str | None = None,
+    strict: bool = False,
 ) -> Instance:
     """Reads an instance. Its `reading` says how, and its `notes` what was left out.
+
+    A reading that is likely but not sure gives an `InputWarning`, which is also in `warnings`.
 
     Args:
         source: A path, a built-in name such as "ta001" or "sdst50_ta031", "-" for standard
@@ -39,24 +49,35 @@ def read(
         columns: The columns that hold times, in the line's order: titles, numbers from 1 or
             ranges, as a list or as text such as "Cut,Weld" or "2-6".
         empty_as_zero: Read an empty cell as 0, instead of refusing it.
+        line: The path of a line file, which declares the machines and the orders' columns.
+        quantity: The column that says how often each job is repeated, or "none".
+        skip: Rows that are no jobs: labels, row numbers or ranges.
+        keep: Rows that are jobs, whatever they look like.
+        extras: "use" or "ignore": what to do with a benchmark file's changeovers and dates.
+        encoding: That of a text file, if it is guessed wrongly.
+        strict: Refuse a reading that is in doubt, instead of warning of it.
 
     Raises:
         InputError: The input has a fault, passes a limit, or can be read in two ways.
     """
-    return _read(source, _options(rows, columns, empty_as_zero), pick, sheet, every=False)[0]
+    options = _options(rows, columns, empty_as_zero, quantity, skip, keep, extras)
+    return _read(source, options, _Choices(pick, sheet, line, encoding, strict), every=False)[0]
 
 
-def read_all(
-    source: Any,
-    *,
-    rows: str | None = None,
-    pick: str | int | None = None,
-    sheet: str | int | None = None,
-    columns: str | Iterable[str | int] | None = None,
-    empty_as_zero: bool = False,
-) -> list[Instance]:
+def read_all(source: Any, **keywords: Any) -> list[Instance]:
     """As `read`, but without `pick` it gives every instance, each under a name of its own."""
-    return _read(source, _options(rows, columns, empty_as_zero), pick, sheet, every=True)
+    choices = _Choices(**{key: keywords.pop(key) for key in _Choices._fields if key in keywords})
+    return _read(source, _options(**keywords), choices, every=True)
+
+
+class _Choices(NamedTuple):
+    """The keywords that are about the file, and not about a table in it."""
+
+    pick: str | int | None = None
+    sheet: str | int | None = None
+    line: str | os.PathLike[str] | None = None
+    encoding: str | None = None
+    strict: bool = False
 
 
 @contextmanager
@@ -72,24 +93,43 @@ def _collector_paused() -> Iterator[None]:
 
 
 @_collector_paused()
-def _read(
-    source: Any, options: Options, pick: str | int | None, sheet: str | int | None, *, every: bool
-) -> list[Instance]:
+def _read(source: Any, options: Options, choices: _Choices, *, every: bool) -> list[Instance]:
     from bfsp.inputs.sources import open_source
 
-    opened = open_source(source)
+    opened, pick = open_source(source), choices.pick
     if isinstance(opened, Instance):
-        if options.rows or options.columns or sheet is not None or pick not in (None, 1, "1"):
+        is_plain = replace(options, empty_as_zero=False) == Options() and choices.sheet is None
+        if not is_plain or pick not in (None, 1, "1"):
             raise InputError(f"{opened.name} is not a file, so the options for reading don't apply")
-        return [opened]
+        if choices.line is None:
+            return [opened]
+    line = None
+    if choices.line is not None:
+        from bfsp.inputs.line_file import applying, loader
+
+        line = loader.load_line(choices.line)
+        if isinstance(opened, Instance):
+            return [Instance(applying.on_line(line, reading_of(opened), None), name=opened.name)]
+        options = applying.declared_options(line, options)
+    assert not isinstance(opened, Instance)
+    opened.encoding = choices.encoding
     try:
-        found = opened.find(sheet, every=every)
+        found = (
+            applying.find_orders(line, opened, choices.sheet, every=every)
+            if line
+            else opened.find(choices.sheet, every=every)
+        )
         if not found:
-            raise InputError("no table of times was found")
+            raise InputError(
+                "no table of times was found. A start and an end are none: add a column with "
+                "the duration. For orders that name only a product, use --line"
+            )
         indexes = _picked(found, pick, every=every)
-        return [_instance(opened, found, index, options) for index in indexes]
+        return [_instance(opened, found, k, options, strict=choices.strict) for k in indexes]
     except InputError as error:
-        if not opened.label or str(error).startswith(f"{opened.label},"):
+        if not opened.label or str(error).startswith(
+            (f"{opened.label},", f"{line and line.path},")
+        ):
             raise
         raise InputError(f"{opened.label}: {error}") from None
 
@@ -109,14 +149,20 @@ def _picked(found: list[Found], pick: str | int | None, *, every: bool) -> Itera
     return [choose(pick, [item.name for item in found], flag="--pick", listing=listing)]
 
 
-def _instance(source: Source, found: list[Found], index: int, options: Options) -> Instance:
+def _instance(
+    source: Source, found: list[Found], index: int, options: Options, *, strict: bool
+) -> Instance:
     item, several = found[index], len(found) > 1
     name = item.name if item.name and item.is_named else source.name
     if several:
         distinct = item.name and sum(other.name == item.name for other in found) == 1
         name = item.name if distinct else f"{source.name}-{index + 1}"
     try:
-        reading = item.read(options).after(source.notes)
+        reading = item.read(options).after(source.notes).doubting(source.warnings)
+        if options.extras == "use" and not reading.features:
+            raise InputError("--extras use: no changeovers or dates were found beside the times")
+        if strict and reading.warnings:
+            raise InputError("\n  ".join(["--strict refuses what is in doubt:", *reading.warnings]))
         if several:
             place = f"instance {index + 1} of {len(found)}"
             reading = replace(reading, layout=f"{reading.layout}, {place}")
@@ -125,15 +171,35 @@ def _instance(source: Source, found: list[Found], index: int, options: Options) 
         raise InputError(f"instance {index + 1}: {error}" if several else str(error)) from None
 
 
-def _options(rows: object, columns: object, empty_as_zero: bool) -> Options:
-    choices: dict[str, Rows] = {"jobs": "jobs", "machines": "machines"}
-    key = str(rows).strip().lower()
-    if rows is not None and key not in choices:
-        raise InputError(f"--rows can't be {quoted(str(rows))}: {suggest(key, choices)}")
-    return Options(choices.get(key), _columns(columns), bool(empty_as_zero))
+def _options(
+    rows: object = None,
+    columns: object = None,
+    empty_as_zero: bool = False,
+    quantity: object = None,
+    skip: object = None,
+    keep: object = None,
+    extras: object = None,
+) -> Options:
+    sides: dict[str | None, Rows] = {"jobs": "jobs", "machines": "machines"}
+    return Options(
+        sides.get(_one_of(rows, ("jobs", "machines"), "--rows")),
+        _listed(columns, "--columns"),
+        bool(empty_as_zero),
+        skip=_listed(skip, "--skip") or (),
+        keep=_listed(keep, "--keep") or (),
+        extras=_one_of(extras, ("use", "ignore"), "--extras"),
+        titles={} if quantity is None else {"quantity": str(quantity)},
+    )
 
 
-def _columns(columns: Any) -> tuple[str, ...] | None:
+def _one_of(given: object, valid: tuple[str, ...], flag: str) -> str | None:
+    key = str(given).strip().lower()
+    if given is not None and key not in valid:
+        raise InputError(f"{flag} can't be {quoted(str(given))}: {suggest(key, valid)}")
+    return None if given is None else key
+
+
+def _listed(columns: Any, flag: str) -> tuple[str, ...] | None:
     if columns is None:
         return None
     if isinstance(columns, str):
@@ -145,5 +211,5 @@ def _columns(columns: Any) -> tuple[str, ...] | None:
     except TypeError:
         items = []
     if not items or "" in items:
-        raise InputError("--columns must list titles, numbers or ranges, such as Cut,Weld or 2-6")
+        raise InputError(f"{flag} must list titles, numbers or ranges, such as Cut,Weld or 2-6")
     return tuple(items)

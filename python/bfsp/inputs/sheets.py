@@ -1,5 +1,6 @@
 """Finding the instances in a workbook's sheets."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from bfsp.basics.errors import InputError
@@ -11,13 +12,17 @@ from bfsp.inputs.layout.found import Found
 from bfsp.model.reading import Reading
 
 
-def find_in_workbook(data: bytes, sheet: str | int | None, *, every: bool) -> list[Found]:
+def find_in_workbook(
+    data: bytes, sheet: str | int | None, *, every: bool, apart: Sequence[str]
+) -> list[Found]:
     """The instances of one sheet: the one asked for, or the only one with times.
 
     With `every`, those of all the sheets with times.
     """
-    sheets, notes = read_sheets(data, sheet)
-    found = {name: find_instances(lines) for name, lines in sheets.items() if lines}
+    sheets, warnings = read_sheets(data, sheet)
+    notes = []
+    others = {name.casefold() for name in apart if sheet is None}
+    found = {n: find_instances(s) for n, s in sheets.items() if s and n.casefold() not in others}
     with_times = [name for name, items in found.items() if any(not f.is_minor for f in items)]
     with_times = with_times or [name for name, items in found.items() if items]
     if len(with_times) > 1 and not every:
@@ -29,7 +34,9 @@ def find_in_workbook(data: bytes, sheet: str | int | None, *, every: bool) -> li
     if sheet is None and (unused := [quoted(name) for name in sheets if name not in with_times]):
         notes.append(f"sheets left out, as hidden or without times: {listed(unused)}")
     return [
-        _in_sheet(item, name, several=len(sheets) > 1, named=len(with_times) > 1).noting(notes)
+        _in_sheet(item, name, several=len(sheets) > 1, named=len(with_times) > 1).noting(
+            notes, warnings
+        )
         for name in with_times
         for item in found[name]
     ]

@@ -3,7 +3,7 @@
 import os
 import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -15,21 +15,23 @@ from bfsp.inputs.benchmarks.ruiz import ruiz
 from bfsp.inputs.benchmarks.sized import find_instances
 from bfsp.inputs.benchmarks.taillard import taillard
 from bfsp.inputs.cells.times import is_time
-from bfsp.inputs.formats.decoding import decode_or_guess, read_bytes, read_stream, tidy
-from bfsp.inputs.formats.lines import split_text
+from bfsp.inputs.formats.decoding import decode_as, decode_or_guess, read_bytes, read_stream, tidy
+from bfsp.inputs.formats.lines import Sheet, split_text
+from bfsp.inputs.formats.modelling import load_model_data
 from bfsp.inputs.layout.found import Found
 from bfsp.inputs.layout.memory import read_memory
 from bfsp.instance import Instance
 from bfsp.model.limits import MAX_NESTING
 
+_WORKBOOKS = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old Excel file (.xls), or one with a password: save it as .xlsx or "
-    ".csv, without a password",
     b"%PDF": "a PDF file: save the table as .xlsx or .csv",
     b"\x1f\x8b": "a compressed file: unpack it first",
     b"\x93NUMPY": "a NumPy file: load it with numpy.load, and pass the array to bfsp.Instance",
     b"PAR1\x15": "a Parquet file: save the table as .xlsx or .csv",
 }
+# A wrong code page leaves gaps, or letters of another alphabet inside a word.
+_GARBLED = re.compile("\ufffd|[A-Za-z][\u0370-\u06ff]+[A-Za-z]")
 _JSON = re.compile(r"""(?://.*+\s*+)*+(?:\{|\[\s*(?:[-\[\]{"\d'#/]|$))""")
 _CSV_ROW = re.compile(r"^[^\[{#:\n]*\d[,;\t]\d+[,;\t]\d", re.MULTILINE)
 # A list item, a flow collection after a key, or a key that opens an indented mapping.
@@ -47,14 +49,33 @@ class Source:
     name: str = "instance"
     label: str = ""
     """What errors call it."""
+    encoding: str | None = None
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
-    def find(self, sheet: str | int | None, *, every: bool) -> list[Found]:
+    def sheets(self, wanted: str | int | None) -> dict[str, Sheet]:
+        """Its cells as they stand, for a caller that knows what they are."""
         content = self.content
-        if isinstance(content, bytes) and content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        if isinstance(content, bytes) and content.startswith(_WORKBOOKS):
+            from bfsp.inputs.formats.workbook import read_sheets
+
+            sheets, self.warnings = read_sheets(content, wanted)
+            return {name: sheet for name, sheet in sheets.items() if sheet and sheet.lines}
+        if wanted is not None or not isinstance(content, bytes | str):
+            raise InputError(f"{self.label or 'the input'} is no workbook or table with a sheet")
+        return {
+            "": split_text(self._decode(content) if isinstance(content, bytes) else tidy(content))
+        }
+
+    def find(
+        self, sheet: str | int | None, *, every: bool, apart: Sequence[str] = ()
+    ) -> list[Found]:
+        """`apart` names sheets that are known to hold something else."""
+        content = self.content
+        if isinstance(content, bytes) and content.startswith(_WORKBOOKS):
             from bfsp.inputs.sheets import find_in_workbook
 
-            return find_in_workbook(content, sheet, every=every)
+            return find_in_workbook(content, sheet, every=every, apart=apart)
         if isinstance(content, bytes):
             content = self._decode(content)
         if sheet is not None:
@@ -69,11 +90,14 @@ class Source:
         for start, description in _OTHER_FORMATS.items():
             if data.startswith(start):
                 raise InputError(f"this is {description}")
+        if self.encoding:
+            return decode_as(data, self.encoding)
         text, code_page = decode_or_guess(data)
         if code_page:
-            self.notes.append(
-                f"the file is not valid UTF-8, and was read as {code_page}; if names look wrong, "
-                "save it as UTF-8"
+            flag = f"--encoding {code_page}" if " " not in code_page else "--encoding"
+            (self.warnings if _GARBLED.search(text[:100_000]) else self.notes).append(
+                f"the file is not valid UTF-8, and was read as {code_page}. Use {flag} if the "
+                "names look right, or else that flag with the right code page"
             )
         return text
 
@@ -89,6 +113,8 @@ class Source:
             raise InputError("this is an XML or HTML file: save the table as .xlsx or .csv")
         if _JSON.match(start):
             return _find_in_document(self._load_json(text))
+        if (document := load_model_data(text)) and (found := _find_in_document(document)):
+            return found
         named_yaml = self.label.lower().endswith((".yaml", ".yml")) and re.search(r":\s", start)
         if named_yaml or (_YAML.search(start) and not _CSV_ROW.search(start)):
             return self._find_in_yaml(text)
@@ -141,7 +167,11 @@ def _from_path(path: str) -> Source | Instance:
         return taillard(path)
     if re.fullmatch(r"(?i)sdst\d+[-_]?ta\d+", path) and not os.path.isfile(path):  # noqa: PTH113
         return ruiz(path)
-    return Source(read_bytes(path), Path(path).stem, printable(path))
+    return open_file(path)
+
+
+def open_file(path: str | Path) -> Source:
+    return Source(read_bytes(path), Path(path).stem, printable(str(path)))
 
 
 def _from_stream(stream: Any, name: str, label: str) -> Source:

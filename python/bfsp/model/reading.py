@@ -29,21 +29,38 @@ class Reading:
     """The line's features, as the keywords of `Instance`."""
     warnings: Sequence[str] = ()
     """Notes that a program must not miss."""
+    parts: Mapping[str, Any] = field(default_factory=dict)
+    """What each column and row of a table was taken for, and why."""
+    orders: Sequence[int] = ()
+    """For each job, the order that it is a piece of. Empty if each is an order of its own."""
+    objective: str | None = None
+    """What a line file says to minimise."""
 
     def after(self, notes: Iterable[str]) -> Reading:
         """The same, with notes from an earlier step in front."""
         return replace(self, notes=[*notes, *self.notes])
 
+    def doubting(self, warnings: Iterable[str]) -> Reading:
+        return replace(self, warnings=[*self.warnings, *warnings])
+
     def repeated(self, counts: Sequence[int], column: str) -> Reading:
-        """Each job as many times as its quantity says."""
+        """Each job as many times as its quantity says, with its family, dates and weight."""
         check_size(sum(counts), self.times.shape[1])
         names = self.job_names or [str(job) for job in range(1, len(counts) + 1)]
         pairs = list(zip(names, counts, strict=True))
         notes = [f"{column} is a quantity: {counted(len(counts), 'job')} became {sum(counts)}"]
         if none := [quoted(name) for name, count in pairs if not count]:
             notes.append(f"left out, as the quantity is 0: {listed(none)}")
+        orders = np.repeat(np.arange(len(counts)), counts).tolist()
+        own = {
+            key: [values[order] for order in orders]
+            for key in ("families", "release", "due", "weights")
+            if isinstance(values := self.features.get(key), list)
+        }
         return replace(
             self,
+            features={**self.features, **own},
+            orders=orders if max(counts) > 1 else (),
             times=np.repeat(self.times, counts, axis=0),
             job_names=[
                 name if count == 1 or not name else f"{name} ({copy})"

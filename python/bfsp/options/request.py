@@ -63,7 +63,7 @@ def make_request(
     seed: object = 0,
     start: Iterable[int] | None = None,
     fix_first: object = 0,
-    objective: object = "makespan",
+    objective: object = None,
 ) -> Request:
     method = algorithm_named(algorithm)
     _check_backend(algorithm, backend)
@@ -108,7 +108,9 @@ def make_request(
         seed=whole_number("the seed", seed, 0, limits.MAX_SEED),
         start=None if start is None else checked_sequence(instance, start),
         fix_first=fixed,
-        objective=line_of(instance).checked_objective(objective),
+        objective=line_of(instance).checked_objective(
+            (instance.objective or "makespan") if objective is None else objective
+        ),
     )
 
 

@@ -63,7 +63,7 @@ class Verdict:
 
 
 def check(instance: Instance, path: str, *, objective: str | None = None) -> Verdict:
-    """By default, the objective is the file's own, or else the makespan."""
+    """By default, the objective is the file's own, the line file's, or else the makespan."""
     solution, line = read_solution(path, instance), line_of(instance)
     problems = _changes(instance, solution)
     stated = solution.objective
@@ -71,7 +71,8 @@ def check(instance: Instance, path: str, *, objective: str | None = None) -> Ver
         message = "the plan was made for the tardiness, but this line has no due dates"
         problems = problems or [Problem("changed_instance", message)]
         stated = None
-    chosen = line.checked_objective((stated or "makespan") if objective is None else objective)
+    usual = stated or instance.objective or "makespan"
+    chosen = line.checked_objective(usual if objective is None else objective)
     if stated not in (None, chosen):
         message = f"other objective: the plan was made for the {stated}, not the {chosen}"
         problems.append(Problem("other_objective", message))

@@ -98,6 +98,10 @@ class Timetable:
             "changeover_start": self.changeover_start,
         }
 
+    def order_numbers(self) -> list[int]:
+        """By position, the order that the job is a piece of."""
+        return [self.instance.orders[job] for job in self._order]
+
     def job_times(self) -> dict[str, Integers]:
         """Every column of times that a job can have, by position."""
         line, operations = line_of(self.instance), self.operation_times()

@@ -17,7 +17,7 @@ from bfsp.solving import extension
 def solve(
     instance: Instance | Any,
     *,
-    objective: str = "makespan",
+    objective: str | None = None,
     algorithm: str = "auto",
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -37,7 +37,8 @@ def solve(
     Args:
         instance: An `Instance`, or times that `Instance` accepts.
         objective: "makespan"; "flowtime", the weighted sum of the jobs' times from release to
-            end; or "tardiness", the weighted sum of the times by which they are late.
+            end; or "tardiness", the weighted sum of the times by which they are late. By
+            default the line file's, or else the makespan.
         algorithm: "auto" for the best schedule; the others are in docs/algorithms.md.
         time_limit: Seconds. With neither limit, the algorithm's own default applies.
         iterations: A budget of work, which makes the result repeatable.
@@ -158,7 +159,7 @@ def makespan(instance: Instance | Any, sequence: Iterable[int]) -> float:
 
 
 def evaluate(
-    instance: Instance | Any, sequence: Iterable[int], *, objective: str = "makespan"
+    instance: Instance | Any, sequence: Iterable[int], *, objective: str | None = None
 ) -> float:
     """Returns the objective's value for `sequence`, by the rules in plain Python.
 
@@ -167,6 +168,8 @@ def evaluate(
     """
     instance = as_instance(instance)
     line = line_of(instance)
-    checked = line.checked_objective(objective)
+    checked = line.checked_objective(
+        (instance.objective or "makespan") if objective is None else objective
+    )
     cost = Rules(line).cost(checked_sequence(instance, sequence), checked)
     return value_in_units(instance, checked, cost.value)

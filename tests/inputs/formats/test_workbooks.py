@@ -4,6 +4,7 @@ import zipfile
 
 import pytest
 
+import bfsp
 from bfsp.inputs.reader import read_all
 
 PLAN = [["Job", "Cut", "Weld"], ["A", 3, 4.125], ["B", 500, 600]]
@@ -105,9 +106,10 @@ def test_hidden_rows_are_read_and_told(read_text, workbook):
     def hide(book):
         book["Plan"].row_dimensions[2].hidden = True
 
-    line = read_text(workbook(hide, Plan=PLAN))
-    assert line.jobs == 2
-    assert "hidden rows" in line.notes[0]
+    data = workbook(hide, Plan=PLAN)
+    with pytest.warns(bfsp.InputWarning, match=r"row 2 \('A'\): it is hidden.* --skip 2"):
+        assert read_text(data).jobs == 2
+    assert read_text(data, skip="2").job_names == ("B",)
 
 
 def zipped(name):
@@ -120,8 +122,8 @@ def zipped(name):
 @pytest.mark.parametrize(
     ("data", "told"),
     [
-        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(99), "old Excel file (.xls)"),
-        (zipped("content.xml"), "(.ods): save it as .xlsx"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(99), "not a readable xls workbook"),
+        (zipped("content.xml"), "not a readable xlsx or ods"),
         (zipped("word/document.xml"), "not an xlsx workbook"),
         (zipped("xl/workbook.xml"), "not a readable xlsx"),
         (zipped("xl/workbook.xml")[:40], "not a readable xlsx"),

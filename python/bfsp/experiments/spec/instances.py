@@ -26,7 +26,7 @@ class Listed(NamedTuple):
     outline: Instance
     """The instance, but without Ruiz's changeovers: all of those would take 2 GB."""
     path: Path | None
-    """None for a built-in instance."""
+    """None for a built-in instance as it is published."""
 
     @property
     def is_ruizs(self) -> bool:
@@ -57,12 +57,14 @@ class Listed(NamedTuple):
         )
 
 
-def load_instances(entries: list[Any], place: Place) -> list[Listed]:
+def load_instances(entries: list[Any], place: Place, line: str | None = None) -> list[Listed]:
     """In the spec's order, under different names. One that is listed twice counts once."""
     found: dict[tuple[Any, ...], Listed] = {}
     operations = changeovers = 0
     for index, entry in {repr(entry): (i, entry) for i, entry in enumerate(entries)}.values():
         options = _options(entry, place / index)
+        if own_line := options.get("line") or line:
+            options["line"] = place.path.parent / os.path.expanduser(own_line)
         with (place / index).blamed():
             for listed in _instances(place.path.parent, **options):
                 name, instance, path = listed
@@ -97,10 +99,13 @@ def _instances(
     folder: Path, path: str, name: str | None = None, **reading: Any
 ) -> Iterator[Listed]:
     names = _built_in_names(path.strip(), folder)
-    if names and (name or reading):
+    if names and (name or reading.keys() - {"line"}):
         raise InputError(f"{path} is built in, and takes no name and no reading options")
     for known in names:
-        yield Listed(known, built_in.without_changeovers(known), None)
+        if reading:  # On another line, it is no longer the benchmark.
+            yield Listed(known, read_all(known, **reading)[0], reading["line"].absolute())
+        else:
+            yield Listed(known, built_in.without_changeovers(known), None)
     for file in [] if names else _files(folder, path):
         for instance in _read(file, reading):
             yield Listed(printable(name or instance.name), instance, file)
@@ -110,7 +115,9 @@ def _read(file: Path, reading: dict[str, Any]) -> list[Instance]:
     try:
         return read_all(file, **reading)
     except InputError as error:
-        flag = re.search(r"--(rows|pick|sheet|columns|empty-as-zero)\b", str(error))
+        flag = re.search(
+            r"--(rows|pick|sheet|columns|empty-as-zero|quantity|skip|keep|extras)\b", str(error)
+        )
         if not flag:
             raise
         entry = f"{{path: {file.name}, {flag[1].replace('-', '_')}: ...}}"

@@ -60,10 +60,10 @@ def load_spec(path: str | os.PathLike[str], *, backend: str = "rust") -> Spec:
     place, given = _read(Path(path))
     defaults = schema.spec_keys().model_fields
     runs, seed = (given.get(key, defaults[key].default) for key in ("runs", "seed"))
-    given.setdefault("objective", defaults["objective"].default)
     check_budget(given, place)
+    instances = load_instances(given["instances"], place / "instances", given.get("line"))
+    given.setdefault("objective", _lines_objective(instances, given, place))
     choices = load_choices(given["algorithms"], given, place / "algorithms")
-    instances = load_instances(given["instances"], place / "instances")
     total = runs * len(choices) * len(instances)
     if total > schema.MAX_RUNS:
         raise (place / "runs").refusal(
@@ -129,6 +129,15 @@ def _read(path: Path) -> tuple[Place, dict[str, Any]]:
             f"{schema.FORMAT_VERSION}; upgrade bfsp"
         )
     return place, place.checked(schema.spec_keys(), data)
+
+
+def _lines_objective(instances: list[Listed], given: dict[str, Any], place: Place) -> str:
+    """That of the line files, for a spec that names none."""
+    named = sorted({listed.outline.objective or "makespan" for listed in instances})
+    if len(named) > 1 and "objective" not in given:
+        cause = f"their lines have the objectives {' and '.join(named)}: give the spec an objective"
+        raise (place / "instances").refusal(cause)
+    return named[0]
 
 
 def _on_the_specs_terms(listed: Listed, given: dict[str, Any], place: Place) -> Listed:

@@ -144,6 +144,13 @@ class InstanceFile(Keys):
     sheet: str | int | None = Field(None, description="The sheet of a workbook")
     columns: str | list[str | int] | None = Field(None, description="The machines' columns")
     empty_as_zero: bool = Field(False, description="Read an empty cell as a time of zero")
+    line: str | None = Field(None, min_length=1, description="A line file, in place of the spec's")
+    quantity: str | int | None = Field(None, description="The column that repeats jobs, or none")
+    skip: str | list[str | int] | None = Field(None, description="Rows that are no jobs")
+    keep: str | list[str | int] | None = Field(None, description="Rows that are jobs")
+    extras: Literal["use", "ignore"] | None = Field(None, description="Changeovers and dates")
+    encoding: str | None = Field(None, description="The encoding of a text file")
+    strict: bool = Field(False, description="Refuse a file whose reading is in doubt")
 
 
 @cache
@@ -195,6 +202,7 @@ def spec_keys() -> type[Keys]:
         seed=_whole("seed", 0, 0, limits.MAX_SEED, "Every run's seed derives from this one"),
         objective=(Objective, Field("makespan", description="What the algorithms minimise")),
         buffers=(Annotated[Any, WithJsonSchema(_BUFFERS)], None),
+        line=(str | None, Field(None, min_length=1, description="A line file for all instances")),
         baseline=(Baseline | None, Field(None, description="What the values are set against")),
         **_shared_settings(),
     )

@@ -2,21 +2,23 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import counted, quoted
+from bfsp.inputs.benchmarks.extras import unknown_numbers, with_extras
 from bfsp.inputs.benchmarks.taillard import generate
 from bfsp.inputs.cells import labels
+from bfsp.inputs.cells.columns import is_serial
 from bfsp.inputs.cells.table import Options, Rows, Table, two_readings
-from bfsp.inputs.cells.times import is_time, whole_number
+from bfsp.inputs.cells.times import is_time, rough_value, whole_number
 from bfsp.inputs.formats.lines import Line, Sheet
-from bfsp.inputs.layout import captions
-from bfsp.inputs.layout.columns import is_serial
+from bfsp.inputs.layout.flags import numbered_rows
 from bfsp.inputs.layout.found import Found, check_instance_count
-from bfsp.inputs.layout.grids import find_tables, read_checked
-from bfsp.inputs.layout.matrix import read_matrix
-from bfsp.inputs.layout.wide import pair_order, read_pairs
+from bfsp.inputs.layout.matrix import pair_order, read_flat, read_matrix, read_pairs
+from bfsp.inputs.layout.propose import captions
+from bfsp.inputs.layout.propose.grids import find_tables, read_checked
 from bfsp.model.reading import Reading
 from bfsp.model.ticks import check_size
 
@@ -53,9 +55,14 @@ class _Size:
 def find_instances(sheet: Sheet) -> list[Found]:
     """Every instance in a sheet, with size lines or without."""
     lines = [line for line in sheet.lines if not line.is_comment]
+    foot = lines[-2:] if len(lines) > 2 and lines[-1].is_numeric and lines[0].is_numeric else []
+    if foot and not foot[0].times and len(labels.subjects(foot[0].text)) == 2 <= foot[1].filled:
+        return find_instances(replace(sheet, lines=foot + lines[:-2]))
     sizes = _sizes(lines)
     if not sizes:
-        return find_tables(sheet)
+        return _tables_and_extras(sheet)
+    if any(line.alike for line in lines):
+        return find_instances(sheet.in_full())
     place = {id(line): index for index, line in enumerate(sheet.lines)}
     found, done = [], 0
     for size, following in zip(sizes, [*sizes[1:], None], strict=True):
@@ -71,6 +78,27 @@ def find_instances(sheet: Sheet) -> list[Found]:
         found.append(Found(block.read, captions.name_in(caption), summary))
         done = last + 1
     return found
+
+
+def _tables_and_extras(sheet: Sheet) -> list[Found]:
+    """Bare times may be followed by a heading and by square tables of another width."""
+    lines = sheet.lines
+    start = next((k for k, line in enumerate(lines[:50]) if line.is_numeric), len(lines))
+    end = next((k for k in range(start, len(lines)) if not lines[k].is_numeric), len(lines))
+    later = [line for line in lines[end:] if line.is_numeric]
+    if not later or end - start < 2:
+        return find_tables(sheet)
+    sides = {end - start, lines[start].filled}
+    is_square = later[0].filled in sides - {lines[start].filled} and len(later) >= later[0].filled
+    heading = lines[end].text
+    if not (is_square or labels.is_timetable_fact(heading) or labels.is_due(heading)):
+        return find_tables(sheet)
+
+    def read(item: Found, options: Options) -> Reading:
+        return with_extras(item.read(options), lines[end:], options, least=1)
+
+    found = find_tables(replace(sheet, lines=lines[:end]))
+    return [replace(item, read=partial(read, item)) for item in found]
 
 
 def _end_of_run(lines: list[Line], start: int, stop: int) -> int:
@@ -90,7 +118,10 @@ def _sizes(lines: list[Line]) -> list[_Size]:
         check_instance_count(len(sizes))
         width = lines[size.body].filled
         rows = size.rows_for(width) or (size.a * size.b + width - 1) // width
-        due, later, size = size.body + rows, range(size.body + 1, len(lines)), None
+        # A line of due dates may come before the rows.
+        rest = [line.filled for line in lines[size.body + 1 : size.body + 1 + size.a]]
+        dated = size.a if width == size.a != size.b and rest == [size.b] * size.a else 0
+        due, later, size = size.body + rows, range(size.body + 1 + dated, len(lines)), None
         for index in later:
             # Before its rows are complete, only a narrower line can begin another instance.
             if (index >= due or lines[index].filled < min(width - 1, 6)) and (
@@ -115,6 +146,8 @@ def _size_at(lines: list[Line], start: int, *, first: bool = True) -> _Size | No
     body = next((k for k in range(after, min(after + 6, len(lines))) if _is_body(lines, k)), None)
     if body is None or (len(cells) > 2 and is_serial(cells)) or not lines[start].cells[0]:
         return None
+    if not first and len(numbers) > 3 and is_serial([str(number) for number in sorted(numbers)]):
+        return None  # A stored answer: an order of the jobs.
     if len(numbers) == 1:
         return _one_count(lines, numbers[0], start, body) if first else None
     top = lines[body : body + 2]
@@ -156,6 +189,11 @@ def _is_size(lines: list[Line], size: _Size, head: int, first: bool) -> bool:
         following = lines[size.body : size.body + 2]
         is_table = len(following) == 2 and following[1].times == width
         return bool(rows) or (len(size.numbers) == 2 and (first or is_table)) or _wraps(lines, size)
+    if (
+        width == 1 < size.b
+        and sum(line.filled == size.b for line in lines[size.body :]) == size.a > 1
+    ):
+        return first
     if width == 1 and size.a * size.b == len(lines) - size.body:
         return True
     if width not in (size.a, size.b) or rows is None or rows == 1:
@@ -204,18 +242,45 @@ class _Block:
     def read(self, options: Options) -> Reading:
         a, b = self.size.a, self.size.b
         check_size(max(a, b), min(a, b))
+        if skipped := numbered_rows(options.skip, [line.number for line in self.body]):
+            body = [line for k, line in enumerate(self.body) if k not in skipped]
+            return replace(self, body=body or self.body).read(replace(options, skip=()))
         numeric = [line for line in self.body if is_time(line.label)]
         header = self.caption[-1] if self.caption else None
         headed = header and header.number > self.size_row and labels.named_things(header.cells)
         is_long = len(self.body) == a * b > max(a, b) and self.body[0].filled == 3
         if headed or is_long or 2 * len(numeric) <= len(self.body[: max(a, b)]) - 1 or not numeric:
             return self._read_labelled(options)
-        table, after = self._table()
+        block = self._times_apart()
+        table, after = block._table()
         reading = self._read_numbers(table, options)
+        # Fewer numbers may be a stored answer: an order of the jobs, its makespan and bounds.
+        reading = with_extras(reading, after, options, least=2 * len(reading.times) + 3)
+        # A seed or a bound is large, but a count of factories or stations is not.
+        is_counted = len(self.size.numbers) > 2 and 0 < max(self.size.numbers[2:]) < min(a, 10)
+        is_above = after and after[0].is_numeric and after[0].number < table.row_numbers[0]
+        if (is_counted or is_above) and not (options.extras or reading.warnings):
+            row = self.body[0].number - 1 if is_counted else after[0].number
+            reading = reading.doubting([unknown_numbers(row)])
         notes = captions.left_out_note(after)
         if table.width == len(self.size.numbers) and table.row_numbers[0] == self.size_row + 1:
             notes.insert(0, f"row {self.size_row} was read as the size line, not as times")
         return reading.after(notes)
+
+    def _times_apart(self) -> "_Block":
+        """Due dates may stand before the times or between them, in lines of another width."""
+        a, b = self.size.a, self.size.b
+        for width, count in ((b, a), (2 * b, a), (a, b)):
+            own = [line for line in self.body if line.filled == width]
+            rest = [line for line in self.body if line.filled != width]
+            if width == a == b and len(own) == a + a * b:
+                own, rest = own[:a], own[a:] + rest
+            elif width == a == b and len(own) == a + 1 and _total(own[0]) > 3 * _total(own[1]):
+                own, rest = own[1:], own[:1] + rest
+            is_sound = width > 1 and (width != 2 * b or all(pair_order(x.values) for x in own))
+            if is_sound and len(own) == count > 1 and all(line.is_numeric for line in rest):
+                return replace(self, body=own, after=rest + self.after)
+        return self
 
     def _read_labelled(self, options: Options) -> Reading:
         lines = [line for line in self.caption if line.number > self.size_row] + self.body
@@ -261,7 +326,9 @@ class _Block:
         if len(body) > rows and body[rows].is_numeric and len(cells[rows]) == width:
             raise InputError(
                 f"row {body[rows].number}: more than {counted(rows, 'row')} of times, "
-                f"but {self._says}"
+                f"but {self._says}. Leave out what is not times: --skip {body[0].number} if it is "
+                f"row {body[0].number}, or --skip {body[rows].number} "
+                f"if it is row {body[rows].number}"
             )
         numbers = [line.number for line in body[:rows]]
         table = Table.of([], cells[:rows], numbers, lettered=self.sheet.lettered, **facts)
@@ -297,16 +364,8 @@ class _Block:
         if order == ["machines", "jobs"]:
             jobs, machines = machines, jobs
         rows = options.rows or ("machines" if self._is_taillard() else None)
-        if rows is None:
-            raise InputError(
-                "the line breaks don't follow the size line, so the times can be read in two "
-                f"ways. Say which:\n  --rows jobs      all {machines} times of job 1 come first\n"
-                f"  --rows machines  all {jobs} times of machine 1 come first"
-            )
-        width = machines if rows == "jobs" else jobs
         cells = [column[0] for column in stream.columns]
-        table = Table.of([], [cells[k : k + width] for k in range(0, len(cells), width)])
-        return read_matrix(table, replace(options, rows=rows))
+        return read_flat(cells, jobs, machines, replace(options, rows=rows))
 
     def _order(self) -> list[Rows]:
         """Which of the two counts comes first, if the words before them say."""
@@ -338,6 +397,10 @@ class _Block:
             return "machines"
         why = "the table is square" if a == b else f"{self._says}, but not which is the jobs"
         raise two_readings(table.height, table.width, why)
+
+
+def _total(line: Line) -> float:
+    return sum(map(rough_value, line.values))
 
 
 def _without_margins(line: Line, model: Line) -> list[str]:

@@ -5,9 +5,11 @@ import unicodedata
 from collections.abc import Sequence
 from enum import Enum, auto
 from functools import lru_cache
+from typing import Literal
 
 from bfsp.inputs.cells import words
-from bfsp.inputs.cells.table import Rows
+
+Rows = Literal["jobs", "machines"]
 
 
 class Role(Enum):
@@ -46,17 +48,20 @@ _MACHINE, _STEP, _ORDER = _set(words.MACHINE), _set(words.STEP), _set(words.ORDE
 _TIME, _QUANTITY, _OTHER = _set(words.TIME), _set(words.QUANTITY), _set(words.OTHER)
 _TOTAL, _STATISTIC, _FILLER = _set(words.TOTAL), _set(words.STATISTIC), _set(words.FILLER)
 _DOUBTFUL, _INSTANCE = _set(words.DOUBTFUL), _set(words.INSTANCE)
+_DUE, _TIMETABLE = _set(words.DUE), _set(words.TIMETABLE)
 _PROCESS = tuple(_set(words.PROCESS))
 _UNITS = {word: unit for unit, names in words.UNITS.items() for word in _set(names)}
 _KNOWN = frozenset[str]().union(
     *(_JOB, _NAME, _IDENTIFIER, _MACHINE, _STEP, _ORDER, _TIME, _QUANTITY, _OTHER, _TOTAL),
     *(_STATISTIC, _FILLER, _DOUBTFUL, _INSTANCE, _UNITS),
 )
+_THINGS = (_JOB - _FILLER) | _UNITS.keys()
 # Chinese, Japanese and Korean put no spaces between words.
 _UNSPACED = sorted((w for w in (*_KNOWN, *_PROCESS) if w >= "\u3000"), key=len, reverse=True)
 _COMPOUND = re.compile(
     r"^(gesamt)(.+)|^(.{3,}?)(nummer|nr|name|termin|datum|menge|anzahl|kosten|preis|gewicht)$"
 )
+_PER_PIECE = re.compile(r"(.+?)[ _,]+(\w+)\.? ?(?:/| per | pro ) ?(?:\d+ ?)?[^\W\d]+\.?")
 _BRACKETED = re.compile(r"[(\[\uff08]([^()\[\]\uff08\uff09]*)[)\]\uff09]")
 
 
@@ -85,6 +90,8 @@ def split_unit(title: str) -> tuple[str, str]:
         clock = {"h:m": "h", "m:s": "min"}.get(re.sub(r"(\w)\1", r"\1", inside))
         if unit := clock or unit_named(re.split(r"/| per ", inside)[0]):
             return (title[: match.start()] + title[match.end() :]).strip() or title, unit
+    if (each := _PER_PIECE.fullmatch(title)) and unit_named(each[2]):
+        return each[1], unit_named(each[2])
     # A single letter after a space is more often a name, as in 'Line D'.
     ending = re.fullmatch(r"(.+?)(?:(?: in |[ _,/]+)(\w\w+)|(?: in |[_/] ?)([sh]))\.?", title)
     if ending and fold(word := ending[2] or ending[3]) not in ("tag", "ore", "std"):
@@ -104,7 +111,8 @@ def role_of(label: str) -> Role:
     # 'Weight check' is a machine, and 'Paint colour' isn't.
     if is_process and is_process[-1] and not found & (_DOUBTFUL | _TOTAL | {"due"}):
         return Role.ONE_MACHINE
-    if found & _QUANTITY or (found & {"size"} and found & _JOB):
+    is_per_piece = bool(found & _TIME and found & {"per", "pro", "je", "par", "por"})
+    if (found & _QUANTITY and not is_per_piece) or (found & {"size"} and found & _JOB):
         return Role.OTHER if found & _OTHER - {"size"} or unit else Role.QUANTITY
     if found & (_TOTAL | _STATISTIC):
         return Role.TOTAL
@@ -185,7 +193,9 @@ def is_known(label: str) -> bool:
 
 def is_fact(label: str) -> bool:
     """Such as 'Makespan', 'Capacity' or 'Best sequence': the label of no job and no machine."""
-    return is_known(label) and role_of(label) in (Role.OTHER, Role.ORDER, Role.TOTAL)
+    if not is_known(label) or _THINGS.intersection(tokens(split_unit(label)[0])[-1:]):
+        return False  # The last word names the thing: a rush order is an order.
+    return role_of(label) in (Role.OTHER, Role.ORDER, Role.TOTAL)
 
 
 def subjects(text: str) -> list[Rows]:
@@ -202,8 +212,8 @@ def subjects(text: str) -> list[Rows]:
 def counted_subject(label: str) -> Rows | None:
     """What a label such as 'number of jobs' or 'n_machines' counts."""
     rest = set(tokens(label)) - _IDENTIFIER - _QUANTITY - _TOTAL - {"nb", "names", "name", "nombre"}
-    if rest == {"n"}:
-        return "jobs"
+    if rest in ({"n"}, {"nj"}, {"nm"}):
+        return "machines" if rest == {"nm"} else "jobs"
     named = subjects(label)
     plain = rest <= _JOB | _MACHINE | _STEP | _FILLER or len(rest) == 1
     numbered = any(word.isdecimal() for word in rest)
@@ -232,3 +242,77 @@ def order_by_number(names: Sequence[str]) -> list[int] | None:
 def pattern_of(label: str) -> str:
     """What the labels of a numbered series share: 'J07' and 'j12' both give 'j0'."""
     return re.sub(r"\d+", "0", label.casefold().replace(" ", ""))
+
+
+def is_series(labels: Sequence[str]) -> bool:
+    """Names with numbers, all made in one way."""
+    patterns = set(map(pattern_of, labels))
+    return len(labels) > 1 and len(patterns) == 1 and "0" in patterns.pop()
+
+
+def is_process(label: str) -> bool:
+    """'Pack' and 'Packing', but not 'Packs' or 'Pickup', which only begin so."""
+    ending = r".{0,2}(ing|er|en|ion|age|ung|ura|ado|nie)|[aeoy]?|[^a-z]*"
+    words = [word for word in tokens(label) if not word.isdecimal()][-1:]
+    rests = (word[len(stem) :] for word in words for stem in _PROCESS if word.startswith(stem))
+    return any(re.fullmatch(ending, rest) for rest in rests)
+
+
+def is_timed(label: str) -> bool:
+    """It has a word for time, or a unit of time."""
+    words = {word for word in tokens(label) if len(word) > 1}
+    return (
+        bool(split_unit(label)[1] or words & (_TIME | _UNITS.keys())) or role_of(label) is Role.TIME
+    )
+
+
+def is_rate(label: str) -> bool:
+    """Such as 'Filler (bottles/min)' or 'Pieces per hour'; but 'Cut/min' is in minutes."""
+    if re.search(r"(?i)[(\[ ]([bcpu]p[mh])[)\]]?$", label):
+        return True
+    found = re.search(
+        r"([(\[]|(?<=\w) (?=\w{1,3}/)|)(\w*) ?(/|\bper |\bpro ) ?(\w+)\.?[)\]]?$", label[-100:]
+    )
+    if not found or not unit_named(found[4]) or unit_named(found[2]) or is_timed(found[2]):
+        return False
+    return bool(found[1]) or found[3] != "/" or fold(found[2]) in _QUANTITY
+
+
+def is_for_many(label: str) -> bool:
+    """Such as 'Time per 100 pcs'."""
+    return bool(re.search(r"(?i)(/|\b(per|pro|je|par|por) ) ?10+(?!\d)", label))
+
+
+def is_quantity(label: str) -> bool:
+    """It may count the pieces of an order."""
+    words = set(tokens(label))
+    is_open = bool(words & _QUANTITY) and words & _OTHER <= {"remaining"} and not is_timed(label)
+    return role_of(label) is Role.QUANTITY or (is_open and role_of(label) is Role.OTHER)
+
+
+def is_due(label: str) -> bool:
+    return bool(set(tokens(label)) & _DUE)
+
+
+def is_timetable_fact(label: str) -> bool:
+    """A release date or a set-up time."""
+    return bool(set(tokens(label)) & _TIMETABLE) or tokens(label)[:2] == ("set", "up")
+
+
+def names_and_units(titles: Sequence[str]) -> tuple[list[str], list[str]]:
+    """The titles of one header without their units, and the units.
+
+    Beside other units, the last word of 'Cure h' is one too. And where every machine's title
+    begins as 'Sum of Cut' does, those words say nothing.
+    """
+    pairs = [split_unit(title) for title in titles]
+    ends = [re.fullmatch(r"(.+?)[ _]+(\w+)\.?", title[:200]) for title in titles]
+    bare = [(end[1], unit_named(end[2])) if end else ("", "") for end in ends]
+    if any(unit for _, unit in pairs) or sum(unit == "h" for _, unit in bare) > 1:
+        pairs = [b if b[1] and not pair[1] else pair for pair, b in zip(pairs, bare, strict=True)]
+    names = [name for name, _ in pairs]
+    sums = [re.fullmatch(r"(\w+) \w{1,3} (.+)", name) for name in names]
+    summed = {k: found[2] for k, found in enumerate(sums) if found and is_sum(found[1])}
+    if len(summed) > 1 and not any(is_process(n) for k, n in enumerate(names) if k not in summed):
+        names = [summed.get(k, name) for k, name in enumerate(names)]
+    return names, [unit for _, unit in pairs]

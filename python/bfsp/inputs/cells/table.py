@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from itertools import zip_longest
-from typing import Any, Literal
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import accumulate, zip_longest
+from typing import Any
 
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import quoted, size_text
+from bfsp.inputs.cells.labels import Rows as Rows
+from bfsp.inputs.cells.labels import unit_named
 from bfsp.model.ticks import check_cell_count
-
-Rows = Literal["jobs", "machines"]
 
 
 class Typed(str):
     """A cell that was stored as a number, so that its point is surely a decimal point."""
+
+    __slots__ = ()
+
+
+class Aggregate(Typed):
+    """The stored value of a formula such as SUM or AVERAGE over a range of its sheet."""
 
     __slots__ = ()
 
@@ -33,6 +39,17 @@ class Options:
     rows: Rows | None = None
     columns: tuple[str, ...] | None = None
     empty_as_zero: bool = False
+    skip: tuple[str, ...] = ()
+    keep: tuple[str, ...] = ()
+    """Rows that are no jobs, and rows that are: labels, numbers or ranges."""
+    extras: str | None = None
+    """Whether to "use" or "ignore" the changeovers and dates of a benchmark file."""
+    titles: Mapping[str, str] = field(default_factory=dict)
+    """The columns that are declared, by their use, such as "quantity" or "due"."""
+    machines: tuple[str, ...] = ()
+    """A line file's machines. Unlike `columns`, they also fit times that have no titles."""
+    unit: str = ""
+    """Of times that name none."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +70,12 @@ class Table:
     usual_rows: Rows | None = None
     """What the rows are if nothing says otherwise."""
     unit: str = ""
+    groups: Mapping[int, str] = field(default_factory=dict)
+    """By column number, the heading above its title."""
+    breaks: Mapping[int, str] = field(default_factory=dict)
+    """By number, the rows that follow an empty one, each with the heading above it, if any."""
+    hidden_rows: Collection[int] = ()
+    hidden_columns: Collection[int] = ()
 
     @classmethod
     def of(
@@ -96,6 +119,40 @@ class Table:
             row_numbers=[self.row_numbers[row] for row in rows],
         )
 
+    def without_rows(self, rows: Collection[int]) -> Table:
+        return self.with_rows([r for r in range(self.height) if r not in rows]) if rows else self
+
+    def filled_down(self, column: int) -> Sequence[str]:
+        """A name is often written once, or merged, for all its rows."""
+        cells = self.columns[column]
+        return cells if all(cells) else list(accumulate(cells, _latest))
+
+    def turned(self, label: int | None) -> Table:
+        """Rows as columns. The column `label` gives their titles, with any column of units."""
+        names = [""] * self.height if label is None else list(self.columns[label])
+        others = [c for c in range(self.width) if c != label]
+        for column in others:
+            if all(map(unit_named, self.columns[column])):
+                names = [f"{n} ({u})" for n, u in zip(names, self.columns[column], strict=True)]
+        kept = self.with_columns([c for c in others if self.titles[c] or any(self.columns[c])])
+        if not kept.columns:
+            raise InputError("no column holds times; if one does, name it with --columns")
+        # With a title, the jobs' names can't be taken for times; without one, nothing is a title.
+        heads = [tuple(kept.titles)] if kept.headed else []
+        titles = [name or (f"M{k}" if heads else "") for k, name in enumerate(names, 1)]
+        return replace(
+            self,
+            titles=["Job"] * len(heads) + titles,
+            columns=[*heads, *zip(*kept.columns, strict=True)],
+            row_numbers=kept.column_numbers,
+            column_numbers=[self.row_numbers[0] - 1] * len(heads) + self.row_numbers,
+            flipped=True,
+            groups={},
+            breaks={},
+            hidden_rows=self.hidden_columns,
+            hidden_columns=self.hidden_rows,
+        )
+
     def with_columns(self, columns: Sequence[int]) -> Table:
         return replace(
             self,
@@ -126,6 +183,10 @@ class Table:
             number, letter = divmod(number - 1, 26)
             letters = chr(ord("A") + letter) + letters
         return letters
+
+
+def _latest(last: str, cell: str) -> str:
+    return cell or last
 
 
 def two_readings(rows: int, columns: int, why: str) -> InputError:

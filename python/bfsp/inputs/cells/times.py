@@ -64,16 +64,28 @@ def is_formula(cell: str) -> bool:
     return type(cell) is Typed and cell.startswith("=")
 
 
+def is_sum_formula(cell: str) -> bool:
+    return is_formula(cell) and cell.upper().startswith(("=SUM(", "=SUBTOTAL("))
+
+
+def converted(values: NDArray[np.float64], unit: str, to: str) -> NDArray[np.float64]:
+    """In another unit, if both are known."""
+    if unit == to or not {unit, to} <= _MILLISECONDS.keys():
+        return values
+    return np.round(values * _MILLISECONDS[unit], 6) / _MILLISECONDS[to]
+
+
 def whole_number(cell: str) -> int | None:
     digits, _, decimals = cell.replace(",", ".").partition(".")
     is_whole = digits.isdecimal() and len(digits) < 19 and decimals in ("", "0", "00")
     return int(digits) if is_whole else None
 
 
+@lru_cache(maxsize=2**16)
 def rough_value(cell: str) -> float:
     """For comparing columns, before it is known which hold times. NaN if it is no time."""
     try:
-        return float(cell)
+        return float(cell.replace(",", "."))
     except ValueError:
         terms = _terms(cell)
     if not terms:
@@ -106,7 +118,7 @@ def _terms(cell: str) -> tuple[_Term, ...]:
 
 def _terms_with_units(cell: str) -> tuple[_Term, ...]:
     """'90 min', '1h 30m', '1h30' or ISO 8601's 'PT1H30M'."""
-    if re.fullmatch(r"P(\d+D)?T[\d.HMS]+", cell):
+    if re.fullmatch(r"P(\d+D)?T[\d.HMS]+|P\d+D", cell):
         cell = cell[1:].replace("T", "")
     cell = re.sub(r"(?<=\dh)([0-5]\d)$", r"\1min", cell)
     terms, position = [], 0
@@ -131,18 +143,18 @@ def _decimal_mark(number: str) -> str:
 
 def _plain(number: str, mark: str) -> str:
     """As Python writes it. `mark` is the decimal mark to assume in 1,234 and 1.234."""
-    mark = "." if type(number) is Typed else _decimal_mark(number) or mark or "."
+    mark = "." if isinstance(number, Typed) else _decimal_mark(number) or mark or "."
     return re.sub(f"[^-+\\deE{mark}]", "", number).replace(",", ".")
 
 
-def read_times(table: Table, *, empty_as_zero: bool) -> Times:
-    """The values of a table whose every column holds times."""
-    units = [split_unit(title)[1] for title in table.titles]
+def read_times(table: Table, *, empty_as_zero: bool, units: list[str] | None = None) -> Times:
+    """The values of a table whose every column holds times, by default in its title's unit."""
+    units = units or [split_unit(title)[1] for title in table.titles]
     named = set(units) - {""}
     notes = []
     if "" in units and named:
         bare = table.column_name(units.index(""))
-        if len(named) > 1:
+        if len(named) > 1 and not table.unit:
             raise InputError(f"{bare} names no unit, and the others differ: add one, as in (min)")
         if not table.unit:
             notes.append(f"{bare} names no unit, and was taken to be in {min(named)} as well")
@@ -192,7 +204,7 @@ class _Parser:
             terms = _terms(cell)
             if not terms and not (self.empty_as_zero and is_empty(cell)):
                 raise self._error(cell, _fault(cell))
-            self.terms[cell] = (_Term(cell, ""),) if terms and type(cell) is Typed else terms
+            self.terms[cell] = (_Term(cell, ""),) if terms and isinstance(cell, Typed) else terms
         if empties := [cell for cell, terms in self.terms.items() if not terms]:
             count = sum(column.count(cell) for cell in empties for column in self.table.columns)
             self.notes.append(f"empty cells were read as 0: {count:,}")
@@ -222,7 +234,7 @@ class _Parser:
     def _choose_mark(self) -> str:
         """The decimal mark for numbers such as 1,234, which don't show it themselves."""
         written = [(t.number, cell) for cell, terms in self.terms.items() for t in terms]
-        texts = [(number, cell) for number, cell in written if type(number) is not Typed]
+        texts = [(number, cell) for number, cell in written if not isinstance(number, Typed)]
         unsure = [(number, cell) for number, cell in texts if _EITHER_MARK.fullmatch(number)]
         if not unsure:
             return "."

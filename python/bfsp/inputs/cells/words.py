@@ -92,6 +92,11 @@ DOUBTFUL = """
 setup changeover delivery start end wait waiting delay buffer rüstzeit rüsten lieferung livraison
 przezbrojenie переналадка
 """
+DUE = """
+due duedate deadline dd termin frist échéance plazo prazo scadenza срок 交期 納期 납기
+"""
+# They would change the timetable.
+TIMETABLE = "release arrival setup setups changeover changeovers rüstzeit rüsten przezbrojenie"
 INSTANCE = "instance instances problem scenario dataset instanz instancia instancja"
 # Beginnings of the words for work that a machine does.
 PROCESS = """

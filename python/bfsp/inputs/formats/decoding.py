@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from bfsp.basics.errors import InputError
+from bfsp.basics.text import quoted
 from bfsp.model.limits import MAX_FILE_BYTES
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
@@ -49,6 +50,17 @@ def read_stream(stream: IO[Any], source: str) -> Any:
 def decode(data: bytes) -> str:
     """The text, without a byte-order mark and with \\n for every line end. It never fails."""
     return decode_or_guess(data)[0]
+
+
+def decode_as(data: bytes, encoding: str) -> str:
+    try:
+        return tidy(data.decode(encoding))
+    except UnicodeDecodeError as error:
+        row = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"--encoding: row {row} is not valid {encoding}") from None
+    except (LookupError, ValueError, TypeError):
+        cause = "is unknown; try one such as utf-8, cp1250 or shift_jis"
+        raise InputError(f"--encoding: {quoted(str(encoding))} {cause}") from None
 
 
 def decode_or_guess(data: bytes) -> tuple[str, str | None]:

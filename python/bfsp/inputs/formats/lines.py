@@ -3,12 +3,14 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 from bfsp.basics.errors import InputError
 from bfsp.inputs.cells.labels import Role, role_of, unit_named
+from bfsp.inputs.cells.table import Table
 from bfsp.inputs.cells.times import is_time
 from bfsp.model.limits import MAX_LINES
 from bfsp.model.ticks import check_cell_count
@@ -22,6 +24,7 @@ _PLAIN_TIMES = re.compile(r"(?:[0-9]++(?:[.,][0-9]++|:[0-5][0-9]:[0-5][0-9])?+\t
 # Makes every word a run of x, so that words can be counted without being built.
 _INK = bytes(ord(" " if chr(byte).isspace() else "x") for byte in range(256))
 _SAMPLE = 200
+_HEAD = 600
 
 
 @dataclass(slots=True)
@@ -35,6 +38,8 @@ class Line:
     filled: int
     spaced: str = ""
     """The line as written, if spaces separate its cells."""
+    alike: Sequence[str] = ()
+    """The lines after it that have the same kinds of cells, unsplit: a large table's bulk."""
 
     @property
     def text(self) -> str:
@@ -65,6 +70,42 @@ class Sheet:
     lines: list[Line]
     delimiter: str = ""
     lettered: bool = False
+    hidden_rows: Collection[int] = ()
+    hidden_columns: Collection[int] = ()
+
+    def table(self, titles: Sequence[str], body: Sequence[Line], **facts: Any) -> Table:
+        table = Table.of(
+            titles,
+            [line.cells for line in body],
+            [line.number for line in body],
+            delimiter=self.delimiter,
+            lettered=self.lettered,
+            hidden_rows=self.hidden_rows,
+            hidden_columns=self.hidden_columns,
+            **facts,
+        )
+        for at, line in enumerate(body, 1):
+            if count := len(line.alike):
+                cells, width = (
+                    self.delimiter.join(line.alike).split(self.delimiter),
+                    len(line.cells),
+                )
+                for k, own in enumerate(table.columns):
+                    bulk = cells[k::width] if k < width else [own[at - 1]] * count
+                    table.columns[k] = [*own[:at], *bulk, *own[at:]]
+                table.row_numbers[at:at] = range(line.number + 1, line.number + 1 + count)
+        return table
+
+    def in_full(self) -> "Sheet":
+        """With a line of its own for each of the bulk."""
+        lines = []
+        for line in self.lines:
+            lines.append(replace(line, alike=()) if line.alike else line)
+            rows = enumerate(line.alike, line.number + 1)
+            lines += (
+                make_lines((k, t.split(self.delimiter), "") for k, t in rows) if line.alike else ()
+            )
+        return replace(self, lines=lines)
 
 
 def make_lines(rows: Iterable[tuple[int, list[str], str]]) -> list[Line]:
@@ -106,10 +147,37 @@ def split_text(text: str) -> Sheet:
         delimiter = _delimiter(texts)
     if delimiter:
         check_cell_count(text.count(delimiter))
-        return Sheet(_with_labels_joined(make_lines(_delimited(texts, delimiter))), delimiter)
+        return Sheet(_with_labels_joined(_delimited_lines(texts, delimiter)), delimiter)
     check_cell_count(text.encode("ascii", errors="replace").translate(_INK).count(b" x"))
     rows = ((number, _words(line), line) for number, line in enumerate(texts, 1))
     return Sheet(_with_labels_joined(make_lines(rows)))
+
+
+def _delimited_lines(texts: list[str], delimiter: str) -> list[Line]:
+    count = _bulk(texts, delimiter) if len(texts) > 2 * _HEAD else 0
+    rows = _delimited(texts[:_HEAD] + texts[_HEAD + count :], delimiter)
+    lines = make_lines((k + count * (k > _HEAD), cells, "") for k, cells, _ in rows)
+    if count:
+        next(line for line in lines if line.number == _HEAD).alike = texts[_HEAD : _HEAD + count]
+    return lines
+
+
+def _bulk(texts: list[str], delimiter: str) -> int:
+    """How many lines after the head have names and plain numbers just where its last one has."""
+    if delimiter not in _DELIMITERS or (
+        len({text.count(delimiter) for text in texts[:_SAMPLE]}) > 1 and delimiter == "\t"
+    ):
+        return 0
+    cells, mark = texts[_HEAD - 1].split(delimiter), re.escape(delimiter)
+    number = rf"[0-9]++(?:[{'.' if delimiter == ',' else '.,'}][0-9]++|:[0-5][0-9]:[0-5][0-9])?+"
+    name = r"(?!P[T\d])[^\W\d_][\w./-]*+(?: [\w./-]++)*+"
+    kinds = [number if is_time(cell) else name for cell in cells]
+    if len(kinds) > 200 or number not in kinds or '"' in "".join(texts[:_HEAD]):
+        return 0
+    text = "\n".join(texts[_HEAD - 1 :])
+    found = re.match(rf"(?:{mark.join(kinds)}\n)*+", text)
+    count = max(text.count("\n", 0, found.end() if found else 0) - 2, 0)
+    return 0 if texts[0] in texts[_HEAD : _HEAD + count] else count
 
 
 def _delimiter(texts: list[str]) -> str:

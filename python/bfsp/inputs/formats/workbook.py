@@ -1,124 +1,154 @@
-"""Excel workbooks (xlsx)."""
+"""Workbooks: xlsx, xls, xlsb and ods. calamine reads their values."""
 
 import datetime as dt
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Iterator
-from itertools import repeat
 from typing import Any
 
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import quoted
-from bfsp.inputs.cells.table import Typed
+from bfsp.inputs.cells.table import Aggregate, Typed
 from bfsp.inputs.cells.values import cell_of
+from bfsp.inputs.formats import xlsx
 from bfsp.inputs.formats.choice import choose
 from bfsp.inputs.formats.lines import Sheet, make_lines
 from bfsp.model import limits
 from bfsp.model.ticks import check_cell_count
 
-# A formula that is followed by no value, or by an empty one.
-_UNCOMPUTED = re.compile(rb"</(?:\w+:)?f>\s*(?:<(?:\w+:)?v ?/>|<(?:\w+:)?v></|</)")
-_HIDDEN = re.compile(rb'<(?:\w+:)?(?:row|col) [^<>]{0,300}hidden="(?:1|true)"')
-_LAST_ROW = 2**20
+# A duration of a day or more, shown as a time of day, is a date just after one of these.
+_EPOCHS = (dt.datetime(1899, 12, 31), dt.datetime(1904, 1, 1))
 
 
 def read_sheets(data: bytes, wanted: str | int | None) -> tuple[dict[str, Sheet | None], list[str]]:
-    """Every worksheet by name, with None for those that are hidden or not asked for; and notes."""
+    """Every worksheet by name, with None for those that are hidden or not asked for.
+
+    Also warnings of what may have been read though it is out of sight.
+    """
     try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")
-            return _sheets(data, wanted)
-    except (InputError, MemoryError):
+        return _sheets(data, wanted)
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:  # openpyxl passes on whatever zipfile or the XML parser raises.
-        raise InputError(f"not a readable xlsx workbook: {quoted(str(error))[1:-1]}") from None
+    except BaseException as error:  # A panic in calamine is no Exception.
+        kind = "xlsx or ods workbook" if data[:2] == b"PK" else "xls workbook, or it has a password"
+        raise InputError(f"not a readable {kind}: {quoted(str(error))[1:-1]}") from None
 
 
 def _sheets(data: bytes, wanted: str | int | None) -> tuple[dict[str, Sheet | None], list[str]]:
-    has_uncomputed, has_hidden = _inspect(data)
-    from openpyxl import load_workbook
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-    formulas = load_workbook(io.BytesIO(data), read_only=True) if has_uncomputed else None
-    names = [page.title for page in book.worksheets]
-    chosen = [page.title for page in book.worksheets if page.sheet_state == "visible"]
+    parts = _unpacked(data) if data.startswith(b"PK") else {}
+    xml, units = xlsx.sheet_parts(parts), xlsx.style_units(parts.get("xl/styles.xml", b""))
+    _check_repeats(opendocument := parts.get("content.xml", b""))
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    pages = [page for page in book.sheets_metadata if page.typ == SheetTypeEnum.WorkSheet]
+    names = [page.name for page in pages]
+    chosen = [page.name for page in pages if page.visible == SheetVisibleEnum.Visible]
     if wanted is not None:
         listing = "\n".join(f"  {k}  {quoted(name)}" for k, name in enumerate(names[:100], 1))
         chosen = [names[choose(wanted, names, flag="--sheet", listing=listing)]]
     sheets: dict[str, Sheet | None] = dict.fromkeys(names)
-    visited = [0]
+    visited = 0
     for name in chosen:
-        rows = _rows(book[name], formulas[name] if formulas else None, visited)
-        sheets[name] = Sheet(make_lines(rows), lettered=True)
-    hidden = "the workbook has hidden rows or columns, which are read like any other"
-    return sheets, [hidden] if has_hidden else []
+        xlsx.check_extent(own := xml.get(name, b""))
+        page = book.get_sheet_by_name(name)
+        last_row, last_column = page.end or (0, 0)
+        check_cell_count(visited := visited + (last_row + 1) * (last_column + 1))
+        rows = _cells(page.to_python(skip_empty_area=False))
+        for mark in xlsx.marks(own, units):
+            _apply(mark, rows)
+        sheets[name] = Sheet(make_lines(_trimmed(rows)), "", True, *xlsx.hidden(own))
+    is_hiding = re.search(rb'visibility="(?:filter|collapse)"', opendocument)
+    hiding = "the workbook's hidden rows and columns were read: delete them, or save it as .xlsx"
+    return sheets, [hiding] if is_hiding else []
 
 
-def _inspect(data: bytes) -> tuple[bool, bool]:
-    """Checks the limits before any parsing. Tells of uncomputed formulas and hidden cells."""
+def _unpacked(data: bytes) -> dict[str, bytes]:
+    """The parts of an archive. It checks the limits before any parsing."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        names = archive.namelist()
-        if "content.xml" in names or "xl/workbook.bin" in names:
-            kind = "an OpenDocument file (.ods)" if "content.xml" in names else "a .xlsb workbook"
-            raise InputError(f"this is {kind}: save it as .xlsx or .csv")
-        if not any(name.startswith("xl/") for name in names):
+        if not any(name.startswith("xl/") or name == "content.xml" for name in archive.namelist()):
             raise InputError("this is a zip archive, but not an xlsx workbook")
         if sum(part.file_size for part in archive.infolist()) > limits.MAX_UNPACKED_BYTES:
             megabytes = limits.MAX_UNPACKED_BYTES // 2**20
             raise InputError(f"larger than {megabytes} MB when unpacked, the limit")
-        has_uncomputed = has_hidden = False
-        elements = other_elements = 0
+        parts, elements, other_elements = {}, 0, 0
         for part in archive.infolist():
             with archive.open(part) as file:
                 xml = file.read(part.file_size + 1)  # Never more than the archive declares.
-            if re.search(rb"\.(png|jpe?g|emf|bin|gif)$", part.filename.encode()):
+            if re.search(r"\.(png|jpe?g|emf|bin|gif)$", part.filename):
                 continue
             if b"<!DOCTYPE" in xml.replace(b"\0", b""):
                 raise InputError("not a readable xlsx workbook: it declares XML entities")
             count = xml.count(b"<") - xml.count(b"</")
             elements += count
-            if "worksheets/" in part.filename:
-                has_uncomputed |= bool(_UNCOMPUTED.search(xml))
-                has_hidden |= b"hidden=" in xml and bool(_HIDDEN.search(xml))
-            elif re.search("styles|workbook", part.filename):
-                other_elements += count
+            other_elements += count * bool(re.search("styles|workbook", part.filename))
             check_cell_count(max(elements, 20 * other_elements))
-    return has_uncomputed, has_hidden
+            parts[part.filename] = xml
+    return parts
 
 
-def _rows(page: Any, formulas: Any, visited: list[int]) -> Iterator[tuple[int, list[str], str]]:
-    """`visited` counts the cells of all sheets, the empty ones before far-off cells too."""
-    for sheet in filter(None, (page, formulas)):
-        sheet.reset_dimensions()  # The stated ones are often wrong.
-    written = formulas.iter_rows(values_only=True) if formulas else repeat(())
-    is_empty = False
-    for number, (values, texts) in enumerate(
-        zip(page.iter_rows(values_only=True), written, strict=False), 1
-    ):
-        visited[0] += len(values) + 1
-        check_cell_count(visited[0])
-        if number > _LAST_ROW:
-            raise InputError(f"not a readable xlsx workbook: it has more than {_LAST_ROW:,} rows")
-        was_empty, is_empty = is_empty, not texts and values.count(None) == len(values)
-        if is_empty:
-            if not was_empty:
-                yield number, [], ""
-            continue
-        cells = ["" if value is None else _cell(value) for value in values]
-        for column, text in enumerate(texts):
-            # An empty text is also what a computed formula such as =IF(A1, 5, "") leaves.
-            if values[column] is None and isinstance(text, str) and '""' not in text:
-                cells[column] = Typed(text)
-        while cells and not cells[-1]:
-            cells.pop()
-        yield number, cells, ""
+def _check_repeats(xml: bytes) -> None:
+    """In an ods file, a few bytes can stand for any number of rows and cells."""
+    for table in xml.split(b"</table:table>"):
+        rows = width = 0
+        for row in table.split(b"<table:table-row")[1:]:
+            repeats = re.match(rb'[^>]*rows-repeated="(\d{1,12})"', row)
+            rows += int(repeats[1]) if repeats else 1
+            if (last := row.rfind(b"value-type")) >= 0:
+                filled = row[: row.find(b">", last)]
+                more = sum(map(int, re.findall(rb'columns-repeated="(\d{1,12})"', filled)))
+                width = max(width, more + filled.count(b"<table:table-cell"))
+                check_cell_count(rows * width)
+
+
+class _Known(dict[Any, str]):
+    """Most sheets repeat few distinct values."""
+
+    def __missing__(self, value: Any) -> str:
+        cell = self[value] = _cell(value)
+        return cell
+
+
+def _cells(rows: list[list[Any]]) -> list[list[str]]:
+    known = _Known().__getitem__
+    # As a key, True is the same as 1.
+    return [list(map(_cell if bool in map(type, row) else known, row)) for row in rows]
 
 
 def _cell(value: Any) -> str:
+    if type(value) is float and value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    if type(value) is dt.date:
+        value = dt.datetime.combine(value, dt.time())
     if isinstance(value, dt.datetime):
-        if value < dt.datetime(1900, 3, 1):  # A duration of a day or more, shown as a time of day.
-            return cell_of(value - dt.datetime(1899, 12, 31))
-        return value.isoformat(" ").removesuffix(" 00:00:00")
+        since = [value - epoch for epoch in _EPOCHS if (value - epoch).days in range(-1, 60)]
+        return cell_of(since[0]) if since else value.isoformat(" ").removesuffix(" 00:00:00")
     return cell_of(value)
+
+
+def _apply(mark: xlsx.Mark, rows: list[list[str]]) -> None:
+    rows += [[] for _ in range(mark.row - len(rows))]
+    cells = rows[mark.row - 1]
+    cells += [""] * (mark.column - len(cells))
+    cell = cells[mark.column - 1]
+    if mark.text:
+        cell = Typed(mark.text) if mark.text.startswith("=") else mark.text
+    elif type(cell) is Typed or cell.isdecimal():
+        if mark.unit == ":":
+            cell = cell_of(dt.timedelta(days=float(cell)))
+        elif mark.unit == "%":
+            cell = f"{100 * float(cell):g}%"
+        elif mark.unit:
+            # One more zero keeps 1.125 from looking like a number of thousands.
+            cell = f"{cell}{'0' * bool(re.search(r'[.][0-9]{3}$', cell))} {mark.unit}"
+        elif mark.is_aggregate:
+            cell = Aggregate(cell)
+    cells[mark.column - 1] = cell
+
+
+def _trimmed(rows: list[list[str]]) -> Iterator[tuple[int, list[str], str]]:
+    for number, cells in enumerate(rows, 1):
+        while cells and not cells[-1]:
+            cells.pop()
+        yield number, cells, ""

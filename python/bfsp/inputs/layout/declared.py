@@ -1,7 +1,6 @@
 """Instances at format version 2, in which every key has a fixed meaning and nothing is guessed."""
 
 from collections.abc import Collection
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -20,7 +19,8 @@ FORMAT_VERSION = 2
 
 _KEYWORDS = (*FEATURES, "family_names")
 _KEYS = (
-    *("format_version", "name", "unit", "reading", "notes"),
+    *("format_version", "name", "unit", "reading", "notes", "warnings", "layout"),
+    *("orders", "objective"),
     *("jobs", "machines", "job_names", "machine_names", "times"),
     *_KEYWORDS,
 )
@@ -60,8 +60,17 @@ def _read(document: dict[Any, Any], options: Options) -> Reading:
         unit=str(keys.get("unit", "")),
         layout="one row for each job",
         features={key: keys[key] for key in _KEYWORDS if key in keys},
+        orders=_orders(keys.get("orders", []), len(times)),
+        objective=_text(keys.get("objective"), "objective") or None,
     )
     return reading if quantities is None else _repeated(reading, quantities)
+
+
+def _orders(given: Any, jobs: int) -> list[int]:
+    is_sound = isinstance(given, list) and all(type(k) is int and 0 <= k < 10**9 for k in given)
+    if not is_sound or len(given) not in (0, jobs):
+        raise InputError("'orders' must list, for each job, the number of the order it belongs to")
+    return list(given)
 
 
 def _check_keys(mapping: dict[Any, Any], known: Collection[str], place: str) -> None:
@@ -99,21 +108,19 @@ def _with_records(keys: dict[str, Any], jobs: list[Any]) -> tuple[dict[str, Any]
 
 def _repeated(reading: Reading, quantities: list[int]) -> Reading:
     """The pieces of one order share its family, dates and weight."""
-    features, copies = dict(reading.features), reading.repeated(quantities, "'quantity'")
+    features = reading.features
     if "changeovers" in features and "families" not in features:
         raise InputError("with quantities, changeovers need a 'family' for each job")
     for _, key, _ in _JOB_FEATURES:
         values = features.get(key)
         if isinstance(values, dict):
             raise InputError(f"with quantities, '{key}' can't go by name: give it with each job")
-        if isinstance(values, list):
-            if len(values) != len(quantities):
-                raise InputError(
-                    f"{key} must have {counted(len(quantities), 'value')}, one for each job, "
-                    f"but has {len(values):,}"
-                )
-            features[key] = [v for v, n in zip(values, quantities, strict=True) for _ in range(n)]
-    return replace(copies, features=features)
+        if isinstance(values, list) and len(values) != len(quantities):
+            raise InputError(
+                f"{key} must have {counted(len(quantities), 'value')}, one for each job, "
+                f"but has {len(values):,}"
+            )
+    return reading.repeated(quantities, "'quantity'")
 
 
 def _times(given: Any, options: Options) -> Any:

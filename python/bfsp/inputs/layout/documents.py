@@ -14,16 +14,27 @@ from bfsp.inputs.cells.values import cell_of
 from bfsp.inputs.formats.lines import Sheet, make_lines
 from bfsp.inputs.layout.declared import FORMAT_VERSION, declared_instance
 from bfsp.inputs.layout.found import Found, check_instance_count, found_in
-from bfsp.inputs.layout.grids import find_tables
-from bfsp.inputs.layout.matrix import read_matrix
+from bfsp.inputs.layout.matrix import read_flat, read_matrix, read_pairs
+from bfsp.inputs.layout.propose.grids import find_tables
 from bfsp.inputs.layout.records import is_records, is_times, mapping_table, records_table, times_key
 from bfsp.inputs.layout.unused import feature_keys, warning_of
-from bfsp.inputs.layout.wide import read_pairs
 from bfsp.model.arrays import as_rows
 from bfsp.model.limits import MAX_NESTING
 from bfsp.model.reading import Reading
 
 _SUBJECTS: tuple[Rows, Rows] = ("jobs", "machines")
+_OWN_KEYS = ("notes", "warnings", "layout")
+_LINE_KEYS = {
+    "format_version",
+    "name",
+    "unit",
+    "objective",
+    "machines",
+    "orders",
+    "times",
+    "calendar",
+}
+_MACHINE_KEYS = {"name", "column", "buffer_after", "stations", "changeovers", "set_up_for"}
 _GENERAL_KEYS = {"data", "matrix", "instance", "table", "rows", "values", "records"}
 
 
@@ -42,6 +53,8 @@ class _Facts:
 def find_in_document(document: Any, name: str = "", depth: int = 0) -> list[Found]:
     if depth > MAX_NESTING:
         raise InputError(f"nested more than {MAX_NESTING} deep, the limit")
+    if _is_line_file(document):
+        raise InputError("this is a line file: give the orders in its place, and this with --line")
     if _is_declared(document):
         return [declared_instance(document, name)]
     if (instance := _one_instance(document, name)) is not None:
@@ -62,9 +75,25 @@ def _one_instance(document: Any, name: str) -> Found | None:
     if isinstance(document, dict):
         if "columns" in document and _is_matrix(document.get("data")):
             return _found(_split_frame(document), _Facts(name))
-        if (key := _payload_key(document)) is not None:
+        key = _flat_key(document)
+        if key is not None or (key := _payload_key(document)) is not None:
             return _found(document[key], _facts(document, key, name))
     return _found(document, _Facts(name)) if _is_payload(document) else None
+
+
+def _is_line_file(document: Any) -> bool:
+    machines = document.get("machines") if isinstance(document, dict) else None
+    if not isinstance(machines, list) or not document.keys() <= _LINE_KEYS:
+        return False
+    has_times = any(isinstance(document.get(key), list) for key in ("times", "orders"))
+    named = [
+        m
+        for m in machines
+        if isinstance(m, str) or (isinstance(m, dict) and m.keys() <= _MACHINE_KEYS)
+    ]
+    tables = [document.get(key) for key in ("times", "orders")]
+    has_times |= any(isinstance(t, dict) and any(map(is_times, t.values())) for t in tables)
+    return named == machines and not has_times
 
 
 def _is_declared(document: Any) -> bool:
@@ -96,6 +125,8 @@ def _is_record(value: Any) -> bool:
     """A job or an operation, and not a whole instance."""
     if not isinstance(value, dict) or not value or _is_declared(value):
         return False
+    if _flat_key(value) is not None:
+        return False
     for child in value.values():
         if _is_matrix(child):
             return False
@@ -106,6 +137,15 @@ def _is_record(value: Any) -> bool:
             if isinstance(inner[0], dict) and not _is_operation(inner[0]):
                 return False
     return any(isinstance(c, list | dict) or is_time(cell_of(c)) for c in value.values())
+
+
+def _flat_key(document: dict[Any, Any]) -> Any:
+    """The key of one list with as many times as the counts beside it make."""
+    counts = {labels.counted_subject(str(key)): cell_of(value) for key, value in document.items()}
+    jobs, machines = (whole_number(counts.get(subject, "")) or 0 for subject in _SUBJECTS)
+    lists = [key for key, value in document.items() if isinstance(value, list) and is_times(value)]
+    fitting = [key for key in lists if len(document[key]) == jobs * machines > max(jobs, machines)]
+    return fitting[0] if len(fitting) == 1 else None
 
 
 def _is_operation(record: dict[Any, Any]) -> bool:
@@ -195,7 +235,7 @@ def _facts(document: dict[Any, Any], payload: Any, name: str) -> _Facts:
             facts.counts.setdefault(subject, len(value))
         elif subject and (count := whole_number(cell_of(value))) is not None:
             facts.counts[subject] = count
-        elif value and isinstance(value, list | dict) and text != "notes":
+        elif value and isinstance(value, list | dict) and text not in _OWN_KEYS:
             unused.append(quoted(str(key)))
     if unused:
         facts.notes.append(f"left out, as not the times: {listed(unused)}")
@@ -257,6 +297,10 @@ def _read_payload(payload: Any, facts: _Facts, options: Options) -> Reading:
         table = records_table(payload, facts.rows, across)
     elif _is_matrix(payload):
         return _read_rows(payload, facts, options)
+    elif len(facts.counts) == 2 and len(payload) == facts.counts["jobs"] * facts.counts["machines"]:
+        return read_flat(
+            list(map(cell_of, payload)), facts.counts["jobs"], facts.counts["machines"], options
+        )
     else:
         raise InputError("the times are one flat list: write a list of times for each job")
     if facts.unit and labels.unit_named(facts.unit):

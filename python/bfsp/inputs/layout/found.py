@@ -1,6 +1,6 @@
 """An instance that a file holds, found but not yet read."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -23,8 +23,8 @@ class Found:
     is_named: bool = False
     """The name is the instance's own, and not just a title that tells it from others."""
 
-    def noting(self, notes: list[str]) -> "Found":
-        return replace(self, read=lambda options: self.read(options).after(notes))
+    def noting(self, notes: list[str], warnings: Sequence[str] = ()) -> "Found":
+        return replace(self, read=lambda given: self.read(given).after(notes).doubting(warnings))
 
 
 def found_in(table: Table, *, name: str = "", summary: str = "") -> list[Found]:

@@ -1,26 +1,29 @@
-"""The one way from a table to its reading."""
+"""The one way from a table to its reading: propose a layout, then read by it."""
 
 from dataclasses import replace
 
 from bfsp.basics.errors import InputError
-from bfsp.inputs.cells.labels import Role, role_of, unit_named
+from bfsp.inputs.cells.labels import Role, role_of
 from bfsp.inputs.cells.table import Options, Table
-from bfsp.inputs.cells.times import is_time
-from bfsp.inputs.layout.long import find_long_form, read_long
-from bfsp.inputs.layout.wide import read_wide
+from bfsp.inputs.layout.matrix import has_pairs, read_pairs
+from bfsp.inputs.layout.propose.operations import propose_operations
+from bfsp.inputs.layout.propose.wide import propose_wide
+from bfsp.inputs.layout.reading import read_table
 from bfsp.model.reading import Reading
 
 
 def interpret(table: Table, options: Options) -> Reading:
-    table = _with_units_in_cells(table)
-    form = find_long_form(table, options)
-    if form is None:
-        return read_wide(table, options)
-    if options.rows and not table.headed:
-        return read_wide(table, options)
-    if options.rows == "machines":
-        raise InputError("--rows machines doesn't fit: the table has one row for each operation")
-    return read_long(table, form, options)
+    table = replace(table, unit=table.unit or options.unit)
+    layout, doubts = propose_operations(table, options)
+    if layout is None:
+        if not options.columns and has_pairs(table):
+            return read_pairs(table, options)
+        layout = propose_wide(table, options)
+    layout = replace(layout, doubts=(*doubts, *layout.doubts))
+    try:
+        return read_table(table, layout, empty_as_zero=options.empty_as_zero)
+    except InputError as error:  # What is in doubt is the likely cause.
+        raise InputError("\n  ".join([str(error), *layout.doubts])) from None
 
 
 def split_instances(table: Table) -> dict[str, Table]:
@@ -34,26 +37,3 @@ def split_instances(table: Table) -> dict[str, Table]:
             rest = table.with_columns([other for other in range(table.width) if other != column])
             return {name: rest.with_rows(part) for name, part in rows.items()}
     return {"": table}
-
-
-def _with_units_in_cells(table: Table) -> Table:
-    """Moves a column of units, such as 'min' and 'h', into the times just before it."""
-    for column in range(1, table.width):
-        units = table.columns[column]
-        if not (unit_named(units[0]) and all(map(unit_named, set(units)))):
-            continue
-        if all(len(unit) == 1 for unit in units) and "unit" not in table.titles[column].lower():
-            continue
-        columns = list(table.columns)
-        for timed in range(column):
-            if (
-                role_of(table.titles[timed]) in (Role.TIME, Role.ONE_MACHINE, Role.UNKNOWN)
-                and timed
-            ):
-                columns[timed] = [
-                    f"{cell} {unit}" if is_time(cell) else cell
-                    for cell, unit in zip(columns[timed], units, strict=True)
-                ]
-        kept = [other for other in range(table.width) if other != column]
-        return replace(table, columns=columns).with_columns(kept)
-    return table

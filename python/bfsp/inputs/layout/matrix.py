@@ -1,8 +1,10 @@
-"""A matrix: every cell is a time, and the caller knows what its rows are."""
+"""Tables without titles: a matrix of times, and rows of `machine time` pairs."""
 
+from bfsp.basics.errors import InputError
 from bfsp.inputs.cells.table import Options, Table
-from bfsp.inputs.cells.times import read_times
-from bfsp.inputs.layout.columns import find_columns, left_out
+from bfsp.inputs.cells.times import read_times, whole_number
+from bfsp.inputs.layout.flags import find_columns
+from bfsp.inputs.layout.reading import left_out_note
 from bfsp.model.reading import Reading
 
 
@@ -12,11 +14,71 @@ def read_matrix(table: Table, options: Options) -> Reading:
     times = read_times(table.with_columns(chosen), empty_as_zero=options.empty_as_zero)
     by_machine = options.rows == "machines"
     names = [table.titles[column] for column in chosen]
+    unused = [table.column_name(c) for c in sorted(set(range(table.width)) - set(chosen))]
     return Reading(
         times.values.T if by_machine else times.values,
         job_names=names if by_machine else None,
         machine_names=None if by_machine else names,
         unit=times.unit,
         layout=f"one row for each {'machine' if by_machine else 'job'}",
-        notes=left_out(table, set(chosen), chosen=True) + times.notes,
+        notes=left_out_note(unused, "not in --columns") + times.notes,
+    )
+
+
+def read_flat(cells: list[str], jobs: int, machines: int, options: Options) -> Reading:
+    """Times in one stream, whose line breaks mean nothing."""
+    if options.rows is None:
+        raise InputError(
+            "the times are one flat list, or their line breaks don't follow the size, so they can "
+            f"be read in two ways. Say which:\n  --rows jobs      all {machines} times of job 1 "
+            f"come first\n  --rows machines  all {jobs} times of machine 1 come first"
+        )
+    width = machines if options.rows == "jobs" else jobs
+    table = Table.of([], [cells[k : k + width] for k in range(0, len(cells), width)])
+    return read_matrix(table, options)
+
+
+def pair_order(cells: list[str]) -> list[int] | None:
+    """The machine numbers of a row of `machine time` pairs, counted from 0 or from 1."""
+    numbers = [number for number in map(whole_number, cells[::2]) if number is not None]
+    if not numbers or len(cells) != 2 * len(numbers) or min(numbers) > 1:
+        return None
+    return numbers if sorted(numbers) == [min(numbers) + k for k in range(len(numbers))] else None
+
+
+def has_pairs(table: Table) -> bool:
+    start = table.width % 2
+    rows = [list(row) for row in zip(*(c[:3] for c in table.columns[start:]), strict=True)]
+    orders = [pair_order(row) for row in rows]
+    if table.width < 4 or table.width * table.height < 12 or None in orders[:2]:
+        return False
+    if table.width < 8 and (None in orders or orders.count(orders[0]) < len(orders)):
+        return False
+    return not table.headed or all(len(set(column)) == 1 for column in table.columns[start::2])
+
+
+def read_pairs(table: Table, options: Options) -> Reading:
+    """Rows of `machine time` pairs, perhaps after the name of the job."""
+    if options.rows == "machines":
+        raise InputError("--rows machines doesn't fit: each row is a job, as 'machine time' pairs")
+    start = table.width % 2
+    times = read_times(
+        table.with_columns(range(start + 1, table.width, 2)), empty_as_zero=options.empty_as_zero
+    )
+    for column in range(start, table.width, 2):
+        numbers = list(map(whole_number, table.columns[column]))
+        for row, number in enumerate(numbers):
+            if number is None or number != numbers[0]:
+                raise InputError(
+                    f"{table.place(row, column)}: machine {numbers[0]} was expected. In a flow "
+                    "shop all jobs visit the machines in one order; this may be a job shop"
+                )
+    order = pair_order([column[0] for column in table.columns[start:]]) or []
+    return Reading(
+        times.values,
+        job_names=table.columns[0] if start else None,
+        machine_names=[f"M{number - min(order) + 1}" for number in order] or None,
+        unit=times.unit,
+        layout="one row for each job, as 'machine time' pairs",
+        notes=times.notes,
     )

@@ -23,6 +23,7 @@ def result_document(result: Result, timetable: Timetable) -> dict[str, Any]:
         "machines": instance.machines,
         "unit": instance.unit,
         **({} if is_version_1 else line),
+        "warnings": list(instance.warnings),
         "algorithm": result.algorithm,
         "parameters": result.parameters,
         "backend": result.backend,

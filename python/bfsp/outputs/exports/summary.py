@@ -1,5 +1,6 @@
 """A result's main figures in words, the same in the terminal, the workbook and the page."""
 
+from itertools import compress
 from typing import NamedTuple
 
 from bfsp.basics.text import amount_text, counted, number_text
@@ -85,9 +86,15 @@ def _input_order_fact(timetable: Timetable) -> Fact:
 
 def _late_fact(timetable: Timetable) -> Fact:
     times = timetable.job_times()
-    late, dated = int((times["tardiness"] > 0).sum()), int((times["due"] != NONE).sum())
+    # An order is as late as its last piece.
+    orders = timetable.order_numbers()
+    late, dated = (
+        len(set(compress(orders, flags)))
+        for flags in (times["tardiness"] > 0, times["due"] != NONE)
+    )
+    label = "Late orders" if len(set(orders)) < len(orders) else "Late jobs"
     worst = f"; the worst by {_time(timetable, int(times['tardiness'].max()))}" * (late > 0)
-    return Fact("Late jobs", f"{late:,}", f"of {dated:,} with a due date{worst}")
+    return Fact(label, f"{late:,}", f"of {dated:,} with a due date{worst}")
 
 
 def _changeover_fact(timetable: Timetable) -> Fact:

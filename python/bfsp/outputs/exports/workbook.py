@@ -76,6 +76,8 @@ def _fill(book: Workbook, result: Result, timetable: Timetable) -> None:
     sheet.add("Instance", instance.name, instance.reading)
     for fact in facts(result, timetable):
         sheet.add(*fact)
+    for warning in instance.warnings:
+        sheet.add("Warning", "", warning)
 
 
 def _width(names: Iterable[str]) -> int:

@@ -4,17 +4,19 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import counted, listed, size_text
 from bfsp.inputs.cells import labels
 from bfsp.inputs.cells.labels import Role, is_fact, role_of
-from bfsp.inputs.cells.table import Options, Rows, Table
+from bfsp.inputs.cells.table import Options, Rows
 from bfsp.inputs.cells.times import is_empty, is_time
 from bfsp.inputs.formats.lines import Line, Sheet
-from bfsp.inputs.layout import captions
+from bfsp.inputs.layout.flags import numbered_rows, shell_list, spans
 from bfsp.inputs.layout.found import Found, check_instance_count, found_in
-from bfsp.inputs.layout.headers import Shape, find_header, is_clear_header
+from bfsp.inputs.layout.propose import captions
+from bfsp.inputs.layout.propose.headers import Shape, find_header, is_clear_header, with_groups
 from bfsp.model.reading import Reading
 
 # How far down a header is looked for.
@@ -34,7 +36,15 @@ def find_tables(sheet: Sheet, *, usual_rows: Rows | None = None) -> list[Found]:
             top = first = first - 1
         body, notes, end = _body(lines, start + first, lead[top] if titles else None, shape)
         if body:
-            found += _tables(sheet, lead[:top], titles, body, notes, usual_rows, shape)
+            found += _tables(
+                sheet,
+                lead[:top],
+                with_groups(lead[top:first], titles),
+                body,
+                notes,
+                usual_rows,
+                shape,
+            )
         start = max(end, start + 1)
         check_instance_count(len(found))
     return _without_minor(found)
@@ -162,18 +172,24 @@ def _is_note(line: Line, shape: Shape, *, apart: bool) -> bool:
 def _tables(
     sheet: Sheet,
     caption: list[Line],
-    titles: list[str],
+    header: tuple[list[str], dict[int, str]],
     body: list[Line],
     notes: list[Line],
     usual_rows: Rows | None,
     shape: Shape,
 ) -> list[Found]:
-    table = Table.of(
+    titles, groups = header
+    headings = {line.number + 1: line.text for line in notes if not line.times}
+    apart = [
+        line.number
+        for before, line in pairwise(body)
+        if line.after_gap or line.number - before.number - len(before.alike) > 2
+    ]
+    table = sheet.table(
         titles,
-        [line.cells for line in body],
-        [line.number for line in body],
-        delimiter=sheet.delimiter,
-        lettered=sheet.lettered,
+        body,
+        groups=groups,
+        breaks={number: headings.get(number, "") for number in apart},
         rows_are=captions.rows_in(caption),
         usual_rows=usual_rows,
         unit=captions.unit_in(caption),
@@ -182,10 +198,14 @@ def _tables(
     if len(counts) == 2 and counts["jobs"] != counts["machines"]:
         stated = {count: subject for subject, count in counts.items()}
         table = replace(table, usual_rows=stated.get(table.height, usual_rows))
-    remarks = captions.left_out_note([line for line in caption if not line.is_comment] + notes)
+    passed = [line for line in caption if not line.is_comment] + notes
+    remarks, rowlike = (
+        captions.left_out_note(passed),
+        [x for x in passed if x.times > 1 and x.is_data],
+    )
     if not titles and 0 < sum(line.after_gap for line in body[1:]) < len(body) - 1:
         remarks.append("the rows before and after empty lines were read as one table")
-    summary = f"{counted(len(body), 'row')} from row {body[0].number}"
+    summary = f"{counted(table.height, 'row')} from row {body[0].number}"
     is_minor = shape.times == 1 and shape.filled < 3 and labels.named_things(titles[1:]) is None
     found = found_in(table, name=captions.name_in(caption), summary=summary)
     # A comment may be out of date, and a plan's title may count something else.
@@ -194,7 +214,20 @@ def _tables(
         says = f"the lines above them say {size_text(binding['jobs'], binding['machines'])}"
         read = partial(read_checked, found[0].read, (binding["jobs"], binding["machines"]), says)
         found = [replace(found[0], read=read)]
+    if len(rowlike) > 1:
+        found = [replace(item, read=partial(_read_doubting, item.read, rowlike)) for item in found]
     return [replace(item, is_minor=is_minor).noting(remarks) for item in found]
+
+
+def _read_doubting(
+    read: Callable[[Options], Reading], lines: list[Line], options: Options
+) -> Reading:
+    numbers = [line.number for line in lines]
+    if len(numbered_rows(options.skip, numbers)) == len(numbers):
+        return read(options)
+    flag = f"--skip {shell_list([*options.skip, *spans(numbers, list(map(str, numbers)))])}"
+    doubt = f"not read: the numbers from row {numbers[0]}, which don't fit the table"
+    return read(options).doubting([f"{doubt}. Mend them, or use {flag}"])
 
 
 def read_checked(

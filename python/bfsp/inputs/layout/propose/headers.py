@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from itertools import islice, zip_longest
 
 from bfsp.inputs.cells import labels
+from bfsp.inputs.cells.columns import is_serial
 from bfsp.inputs.cells.labels import Role, role_of
 from bfsp.inputs.cells.times import is_empty, is_time
 from bfsp.inputs.formats.lines import Line
-from bfsp.inputs.layout.columns import is_serial
 
 _CORNERS = (Role.JOB, Role.MACHINE, Role.STEP, Role.TIME)
 
@@ -206,12 +206,33 @@ def _heads_jobs(line: Line, below: Line) -> bool:
     return role_of(line.cells[0]) is Role.JOB and bool(name) and role_of(name) not in _CORNERS
 
 
+def with_groups(header: Sequence[Line], titles: list[str]) -> tuple[list[str], dict[int, str]]:
+    """The titles, and by column number the heading that is merged above several of them.
+
+    Titles that repeat get their heading in front.
+    """
+    if len(header) < 2 or header[0].spaced or _is_units(header[1]):
+        return titles, {}
+    groups, heading = {}, ""
+    for number, (upper, lower) in enumerate(zip_longest(header[0].cells, header[1].cells), 1):
+        heading = (upper or heading) if lower else ""
+        groups[number] = heading
+    named = []
+    for number, title in enumerate(titles, 1):
+        group, unit = labels.split_unit(groups.get(number, ""))
+        if title and titles.count(title) > 1 and role_of(group) is not Role.TIME:
+            title = f"{group} {title}".strip()
+        named.append(f"{title} ({unit})" if unit and not labels.split_unit(title)[1] else title)
+    return named, groups
+
+
 def _is_upper_tier(line: Line, titles: list[str]) -> bool:
     """Such as 'Job | Times | | Due' above ' | Cut | Weld | '."""
     if line.times or line.spaced or line.is_comment:
         return False
     fills = any(upper and not own for own, upper in zip_longest(titles, line.cells))
-    return fills and line.filled > 1 and recognised(line) > 0
+    spans = line.filled < len(titles) - 1 and (fills or not line.cells[0])
+    return line.filled > 1 and (spans or (fills and recognised(line) > 0))
 
 
 def _with_lower_tier(titles: list[str], line: Line) -> list[str] | None:

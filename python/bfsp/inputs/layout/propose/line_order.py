@@ -1,0 +1,72 @@
+"""The order of the machines in long form: by step, as listed, or by their numbers."""
+
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+
+import numpy as np
+
+from bfsp.basics.errors import InputError
+from bfsp.basics.text import listed, quoted
+from bfsp.inputs.cells import labels
+from bfsp.inputs.cells.columns import rough_values
+from bfsp.inputs.cells.labels import Role, role_of
+from bfsp.inputs.cells.table import Table
+from bfsp.inputs.layout.doubt import warn
+from bfsp.inputs.layout.flags import shell_list
+
+
+def line_order(
+    table: Table,
+    rows: np.ndarray,
+    names: list[str],
+    machine: int,
+    step: int | None,
+    given: list[str],
+) -> tuple[list[str], list[str], list[str]]:
+    """The machines, notes and doubts. `given` is what --columns says already."""
+    by_rows = order = other = _shared_order(rows, names)
+    by_number, why = [names[k] for k in labels.order_by_number(names) or ()], ""
+    is_stage = role_of(table.titles[machine]) is Role.STEP
+    if step is not None:
+        steps = rough_values(table, [step], slice(None))[rows, 0]
+        if not (order := _shared_order(np.where(rows < 0, -1, steps), names)):
+            raise InputError(
+                f"by {table.column_name(step)}, the jobs visit the machines in different orders: "
+                "this is a job shop, not a flow shop"
+            )
+        if by_rows not in ([], order) and role_of(table.titles[step]) is Role.UNKNOWN:
+            why = f"it is that of {table.column_name(step)}, and not of the rows"
+    elif by_number and (by_rows in ([], by_number, sorted(names)) or is_stage):
+        order = by_number
+    elif by_number and by_rows == by_number[::-1]:
+        last = labels.tokens(by_number[-1])[-1].lstrip("0")
+        is_counted = last in (str(len(names)), str(len(names) - 1))
+        order, other = (by_number, by_rows) if is_counted else (by_rows, by_number)
+        why = "the rows list the machines against their numbers"
+    elif by_number or not by_rows:
+        flag = f"--columns {shell_list([*given, *names[:30]])}"
+        raise InputError(f"the rows don't settle the order of the machines. Give it, as in {flag}")
+    elif len(names) > 2 and by_rows == sorted(names):
+        why = "the rows may only be sorted by name"
+    shown = listed(list(map(quoted, order)))
+    if_so, if_not = (f"--columns {shell_list([*given, *own])}" for own in (order, other))
+    if_not = "that flag with the right order" if other in ([], order) else if_not
+    doubts = warn(shown, "the line's order", why, if_so=if_so, if_not=if_not) if why else []
+    if step is not None or by_rows == by_number:
+        return order, [], doubts
+    if order == by_number:
+        return order, ["the machines were put in the order of their numbers"], doubts
+    return order, [f"the line's order is that of the rows: {shown}"], doubts
+
+
+def _shared_order(ranks: np.ndarray, names: list[str]) -> list[str]:
+    """An order of the machines that every job's own follows, if any. A rank of -1 is a skip."""
+    sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(range(len(names)), ()))
+    orders, skips = ranks.argsort(kind="stable").tolist(), (ranks < 0).sum(axis=1).tolist()
+    routes = {tuple(order[skipped:]) for order, skipped in zip(orders, skips, strict=True)}
+    for before, after in sorted({pair for route in routes for pair in pairwise(route)}):
+        sorter.add(after, before)
+    try:
+        return [names[k] for k in sorter.static_order()]
+    except CycleError:
+        return []

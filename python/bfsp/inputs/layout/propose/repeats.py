@@ -1,0 +1,91 @@
+"""How a table's columns repeat and depend on each other, which tells long form in any language."""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import combinations
+
+import numpy as np
+
+from bfsp.inputs.cells import labels
+from bfsp.inputs.cells.columns import is_numeric, is_serial, numbered
+from bfsp.inputs.cells.labels import Role, role_of
+from bfsp.inputs.cells.table import Table
+
+Keys = tuple[int, int]
+"""The columns of the job and of the machine."""
+
+
+class Repeats:
+    def __init__(self, table: Table) -> None:
+        self.table, self.roles = table, [role_of(title) for title in table.titles]
+        self.numeric = [c for c, cells in enumerate(table.columns) if is_numeric(cells)]
+        self.free = [c for c, r in enumerate(self.roles) if r not in (Role.OTHER, Role.QUANTITY)]
+        self.free = [c for c in self.free if table.height < 6 or not is_serial(table.columns[c])]
+        self.codes = cache(lambda column: numbered(table.filled_down(column)))
+        self.pairs = cache(self._pairs)
+
+    def size(self, column: int) -> int:
+        return len(self.codes(column)[1])
+
+    def _pairs(self, a: int, b: int) -> int:
+        ordered = np.sort(self.codes(a)[0] * self.size(b) + self.codes(b)[0])
+        return 1 + int(np.count_nonzero(np.diff(ordered)))
+
+    def follows(self, column: int, key: int) -> bool:
+        return self.pairs(key, column) == self.size(key)
+
+    def is_grouped(self, column: int) -> bool:
+        return bool(np.count_nonzero(np.diff(self.codes(column)[0])) == self.size(column) - 1)
+
+    def subject(self, column: int) -> str | None:
+        named = labels.subjects(self.table.titles[column])
+        return named[0] if named else labels.named_things(self.codes(column)[1])
+
+    def varying(self, keys: Keys) -> list[int]:
+        """Numbers that belong to the operation, and not to its job or its machine."""
+        free = [c for c in self.numeric if c not in keys and c in self.free]
+        return [c for c in free if free[1:] and not any(self.follows(c, k) for k in keys)] or free
+
+    def titled_keys(self) -> Keys | None:
+        roles, height = list(enumerate(self.roles)), self.table.height
+        jobs = [c for c, role in roles if role is Role.JOB]
+        machines = [c for wanted in (Role.MACHINE, Role.STEP) for c, r in roles if r is wanted]
+
+        def merit(keys: Keys) -> tuple[bool, ...]:
+            specific = not labels.is_plain_identifier(self.table.titles[keys[0]])
+            repeats = self.size(keys[0]) < height
+            return (repeats, self.pairs(*keys) == height, specific, keys[1] not in self.numeric)
+
+        best = max(((j, m) for j in jobs[:4] for m in machines[:4]), key=merit, default=None)
+        return best if best and (merit(best)[0] or Role.TIME in self.roles) else None
+
+    def repeating_keys(self) -> Keys | None:
+        """Two columns that hold most pairs of their values once, whatever their titles."""
+        height, found = self.table.height, {}
+        for keys in combinations(
+            [c for c in self.free[:12] if 1 < self.size(c) <= 0.7 * height], 2
+        ):
+            count, full = self.pairs(*keys), self.size(keys[0]) * self.size(keys[1])
+            words, is_grouped = len({*keys} - {*self.numeric}), any(map(self.is_grouped, keys))
+            rest = len({*self.numeric} & {*self.free} - {*keys})
+            # Small whole times repeat too, but they don't come sorted.
+            is_key = is_grouped and count == height and (words > 0 or count == full > 8)
+            is_key |= rest == 1 and bool(words or is_grouped or count == height == full > 8)
+            least = 0.4 if words == 2 and is_grouped else 0.75
+            if rest and is_key and count >= max(0.75 * height, least * full):
+                found[keys] = (count == height, words, count / full)
+        return max(found, key=found.__getitem__, default=None)
+
+    def steps(self, keys: Keys) -> Iterator[int]:
+        """Columns that number each job's operations: by their title, or as 10, 20, 30 do."""
+        titled = [c for c in self.numeric if self.roles[c] in (Role.STEP, Role.ORDER)]
+        others = [c for c in self.numeric if self.roles[c] in (Role.JOB, Role.UNKNOWN)]
+        for c in (c for c in titled + others if c not in keys):
+            names = self.codes(c)[1]
+            if all(map(str.isdecimal, names)) and self.pairs(keys[0], c) == self.table.height:
+                gaps = set(np.diff(sorted({0, *(int(name[:18]) for name in names)})))
+                is_regular = (len(gaps) == 1 or self.roles[c] is Role.JOB) and self.varying(
+                    keys
+                ) != [c]
+                if c in titled or (is_regular and len(names) <= self.size(keys[1])):
+                    yield c

@@ -1,0 +1,1 @@
+"""The line file, which describes a line once so that nothing about it has to be guessed."""

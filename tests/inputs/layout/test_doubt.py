@@ -1,0 +1,127 @@
+"""What is clear is read, what is likely gets a warning, and what is open is refused."""
+
+import json
+
+import pytest
+from typer.testing import CliRunner
+
+import bfsp
+from bfsp.cli import app
+from bfsp.inputs.layout import doubt
+from bfsp.inputs.layout.doubt import Evidence, hint, weigh
+
+TIMES = [[14, 33, 21], [27, 18, 36], [19, 41, 12], [31, 23, 28], [11, 37, 17], [24, 16, 39]]
+NAMES = ["Hylla", "Bord", "Stol", "Skåp", "Pall", "Bänk"]
+MACHINES = ["Såg", "Fräs", "Lack"]
+
+
+def sheet(title="", values=()):
+    rows = [["Verk", *MACHINES], *([name, *job] for name, job in zip(NAMES, TIMES, strict=True))]
+    for row, value in zip(rows, [title, *values] if title else [], strict=False):
+        row.append(value)
+    return "".join(";".join(map(str, row)) + "\n" for row in rows)
+
+
+def routing(header, form):
+    operations = (
+        form.format(k=3 * j + i + 1, n=NAMES[j], m=MACHINES[i], s=10 * i + 10, t=time, q=j % 2 + 1)
+        for j, job in enumerate(TIMES)
+        for i, time in enumerate(job)
+    )
+    return "\n".join([header, *operations])
+
+
+CODES = sheet("Kulör", [9010, 7016, 9005, 7016, 9010, 3020])
+
+
+def test_hints_raise_a_doubt_but_never_turn_the_answer():
+    many = weigh([hint(doubt.STRONG, "odd")] * 5)
+    assert (many.holds, many.is_clear) == (True, False)
+    word = [Evidence(doubt.OUTWEIGHS, "a word")]
+    assert (weigh(word).holds, weigh(word).is_clear) == (False, False)
+    assert weigh([*word, hint(doubt.PLAIN, "odd")]).is_clear
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        sheet(),
+        sheet("Ihop", map(sum, TIMES)),
+        sheet().replace("Stol", "Ab;41;51;57\nStol") + "Cd;85;117;96\n",
+        routing("Nimike;Resurssi;Kesto", "{n};{m};{t}"),
+        routing("Rad;Nimike;Vaihe;Resurssi;Kesto", "{k};{n};{s};{m};{t}"),
+    ],
+)
+def test_what_is_clear_gets_no_warning(read_text, text):
+    assert read_text(text, strict=True).times.tolist() == TIMES
+
+
+@pytest.mark.parametrize(
+    ("text", "named", "flag"),
+    [
+        (CODES, "'Kulör'", {"columns": "Såg,Fräs,Lack"}),
+        (sheet("Vecka", [22, 24, 23, 21, 24, 25]), "hardly vary", {"columns": "Såg,Fräs,Lack"}),
+        (sheet("Djup (m)", [12, 40, 22, 31, 9, 18]), "unit", {"columns": "Såg,Fräs,Lack"}),
+        (sheet("Weight", [12, 40, 22, 31, 9, 18]), "'Weight'", {"columns": "Såg,Fräs,Lack"}),
+        (sheet() + "Snitt;21;28;26\n", "mean", {"skip": "8"}),
+        (sheet() + "Utbyte;85;90;78\n", "'Utbyte'", {"skip": "8"}),
+        (sheet() + "\nLinje B\nDörr;13;29;22\n", "'Linje B'", {"skip": "10"}),
+        (routing("Nimike;Vél;Kesto;Erä", "{n};{m};{t};{q}"), "'Erä'", {"quantity": "none"}),
+    ],
+)
+def test_a_likely_reading_names_the_thing_and_its_flag(read_text, refusal, text, named, flag):
+    ((key, value),) = flag.items()
+    with pytest.warns(bfsp.InputWarning, match=f"{named}.*--{key} {value}"):
+        assert len(read_text(text).warnings) == 1
+    assert named in refusal(text, strict=True)
+    assert read_text(text, strict=True, **flag).times.tolist() == TIMES
+
+
+def test_a_fault_comes_with_the_doubt_that_may_explain_it(refusal):
+    assert "--columns Såg,Fräs,Lack if it is not" in refusal(CODES.replace("3020", ""))
+
+
+def test_sizes_of_one_product_are_no_subtotals(read_text):
+    text = "Verk,Såg,Fräs,Lack\nS,11,23,17\nM,22,46,34\nL,33,69,51\nX,25,31,42\n"
+    assert read_text(text).jobs == 4
+
+
+def test_the_bulk_of_a_large_table_keeps_its_places(read_text, refusal):
+    rows = [f"Order {k},{k % 7 + 10},{k % 11 + 10}" for k in range(1500)]
+    line = read_text("\n".join(["Job,Cut,Weld", *rows]))
+    assert line.times.tolist() == [[k % 7 + 10, k % 11 + 10] for k in range(1500)]
+    assert read_text("\n".join(["Job,Cut,Weld", *rows]), skip="900").job_names[898] == "Order 899"
+    rows[1400] = "Spoilt,3,x"
+    assert "row 1402, column 3" in refusal("\n".join(["Job,Cut,Weld", *rows]))
+
+
+def test_extras_count_only_when_asked(read_text):
+    text = "3\n2\n20 30 25\n1 2\n3 4\n5 6\n" + "0 1 2\n3 0 4\n5 6 0\n0 7 8\n9 0 1\n2 3 0\n"
+    with pytest.warns(bfsp.InputWarning, match="changeovers and due dates.*--extras use"):
+        assert read_text(text).features == ()
+    assert read_text(text, extras="ignore", strict=True).times.tolist() == [[1, 2], [3, 4], [5, 6]]
+    line = read_text(text, extras="use")
+    assert (line.due.tolist(), line.changeovers[1, 0].tolist()) == ([20, 30, 25], [0, 7, 8])
+
+
+def test_encoding(read_text, refusal):
+    data = "Job,Çapak,Döküm şefi\nA,3,4\n".encode("cp1254")
+    assert read_text(data, encoding="cp1254").machine_names == ("Çapak", "Döküm şefi")
+    assert "row 1 is not valid utf-8" in refusal(data, encoding="utf-8")
+    assert "unknown" in refusal(data, encoding="rot13")
+
+
+def test_doubts_reach_every_output(tmp_path, monkeypatch):
+    from openpyxl import load_workbook
+
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "a.csv").write_text(CODES, encoding="utf-8")
+    info = json.loads(CliRunner().invoke(app, ["info", "a.csv", "--json"]).stdout)
+    assert "far larger" in info["layout"]["columns"][-1]["evidence"][0]
+    run = CliRunner().invoke(app, ["solve", "a.csv", "--json", "-o", "p.html", "-o", "p.xlsx"])
+    (warning,) = json.loads(run.stdout)["warnings"]
+    assert [warning] == info["warnings"]
+    assert f"warning: {warning}" in run.stderr
+    assert "machines: Såg, Fräs, Lack, Kulör" in run.stderr
+    assert "Warning:</strong> read as a machine" in (tmp_path / "p.html").read_text("utf-8")
+    assert warning in [row[2] for row in load_workbook("p.xlsx")["Summary"].values]

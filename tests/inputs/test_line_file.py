@@ -1,0 +1,180 @@
+import io
+import json
+from pathlib import Path
+
+import jsonschema
+import pytest
+import yaml
+from typer.testing import CliRunner
+
+import bfsp
+from bfsp.cli import app
+from bfsp.experiments.spec.loader import load_spec
+from bfsp.inputs.description import as_document
+from bfsp.inputs.line_file.draft import draft
+from bfsp.inputs.line_file.schema import json_schema
+
+ORDERS = """Order,Colour,RAL,Qty,In,By,Penalty,Pack,Wash,Spray,Cure time
+Door,White,9010,2,0,60,1,5,8,12,45
+Hood,Black,9005,1,15,,3,6,10,15,45
+"""
+LINE = """format_version: 1
+unit: min
+objective: tardiness
+machines:
+  - {name: Wash, buffer_after: 2}
+  - name: Spray
+    set_up_for: White
+    changeovers: {White: {Black: 5}, Black: {White: 40}}
+  - {name: Oven, stations: 3, column: Cure time}
+  - Pack
+orders: {job: Order, quantity: Qty, family: Colour, release: In, due: By, weight: Penalty}
+"""
+INLINE = "{White: {Black: 5}, Black: {White: 40}}"
+FAULTS = Path(__file__).parent / "faults"
+
+
+@pytest.fixture
+def read(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def read(line=LINE, orders=ORDERS, **files):
+        for name, text in {"line.yaml": line, "orders.csv": orders, **files}.items():
+            Path(name).write_bytes(text if isinstance(text, bytes) else text.encode())
+        return bfsp.read("orders.csv", line="line.yaml", strict=True)
+
+    return read
+
+
+def test_it_gives_what_the_keywords_give(read):
+    line = read()
+    assert line == bfsp.Instance(
+        [[8, 12, 45, 5], [8, 12, 45, 5], [10, 15, 45, 6]],
+        name="orders",
+        unit="min",
+        job_names=["Door (1)", "Door (2)", "Hood"],
+        machine_names=["Wash", "Spray", "Oven", "Pack"],
+        buffers=[2, 0, 0],
+        stations=[1, 1, 3, 1],
+        families=["White", "White", "Black"],
+        changeovers={"Spray": {"White": {"Black": 5}, "Black": {"White": 40}}},
+        set_up_for={"Spray": "White"},
+        release=[0, 0, 15],
+        due=[60, 60, None],
+        weights=[1, 1, 3],
+    )
+    assert bfsp.solve(line).objective == "tardiness"
+    assert bfsp.solve(line, objective="makespan").objective == "makespan"
+    again = bfsp.read(io.StringIO(json.dumps(as_document(line))))
+    assert (again, again.orders, again.objective) == (line, (0, 0, 1), "tardiness")
+
+
+@pytest.mark.parametrize(
+    ("changeovers", "table"),
+    [
+        ("{default: 5, Black: {White: 40}}", ""),
+        ("t", "From/To,Black,White\nWhite,5,\nBlack,-,40\n"),
+        ("{file: t}", "From;To;Time (s)\nWhite;Black;300\nBlack;White;2400\n"),
+    ],
+)
+def test_ways_to_give_changeovers(read, changeovers, table):
+    assert read(LINE.replace(INLINE, changeovers), t=table) == read()
+
+
+def test_one_time_is_not_needed_between_the_pieces_of_an_order(read):
+    line = read("machines: [{name: Wash, changeovers: 7}]")
+    assert bfsp.makespan(line, [0, 1, 2]) == 8 + 8 + 7 + 10
+
+
+def test_times_and_changeovers_in_the_orders_workbook(read, workbook):
+    book = workbook(
+        Orders=[["Week 42"], ["Order", "Product"], ["A", "Hood"], ["B", "Door"]],
+        Times=[["Code", "Colour", "Wash (h)"], ["Door", "White", 0.5], ["Hood", "Black", 1]],
+        Colours=[[None, "White", "Black"], ["White", 0, 5], ["Black", 40, 0]],
+    )
+    text = """unit: min
+machines: [{name: Wash, changeovers: {sheet: Colours}}]
+times: {sheet: Times, product: Code}
+orders: {job: Order, product: Product, family: Colour}"""
+    line = read(text, book)
+    assert (line.job_names, bfsp.makespan(line, [0, 1])) == (("A", "B"), 60 + 40 + 30)
+
+
+@pytest.mark.parametrize(
+    "orders",
+    [
+        "Verk,Vél,Tími\nA,Dry,2\nA,Cut,1\nB,Dry,4\nB,Cut,3\n",
+        "Vél,A,B\nDry,2,4\nCut,1,3\n",
+        '{"jobs": [[1, 2], [3, 4]]}',
+    ],
+)
+def test_other_layouts(read, orders):
+    line = read("machines: [Cut, Dry]", orders)
+    assert (line.machine_names, line.times.tolist()) == (("Cut", "Dry"), [[1, 2], [3, 4]])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "told"),
+    [
+        (
+            "stations",
+            "statons",
+            "line.yaml, line 9: unknown key 'statons'; did you mean 'stations'",
+        ),
+        ("tardiness", "late", "line 3: 'objective' must be"),
+        (", Black: {White: 40}", "", "line 8: the changeover from 'Black' to 'White' is missing"),
+        ("- Pack", "- {name: Pack, buffer_after: 1}", "line 10: there can be no buffer"),
+        ("- Pack", "- Wash", "line 10: two machines"),
+        ("Cure time", "Cure tme", "no column 'Cure tme'; did you mean 'Cure time'"),
+        ("unit: min", "calendar: {start: 2027-03-08}", "line 2: this version has no calendar"),
+        ("version: 1", "version: 2", "up to format_version 1"),
+        (",60,", ",2027-03-09,", "row 2, column 6 ('By'): '2027-03-09' is a date"),
+        ("Hood,Black", "Hood,", "row 3, column 2 ('Colour'): the family is missing"),
+    ],
+)
+def test_refusal_names_the_place(read, old, new, told):
+    with pytest.raises(bfsp.InputError) as caught:
+        read(LINE.replace(old, new), ORDERS.replace(old, new) if old not in LINE else ORDERS)
+    assert told in str(caught.value)
+
+
+def test_an_order_is_late_once(read):
+    read()
+    run = CliRunner().invoke(app, ["solve", "orders.csv", "--line", "line.yaml"])
+    assert "Late orders 1 of 1 with a due date" in " ".join(run.stdout.split())
+
+
+def test_a_specs_key_covers_the_line(read):
+    def key(line):
+        read(line)
+        Path("spec.yaml").write_text("instances: [orders.csv]\nline: line.yaml\nalgorithms: [neh]")
+        return load_spec(Path("spec.yaml")).plan.cells[0].key
+
+    changes = [("", ""), ("40", "41"), ("tardiness", "flowtime"), ("after: 2", "after: 1")]
+    assert len({key(LINE.replace(*change)) for change in changes}) == len(changes)
+
+
+@pytest.mark.filterwarnings("ignore::bfsp.InputWarning")
+@pytest.mark.parametrize("path", sorted(FAULTS.glob("[hlmoqrsu]*")), ids=lambda path: path.name)
+def test_a_draft_gives_the_same_times(path, tmp_path):
+    try:
+        first = bfsp.read(path)
+    except bfsp.InputError:
+        pytest.skip("it needs a flag")
+    (tmp_path / "line.yaml").write_text(text := draft(first), encoding="utf-8")
+    jsonschema.validate(yaml.safe_load(text), json.loads(json_schema()))
+    assert ("CHECK" in text) == bool(first.warnings)
+    assert bfsp.read(path, line=tmp_path / "line.yaml").fingerprint == first.fingerprint
+
+
+def test_init_keeps_a_file_that_is_there(read):
+    read()
+    assert "there already" in str(CliRunner().invoke(app, ["init", "orders.csv"]).exception)
+    assert Path("line.yaml").read_text() == LINE
+
+
+def test_the_json_schema_is_current():
+    committed = (Path(__file__).parents[2] / "configs" / "line.schema.json").read_text("utf-8")
+    fix = "python -m bfsp.inputs.line_file.schema configs/line.schema.json"
+    assert json.loads(committed) == json.loads(json_schema()), f"run: {fix}"
+    jsonschema.validate(yaml.safe_load(LINE), json.loads(committed))
