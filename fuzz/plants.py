@@ -266,20 +266,22 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", type=int, default=10_000)
     parser.add_argument("--first", type=int, default=0)
+    parser.add_argument("--settle", action="store_true", help="try the suggested flags too")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", bfsp.InputWarning)
     clean, trapped = Counter[str](), Counter[str]()
-    unsettled = 0
+    settled = Counter[bool]()
     for case in range(arguments.first, arguments.first + arguments.cases):
         plant = random_plant(Random(f"plant {case}"))
         found = outcome(plant, data := as_file(plant))
         (trapped if plant.traps else clean)[found] += 1
-        if found not in ("right", "silent misread") and not can_be_settled(plant, data):
-            unsettled += 1
+        if arguments.settle and found != "right":
+            settled[can_be_settled(plant, data)] += 1
         if found == "silent misread":
             print(f"case {case}: a silent misread, with {', '.join(plant.traps) or 'no trap'}")
     print(f"clean: {dict(clean.most_common())}\nwith traps: {dict(trapped.most_common())}")
-    print(f"not settled by the very flags suggested: {unsettled}")
+    if arguments.settle:
+        print(f"put right by pasting the suggested flags: {settled[True]} of {settled.total()}")
     sys.exit(bool((clean + trapped)["silent misread"]) or clean["right"] < 0.95 * clean.total())
 
 

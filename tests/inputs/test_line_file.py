@@ -72,6 +72,7 @@ def test_it_gives_what_the_keywords_give(read):
 @pytest.mark.parametrize(
     ("changeovers", "table"),
     [
+        ("{WHITE: {black: 5}, Black: {WHITE: 40}}", ""),
         ("{default: 5, Black: {White: 40}}", ""),
         ("t", "From/To,Black,White\nWhite,5,\nBlack,-,40\n"),
         ("{file: t}", "From;To;Time (s)\nWhite;Black;300\nBlack;White;2400\n"),
@@ -124,6 +125,7 @@ def test_other_layouts(read, orders):
         ("tardiness", "late", "line 3: 'objective' must be"),
         (", Black: {White: 40}", "", "line 8: the changeover from 'Black' to 'White' is missing"),
         ("- Pack", "- {name: Pack, buffer_after: 1}", "line 10: there can be no buffer"),
+        (INLINE, "{default: 5, Blak: {White: 40}}", "have 'Blak' but not 'Black'"),
         ("- Pack", "- Wash", "line 10: two machines"),
         ("Cure time", "Cure tme", "no column 'Cure tme'; did you mean 'Cure time'"),
         ("unit: min", "calendar: {start: 2027-03-08}", "line 2: this version has no calendar"),

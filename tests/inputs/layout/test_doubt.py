@@ -31,6 +31,7 @@ def routing(header, form):
     return "\n".join([header, *operations])
 
 
+ROUTING = routing("Nimike;Resurssi;Kesto", "{n};{m};{t}")
 CODES = sheet("Kulör", [9010, 7016, 9005, 7016, 9010, 3020])
 
 
@@ -48,7 +49,7 @@ def test_hints_raise_a_doubt_but_never_turn_the_answer():
         sheet(),
         sheet("Ihop", map(sum, TIMES)),
         sheet().replace("Stol", "Ab;41;51;57\nStol") + "Cd;85;117;96\n",
-        routing("Nimike;Resurssi;Kesto", "{n};{m};{t}"),
+        ROUTING,
         routing("Rad;Nimike;Vaihe;Resurssi;Kesto", "{k};{n};{s};{m};{t}"),
     ],
 )
@@ -63,6 +64,15 @@ def test_what_is_clear_gets_no_warning(read_text, text):
         (sheet("Vecka", [22, 24, 23, 21, 24, 25]), "hardly vary", {"columns": "Såg,Fräs,Lack"}),
         (sheet("Djup (m)", [12, 40, 22, 31, 9, 18]), "unit", {"columns": "Såg,Fräs,Lack"}),
         (sheet("Weight", [12, 40, 22, 31, 9, 18]), "'Weight'", {"columns": "Såg,Fräs,Lack"}),
+        (sheet("Såg", [12, 40, 22, 31, 9, 18]), "same title", {"columns": "Såg,Fräs,Lack"}),
+        (
+            routing("Job;Step;Machine;Time", "{n};{q};{m};{t}"),
+            "'Step'",
+            {"columns": "Såg,Fräs,Lack"},
+        ),
+        (sheet().replace("Skåp", "Tak;480;480;450\nSkåp"), "'Tak'", {"skip": "5"}),
+        (ROUTING + "\nAlls;Såg;126\nAlls;Fräs;168\nAlls;Lack;153", "sum", {"skip": "20-22"}),
+        (routing("Job;Machine;Time;Ställ", "{n};{m};{t};{t}5"), "'Ställ'", {"columns": "Time"}),
         (sheet() + "Snitt;21;28;26\n", "mean", {"skip": "8"}),
         (sheet() + "Utbyte;85;90;78\n", "'Utbyte'", {"skip": "8"}),
         (sheet() + "\nLinje B\nDörr;13;29;22\n", "'Linje B'", {"skip": "10"}),
@@ -79,6 +89,22 @@ def test_a_likely_reading_names_the_thing_and_its_flag(read_text, refusal, text,
 
 def test_a_fault_comes_with_the_doubt_that_may_explain_it(refusal):
     assert "--columns Såg,Fräs,Lack if it is not" in refusal(CODES.replace("3020", ""))
+
+
+def test_rounded_subtotals_are_in_doubt(read_text):
+    text = "Verk,Såg,Fräs\na,1.2,2.3\nb,2.2,1.3\nab,3.5,3.6\nc,4.1,2.2\nd,1.1,3.3\ncd,5.2,5.6\n"
+    with pytest.warns(bfsp.InputWarning, match="--skip 4,7"):
+        read_text(text)
+
+
+@pytest.mark.parametrize("code", ['0" kg"', "[$€-407] #,##0.00"])
+def test_a_number_format_tells_a_column_from_the_machines(refusal, workbook, code):
+    def show(book):
+        for cell in book["Plan"]["D"]:
+            cell.number_format = code
+
+    rows = [["Verk", *MACHINES], *([name, *job] for name, job in zip(NAMES, TIMES, strict=True))]
+    assert "('Lack'): its number format" in refusal(workbook(show, Plan=rows), strict=True)
 
 
 def test_sizes_of_one_product_are_no_subtotals(read_text):

@@ -26,6 +26,12 @@ class Aggregate(Typed):
     __slots__ = ()
 
 
+class Measured(Typed):
+    """A number whose format shows a currency or a unit, but none that is known for time."""
+
+    __slots__ = ()
+
+
 class _Absent(str):
     __slots__ = ()
 

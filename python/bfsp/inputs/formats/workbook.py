@@ -9,7 +9,7 @@ from typing import Any
 
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import quoted
-from bfsp.inputs.cells.table import Aggregate, Typed
+from bfsp.inputs.cells.table import Aggregate, Measured, Typed
 from bfsp.inputs.cells.values import cell_of
 from bfsp.inputs.formats import xlsx
 from bfsp.inputs.formats.choice import choose
@@ -139,6 +139,8 @@ def _apply(mark: xlsx.Mark, rows: list[list[str]]) -> None:
             cell = cell_of(dt.timedelta(days=float(cell)))
         elif mark.unit == "%":
             cell = f"{100 * float(cell):g}%"
+        elif mark.unit == "?":
+            cell = Measured(cell)
         elif mark.unit:
             # One more zero keeps 1.125 from looking like a number of thousands.
             cell = f"{cell}{'0' * bool(re.search(r'[.][0-9]{3}$', cell))} {mark.unit}"

@@ -29,7 +29,7 @@ class Mark(NamedTuple):
     text: str
     """What stands in place of a value: an error, or a formula that was never computed."""
     unit: str
-    """What its number format shows it in: a unit of time, "%", or ":" for a time of day."""
+    """What its number format shows it in: a unit of time, "%", ":" for a clock, "?" for others."""
     is_aggregate: bool
 
 
@@ -56,7 +56,8 @@ def style_units(styles: bytes) -> dict[bytes, str]:
         code = custom.get("formatCode", "").partition(";")[0]
         shown = re.fullmatch(r'[0#,.?]+_?\\? ?((?:"[^"]*"|\\.| )+|%)', code)
         word = re.sub(r'["\\]', "", shown[1]).strip() if shown else ""
-        units[custom.get("numFmtId", "")] = word if word == "%" else unit_named(word)
+        other = "?" if word or re.search(r"\[\$[^-]|[€£¥]|^\W*\$", code) else ""
+        units[custom.get("numFmtId", "")] = word if word == "%" else unit_named(word) or other
     formats = (xf for group in _elements(styles, "cellXfs") for xf in group)
     found = {b"%d" % k: units.get(xf.get("numFmtId", ""), "") for k, xf in enumerate(formats)}
     return {style: unit for style, unit in found.items() if unit}

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from difflib import get_close_matches
 from functools import partial
 from typing import Any
 
@@ -121,12 +122,13 @@ def on_line(line: LineFile, reading: Reading, source: Source | None) -> Reading:
         ]
     families = features.get("families") or reading.job_names
     families = list(map(str, families or range(1, len(reading.times) + 1)))
+    doubts = list(reading.warnings)
     declared = {
         "buffers": [machine.buffer_after for machine in machines[:-1]],
         "stations": [machine.stations if machine.stations > 1 else None for machine in machines],
         "set_up_for": [machine.set_up_for for machine in machines],
         "changeovers": [
-            _changeovers(line, k, families, unit, source) for k in range(len(machines))
+            _changeovers(line, k, families, unit, source, doubts) for k in range(len(machines))
         ],
     }
     declared = {key: values for key, values in declared.items() if any(values)}
@@ -142,6 +144,7 @@ def on_line(line: LineFile, reading: Reading, source: Source | None) -> Reading:
         layout=", ".join(
             filter(None, (reading.layout, f"on {quoted(keys.name or line.path.name)}"))
         ),
+        warnings=list(dict.fromkeys(doubts)),
         features=features | declared,
         objective=keys.objective or reading.objective,
     )
@@ -171,7 +174,12 @@ def _machine_order(line: LineFile, reading: Reading) -> list[int]:
 
 
 def _changeovers(
-    line: LineFile, k: int, families: Sequence[str], unit: str, source: Source | None
+    line: LineFile,
+    k: int,
+    families: Sequence[str],
+    unit: str,
+    source: Source | None,
+    doubts: list[str],
 ) -> Any:
     machine = line.keys.machines[k]
     given = (
@@ -200,19 +208,28 @@ def _changeovers(
         befores = list(dict.fromkeys([*used, *filter(None, [machine.set_up_for])]))
         if not table and befores == used and "default" in settings:
             return amount(settings["default"], "default")
-        _check_spelling(table, befores)
+        table = _spelt_as(table, befores, doubts)
         return {before: _row(table, before, used, settings.get("default")) for before in befores}
 
 
-def _check_spelling(table: dict[str, dict[str, Any]], families: Sequence[str]) -> None:
-    """With a default, 'white' for 'White' would pass in silence."""
+def _spelt_as(
+    table: dict[str, dict[str, Any]], families: Sequence[str], doubts: list[str]
+) -> dict[str, dict[str, Any]]:
+    """Case doesn't count. With a default, a misspelt family would pass in silence."""
     names = {*table, *(after for row in table.values() for after in row)}
-    spellings = {fold(name): name for name in names}
-    for family in families:
-        if family not in names and fold(family) in spellings:
-            raise InputError(
-                f"the family {quoted(family)} is spelt {quoted(spellings[fold(family)])} here"
-            )
+    folded = {family.casefold(): family for family in families}
+    own = {name: folded.get(name.casefold(), name) for name in names - {*families}}
+    idle = sorted(name for name, spelt in own.items() if name == spelt)
+    for family in sorted({*families} - names - {*own.values()})[:50]:
+        doubts += [
+            f"the changeovers have {quoted(near)} but not {quoted(family)}, which takes the "
+            "default: mend the spelling, or give it a time of its own"
+            for near in get_close_matches(family, idle, n=1, cutoff=0.8)
+        ]
+    spelt: dict[str, dict[str, Any]] = {}
+    for before, row in table.items():
+        spelt.setdefault(own.get(before, before), {}).update({own.get(k, k): row[k] for k in row})
+    return spelt
 
 
 def _row(

@@ -76,7 +76,7 @@ def changeover_table(sheet: Sheet, unit: str) -> dict[str, dict[str, Any]]:
     )
     table = replace(table, unit=split_unit(table.titles[0])[1] or unit)
     befores = table.columns[0]
-    is_list = table.width == 3 and not set(table.titles[1:]) & set(befores)
+    is_list = table.width == 3 and not {*map(fold, table.titles[1:])} & {*map(fold, befores)}
     timed = table.with_columns(range(1 + is_list, table.width))
     units = None if is_list else [""] * timed.width
     times = read_times(timed, empty_as_zero=True, units=units)

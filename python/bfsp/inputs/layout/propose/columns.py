@@ -19,7 +19,7 @@ from bfsp.inputs.cells.columns import (
     share_of_times,
 )
 from bfsp.inputs.cells.labels import Role, role_of
-from bfsp.inputs.cells.table import Aggregate, Table
+from bfsp.inputs.cells.table import Aggregate, Measured, Table
 from bfsp.inputs.cells.times import converted, is_date, is_sum_formula, is_time, whole_number
 from bfsp.inputs.layout import doubt
 from bfsp.inputs.layout.doubt import Evidence, Verdict, hint, weigh
@@ -130,6 +130,8 @@ def _title(columns: Columns, c: int) -> Iterator[Evidence]:
 
 def _other_titles(columns: Columns, c: int) -> Iterator[Evidence]:
     others, role = columns.beside(c), columns.roles[c]
+    if columns.names[c] and columns.names.index(columns.names[c]) < c:
+        yield hint(doubt.INSISTS, "an earlier column has the same title")
     if c not in columns.rivals or c in columns.generic or len(others) < 2 or role is Role.DOUBTFUL:
         return
     named = sum(columns.roles[other] is Role.ONE_MACHINE for other in others)
@@ -224,15 +226,22 @@ def _job_numbers(columns: Columns, c: int) -> Iterator[Evidence]:
 
 def _formulas(columns: Columns, c: int) -> Iterator[Evidence]:
     filled = list(filter(None, columns.table.columns[c][:SAMPLE]))
+    firsts = (columns.table.columns[k][0] for k in columns.rivals)
     if filled and len(columns.beside(c)) > 1 and all(map(is_sum_formula, filled)):
         yield Evidence(doubt.REFUTES, "its formulas add up other cells")
     elif filled and all(type(cell) is Aggregate for cell in filled):
         yield hint(doubt.STRONG, "its formulas sum up other cells")
+    elif (
+        filled
+        and type(filled[0]) is Measured
+        and not all(type(cell) is Measured for cell in firsts)
+    ):
+        yield hint(doubt.STRONG, "its number format shows another unit")
 
 
 def _values(columns: Columns, c: int) -> Iterator[Evidence]:
     table, own, others = columns.table, columns.values[c], columns.beside(c)
-    if not others or c in columns.generic or not table.headed:
+    if not others or c in columns.generic or not (table.headed or columns.texts):
         return
     gaps = [table.columns[k][:SAMPLE].count("") for k in (c, *others)]
     if gaps[0] and not any(gaps[1:]) and columns.roles[c] is Role.UNKNOWN and len(others) > 1:

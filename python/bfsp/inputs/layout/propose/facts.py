@@ -61,7 +61,9 @@ def _quantity_evidence(table: Table, column: int, times: Sequence[int]) -> Itera
     elif not labels.is_known(title):
         yield hint(doubt.PLAIN, "only a word of its title says so")
     counts, values = rough_values(table, [column])[:, 0], rough_values(table, times)
-    if len(set(counts)) > 1 and counts.min() > 0 and not re.search(r"/|\bper\b", titles):
+    if np.median(counts) >= 50 and not re.search(r"/|\bper\b", titles):
+        yield hint(doubt.PLAIN, "it is so large that the times may be for all the pieces")
+    elif len(set(counts)) > 1 and counts.min() > 0 and not re.search(r"/|\bper\b", titles):
         is_multiple = not (np.rint(values * 10 ** (values % 1).any()) % counts[:, None]).any()
         totals = values.sum(axis=1)
         follows = len(counts) > 4 and np.ptp(totals) and np.corrcoef(counts, totals)[0, 1] > 0.95

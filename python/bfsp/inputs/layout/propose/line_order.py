@@ -8,7 +8,7 @@ import numpy as np
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import listed, quoted
 from bfsp.inputs.cells import labels
-from bfsp.inputs.cells.columns import rough_values
+from bfsp.inputs.cells.columns import is_numeric, rough_values
 from bfsp.inputs.cells.labels import Role, role_of
 from bfsp.inputs.cells.table import Table
 from bfsp.inputs.layout.doubt import warn
@@ -48,6 +48,13 @@ def line_order(
         raise InputError(f"the rows don't settle the order of the machines. Give it, as in {flag}")
     elif len(names) > 2 and by_rows == sorted(names):
         why = "the rows may only be sorted by name"
+    for c, title in enumerate(table.titles if step is None else ()):
+        if (
+            c != machine
+            and role_of(title) in (Role.STEP, Role.ORDER)
+            and is_numeric(table.columns[c])
+        ):
+            why = f"{table.column_name(c)} doesn't give each of a job's rows a number of its own"
     shown = listed(list(map(quoted, order)))
     if_so, if_not = (f"--columns {shell_list([*given, *own])}" for own in (order, other))
     if_not = "that flag with the right order" if other in ([], order) else if_not

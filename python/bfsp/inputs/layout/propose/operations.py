@@ -1,20 +1,31 @@
 """The layout of long form: one row for each operation, with its job, its machine and its time."""
 
+import numpy as np
+
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import listed, quoted
 from bfsp.inputs.cells import labels
 from bfsp.inputs.cells.columns import is_numeric
 from bfsp.inputs.cells.labels import Role, fold, role_of
 from bfsp.inputs.cells.table import Options, Table
+from bfsp.inputs.cells.times import rough_value
 from bfsp.inputs.layout import doubt
 from bfsp.inputs.layout.data import Layout, Part
 from bfsp.inputs.layout.doubt import Evidence, hint, settle, warn, weigh
-from bfsp.inputs.layout.flags import columns_flag, declared, find_columns, find_rows
+from bfsp.inputs.layout.flags import (
+    columns_flag,
+    declared,
+    find_columns,
+    find_rows,
+    rows_flag,
+    shell_list,
+)
 from bfsp.inputs.layout.propose import facts
 from bfsp.inputs.layout.propose.line_order import line_order
 from bfsp.inputs.layout.propose.repeats import Keys, Repeats
 from bfsp.inputs.layout.propose.rows import Rows, by_place, judge_rows, settle_rows
 from bfsp.inputs.layout.propose.totals import Found
+from bfsp.inputs.layout.propose.values import differences, summaries
 from bfsp.inputs.layout.reading import operation_rows
 
 
@@ -154,9 +165,42 @@ def _layout(
         if machines
         else line_order(table, rows, names, machine, step, given)
     )
+    if not (machines or options.keep):
+        more += _sums_among(table, rows, names, order, time, given)
     return Layout(
         "operation", tuple(parts), left_out, None, tuple(order), tuple(notes), (*doubts, *more)
     )
+
+
+def _sums_among(
+    table: Table, rows: np.ndarray, names: list[str], order: list[str], time: int, given: list[str]
+) -> list[str]:
+    """A total or a code may pose as one more machine, and a total as one more job."""
+    if min(rows.shape) < 3:
+        return []
+    cells, doubts = table.columns[time], []
+    values = np.nan_to_num(
+        [[rough_value(cells[r]) * (r >= 0) for r in job] for job in rows[:200].tolist()]
+    ).clip(0, 1e12)
+    for name in {order[0], order[-1]}:
+        own, others = values[:, names.index(name)], np.delete(values, names.index(name), axis=1)
+        why = [e.text for e in differences(own, others[:, :12]) if e.weight == doubt.STRONG]
+        if why := ["it is the sum of the others"] * (summaries(own, others.T) == "sum") or why:
+            both = (order, [other for other in order if other != name])
+            if_so, if_not = (f"--columns {shell_list([*given, *kept])}" for kept in both)
+            doubts += warn(quoted(name), "a machine", why[0], if_so=if_so, if_not=if_not)
+    for job in (0, -1):
+        if summaries(values[job], np.delete(values, job, axis=0)) == "sum":
+            places = sorted(row for row in rows[job].tolist() if row >= 0)
+            if_so, if_not = (rows_flag(table, places, flag, ()) for flag in ("--keep", "--skip"))
+            doubts += warn(
+                table.row_name(places[0]),
+                "a job",
+                "it is the sum of the others",
+                if_so=if_so,
+                if_not=if_not,
+            )
+    return doubts
 
 
 def _time_column(shape: Repeats, keys: Keys, free: list[int], doubts: list[str]) -> int:
@@ -190,9 +234,7 @@ def _time_column(shape: Repeats, keys: Keys, free: list[int], doubts: list[str])
 
     best, *others = sorted(found, key=merit, reverse=True)
     others = [c for c in others if c in shape.numeric and c in shape.free and shape.size(c) > 1]
-    rivals = [c for c in others if c in timed or not (best in timed or shape.follows(c, keys[0]))][
-        :1
-    ]
+    rivals = [c for c in others if c in timed or not shape.follows(c, keys[0])][:1]
     title = table.titles[best]
     evidence = [
         Evidence(

@@ -10,6 +10,7 @@ from bfsp.inputs.cells import labels
 from bfsp.inputs.cells.columns import is_numeric, is_serial, numbered
 from bfsp.inputs.cells.labels import Role, role_of
 from bfsp.inputs.cells.table import Table
+from bfsp.inputs.cells.times import whole_number
 
 Keys = tuple[int, int]
 """The columns of the job and of the machine."""
@@ -81,11 +82,11 @@ class Repeats:
         titled = [c for c in self.numeric if self.roles[c] in (Role.STEP, Role.ORDER)]
         others = [c for c in self.numeric if self.roles[c] in (Role.JOB, Role.UNKNOWN)]
         for c in (c for c in titled + others if c not in keys):
-            names = self.codes(c)[1]
-            if all(map(str.isdecimal, names)) and self.pairs(keys[0], c) == self.table.height:
-                gaps = set(np.diff(sorted({0, *(int(name[:18]) for name in names)})))
-                is_regular = (len(gaps) == 1 or self.roles[c] is Role.JOB) and self.varying(
-                    keys
-                ) != [c]
-                if c in titled or (is_regular and len(names) <= self.size(keys[1])):
+            numbers = [whole_number(name) for name in self.codes(c)[1]]
+            if None not in numbers and self.pairs(keys[0], c) == self.table.height:
+                gaps = set(np.diff(sorted({0, *filter(None, numbers)})))
+                is_regular = (
+                    (len(gaps) == 1 and self.follows(c, keys[1])) or self.roles[c] is Role.JOB
+                ) and self.varying(keys) != [c]
+                if c in titled or (is_regular and len(numbers) <= self.size(keys[1])):
                     yield c

@@ -73,7 +73,8 @@ def by_cells(rows: Rows) -> Found:
 def by_place(rows: Rows) -> Found:
     table, heading = rows.table, ""
     gap = min(table.breaks) if len(table.breaks) == 1 else math.inf
-    above = set(rows.labels[: bisect_left(table.row_numbers, gap)] if table.breaks else ())
+    first = rows.labels[: bisect_left(table.row_numbers, gap)] if table.breaks else []
+    above = set(first) if len(set(first)) == len(first) > 2 else ()
     is_short = table.height > 3 and gap > table.row_numbers[-3]
     for row, number in enumerate(table.row_numbers if table.hidden_rows or table.breaks else ()):
         if number in table.hidden_rows:

@@ -58,6 +58,11 @@ def totals(table: Table, names: list[str], times: list[int]) -> Found:
     kept = [row for row in range(table.height) if row not in groups]
     counted = [c for c, title in enumerate(table.titles) if role_of(title) is Role.QUANTITY]
     counts = rough_values(table, counted[:1] or times[:1], slice(None))[:, 0]
+    for weights in [np.ones(len(values)), *[counts] * bool(counted)] * table.headed:
+        yield from (found for found in _rough_subtotals(values, weights) if found[0] not in groups)
+    huge = np.flatnonzero((values > 10 * np.median(values, axis=0).clip(1)).all(axis=1))
+    for row in {*huge.tolist()} - {*groups} if table.headed and len(times) > 1 else ():
+        yield row, hint(doubt.PLAIN, "its values are far from those of the other rows")
     for row in {*kept[-3:], *kept[:1]}:
         rest = [k for k in kept if k < row] or kept[1:]
         rest = rest[:-5] + [k for k in rest[-5:] if not labels.is_summary(names[k])]
@@ -78,6 +83,19 @@ def totals(table: Table, names: list[str], times: list[int]) -> Found:
                 row,
                 Evidence(doubt.OUTWEIGHS if is_scaled else doubt.DOUBTS, "it follows the total"),
             )
+
+
+def _rough_subtotals(values: Numbers, counts: Numbers) -> Found:
+    """Several rows, each near the sum of all since the one before: rounded, or by quantity."""
+    for order in (range(len(values))[:200], range(len(values))[:-200:-1]):
+        found, total, count = list[int](), 0 * values[0], 0
+        for row in order:
+            if count > 1 and (abs(values[row] - total) < 0.04 * total).all():
+                found, total, count = [*found, row], 0 * total, 0
+            else:
+                total, count = total + counts[row] * values[row], count + 1
+        for row in found if len(found) > 1 and values.shape[1] > 1 else ():
+            yield row, hint(doubt.PLAIN, "it is about the sum of its neighbours")
 
 
 def _differ(values: Numbers) -> bool:
