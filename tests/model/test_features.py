@@ -219,7 +219,7 @@ def test_sums_at_the_limits_are_exact():
     [
         (TIMES, "tardiness", "no job has a due date"),
         (TIMES, "flow time", "did you mean 'flowtime'"),
-        (TIMES, None, "unknown objective"),
+        (TIMES, 3, "unknown objective"),
         ([[10**11]] * 10_000, "flowtime", "the limit on the product"),
     ],
 )

@@ -26,9 +26,8 @@ def with_extras(
 
     Numbers of no known meaning get a warning if there are at least `least`.
     """
-    jobs, machines = reading.times.shape
     numeric = [line for line in lines if line.is_numeric]
-    features = _features(numeric, jobs, machines) if options.extras != "ignore" else {}
+    features = _features(numeric, reading.times) if options.extras != "ignore" else {}
     if options.extras == "use":
         return replace(reading, features=features)
     if features:
@@ -51,7 +50,8 @@ def unknown_numbers(row: int) -> str:
     )
 
 
-def _features(lines: list[Line], jobs: int, machines: int) -> dict[str, Any]:
+def _features(lines: list[Line], times: np.ndarray) -> dict[str, Any]:
+    jobs, machines = times.shape
     rows = [list(map(rough_value, line.values)) for line in lines]
     features: dict[str, Any] = {}
     wide = [row for row in rows if len(row) == jobs]
@@ -65,7 +65,8 @@ def _features(lines: list[Line], jobs: int, machines: int) -> dict[str, Any]:
         if max(flat[::4]) > 0:
             features["release"] = [max(date, 0) for date in flat[::4]]
     elif len(flat) == jobs > 1 and widths in ({1}, {jobs}) and sorted(flat) not in _countings(jobs):
-        features["due"] = flat
+        # No job could keep dates that all come before the shortest one ends.
+        features["due" if max(flat) >= times.sum(axis=1).min() else "weights"] = flat
     elif (
         widths <= {1, 2} and len(flat) >= 2 * jobs > 2 and flat[-2 * jobs :: 2] in _countings(jobs)
     ):
