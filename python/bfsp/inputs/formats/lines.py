@@ -147,6 +147,9 @@ def split_text(text: str) -> Sheet:
         delimiter = _delimiter(texts)
     if delimiter:
         check_cell_count(text.count(delimiter))
+        # Without a space after each delimiter, most files take the quick way.
+        if delimiter in ",;" and f"{delimiter} " in text and '"' not in text:
+            texts = [line.replace(f"{delimiter} ", delimiter) for line in texts]
         return Sheet(_with_labels_joined(_delimited_lines(texts, delimiter)), delimiter)
     check_cell_count(text.encode("ascii", errors="replace").translate(_INK).count(b" x"))
     rows = ((number, _words(line), line) for number, line in enumerate(texts, 1))
