@@ -14,6 +14,8 @@ from bfsp.options.request import Outcome, Poll, Request
 if TYPE_CHECKING:
     from bfsp._core import Line as CoreLine
 
+_POLL_MILLISECONDS = 20
+
 
 def simd_level() -> str:
     """The level in use: the fastest that the CPU has, unless BFSP_SIMD names another."""
@@ -51,4 +53,16 @@ def readable(array: NDArray[Any]) -> NDArray[np.int64]:
 
 
 def solve(line: Line, request: Request, poll: Poll) -> Outcome:
-    return Outcome(*core_line(line, request.objective).search(request, poll))
+    """Searches on another thread, since only the calling one can see signals and run callbacks."""
+    search = core_line(line, request.objective).start(request)
+    try:
+        is_over = False
+        while not is_over:
+            has_ended = search.wait(_POLL_MILLISECONDS)
+            is_over = poll(search.news()) or has_ended
+    except KeyboardInterrupt:
+        return Outcome(*search.finish())._replace(stop_reason="interrupted")
+    except BaseException:
+        search.finish()
+        raise
+    return Outcome(*search.finish())

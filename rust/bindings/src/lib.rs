@@ -1,32 +1,25 @@
-//! The extension `bfsp._core`: conversion, releasing the GIL, signals and progress.
+//! The extension `bfsp._core`: conversion, and releasing the GIL.
 
 mod line;
 mod request;
-mod watch;
-
-use std::sync::Arc;
+mod running;
 
 use bfsp_core::budget::Budget;
 use bfsp_core::construct::neh::{longest_first, neh};
 use bfsp_core::error::Error;
 use bfsp_core::improve::operators::descend;
 use bfsp_core::kernel::{Evaluator, Simd, evaluator};
-use bfsp_core::line::{Cost, Instance, Job, Solution, Time};
+use bfsp_core::line::{Cost, Instance, Job, Solution};
 use line::{Array, cells, shape};
 use numpy::PyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use watch::watch;
+use running::RunningSearch;
 
 fn refused(error: Error) -> PyErr {
     PyValueError::new_err(error.0)
 }
-
-/// An iteration, its seconds, a value and a makespan.
-type TracePoint = (u64, f64, u64, Time);
-/// The sequence, its value and makespan, the bound, why it ended, the iterations and the trace.
-type Outcome = (Vec<Job>, u64, Time, u64, &'static str, u64, Vec<TracePoint>);
 
 /// An instance, and the SIMD level to work on it with.
 #[pyclass(frozen, module = "bfsp._core")]
@@ -49,30 +42,9 @@ impl Line {
         Ok(Self { instance, simd: Simd::named(simd).map_err(refused)? })
     }
 
-    fn search(&self, request: &Bound<PyAny>, poll: &Bound<PyAny>) -> PyResult<Outcome> {
-        let search = Arc::new(request::search(&self.instance, self.simd, request)?);
-        let reason = watch(&search, poll)?;
-        let Solution { cost, sequence } =
-            search.best().ok_or_else(|| PyValueError::new_err("no solution was found"))?;
-        let trace = search.trace().into_iter();
-        let trace = trace.map(|at| (at.iteration, at.seconds, at.cost.value, at.cost.makespan));
-        let (bound, iterations) = (search.bound(), search.iterations());
-        Ok((sequence, cost.value, cost.makespan, bound, reason, iterations, trace.collect()))
+    fn start(&self, request: &Bound<PyAny>) -> PyResult<RunningSearch> {
+        RunningSearch::start(request::search(&self.instance, self.simd, request)?)
     }
-
-    // OLD-BEGIN
-    #[allow(clippy::type_complexity)]
-    fn solve(
-        &self,
-        request: &Bound<PyAny>,
-        poll: &Bound<PyAny>,
-    ) -> PyResult<(Vec<Job>, u64, u64, &'static str, u64, Vec<(u64, f64, u64)>)> {
-        let adapt =
-            poll.py().eval(c"lambda poll: lambda n: poll(n and (n[0], n[1], n[3]))", None, None)?;
-        let o = self.search(request, &adapt.call1((poll,))?)?;
-        Ok((o.0, o.1, o.3, o.4, o.5, o.6.into_iter().map(|p| (p.0, p.1, p.2)).collect()))
-    }
-    // OLD-END
 
     fn makespans<'py>(&self, sequences: Array<'py>) -> PyResult<Bound<'py, PyArray1<i64>>> {
         self.price(sequences, |cost| cost.makespan)

@@ -1,4 +1,4 @@
-//! Reads a `bfsp.request.Request`, whose values Python has checked.
+//! Reads a `bfsp.options.request.Request`, whose values Python has checked.
 
 use std::time::Duration;
 
