@@ -11,7 +11,7 @@ use bfsp_core::algorithms::{Algorithm, cuckoo};
 use bfsp_core::budget::Budget;
 use bfsp_core::construct::neh::{longest_first, neh};
 use bfsp_core::kernel::{Simd, evaluator};
-use bfsp_core::line::{Instance, Job, Time};
+use bfsp_core::line::{Cost, Instance, Job, Time};
 use bfsp_core::rng::Rng;
 use bfsp_core::{Options, Search};
 use plain::Plain;
@@ -67,10 +67,10 @@ fn neighbourhood(jobs: usize, machines: usize) {
         let mut held = evaluator(instance, simd);
         let mut best_move = move |sequence: &Vec<Job>| {
             held.load(sequence);
-            let mut best = held.makespan();
-            held.scan(0..jobs, best - 1, &mut |found| {
-                best = found.makespan;
-                best - 1
+            let mut best = held.cost().value;
+            held.scan(0..jobs, Cost::of_makespan(best - 1), &mut |found| {
+                best = found.cost.value;
+                Cost::of_makespan(best - 1)
             });
             best
         };
@@ -95,7 +95,7 @@ fn whole_run(jobs: usize, machines: usize) {
             let options = Options { algorithm, seed: 1, threads, simd, start: None, fix_first: 0 };
             let search = Search::new(instance, options, Budget::new(None, Some(500))).unwrap();
             search.run().unwrap();
-            search.makespan()
+            search.cost().value
         };
         (format!("{}/{threads}", simd.name()), Box::new(run))
     };

@@ -4,7 +4,7 @@ use bfsp_core::algorithms::cuckoo::levy::Levy;
 use bfsp_core::construct::neh::modified_order;
 use bfsp_core::keys::Point;
 use bfsp_core::line::recurrence::{advance, join, retreat};
-use bfsp_core::line::{Instance, Job, Solution, Time};
+use bfsp_core::line::{Cost, Instance, Job, Solution, Time};
 use bfsp_core::rng::Rng;
 
 pub struct Plain<'a> {
@@ -58,14 +58,14 @@ impl<'a> Plain<'a> {
         Solution::new(self.instance, sequence)
     }
 
-    fn swap(&mut self, Solution { makespan, sequence }: &mut Solution, anchor: usize) {
+    fn swap(&mut self, Solution { cost, sequence }: &mut Solution, anchor: usize) {
         self.tabulate(sequence);
         for other in (0..sequence.len()).filter(|&other| other != anchor) {
             let (start, end) = (anchor.min(other), anchor.max(other) + 1);
             sequence.swap(anchor, other);
             let swapped = self.with(start, &sequence[start..end], end);
-            if swapped < *makespan {
-                *makespan = swapped;
+            if swapped < cost.value {
+                *cost = Cost::of_makespan(swapped);
                 self.tabulate(sequence);
             } else {
                 sequence.swap(anchor, other);
@@ -73,12 +73,12 @@ impl<'a> Plain<'a> {
         }
     }
 
-    fn insert(&mut self, Solution { makespan, sequence }: &mut Solution) {
+    fn insert(&mut self, Solution { cost, sequence }: &mut Solution) {
         for position in 0..sequence.len() {
             let job = sequence.remove(position);
             let (best, place) = self.best_insertion(sequence, job);
-            sequence.insert(if best < *makespan { place } else { position }, job);
-            *makespan = best;
+            sequence.insert(if best < cost.value { place } else { position }, job);
+            *cost = Cost::of_makespan(best);
         }
     }
 
@@ -91,11 +91,11 @@ impl<'a> Plain<'a> {
         for _ in 0..500 {
             let cuckoo = Point::at(instance, levy.fly(&nests[rng.below(50)].keys, rng));
             let host = &mut nests[rng.below(50)];
-            if cuckoo.makespan() < host.makespan() {
+            if cuckoo.cost() < host.cost() {
                 *host = cuckoo;
             }
             let mut ranked: Vec<_> = nests.iter_mut().collect();
-            ranked.sort_by_key(|nest| nest.makespan());
+            ranked.sort_by_key(|nest| nest.cost());
             for nest in ranked.drain(38..) {
                 *nest = Point::at(instance, levy.fly(&nest.keys, &mut rng.split()));
             }
@@ -110,6 +110,6 @@ impl<'a> Plain<'a> {
                 *nest = Point::of(nest.solution.clone());
             }
         }
-        nests.iter().map(Point::makespan).min().unwrap()
+        nests.iter().map(Point::cost).min().unwrap().value
     }
 }

@@ -2,7 +2,9 @@
 //!
 //! No result depends on the SIMD level or on the width of the lanes.
 
+pub mod batch;
 pub mod blocking;
+pub mod children;
 pub mod general;
 mod simd;
 
@@ -101,7 +103,7 @@ fn lanes_below(count: isize) -> u32 {
 }
 
 #[inline(always)]
-fn set_bits(mut bits: u32) -> impl Iterator<Item = usize> {
+pub(crate) fn set_bits(mut bits: u32) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let lane = (bits != 0).then_some(bits.trailing_zeros() as usize);
         bits &= bits.wrapping_sub(1);

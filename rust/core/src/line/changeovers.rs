@@ -17,6 +17,7 @@ pub struct Changeovers {
     to_stride: usize,
     /// Each stage's place in a pair's times.
     columns: Vec<Option<usize>>,
+    families: usize,
     longest: Time,
 }
 
@@ -39,6 +40,7 @@ impl Changeovers {
             from_stride: families * used.len(),
             to_stride: used.len(),
             columns,
+            families,
         })
     }
 
@@ -54,6 +56,10 @@ impl Changeovers {
             }
             _ => 0,
         }
+    }
+
+    pub fn families(&self) -> usize {
+        self.families
     }
 
     pub fn longest(&self) -> Time {

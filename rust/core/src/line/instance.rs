@@ -147,6 +147,11 @@ impl Instance {
         self.depth() == 1 && self.stages[..self.machines() - 1].iter().all(|stage| stage.blocks)
     }
 
+    /// Whether every stage holds one job, and has an unlimited buffer after it.
+    pub fn is_open(&self) -> bool {
+        self.stages.iter().all(|stage| stage.places == 1 && !stage.blocks)
+    }
+
     /// Whether some job passes a stage with changeovers without using it.
     pub fn has_skips(&self) -> bool {
         let skips =
@@ -171,6 +176,15 @@ impl Instance {
         self.changeovers.as_ref().map_or(0, |table| table.time(stage, from, to))
     }
 
+    pub fn longest_changeover(&self) -> Time {
+        self.changeovers.as_ref().map_or(0, Changeovers::longest)
+    }
+
+    /// How many the changeovers know.
+    pub fn families(&self) -> usize {
+        self.changeovers.as_ref().map_or(0, Changeovers::families)
+    }
+
     pub fn objective(&self) -> Objective {
         self.objective
     }
@@ -185,6 +199,11 @@ impl Instance {
 
     pub fn stages(&self) -> &[Stage] {
         &self.stages
+    }
+
+    /// How many jobs the stages hold.
+    pub fn places(&self) -> usize {
+        self.stages.iter().map(|stage| stage.places).sum()
     }
 
     /// The most jobs that any stage holds.
@@ -301,9 +320,13 @@ impl Instance {
 
     /// The jobs, in groups that nothing tells apart.
     pub fn twins(&self) -> Vec<Vec<Job>> {
-        let (mut jobs, key) = (self.all_jobs(), |job| (self.job(job), self.terms(job)));
-        jobs.sort_by_key(|&job| key(job));
-        jobs.chunk_by(|&a, &b| key(a) == key(b)).map(<[Job]>::to_vec).collect()
+        let mut jobs = self.all_jobs();
+        jobs.sort_by_key(|&job| (self.job(job), self.terms(job)));
+        jobs.chunk_by(|&a, &b| self.are_twins(a, b)).map(<[Job]>::to_vec).collect()
+    }
+
+    pub fn are_twins(&self, a: Job, b: Job) -> bool {
+        self.job(a) == self.job(b) && self.terms(a) == self.terms(b)
     }
 
     /// The line run backwards, for the makespan alone and without releases. A reversed sequence

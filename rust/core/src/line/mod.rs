@@ -7,13 +7,15 @@ mod objective;
 pub mod recurrence;
 mod timetable;
 mod window;
+mod workload;
 
 pub use changeovers::{Family, NO_FAMILY};
 pub use description::{Description, NEVER_DUE};
 pub use instance::{Head, Instance, Solution, Stage, Tail, Terms};
-pub use objective::{Cost, Objective};
+pub use objective::{Cost, Objective, TIE_WEIGHT};
 pub use timetable::Timetable;
 pub use window::Window;
+pub use workload::Workload;
 
 pub type Time = u64;
 pub type Job = u32;

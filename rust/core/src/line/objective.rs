@@ -2,6 +2,9 @@
 
 use super::Time;
 
+/// Where a guide needs one number for a cost: what a tick of the makespan counts beside a sum.
+pub const TIE_WEIGHT: f64 = 0.001;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Objective {
     #[default]

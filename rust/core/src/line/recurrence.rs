@@ -1,7 +1,10 @@
-//! The blocking recurrence (the paper's Eq. 1 to 6), for one sequence or for a vector of them.
+//! The blocking recurrence (the paper's Eq. 1 to 6) and its general form, for one sequence or for
+//! a vector of them.
 //!
 //! A *head* holds the time at which the last job so far leaves each machine. A *tail* is the head
 //! of the mirrored problem: the least time from each machine's being free to the end.
+
+use super::Stage;
 
 /// A time, or a vector of times.
 pub trait Clock: Copy {
@@ -62,4 +65,35 @@ pub fn retreat<C: Clock + Default>(tail: &mut [C], times: &[C]) {
 #[inline(always)]
 pub fn join<C: Clock + Default>(head: &[C], tail: &[C]) -> C {
     head.iter().zip(tail).fold(C::default(), |longest, (&h, &t)| longest.later(h.plus(t)))
+}
+
+/// What a job meets on its way through any line.
+pub trait Passage<C> {
+    fn stage(&self, index: usize) -> Stage;
+    fn time(&self, index: usize) -> C;
+    /// When the stage has a place for the job, and is set up for it. Asked once for each stage.
+    fn free(&mut self, index: usize) -> C;
+    /// When the job before it leaves the stage.
+    fn ahead(&self, index: usize) -> C;
+    fn leave(&mut self, index: usize, time: C);
+}
+
+/// The rules of every line: a job enters each stage as early as it can, and overtakes no other.
+/// Returns when it leaves the last.
+#[inline(always)]
+pub fn pass<C: Clock>(passage: &mut impl Passage<C>, stages: usize, release: C) -> C {
+    #[inline(always)]
+    fn done<C: Clock>(passage: &impl Passage<C>, index: usize, entered: C) -> C {
+        let done = entered.plus(passage.time(index));
+        if passage.stage(index).places > 1 { done.later(passage.ahead(index)) } else { done }
+    }
+    let mut entered = release.later(passage.free(0));
+    for index in 0..stages - 1 {
+        let done = done(passage, index, entered);
+        entered = done.later(passage.free(index + 1));
+        passage.leave(index, if passage.stage(index).blocks { entered } else { done });
+    }
+    let end = done(passage, stages - 1, entered);
+    passage.leave(stages - 1, end);
+    end
 }

@@ -1,7 +1,7 @@
-//! The rules of every line, exactly: when each job of a growing sequence leaves each stage.
+//! When each job of a growing sequence leaves each stage, exactly and on every line.
 
-use super::recurrence::advance;
-use super::{Cost, Family, Head, Instance, Job, NO_FAMILY, Time};
+use super::recurrence::{Passage, advance, pass};
+use super::{Cost, Family, Head, Instance, Job, Stage, Time};
 
 pub struct Timetable<'a> {
     instance: &'a Instance,
@@ -27,7 +27,6 @@ impl<'a> Timetable<'a> {
         &self.sequence
     }
 
-    /// Each job enters each stage as early as it can.
     pub fn push(&mut self, job: Job) {
         let Self { instance, leaves, set_ups, .. } = self;
         let (stages, times, terms) = (instance.stages(), instance.job(job), instance.terms(job));
@@ -41,26 +40,20 @@ impl<'a> Timetable<'a> {
                 set_ups.extend_from_within(set_ups.len() - machines..);
             }
             let first = set_ups.len() - machines;
-            let (mut clock, mut is_held) = (terms.release, false);
-            for (index, ((stage, &time), set_up)) in
-                stages.iter().zip(times).zip(&mut set_ups[first..]).enumerate()
-            {
-                let mut free = earlier[row - stage.places * machines + index];
-                if time > 0 && instance.changes_at(index) {
-                    free += instance.changeover(index, *set_up, terms.family);
-                    *set_up = terms.family;
-                }
-                clock = clock.max(free);
-                if is_held {
-                    own[index - 1] = clock;
-                }
-                // No job leaves before the one ahead of it.
-                clock = (clock + time).max(own[index]);
-                (own[index], is_held) = (clock, stage.blocks);
-            }
+            let (family, set_ups) = (terms.family, &mut set_ups[first..]);
+            let mut passage = Next { instance, times, family, earlier, set_ups, own };
+            pass(&mut passage, machines, terms.release);
         }
         self.sums.push(self.sums[self.sequence.len()] + terms.charge(own[machines - 1]));
         self.sequence.push(job);
+    }
+
+    /// Makes the jobs on a stage leave it later.
+    pub(super) fn hold(&mut self, stage: usize, delay: Time) {
+        let (len, m) = (self.leaves.len(), self.instance.machines());
+        for back in 1..=self.instance.stages()[stage].places {
+            self.leaves[len - back * m + stage] += delay;
+        }
     }
 
     /// Keeps the first `len` jobs.
@@ -98,28 +91,77 @@ impl<'a> Timetable<'a> {
         Head { leaves: self.leaves[first..].to_vec(), set_ups: self.set_ups().to_vec() }
     }
 
-    /// With the instance's tail next.
-    pub fn cost(&self) -> Cost {
-        let (instance, tail) = (self.instance, self.instance.after());
-        let remaining = |ahead: usize, index| tail.remaining[ahead * instance.machines() + index];
-        let mut makespan = tail.earliest_end;
+    /// The longest path into the rows of a tail, whose first jobs need these set-ups.
+    pub fn join(&self, remaining: &[Time], needed: impl Fn(usize) -> Family) -> Time {
+        let (instance, mut longest) = (self.instance, 0);
+        let remaining = |ahead: usize, index| remaining[ahead * instance.machines() + index];
         for (index, stage) in instance.stages().iter().enumerate() {
-            let changeover = match tail.set_ups[index] {
-                NO_FAMILY => 0,
-                family => instance.changeover(index, self.set_ups()[index], family),
-            };
+            let changeover = instance.changeover(index, self.set_ups()[index], needed(index));
             for back in 1..=stage.places {
                 let free = self.leaves(back)[index] + changeover;
-                makespan = makespan.max(free + remaining(stage.places - back, index));
+                longest = longest.max(free + remaining(stage.places - back, index));
             }
             if stage.places > 1 && index > 0 {
                 // No job enters before the one ahead of it.
-                makespan = makespan.max(self.leaves(1)[index - 1] + remaining(0, index));
+                longest = longest.max(self.leaves(1)[index - 1] + remaining(0, index));
             }
         }
+        longest
+    }
+
+    /// With the instance's tail next.
+    pub fn cost(&self) -> Cost {
+        let (instance, tail) = (self.instance, self.instance.after());
+        let makespan =
+            self.join(&tail.remaining, |index| tail.set_ups[index]).max(tail.earliest_end);
         match instance.objective().is_sum() {
             true => Cost { value: self.sum() + tail.weight * makespan, makespan },
             false => Cost::of_makespan(makespan),
         }
+    }
+}
+
+/// The job that joins a timetable.
+struct Next<'a> {
+    instance: &'a Instance,
+    times: &'a [Time],
+    family: Family,
+    earlier: &'a [Time],
+    set_ups: &'a mut [Family],
+    /// At first the row of the job before it.
+    own: &'a mut [Time],
+}
+
+impl Passage<Time> for Next<'_> {
+    #[inline(always)]
+    fn stage(&self, index: usize) -> Stage {
+        self.instance.stages()[index]
+    }
+
+    #[inline(always)]
+    fn time(&self, index: usize) -> Time {
+        self.times[index]
+    }
+
+    /// A job that skips a stage needs no changeover there, and leaves it set up as it was.
+    #[inline(always)]
+    fn free(&mut self, index: usize) -> Time {
+        let left =
+            self.earlier[self.earlier.len() - self.stage(index).places * self.own.len() + index];
+        if self.times[index] == 0 || !self.instance.changes_at(index) {
+            return left;
+        }
+        let from = std::mem::replace(&mut self.set_ups[index], self.family);
+        left + self.instance.changeover(index, from, self.family)
+    }
+
+    #[inline(always)]
+    fn ahead(&self, index: usize) -> Time {
+        self.own[index]
+    }
+
+    #[inline(always)]
+    fn leave(&mut self, index: usize, time: Time) {
+        self.own[index] = time;
     }
 }

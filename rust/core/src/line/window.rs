@@ -36,7 +36,7 @@ impl Window {
                 let terms = instance.terms(job);
                 weight += if terms.charge(timetable.end()) > 0 { terms.weight } else { 0 };
             }
-            let seen = stages.iter().map(|stage| stage.places).sum::<usize>() + FORESIGHT;
+            let seen = instance.places() + FORESIGHT;
             Tail { weight, ..tail_of(instance, &whole[part.end..whole.len().min(part.end + seen)]) }
         } else {
             tail_of(instance, &whole[part.end..])

@@ -4,14 +4,14 @@
 //! pass that finds none proves its threshold, so the bound rises even if the search is cut short.
 
 mod pairs;
+mod pruning;
 mod seen;
 mod subsets;
+mod tails;
 
-use pairs::Pairs;
+use pruning::Bounds;
 use seen::Seen;
-use subsets::Subsets;
 
-use crate::bounds::StageBounds;
 use crate::budget::Budget;
 use crate::line::{Cost, Instance, Job, Solution, Timetable};
 use crate::timer::Timer;
@@ -36,10 +36,7 @@ pub fn prove(
     let jobs = instance.jobs();
     assert!(jobs <= MAX_JOBS);
     let bounds = Bounds::new(instance, memory - memory / 4, deadline, timer);
-    let (spare_memory, has_table) = match &bounds {
-        Bounds::Subsets(subsets) => (memory - subsets.bytes(), true),
-        _ => (memory, false),
-    };
+    let (spare_memory, has_table) = (memory - bounds.bytes(), matches!(bounds, Bounds::Subsets(_)));
     let mut twin_before = vec![0; jobs];
     for twins in instance.twins().iter().flat_map(|group| group.windows(2)) {
         twin_before[twins[1] as usize] = 1 << twins[0];
@@ -89,54 +86,6 @@ fn members(mut set: Set) -> impl Iterator<Item = Job> {
         set &= set.wrapping_sub(1);
         job
     })
-}
-
-/// What prunes the tree: on a plain line the table if it is affordable, and else Ronconi's bound.
-enum Bounds<'a> {
-    Subsets(Subsets),
-    Pairs(Pairs),
-    Stages(StageBounds<'a>),
-}
-
-impl<'a> Bounds<'a> {
-    fn new(instance: &'a Instance, memory: usize, deadline: f64, timer: &mut Timer) -> Self {
-        if !instance.is_plain() {
-            return Self::Stages(StageBounds::new(instance));
-        }
-        let affordable = timer.seconds(subsets::work(instance)) < (deadline - timer.now()) / 2.0;
-        let subsets = affordable.then(|| Subsets::new(instance, memory, timer)).flatten();
-        subsets.map_or_else(|| Self::Pairs(Pairs::new(instance)), Self::Subsets)
-    }
-
-    /// Each job of `left`, after a bound on the orders that go on with it.
-    fn children(
-        &mut self,
-        instance: &Instance,
-        timetable: &Timetable,
-        left: Set,
-    ) -> Vec<(Cost, Job)> {
-        let bound = match self {
-            Self::Subsets(subsets) => {
-                let bounds = subsets.bounds(left, timetable.leaves(1));
-                return bounds.map(Cost::of_makespan).zip(members(left)).collect();
-            }
-            Self::Pairs(pairs) => Cost::of_makespan(pairs.bound(left, timetable.leaves(1))),
-            Self::Stages(stages) => {
-                let (value, makespan) = stages.after(timetable, &members(left).collect::<Vec<_>>());
-                instance.objective().bound(value, makespan)
-            }
-        };
-        members(left).map(|job| (bound, job)).collect()
-    }
-
-    /// In steps.
-    fn node_work(&self, instance: &Instance) -> u64 {
-        let (jobs, machines) = (instance.jobs(), instance.machines());
-        match self {
-            Self::Stages(_) => (6 * jobs * (machines + 4) + instance.before().leaves.len()) as u64,
-            _ => (4 * jobs * (machines + 10)) as u64,
-        }
-    }
 }
 
 struct OutOfTime;

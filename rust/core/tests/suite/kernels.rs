@@ -3,11 +3,15 @@
 use std::array::from_fn;
 
 use bfsp_core::budget::Budget;
-use bfsp_core::construct::beam::{Guide, beam};
+use bfsp_core::construct::beam::{Forecast, Guide, Outlook, beam, two_ended};
 use bfsp_core::improve::operators;
-use bfsp_core::kernel::blocking::batch::{Batch, HORIZON, MOST_RUINED, Preference, Ruin, SIZE};
+use bfsp_core::kernel::batch::{Batch, MOST_RUINED, Preference, Ruin};
+use bfsp_core::kernel::blocking::PlainBatch;
+use bfsp_core::kernel::general::{GeneralBatch, Rounded};
 use bfsp_core::kernel::{Simd, evaluator};
-use bfsp_core::line::{Instance, Job, Time};
+use bfsp_core::line::{
+    Description, Instance, Job, Objective, TIE_WEIGHT, Time, Timetable, Window, Workload,
+};
 use bfsp_core::rng::Rng;
 use proptest::prelude::*;
 
@@ -18,7 +22,117 @@ fn without(sequence: &[Job], jobs: &[Job]) -> Vec<Job> {
 }
 
 fn even_guide(instance: &Instance) -> Guide {
-    Guide { weights: vec![1.0; instance.machines()], prices: vec![0.0; instance.jobs()] }
+    let (all, prices) = (instance.all_jobs(), vec![0.0; instance.jobs()]);
+    let outlook = || Outlook::new(instance, &Forecast::of(instance, &all, 1.0), &prices);
+    Guide {
+        weights: vec![1.0; instance.machines()],
+        outlook: instance.objective().is_sum().then(outlook),
+        goal: instance.cost(&all).makespan,
+        margin: 1.0,
+        prices,
+    }
+}
+
+/// Small numbers, which no kernel rounds, and half the time a window.
+fn small_line(jobs: usize, machines: usize, rng: &mut Rng) -> Instance {
+    let whole = description_of(jobs + 4, machines, 30, rng).instance().unwrap();
+    let part = [0..jobs, 2..jobs + 2, 4..jobs + 4][rng.below(3)].clone();
+    Window::new(&whole, whole.all_jobs(), part).instance
+}
+
+/// Every lane keeps its jobs and knows its cost, and every SIMD level does the same.
+fn check_batch<B: Batch>(instance: &Instance, seed: u64, make: impl Fn(Simd) -> B) {
+    let (len, is_sum) = (instance.jobs(), instance.objective().is_sum());
+    let lightest = instance
+        .all_jobs()
+        .iter()
+        .map(|&job| instance.terms(job).weight)
+        .filter(|&weight| weight > 0)
+        .min();
+    let tie = if is_sum { TIE_WEIGHT * lightest.unwrap_or(1) as f64 } else { 0.0 };
+    let ends = Simd::available().into_iter().map(|simd| {
+        let (mut batch, rng) = (make(simd), &mut Rng::new(seed));
+        let mut kept: Vec<_> = (0..B::LANES).map(|_| shuffled(instance, rng)).collect();
+        batch.load(&kept, rng);
+        for count in (1..=MOST_RUINED.min(len)).chain([1]) {
+            let positions = from_fn(|_| {
+                let order = shuffled(instance, rng);
+                from_fn(|index| order[index % len] as u16)
+            });
+            let preference =
+                Preference { idle_weight: 0.4, noise: if count == 1 { 0.0 } else { 5.0 } };
+            let costs = batch.rebuild(&Ruin { count, positions }, preference);
+            let lanes = rng.bits() as u32;
+            batch.keep(lanes);
+            for (lane, sequence) in kept.iter_mut().enumerate() {
+                let before = sequence.clone();
+                let out: Vec<_> =
+                    positions[lane][..count].iter().map(|&at| before[usize::from(at)]).collect();
+                *sequence = (0..len).map(|at| batch.job(lane, at)).collect();
+                if lanes >> lane & 1 == 0 {
+                    assert_eq!(*sequence, before);
+                    continue;
+                }
+                instance.check(sequence).unwrap();
+                assert_eq!(without(sequence, &out), without(&before, &out));
+                let cost = instance.cost(sequence);
+                let expected = batch.scale() * (cost.value as f64 + tie * cost.makespan as f64);
+                assert!(
+                    (costs[lane] - expected).abs() <= 1e-6 * expected,
+                    "{} is not {expected}",
+                    costs[lane]
+                );
+                if count == 1 && !is_sum && !instance.has_skips() {
+                    assert_eq!(cost, best_insertion(instance, &without(&before, &out), &out).1);
+                }
+            }
+        }
+        kept
+    });
+    let ends: Vec<_> = ends.collect();
+    assert!(ends.iter().all(|end| *end == ends[0]));
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn a_batch_of_any_line_rebuilds_each_lane(jobs in 1..20usize, machines in 1..11usize, seed: u64) {
+        let instance = small_line(jobs, machines, &mut Rng::new(seed));
+        // A line that first waits for a release is priced from there.
+        prop_assume!(instance.all_jobs().iter().any(|&job| instance.terms(job).release == 0));
+        let rounded = Rounded::new(&instance, instance.horizon(), &Workload::of(&instance, &instance.all_jobs()));
+        check_batch(&instance, seed, |simd| GeneralBatch::new(&instance, &rounded, simd));
+    }
+
+    #[test]
+    fn a_beam_of_one_on_any_line_adds_the_job_that_loses_least_time(jobs in 1..40usize, machines in 1..6usize, seed: u64) {
+        let rng = &mut Rng::new(seed);
+        let mut line = description_of(jobs, machines, 30, rng);
+        line.objective = Objective::Makespan;
+        let instance = line.instance().unwrap();
+        prop_assume!(!two_ended::suits(&instance));
+        let (found, _) = beam(&instance, &even_guide(&instance), 1, Simd::best(), &Budget::unlimited());
+        for length in 0..jobs {
+            let lost = |&job: &Job| {
+                let timetable = Timetable::of(&instance, &[&found.sequence[..length], &[job]].concat());
+                let cells = timetable.leaves(1).iter().zip(instance.job(job)).zip(instance.stages());
+                cells.map(|((left, time), stage)| (left - time) as f64 / stage.places as f64).sum::<f64>()
+            };
+            let least = found.sequence[length..].iter().map(lost).fold(f64::MAX, f64::min);
+            prop_assert!(lost(&found.sequence[length]) <= least + 0.01 + 1e-4 * least);
+        }
+    }
+
+    #[test]
+    fn a_wide_beam_from_both_ends_finds_the_optimum(jobs in 1..5usize, machines in 2..6usize, seed: u64) {
+        let rng = &mut Rng::new(seed);
+        let times = (0..jobs * machines).map(|_| rng.below(30) as Time).collect();
+        let line = Description { machines, times, buffers: vec![jobs; machines - 1], ..Description::default() };
+        let instance = line.instance().unwrap();
+        let (found, _) = beam(&instance, &even_guide(&instance), 500, Simd::best(), &Budget::unlimited());
+        prop_assert_eq!(found.cost, brute_force(&instance));
+    }
 }
 
 proptest! {
@@ -55,46 +169,13 @@ proptest! {
     }
 
     #[test]
-    fn a_batch_rebuilds_each_lane((instance, seed) in cases(job_counts(), machine_counts())) {
-        let (instance, _) = instance.rescaled(HORIZON);
-        let len = instance.jobs();
-        let ends = Simd::available().into_iter().map(|simd| {
-            let (mut batch, rng) = (Batch::new(&instance, simd), &mut Rng::new(seed));
-            let mut kept: [_; SIZE] = from_fn(|_| shuffled(&instance, rng));
-            batch.load(&kept, rng);
-            for count in (1..=MOST_RUINED.min(len)).chain([1]) {
-                let positions = from_fn(|_| {
-                    let order = shuffled(&instance, rng);
-                    from_fn(|index| order[index % len] as u16)
-                });
-                let preference = Preference { idle_weight: 0.4, noise: if count == 1 { 0 } else { 50 } };
-                let makespans = batch.rebuild(&Ruin { count, positions }, preference);
-                let lanes = rng.bits() as u32;
-                batch.keep(lanes);
-                for (lane, sequence) in kept.iter_mut().enumerate() {
-                    let before = sequence.clone();
-                    let out: Vec<_> = positions[lane][..count].iter().map(|&at| before[usize::from(at)]).collect();
-                    *sequence = (0..len).map(|at| batch.job(lane, at)).collect();
-                    if count == 1 {
-                        assert_eq!(Time::from(makespans[lane]), best_insertion(&instance, &without(&before, &out), &out).1.makespan);
-                    }
-                    if lanes >> lane & 1 == 0 {
-                        assert_eq!(*sequence, before);
-                    } else {
-                        instance.check(sequence).unwrap();
-                        assert_eq!(without(sequence, &out), without(&before, &out));
-                        assert_eq!(instance.cost(sequence).makespan, makespans[lane].into());
-                    }
-                }
-            }
-            kept
-        });
-        let ends: Vec<_> = ends.collect();
-        prop_assert!(ends.iter().all(|end| *end == ends[0]));
+    fn a_plain_batch_rebuilds_each_lane((instance, seed) in cases(job_counts(), machine_counts())) {
+        let (instance, _) = instance.rescaled(i16::MAX as Time);
+        check_batch(&instance, seed, |simd| PlainBatch::new(&instance, simd));
     }
 
     #[test]
-    fn a_beam_is_the_same_on_every_level((instance, seed) in cases(prop_oneof![job_counts(), Just(140)], machine_counts())) {
+    fn a_beam_is_the_same_on_every_level((instance, seed) in prop_oneof![cases(prop_oneof![job_counts(), Just(140)], machine_counts()), line_cases(2, job_counts(), machine_counts())]) {
         let width = [1, 7, 60][seed as usize % 3];
         let build = |simd| beam(&instance, &even_guide(&instance), width, simd, &Budget::unlimited());
         let first = build(Simd::best());

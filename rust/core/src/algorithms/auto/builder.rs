@@ -2,20 +2,24 @@
 //!
 //! A beam chooses well while many jobs are left, and badly at its end. So each beam keeps the first
 //! jobs of one that ran the other way as its own last, and its poor part falls inside the
-//! sequence, where it costs least.
+//! sequence, where it costs least. Sums and releases have no mirror image, and go forwards only;
+//! and a beam from both ends needs none.
 
 use super::prices::Prices;
-use crate::construct::beam::{Guide, beam};
+use super::weightings::Weightings;
+use crate::construct::beam::{Forecast, Guide, Outlook, beam, two_ended};
 use crate::line::Window;
-use crate::line::{Instance, Job, Solution};
+use crate::line::{Instance, Job, Solution, Workload};
 use crate::rng::Rng;
 use crate::run::Run;
 use crate::timer::Timer;
 
 /// The most jobs that a beam takes over as its ending.
 const MAX_ENDING: usize = 30;
-/// The first machine's weight is above the mean by this times the root of the number of machines.
-const SLOPE: f64 = 0.035;
+/// A job that ends within this many paces of its due date counts as partly late.
+const LATE_MARGIN: f64 = 3.0;
+/// The usual margin of a beam from both ends, in spreads.
+const IDLE_MARGIN: f64 = 0.15;
 
 /// What a round of beams is for.
 #[derive(Clone, Copy, PartialEq)]
@@ -28,14 +32,40 @@ pub enum Purpose {
 /// One direction of construction. Its sequences are in the order of its own instance.
 struct Side {
     instance: Instance,
-    weights: Vec<f64>,
+    weightings: Weightings,
     prices: Prices,
+    /// For a sum.
+    forecast: Option<Forecast>,
     /// The last sequence built the other way, whose ending is therefore good.
     opposite: Vec<Job>,
 }
 
+impl Side {
+    fn new(instance: Instance, good: &[Job]) -> Self {
+        let workload = Workload::of(&instance, good);
+        let is_sum = instance.objective().is_sum();
+        Self {
+            prices: Prices::new(&instance, &workload),
+            forecast: is_sum.then(|| Forecast::of(&instance, good, LATE_MARGIN * workload.pace)),
+            opposite: Vec::new(),
+            weightings: Weightings::only(workload),
+            instance,
+        }
+    }
+
+    /// Moves the forecast towards a sequence of all the jobs.
+    fn expect(&mut self, sequence: &[Job]) {
+        if let Some(forecast) = &mut self.forecast {
+            let margin = LATE_MARGIN * self.weightings.best().pace;
+            forecast.approach(&Forecast::of(&self.instance, sequence, margin));
+        }
+    }
+}
+
 struct Task {
     side: usize,
+    /// Which weighting is on trial.
+    trial: Option<usize>,
     window: Window,
     guide: Guide,
     built: Option<(Solution, u64)>,
@@ -43,24 +73,35 @@ struct Task {
 
 pub struct Builder<'a> {
     run: Run<'a>,
-    sides: [Side; 2],
+    sides: Vec<Side>,
     rng: Rng,
     beams: usize,
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(run: Run<'a>, rng: Rng) -> Self {
-        let side = |instance: Instance| Side {
-            weights: weights(&instance),
-            prices: Prices::new(&instance),
-            opposite: Vec::new(),
-            instance,
-        };
-        Self {
-            run,
-            sides: [run.instance.clone(), run.instance.mirrored()].map(side),
-            rng,
-            beams: 0,
+    /// Measures the line by a good sequence.
+    pub fn new(run: Run<'a>, good: &[Job], rng: Rng) -> Self {
+        let instance = run.instance;
+        let mut sides = vec![Side::new(instance.clone(), good)];
+        if !(instance.objective().is_sum() || instance.has_releases() || two_ended::suits(instance))
+        {
+            let reversed: Vec<_> = good.iter().rev().copied().collect();
+            sides.push(Side::new(instance.mirrored(), &reversed));
+        }
+        Self { run, sides, rng, beams: 0 }
+    }
+
+    /// Measures the line again, by a better sequence than before.
+    pub fn adapt(&mut self, good: &[Job], timer: &mut Timer) {
+        let instance = self.run.instance;
+        if instance.is_plain() || two_ended::suits(instance) {
+            return;
+        }
+        let mut good = good.to_vec();
+        for side in &mut self.sides {
+            side.weightings = Weightings::probed(&side.instance, &good, timer);
+            side.expect(&good);
+            good.reverse();
         }
     }
 
@@ -71,15 +112,23 @@ impl<'a> Builder<'a> {
             task.built = Some(beam(&task.window.instance, &task.guide, width, simd, budget));
         });
         let (mut solutions, mut all_work) = (Vec::new(), 0);
-        for Task { side, window, built, .. } in tasks {
+        for Task { side, trial, window, guide, built } in tasks {
             let Some((part, work)) = built else { continue };
-            let mut solution = window.expand_solution(&part);
+            let mut sequence = window.expand(&part.sequence);
             if purpose == Purpose::Learn {
-                self.sides[side].prices.learn(&solution.sequence[..part.sequence.len()]);
+                let targets = guide.outlook.as_ref().map(|outlook| &outlook.targets[..]);
+                self.sides[side].prices.learn(&sequence[..part.sequence.len()], targets);
             }
-            self.sides[1 - side].opposite = solution.sequence.iter().rev().copied().collect();
+            self.sides[side].expect(&sequence);
+            if let Some(other) = self.sides.get_mut(1 - side) {
+                other.opposite = sequence.iter().rev().copied().collect();
+            }
             if side == 1 {
-                solution.sequence.reverse();
+                sequence.reverse();
+            }
+            let solution = Solution::new(self.run.instance, sequence);
+            if let Some(trial) = trial {
+                self.sides[side].weightings.record(trial, solution.cost);
             }
             timer.offer(&solution);
             solutions.push(solution);
@@ -91,7 +140,9 @@ impl<'a> Builder<'a> {
 
     fn task(&mut self, purpose: Purpose) -> Task {
         let jobs = self.run.instance.jobs();
-        let (index, side) = (self.beams % 2, &self.sides[self.beams % 2]);
+        let index = self.beams % self.sides.len();
+        let side = &mut self.sides[index];
+        let (trial, workload) = side.weightings.next(purpose == Purpose::Learn);
         self.beams += 1;
         let window = if side.opposite.is_empty() {
             Window::new(&side.instance, side.instance.all_jobs(), 0..jobs)
@@ -100,25 +151,28 @@ impl<'a> Builder<'a> {
             Window::new(&side.instance, side.opposite.clone(), 0..jobs - ending)
         };
         let prices = side.prices.of(window.jobs(), purpose == Purpose::Learn, &mut self.rng);
+        let outlook = side.forecast.as_ref().map(|forecast| {
+            let mean = prices.iter().sum::<f64>() / jobs as f64;
+            let delays = workload.delays().zip(&prices).map(|(delay, price)| delay + price - mean);
+            Outlook::new(&window.instance, forecast, &delays.collect::<Vec<_>>())
+        });
+        // No one margin suits all lines, and different ones give different sequences.
+        let margin = match two_ended::suits(&side.instance) {
+            true => IDLE_MARGIN * workload.spread * libm::exp(1.5 * self.rng.signed()),
+            false => 0.0,
+        };
         Task {
             side: index,
+            trial,
             window,
-            guide: Guide { weights: side.weights.clone(), prices },
+            guide: Guide {
+                weights: workload.weights.clone(),
+                prices,
+                outlook,
+                goal: self.run.budget.cost().makespan.saturating_sub(1),
+                margin,
+            },
             built: None,
         }
     }
-}
-
-/// Time lost early in the line counts for more, as it has longer to hold up later jobs; and time
-/// lost on a machine with much less work than the busiest hardly counts.
-fn weights(instance: &Instance) -> Vec<f64> {
-    let (loads, spread) = (instance.loads(), instance.spread().max(f64::MIN_POSITIVE));
-    let (machines, heaviest) = (loads.len() as f64, loads.iter().copied().fold(0.0, f64::max));
-    let slope = (SLOPE * machines.sqrt()).min(0.4);
-    let weight = |(machine, load): (usize, &f64)| {
-        let slack = (heaviest - load) / spread;
-        (1.0 + slope * (1.0 - (2 * machine + 1) as f64 / machines))
-            / (1.0 + 2.0 * (slack * slack) * (slack * slack))
-    };
-    loads.iter().enumerate().map(weight).collect()
 }

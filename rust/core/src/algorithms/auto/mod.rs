@@ -7,13 +7,15 @@
 mod builder;
 mod prices;
 mod refine;
+mod weightings;
 
 use builder::{Builder, Purpose};
 use refine::refine;
 
+use crate::construct::dispatch::dispatch_orders;
 use crate::construct::neh::{longest_first, neh};
 use crate::construct::{beam, two_machines};
-use crate::line::Solution;
+use crate::line::{Instance, Objective, Solution, Workload};
 use crate::rng::Rng;
 use crate::run::Run;
 use crate::timer::Timer;
@@ -24,17 +26,45 @@ const FEW_JOBS: usize = 7;
 const EPOCH_GROWTH: f64 = 16.0;
 /// An epoch has time for at least this many beams of width 1.
 const SHORTEST_EPOCH: f64 = 500.0;
-/// In each epoch: the narrow beams that correct the prices, their share of the time for beams,
-/// and the wide beams after them.
+/// The narrow beams that correct the prices in each epoch.
 const PRICE_UPDATES: f64 = 200.0;
-const LEARNING_SHARE: f64 = 0.3;
-const WIDE_BEAMS: f64 = 20.0;
 /// Beams that are this far behind the best makespan lose a third of their time.
 const FAR_BEHIND: f64 = 0.02;
 /// A beam narrower than this spends its time on overheads.
 const NARROWEST: usize = 4;
 /// The most wide beams whose sequences go on to the memetic search.
 const MAX_SEEDS: usize = 256;
+
+/// How an epoch uses beams.
+struct BeamPlan {
+    /// Of the epoch's time; and of that, the share for the narrow beams that correct the prices.
+    share: f64,
+    learning: f64,
+    /// A forecast takes so many to settle, however long the sequence is.
+    least_updates: f64,
+    wide_beams: f64,
+}
+
+impl BeamPlan {
+    fn of(instance: &Instance) -> Self {
+        let jobs = instance.jobs() as f64;
+        if instance.is_plain() {
+            return Self {
+                share: (jobs / 250.0).clamp(0.1, 0.85),
+                learning: 0.3,
+                least_updates: 0.0,
+                wide_beams: 20.0,
+            };
+        }
+        let share = match instance.objective() {
+            Objective::Flowtime => (jobs / 100.0).clamp(0.3, 0.85),
+            _ => (jobs / 250.0).clamp(0.25, 0.8),
+        };
+        let learning = if beam::two_ended::suits(instance) { 0.02 } else { 0.12 };
+        let least_updates = if instance.objective().is_sum() { 25.0 } else { 0.0 };
+        Self { share, learning, least_updates, wide_beams: 5.0 }
+    }
+}
 
 pub fn search(run: Run, memory: usize) {
     let mut auto = Auto::new(run, memory);
@@ -73,7 +103,9 @@ impl<'a> Auto<'a> {
             timer.offer(&optimum);
         }
         let mut rng = Rng::new(run.seed);
-        let builder = Builder::new(run, rng.split());
+        dispatch_orders(instance).for_each(|order| timer.offer(&Solution::new(instance, order)));
+        let good = budget.best().map_or_else(|| instance.all_jobs(), |best| best.sequence);
+        let builder = Builder::new(run, &good, rng.split());
         let mut auto = Self {
             run,
             memory,
@@ -84,12 +116,22 @@ impl<'a> Auto<'a> {
             shortest_epoch: 0.0,
             beams_behind: 0.0,
         };
-        if instance.is_plain() && auto.timer.before(f64::MAX) {
+        if auto.timer.before(f64::MAX) {
             auto.build(1, Purpose::Learn);
+        }
+        if !instance.is_plain() && auto.timer.before(f64::MAX) {
+            // Changeovers and late jobs are now nearer to those of a good sequence.
+            auto.builder = Builder::new(
+                run,
+                &budget.best().map_or(good, |best| best.sequence),
+                auto.rng.split(),
+            );
         }
         // On a few kinds of line, such as one with a strong bottleneck, NEH beats a narrow beam.
         let neh_work = (instance.jobs() * instance.times().len()) as u64;
-        if auto.timer.before(auto.timer.end() - 10.0 * auto.timer.seconds(neh_work as f64)) {
+        if instance.is_plain()
+            && auto.timer.before(auto.timer.end() - 10.0 * auto.timer.seconds(neh_work as f64))
+        {
             auto.timer.offer(&neh(&mut *run.evaluator(), &longest_first(instance), budget));
             auto.timer.charge(neh_work);
         }
@@ -128,26 +170,25 @@ impl<'a> Auto<'a> {
 
     fn epoch(&mut self, deadline: f64) {
         let Run { instance, budget, team, .. } = self.run;
-        if !instance.is_plain() {
-            let mut held = self.run.evaluator();
-            held.load(&budget.best().unwrap().sequence);
-            crate::improve::operators::descend(&mut *held, budget);
-            self.timer.offer(&held.solution());
-            return self.timer.charge(1_000_000);
-        }
         let (start, jobs, threads) = (self.timer.now(), instance.jobs() as f64, team.size() as f64);
         // Beams win on many jobs, unless the last epoch showed that they don't on this line.
         let behind = self.beams_behind / FAR_BEHIND;
         let trust = 0.3 + 0.7 / (1.0 + behind * behind);
-        let for_beams = (deadline - start) * (jobs / 250.0).clamp(0.1, 0.85) * trust;
+        let BeamPlan { share, learning, least_updates, wide_beams } = BeamPlan::of(instance);
+        let for_beams = (deadline - start) * share * trust;
 
-        let (learned, mut rounds) = (start + LEARNING_SHARE * for_beams, PRICE_UPDATES / threads);
+        if let Some(best) = budget.best() {
+            self.builder.adapt(&best.sequence, &mut self.timer);
+        }
+        let needed = least_updates * NARROWEST as f64 * self.seconds_per_width / threads;
+        let for_learning = (learning * for_beams).max(needed.min(for_beams / 2.0));
+        let (learned, mut rounds) = (start + for_learning, PRICE_UPDATES / threads);
         while self.timer.before(learned) {
             self.build(self.width_for(learned, rounds.max(4.0)).max(NARROWEST), Purpose::Learn);
             rounds -= 1.0;
         }
         let (built, mut seeds) = (start + for_beams, Vec::new());
-        let mut rounds = (WIDE_BEAMS / threads).ceil();
+        let mut rounds = (wide_beams / threads).ceil();
         while self.timer.before(built - self.seconds_per_width) {
             let width = self.width_for(built, rounds.max(1.0));
             rounds -= 1.0;
@@ -159,7 +200,7 @@ impl<'a> Auto<'a> {
             seeds.truncate(MAX_SEEDS);
         }
 
-        let best_beam = seeds.first().map(|seed| seed.cost);
+        let best_beam = seeds.first().cloned();
         refine(
             Run { seed: self.rng.bits(), ..self.run },
             seeds,
@@ -167,8 +208,10 @@ impl<'a> Auto<'a> {
             deadline,
             &mut self.timer,
         );
-        if let Some(cost) = best_beam.filter(|_| self.timer.before(f64::MAX)) {
-            let scale = (jobs * instance.spread()).max(1.0);
+        if let Some(best_beam) = best_beam.filter(|_| self.timer.before(f64::MAX)) {
+            let workload = Workload::of(instance, &best_beam.sequence);
+            let urgency = if instance.objective().is_sum() { workload.urgency } else { 1.0 };
+            let (cost, scale) = (best_beam.cost, (jobs * workload.spread * urgency).max(1.0));
             self.beams_behind = (cost.value - budget.cost().value) as f64 / scale;
         }
     }
@@ -187,6 +230,6 @@ impl<'a> Auto<'a> {
 
     fn widest(&self) -> usize {
         let Run { instance, team, .. } = self.run;
-        beam::widest(instance.jobs(), instance.machines(), self.memory / team.size())
+        beam::widest(instance, self.memory / team.size())
     }
 }

@@ -1,17 +1,13 @@
 //! The memetic search, on the whole sequence or, if that is too long for the time, on windows of it.
 
-use crate::improve::evolution::{evolve, insertion_work};
-use crate::kernel::blocking::batch::Batch;
-use crate::line::Window;
-use crate::line::{Instance, Solution};
+use crate::improve::evolution::{evolve, insertion_work, most_jobs};
+use crate::line::{Instance, Solution, Window};
 use crate::rng::Rng;
 use crate::run::Run;
 use crate::timer::Timer;
 
 const MIN_WINDOW: usize = 12;
 const MAX_WINDOW: usize = 600;
-/// A larger batch is too far out of the cache.
-const MAX_BATCH_BYTES: usize = 3_500_000;
 /// A window needs time to take each of its jobs out and put it back this often.
 const VISITS: f64 = 15.0;
 
@@ -36,26 +32,36 @@ pub fn refine(run: Run, mut seeds: Vec<Solution>, memory: usize, deadline: f64, 
         .map(|index| (index * size).saturating_sub(shift).min(instance.jobs() - size))
         .collect();
     rng.shuffle(&mut starts);
+    let pricing = if instance.is_plain() { 2 } else { 15 } * instance.times().len() as u64;
     for (done, &start) in starts.iter().enumerate() {
         let Some(best) = budget.best().filter(|_| timer.before(deadline)) else { return };
         let window = Window::new(instance, best.sequence, start..start + size);
-        timer.charge(2 * instance.times().len() as u64);
+        timer.charge(pricing);
         let part = &window.instance;
         let until = timer.now() + (deadline - timer.now()) / (starts.len() - done) as f64;
-        let mut found = |timer: &Timer, best: &Solution| {
-            if best.cost.plus(window.offset) < budget.cost() {
-                timer.offer(&window.expand_solution(best));
+        let seed = Solution::new(part, part.all_jobs());
+        // A window's tail may be an estimate, so the whole line has the last word. That takes time.
+        let pause = if instance.is_plain() { 0.0 } else { timer.seconds(5.0 * pricing as f64) };
+        let (mut tried, mut tried_at) = (seed.cost, timer.now());
+        let mut try_whole = |timer: &Timer, best: &Solution, pause: f64| {
+            if best.cost < tried && timer.now() >= tried_at + pause {
+                timer.offer(&Solution::new(instance, window.expand(&best.sequence)));
+                (tried, tried_at) = (best.cost, timer.now());
             }
         };
         let run = Run { instance: part, seed: rng.bits(), ..run };
-        evolve(run, &[Solution::new(part, part.all_jobs())], until, timer, &mut found);
+        let mut last = seed.clone();
+        evolve(run, &[seed], until, timer, &mut |timer, best| {
+            last.clone_from(best);
+            try_whole(timer, best, pause);
+        });
+        try_whole(timer, &last, 0.0);
     }
 }
 
 fn window_size(instance: &Instance, seconds: f64, memory: usize, timer: &Timer) -> usize {
     let jobs = instance.jobs();
-    let fits = (memory.min(MAX_BATCH_BYTES) / Batch::bytes(0, instance.machines()))
-        .clamp(MIN_WINDOW, MAX_WINDOW);
+    let fits = most_jobs(instance, memory).clamp(MIN_WINDOW, MAX_WINDOW);
     // An insertion costs in proportion to the window, and the visits to all windows to the jobs.
     let affordable = (seconds / timer.seconds(VISITS * insertion_work(instance) as f64)) as usize;
     if jobs <= fits && jobs <= (2 * affordable).max(5 * MIN_WINDOW) {

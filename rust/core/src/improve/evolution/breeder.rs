@@ -1,61 +1,78 @@
 //! One thread's part of a generation: a batch of children, bred and then improved side by side.
 
-use std::array::from_fn;
-
-use super::crossover::{assemble, random_run, transplant};
+use super::crossover::Crossover;
 use super::population::Member;
 use super::ruin;
 use crate::budget::Budget;
-use crate::kernel::blocking::batch::{Batch, HORIZON, MOST_RUINED, Preference, Ruin, SIZE};
-use crate::kernel::{Evaluator, Simd, evaluator};
-use crate::line::{Instance, Job, Solution};
+use crate::kernel::MAX_LANES;
+use crate::kernel::batch::{Batch, MOST_RUINED, Preference, Ruin};
+use crate::line::{Instance, Job, Objective, Solution, TIE_WEIGHT, Workload};
 use crate::rng::Rng;
+use crate::run::Run;
 
 /// The annealing's temperature and the noise in choosing a place, in spreads of the instance.
 const TEMPERATURE: f64 = 0.06;
 const NOISE: f64 = 0.04;
-const IDLE_WEIGHT: f64 = 0.5;
-/// The share of the children that come from edge assembly; the others get a transplant.
-const EDGE_ASSEMBLY: f64 = 0.75;
 
-pub struct Breeder<'a> {
-    instance: &'a Instance,
-    budget: &'a Budget,
-    batch: Batch,
-    evaluator: Box<dyn Evaluator + 'a>,
-    rng: Rng,
-    /// In the batch's units, as are the makespans here.
+#[derive(Clone, Copy)]
+pub struct Annealing {
+    /// In the instance's units of cost.
     temperature: f64,
     preference: Preference,
-    current: [u16; SIZE],
-    least: [u16; SIZE],
+    /// The chance that the jobs taken out lie in runs.
+    runs: f64,
+}
+
+impl Annealing {
+    pub fn new(instance: &Instance, workload: &Workload) -> Self {
+        let (urgency, idle_weight, runs) = match instance.objective() {
+            Objective::Makespan if instance.is_plain() => (1.0, 0.5, 0.7),
+            Objective::Makespan => (1.25, 0.25, 0.7),
+            Objective::Flowtime => (workload.urgency, 0.1, 0.6),
+            Objective::Tardiness => (workload.urgency, 0.1, 0.35),
+        };
+        Self {
+            temperature: TEMPERATURE * workload.spread * urgency.max(TIE_WEIGHT),
+            preference: Preference { idle_weight, noise: NOISE * workload.spread },
+            runs,
+        }
+    }
+}
+
+pub struct Breeder<'a, B, C> {
+    instance: &'a Instance,
+    budget: &'a Budget,
+    batch: B,
+    crossover: C,
+    rng: Rng,
+    /// Its temperature is in the batch's units, as are the costs here.
+    annealing: Annealing,
+    current: [f64; MAX_LANES],
+    least: [f64; MAX_LANES],
     /// Each lane's best sequence so far.
-    sequences: [Vec<Job>; SIZE],
+    sequences: Vec<Vec<Job>>,
+    insertion_work: u64,
     pub children: Vec<Solution>,
     /// In steps, since it was last taken.
     pub work: u64,
 }
 
-/// The work of putting one job back, in steps.
-pub fn insertion_work(instance: &Instance) -> u64 {
-    (8 * (instance.jobs() + 4) * (instance.machines() + 2)) as u64
-}
-
-impl<'a> Breeder<'a> {
-    pub fn new(instance: &'a Instance, simd: Simd, budget: &'a Budget, rng: Rng) -> Self {
-        let (rounded, factor) = instance.rescaled(HORIZON);
-        let spread = instance.spread() * factor;
+impl<'a, B: Batch, C: Crossover> Breeder<'a, B, C> {
+    pub fn new(run: Run<'a>, (batch, crossover): (B, C), annealing: Annealing, rng: Rng) -> Self {
         Self {
-            instance,
-            budget,
-            batch: Batch::new(&rounded, simd),
-            evaluator: evaluator(instance, simd),
+            instance: run.instance,
+            budget: run.budget,
+            annealing: Annealing {
+                temperature: annealing.temperature * batch.scale(),
+                ..annealing
+            },
+            batch,
+            crossover,
             rng,
-            temperature: TEMPERATURE * spread,
-            preference: Preference { idle_weight: IDLE_WEIGHT, noise: (NOISE * spread) as u16 + 1 },
-            current: [0; SIZE],
-            least: [0; SIZE],
-            sequences: from_fn(|_| instance.all_jobs()),
+            current: [0.0; MAX_LANES],
+            least: [0.0; MAX_LANES],
+            sequences: vec![run.instance.all_jobs(); B::LANES],
+            insertion_work: super::insertion_work(run.instance),
             children: Vec::new(),
             work: 0,
         }
@@ -70,30 +87,24 @@ impl<'a> Breeder<'a> {
     /// Children that are copies of these sequences.
     pub fn adopt(&mut self, seeds: &[Solution], rounds: usize) {
         let first = self.rng.below(seeds.len());
-        self.sequences = from_fn(|lane| seeds[(first + lane) % seeds.len()].sequence.clone());
+        for (lane, sequence) in self.sequences.iter_mut().enumerate() {
+            sequence.clone_from(&seeds[(first + lane) % seeds.len()].sequence);
+        }
         self.raise(&[], rounds);
     }
 
     /// Children of random pairs of `parents`, of which there are at least two.
     pub fn breed(&mut self, parents: &[Member], rounds: usize) {
-        let Self { instance, evaluator, rng, .. } = self;
-        let (len, machines) = (instance.jobs(), instance.machines());
-        let mut hosts = Vec::with_capacity(SIZE);
+        let Self { crossover, rng, .. } = self;
+        let mut hosts = Vec::with_capacity(B::LANES);
         for sequence in &mut self.sequences {
             let first = rng.below(parents.len());
             let second = (first + 1 + rng.below(parents.len() - 1)) % parents.len();
             let (host, donor) = (&parents[first], &parents[second]);
             hosts.push(host);
-            let tried;
-            (*sequence, tried) = if rng.chance(EDGE_ASSEMBLY) {
-                assemble(host, donor, &mut **evaluator, rng)
-            } else {
-                let run = random_run(len, 2 + rng.below(len / 2), rng);
-                let run = &donor.solution.sequence[run];
-                (transplant(&host.solution.sequence, run, &mut **evaluator), run.len())
-            };
-            self.work +=
-                (2 * tried * (len / SIZE + 1) * (machines + 4) + 4 * len * (machines + 15)) as u64;
+            let work;
+            (*sequence, work) = crossover.child(host, donor, rng);
+            self.work += work;
         }
         self.raise(&hosts, rounds);
     }
@@ -101,36 +112,38 @@ impl<'a> Breeder<'a> {
     /// Anneals the sequences, and collects each lane's best.
     fn raise(&mut self, hosts: &[&Member], rounds: usize) {
         self.batch.load(&self.sequences, &mut self.rng);
-        (self.current, self.least) = ([u16::MAX; SIZE], [u16::MAX; SIZE]);
-        // Putting one job back never makes a sequence worse, and tells its makespan.
-        self.rebuild(&Ruin { count: 1, positions: [[0; MOST_RUINED]; SIZE] });
+        (self.current, self.least) = ([f64::INFINITY; MAX_LANES], [f64::INFINITY; MAX_LANES]);
+        // Putting one job back hardly ever makes a sequence worse, and tells its cost.
+        self.rebuild(&Ruin { count: 1, positions: [[0; MOST_RUINED]; MAX_LANES] });
         for _ in (0..rounds).take_while(|_| !self.budget.exhausted()) {
-            let ruin = ruin::choose(&self.batch, hosts, &mut self.rng);
+            let ruin = ruin::choose(&self.batch, hosts, self.annealing.runs, &mut self.rng);
             self.rebuild(&ruin);
         }
-        self.work += 15 * insertion_work(self.instance);
+        self.work += 15 * self.insertion_work;
         let children =
             self.sequences.iter().map(|sequence| Solution::new(self.instance, sequence.clone()));
         self.children.extend(children);
     }
 
     fn rebuild(&mut self, ruin: &Ruin) {
-        let trials = self.batch.rebuild(ruin, self.preference);
-        self.work += ruin.count as u64 * insertion_work(self.instance) + 4000;
+        let Annealing { temperature, preference, .. } = self.annealing;
+        let trials = self.batch.rebuild(ruin, preference);
+        self.work += ruin.count as u64 * self.insertion_work + 4000;
         let mut accepted = 0;
-        for (lane, (&trial, current)) in trials.iter().zip(&mut self.current).enumerate() {
-            let loss = f64::from(trial) - f64::from(*current);
+        for (lane, (&trial, current)) in
+            trials[..B::LANES].iter().zip(&mut self.current).enumerate()
+        {
+            let loss = trial - *current;
             // libm gives the same bits on every platform.
             if loss <= 0.0
-                || loss < 10.0 * self.temperature
-                    && self.rng.chance(libm::exp(-loss / self.temperature))
+                || loss < 10.0 * temperature && self.rng.chance(libm::exp(-loss / temperature))
             {
                 *current = trial;
                 accepted |= 1 << lane;
             }
         }
         self.batch.keep(accepted);
-        for (lane, (&trial, least)) in trials.iter().zip(&mut self.least).enumerate() {
+        for (lane, (&trial, least)) in trials[..B::LANES].iter().zip(&mut self.least).enumerate() {
             if trial < *least {
                 *least = trial;
                 for (position, job) in self.sequences[lane].iter_mut().enumerate() {

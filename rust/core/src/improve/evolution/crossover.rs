@@ -3,12 +3,14 @@
 use std::ops::Range;
 
 use super::population::Member;
-use crate::kernel::Evaluator;
+use crate::kernel::{Evaluator, MAX_LANES};
 use crate::line::Job;
 use crate::rng::Rng;
 
 /// The most places at which a loop is tried open.
 const CUTS: usize = 8;
+/// The share of the children that come from edge assembly; the others get a transplant.
+const EDGE_ASSEMBLY: f64 = 0.75;
 
 /// A run of `length` positions. It may be cut short by an end, so that the ends, which
 /// matter most, are chosen as often as the middle.
@@ -17,11 +19,71 @@ pub fn random_run(len: usize, length: usize, rng: &mut Rng) -> Range<usize> {
     end.saturating_sub(length)..end.min(len)
 }
 
+pub trait Crossover: Send {
+    /// A sequence that is mostly the host's, and the work that it took in steps.
+    fn child(&mut self, host: &Member, donor: &Member, rng: &mut Rng) -> (Vec<Job>, u64);
+}
+
+/// For a plain line, where neighbours matter most and a block can be tried everywhere at once.
+pub struct ByNeighbours<'a> {
+    pub evaluator: Box<dyn Evaluator + 'a>,
+    pub machines: usize,
+}
+
+impl Crossover for ByNeighbours<'_> {
+    fn child(&mut self, host: &Member, donor: &Member, rng: &mut Rng) -> (Vec<Job>, u64) {
+        let (len, machines, evaluator) =
+            (host.solution.sequence.len(), self.machines, &mut *self.evaluator);
+        let (child, tried) = if rng.chance(EDGE_ASSEMBLY) {
+            assemble(host, donor, evaluator, rng)
+        } else {
+            let run = &donor.solution.sequence[random_run(len, 2 + rng.below(len / 2), rng)];
+            (transplant(&host.solution.sequence, run, evaluator), run.len())
+        };
+        (
+            child,
+            (2 * tried * (len / MAX_LANES + 1) * (machines + 4) + 4 * len * (machines + 15)) as u64,
+        )
+    }
+}
+
+/// For any other line, where dates and buffers make a job's position matter too.
+pub struct ByPositions;
+
+impl Crossover for ByPositions {
+    fn child(&mut self, host: &Member, donor: &Member, rng: &mut Rng) -> (Vec<Job>, u64) {
+        let (host, donor) = (&host.solution.sequence, &donor.solution.sequence);
+        let run = random_run(host.len(), 2 + rng.below(2 * host.len() / 3), rng);
+        let cross = if rng.chance(0.5) { reorder } else { graft };
+        (cross(host, donor, run), 10 * host.len() as u64)
+    }
+}
+
+/// `host`, with the jobs of `run` in the donor's order.
+fn reorder(host: &[Job], donor: &[Job], run: Range<usize>) -> Vec<Job> {
+    let mut chosen = vec![false; host.len()];
+    host[run.clone()].iter().for_each(|&job| chosen[job as usize] = true);
+    let mut child = host.to_vec();
+    child.splice(run, donor.iter().copied().filter(|&job| chosen[job as usize]));
+    child
+}
+
+/// The donor's jobs at the positions of `run`, and the others around them in the host's order.
+fn graft(host: &[Job], donor: &[Job], run: Range<usize>) -> Vec<Job> {
+    let mut child = without(host, &donor[run.clone()]);
+    child.splice(run.start..run.start, donor[run].iter().copied());
+    child
+}
+
+fn without(sequence: &[Job], jobs: &[Job]) -> Vec<Job> {
+    let mut gone = vec![false; sequence.len()];
+    jobs.iter().for_each(|&job| gone[job as usize] = true);
+    sequence.iter().copied().filter(|&job| !gone[job as usize]).collect()
+}
+
 /// Takes the jobs of `run` out of `host`, and puts them back as a block where it fits best.
-pub fn transplant(host: &[Job], run: &[Job], evaluator: &mut dyn Evaluator) -> Vec<Job> {
-    let mut moved = vec![false; host.len()];
-    run.iter().for_each(|&job| moved[job as usize] = true);
-    let mut child: Vec<_> = host.iter().copied().filter(|&job| !moved[job as usize]).collect();
+fn transplant(host: &[Job], run: &[Job], evaluator: &mut dyn Evaluator) -> Vec<Job> {
+    let mut child = without(host, run);
     evaluator.load(&child);
     let (place, _) = evaluator.best_insertion(run);
     child.splice(place..place, run.iter().copied());
@@ -32,7 +94,7 @@ pub fn transplant(host: &[Job], run: &[Job], evaluator: &mut dyn Evaluator) -> V
 /// successors forces taking another, and so on round a cycle. The result may have loops that are
 /// cut off from the sequence; each is opened and put in where it fits best. Also returns how many
 /// jobs were tried in every place.
-pub fn assemble(
+fn assemble(
     host: &Member,
     donor: &Member,
     evaluator: &mut dyn Evaluator,

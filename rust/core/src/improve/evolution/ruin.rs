@@ -5,22 +5,23 @@
 
 use super::crossover::random_run;
 use super::population::Member;
-use crate::kernel::blocking::batch::{Batch, MOST_RUINED, Ruin, SIZE};
+use crate::kernel::MAX_LANES;
+use crate::kernel::batch::{Batch, MOST_RUINED, Ruin};
 use crate::rng::Rng;
 
-/// The chance that the jobs lie in runs, and that a run is laid over a seam.
-const RUNS: f64 = 0.7;
+/// The chance that a run is laid over a seam.
 const AT_SEAM: f64 = 0.9;
 /// How far a seam is looked for.
 const REACH: usize = 50;
 
-/// `hosts` has one for each lane, or none if the children have no parents.
-pub fn choose(batch: &Batch, hosts: &[&Member], rng: &mut Rng) -> Ruin {
+/// `hosts` has one for each lane, or none if the children have no parents. `runs` is the chance
+/// that the jobs lie in runs.
+pub fn choose<B: Batch>(batch: &B, hosts: &[&Member], runs: f64, rng: &mut Rng) -> Ruin {
     let len = batch.jobs();
     let count = rng.between(1, MOST_RUINED).min(len);
-    let lengths = run_lengths(count, rng);
-    let mut ruin = Ruin { count, positions: [[0; MOST_RUINED]; SIZE] };
-    for (lane, positions) in ruin.positions.iter_mut().enumerate() {
+    let lengths = run_lengths(count, runs, rng);
+    let mut ruin = Ruin { count, positions: [[0; MOST_RUINED]; MAX_LANES] };
+    for (lane, positions) in ruin.positions[..B::LANES].iter_mut().enumerate() {
         let mut taken = 0;
         for &length in &lengths {
             let mut position = match hosts.get(lane) {
@@ -45,8 +46,8 @@ pub fn choose(batch: &Batch, hosts: &[&Member], rng: &mut Rng) -> Ruin {
 }
 
 /// One run of jobs, several, or single jobs.
-fn run_lengths(mut left: usize, rng: &mut Rng) -> Vec<usize> {
-    if !rng.chance(RUNS) {
+fn run_lengths(mut left: usize, runs: f64, rng: &mut Rng) -> Vec<usize> {
+    if !rng.chance(runs) {
         return vec![1; left];
     }
     if rng.chance(0.5) {
@@ -62,7 +63,7 @@ fn run_lengths(mut left: usize, rng: &mut Rng) -> Vec<usize> {
 }
 
 /// The first position from `position` on, round the ends, that has a seam before it.
-fn next_seam(batch: &Batch, lane: usize, host: &Member, mut position: usize) -> usize {
+fn next_seam(batch: &impl Batch, lane: usize, host: &Member, mut position: usize) -> usize {
     let end = batch.jobs();
     let job_at = |position| if position < end { batch.job(lane, position) as usize } else { end };
     let mut before = job_at(position.wrapping_sub(1));

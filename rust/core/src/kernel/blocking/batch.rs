@@ -1,42 +1,19 @@
-//! Ruin and recreate on 32 sequences at once, with a whole sequence in each lane.
-//!
-//! With one sequence, the heads and tails that each insertion makes stale are a serial chain, and
-//! cost far more than pricing the places. Here they run on vectors too. The lanes take out equally
-//! many jobs, and each puts its own back where it does best.
+//! The batch of a plain line: 32 sequences, which carry their times with them.
 
 use super::pack::{Pack, Section};
+use crate::kernel::batch::{Batch, MOST_RUINED, Preference, Ruin};
 use crate::kernel::simd::{MAX_LANES, ShortKernel, Shorts, Simd};
 use crate::line::recurrence::depart;
 use crate::line::{Instance, Job, Time};
 use crate::rng::Rng;
 
-/// The number of sequences, on every SIMD level.
-pub const SIZE: usize = MAX_LANES;
+const SIZE: usize = MAX_LANES;
 /// The largest horizon of a batch's instance. The top bit is room for the terms that break ties.
-pub const HORIZON: Time = i16::MAX as Time;
+const HORIZON: Time = i16::MAX as Time;
 
-pub const MOST_RUINED: usize = 6;
-
-/// The jobs to take out of the lanes' sequences.
-pub struct Ruin {
-    /// At least 1.
-    pub count: usize,
-    /// A row for each lane, of which `count` different ones apply. The jobs go back in this order.
-    pub positions: [[u16; MOST_RUINED]; SIZE],
-}
-
-/// What besides the makespan decides a job's place.
-#[derive(Clone, Copy)]
-pub struct Preference {
-    /// The weight, below 0.5, of how far the job pushes the machines back on average. It does not
-    /// count for the last job, after which only the makespan is left to matter.
-    pub idle_weight: f64,
-    /// The largest random term.
-    pub noise: u16,
-}
-
-pub struct Batch {
+pub struct PlainBatch {
     simd: Simd,
+    scale: f64,
     machines: usize,
     jobs: usize,
     job_times: Vec<u16>,
@@ -55,15 +32,16 @@ pub struct Batch {
     random: Pack,
 }
 
-impl Batch {
-    /// Panics if the instance's horizon is above `HORIZON`.
+impl PlainBatch {
     pub fn new(instance: &Instance, simd: Simd) -> Self {
+        let (instance, scale) = instance.rescaled(HORIZON);
         assert!(instance.horizon() <= HORIZON && instance.jobs() <= usize::from(u16::MAX));
         let (jobs, machines) = (instance.jobs(), instance.machines());
         let spread = |times: &[Time]| times.iter().map(|&time| Pack([time as u16; SIZE])).collect();
         let table = || vec![Pack::default(); (jobs + 1) * (machines + 1)];
         Self {
             simd,
+            scale,
             machines,
             jobs,
             job_times: instance.times().iter().map(|&time| time as u16).collect(),
@@ -83,53 +61,9 @@ impl Batch {
         3 * (jobs + 1) * (machines + 1) * size_of::<Pack>()
     }
 
-    pub fn jobs(&self) -> usize {
-        self.jobs
-    }
-
-    /// Gives each lane a sequence of all the jobs.
-    pub fn load(&mut self, sequences: &[Vec<Job>; SIZE], rng: &mut Rng) {
-        let machines = self.machines;
-        for (position, row) in self.kept.chunks_exact_mut(machines + 1).take(self.jobs).enumerate()
-        {
-            for (lane, sequence) in sequences.iter().enumerate() {
-                let job = sequence[position] as usize;
-                let times = &self.job_times[job * machines..][..machines];
-                row.iter_mut().zip(times).for_each(|(pack, &time)| pack[lane] = time);
-                row[machines][lane] = job as u16;
-            }
-        }
-        self.random = Pack(std::array::from_fn(|_| rng.bits() as u16));
-    }
-
-    /// The job at a position of a lane's kept sequence.
-    pub fn job(&self, lane: usize, position: usize) -> Job {
-        self.kept[position * (self.machines + 1) + self.machines][lane].into()
-    }
-
-    /// Takes jobs out of the kept sequences and puts them back one by one. Returns the makespans
-    /// of these trials.
-    pub fn rebuild(&mut self, ruin: &Ruin, preference: Preference) -> [u16; SIZE] {
-        assert!((1..=MOST_RUINED.min(self.jobs)).contains(&ruin.count));
-        let width = self.machines + 1;
-        let mut holes = [Pack::default(); MOST_RUINED];
-        for (lane, positions) in ruin.positions.iter().enumerate() {
-            let positions = &positions[..ruin.count];
-            for (&position, row) in positions.iter().zip(self.removed.chunks_exact_mut(width)) {
-                let from = &self.kept[usize::from(position) * width..][..width];
-                row.iter_mut().zip(from).for_each(|(to, from)| to[lane] = from[lane]);
-                let rank = positions.iter().filter(|&&other| other < position).count();
-                holes[rank][lane] = position - rank as u16;
-            }
-        }
-        self.simd.run_short(Rebuild { batch: self, holes: &holes[..ruin.count], preference }).0
-    }
-
-    /// Keeps the last trial of the lanes whose bit is set.
-    pub fn keep(&mut self, lanes: u32) {
-        if lanes != 0 {
-            self.simd.run_short(Keep { batch: self, lanes });
-        }
+    /// The work of putting one job back, in steps.
+    pub fn insertion_work(instance: &Instance) -> u64 {
+        (8 * (instance.jobs() + 4) * (instance.machines() + 2)) as u64
     }
 
     /// Copies the jobs that stay into `trial`, with their tails. Each of the `COUNT` holes, in
@@ -226,6 +160,61 @@ impl Batch {
     }
 }
 
+impl Batch for PlainBatch {
+    const LANES: usize = SIZE;
+
+    fn scale(&self) -> f64 {
+        self.scale
+    }
+
+    fn jobs(&self) -> usize {
+        self.jobs
+    }
+
+    fn load(&mut self, sequences: &[Vec<Job>], rng: &mut Rng) {
+        let machines = self.machines;
+        for (position, row) in self.kept.chunks_exact_mut(machines + 1).take(self.jobs).enumerate()
+        {
+            for (lane, sequence) in sequences.iter().enumerate() {
+                let job = sequence[position] as usize;
+                let times = &self.job_times[job * machines..][..machines];
+                row.iter_mut().zip(times).for_each(|(pack, &time)| pack[lane] = time);
+                row[machines][lane] = job as u16;
+            }
+        }
+        self.random = Pack(std::array::from_fn(|_| rng.bits() as u16));
+    }
+
+    fn job(&self, lane: usize, position: usize) -> Job {
+        self.kept[position * (self.machines + 1) + self.machines][lane].into()
+    }
+
+    fn rebuild(&mut self, ruin: &Ruin, preference: Preference) -> [f64; SIZE] {
+        assert!((1..=MOST_RUINED.min(self.jobs)).contains(&ruin.count));
+        let width = self.machines + 1;
+        let mut holes = [Pack::default(); MOST_RUINED];
+        for (lane, positions) in ruin.positions.iter().enumerate() {
+            let positions = &positions[..ruin.count];
+            for (&position, row) in positions.iter().zip(self.removed.chunks_exact_mut(width)) {
+                let from = &self.kept[usize::from(position) * width..][..width];
+                row.iter_mut().zip(from).for_each(|(to, from)| to[lane] = from[lane]);
+                let rank = positions.iter().filter(|&&other| other < position).count();
+                holes[rank][lane] = position - rank as u16;
+            }
+        }
+        self.simd
+            .run_short(Rebuild { batch: self, holes: &holes[..ruin.count], preference })
+            .0
+            .map(f64::from)
+    }
+
+    fn keep(&mut self, lanes: u32) {
+        if lanes != 0 {
+            self.simd.run_short(Keep { batch: self, lanes });
+        }
+    }
+}
+
 /// Which job stands at one position after an insertion.
 #[derive(Clone, Copy)]
 struct Shift<V: Shorts> {
@@ -288,7 +277,7 @@ fn mask_of<V: Shorts>(lanes: Section<V>, bits: u32) -> V::Mask {
 }
 
 struct Rebuild<'a> {
-    batch: &'a mut Batch,
+    batch: &'a mut PlainBatch,
     holes: &'a [Pack],
     preference: Preference,
 }
@@ -315,7 +304,8 @@ impl ShortKernel for Rebuild<'_> {
             for (job, len) in (batch.jobs - holes.len()..batch.jobs).enumerate() {
                 let is_last = len + 1 == batch.jobs;
                 let idle_weight = if is_last { lanes.zero } else { lanes.splat(idle_weight) };
-                let noise = lanes.splat(preference.noise);
+                let noise = lanes
+                    .splat(((preference.noise * batch.scale) as u16).min(HORIZON as u16 / 4) + 1);
                 let (place, makespan) = batch.best_place(lanes, len, job, idle_weight, noise);
                 if is_last {
                     // Only the lanes that are kept need this insertion carried out.
@@ -332,7 +322,7 @@ impl ShortKernel for Rebuild<'_> {
 }
 
 struct Keep<'a> {
-    batch: &'a mut Batch,
+    batch: &'a mut PlainBatch,
     lanes: u32,
 }
 
@@ -341,7 +331,8 @@ impl ShortKernel for Keep<'_> {
 
     #[inline(always)]
     unsafe fn run<V: Shorts>(self) {
-        let Batch { machines, jobs, kept, trial, removed, last: (job, place), .. } = self.batch;
+        let PlainBatch { machines, jobs, kept, trial, removed, last: (job, place), .. } =
+            self.batch;
         let width = *machines + 1;
         let job = &removed[*job * width..][..width];
         // SAFETY: the caller has `V`.

@@ -7,38 +7,14 @@
 use std::array::from_fn;
 
 use super::pack::{Pack, Section};
+use crate::kernel::children::{Child, WORD, eligible, keep_best};
 use crate::kernel::set_bits;
-use crate::kernel::simd::{MAX_LANES, ShortKernel, Shorts, Simd};
+use crate::kernel::simd::{ShortKernel, Shorts, Simd};
 
-/// The jobs in a word of a state's set of open jobs.
-pub const WORD: usize = MAX_LANES;
 /// The highest score of a parent. A child's then has 24 bits.
 pub const MAX_SCORE: u32 = (1 << 24) - (1 << 16);
-pub const MAX_STATES: usize = 1 << 24;
 /// States that share the loads of the jobs' times, and hide one another's latency.
 const TOGETHER: usize = 4;
-
-/// A job to add to a state. Children sort by score, with ties broken the same way on every CPU.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
-pub struct Child(u64);
-
-impl Child {
-    fn new(score: u32, parent: usize, slot: usize) -> Self {
-        Self(u64::from(score) << 40 | (parent as u64) << 16 | slot as u64)
-    }
-
-    pub fn score(self) -> u32 {
-        (self.0 >> 40) as u32
-    }
-
-    pub fn parent(self) -> usize {
-        (self.0 >> 16) as usize % MAX_STATES
-    }
-
-    pub fn slot(self) -> usize {
-        usize::from(self.0 as u16)
-    }
-}
 
 /// A job in its slot.
 pub struct Entry<'a> {
@@ -107,16 +83,6 @@ impl Frontier {
     }
 }
 
-/// Returns the highest score that can still be among the best.
-fn keep_best(children: &mut Vec<Child>, count: usize) -> u32 {
-    if children.len() <= count {
-        return u32::MAX;
-    }
-    let worst = *children.select_nth_unstable(count - 1).1;
-    children.truncate(count);
-    worst.score()
-}
-
 struct Expand<'a> {
     frontier: &'a Frontier,
     states: States<'a>,
@@ -174,11 +140,8 @@ impl Expand<'_> {
         let (mut priced, mut carries, mut costs) = (0, [0; N], [Pack::default(); N]);
         let table = frontier.table.chunks_exact(machines + 1).zip(&frontier.twins);
         for (word, (packs, &twins)) in table.enumerate() {
-            let eligible: [u32; N] = from_fn(|state| {
-                let open = open[state][word];
-                let carry = std::mem::replace(&mut carries[state], open >> (WORD - 1));
-                open & !(twins & (open << 1 | carry))
-            });
+            let eligible: [u32; N] =
+                from_fn(|state| eligible(open[state][word], twins, &mut carries[state]));
             if eligible == [0; N] {
                 continue;
             }

@@ -1,6 +1,6 @@
 //! The kernels of the plain line: no buffers, single stations, no changeovers, and the makespan.
 
-pub mod batch;
+mod batch;
 pub mod frontier;
 mod grid;
 mod heads_and_tails;
@@ -10,4 +10,5 @@ mod pack;
 mod swap;
 mod view;
 
+pub use batch::PlainBatch;
 pub(super) use heads_and_tails::HeadsAndTails;

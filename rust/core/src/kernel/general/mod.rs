@@ -1,5 +1,14 @@
 //! The kernels for every line and objective.
 
+mod batch;
+pub mod ends;
+pub mod frontier;
+mod pricing;
+mod reals;
 mod replay;
+mod rounded;
+mod rules;
 
+pub use batch::GeneralBatch;
 pub(super) use replay::Replay;
+pub use rounded::Rounded;

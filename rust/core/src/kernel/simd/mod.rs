@@ -50,6 +50,48 @@ pub trait Shorts: Vector<Lane = u16> {
     fn select(mask: Self::Mask, set: Self, clear: Self) -> Self;
 }
 
+/// Sixteen lanes in memory.
+#[derive(Clone, Copy, Default)]
+#[repr(align(32))]
+pub struct Row(pub [u16; 16]);
+
+/// How many columns a gather takes.
+pub const GATHERED: usize = 8;
+
+/// Exactly 16 lanes of 16 bits, with what the kernels for every line need besides.
+pub trait Sixteen: Shorts {
+    /// Stops at the largest value.
+    fn capped_plus(self, other: Self) -> Self;
+    /// `share` 32,768ths of `self`, both with a sign, to the nearest.
+    fn signed_part(self, share: Self) -> Self;
+    /// Each lane's values from its own start in `table` on: a vector of the first, and so on.
+    ///
+    /// # Safety
+    /// The CPU has the instructions, and `GATHERED` values can be read from each start.
+    unsafe fn gather(table: *const u16, starts: &[u32; 16]) -> [Self; GATHERED];
+
+    /// Bit `l` is set if value `l` is at most `limit`.
+    ///
+    /// # Safety
+    /// The CPU has the instructions.
+    unsafe fn reals_at_most(values: &[f32; MAX_LANES], limit: f32) -> u32;
+
+    /// Loads a row; `self` only proves that the CPU can.
+    #[inline(always)]
+    fn of(self, row: &Row) -> Self {
+        // SAFETY: `self` exists, and the row has 16 lanes.
+        unsafe { Self::load(row.0.as_ptr()) }
+    }
+
+    #[inline(always)]
+    fn row(self) -> Row {
+        let mut row = Row::default();
+        // SAFETY: the row has 16 lanes.
+        unsafe { self.store(row.0.as_mut_ptr()) };
+        row
+    }
+}
+
 /// An unsigned integer that lanes can hold.
 pub trait Lane: Clock + Ord + Default + Debug + Send + Sync + Into<Time> + 'static {
     /// Above every real time. The top bit of 64 stays clear, as AVX2 compares those with a sign.
@@ -114,6 +156,15 @@ pub trait ShortKernel {
     /// # Safety
     /// The CPU has the instructions of `V`.
     unsafe fn run<V: Shorts>(self) -> Self::Output;
+}
+
+/// As `Kernel`, for work that needs `Sixteen`.
+pub trait SixteenKernel {
+    type Output;
+
+    /// # Safety
+    /// The CPU has the instructions of `V`.
+    unsafe fn run<V: Sixteen>(self) -> Self::Output;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -216,6 +267,21 @@ impl Simd {
                 #[cfg(target_arch = "aarch64")]
                 Level::Neon => kernel.run::<<u16 as Lane>::Neon>(),
                 Level::Portable => kernel.run::<<u16 as Lane>::Portable>(),
+            }
+        }
+    }
+
+    /// Such work is bound by memory and by gathering, so AVX-512 would gain it little.
+    #[inline]
+    pub(super) fn run_sixteen<K: SixteenKernel>(self, kernel: K) -> K::Output {
+        // SAFETY: as in `run`; every CPU with AVX-512 has AVX2.
+        unsafe {
+            match self.0 {
+                #[cfg(target_arch = "x86_64")]
+                Level::Avx512 | Level::Avx2 => x86::run_sixteen_avx2(kernel),
+                #[cfg(target_arch = "aarch64")]
+                Level::Neon => kernel.run::<portable::Array<u16, 16>>(),
+                Level::Portable => kernel.run::<portable::Array<u16, 16>>(),
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::{Clock, Lane, Shorts, Vector};
+use super::{Clock, GATHERED, Lane, MAX_LANES, Shorts, Sixteen, Vector};
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]
@@ -83,5 +83,31 @@ impl<const N: usize> Shorts for Array<u16, N> {
     #[inline(always)]
     fn select(mask: [u16; N], set: Self, clear: Self) -> Self {
         Self(from_fn(|lane| set.0[lane] & mask[lane] | clear.0[lane] & !mask[lane]))
+    }
+}
+
+impl Sixteen for Array<u16, 16> {
+    #[inline(always)]
+    fn capped_plus(self, other: Self) -> Self {
+        Self(from_fn(|lane| self.0[lane].saturating_add(other.0[lane])))
+    }
+
+    #[inline(always)]
+    fn signed_part(self, share: Self) -> Self {
+        let product =
+            |lane: usize| i32::from(self.0[lane] as i16) * i32::from(share.0[lane] as i16);
+        Self(from_fn(|lane| ((product(lane) + (1 << 14)) >> 15) as u16))
+    }
+
+    #[inline(always)]
+    unsafe fn reals_at_most(values: &[f32; MAX_LANES], limit: f32) -> u32 {
+        (0..MAX_LANES).fold(0, |bits, lane| bits | u32::from(values[lane] <= limit) << lane)
+    }
+
+    #[inline(always)]
+    unsafe fn gather(table: *const u16, starts: &[u32; 16]) -> [Self; GATHERED] {
+        // SAFETY: the caller vouches for the memory.
+        let value = |lane: usize, column| unsafe { *table.add(starts[lane] as usize + column) };
+        from_fn(|column| Self(from_fn(|lane| value(lane, column))))
     }
 }

@@ -2,7 +2,10 @@
 
 use std::arch::x86_64::*;
 
-use super::{Clock, Kernel, Lane, ShortKernel, Shorts, Vector, shorts, vector};
+use super::{
+    Clock, GATHERED, Kernel, Lane, MAX_LANES, ShortKernel, Shorts, Sixteen, SixteenKernel, Vector,
+    shorts, vector,
+};
 
 #[target_feature(enable = "avx512f,avx512bw")]
 pub fn run_avx512<T: Lane, K: Kernel<T>>(kernel: K) -> K::Output {
@@ -28,6 +31,12 @@ pub fn run_short_avx2<K: ShortKernel>(kernel: K) -> K::Output {
     unsafe { kernel.run::<U16x16>() }
 }
 
+#[target_feature(enable = "avx2")]
+pub fn run_sixteen_avx2<K: SixteenKernel>(kernel: K) -> K::Output {
+    // SAFETY: this function's own target features.
+    unsafe { kernel.run::<U16x16>() }
+}
+
 vector!(U16x32(__m512i): [u16; 32], splat: _mm512_set1_epi16, add: _mm512_add_epi16,
     max: _mm512_max_epu16, min: _mm512_min_epu16, at_most: _mm512_cmple_epu16_mask);
 vector!(U32x16(__m512i): [u32; 16], splat: _mm512_set1_epi32, add: _mm512_add_epi32,
@@ -48,6 +57,59 @@ shorts!(U16x32, mask: __mmask32, below: _mm512_cmplt_epu16_mask, select: select_
 shorts!(U16x16, mask: __m256i, below: below_256, select: select_256,
     minus: _mm256_sub_epi16, excess_over: _mm256_subs_epu16,
     times: _mm256_mullo_epi16, part: _mm256_mulhi_epu16);
+
+impl Sixteen for U16x16 {
+    #[inline(always)]
+    fn capped_plus(self, other: Self) -> Self {
+        // SAFETY: `self` exists, so the CPU has the instructions.
+        Self(unsafe { _mm256_adds_epu16(self.0, other.0) })
+    }
+
+    #[inline(always)]
+    fn signed_part(self, share: Self) -> Self {
+        // SAFETY: as above.
+        Self(unsafe { _mm256_mulhrs_epi16(self.0, share.0) })
+    }
+
+    #[inline(always)]
+    unsafe fn reals_at_most(values: &[f32; MAX_LANES], limit: f32) -> u32 {
+        let mut bits = 0;
+        for (index, eight) in values.as_chunks::<8>().0.iter().enumerate() {
+            // SAFETY: the caller has AVX2, and there are eight values.
+            let found = unsafe {
+                let eight = _mm256_loadu_ps(eight.as_ptr());
+                _mm256_movemask_ps(_mm256_cmp_ps::<_CMP_LE_OQ>(eight, _mm256_set1_ps(limit)))
+            };
+            bits |= (found as u32) << (8 * index);
+        }
+        bits
+    }
+
+    /// Transposes eight rows in each half of the registers.
+    #[inline(always)]
+    unsafe fn gather(table: *const u16, starts: &[u32; 16]) -> [Self; GATHERED] {
+        // SAFETY: the caller has AVX2, and vouches for the memory.
+        unsafe {
+            let mut rows = [_mm256_setzero_si256(); 8];
+            for (lane, row) in rows.iter_mut().enumerate() {
+                let (low, high) = (starts[lane] as usize, starts[lane + 8] as usize);
+                *row = _mm256_loadu2_m128i(table.add(high).cast(), table.add(low).cast());
+            }
+            macro_rules! interleave {
+                ($rows:expr, $low:ident, $high:ident, $($a:literal $b:literal),*) => {
+                    [$($low($rows[$a], $rows[$b]), $high($rows[$a], $rows[$b])),*]
+                };
+            }
+            rows =
+                interleave!(rows, _mm256_unpacklo_epi16, _mm256_unpackhi_epi16, 0 1, 2 3, 4 5, 6 7);
+            rows =
+                interleave!(rows, _mm256_unpacklo_epi32, _mm256_unpackhi_epi32, 0 2, 1 3, 4 6, 5 7);
+            rows =
+                interleave!(rows, _mm256_unpacklo_epi64, _mm256_unpackhi_epi64, 0 4, 1 5, 2 6, 3 7);
+            std::mem::transmute::<[__m256i; 8], [Self; GATHERED]>(rows)
+        }
+    }
+}
 
 #[inline]
 #[target_feature(enable = "avx512f,avx512bw")]

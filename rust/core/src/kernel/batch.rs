@@ -1,0 +1,48 @@
+//! Ruin and recreate on many sequences at once, with a whole sequence in each lane.
+//!
+//! With one sequence, the heads and tails that each insertion makes stale are a serial chain, and
+//! cost far more than pricing the places. In a batch they run on vectors too. The lanes take out
+//! equally many jobs, and each puts its own back where it does best.
+
+use super::MAX_LANES;
+use crate::line::Job;
+use crate::rng::Rng;
+
+pub const MOST_RUINED: usize = 6;
+
+/// The jobs to take out of the lanes' sequences.
+pub struct Ruin {
+    /// At least 1.
+    pub count: usize,
+    /// A row for each lane, of which `count` different ones apply. The jobs go back in this order.
+    pub positions: [[u16; MOST_RUINED]; MAX_LANES],
+}
+
+/// What besides the cost decides a job's place.
+#[derive(Clone, Copy)]
+pub struct Preference {
+    /// The weight, at most 0.5, of how far the job pushes the machines back on average. It does not
+    /// count for the last job, after which only the cost is left to matter.
+    pub idle_weight: f64,
+    /// The largest random term, in the instance's ticks.
+    pub noise: f64,
+}
+
+/// Its costs are of rounded times, so they only guide a search.
+pub trait Batch: Send {
+    /// The number of sequences, on every SIMD level.
+    const LANES: usize;
+
+    fn jobs(&self) -> usize;
+    /// The batch's units of cost for each of the instance's.
+    fn scale(&self) -> f64;
+    /// Gives each lane a sequence of all the jobs.
+    fn load(&mut self, sequences: &[Vec<Job>], rng: &mut Rng);
+    /// The job at a position of a lane's kept sequence.
+    fn job(&self, lane: usize, position: usize) -> Job;
+    /// Takes jobs out of the kept sequences and puts them back one by one. Returns the costs of
+    /// these trials.
+    fn rebuild(&mut self, ruin: &Ruin, preference: Preference) -> [f64; MAX_LANES];
+    /// Keeps the last trial of the lanes whose bit is set.
+    fn keep(&mut self, lanes: u32);
+}

@@ -1,0 +1,190 @@
+//! The batch of any line. It holds only job indexes, and gathers the rest as it goes.
+
+use std::array::from_fn;
+use std::marker::PhantomData;
+
+use super::pricing::{LANES, Pricing, Scores, Tables, Taste};
+use super::rounded::Rounded;
+use super::rules::{ForRules, Rules, for_line};
+use crate::kernel::batch::{Batch, MOST_RUINED, Preference, Ruin};
+use crate::kernel::simd::{Row, Sixteen, SixteenKernel};
+use crate::kernel::{MAX_LANES, Simd};
+use crate::line::{Instance, Job};
+use crate::rng::Rng;
+
+/// Gives the sums and the makespans.
+type RebuildFn = fn(&mut GeneralBatch, &Ruin, Taste) -> (Scores, Scores);
+
+pub struct GeneralBatch<'a> {
+    instance: &'a Instance,
+    line: &'a Rounded,
+    simd: Simd,
+    rebuild: RebuildFn,
+    /// Lanes can't follow a set-up past a job that skips its stage, so the true line judges.
+    has_skips: bool,
+    tables: Tables,
+    /// The jobs at each position.
+    kept: Vec<Row>,
+    trial: Vec<Row>,
+    random: Row,
+}
+
+impl<'a> GeneralBatch<'a> {
+    /// `line` must be the instance, rounded.
+    pub fn new(instance: &'a Instance, line: &'a Rounded, simd: Simd) -> Self {
+        assert!(instance.jobs() <= usize::from(u16::MAX) && line.pairs.len() <= u32::MAX as usize);
+        assert!(line.stages == instance.stages() && line.delays.len() == instance.jobs());
+        Self {
+            instance,
+            line,
+            simd,
+            rebuild: match instance.objective().is_sum() {
+                true => for_line::<Choice<true>>(instance),
+                false => for_line::<Choice<false>>(instance),
+            },
+            has_skips: instance.has_skips(),
+            tables: Tables::new(line),
+            kept: vec![Row::default(); instance.jobs()],
+            trial: Vec::new(),
+            random: Row::default(),
+        }
+    }
+
+    /// The work of putting one job back, in steps.
+    pub fn insertion_work(instance: &Instance) -> u64 {
+        let places = instance.places();
+        let (stages, is_sum) = (instance.machines(), instance.objective().is_sum());
+        let for_each_stage = 3 + usize::from(is_sum) + 4 * usize::from(instance.has_changeovers());
+        let is_uniform = instance.is_blocking() || instance.is_open();
+        let mixed = if is_uniform { 0 } else { 3 * stages + (1 + usize::from(is_sum)) * places };
+        let judged = if instance.has_skips() { 20 * stages } else { 0 };
+        ((instance.jobs() + 2)
+            * (for_each_stage * stages + mixed + judged + if is_sum { 30 } else { 15 }))
+            as u64
+    }
+
+    fn true_cost(&self, lane: usize) -> (f64, f64) {
+        let sequence: Vec<_> = self.trial.iter().map(|jobs| jobs.0[lane].into()).collect();
+        let cost = self.instance.cost(&sequence);
+        let charges = cost.value - self.instance.after().weight * cost.makespan;
+        let sum = if self.instance.objective().is_sum() { charges } else { 0 };
+        (sum as f64 * self.scale(), cost.makespan as f64 * self.line.scale)
+    }
+}
+
+impl Batch for GeneralBatch<'_> {
+    const LANES: usize = LANES;
+
+    fn jobs(&self) -> usize {
+        self.kept.len()
+    }
+
+    fn scale(&self) -> f64 {
+        self.line.scale * self.line.weight_scale
+    }
+
+    fn load(&mut self, sequences: &[Vec<Job>], rng: &mut Rng) {
+        for (position, jobs) in self.kept.iter_mut().enumerate() {
+            jobs.0 = from_fn(|lane| sequences[lane][position] as u16);
+            assert!(jobs.0.iter().all(|&job| usize::from(job) < self.instance.jobs()));
+        }
+        self.random = Row(from_fn(|_| rng.bits() as u16));
+    }
+
+    fn job(&self, lane: usize, position: usize) -> Job {
+        self.kept[position].0[lane].into()
+    }
+
+    fn rebuild(&mut self, ruin: &Ruin, preference: Preference) -> [f64; MAX_LANES] {
+        assert!((1..=MOST_RUINED.min(self.jobs())).contains(&ruin.count));
+        let taste = Taste {
+            push: (preference.idle_weight / self.instance.machines() as f64) as f32,
+            noise: (preference.noise * self.line.scale / 65536.0) as f32,
+        };
+        let (sums, makespans) = (self.rebuild)(self, ruin, taste);
+        let mut costs = [0.0; MAX_LANES];
+        for (lane, cost) in costs[..LANES].iter_mut().enumerate() {
+            let (sum, makespan) = match self.has_skips {
+                true => self.true_cost(lane),
+                false => (sums.0[lane].into(), makespans.0[lane].into()),
+            };
+            *cost = sum + f64::from(self.line.end_weight) * makespan;
+        }
+        costs
+    }
+
+    fn keep(&mut self, lanes: u32) {
+        let mask: [u16; LANES] = from_fn(|lane| (lanes as u16 >> lane & 1).wrapping_neg());
+        for (kept, trial) in self.kept.iter_mut().zip(&self.trial) {
+            kept.0 = from_fn(|lane| trial.0[lane] & mask[lane] | kept.0[lane] & !mask[lane]);
+        }
+    }
+}
+
+struct Choice<const SUM: bool>;
+
+impl<const SUM: bool> ForRules for Choice<SUM> {
+    type Output = RebuildFn;
+
+    fn with<R: Rules>() -> RebuildFn {
+        |batch, ruin, taste| {
+            batch.simd.run_sixteen(Rebuild::<R, SUM> { batch, ruin, taste, rules: PhantomData })
+        }
+    }
+}
+
+struct Rebuild<'a, 'b, R, const SUM: bool> {
+    batch: &'a mut GeneralBatch<'b>,
+    ruin: &'a Ruin,
+    taste: Taste,
+    rules: PhantomData<R>,
+}
+
+impl<R: Rules, const SUM: bool> SixteenKernel for Rebuild<'_, '_, R, SUM> {
+    type Output = (Scores, Scores);
+
+    #[inline(always)]
+    unsafe fn run<V: Sixteen>(self) -> Self::Output {
+        let Self {
+            batch: GeneralBatch { line, tables, kept, trial, random, .. }, ruin, taste, ..
+        } = self;
+        // SAFETY: the caller has `V`; `new` chose the types and made the tables for this line, and
+        // `load` has checked the jobs.
+        let (pricing, zero) = unsafe { (Pricing::<V, R, SUM>::new(line, tables), V::splat(0)) };
+        // SAFETY: the caller has `V`.
+        let splat = |position: usize| unsafe { V::splat(position as u16) };
+
+        trial.clone_from(kept);
+        let mut removed = [Row::default(); MOST_RUINED];
+        for (index, jobs) in removed[..ruin.count].iter_mut().enumerate() {
+            let mut holes = Row::default();
+            for (lane, positions) in ruin.positions[..LANES].iter().enumerate() {
+                jobs.0[lane] = kept[usize::from(positions[index])].0[lane];
+                let gone = positions[..index].iter().filter(|&&other| other < positions[index]);
+                holes.0[lane] = positions[index] - gone.count() as u16;
+            }
+            for position in 0..trial.len() - 1 {
+                let stays = splat(position).below(zero.of(&holes));
+                trial[position] =
+                    V::select(stays, zero.of(&trial[position]), zero.of(&trial[position + 1]))
+                        .row();
+            }
+            trial.pop();
+        }
+
+        let mut makespans = Scores::ZERO;
+        for (index, jobs) in removed[..ruin.count].iter().enumerate() {
+            let push = if index + 1 == ruin.count { 0.0 } else { taste.push };
+            let places;
+            (places, makespans) = pricing.best_places(trial, jobs, Taste { push, ..taste }, random);
+            let (places, mut previous) = (zero.of(&places), zero);
+            trial.push(Row::default());
+            for (position, row) in trial.iter_mut().enumerate() {
+                let (own, here) = (zero.of(row), splat(position));
+                let other = V::select(places.below(here), previous, zero.of(jobs));
+                (*row, previous) = (V::select(here.below(places), own, other).row(), own);
+            }
+        }
+        if SUM { pricing.costs(trial) } else { (Scores::ZERO, makespans) }
+    }
+}

@@ -1,0 +1,82 @@
+//! The bounds that prune the tree: from a table of subsets where that is affordable.
+
+use super::pairs::Pairs;
+use super::subsets::{self, Subsets};
+use super::tails::{self, Tails};
+use super::{Set, members};
+use crate::bounds::StageBounds;
+use crate::line::{Cost, Instance, Job, Objective, Timetable};
+use crate::timer::Timer;
+
+pub enum Bounds<'a> {
+    /// These two are for a plain line.
+    Subsets(Subsets),
+    Pairs(Pairs),
+    Stages(StageBounds<'a>, Option<Tails>),
+}
+
+impl<'a> Bounds<'a> {
+    pub fn new(instance: &'a Instance, memory: usize, deadline: f64, timer: &mut Timer) -> Self {
+        let left = deadline - timer.now();
+        if instance.is_plain() {
+            let affordable = timer.seconds(subsets::work(instance)) < left / 2.0;
+            let subsets = affordable.then(|| Subsets::new(instance, memory, timer)).flatten();
+            return subsets.map_or_else(|| Self::Pairs(Pairs::new(instance)), Self::Subsets);
+        }
+        // For tardiness the makespan only breaks ties, which are common only if nothing is late.
+        let share = match instance.objective() {
+            Objective::Makespan => 0.5,
+            Objective::Tardiness => 0.1,
+            Objective::Flowtime => 0.0,
+        };
+        let affordable = timer.seconds(tails::work(instance)) < share * left.min(timer.end());
+        let tails = affordable.then(|| Tails::new(instance, memory, timer)).flatten();
+        Self::Stages(StageBounds::new(instance), tails)
+    }
+
+    pub fn bytes(&self) -> usize {
+        match self {
+            Self::Subsets(subsets) => subsets.bytes(),
+            Self::Stages(_, Some(tails)) => tails.bytes(),
+            _ => 0,
+        }
+    }
+
+    /// Each job of `left`, after a bound on the orders that go on with it.
+    pub fn children(
+        &mut self,
+        instance: &Instance,
+        timetable: &Timetable,
+        left: Set,
+    ) -> Vec<(Cost, Job)> {
+        let bound = match self {
+            Self::Subsets(subsets) => {
+                let bounds = subsets.bounds(left, timetable.leaves(1));
+                return bounds.map(Cost::of_makespan).zip(members(left)).collect();
+            }
+            Self::Pairs(pairs) => Cost::of_makespan(pairs.bound(left, timetable.leaves(1))),
+            Self::Stages(stages, tails) => {
+                let (sum, makespan) = stages.after(timetable, &members(left).collect::<Vec<_>>());
+                let bound = |other: u64| instance.objective().bound(sum, makespan.max(other));
+                if let Some(tails) = tails {
+                    return tails
+                        .bounds(instance, timetable, left)
+                        .map(bound)
+                        .zip(members(left))
+                        .collect();
+                }
+                bound(0)
+            }
+        };
+        members(left).map(|job| (bound, job)).collect()
+    }
+
+    /// In steps.
+    pub fn node_work(&self, instance: &Instance) -> u64 {
+        let (jobs, machines) = (instance.jobs(), instance.machines());
+        match self {
+            Self::Stages(..) => (jobs * (5 * machines + instance.places() + 24)) as u64,
+            _ => (4 * jobs * (machines + 10)) as u64,
+        }
+    }
+}
