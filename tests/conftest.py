@@ -290,3 +290,17 @@ def lab(tmp_path):
     lab = Lab(tmp_path)
     yield lab
     lab.close()
+
+
+@pytest.fixture
+def fill_disk():
+    """Code that limits the size of files, which cuts a write short as a full disk does."""
+
+    def code(room):
+        # A module's cache would be cut short too, and break every later import of it.
+        return (
+            "import resource, sys; sys.dont_write_bytecode = True; "
+            f"resource.setrlimit(resource.RLIMIT_FSIZE, ({room}, {room}))"
+        )
+
+    return code

@@ -78,7 +78,7 @@ def main() -> None:
     cases = Sets(options.members, options.data).cases(options.set)
     cases = [case for case in cases if least <= case.jobs <= most]
     solvers = {"auto": None, **dict(peer.split("=", 1) for peer in options.peers)}
-    seconds = {name: options.time / 1000 * options.peer_time for name in solvers}
+    seconds = dict.fromkeys(solvers, options.time / 1000 * options.peer_time)
     seconds["auto"] = options.time / 1000
     runs = [
         (case.jobs * case.machines * seconds[name], name, index)

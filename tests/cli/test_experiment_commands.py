@@ -153,12 +153,10 @@ def test_no_process_of_a_function_outlives_the_run(lab, name):
 
 
 @posix_only
-def test_a_full_disk_stops_the_run_clearly_and_it_resumes(lab):
+def test_a_full_disk_stops_the_run_clearly_and_it_resumes(lab, fill_disk):
     spec = SPEC % 20
     lab.write("spec.yaml", spec)
-    # A limit on the size of files cuts a write short and fails the next, as a full disk does.
-    limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (10_000, 10_000))"
-    process = lab.spawn("-c", f"{limit}; import bfsp.cli; bfsp.cli.main()", *RUN)
+    process = lab.spawn("-c", f"{fill_disk(10_000)}; import bfsp.cli; bfsp.cli.main()", *RUN)
     _, stderr = process.communicate(timeout=120)
     kept = len(lab.lines())
     assert process.returncode == 1
