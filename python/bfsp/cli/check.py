@@ -41,7 +41,6 @@ def check(
     """
     from bfsp.cli import display
     from bfsp.outputs import checking
-    from bfsp.outputs.exports import summary
 
     line = reading.load(instance, options)
     verdict = checking.check(line, solution, objective=objective)
@@ -59,8 +58,7 @@ def check(
             out.print(f"  {printable(problem.message)}", soft_wrap=True)
         if timetable := verdict.timetable:
             out.print()
-            display.print_facts(summary.order_facts(timetable))
-            display.print_machines(timetable)
+            display.print_schedule(timetable)
     if verdict.problems:
         raise typer.Exit(console.EXIT_FAILED)
 

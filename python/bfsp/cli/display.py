@@ -9,8 +9,10 @@ from rich.text import Text
 
 from bfsp.basics.text import printable
 from bfsp.cli import console
+from bfsp.outputs.exports import summary
 from bfsp.outputs.exports.summary import Fact
 from bfsp.outputs.timetable import Timetable
+from bfsp.result import Result
 
 _BAR_WIDTH = 24
 _LOOKS = {
@@ -21,13 +23,21 @@ _LOOKS = {
 }
 
 
-def print_order(timetable: Timetable) -> None:
+def print_schedule(timetable: Timetable, result: Result | None = None) -> None:
+    """Without a result, it prints only what holds for the order, however it was found."""
+    if result:
+        _print_order(timetable)
+    _print_facts(summary.facts(result, timetable) if result else summary.order_facts(timetable))
+    _print_machines(timetable)
+
+
+def _print_order(timetable: Timetable) -> None:
     out = console.stdout()
     out.print("Order", style="bold")
     out.out("\n".join(_wrapped(timetable.names, out.width)), end="\n\n")
 
 
-def print_facts(facts: Iterable[Fact]) -> None:
+def _print_facts(facts: Iterable[Fact]) -> None:
     table = Table.grid(
         Column(style="bold", overflow="fold"),
         Column(justify="right", overflow="fold"),
@@ -39,7 +49,7 @@ def print_facts(facts: Iterable[Fact]) -> None:
     console.stdout().print(table)
 
 
-def print_machines(timetable: Timetable) -> None:
+def _print_machines(timetable: Timetable) -> None:
     out = console.stdout()
     has_bars = out.is_terminal and not out.options.ascii_only and out.width >= 72
     table = Table(Column("Machine", overflow="fold"), box=None, pad_edge=False)

@@ -157,11 +157,8 @@ def _print(result: "Result", timetable: "Timetable", *, as_json: bool) -> None:
         console.print_json(result_document(result, timetable))
         return
     from bfsp.cli import display
-    from bfsp.outputs.exports.summary import facts
 
-    display.print_order(timetable)
-    display.print_facts(facts(result, timetable))
-    display.print_machines(timetable)
+    display.print_schedule(timetable, result)
 
 
 def _save(result: "Result", timetable: "Timetable", paths: Iterable[Path]) -> bool:
