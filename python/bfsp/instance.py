@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import copy
+import math
 import operator
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
+from fractions import Fraction
+from functools import lru_cache
 from itertools import islice
 from typing import Any, Literal
 
@@ -17,17 +21,20 @@ from numpy.typing import NDArray
 from bfsp.basics.errors import InputError, InputWarning
 from bfsp.basics.text import counted, listed, quoted, size_text
 from bfsp.model.arrays import as_rows, is_data_frame, plain_numbers
+from bfsp.model.calendar import Calendar, Clock
 from bfsp.model.line import FEATURES, NONE, UNLIMITED, Integers, Line
 from bfsp.model.objectives import Objective
 from bfsp.model.reading import Reading
 from bfsp.model.ticks import check_size, to_ticks
+
+_calendar_from = lru_cache(maxsize=16)(Calendar)
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Instance:
     """Processing times, with one row for each job and one column for each machine.
 
-    A real line may also have buffers, stations, changeovers, dates and weights.
+    A real line may also have buffers, stations, changeovers, dates, weights and a calendar.
     """
 
     name: str
@@ -56,6 +63,8 @@ class Instance:
     # Plain data, so that a pickle names no other module.
     _features: dict[str, Integers]
     _weight_scale: int
+    _calendar: tuple[Any, ...] | None
+    _dates: dict[str, tuple[date | None, ...]]
 
     def __init__(
         self,
@@ -74,11 +83,13 @@ class Instance:
         release: Any = None,
         due: Any = None,
         weights: Any = None,
+        calendar: Any = None,
     ) -> None:
         """Checks and copies the times and the line's features.
 
         A feature is a list with a value for each job or machine, a mapping from the names of some
         of them, or one value for all. Changeovers and dates are numbers in the unit of the times.
+        With a calendar, release and due dates may also be true dates, as objects or as text.
 
         Args:
             times: Lists, an array or a data frame, of numbers or durations. Of a data frame,
@@ -100,6 +111,9 @@ class Instance:
             release: When each job may enter the first machine. By default at 0.
             due: When each job should leave the last machine. With None or NaN it is never late.
             weights: How much each job counts in the flow time and the tardiness. By default 1.
+            calendar: When the line works, written as in the line file: `{"start": "2027-03-08
+                06:00", "shifts": {"Mon-Fri": ["06:00-14:00"]}, "closed": ["2027-03-12"]}`. It
+                needs a unit. All numbers are then working time from `start`.
 
         Raises:
             InputError: A time or a feature can't be used, or a limit is passed.
@@ -124,17 +138,27 @@ class Instance:
             "release": release,
             "due": due,
             "weights": weights,
+            "calendar": calendar,
         }
         given = {
             keyword: value
             for keyword, value in (*found.features.items(), *keywords.items())
             if value is not None
         }
+        unit = found.unit if unit is None else str(unit)
+        hours, dates = None, {}
         if given:
+            from bfsp.model.dated import check_reach, in_working_time
             from bfsp.model.features import build_line
+            from bfsp.model.shifts import read_calendar
 
-            built = build_line(found.times, given, job_names, machine_names)
+            hours = read_calendar(given["calendar"]) if "calendar" in given else None
+            numbers, dates, date_notes = in_working_time(given, hours, unit, job_names)
+            notes += date_notes
+            built = build_line(found.times, given | numbers, job_names, machine_names)
             line, scale, weight_scale, family_names, roundings = built
+            if hours:
+                check_reach(Clock(hours, hours.seconds_in(unit) / scale), line, dates)
         else:
             ticks, scale, rounding = to_ticks(found.times)
             line, weight_scale, family_names = Line(ticks), 1, job_names
@@ -146,7 +170,7 @@ class Instance:
                 "machine_names": machine_names,
                 "ticks": line.ticks,
                 "scale": scale,
-                "unit": found.unit if unit is None else str(unit),
+                "unit": unit,
                 "reading": ", ".join(filter(None, (size_text(jobs, machines), found.layout))),
                 "notes": tuple(filter(None, (*notes, *found.warnings, *roundings))),
                 "warnings": (*found.warnings, *roundings),
@@ -156,6 +180,8 @@ class Instance:
                 "family_names": family_names,
                 "_features": _features_of(line),
                 "_weight_scale": weight_scale,
+                "_calendar": hours and (hours.start, hours.shifts, hours.closed),
+                "_dates": dates,
             }
         )
         for warning in (*found.warnings, *roundings):
@@ -209,7 +235,7 @@ class Instance:
 
     @property
     def release(self) -> NDArray[Any]:
-        """When each job may enter the first machine."""
+        """When each job may enter the first machine, in working time."""
         return _divided(self._feature("release", self.jobs, 0), self.scale)
 
     @property
@@ -222,6 +248,11 @@ class Instance:
     def weights(self) -> NDArray[Any]:
         """How much each job counts in the flow time and the tardiness."""
         return _divided(self._feature("weights", self.jobs, 1), self._weight_scale)
+
+    @property
+    def calendar(self) -> Calendar | None:
+        """When the line works, with its `start`, `shifts` and `closed` days, or None."""
+        return None if self._calendar is None else _calendar_from(*self._calendar)
 
     def _feature(self, name: str, count: int, default: int) -> Integers:
         return self._features.get(name, np.full(count, default))
@@ -238,7 +269,7 @@ class Instance:
 
     @property
     def fingerprint(self) -> str:
-        """A digest of the times and the features. Names have no part in it."""
+        """A digest of the times and the features. Names and the calendar have no part in it."""
         import hashlib
 
         shape = f"{self.jobs} {self.machines} {self.scale} ".encode()
@@ -252,10 +283,11 @@ class Instance:
 
     def _identity(self) -> tuple[object, ...]:
         names = (self.name, self.job_names, self.machine_names, self.family_names)
-        return (*names, self.unit, self.families.tobytes(), self.fingerprint)
+        dates = (self._calendar, *self._dates.items())
+        return (*names, *dates, self.unit, self.families.tobytes(), self.fingerprint)
 
     def __eq__(self, other: object) -> bool:
-        """The same times, features, names and unit, however they were read."""
+        """The same times, features, names, calendar and unit, however they were read."""
         if not isinstance(other, Instance):
             return NotImplemented
         return self._identity() == other._identity()
@@ -266,7 +298,7 @@ class Instance:
     def __setstate__(self, state: dict[str, Any]) -> None:
         # What a pickle of 0.1.0 lacks.
         plain = {"family_names": state["job_names"], "_features": {}, "_weight_scale": 1}
-        plain |= {"warnings": (), "layout": {}, "objective": None}
+        plain |= {"warnings": (), "layout": {}, "objective": None, "_calendar": None, "_dates": {}}
         plain["orders"] = tuple(range(len(state["job_names"])))
         vars(self).update(plain | state)
         # NumPy makes an unpickled or copied array writeable.
@@ -331,6 +363,40 @@ def in_units(instance: Instance, ticks: int) -> float:
     return ticks if instance.scale == 1 else ticks / instance.scale
 
 
+def clock_of(instance: Instance) -> Clock | None:
+    """What turns its ticks into clock times, if it has a calendar."""
+    calendar = instance.calendar
+    return calendar and Clock(calendar, calendar.seconds_in(instance.unit) / instance.scale)
+
+
+def dates_of(instance: Instance, key: Literal["release", "due"]) -> list[date | None]:
+    """For each job, its true date, even before the start or in closed time.
+
+    It is a `date` if it was given without a time, and else a `datetime`; `moment_of` gives the
+    moment of either. A plain number is put on the clock. A job that has neither, as every job
+    without a calendar, has None.
+    """
+    dates, clock = instance._dates.get(key, (None,) * instance.jobs), clock_of(instance)
+    if clock is None or key not in instance._features:
+        return list(dates)
+    ticks, convert = instance._features[key], clock.ends if key == "due" else clock.starts
+    has_one = (ticks > (NONE if key == "due" else 0)).tolist()
+    moments = convert(np.maximum(ticks, 0)).tolist()
+    return [
+        own or (moment if has else None)
+        for own, moment, has in zip(dates, moments, has_one, strict=True)
+    ]
+
+
+def ticks_at(instance: Instance, given: object, place: str, *, up: bool = True) -> int:
+    """A user's date or plain number, or the text of either, rounded `up` or down to a tick."""
+    from bfsp.model.dated import working_time
+
+    time = working_time(given, instance.calendar, instance.unit, place)
+    ticks = Fraction(str(time)) * instance.scale
+    return math.ceil(ticks) if up else math.floor(ticks)
+
+
 def line_of(instance: Instance) -> Line:
     return Line(instance.ticks, **instance._features)
 
@@ -348,6 +414,14 @@ def keywords_of(instance: Instance) -> dict[str, Any]:
             dates = instance._features["due"].tolist()
             values = [None if due == NONE else in_units(instance, due) for due in dates]
         keywords[feature] = values.tolist() if isinstance(values, np.ndarray) else list(values)
+    if calendar := instance.calendar:
+        from bfsp.model.dates import iso_text
+        from bfsp.model.shifts import calendar_keys
+
+        for key, days in instance._dates.items():
+            pairs = zip(days, keywords.get(key, [0] * instance.jobs), strict=True)
+            keywords[key] = [iso_text(day) if day else number for day, number in pairs]
+        keywords["calendar"] = calendar_keys(calendar)
     return {"family_names": list(names), **keywords} if "families" in keywords else keywords
 
 

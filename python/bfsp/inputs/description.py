@@ -14,7 +14,7 @@ def as_document(instance: Instance) -> dict[str, Any]:
     has_pieces = len(set(instance.orders)) < instance.jobs
     return {
         # What an older bfsp can read whole stays in its version.
-        "format_version": FORMAT_VERSION if instance.features else 1,
+        "format_version": FORMAT_VERSION if instance.features or instance.calendar else 1,
         "name": instance.name,
         "reading": instance.reading,
         "notes": list(instance.notes),

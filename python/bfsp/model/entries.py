@@ -54,6 +54,8 @@ def is_missing(entry: object) -> bool:
     """None, and what NumPy and pandas put in its place."""
     if entry is None or entry is np.ma.masked or type(entry).__name__ in ("NAType", "NaTType"):
         return True
+    if isinstance(entry, np.datetime64):
+        return bool(np.isnat(entry))
     return isinstance(entry, float | np.floating) and math.isnan(entry)
 
 

@@ -1,0 +1,116 @@
+"""From the release and due dates that a user gives to working time, which is all a solver sees."""
+
+import math
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bfsp.basics.errors import InputError
+from bfsp.model.calendar import LAST_MOMENT, Calendar, Clock
+from bfsp.model.dates import WRITE_ISO, is_date, midnight, moment_of, read_date, read_dates
+from bfsp.model.entries import Subjects, amount, is_missing, shown
+from bfsp.model.line import Line
+
+Dates = tuple[date | None, ...]
+"""For each job, its date as it was given. None where it has none, or a plain number."""
+
+NEEDS_CALENDAR = (
+    "is a date, but the line has no calendar: add 'calendar', with its start and shifts, and 'unit'"
+)
+
+
+class Dated(NamedTuple):
+    numbers: dict[str, list[Any]]
+    """The keywords that had dates, with working time in their place."""
+    dates: dict[str, Dates]
+    notes: list[str]
+
+
+def in_working_time(
+    given: Mapping[str, Any], calendar: Calendar | None, unit: str, job_names: Sequence[str]
+) -> Dated:
+    """`given` has the keywords of `Instance` that are not None."""
+    jobs, result = Subjects("job", job_names), Dated({}, {}, [])
+    found: dict[tuple[str, int], tuple[object, str]] = {}
+    for key, default in (("release", 0), ("due", None)):
+        if key not in given:
+            continue
+        entries = result.numbers[key] = jobs.entries(key, given[key], default)
+        own = {j: one for j, one in enumerate(entries) if not is_missing(one) and is_date(one)}
+        if own and _are_days(list(own.values())):
+            own = {j: np.datetime64(one).astype("datetime64[D]") for j, one in own.items()}
+            result.notes.append(f"the {key} dates are all at midnight, and so were taken as days")
+        if own:
+            entries[:] = [default if is_missing(one) else one for one in entries]
+        found |= {(key, j): (one, jobs.place(key, j)) for j, one in own.items()}
+    if not found:
+        return result
+    if calendar is None:
+        entry, place = next(iter(found.values()))
+        raise InputError(f"{place}: {shown(entry)} {NEEDS_CALENDAR}")
+    dates = dict(zip(found, read_dates(found.values(), None, WRITE_ISO), strict=True))
+    moments = [moment_of(day, end=key == "due") for (key, _), day in dates.items()]
+    exact = calendar.working_seconds(np.array(moments, "datetime64[s]")) / calendar.seconds_in(unit)
+    numbers = _to_the_second(exact, calendar.seconds_in(unit))
+    if not np.allclose(numbers, exact, rtol=1e-14, atol=0):
+        result.notes.append(f"dates were rounded to decimals of {unit}, by less than a second")
+    for (key, j), number in zip(dates, numbers.tolist(), strict=True):
+        result.numbers[key][j] = number
+    for key in dict.fromkeys(key for key, _ in dates):
+        result.dates[key] = tuple(dates.get((key, j)) for j in range(len(job_names)))
+    return result
+
+
+def _are_days(dates: list[Any]) -> bool:
+    """A data frame has no type for a day without a time, and keeps it as its midnight."""
+    return all(
+        (
+            np.datetime_data(one.dtype)[0].endswith("s") and one == one.astype("datetime64[D]")
+            if isinstance(one, np.datetime64)
+            else hasattr(one, "to_datetime64") and not one.tzinfo and one == midnight(one)
+        )
+        for one in dates
+    )
+
+
+def _to_the_second(numbers: Any, unit_seconds: float) -> Any:
+    """10:20 is no decimal of an hour.
+
+    Release and due dates go the same way, to the nearest, so that a job which just fits between
+    them is not late by the rounding.
+    """
+    return np.round(numbers, max(0, math.ceil(math.log10(unit_seconds))))
+
+
+def check_reach(clock: Clock, line: Line, dates: Mapping[str, Dates]) -> None:
+    """Every time that a schedule can have must be a date."""
+    room = int(clock.calendar.working_seconds(np.datetime64(LAST_MOMENT)))
+    due = [] if line.due is None else line.due.tolist()
+    plain = [ticks for j, ticks in enumerate(due) if "due" not in dates or not dates["due"][j]]
+    if max([line.horizon, *plain]) * clock.tick_seconds >= room:
+        raise InputError(
+            "calendar: in these shifts, the times and dates may reach past the year 9999; "
+            "check the unit and the closed days"
+        )
+
+
+def working_time(given: object, calendar: Calendar | None, unit: str, place: str) -> float:
+    """One date or plain number, or the text of either. A day alone stands for its start."""
+    if isinstance(given, str) and not is_date(given):
+        try:
+            given = float(given)
+        except ValueError:
+            if calendar is None:
+                raise InputError(f"{place}: {shown(given)} is not a plain number") from None
+    if not (isinstance(given, str) or is_date(given)):
+        return amount(given, place)
+    if calendar is None:
+        raise InputError(f"{place}: {shown(given)} {NEEDS_CALENDAR}")
+    moment: datetime = moment_of(read_date(given, place), end=False)
+    seconds, unit_seconds = (
+        calendar.working_seconds(np.datetime64(moment)),
+        calendar.seconds_in(unit),
+    )
+    return float(_to_the_second(seconds / unit_seconds, unit_seconds))
