@@ -146,7 +146,7 @@ class Instance:
             if value is not None
         }
         unit = found.unit if unit is None else str(unit)
-        hours, dates = None, {}
+        hours, dates = None, dict[str, tuple[date | None, ...]]()
         if given:
             from bfsp.model.dated import check_reach, in_working_time
             from bfsp.model.features import build_line
@@ -309,6 +309,17 @@ class Instance:
         features = f", with {', '.join(self.features)}" if self.features else ""
         return f"<Instance {self.name!r}: {size_text(self.jobs, self.machines)}{features}>"
 
+    def _repr_html_(self) -> str:
+        from bfsp.basics.notebook import MOST_ROWS, html_table
+
+        jobs = range(min(self.jobs, MOST_ROWS))
+        times = zip(self.machine_names, self.times[jobs].T.tolist(), strict=True)
+        facts = [size_text(self.jobs, self.machines), self.unit and f"times in {self.unit}"]
+        if features := [*self.features, *["a calendar"] * (self._calendar is not None)]:
+            facts.append(f"with {', '.join(features)}")
+        caption = f"{self.name}: {', '.join(filter(None, facts))}"
+        return html_table(caption, [*job_columns(self, jobs), *times], self.jobs)
+
 
 def _features_of(line: Line) -> dict[str, Integers]:
     return {name: values for name in FEATURES if (values := getattr(line, name)) is not None}
@@ -365,8 +376,9 @@ def in_units(instance: Instance, ticks: int) -> float:
 
 def clock_of(instance: Instance) -> Clock | None:
     """What turns its ticks into clock times, if it has a calendar."""
-    calendar = instance.calendar
-    return calendar and Clock(calendar, calendar.seconds_in(instance.unit) / instance.scale)
+    if (calendar := instance.calendar) is None:
+        return None
+    return Clock(calendar, calendar.seconds_in(instance.unit) / instance.scale)
 
 
 def dates_of(instance: Instance, key: Literal["release", "due"]) -> list[date | None]:
@@ -386,6 +398,25 @@ def dates_of(instance: Instance, key: Literal["release", "due"]) -> list[date | 
         own or (moment if has else None)
         for own, moment, has in zip(dates, moments, has_one, strict=True)
     ]
+
+
+def job_columns(instance: Instance, jobs: Sequence[int]) -> list[tuple[str, Sequence[object]]]:
+    """For people: the names of some jobs, and what else they have besides times."""
+    from bfsp.model.dates import clock_text
+
+    columns: list[tuple[str, Sequence[object]]] = [("Job", [instance.job_names[j] for j in jobs])]
+    if "families" in instance.features:
+        columns.append(("Family", [instance.family_names[f] for f in instance.families[jobs]]))
+    for key in ("release", "due"):
+        if any(dates := dates_of(instance, key)):
+            columns.append((key.title(), [(day := dates[j]) and clock_text(day) for j in jobs]))
+        elif key in instance.features:
+            ticks = instance._features[key][jobs].tolist()
+            cells = [None if one == NONE else in_units(instance, one) for one in ticks]
+            columns.append((key.title(), cells))
+    if "weights" in instance.features:
+        columns.append(("Weight", instance.weights[jobs].tolist()))
+    return columns
 
 
 def ticks_at(instance: Instance, given: object, place: str, *, up: bool = True) -> int:

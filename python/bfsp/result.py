@@ -1,7 +1,7 @@
 """What a solve gives back."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, Self
@@ -10,7 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bfsp.basics.errors import InputError
-from bfsp.instance import Instance, line_of
+from bfsp.basics.text import amount_text, counted, number_text
+from bfsp.instance import Instance, clock_of, in_units, job_columns, line_of
+from bfsp.model.line import NONE
 from bfsp.model.objectives import Objective
 from bfsp.model.recurrence import Rules, departures
 
@@ -78,7 +80,11 @@ class Schedule:
     A job is worked on from `start` to `finish`, and stays on its machine until `departure`. From
     then until its start on the next machine, it waits in a buffer. The changeover before it runs
     from `changeover_start` to `changeover_finish`; where there is none, both equal `start`.
+    With a calendar, all of these are working time.
     """
+
+    # A slot keeps the instance and the sequence apart from the arrays.
+    __slots__ = ("__dict__", "__weakref__", "_plan")
 
     start: NDArray[Any]
     finish: NDArray[Any]
@@ -91,9 +97,24 @@ class Schedule:
             if getattr(self, name) is _NO_CHANGEOVERS:
                 vars(self)[name] = self.start
 
+    def to_dataframe(self) -> Any:
+        """Returns a pandas data frame with a row for each operation, as `Result.to_dataframe` does.
+
+        Raises:
+            ImportError: pandas is not installed.
+            InputError: The schedule was made from bare arrays, and so knows no names.
+        """
+        if (plan := getattr(self, "_plan", None)) is None:
+            raise InputError("this schedule has no instance: use to_dataframe() of a result")
+        return _data_frame(*plan)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_plan": getattr(self, "_plan", None)}
+
     def __setstate__(self, state: dict[str, Any]) -> None:
+        object.__setattr__(self, "_plan", state.get("_plan"))
         # NumPy makes an unpickled or copied array writeable.
-        vars(self).update({name: _read_only(array) for name, array in state.items()})
+        vars(self).update({name: _read_only(state[name]) for name in state if name != "_plan"})
         self.__post_init__()
 
 
@@ -120,6 +141,44 @@ def schedule_in_ticks(instance: Instance, sequence: Iterable[int]) -> Schedule:
         changeover_start=begins[by_job],
         changeover_finish=(begins + changeovers)[by_job],
     )
+
+
+def _data_frame(instance: Instance, sequence: Sequence[int]) -> Any:
+    try:
+        import pandas  # type: ignore[import-untyped]
+    except ImportError:
+        raise ImportError(
+            "a data frame needs pandas: install it with 'pip install pandas'"
+        ) from None
+
+    order, exact = list(sequence), schedule_in_ticks(instance, sequence)
+    start, finish, departure = exact.start[order], exact.finish[order], exact.departure[order]
+    positions, machines = np.indices(start.shape).reshape(2, -1)
+    jobs = np.array(order)[positions]
+    labels = {
+        "position": positions + 1,
+        "job": np.array(instance.job_names, dtype=object)[jobs],
+        "machine": np.array(instance.machine_names, dtype=object)[machines],
+    }
+    if "stations" in instance.features:
+        labels["station"] = positions % np.array(instance.stations)[machines] + 1
+    if "families" in instance.features:
+        labels["family"] = np.array(instance.family_names, dtype=object)[instance.families[jobs]]
+    ticks = {"start": start, "finish": finish, "departure": departure}
+    ticks["blocked"] = departure - finish
+    if "buffers" in instance.features:
+        ticks["buffered"] = np.hstack([start[:, 1:], departure[:, -1:]]) - departure
+    if "changeovers" in instance.features:
+        ticks["changeover"] = (exact.changeover_finish - exact.changeover_start)[order]
+        ticks["changeover_start"] = exact.changeover_start[order]
+    times = {name: t if instance.scale == 1 else t / instance.scale for name, t in ticks.items()}
+    if clock := clock_of(instance):
+        moments = clock.operations(start, finish, departure)
+        times["start"], times["finish"], times["departure"] = moments
+        if "changeover" in ticks:
+            begins = clock.starts(ticks["changeover_start"])
+            times["changeover_start"] = np.minimum(begins, times["start"])
+    return pandas.DataFrame(labels | {name: column.ravel() for name, column in times.items()})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -164,9 +223,49 @@ class Result:
     def schedule(self) -> Schedule:
         """The times of every operation and changeover."""
         exact, scale = schedule_in_ticks(self.instance, self.sequence), self.instance.scale
-        return Schedule(
+        schedule = Schedule(
             **{
                 name: _read_only(ticks if scale == 1 else ticks / scale)
                 for name, ticks in vars(exact).items()
             }
         )
+        object.__setattr__(schedule, "_plan", (self.instance, self.sequence))
+        return schedule
+
+    def to_dataframe(self) -> Any:
+        """Returns a pandas data frame with a row for each operation, in the order of the plan.
+
+        With a calendar, `start`, `finish`, `departure` and `changeover_start` are clock times.
+        Lengths of time, such as `blocked`, are always working time in the instance's unit.
+
+        Raises:
+            ImportError: pandas is not installed.
+        """
+        return _data_frame(self.instance, self.sequence)
+
+    def _repr_html_(self) -> str:
+        from bfsp.basics.notebook import MOST_ROWS, html_table
+        from bfsp.model.dates import clock_text
+
+        instance, jobs = self.instance, list(self.sequence[:MOST_ROWS])
+        exact, clock = schedule_in_ticks(instance, self.sequence), clock_of(instance)
+        enters, leaves = exact.start[jobs, :1], exact.departure[jobs, -1:]
+        facts = [f"makespan {amount_text(self.makespan, instance.unit)}"]
+        if self.objective != "makespan":
+            facts.insert(0, f"{self.objective} {number_text(self.value)}")
+        facts.insert(1, "optimal" if self.optimal else f"at least {number_text(self.lower_bound)}")
+        times: list[Sequence[object]]
+        if clock:
+            facts.append(f"ends {clock_text(clock.end(int(exact.departure.max())))}")
+            moments: Any = clock.operations(enters, leaves, leaves)[:2]
+            times = [list(map(clock_text, column.ravel().tolist())) for column in moments]
+        else:
+            times = [[in_units(instance, t) for t in c.ravel().tolist()] for c in (enters, leaves)]
+        columns = [("Position", range(1, len(jobs) + 1)), *job_columns(instance, jobs)]
+        columns += zip(("Enters", "Leaves"), times, strict=True)
+        if (due := line_of(instance).due) is not None:
+            late = np.where(due == NONE, 0, exact.departure[:, -1] - due)
+            facts.append(f"{int((late > 0).sum()):,} of {counted(instance.jobs, 'job')} late")
+            cells = [in_units(instance, t) if t > 0 else None for t in late[jobs].tolist()]
+            columns.append(("Late by", cells))
+        return html_table(f"{instance.name}: {', '.join(facts)}", columns, instance.jobs)

@@ -186,7 +186,10 @@ def test_rounding_never_flatters_a_schedule():
         ({"release": [0, None, 0]}, "release, job 'B': the number is missing"),
         ({"release": dt.timedelta(hours=1)}, "not a plain number"),
         ({"release": np.array([1, 2, 3], "m8[s]")}, "not a plain number"),
-        ({"due": [1, 2, "2027-03-09"]}, "due, job 'C': '2027-03-09' is not a plain number"),
+        (
+            {"due": [1, 2, "2027-03-09"]},
+            "due, job 'C': '2027-03-09' is a date, but the line has no calendar",
+        ),
         ({"due": [1, 2, -1]}, "due, job 'C': -1 is negative"),
         ({"due": [1, 2, 10**16]}, "more than the limit"),
         ({"due": range(4)}, "due must have 3 values, one for each job, but has 4"),

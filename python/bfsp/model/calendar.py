@@ -13,7 +13,7 @@ gives `datetime` objects. `clock_text` in `model/dates.py` writes one for people
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -66,7 +66,7 @@ class Calendar:
 
     def starts(self, seconds: ArrayLike) -> Moments:
         """When work goes on after so many working seconds: at a break, as the next shift starts."""
-        _, ends, worked = self._stops
+        (_, ends, worked), seconds = self._stops, np.asarray(seconds)
         stop = np.searchsorted(worked, seconds, "right") - 1
         return _moments(self._week.resumes(ends[stop] + seconds - worked[stop]))
 
@@ -110,8 +110,8 @@ class Calendar:
     def _stops(self) -> tuple[Integers, Integers, Integers]:
         """What `start` and the closed days cut from the weeks' time, and the work before each."""
         start = self._week.worked(_seconds(self.start))
-        days = _seconds(self.closed).reshape(-1, 2) // DAY + [0, 1]
-        cuts = np.vstack([[0, start], np.maximum(start, self._week.worked_before(days))])
+        days = _seconds(self.closed).reshape(-1, 2) // DAY + np.array([0, 1])
+        cuts = np.vstack([np.array([0, start]), np.maximum(start, self._week.worked_before(days))])
         begins, ends = cuts.T
         return begins, ends, ends - np.cumsum(ends - begins)
 
@@ -145,7 +145,7 @@ class _Week:
 
 
 def _seconds(moments: Any) -> Integers:
-    return (np.asarray(moments, dtype="datetime64[s]") - _ORIGIN).astype(np.int64)
+    return np.asarray(np.asarray(moments, dtype="datetime64[s]") - _ORIGIN).astype(np.int64)
 
 
 def _moments(seconds: Integers) -> Moments:
@@ -170,12 +170,10 @@ class Clock:
         return self.calendar.ends(self.seconds(ticks))
 
     def start(self, ticks: int) -> datetime:
-        moment: datetime = self.starts(ticks).item()
-        return moment
+        return cast(datetime, self.starts(ticks).item())
 
     def end(self, ticks: int) -> datetime:
-        moment: datetime = self.ends(ticks).item()
-        return moment
+        return cast(datetime, self.ends(ticks).item())
 
     def operations(
         self, start: Integers, finish: Integers, departure: Integers
