@@ -128,7 +128,7 @@ def test_other_layouts(read, orders):
         (INLINE, "{default: 5, Blak: {White: 40}}", "have 'Blak' but not 'Black'"),
         ("- Pack", "- Wash", "line 10: two machines"),
         ("Cure time", "Cure tme", "no column 'Cure tme'; did you mean 'Cure time'"),
-        ("unit: min", "calendar: {start: 2027-03-08}", "line 2: this version has no calendar"),
+        ("unit: min", "calendar: {begin: 2027-03-08}", "line 2: calendar, begin: unknown key"),
         ("version: 1", "version: 2", "up to format_version 1"),
         (",60,", ",2027-03-09,", "row 2, column 6 ('By'): '2027-03-09' is a date"),
         ("Hood,Black", "Hood,", "row 3, column 2 ('Colour'): the family is missing"),

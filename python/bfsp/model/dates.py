@@ -62,6 +62,8 @@ class Written(NamedTuple):
     month_first: date | None
     shows: DateOrder | None = None
     """The order that its writer must have used."""
+    mark: str = ""
+    """Between day and month. With a point, the day is first unless something speaks against it."""
 
     def meaning(self, order: DateOrder | None) -> date | None:
         if order is None:
@@ -92,9 +94,9 @@ def written(entry: object) -> Written:
     return Written(entry, entry)
 
 
-def read_date(entry: object, place: str, order: DateOrder | None = None) -> date:
-    """A date that stands alone, and so must be clear by itself or by `order`."""
-    return read_dates([(entry, place)], order, WRITE_ISO)[0]
+def read_date(entry: object, place: str) -> date:
+    """A date that stands alone, and so must be clear by itself."""
+    return read_dates([(entry, place)], None, WRITE_ISO)[0]
 
 
 def read_dates(
@@ -107,25 +109,22 @@ def read_dates(
             found.append((written(entry), place, str(entry)))
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
-    reason = f"the dates are said to be {order}"
-    if order is None and (proof := next((one for one in found if one[0].shows), None)):
-        order, reason = proof[0].shows, f"{quoted(proof[2])} ({proof[1]}) is {proof[0].shows}"
+    # Dates with different marks may have different writers.
+    proofs = {one.mark: (one.shows, place, text) for one, place, text in found[::-1] if one.shows}
     dates = []
     for one, place, text in found:
-        # Points put the day first, wherever nothing speaks against it.
-        meaning = one.meaning(order or ("day-first" if _has_points(text) else None))
-        if meaning is None and order:
+        own, reason = order, f"the dates are said to be {order}"
+        if order is None and one.mark in proofs:
+            own, other_place, other = proofs[one.mark]
+            reason = f"{quoted(other)} ({other_place}) is {own}"
+        meaning = one.meaning(own or ("day-first" if one.mark == "." else None))
+        if meaning is None and own:
             raise InputError(f"{place}: {quoted(text)} is {one.shows}, but {reason}")
         if meaning is None:
             either = " or ".join(f"{day.day} {day:%B %Y}" for day in one[:2] if day)
             raise InputError(f"{place}: {quoted(text)} may be {either}: {advice}")
         dates.append(meaning)
     return dates
-
-
-def _has_points(text: str) -> bool:
-    day = _day_in(_plain(text))
-    return day is not None and day.groupdict().get("mark") == "."
 
 
 def _plain(text: str) -> str:
@@ -180,7 +179,8 @@ def _written_text(given: str) -> Written:
             raise InputError(f"{quoted(given)} names the wrong day of the week")
     if seconds is not None:
         days = [one and _later(midnight(one), seconds) for one in days]
-    return Written(*days, None if all(days) else DATE_ORDERS[days[0] is None])  # type: ignore
+    shows = None if all(days) else DATE_ORDERS[days[0] is None]
+    return Written(days[0], days[1], shows, parts.get("mark", ""))
 
 
 def _day(year: int, month: int, day: int) -> date | None:

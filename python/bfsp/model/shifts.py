@@ -13,7 +13,6 @@ from bfsp.model.arrays import is_list
 from bfsp.model.calendar import DAY, WEEK, Calendar, Shifts
 from bfsp.model.dates import (
     DAY_NAMES,
-    DateOrder,
     iso_text,
     moment_of,
     read_date,
@@ -33,11 +32,11 @@ class CalendarError(InputError):
 
     def __init__(self, cause: str, keys: tuple[str | int, ...] = ()) -> None:
         super().__init__(cause)
-        self.cause, self.keys = cause, keys
+        self.keys = keys
 
     def __str__(self) -> str:
         names = [key for key in self.keys if isinstance(key, str)]
-        return f"{', '.join(['calendar', *names[:1], *map(quoted, names[1:])])}: {self.cause}"
+        return f"{', '.join(['calendar', *names[:1], *map(quoted, names[1:])])}: {self.args[0]}"
 
 
 @contextmanager
@@ -48,7 +47,7 @@ def _at(*keys: str | int) -> Iterator[None]:
         raise CalendarError(str(error).removeprefix(": "), keys) from None
 
 
-def read_calendar(given: Any, order: DateOrder | None = None) -> Calendar:
+def read_calendar(given: Any) -> Calendar:
     """Without `shifts`, the line works round the clock."""
     if isinstance(given, Calendar):
         return given
@@ -60,9 +59,9 @@ def read_calendar(given: Any, order: DateOrder | None = None) -> Calendar:
     if given.get("start") is None:
         raise CalendarError("'start' is missing: add when the plan begins, as 2027-03-08 06:00")
     with _at("start"):
-        start = moment_of(read_date(given["start"], "", order), end=False)
+        start = moment_of(read_date(given["start"], ""), end=False)
     shifts = _shifts(given["shifts"]) if "shifts" in given else (((0, DAY),),) * 7
-    return Calendar(start, shifts, _closed(given.get("closed"), order))
+    return Calendar(start, shifts, _closed(given.get("closed")))
 
 
 def _listed(given: Any) -> list[Any]:
@@ -101,7 +100,7 @@ def _days(key: str) -> list[int]:
     """Of Mon, Mon-Fri, Fri-Mon or Mon, Wed."""
     days: list[int] = []
     for part in re.split("[,+&/]", key):
-        ends = [day for name in _DASH.split(part.strip()) for day in [weekday_of(name)]]
+        ends = [weekday_of(name) for name in _DASH.split(part.strip())]
         first, last = ends[0], ends[-1]
         if first is None or last is None or len(ends) > 2:
             raise InputError(
@@ -127,11 +126,11 @@ def _shift(text: str) -> tuple[int, int]:
     return begin, end + DAY * (end < begin)
 
 
-def _closed(given: Any, order: DateOrder | None) -> tuple[tuple[date, date], ...]:
+def _closed(given: Any) -> tuple[tuple[date, date], ...]:
     closures = []
     for index, entry in enumerate(_listed(given)):
         with _at("closed", *[index] * is_list(given)):
-            closures.append(_closure(entry, order))
+            closures.append(_closure(entry))
     merged: list[tuple[date, date]] = []
     for first, last in sorted(closures):
         if merged and (first - merged[-1][1]).days <= 1:
@@ -141,11 +140,11 @@ def _closed(given: Any, order: DateOrder | None) -> tuple[tuple[date, date], ...
     return tuple(merged)
 
 
-def _closure(entry: Any, order: DateOrder | None) -> tuple[date, date]:
+def _closure(entry: Any) -> tuple[date, date]:
     ends = _BETWEEN_DAYS.split(entry.strip()) if isinstance(entry, str) else [entry]
     if len(ends) > 2 or isinstance(entry, Mapping) or is_list(entry):
         raise InputError("write a day as 2027-03-12, and several as 2027-03-26 to 2027-03-29")
-    days = [read_date(end, "", order) for end in ends]
+    days = [read_date(end, "") for end in ends]
     for index, day in enumerate(days):
         if isinstance(day, datetime):
             if day != moment_of(day.date(), end=False):

@@ -12,6 +12,12 @@ import numpy as np
 from bfsp.inputs.cells.table import Typed
 
 
+class Stamp(str):
+    """A date that was stored with a time, which at midnight may stand for none."""
+
+    __slots__ = ()
+
+
 def cell_of(value: Any) -> str:
     """Any value as the text of a cell."""
     if type(value) in (int, float):
@@ -28,6 +34,8 @@ def cell_of(value: Any) -> str:
         return _number(value)
     if isinstance(value, dt.timedelta):
         return _clock(value.total_seconds())
+    if isinstance(value, dt.datetime | np.datetime64):
+        return "" if str(value) == "NaT" else Stamp(value)
     if isinstance(value, dt.time):
         return value.isoformat()
     if isinstance(value, list | dict):

@@ -10,12 +10,12 @@ import numpy as np
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import listed, quoted
 from bfsp.inputs.cells.columns import numbered
+from bfsp.inputs.cells.dates import DateCell
 from bfsp.inputs.cells.labels import split_unit
 from bfsp.inputs.cells.table import Table
 from bfsp.inputs.cells.times import (
     Times,
     converted,
-    is_date,
     is_empty,
     is_time,
     read_times,
@@ -175,15 +175,17 @@ def _numbers(table: Table, unit: str) -> list[float | None]:
     return [None if is_empty(c) else v for c, v in zip(table.columns[0], values, strict=True)]
 
 
-def _dates(table: Table, unit: str) -> list[float | None]:
-    """Working time from the start. A calendar would turn dates into that here."""
-    for row, cell in enumerate(table.columns[0]):
-        if is_date(cell) or ":" in cell or re.fullmatch(r"20\d\d[01]\d[0-3]\d", cell):
-            raise InputError(
-                f"{table.place(row, 0)}: {quoted(cell)} is a date or a time of day, which this "
-                "version can't place: write the working time from the start, as a plain number"
-            )
-    return _numbers(table, unit)
+def _dates(table: Table, unit: str) -> list[DateCell | None]:
+    """Only a line file names such a column, and its calendar says what the cells mean."""
+    cells, has_unit = table.columns[0], bool(split_unit(table.titles[0])[1])
+    numeric = [cell if is_time(cell) and ":" not in cell else "" for cell in cells]
+    numbers = _numbers(replace(table, columns=[numeric]), unit)
+    return [
+        None
+        if is_empty(cell)
+        else DateCell(cell, table.place(row, 0), number, has_unit or cell[-1].isalpha())
+        for row, (cell, number) in enumerate(zip(cells, numbers, strict=True))
+    ]
 
 
 _FACTS: list[tuple[Use, str, Callable[[Table, str], list[Any]]]] = [

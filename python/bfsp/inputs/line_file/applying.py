@@ -17,6 +17,7 @@ from bfsp.inputs.layout.flags import find_rows
 from bfsp.inputs.layout.found import Found
 from bfsp.inputs.layout.interpret import interpret
 from bfsp.inputs.line_file import tables
+from bfsp.inputs.line_file.dating import dated
 from bfsp.inputs.line_file.loader import LineFile
 from bfsp.inputs.sources import Source, open_file
 from bfsp.model.entries import amount
@@ -30,7 +31,7 @@ def declared_options(line: LineFile, options: Options) -> Options:
     if options.columns:
         raise InputError("--columns doesn't apply: the line file's machines name the columns")
     orders = line.keys.orders
-    titles = orders.model_dump(exclude_none=True, exclude={"skip", "keep", "product"})
+    titles = orders.model_dump(exclude_none=True, exclude={"skip", "keep", "product", "dates"})
     return replace(
         options,
         titles=titles | dict(options.titles),
@@ -95,7 +96,8 @@ def on_line(line: LineFile, reading: Reading, source: Source | None) -> Reading:
     for key, keyword in _FEATURES.items():
         if getattr(keys.orders, key) not in (None, "none") and keyword not in reading.features:
             raise line.refusal("the orders have no columns with titles", "orders", key)
-    own = [key for key in reading.features if key not in (*_FEATURES.values(), "family_names")]
+    of_orders = (*_FEATURES.values(), "family_names", "calendar")
+    own = [key for key in reading.features if key not in of_orders]
     unit = unit_named(keys.unit or "") or keys.unit or reading.unit
     if reading.unit not in ("", unit) and (
         not unit_named(unit) or not unit_named(reading.unit) or own
@@ -103,11 +105,8 @@ def on_line(line: LineFile, reading: Reading, source: Source | None) -> Reading:
         raise line.refusal(
             f"the unit is {quoted(unit)}, but the times are in {reading.unit}", "unit"
         )
+    reading = dated(line, reading, unit)
     features = dict(reading.features)
-    for key in {"release", "due"} & features.keys() if reading.unit not in ("", unit) else ():
-        features[key] = [
-            date and float(converted(date, reading.unit, unit)) for date in features[key]
-        ]
     machines, order = keys.machines, _machine_order(line, reading)
     if own and order != list(range(reading.times.shape[1])):
         raise line.refusal(f"the orders have their own {own[0]}, for other machines", "machines")

@@ -11,11 +11,14 @@ from pydantic import ValidationError
 
 from bfsp.basics.errors import InputError, suggest
 from bfsp.basics.text import printable, quoted
+from bfsp.inputs.cells.dates import DateForm
 from bfsp.inputs.cells.labels import fold
 from bfsp.inputs.formats.decoding import decode, read_bytes
 from bfsp.inputs.formats.strict_yaml import line_of, load_yaml
 from bfsp.inputs.line_file import schema
+from bfsp.model.calendar import Calendar
 from bfsp.model.features import read_buffers
+from bfsp.model.shifts import CalendarError, read_calendar
 
 _SECTIONS: dict[str, type[schema.Keys]] = {
     "machines": schema.Machine,
@@ -29,6 +32,8 @@ class LineFile:
     path: Path
     text: str
     keys: schema.LineKeys
+    calendar: Calendar | None
+    dates: DateForm | None
 
     def refusal(self, cause: str, *keys: str | int) -> InputError:
         return _refusal(self.path, self.text, cause, keys)
@@ -46,7 +51,8 @@ def _refusal(path: Path, text: str, cause: str, keys: tuple[str | int, ...]) -> 
     return InputError(f"{printable(str(path))}{f', line {number}' if number else ''}: {cause}")
 
 
-def load_line(source: Any) -> LineFile:
+def load_line(source: Any, dates: DateForm | None = None) -> LineFile:
+    """`dates` goes before the file's key of that name."""
     if not isinstance(source, str | os.PathLike):
         raise InputError("line must be the path of a line file")
     path = Path(os.fsdecode(source))
@@ -61,16 +67,17 @@ def load_line(source: Any) -> LineFile:
     if type(version := given.get("format_version")) is int and version > schema.FORMAT_VERSION:
         cause = f"this bfsp reads line files up to format_version {schema.FORMAT_VERSION}"
         raise refusal(cause, "format_version")
-    if "calendar" in given:
-        cause = "this version has no calendar: remove it, and give dates as working time"
-        raise refusal(cause, "calendar")
     try:
         keys = schema.LineKeys.model_validate({k: v for k, v in given.items() if v is not None})
     except ValidationError as errors:
         # A misspelt key is also a missing one, and the better message.
         error = min(errors.errors(), key=lambda error: error["type"] != "extra_forbidden")
         raise refusal(_cause(error), *error["loc"]) from None
-    line = LineFile(path, text, keys)
+    try:
+        calendar = read_calendar(given["calendar"] or {}) if "calendar" in given else None
+    except CalendarError as error:
+        raise refusal(str(error), "calendar", *error.keys) from None
+    line = LineFile(path, text, keys, calendar, dates or keys.orders.dates)
     _check(line)
     return line
 

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 
 from bfsp.basics.files import write_atomically
+from bfsp.inputs.cells.dates import DateForm
 from bfsp.model.objectives import Objective
 
 FORMAT_VERSION = 1
@@ -24,6 +25,23 @@ _TABLE = {"file": {"type": "string"}, "sheet": {"type": ["string", "integer"]}, 
 _ROW = {"type": "object", "additionalProperties": _TIME}
 _CHANGEOVERS = [_TIME, {"type": "string"}, {"properties": _TABLE, "additionalProperties": _ROW}]
 _PLACES = [{"type": "integer", "minimum": 0}, {"const": "unlimited"}]
+_TEXTS = {"type": ["array", "string", "null"], "items": {"type": "string"}}
+_CALENDAR = {
+    "type": "object",
+    "description": "When the line works. Outside its shifts, the whole line stands still.",
+    "required": ["start"],
+    "additionalProperties": False,
+    "properties": {
+        "start": {"type": "string", "description": "When the plan begins, as 2027-03-08 06:00"},
+        "shifts": {
+            "type": "object",
+            "description": 'By day, as {Mon-Fri: ["06:00-14:00"]}. By default round the clock.',
+            "minProperties": 1,
+            "additionalProperties": _TEXTS,
+        },
+        "closed": _TEXTS | {"description": "Days, as 2027-03-12 or 2027-03-26 to 2027-03-29"},
+    },
+}
 
 
 class Keys(BaseModel):
@@ -53,6 +71,9 @@ class Orders(Keys):
     family: Text | None = None
     release: Text | None = None
     due: Text | None = None
+    dates: DateForm | None = Field(
+        default=None, description="How to read a date such as 3/8/2027, or a number such as 46454"
+    )
     weight: Text | None = None
     product: Text | None = Field(default=None, description="It names a row of the table of times")
     machine: Text | None = Field(default=None, description="With one row for each operation")
@@ -87,6 +108,7 @@ class LineKeys(Keys):
     machines: list[Annotated[Machine, BeforeValidator(_named)]] = Field(min_length=1)
     orders: Orders = Orders()
     times: Times | None = None
+    calendar: Annotated[Any, WithJsonSchema(_CALENDAR)] = None
 
 
 def json_schema() -> str:
