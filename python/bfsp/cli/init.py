@@ -9,7 +9,7 @@ from bfsp.basics.errors import InputError
 from bfsp.cli import console, reading
 
 
-@reading.with_options(but=("line", "buffers", "strict", "extras"))
+@reading.with_options(but=("line", "buffers", "strict", "extras", "dates"))
 def init(
     instance: reading.InstanceArgument,
     output: Annotated[

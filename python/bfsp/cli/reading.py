@@ -65,6 +65,12 @@ _OPTIONS = {
     "quantity": _option("--quantity", "COLUMN|none", "The column that repeats each job."),
     "skip": _option("--skip", "LIST", "Rows that are no jobs: labels, row numbers or ranges."),
     "keep": _option("--keep", "LIST", "Rows that are jobs, whatever they look like."),
+    "dates": _option(
+        "--dates",
+        "FORM",
+        "With --line: day-first or month-first for a date such as 3/8/2027, and excel or "
+        "working-time for a number such as 46454.",
+    ),
     "extras": _option(
         "--extras", "use|ignore", "What to do with a benchmark file's changeovers and dates."
     ),
@@ -136,7 +142,8 @@ def load(instance: str, options: Options) -> "Instance":
     from bfsp.inputs.description import reading_line, remarks
 
     line = read_quietly(instance, options)
-    features = f", with {', '.join(line.features)}" if line.features else ""
+    own = [*line.features, *["calendar"] * (line.calendar is not None)]
+    features = f", with {', '.join(own)}" if own else ""
     for message in (f"Read {reading_line(line, features)}", *remarks(line)):
         print(printable(message), file=sys.stderr)
     return line

@@ -6,15 +6,18 @@ from typing import Any
 
 from bfsp.basics.text import listed, number_text, printable
 from bfsp.inputs.layout.declared import FORMAT_VERSION
-from bfsp.instance import Instance, in_units, keywords_of, line_of
+from bfsp.instance import Instance, dates_of, in_units, keywords_of, line_of
+from bfsp.model.dates import clock_text
+from bfsp.model.shifts import calendar_keys
 
 
 def as_document(instance: Instance) -> dict[str, Any]:
     """What `bfsp info --json` prints. Reading it gives an equal instance."""
     has_pieces = len(set(instance.orders)) < instance.jobs
+    is_real = bool(instance.features or instance.calendar)
     return {
         # What an older bfsp can read whole stays in its version.
-        "format_version": FORMAT_VERSION if instance.features or instance.calendar else 1,
+        "format_version": FORMAT_VERSION if is_real else 1,
         "name": instance.name,
         "reading": instance.reading,
         "notes": list(instance.notes),
@@ -27,8 +30,8 @@ def as_document(instance: Instance) -> dict[str, Any]:
         "machine_names": list(instance.machine_names),
         "times": instance.times.tolist(),
         **keywords_of(instance),
-        **({"orders": list(instance.orders)} if instance.features and has_pieces else {}),
-        **({"objective": instance.objective} if instance.features and instance.objective else {}),
+        **({"orders": list(instance.orders)} if is_real and has_pieces else {}),
+        **({"objective": instance.objective} if is_real and instance.objective else {}),
     }
 
 
@@ -50,7 +53,7 @@ def as_text(instance: Instance) -> str:
     head += [f"Times in {instance.unit}"] if instance.unit else []
     head += remarks(instance)
     parts = [list(map(printable, head)), _layout(instance), _jobs(instance), _machines(instance)]
-    return "\n\n".join("\n".join(lines) for lines in parts if lines)
+    return "\n\n".join("\n".join(lines) for lines in (*parts, _calendar(instance)) if lines)
 
 
 def _layout(instance: Instance) -> list[str]:
@@ -80,9 +83,12 @@ def _jobs(instance: Instance) -> list[str]:
         "due": ("Due", ("-" if math.isnan(d) else number_text(d) for d in instance.due.tolist())),
         "weights": ("Weight", map(number_text, instance.weights.tolist())),
     }
-    columns += [
-        [title, *cells, ""] for key, (title, cells) in own.items() if key in instance.features
-    ]
+    shown = set(instance.features)
+    for key in ("release", "due"):
+        if any(dates := dates_of(instance, key)):
+            own[key] = (own[key][0], [clock_text(day) if day else "-" for day in dates])
+            shown.add(key)
+    columns += [[title, *cells, ""] for key, (title, cells) in own.items() if key in shown]
     title, rule, *rows, total = _table(columns)
     return [title, rule, *rows, rule, total.rstrip()]
 
@@ -100,6 +106,15 @@ def _machines(instance: Instance) -> list[str]:
     }
     columns = [[title, *cells] for key, (title, cells) in own.items() if key in instance.features]
     return _table([["Machine", *instance.machine_names], *columns]) if columns else []
+
+
+def _calendar(instance: Instance) -> list[str]:
+    if instance.calendar is None:
+        return []
+    keys = calendar_keys(instance.calendar)
+    rows = [("Start", [clock_text(instance.calendar.start)]), *keys["shifts"].items()]
+    rows.append(("Closed", keys["closed"]))
+    return ["Calendar", *(f"  {title:<7}  {', '.join(texts)}" for title, texts in rows if texts)]
 
 
 def _changeovers(instance: Instance) -> list[str]:

@@ -32,6 +32,7 @@ def read(
     quantity: str | int | None = None,
     skip: str | Iterable[str | int] | None = None,
     keep: str | Iterable[str | int] | None = None,
+    dates: str | None = None,
     extras: str | None = None,
     encoding: str | None = None,
     strict: bool = False,
@@ -53,6 +54,8 @@ def read(
         quantity: The column that says how often each job is repeated, or "none".
         skip: Rows that are no jobs: labels, row numbers or ranges.
         keep: Rows that are jobs, whatever they look like.
+        dates: With a line file, how the orders' dates are written: "day-first" or "month-first"
+            for 3/8/2027, and "excel" or "working-time" for a number such as 46454.
         extras: "use" or "ignore": what to do with a benchmark file's changeovers and dates.
         encoding: That of a text file, if it is guessed wrongly.
         strict: Refuse a reading that is in doubt, instead of warning of it.
@@ -61,7 +64,8 @@ def read(
         InputError: The input has a fault, passes a limit, or can be read in two ways.
     """
     options = _options(rows, columns, empty_as_zero, quantity, skip, keep, extras)
-    return _read(source, options, _Choices(pick, sheet, line, encoding, strict), every=False)[0]
+    choices = _Choices(pick, sheet, line, encoding, strict, dates)
+    return _read(source, options, choices, every=False)[0]
 
 
 def read_all(source: Any, **keywords: Any) -> list[Instance]:
@@ -78,6 +82,7 @@ class _Choices(NamedTuple):
     line: str | os.PathLike[str] | None = None
     encoding: str | None = None
     strict: bool = False
+    dates: str | None = None
 
 
 @contextmanager
@@ -96,6 +101,8 @@ def _collector_paused() -> Iterator[None]:
 def _read(source: Any, options: Options, choices: _Choices, *, every: bool) -> list[Instance]:
     from bfsp.inputs.sources import open_source
 
+    if choices.dates is not None and choices.line is None:
+        raise InputError("--dates needs --line: dates count only through a line file's calendar")
     opened, pick = open_source(source), choices.pick
     if isinstance(opened, Instance):
         is_plain = replace(options, empty_as_zero=False) == Options() and choices.sheet is None
@@ -107,7 +114,7 @@ def _read(source: Any, options: Options, choices: _Choices, *, every: bool) -> l
     if choices.line is not None:
         from bfsp.inputs.line_file import applying, loader
 
-        line = loader.load_line(choices.line)
+        line = loader.load_line(choices.line, choices.dates)
         if isinstance(opened, Instance):
             return [Instance(applying.on_line(line, reading_of(opened), None), name=opened.name)]
         options = applying.declared_options(line, options)

@@ -39,9 +39,9 @@ def in_working_time(
             continue
         entries = result.numbers[key] = jobs.entries(key, given[key], default)
         own = {j: one for j, one in enumerate(entries) if not is_missing(one) and is_date(one)}
-        if own and _are_days(list(own.values())):
-            own = {j: np.datetime64(one).astype("datetime64[D]") for j, one in own.items()}
-            result.notes.append(f"the {key} dates are all at midnight, and so were taken as days")
+        if days := {j: _day_of(one) for j, one in own.items() if _is_stored_day(one)}:
+            own |= days
+            result.notes.append(f"{key} dates of NumPy or pandas at midnight were taken as days")
         if own:
             entries[:] = [default if is_missing(one) else one for one in entries]
         found |= {(key, j): (one, jobs.place(key, j)) for j, one in own.items()}
@@ -63,16 +63,15 @@ def in_working_time(
     return result
 
 
-def _are_days(dates: list[Any]) -> bool:
+def _is_stored_day(entry: Any) -> bool:
     """A data frame has no type for a day without a time, and keeps it as its midnight."""
-    return all(
-        (
-            np.datetime_data(one.dtype)[0].endswith("s") and one == one.astype("datetime64[D]")
-            if isinstance(one, np.datetime64)
-            else hasattr(one, "to_datetime64") and not one.tzinfo and one == midnight(one)
-        )
-        for one in dates
-    )
+    if isinstance(entry, np.datetime64):
+        return np.datetime_data(entry.dtype)[0].endswith("s") and bool(entry == _day_of(entry))
+    return hasattr(entry, "to_datetime64") and not entry.tzinfo and entry == midnight(entry)
+
+
+def _day_of(entry: Any) -> np.datetime64:
+    return np.datetime64(entry).astype("datetime64[D]")
 
 
 def _to_the_second(numbers: Any, unit_seconds: float) -> Any:

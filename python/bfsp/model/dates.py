@@ -52,7 +52,7 @@ _TIME = re.compile(
     r"(\d\d?)(?:[:.h](\d\d)(?:[:.](\d\d)([.,]\d+)?)?)? ?(?:([ap])\.? ?m\.?|(h|uhr))?"
 )
 _BEFORE_TIME = re.compile(r"t|,? (?:at |- )?")
-_ZONE = re.compile(r"(?<=\d) ?(?:z|[-+]\d\d(?::?\d\d)?|(?:utc|gmt)\S*|[a-z]{1,3}t)$")
+_ZONE = re.compile(r"(?<=[\dm.]) ?(?:z|[-+]\d\d(?::?\d\d)?|(?:utc|gmt)\S*|[a-z]{1,3}t)$")
 
 
 class Written(NamedTuple):

@@ -116,7 +116,8 @@ def _read(file: Path, reading: dict[str, Any]) -> list[Instance]:
         return read_all(file, **reading)
     except InputError as error:
         flag = re.search(
-            r"--(rows|pick|sheet|columns|empty-as-zero|quantity|skip|keep|extras)\b", str(error)
+            r"--(rows|pick|sheet|columns|empty-as-zero|quantity|skip|keep|dates|extras)\b",
+            str(error),
         )
         if not flag:
             raise

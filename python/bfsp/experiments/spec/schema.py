@@ -19,6 +19,7 @@ from pydantic import (
 
 from bfsp.basics.errors import InputError
 from bfsp.experiments.spec.plan import Baseline
+from bfsp.inputs.cells.dates import DateForm
 from bfsp.model import limits
 from bfsp.model.objectives import Objective
 from bfsp.options.algorithms import ALGORITHMS, Parameter
@@ -148,6 +149,7 @@ class InstanceFile(Keys):
     quantity: str | int | None = Field(None, description="The column that repeats jobs, or none")
     skip: str | list[str | int] | None = Field(None, description="Rows that are no jobs")
     keep: str | list[str | int] | None = Field(None, description="Rows that are jobs")
+    dates: DateForm | None = Field(None, description="How to read 3/8/2027, or 46454")
     extras: Literal["use", "ignore"] | None = Field(None, description="Changeovers and dates")
     encoding: str | None = Field(None, description="The encoding of a text file")
     strict: bool = Field(False, description="Refuse a file whose reading is in doubt")

@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from itertools import islice
 from typing import Literal, NamedTuple, get_args
 
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import quoted
-from bfsp.inputs.cells.values import Stamp
+from bfsp.inputs.cells.times import is_empty
 from bfsp.model.dates import DATE_ORDERS, WRITE_ISO, is_date, midnight, moment_of, read_dates
 
 DateForm = Literal["day-first", "month-first", "excel", "working-time"]
@@ -66,16 +67,28 @@ def settle_dates(
             raise InputError(f"{cell} is neither a plain number nor a date: {WRITE_ISO}")
         raise InputError(f"{cell} is a date, {_NO_CALENDAR}")
     _check_short_years(dates, start)
-    order = form if form in DATE_ORDERS else None
+    order = next((one for one in DATE_ORDERS if one == form), None)
     entries = [(entry, cell.place) for cell, entry in dates.items()]
-    days = read_dates(entries, order, _say(*DATE_ORDERS))  # type: ignore[arg-type]
+    days = read_dates(entries, order, _say(*DATE_ORDERS))
     found = dict(zip(dates, days, strict=True))
     for key, cells in columns.items():
-        if own := _with_whole_days({cell: found[cell] for cell in cells if cell in found}):
+        if own := {cell: found[cell] for cell in cells if cell in found}:
             settled.meanings.update(own)
             settled.notes.extend(_notes(key, own, len(cells)))
             settled.doubts.extend(_doubts(key, own, start))
     return settled
+
+
+def earliest_day(cells: Sequence[str]) -> str | None:
+    """Of a column of dates, as 2027-03-08, or empty if they are not clear. None for any other."""
+    filled = (cell for cell in cells if not is_empty(cell))
+    if not (first := list(islice(filled, 3))) or not all(map(is_date, first)):
+        return None
+    try:
+        days = read_dates([(cell, "") for cell in {*first, *filled}], None, "")
+    except InputError:
+        return ""
+    return str(min(map(midnight, days)).date())
 
 
 def are_serial_numbers(numbers: Sequence[float]) -> bool:
@@ -103,6 +116,11 @@ def _numbered_dates(
             f"{next(iter(compact))} looks like a date, among plain numbers: {WRITE_ISO}, or "
             f"{_say('working-time')}"
         )
+    if start and bare and all(_is_day_and_month(cell.text, start) for cell in bare):
+        settled.doubts.append(
+            f"read as working time, in doubt: {next(iter(bare))} may be a day and a month. Add "
+            f"the year, or {_say('working-time')}"
+        )
     if near or are_all:
         cell = (near or list(bare))[0]
         doubt = (
@@ -113,6 +131,11 @@ def _numbered_dates(
             raise InputError(doubt)
         settled.doubts.append(f"read as working time, in doubt: {doubt}")
     return {}
+
+
+def _is_day_and_month(text: str, start: datetime) -> bool:
+    match = re.fullmatch(r"([0-2]?\d|3[01])\.(0[1-9]|1[0-2])\.?", text)
+    return bool(match and (int(match[2]) - start.month + 1) % 12 <= 3)
 
 
 def _from_serial(cell: DateCell, number: float) -> date:
@@ -129,17 +152,6 @@ def _check_short_years(cells: Iterable[DateCell], start: datetime) -> None:
     if first < last and all(1 <= int(m[2]) <= 12 and int(m[3]) <= 31 for m in short.values()):
         cell = next(cell for cell, match in short.items() if match[1] != match[3])
         raise InputError(f"{cell} may begin or end with its year: {WRITE_ISO}")
-
-
-def _is_timed(day: date) -> bool:
-    return isinstance(day, datetime) and day != midnight(day)
-
-
-def _with_whole_days(dates: dict[DateCell, date]) -> dict[DateCell, date]:
-    """Programs store a day as its midnight, so a column of nothing else is one of days."""
-    if any(map(_is_timed, dates.values())):
-        return dates
-    return {c: midnight(d).date() if isinstance(c.text, Stamp) else d for c, d in dates.items()}
 
 
 def _notes(key: str, dates: dict[DateCell, date], cells: int) -> Iterable[str]:

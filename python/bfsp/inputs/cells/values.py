@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+import re
 import unicodedata
 from decimal import Decimal
 from numbers import Integral, Real
@@ -10,12 +11,6 @@ from typing import Any
 import numpy as np
 
 from bfsp.inputs.cells.table import Typed
-
-
-class Stamp(str):
-    """A date that was stored with a time, which at midnight may stand for none."""
-
-    __slots__ = ()
 
 
 def cell_of(value: Any) -> str:
@@ -35,7 +30,8 @@ def cell_of(value: Any) -> str:
     if isinstance(value, dt.timedelta):
         return _clock(value.total_seconds())
     if isinstance(value, dt.datetime | np.datetime64):
-        return "" if str(value) == "NaT" else Stamp(value)
+        # A table keeps a day as its midnight.
+        return re.sub(r"[ T]00:00:00(\.0+)?$|NaT", "", str(value))
     if isinstance(value, dt.time):
         return value.isoformat()
     if isinstance(value, list | dict):

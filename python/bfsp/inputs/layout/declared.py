@@ -8,16 +8,18 @@ import numpy as np
 
 from bfsp.basics.errors import InputError, suggest
 from bfsp.basics.text import counted, quoted, size_text
+from bfsp.inputs.cells.dates import are_serial_numbers
 from bfsp.inputs.cells.table import Options
 from bfsp.inputs.layout.found import Found
-from bfsp.model.arrays import as_rows, plain_numbers
-from bfsp.model.entries import amount, shown, whole_of
+from bfsp.model.arrays import as_rows, is_list, plain_numbers
+from bfsp.model.dates import WRITE_ISO
+from bfsp.model.entries import amount, number_of, shown, whole_of
 from bfsp.model.line import FEATURES
 from bfsp.model.reading import Reading
 
 FORMAT_VERSION = 2
 
-_KEYWORDS = (*FEATURES, "family_names")
+_KEYWORDS = (*FEATURES, "family_names", "calendar")
 _KEYS = (
     *("format_version", "name", "unit", "reading", "notes", "warnings", "layout"),
     *("orders", "objective"),
@@ -62,8 +64,23 @@ def _read(document: dict[Any, Any], options: Options) -> Reading:
         features={key: keys[key] for key in _KEYWORDS if key in keys},
         orders=_orders(keys.get("orders", []), len(times)),
         objective=_text(keys.get("objective"), "objective") or None,
+        warnings=_serial_doubts(keys) if "calendar" in keys else (),
     )
     return reading if quantities is None else _repeated(reading, quantities)
+
+
+def _serial_doubts(keys: dict[str, Any]) -> list[str]:
+    doubts = []
+    for key in ("release", "due"):
+        given = keys.get(key)
+        entries = given.values() if isinstance(given, dict) else given
+        numbers = map(number_of, entries if is_list(entries) else [entries])
+        if are_serial_numbers([number for number in numbers if number]):
+            doubts.append(
+                f"the numbers of '{key}' were read as working time, but look like Excel's numbers "
+                f"for dates: if one is a date, {WRITE_ISO}"
+            )
+    return doubts
 
 
 def _orders(given: Any, jobs: int) -> list[int]:

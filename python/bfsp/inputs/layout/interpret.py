@@ -21,7 +21,7 @@ def interpret(table: Table, options: Options) -> Reading:
         layout = propose_wide(table, options)
     layout = replace(layout, doubts=(*doubts, *layout.doubts))
     try:
-        return read_table(table, layout, empty_as_zero=options.empty_as_zero)
+        return read_table(table, layout, options)
     except InputError as error:  # What is in doubt is the likely cause.
         raise InputError("\n  ".join([str(error), *layout.doubts])) from None
 

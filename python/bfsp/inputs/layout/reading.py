@@ -12,7 +12,7 @@ from bfsp.basics.text import listed, quoted
 from bfsp.inputs.cells.columns import numbered
 from bfsp.inputs.cells.dates import DateCell
 from bfsp.inputs.cells.labels import split_unit
-from bfsp.inputs.cells.table import Table
+from bfsp.inputs.cells.table import Options, Table
 from bfsp.inputs.cells.times import (
     Times,
     converted,
@@ -22,11 +22,12 @@ from bfsp.inputs.cells.times import (
     whole_number,
 )
 from bfsp.inputs.layout.data import Layout, Part, Use
+from bfsp.inputs.layout.spare_dates import spare_dates
 from bfsp.model.reading import Reading
 from bfsp.model.ticks import check_size
 
 
-def read_table(table: Table, layout: Layout, *, empty_as_zero: bool) -> Reading:
+def read_table(table: Table, layout: Layout, options: Options) -> Reading:
     if layout.form == "machine":
         table = table.turned(layout.label_column)
     described = layout.described(table)
@@ -34,13 +35,15 @@ def read_table(table: Table, layout: Layout, *, empty_as_zero: bool) -> Reading:
     columns = [table.column_name(part.index) for part in layout.all_for("left out")]
     notes = left_out_note(rows, "totals or notes") + left_out_note(columns, "not times")
     table = table.without_rows({part.index for part in layout.left_out_rows})
+    spare = spare_dates(table, layout, options)
+    described |= {"dates": spare.described} if spare.described else {}
     read = _read_operations if layout.form == "operation" else _read_jobs
-    reading, jobs = read(table, layout, empty_as_zero)
+    reading, jobs = read(table, layout, options.empty_as_zero)
     reading = replace(
         reading,
         layout=f"one row for each {layout.form}",
-        notes=[*layout.notes, *notes, *reading.notes],
-        warnings=layout.doubts,
+        notes=[*layout.notes, *notes, *spare.notes, *reading.notes],
+        warnings=(*layout.doubts, *spare.doubts),
         parts=described,
         features={
             keyword: read_facts(_of_jobs(table, column, jobs), reading.unit)

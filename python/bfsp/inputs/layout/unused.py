@@ -12,7 +12,8 @@ from bfsp.inputs.layout.found import Found
 from bfsp.model.reading import Reading
 
 _FEATURE = re.compile(
-    r"\b(buffers?|famil(y|ies)|change ?overs?|set ?ups?|releases?|due|deadlines?|weights?)\b"
+    r"\b(buffers?|famil(y|ies)|change ?overs?|set ?ups?|releases?|due|deadlines?|weights?"
+    r"|calendar)\b"
 )
 
 
@@ -55,9 +56,9 @@ def warning_of(found: Found, keys: list[str]) -> Found:
         if not unused:
             return reading
         warning = (
-            f"not used: {listed(unused)}. Buffers, stations, changeovers, dates and weights count "
-            "only in a file with 'format_version: 2' (no quotes or decimals), in the form that "
-            "docs/real-lines.md shows"
+            f"not used: {listed(unused)}. Buffers, stations, changeovers, dates, weights and a "
+            "calendar count only in a file with 'format_version: 2' (no quotes or decimals), in "
+            "the form that docs/real-lines.md shows"
         )
         return replace(reading, warnings=[*reading.warnings, warning])
 

@@ -4,18 +4,19 @@ import json
 import re
 import textwrap
 from collections.abc import Sequence
+from datetime import date, timedelta
 
 from bfsp.basics.text import printable
 from bfsp.inputs.cells import labels
 from bfsp.instance import Instance
 
 _OTHER_KEYS = {
-    "quantity": "repeats the job",
     "family": "what changeovers go by",
-    "release": "the earliest start, as working time",
-    "due": "as working time",
+    "release": "the earliest start: a date, or working time",
+    "due": "a date, or working time",
     "weight": "a higher one counts more",
 }
+_SHIFTS = 'Mon-Fri: ["06:00-14:00", "14:30-22:00"]'
 _EXAMPLE = """\
 # In place of its name, a machine can have any of these keys:
 #  - name: Spray
@@ -38,7 +39,12 @@ def _comment(text: str) -> list[str]:
 
 def draft(instance: Instance, skip: Sequence[str] = (), keep: Sequence[str] = ()) -> str:
     """Reading the same orders by it gives the same times."""
-    columns, doubts = instance.layout.get("columns", []), instance.warnings
+    dates = {c["use"]: c for c in reversed(instance.layout.get("dates", [])) if c["use"]}
+    clear = {use: column for use, column in dates.items() if column["earliest"]}
+    columns = instance.layout.get("columns", [])
+    taken = [c for c in columns if c["title"] in (one["title"] for one in clear.values())]
+    settled = tuple(f"not used: {column['place']}." for column in taken)
+    doubts = [doubt for doubt in instance.warnings if not doubt.startswith(settled)]
 
     def remark(part: dict[str, str]) -> str:
         return "  # CHECK" if any(part["place"] in doubt for doubt in doubts) else ""
@@ -48,12 +54,12 @@ def draft(instance: Instance, skip: Sequence[str] = (), keep: Sequence[str] = ()
     lines += _comment("Once this file says what is what, these flags are not needed.") * bool(
         doubts
     )
+    unit = "unit: min  # CHECK: s, min or h" if clear else "# unit: min"
+    lines += ["format_version: 1", f"unit: {_text(instance.unit)}" if instance.unit else unit]
     lines += [
-        "format_version: 1",
-        f"unit: {_text(instance.unit)}" if instance.unit else "# unit: min",
-    ]
-    lines += [
-        "objective: makespan  # or flowtime, or tardiness",
+        "objective: tardiness  # or makespan, or flowtime"
+        if "due" in clear
+        else "objective: makespan  # or flowtime, or tardiness",
         "machines:  # in the line's order",
     ]
     is_long = instance.layout.get("form") == "operation"
@@ -67,7 +73,7 @@ def draft(instance: Instance, skip: Sequence[str] = (), keep: Sequence[str] = ()
             title = _text(column["title"]) if is_unique else column["number"]
             entry = f"{{name: {entry}, column: {title}}}"
         lines.append(f"  - {entry}{remark(column)}")
-    unused = [column for column in columns if column["use"] == "left out" and column["title"]]
+    unused = [c for c in columns if c["use"] == "left out" and c["title"] and c not in taken]
     lines += [
         f"  # - {_text(c['title'])}{remark(c)}: was left out" for c in unused if remark(c) and timed
     ]
@@ -80,7 +86,14 @@ def draft(instance: Instance, skip: Sequence[str] = (), keep: Sequence[str] = ()
             lines.append(f"  {key}: {_text(used[key]['title'])}{remark(used[key])}")
         elif key == "quantity":
             lines.append("  quantity: none  # or the column that repeats the job")
-    lines += [f"  # {key}: TITLE  # {why}" for key, why in _OTHER_KEYS.items() if key != "quantity"]
+    for key, why in _OTHER_KEYS.items():
+        if key in clear:
+            lines.append(f"  {key}: {_text(clear[key]['title'])}  # CHECK")
+        elif key in dates:
+            lines.append(f"  # {key}: {_text(dates[key]['title'])}  # CHECK: its dates are unclear")
+        else:
+            lines.append(f"  # {key}: TITLE  # {why}")
+    lines += ["  # dates: day-first  # or month-first, for 3/8/2027"] * (dates != clear)
     lines += [
         f"  {line}"
         for line in _comment("Not used: " + ", ".join(c["title"] for c in unused))
@@ -92,4 +105,24 @@ def draft(instance: Instance, skip: Sequence[str] = (), keep: Sequence[str] = ()
         if names := [*given, *found]:
             why = f"{'CHECK: ' * bool(found)}rows that are {'no ' * (key == 'skip')}jobs"
             lines.append(f"  {key}: [{', '.join(map(_text, names))}]  # {why}")
+    lines += _calendar(instance, clear)
     return "\n".join(lines) + "\n"
+
+
+def _calendar(instance: Instance, used: dict[str, dict[str, str]]) -> list[str]:
+    """In force if a column of dates is used, and else only a comment."""
+    # Material may have come long ago, so due dates say more about the week.
+    columns = [used["due"]] if "due" in used else used.values() or instance.layout.get("dates", [])
+    days = [date.fromisoformat(column["earliest"]) for column in columns if column["earliest"]]
+    first = min(days, default=date.today())
+    monday = first - timedelta(first.weekday())
+    # Shifts would leave a time in days with two meanings.
+    shifts = 'Mon-Fri: ["00:00-24:00"]' if instance.unit == "d" else _SHIFTS
+    lines = [
+        "calendar:",
+        f"  start: {monday} 06:00  # CHECK: when the plan begins",
+        "  shifts:  # CHECK: these are only an example",
+        f"    {shifts}",
+        f"  # closed: [{monday + timedelta(4)}]",
+    ]
+    return lines if used else [f"# {line}" for line in lines if columns]

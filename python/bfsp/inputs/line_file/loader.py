@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from bfsp.basics.errors import InputError, suggest
 from bfsp.basics.text import printable, quoted
-from bfsp.inputs.cells.dates import DateForm
+from bfsp.inputs.cells.dates import DATE_FORMS, DateForm
 from bfsp.inputs.cells.labels import fold
 from bfsp.inputs.formats.decoding import decode, read_bytes
 from bfsp.inputs.formats.strict_yaml import line_of, load_yaml
@@ -51,10 +51,13 @@ def _refusal(path: Path, text: str, cause: str, keys: tuple[str | int, ...]) -> 
     return InputError(f"{printable(str(path))}{f', line {number}' if number else ''}: {cause}")
 
 
-def load_line(source: Any, dates: DateForm | None = None) -> LineFile:
+def load_line(source: Any, dates: object = None) -> LineFile:
     """`dates` goes before the file's key of that name."""
     if not isinstance(source, str | os.PathLike):
         raise InputError("line must be the path of a line file")
+    form = next((one for one in DATE_FORMS if one == str(dates).strip().lower()), None)
+    if dates is not None and form is None:
+        raise InputError(f"--dates can't be {quoted(str(dates))}: {suggest(dates, DATE_FORMS)}")
     path = Path(os.fsdecode(source))
     text = decode(read_bytes(path))
     given = load_yaml(text, source=printable(str(path)))
@@ -77,7 +80,7 @@ def load_line(source: Any, dates: DateForm | None = None) -> LineFile:
         calendar = read_calendar(given["calendar"] or {}) if "calendar" in given else None
     except CalendarError as error:
         raise refusal(str(error), "calendar", *error.keys) from None
-    line = LineFile(path, text, keys, calendar, dates or keys.orders.dates)
+    line = LineFile(path, text, keys, calendar, form or keys.orders.dates)
     _check(line)
     return line
 
