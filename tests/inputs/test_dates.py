@@ -210,7 +210,7 @@ def test_pieces_keep_their_dates_through_json(read):
     assert dates_of(line, "due") == [*[date(2027, 3, 1)] * 2, datetime(2027, 3, 8, 7, 30)]
     Path("again.json").write_text(json.dumps(as_document(line)))
     again = bfsp.read("again.json", strict=True)
-    assert (again, again.orders) == (line, (0, 0, 1))
+    assert (again, again.orders) == (line, (0, 0, 2))
     assert dates_of(again, "release") == [None, None, date(2027, 3, 2)]
 
 

@@ -70,7 +70,7 @@ def _is_stored_day(entry: Any) -> bool:
     return hasattr(entry, "to_datetime64") and not entry.tzinfo and entry == midnight(entry)
 
 
-def _day_of(entry: Any) -> np.datetime64:
+def _day_of(entry: Any) -> Any:
     return np.datetime64(entry).astype("datetime64[D]")
 
 

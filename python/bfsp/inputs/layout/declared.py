@@ -73,7 +73,7 @@ def _serial_doubts(keys: dict[str, Any]) -> list[str]:
     doubts = []
     for key in ("release", "due"):
         given = keys.get(key)
-        entries = given.values() if isinstance(given, dict) else given
+        entries: Any = given.values() if isinstance(given, dict) else given
         numbers = map(number_of, entries if is_list(entries) else [entries])
         if are_serial_numbers([number for number in numbers if number]):
             doubts.append(

@@ -21,7 +21,7 @@ def dated(line: LineFile, reading: Reading, unit: str) -> Reading:
         with line.blamed("unit" if line.keys.unit else "calendar"):
             line.calendar.seconds_in(unit)
         features["calendar"] = line.calendar
-    given = {key: features[key] for key in ("release", "due") if key in features}
+    given: dict[str, Any] = {key: features[key] for key in ("release", "due") if key in features}
     columns = {
         key: list(dict.fromkeys(cell for cell in cells if isinstance(cell, DateCell)))
         for key, cells in given.items()
