@@ -196,7 +196,7 @@ def test_cells_of_a_workbook_and_of_a_data_frame(read):
     for k, due in enumerate([DAY, AFTERNOON, None]):
         book.active.append([f"J{k}", 5, 7 + k, datetime(2027, 3, 8, 7), due])
     book.save("orders.xlsx")
-    for source in ("orders.xlsx", pd.read_excel("orders.xlsx")):
+    for source in ("orders.xlsx", pd.read_excel("orders.xlsx", engine="openpyxl")):
         line = bfsp.read(source, line="line.yaml", strict=True)
         assert dates_of(line, "due") == [DAY, AFTERNOON, None]
         assert line.fingerprint == expected.fingerprint
@@ -271,3 +271,10 @@ def test_the_schema_knows_the_calendar():
     del keys["calendar"]["start"]
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(keys, schema)
+
+
+def test_dates_with_a_row_for_each_operation(read):
+    expected = read("2027-03-09", "2027-03-10")
+    rows = "J0,Cut,5,,9.3.2027\nJ0,Weld,7,,\nJ1,Cut,5,,10.3.2027\nJ1,Weld,8,,10.3.2027\n"
+    Path("orders.csv").write_text("Order,Machine,Time,In,Due\n" + rows)
+    assert bfsp.read("orders.csv", line="line.yaml", strict=True) == expected

@@ -180,3 +180,8 @@ def test_the_json_schema_is_current():
     fix = "python -m bfsp.inputs.line_file.schema configs/line.schema.json"
     assert json.loads(committed) == json.loads(json_schema()), f"run: {fix}"
     jsonschema.validate(yaml.safe_load(LINE), json.loads(committed))
+
+
+def test_families_that_differ_in_case_alone_are_in_doubt(read):
+    with pytest.raises(bfsp.InputError, match="'White' and 'WHITE' differ only in case"):
+        read(LINE.replace(INLINE, "10"), ORDERS.replace("Black", "WHITE"))

@@ -26,7 +26,8 @@ def html_table(caption: str, columns: Sequence[Column], rows: int) -> str:
     # The classes keep a name with dollar signs from being set as a formula.
     return (
         f'<div class="tex2jax_ignore mathjax_ignore"><p>{_text(caption, 400)}</p>'
-        f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+        f"<table style='white-space: nowrap'>"
+        f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
         + f"<p>The first {' and '.join(cut)}</p>" * bool(cut)
         + "</div>"
     )

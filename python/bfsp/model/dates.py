@@ -128,8 +128,11 @@ def read_dates(
 
 
 def _plain(text: str) -> str:
-    letters = (c for c in unicodedata.normalize("NFKD", text[:80]) if not unicodedata.combining(c))
-    return " ".join(unicodedata.normalize("NFC", "".join(letters)).lower().split()).lstrip("'")
+    text = text[:80]
+    if not text.isascii():
+        letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+        text = unicodedata.normalize("NFC", "".join(letters))
+    return " ".join(text.lower().split()).lstrip("'")
 
 
 def _day_in(text: str) -> re.Match[str] | None:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
-from itertools import islice
+from itertools import filterfalse, islice
 from typing import Literal, NamedTuple, get_args
 
 from bfsp.basics.errors import InputError
@@ -17,6 +17,7 @@ DATE_FORMS: tuple[DateForm, ...] = get_args(DateForm)
 
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _SERIALS = (40_179, 54_789)  # 2010 to 2049
+_SAMPLE = 300
 _YEAR = timedelta(366)
 _COMPACT = re.compile(r"(20\d\d|9999)(0[1-9]|1[0-2])([0-3]\d)")
 _SHORT = re.compile(r"(\d\d)[-/.](\d\d?)[-/.](\d\d?)(?!\d)")
@@ -80,12 +81,12 @@ def settle_dates(
 
 
 def earliest_day(cells: Sequence[str]) -> str | None:
-    """Of a column of dates, as 2027-03-08, or empty if they are not clear. None for any other."""
-    filled = (cell for cell in cells if not is_empty(cell))
-    if not (first := list(islice(filled, 3))) or not all(map(is_date, first)):
+    """Of a column's first dates, as 2027-03-08; empty if they are unclear, and None if no dates."""
+    first = list(islice(filterfalse(is_empty, cells), _SAMPLE))
+    if not first or not all(map(is_date, first[:3])):
         return None
     try:
-        days = read_dates([(cell, "") for cell in {*first, *filled}], None, "")
+        days = read_dates([(cell, "") for cell in first], None, "")
     except InputError:
         return ""
     return str(min(map(midnight, days)).date())

@@ -122,6 +122,8 @@ def on_line(line: LineFile, reading: Reading, source: Source | None) -> Reading:
     families = features.get("families") or reading.job_names
     families = list(map(str, families or range(1, len(reading.times) + 1)))
     doubts = list(reading.warnings)
+    if "families" in features and any(machine.changeovers for machine in machines):
+        doubts += _case_doubts(families)
     declared = {
         "buffers": [machine.buffer_after for machine in machines[:-1]],
         "stations": [machine.stations if machine.stations > 1 else None for machine in machines],
@@ -209,6 +211,17 @@ def _changeovers(
             return amount(settings["default"], "default")
         table = _spelt_as(table, befores, doubts)
         return {before: _row(table, before, used, settings.get("default")) for before in befores}
+
+
+def _case_doubts(families: Sequence[str]) -> list[str]:
+    first: dict[str, str] = {}
+    pairs = ((first.setdefault(family.casefold(), family), family) for family in families)
+    return [
+        f"the families {quoted(one)} and {quoted(other)} differ only in case, and have a "
+        "changeover between them: if they are one, spell it in one way"
+        for one, other in dict.fromkeys(pairs)
+        if one != other
+    ][:5]
 
 
 def _spelt_as(
