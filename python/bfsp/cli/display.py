@@ -1,20 +1,26 @@
 """A schedule in the terminal."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import accumulate
+from itertools import accumulate, groupby
 
 from rich.cells import cell_len
+from rich.console import JustifyMethod
 from rich.table import Column, Table
 from rich.text import Text
 
 from bfsp.basics.text import printable
 from bfsp.cli import console
-from bfsp.outputs.exports import summary
+from bfsp.model.dates import clock_text
+from bfsp.outputs.exports import listings, summary
+from bfsp.outputs.exports.listings import Listing
 from bfsp.outputs.exports.summary import Fact
 from bfsp.outputs.timetable import Timetable
 from bfsp.result import Result
 
 _BAR_WIDTH = 24
+_MOST_ROWS = 20
+_MOST_DELIVERIES = 200
+_SEE_FILES = "a saved page, workbook or JSON file lists them all"
 _LOOKS = {
     "busy": ("█", "blue"),
     "blocked": ("▒", "red"),
@@ -25,16 +31,62 @@ _LOOKS = {
 
 def print_schedule(timetable: Timetable, result: Result | None = None) -> None:
     """Without a result, it prints only what holds for the order, however it was found."""
+    if late := listings.late_listing(timetable):
+        _print_listing(late, style="bold red")
+        console.stdout().print()
     if result:
         _print_order(timetable)
+    if timetable.clock:
+        _print_deliveries(timetable)
     _print_facts(summary.facts(result, timetable) if result else summary.order_facts(timetable))
+    if comparison := listings.comparison_listing(timetable):
+        console.stdout().print()
+        _print_listing(comparison._replace(title=""))
     _print_machines(timetable)
 
 
+def _print_listing(listing: Listing, style: str = "bold") -> None:
+    out, rows = console.stdout(), listing.rows
+    table = Table(box=None, pad_edge=False)
+    for column in listing.columns:
+        justify: JustifyMethod = "right" if column.kind == "number" else "left"
+        table.add_column(column.heading, justify=justify, overflow="fold")
+    for row in rows[:_MOST_ROWS]:
+        table.add_row(*row)
+    if listing.title:
+        out.print(listing.title, style=style)
+    out.print(table)
+    if len(rows) > _MOST_ROWS:
+        out.print(f"and {len(rows) - _MOST_ROWS:,} more; {_SEE_FILES}", style="dim")
+    if listing.remark:
+        out.print(listing.remark, style="dim")
+
+
+def _print_deliveries(timetable: Timetable) -> None:
+    """A paragraph for each day."""
+    out, deliveries = console.stdout(), timetable.deliveries
+    shown = [(one.ships_at, one) for one in deliveries[:_MOST_DELIVERIES] if one.ships_at]
+    out.print("Ships", style="bold")
+    for day, orders in groupby(shown, key=lambda pair: pair[0].date()):
+        items = [
+            f"{moment:%H:%M} {printable(one.name)}{' (late)' * (one.tardiness > 0)}"
+            for moment, one in orders
+        ]
+        out.out("\n".join(_wrapped(items, out.width, f"  {clock_text(day)} ")))
+    if len(deliveries) > len(shown):
+        out.print(f"  and {len(deliveries) - len(shown):,} more; {_SEE_FILES}", style="dim")
+    out.print()
+
+
 def _print_order(timetable: Timetable) -> None:
+    """Pasted into a file, these lines are a solution."""
     out = console.stdout()
+    names = [
+        '"' + name.replace('"', '""') + '"' if "," in name or '"' in name else name
+        for name in map(printable, timetable.names)
+    ]
     out.print("Order", style="bold")
-    out.out("\n".join(_wrapped(timetable.names, out.width)), end="\n\n")
+    out.out("\n".join(_wrapped(names, out.width, " ")), end="\n\n")
 
 
 def _print_facts(facts: Iterable[Fact]) -> None:
@@ -53,7 +105,7 @@ def _print_machines(timetable: Timetable) -> None:
     out = console.stdout()
     has_bars = out.is_terminal and not out.options.ascii_only and out.width >= 72
     table = Table(Column("Machine", overflow="fold"), box=None, pad_edge=False)
-    machines = timetable.machine_use()
+    machines = timetable.printed_use()
     for use in next(iter(machines.values())):
         table.add_column(use.capitalize(), justify="right", no_wrap=True)
     for name, shares in machines.items():
@@ -71,14 +123,13 @@ def _bar(shares: Mapping[str, float]) -> Text:
     return bar
 
 
-def _wrapped(names: Sequence[str], width: int) -> Iterator[str]:
-    """Lines that break between names only. Pasted into a file, they are a solution."""
-    line, used = " ", 1
-    for position, name in enumerate(map(printable, names), 1):
-        quoted = '"' + name.replace('"', '""') + '"' if "," in name or '"' in name else name
-        item = f" {quoted}{',' * (position < len(names))}"
-        if used > 1 and used + cell_len(item) > width:
+def _wrapped(items: Sequence[str], width: int, lead: str) -> Iterator[str]:
+    """Lines that break between items only, and are indented as far as the first one's `lead`."""
+    line, used = lead, len(lead)
+    for position, text in enumerate(items, 1):
+        item = f" {text}{',' * (position < len(items))}"
+        if used > len(lead) and used + cell_len(item) > width:
             yield line
-            line, used = " ", 1
+            line, used = " " * len(lead), len(lead)
         line, used = line + item, used + cell_len(item)
     yield line

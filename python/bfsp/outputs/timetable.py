@@ -1,15 +1,17 @@
 """An order of the jobs worked out in full, which is what every table and chart shows."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from bfsp.instance import Instance, in_units, line_of, value_in_units
+from bfsp.instance import Instance, clock_of, dates_of, in_units, line_of, value_in_units
+from bfsp.model.calendar import Moments
 from bfsp.model.line import NONE, Integers
 from bfsp.model.objectives import Cost, Objective
 from bfsp.model.recurrence import Rules
+from bfsp.outputs.deliveries import Delivery, deliveries_of, late_ones
 from bfsp.result import Result, schedule_in_ticks
 
 _Column = TypeVar("_Column")
@@ -24,6 +26,9 @@ _FEATURE_OF = {
     "release": "release",
     "due": "due",
     "tardiness": "due",
+    "changeover_start_at": "changeovers",
+    "release_at": "release",
+    "due_at": "due",
 }
 
 
@@ -31,16 +36,19 @@ class Row(NamedTuple):
     labels: Sequence[Any]
     times: Sequence[Any]
     """In the user's units. A job that has no due date has None."""
+    moments: Sequence[Any]
+    """On the clock, if the line has a calendar: a `datetime`, a whole day, or None."""
 
 
 class Table(NamedTuple):
     label_headings: list[str]
     time_headings: list[str]
+    clock_headings: list[str]
     rows: Iterator[Row]
 
     @property
     def headings(self) -> list[str]:
-        return self.label_headings + self.time_headings
+        return self.label_headings + self.time_headings + self.clock_headings
 
 
 class Timetable:
@@ -49,9 +57,11 @@ class Timetable:
     def __init__(
         self, instance: Instance, sequence: Sequence[int], objective: Objective = "makespan"
     ) -> None:
-        order = self._order = list(sequence)
+        order = self.sequence = list(sequence)
         schedule = schedule_in_ticks(instance, order)
         self.instance, self.objective = instance, objective
+        self.clock = clock_of(instance)
+        self.is_plain = not (instance.features or self.clock)
         self.names = [instance.job_names[job] for job in order]
         self.start = schedule.start[order]
         self.finish = schedule.finish[order]
@@ -68,14 +78,14 @@ class Timetable:
         return cls(result.instance, result.sequence, result.objective)
 
     @cached_property
-    def _rules(self) -> Rules:
+    def rules(self) -> Rules:
         return Rules(line_of(self.instance))
 
     def _value_ticks(self, objective: Objective) -> int:
         if objective == "makespan":
             return self.makespan_ticks
-        ends = zip(self._order, self.departure[:, -1].tolist(), strict=True)
-        return sum(self._rules.charge(job, end, objective) for job, end in ends)
+        ends = zip(self.sequence, self.departure[:, -1].tolist(), strict=True)
+        return sum(self.rules.charge(job, end, objective) for job, end in ends)
 
     def value_of(self, objective: Objective) -> float:
         return value_in_units(self.instance, objective, self._value_ticks(objective))
@@ -83,7 +93,7 @@ class Timetable:
     @cached_property
     def input_order(self) -> Cost:
         """That of the jobs in the order in which the user listed them, in ticks."""
-        return self._rules.cost(range(self.instance.jobs), self.objective)
+        return self.rules.cost(range(self.instance.jobs), self.objective)
 
     def operation_times(self) -> dict[str, Integers]:
         """Every column of times that an operation can have, by position and machine."""
@@ -98,21 +108,68 @@ class Timetable:
             "changeover_start": self.changeover_start,
         }
 
-    def order_numbers(self) -> list[int]:
-        """By position, the order that the job is a piece of."""
-        return [self.instance.orders[job] for job in self._order]
+    @cached_property
+    def operation_moments(self) -> dict[str, Moments]:
+        """The clock times of each operation, by position and machine. Empty without a calendar."""
+        if self.clock is None:
+            return {}
+        start, finish, departure = self.clock.operations(self.start, self.finish, self.departure)
+        return {
+            "start_at": start,
+            "finish_at": finish,
+            "departure_at": departure,
+            "changeover_start_at": np.minimum(start, self.clock.starts(self.changeover_start)),
+        }
+
+    def _job_moments(self) -> dict[str, list[Any]]:
+        if not (moments := self.operation_moments):
+            return {}
+        release, due = dates_of(self.instance, "release"), dates_of(self.instance, "due")
+        return {
+            "enters_at": moments["start_at"][:, 0].tolist(),
+            "leaves_at": moments["departure_at"][:, -1].tolist(),
+            "release_at": [release[job] for job in self.sequence],
+            "due_at": [due[job] for job in self.sequence],
+        }
+
+    @cached_property
+    def deliveries(self) -> list[Delivery]:
+        """The orders, as they ship."""
+        leaves = self.departure[:, -1].tolist()
+        return deliveries_of(self.instance, self.rules, self.sequence, leaves)
+
+    @cached_property
+    def late(self) -> list[Delivery]:
+        """The late orders, the worst first."""
+        return late_ones(self.deliveries) if "due" in self.instance.features else []
+
+    @cached_property
+    def has_pieces(self) -> bool:
+        return len(set(self.instance.orders)) < self.instance.jobs
+
+    @property
+    def has_deliveries(self) -> bool:
+        """Whether it matters to the reader when each order ships."""
+        return bool(self.clock) or "due" in self.instance.features
+
+    @property
+    def order_noun(self) -> str:
+        """Without dates or quantities, users speak of jobs."""
+        return "order" if self.clock or self.has_pieces else "job"
 
     def job_times(self) -> dict[str, Integers]:
         """Every column of times that a job can have, by position."""
         line, operations = line_of(self.instance), self.operation_times()
         leaves = self.departure[:, -1]
-        due = np.full_like(leaves, NONE) if line.due is None else line.due[self._order]
+        due = np.full_like(leaves, NONE) if line.due is None else line.due[self.sequence]
         return {
             "enters": self.start[:, 0],
             "leaves": leaves,
             "blocked": operations["blocked"].sum(axis=1),
             "buffered": operations["buffered"].sum(axis=1),
-            "release": np.zeros_like(leaves) if line.release is None else line.release[self._order],
+            "release": np.zeros_like(leaves)
+            if line.release is None
+            else line.release[self.sequence],
             "due": due,
             "tardiness": np.where(due == NONE, 0, np.maximum(0, leaves - due)),
         }
@@ -120,17 +177,20 @@ class Timetable:
     def operations(self) -> Table:
         instance, times = self.instance, self.shown(self.operation_times())
         has_stations, stations = "stations" in instance.features, instance.stations
+        moments = self.shown(self.operation_moments)
 
         def rows() -> Iterator[Row]:
             for at, job in enumerate(self.names):
                 columns = (self._in_units(column[at]) for column in times.values())
+                on_clock = [column[at].tolist() for column in moments.values()]
                 for k, cells in enumerate(zip(*columns, strict=True)):
                     # Jobs leave in order, so the stations take them in turn.
                     station = (at % stations[k] + 1,) * has_stations
-                    yield Row((at + 1, job, instance.machine_names[k], *station), cells)
+                    labels = (at + 1, job, instance.machine_names[k], *station)
+                    yield Row(labels, cells, [column[k] for column in on_clock])
 
         headings = ["position", "job", "machine", *["station"] * has_stations]
-        return Table(headings, list(times), rows())
+        return Table(headings, list(times), list(moments), rows())
 
     def passages(self) -> Table:
         """Each job's way through the whole line."""
@@ -138,13 +198,17 @@ class Timetable:
         labels: dict[str, Sequence[Any]] = {
             "position": range(1, instance.jobs + 1),
             "job": self.names,
-            "family": [instance.family_names[family] for family in instance.families[self._order]],
-            "weight": instance.weights[self._order].tolist(),
+            "family": [
+                instance.family_names[family] for family in instance.families[self.sequence]
+            ],
+            "weight": instance.weights[self.sequence].tolist(),
         }
         labels = self.shown(labels)
         cells = zip(*map(self._in_units, times.values()), strict=True)
-        rows = map(Row, zip(*labels.values(), strict=True), cells)
-        return Table(list(labels), list(times), rows)
+        moments = self.shown(self._job_moments())
+        on_clock = ([column[at] for column in moments.values()] for at in range(instance.jobs))
+        rows = map(Row, zip(*labels.values(), strict=True), cells, on_clock)
+        return Table(list(labels), list(times), list(moments), rows)
 
     def machine_use(self) -> dict[str, dict[str, float]]:
         """For each machine, shares of its stations' time until the makespan, which add up to 1."""
@@ -162,6 +226,11 @@ class Timetable:
             for k, name in enumerate(self.instance.machine_names)
         }
 
+    def printed_use(self) -> dict[str, dict[str, float]]:
+        """The same, such that they add up as printed too. A plain line's stay exact."""
+        uses = self.machine_use()
+        return uses if self.is_plain else {name: _rounded(use) for name, use in uses.items()}
+
     def shown(self, columns: dict[str, _Column]) -> dict[str, _Column]:
         """Without the columns of features that the line lacks."""
         features = (None, *self.instance.features)
@@ -169,3 +238,12 @@ class Timetable:
 
     def _in_units(self, ticks: Integers) -> list[float | None]:
         return [None if t == NONE else in_units(self.instance, t) for t in ticks.tolist()]
+
+
+def _rounded(shares: Mapping[str, float]) -> dict[str, float]:
+    """In tenths of a percent that still add up to 1: the largest remainders are rounded up."""
+    thousandths = {use: int(share * 1000) for use, share in shares.items()}
+    by_remainder = sorted(shares, key=lambda use: thousandths[use] - shares[use] * 1000)
+    for use in by_remainder[: 1000 - sum(thousandths.values())]:
+        thousandths[use] += 1
+    return {use: count / 1000 for use, count in thousandths.items()}

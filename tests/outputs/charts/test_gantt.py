@@ -43,7 +43,7 @@ def bars(ax, label):
     """The machine, left end and right end of each bar."""
     paths = [p for c in ax.collections if c.get_label() == label for p in c.get_paths()]
     boxes = [box for path in paths for box in path.vertices.reshape(-1, 5, 2)[:, :4]]
-    return sorted((round(box[:, 1].mean()), box[:, 0].min(), box[:, 0].max()) for box in boxes)
+    return sorted((round(box[:, 1].mean(), 2), box[:, 0].min(), box[:, 0].max()) for box in boxes)
 
 
 def figure_of(result):
@@ -69,12 +69,13 @@ def test_a_real_line_has_a_row_for_each_station_and_its_changeovers(paint_plan):
     ax = bfsp.plot_gantt(paint_plan, Figure().add_subplot())
     assert bars(ax, "_working") == [
         *[(0, 0, 1), (0, 1, 2), (0, 4, 6)],
-        *[(1, 1, 4), (1, 6, 8), (1, 9, 10)],
-        *[(2, 4, 10), (2, 10, 13), (3, 8, 9)],
+        *[(1.5, 1, 4), (1.5, 6, 8), (1.5, 9, 10)],
+        *[(2.5, 4, 10), (2.5, 10, 13), (3.5, 8, 9)],
     ]
-    assert bars(ax, "_blocked") == [(3, 9, 10)]
-    assert bars(ax, "_changeover") == [(1, 4, 6), (1, 8, 9)]
-    assert list(ax.get_yticks()) == [0, 1, 2.5]
+    assert bars(ax, "_blocked") == [(3.5, 9, 10)]
+    assert bars(ax, "_waiting") == [(0.75, 2, 6), (0.75, 6, 9)]
+    assert bars(ax, "_changeover") == [(1.5, 4, 6), (1.5, 8, 9)]
+    assert list(ax.get_yticks()) == [0, 0.75, 1.5, 3]
     assert ax.get_title("left") == "paint: 3 jobs, tardiness 3, makespan 13"
 
 

@@ -16,6 +16,7 @@ from selenium.webdriver.common.by import By
 
 import bfsp
 from bfsp.outputs.charts import palette
+from bfsp.outputs.charts.families import family_colours
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -110,21 +111,22 @@ def test_hovering_gives_the_details(show, result):
 
 def test_a_real_line_shows_stations_buffers_and_changeovers(show, paint_plan):
     page = show(paint_plan)
-    assert page.patch(5, 1) == {ImageColor.getrgb(palette.CHANGEOVER)}
+    assert page.patch(5, 1.5) == {ImageColor.getrgb(palette.CHANGEOVER)}
     assert page.patch(3.3, 0) == {(255, 255, 255)}
-    assert page.patch(8.3, 2) == {ImageColor.getrgb(palette.JOB_COLOURS[0])}
-    assert page.patch(8.2, 3) == {ImageColor.getrgb(palette.JOB_COLOURS[1])}
-    assert page.hover(8.5, 2).startswith("A Position 1 of 3 Machine Oven")
-    assert page.hover(8.5, 3).endswith(
-        "Start 8 Finish 9 Departure 10 Working 1 Blocked 1 Station 2"
-    )
-    assert page.hover(11, 3) == ""
-    assert page.hover(1.5, 0).endswith("Blocked 0 Then in the buffer 4")
-    assert page.hover(5, 1).endswith("Changeover before 4 to 6")
-    assert "2 B Black 1 1 10 1 4 0 0" in " ".join(page["order"].text.split())
+    white, black = map(ImageColor.getrgb, family_colours(["White", "Black"]))
+    assert (page.patch(8.3, 2.5), page.patch(8.2, 3.5)) == ({white}, {black})
+    assert page.hover(8.5, 2.5).startswith("A Position 1 of 3 Family White Machine Oven")
+    assert "Start 8 Finish 9 Departure 10 Working 1 Blocked 1 Station 2" in page.hover(8.5, 3.5)
+    assert page.hover(11, 3.5) == ""
+    assert "Blocked 0 Then in the buffer 4" in page.hover(1.5, 0)
+    assert "In the buffer after Wash From 2 Until 6 Waiting 4" in page.hover(3, 0.75)
+    assert "Changeover before 4 to 6" in page.hover(5, 1.5)
+    page.browser.execute_script("arguments[0].scrollIntoView()", page["order"])
+    page.settle()
+    assert "2 B Black 1 1 10 1 4 0 0" in " ".join(page["order"].get_attribute("innerText").split())
     # Busy, blocked and changing over, on the oven and the spray, for the view from far out.
-    script = "return spentBefore.map((totals) => [totals[2](9.5), totals[1](8.5)])"
-    assert page.browser.execute_script(script) == [[6.5, 5], [0.5, 0], [0, 2.5]]
+    script = "return [[2, 9.5], [1, 8.5]].map(([k, t]) => machines[k].spentBefore.map((f) => f(t)))"
+    assert page.browser.execute_script(script) == [[6.5, 0.5, 0], [5, 0, 2.5]]
 
 
 def test_the_wheel_zooms_around_the_pointer_and_dragging_moves(show, result_of):

@@ -20,11 +20,12 @@ from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Bbox, IdentityTransform
 from numpy.typing import NDArray
 
-from bfsp.outputs.charts.palette import FAINT, GRID, INK
+from bfsp.outputs.charts.palette import FAINT, GRID, INK, LATE
 
 Floats = NDArray[np.float64]
 
 _LEADER_POINTS = 9
+_NARROWEST_OBSTACLE = 2
 # Beyond this, labels in the bars are clutter, and slow to draw.
 _MOST_LABELLED_BARS = 1_200
 
@@ -42,11 +43,11 @@ def ink_around(ax: Axes) -> str:
 
 
 class _Labels(Artist):
-    def __init__(self, ax: Axes, size: float, colour: str, **placement: Any) -> None:
+    def __init__(self, ax: Axes, size: float, **placement: Any) -> None:
         super().__init__()
         self._ax, self._size = ax, size
         # One text, moved from place to place, is far cheaper than thousands.
-        self._text = Text(size=size, color=colour, transform=IdentityTransform(), **placement)
+        self._text = Text(size=size, transform=IdentityTransform(), **placement)
         self._text.set_figure(ax.figure)
         self.set_zorder(3)
         ax.add_artist(self)
@@ -62,7 +63,8 @@ class _Labels(Artist):
         points = np.column_stack([times.ravel(), np.zeros(times.size)])
         return np.asarray(self._ax.transData.transform(points)[:, 0]).reshape(times.shape)
 
-    def _write(self, renderer: RendererBase, x: float, y: float, text: str) -> None:
+    def _write(self, renderer: RendererBase, x: float, y: float, text: str, colour: str) -> None:
+        self._text.set_color(colour)
         self._text.set_position((x, y))
         self._text.set_text(text)
         self._text.draw(renderer)
@@ -71,7 +73,8 @@ class _Labels(Artist):
 class BarLabels(_Labels):
     """In each bar, the first of its job's `choices` that fits.
 
-    `lanes` has the middle of each bar's lane, and the height of each machine's lanes.
+    `lanes` has the middle of each bar's lane, and the height of each machine's lanes. A label
+    keeps clear of the `closed` bands.
     """
 
     def __init__(
@@ -82,10 +85,14 @@ class BarLabels(_Labels):
         lanes: tuple[Floats, Floats],
         choices: Sequence[Sequence[str]],
         size: float,
+        *,
+        inks: Sequence[str],
+        closed: tuple[Floats, Floats],
     ) -> None:
-        super().__init__(ax, size, INK, ha="center", va="center_baseline")
+        super().__init__(ax, size, ha="center", va="center_baseline")
         self._start, self._finish, self._choices = start, finish, choices
         self._middles, self._heights = lanes
+        self._inks, self._closed = inks, closed
         self.set_in_layout(False)
 
     @allow_rasterization  # type: ignore[untyped-decorator]
@@ -100,24 +107,43 @@ class BarLabels(_Labels):
         bars = np.argwhere((room > self._size / 2) & (box.y0 < rows) & (rows < box.y1) & is_tall)
         if np.count_nonzero(right > left) > _MOST_LABELLED_BARS:
             return
+        bands = np.column_stack([self._pixels(edges) for edges in self._closed])
+        bands = bands[bands[:, 1] - bands[:, 0] > _NARROWEST_OBSTACLE * point]
         for job, machine in bars.tolist():
+            low, high = _widest_part(left[job, machine], right[job, machine], bands)
             for text in self._choices[job]:
-                if self._width(text) <= room[job, machine]:
-                    middle = (left[job, machine] + right[job, machine]) / 2
-                    self._write(renderer, middle, rows[job, machine], text)
+                if self._width(text) <= (high - low) / point - 2:
+                    y = rows[job, machine]
+                    self._write(renderer, (low + high) / 2, y, text, self._inks[job])
                     break
 
 
+def _widest_part(left: float, right: float, bands: Floats) -> tuple[float, float]:
+    inside = bands[(bands[:, 1] > left) & (bands[:, 0] < right)]
+    edges = [left, *inside.ravel().tolist(), right]
+    return max(zip(edges[::2], edges[1::2], strict=True), key=lambda part: part[1] - part[0])
+
+
 class EntryLabels(_Labels):
-    """Above the chart, each job's name where it enters the line; every k-th, if they crowd."""
+    """Above the chart, each job's name where it enters the line; every k-th, if they crowd.
+
+    Those that are `late` are red, and are the last to be left out.
+    """
 
     def __init__(
-        self, ax: Axes, times: Floats, names: Sequence[str], size: float, angle: float
+        self,
+        ax: Axes,
+        times: Floats,
+        names: Sequence[str],
+        size: float,
+        angle: float,
+        late: NDArray[np.bool_],
     ) -> None:
         upright = {"ha": "left", "va": "center", "rotation": angle, "rotation_mode": "anchor"}
         level = {"ha": "center", "va": "bottom"}
-        super().__init__(ax, size, ink_around(ax), **(upright if angle else level))
-        self._times, self._names = times, names
+        super().__init__(ax, size, **(upright if angle else level))
+        self._times, self._names, self._late = times, names, late
+        self._is_named = np.array(list(map(bool, names)))
         self._leader = Line2D([], [], color=FAINT, linewidth=0.5, transform=IdentityTransform())
         widest = max(map(self._width, sorted(names, key=_bulk)[-20:]))
         sine = math.sin(math.radians(angle))
@@ -135,17 +161,19 @@ class EntryLabels(_Labels):
         box, point = self._ax.bbox, self._point()
         anchors, pitch = self._pixels(self._times), self._pitch * point
         last = max(box.x0 + pitch, box.x1 - self._overhang * point)
-        jobs = np.flatnonzero((box.x0 <= anchors) & (anchors <= box.x1))
+        jobs = np.flatnonzero((box.x0 <= anchors) & (anchors <= box.x1) & self._is_named)
         if not len(jobs):
             return
         stride = math.ceil(len(jobs) * pitch / (last - box.x0))
-        jobs = jobs[::stride]
+        groups = np.split(jobs, range(stride, len(jobs), stride))
+        jobs = np.array([group[self._late[group].argmax()] for group in groups])
         top = box.y1 + _LEADER_POINTS * point
         places = spread(anchors[jobs], pitch, box.x0, last)
         for job, x in zip(jobs.tolist(), places, strict=True):
             self._leader.set_data([anchors[job], x], [box.y1, top])
             self._leader.draw(renderer)
-            self._write(renderer, x, top + 2 * point, self._names[job])
+            colour = LATE if self._late[job] else ink_around(self._ax)
+            self._write(renderer, x, top + 2 * point, self._names[job], colour)
 
 
 def spread(wanted: Floats, pitch: float, low: float, high: float) -> Floats:

@@ -14,7 +14,12 @@ JOB_COLOURS = (
 BLOCKED_HATCH = "#c0272d"
 BLOCKED_FILL = "#fde9e7"
 CHANGEOVER = "#56606b"
+CLOSED = "#dde2e8"
+LATE = "#b3141b"
+NOW = "#0b57d0"
+RULE = "#c3cad1"
 INK = "#1f2933"
+QUIET = "#66727e"
 FAINT = "#8995a1"
 GRID = "#e4e8ec"
 

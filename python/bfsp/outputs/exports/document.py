@@ -1,10 +1,13 @@
 """A result as JSON. docs/output.md describes the fields, and inputs/solutions reads them."""
 
 import json
+from datetime import date
 from typing import Any
 
 from bfsp.inputs.solutions.solution import FORMAT_VERSION
-from bfsp.instance import in_units, value_in_units
+from bfsp.instance import Instance, in_units, value_in_units
+from bfsp.outputs.comparison import Outcome, comparison
+from bfsp.outputs.deliveries import Delivery
 from bfsp.outputs.timetable import Timetable
 from bfsp.result import Result
 
@@ -33,6 +36,7 @@ def result_document(result: Result, timetable: Timetable) -> dict[str, Any]:
         "objective": result.objective,
         "value": result.value,
         "makespan": result.makespan,
+        **_span(timetable),
         "lower_bound": result.lower_bound,
         "optimal": result.optimal,
         "input_order_value": value_in_units(instance, result.objective, before.value),
@@ -43,7 +47,56 @@ def result_document(result: Result, timetable: Timetable) -> dict[str, Any]:
         "sequence": list(result.sequence),
         "job_names": list(instance.job_names),
         "machine_use": [{"machine": name, **shares} for name, shares in uses.items()],
+        **_orders(timetable),
     }
+
+
+def _span(timetable: Timetable) -> dict[str, Any]:
+    if not (moments := timetable.operation_moments):
+        return {}
+    first, last = moments["start_at"][0, 0], moments["departure_at"][-1, -1]
+    return {"starts_at": _iso(first.item()), "ends_at": _iso(last.item())}
+
+
+def _orders(timetable: Timetable) -> dict[str, Any]:
+    instance, fields = timetable.instance, {}
+    if outcomes := comparison(timetable):
+        fields["comparison"] = [_outcome(outcome) for outcome in outcomes]
+        fields["late_orders"] = [_delivery(instance, one) for one in timetable.late]
+    if timetable.has_deliveries:
+        fields["deliveries"] = [_delivery(instance, one) for one in timetable.deliveries]
+    return fields
+
+
+def _outcome(outcome: Outcome) -> dict[str, Any]:
+    return {
+        "sequence": outcome.key,
+        "value": outcome.value,
+        "late_orders": outcome.late_orders,
+        "makespan": outcome.makespan,
+        **({"ends_at": _iso(outcome.ends_at)} if outcome.ends_at else {}),
+    }
+
+
+def _delivery(instance: Instance, delivery: Delivery) -> dict[str, Any]:
+    on_clock = {
+        "ships_at": _iso(delivery.ships_at),
+        "due_at": _iso(delivery.due_at),
+        "seconds_late": delivery.seconds_late,
+    }
+    return {
+        "order": delivery.name,
+        "jobs": list(delivery.jobs),
+        "ships": in_units(instance, delivery.ships),
+        "due": None if delivery.due is None else in_units(instance, delivery.due),
+        "tardiness": in_units(instance, delivery.tardiness),
+        "late_even_alone": delivery.is_late_alone,
+        **(on_clock if delivery.ships_at else {}),
+    }
+
+
+def _iso(moment: date | None) -> str | None:
+    return None if moment is None else moment.isoformat()
 
 
 def render(result: Result, timetable: Timetable) -> bytes:

@@ -1,18 +1,24 @@
 """A schedule as one HTML page that needs nothing else, not even a network."""
 
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from bfsp.basics.text import number_text, printable, time_text
+from bfsp.basics.text import printable
 from bfsp.outputs.charts import palette
-from bfsp.outputs.charts.rows import machine_bands
-from bfsp.outputs.charts.tags import job_tags
+from bfsp.outputs.charts.families import colouring
+from bfsp.outputs.charts.folds import folds_of
+from bfsp.outputs.charts.rows import bands_of, row_count
+from bfsp.outputs.charts.tags import tags_of
+from bfsp.outputs.deliveries import Delivery
+from bfsp.outputs.exports import listings
 from bfsp.outputs.exports.summary import facts
 from bfsp.outputs.timetable import Timetable
 from bfsp.result import Result
+
+# Where there are orders to ship, these figures make way for them, and go below the tables.
+_DETAILS = ("Lower bound", "Order in the file", "Makespan", "Search")
 
 
 def render(result: Result, timetable: Timetable) -> bytes:
@@ -24,15 +30,20 @@ def render(result: Result, timetable: Timetable) -> bytes:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(
-        printable=printable, number=number_text, time=partial(time_text, unit=instance.unit)
-    )
+    environment.filters["printable"] = printable
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    figures = facts(result, timetable)
+    details = [fact for fact in figures if timetable.has_deliveries and fact.label in _DETAILS]
     page = environment.get_template("schedule.html").render(
         instance=instance,
-        facts=facts(result, timetable),
-        order=timetable.passages(),
-        machines=timetable.machine_use(),
+        headlines=[fact for fact in figures if fact not in details],
+        details=details,
+        late=listings.late_listing(timetable),
+        late_positions={one.position for one in timetable.late},
+        deliveries=listings.delivery_listing(timetable),
+        comparison=listings.comparison_listing(timetable),
+        order=listings.job_listing(timetable),
+        machines=timetable.printed_use(),
         palette=palette,
         data=_chart_data(timetable),
     )
@@ -42,31 +53,45 @@ def render(result: Result, timetable: Timetable) -> bytes:
 def _chart_data(timetable: Timetable) -> dict[str, Any]:
     """Times are in ticks, with a list for each machine."""
     instance = timetable.instance
-    names = [printable(name) for name in timetable.names]
-    tags = job_tags(names)
-    changeovers = None
+    labels, tags = tags_of(timetable)
+    bands, colours = bands_of(timetable), colouring(instance, timetable.sequence)
+    changeovers = folds = None
+    if clock := timetable.clock:
+        stretches = folds_of(clock, timetable.makespan_ticks)._asdict()
+        folds = {name: seconds.tolist() for name, seconds in stretches.items()}
+        folds["tickSeconds"] = clock.tick_seconds
     if "changeovers" in instance.features:
         changeovers = {
             "start": timetable.changeover_start.T.tolist(),
             "finish": timetable.changeover_finish.T.tolist(),
         }
     return {
-        "jobs": names,
+        "jobs": [printable(name) for name in timetable.names],
+        "labels": labels,
         "headings": tags.headings,
         "marks": tags.marks,
         "hasShortNames": tags.are_short,
-        "machines": [printable(name) for name in instance.machine_names],
-        "bands": [band._asdict() for band in machine_bands(instance)],
-        "hasBuffer": [places != 0 for places in instance.buffers],
+        "families": [printable(name) for name in colours.names],
+        "fillOf": colours.of_position,
+        "bands": [band._replace(label=printable(band.label))._asdict() for band in bands],
+        "rows": row_count(timetable, bands),
+        "hasRules": bool({"stations", "buffers"} & {*instance.features}),
+        "folds": folds,
+        **_deliveries(timetable),
         "changeovers": changeovers,
         "scale": instance.scale,
-        "unit": instance.unit,
+        "unit": printable(instance.unit),
         "start": timetable.start.T.tolist(),
         "finish": timetable.finish.T.tolist(),
         "departure": timetable.departure.T.tolist(),
         "clockSteps": palette.CLOCK_STEPS,
         "colours": {
-            "jobs": palette.JOB_COLOURS,
+            "fills": colours.fills,
+            "edges": colours.edges,
+            "inks": colours.inks,
+            "closed": palette.CLOSED,
+            "late": palette.LATE,
+            "quiet": palette.QUIET,
             "hatch": palette.BLOCKED_HATCH,
             "blocked": palette.BLOCKED_FILL,
             "changeover": palette.CHANGEOVER,
@@ -74,4 +99,30 @@ def _chart_data(timetable: Timetable) -> dict[str, Any]:
             "faint": palette.FAINT,
             "grid": palette.GRID,
         },
+    }
+
+
+def _deliveries(timetable: Timetable) -> dict[str, Any]:
+    if not timetable.has_deliveries:
+        return {}
+    orders = timetable.deliveries
+    numbers = {job: number for number, one in enumerate(orders) for job in one.jobs}
+    return {
+        "deliveries": [_delivery(timetable, one) for one in orders],
+        "deliveryOf": [numbers[job] for job in timetable.sequence],
+    }
+
+
+def _delivery(timetable: Timetable, one: Delivery) -> dict[str, Any]:
+    details = {
+        "Ships": listings.moment_text(timetable, one.ships, one.ships_at),
+        "Due": listings.moment_text(timetable, one.due, one.due_at),
+        "Late by": one.tardiness and listings.lateness_text(timetable, one),
+        "Note": one.is_late_alone and listings.LATE_ALONE,
+    }
+    return {
+        "position": one.position,
+        "due": one.due,
+        "isLate": one.tardiness > 0,
+        "details": [pair for pair in details.items() if pair[1]],
     }

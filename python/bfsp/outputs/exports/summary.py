@@ -1,13 +1,13 @@
 """A result's main figures in words, the same in the terminal, the workbook and the page."""
 
-from itertools import compress
 from typing import NamedTuple
 
 from bfsp.basics.text import amount_text, counted, number_text
 from bfsp.inputs.solutions.solution import OBJECTIVE_LABELS
-from bfsp.instance import in_units, value_in_units
-from bfsp.model.line import NONE
+from bfsp.instance import value_in_units
+from bfsp.model.dates import clock_text
 from bfsp.model.objectives import Objective
+from bfsp.outputs.exports.listings import lateness_text, working_text
 from bfsp.outputs.timetable import Timetable
 from bfsp.result import Result, StopReason
 
@@ -35,8 +35,9 @@ class Fact(NamedTuple):
 def facts(result: Result, timetable: Timetable) -> list[Fact]:
     unit = result.instance.unit
     condition = f", given {counted(result.fix_first, 'fixed job')}" if result.fix_first else ""
-    value, *others = order_facts(timetable)
+    value, *others = _figures(timetable)
     return [
+        *_headlines(timetable),
         value,
         Fact("Lower bound", amount_text(result.lower_bound, unit), _gap(result) + condition),
         *others,
@@ -50,11 +51,25 @@ def facts(result: Result, timetable: Timetable) -> list[Fact]:
 
 
 def order_facts(timetable: Timetable) -> list[Fact]:
-    """What holds for the order, however it was found. The objective's value comes first."""
+    """What holds for the order, however it was found."""
+    return _headlines(timetable) + _figures(timetable)
+
+
+def _headlines(timetable: Timetable) -> list[Fact]:
+    """With a calendar, a planner asks for these before any figure in working time."""
+    if not (moments := timetable.operation_moments):
+        return []
+    first, last = moments["start_at"][0, 0].item(), moments["departure_at"][-1, -1].item()
+    end = Fact("Ends", clock_text(last), f"the first job enters on {clock_text(first)}")
+    return [_late_fact(timetable), end] if "due" in timetable.instance.features else [end]
+
+
+def _figures(timetable: Timetable) -> list[Fact]:
+    """The objective's value comes first."""
     found = [_value_fact(timetable, timetable.objective), _input_order_fact(timetable)]
     if timetable.objective != "makespan":
         found.append(_value_fact(timetable, "makespan"))
-    if "due" in timetable.instance.features:
+    if "due" in timetable.instance.features and not timetable.clock:
         found.append(_late_fact(timetable))
     if "changeovers" in timetable.instance.features:
         found.append(_changeover_fact(timetable))
@@ -65,6 +80,7 @@ def _value_fact(timetable: Timetable, objective: Objective) -> Fact:
     value, instance = timetable.value_of(objective), timetable.instance
     seconds = f"{number_text(value)} s, " * (instance.unit == "s")
     meaning = _MEANINGS[objective].format("weighted " * ("weights" in instance.features))
+    meaning += ", in working time" * bool(timetable.clock)
     return Fact(OBJECTIVE_LABELS[objective], amount_text(value, instance.unit), seconds + meaning)
 
 
@@ -85,26 +101,19 @@ def _input_order_fact(timetable: Timetable) -> Fact:
 
 
 def _late_fact(timetable: Timetable) -> Fact:
-    times = timetable.job_times()
-    # An order is as late as its last piece.
-    orders = timetable.order_numbers()
-    late, dated = (
-        len(set(compress(orders, flags)))
-        for flags in (times["tardiness"] > 0, times["due"] != NONE)
-    )
-    label = "Late orders" if len(set(orders)) < len(orders) else "Late jobs"
-    worst = f"; the worst by {_time(timetable, int(times['tardiness'].max()))}" * (late > 0)
-    return Fact(label, f"{late:,}", f"of {dated:,} with a due date{worst}")
+    late, dated = timetable.late, sum(one.due is not None for one in timetable.deliveries)
+    remark = f"of {dated:,} with a due date"
+    if late:
+        remark += f"; the worst by {lateness_text(timetable, late[0])}"
+    if hopeless := sum(one.is_late_alone for one in late):
+        remark += f"; {hopeless:,} can't be on time even alone"
+    return Fact(f"Late {timetable.order_noun}s", f"{len(late):,}", remark)
 
 
 def _changeover_fact(timetable: Timetable) -> Fact:
     ticks = timetable.operation_times()["changeover"]
-    total = _time(timetable, int(ticks.sum()))
+    total = working_text(timetable, int(ticks.sum()))
     return Fact("Changeovers", f"{int((ticks > 0).sum()):,}", f"{total} on all machines together")
-
-
-def _time(timetable: Timetable, ticks: int) -> str:
-    return amount_text(in_units(timetable.instance, ticks), timetable.instance.unit)
 
 
 def _gap(result: Result) -> str:

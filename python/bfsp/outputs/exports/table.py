@@ -11,8 +11,8 @@ from bfsp.result import Result
 def render(result: Result, timetable: Timetable) -> bytes:
     table, text_cell = timetable.operations(), cache(spreadsheet_text)
     rows = (
-        (position, text_cell(job), text_cell(machine), *station, *map(number_text, times))
-        for (position, job, machine, *station), times in table.rows
+        (at, text_cell(job), text_cell(machine), *station, *map(number_text, times), *moments)
+        for (at, job, machine, *station), times, moments in table.rows
     )
     text = csv_text(chain([table.headings], rows), line_end="\r\n")
     # Without a byte-order mark, Excel reads the file in the local code page.

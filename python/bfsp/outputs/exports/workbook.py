@@ -1,24 +1,21 @@
 """A schedule as an Excel workbook."""
 
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
 from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Alignment, Font
-from openpyxl.utils import get_column_letter
 
-from bfsp.basics.text import printable
-from bfsp.inputs.solutions.solution import SUMMARY_HEADINGS
+from bfsp.inputs.solutions.solution import OBJECTIVE_LABELS, SUMMARY_HEADINGS
+from bfsp.model.calendar import DAY
+from bfsp.outputs.comparison import Outcome, comparison
+from bfsp.outputs.exports import dispatch
+from bfsp.outputs.exports.cells import TimeCells
+from bfsp.outputs.exports.sheet import WIDEST_COLUMN, Column, Sheet, number_column, text_column
 from bfsp.outputs.exports.summary import facts
-from bfsp.outputs.timetable import Timetable
+from bfsp.outputs.timetable import Table, Timetable
 from bfsp.result import Result
-
-_SECONDS_IN_A_DAY = 86_400
-_WIDEST_COLUMN = 60
-_TEXT_COLUMNS = ("job", "machine", "family", *SUMMARY_HEADINGS)
 
 
 def render(result: Result, timetable: Timetable) -> bytes:
@@ -46,84 +43,106 @@ def _discard(sheet: Any) -> None:
 
 
 def _fill(book: Workbook, result: Result, timetable: Timetable) -> None:
-    instance = result.instance
-    time_format = None
-    if instance.unit == "s":
-        time_format = "[h]:mm:ss" if instance.scale == 1 else "[h]:mm:ss.000"
+    cells = TimeCells(timetable)
+    if timetable.has_deliveries:
+        _add_deliveries(book, timetable, cells)
+    if outcomes := comparison(timetable):
+        _add_comparison(book, timetable, outcomes, cells)
+    _add_table(book, "Operations", timetable.operations(), timetable, cells)
+    _add_table(book, "Order", timetable.passages(), timetable, cells)
+    _add_machines(book, timetable)
+    summary = _add_summary(book, result, timetable)
+    if timetable.is_plain:
+        return
+    if timetable.start.size <= dispatch.MOST_OPERATIONS:
+        dispatch.add_dispatch_lists(book, timetable, cells)
+    else:
+        limit = f"{dispatch.MOST_OPERATIONS:,} operations"
+        summary.add("Dispatch lists", "", f"none above {limit}; filter Operations by machine")
+
+
+def _add_deliveries(book: Workbook, timetable: Timetable, cells: TimeCells) -> None:
+    """The late orders first, and then the others as they ship."""
+    orders = timetable.late + [one for one in timetable.deliveries if not one.tardiness]
+    features, clock = timetable.instance.features, timetable.clock
+    names, families = [one.name for one in orders], [one.family for one in orders]
+    fields: list[tuple[Column, list[Any]]] = [(text_column("order", names, 40), names)]
+    if "families" in features:
+        fields.append((text_column("family", families, 30), families))
+    if timetable.has_pieces:
+        fields.append((number_column("pieces"), [len(one.jobs) for one in orders]))
+    ships = [cells.moment(one.ships, one.ships_at) for one in orders]
+    fields.append((cells.moment_column("ships"), ships))
+    if "due" in features:
+        due = [cells.moment(one.due, one.due_at) for one in orders]
+        statuses = [one.status for one in orders]
+        fields += [(cells.moment_column("due"), due), (text_column("status", statuses), statuses)]
+        if clock:
+            days = [one.seconds_late / DAY if one.tardiness else None for one in orders]
+            fields.append((cells.hours_column("late by the clock"), days))
+        column = cells.length_column("in working time" if clock else "late by")
+        fields.append((column, [cells.length(one.tardiness or None) for one in orders]))
+    columns, values = zip(*fields, strict=True)
+    sheet = Sheet(book, "Deliveries", columns, ruled=True)
+    for one, *row in zip(orders, *values, strict=True):
+        sheet.add(*row, is_late=one.tardiness > 0)
+    sheet.add_filter()
+
+
+def _add_comparison(
+    book: Workbook, timetable: Timetable, outcomes: Iterable[Outcome], cells: TimeCells
+) -> None:
+    has_value, has_end = timetable.objective != "makespan", bool(timetable.clock)
+    columns = [
+        Column("sequence", 22, align="left"),
+        *[cells.length_column(OBJECTIVE_LABELS[timetable.objective].lower())] * has_value,
+        number_column("late orders"),
+        cells.length_column("makespan"),
+        *[cells.moment_column("ends")] * has_end,
+    ]
+    sheet = Sheet(book, "Comparison", columns, ruled=True)
+    for one in outcomes:
+        value, end = [cells.time(one.value)] * has_value, [one.ends_at] * has_end
+        sheet.add(one.label, *value, one.late_orders, cells.time(one.makespan), *end)
+
+
+def _add_table(
+    book: Workbook, title: str, table: Table, timetable: Timetable, cells: TimeCells
+) -> None:
+    instance = timetable.instance
     names = {
         "job": instance.job_names,
         "machine": instance.machine_names,
         "family": instance.family_names,
     }
+    columns = [
+        text_column(heading, names[heading]) if heading in names else number_column(heading)
+        for heading in table.label_headings
+    ]
+    columns += map(cells.time_column, table.time_headings)
+    columns += map(cells.moment_column, table.clock_headings)
+    sheet = Sheet(book, title, columns)
+    for labels, times, moments in table.rows:
+        sheet.add(*labels, *map(cells.time, times), *moments)
+    sheet.add_filter()
 
-    def widths(headings: Iterable[str]) -> list[int]:
-        return [_width([heading, *names.get(heading, ())]) for heading in headings]
 
-    for title, table in (("Operations", timetable.operations()), ("Order", timetable.passages())):
-        sheet = _Sheet(book, title, table.headings, widths(table.headings))
-        for labels, times in table.rows:
-            sheet.add(*labels, *sheet.times(times, time_format))
-        sheet.finish()
-
-    machines = timetable.machine_use()
-    headings = ["machine", *machines[instance.machine_names[0]]]
-    sheet = _Sheet(book, "Machines", headings, widths(headings))
+def _add_machines(book: Workbook, timetable: Timetable) -> None:
+    machines = timetable.printed_use()
+    columns = [number_column(use, "0.0%") for use in next(iter(machines.values()))]
+    sheet = Sheet(book, "Machines", [text_column("machine", machines), *columns])
     for name, shares in machines.items():
-        sheet.add(name, *(sheet.number(share, "0.0%") for share in shares.values()))
-    sheet.finish()
+        sheet.add(name, *shares.values())
+    sheet.add_filter()
 
-    sheet = _Sheet(book, "Summary", SUMMARY_HEADINGS, [18, 18, _WIDEST_COLUMN])
+
+def _add_summary(book: Workbook, result: Result, timetable: Timetable) -> Sheet:
+    instance = result.instance
+    widths = zip(SUMMARY_HEADINGS, (20, 26, WIDEST_COLUMN + 20), strict=True)
+    sheet = Sheet(book, "Summary", [Column(*pair, align="left") for pair in widths], ruled=True)
     sheet.add("Instance", instance.name, instance.reading)
     for fact in facts(result, timetable):
         sheet.add(*fact)
     for warning in instance.warnings:
         sheet.add("Warning", "", warning)
-
-
-def _width(names: Iterable[str]) -> int:
-    return min(_WIDEST_COLUMN, max(12, 4 + max(map(len, names))))
-
-
-class _Sheet:
-    def __init__(
-        self, book: Workbook, title: str, header: Sequence[str], widths: Sequence[int]
-    ) -> None:
-        self._sheet = book.create_sheet(title)
-        self._rows, self._columns = 0, len(header)
-        self._sheet.freeze_panes = "A2"
-        for column, width in enumerate(widths, 1):
-            self._sheet.column_dimensions[get_column_letter(column)].width = width
-        cells = [self._text(name) for name in header]
-        for cell in cells:
-            cell.font = Font(bold=True)
-            if cell.value not in _TEXT_COLUMNS:
-                # Above its numbers, and clear of the filter's button.
-                cell.alignment = Alignment(horizontal="right", indent=2)
-        self.add(*cells)
-
-    def add(self, *values: Any) -> None:
-        self._sheet.append([self._text(v) if isinstance(v, str) else v for v in values])
-        self._rows += 1
-
-    def finish(self) -> None:
-        self._sheet.auto_filter.ref = f"A1:{get_column_letter(self._columns)}{self._rows}"
-
-    def times(self, values: Iterable[float | None], duration_format: str | None) -> Iterable[Any]:
-        if duration_format is None:
-            return values
-        return (
-            None if value is None else self.number(value / _SECONDS_IN_A_DAY, duration_format)
-            for value in values
-        )
-
-    def number(self, value: float, number_format: str) -> Any:
-        cell = WriteOnlyCell(self._sheet)
-        cell.value, cell.number_format = value, number_format
-        return cell
-
-    def _text(self, text: str) -> Any:
-        cell = WriteOnlyCell(self._sheet, printable(text))
-        if cell.data_type != "s":
-            # openpyxl took it for a formula or an error. The prefix keeps it text when edited.
-            cell.data_type, cell.quotePrefix = "s", True
-        return cell
+    return sheet

@@ -9,10 +9,14 @@ const PIXELS_FOR_A_JOB_AT_FIRST = 24;
 let isPaintDue = false;
 
 function refresh() {
-  const [first, last] = jobsInView(0, lastMachine);
+  const [first, last] = jobsInView(bands[0], bands.at(-1));
   const jobs = first < last ? `positions ${first + 1} to ${last} of ${jobCount}` : "no jobs";
-  byId("status").textContent = `Time ${timeText(view.from)} to ${timeText(view.to)}, ${jobs}`;
-  byId("zoom-out").disabled = byId("show-all").disabled = span() >= makespan;
+  const [from, to] = [view.from, view.to].map((place, isEnd) => {
+    if (!folds) return timeText(place);
+    return clockText(Math.round(momentOf(timeAt(place), isEnd) / 60) * 60);
+  });
+  byId("status").textContent = `${folds ? "" : "Time "}${from} to ${to}, ${jobs}`;
+  byId("zoom-out").disabled = byId("show-all").disabled = span() >= axisEnd;
   if (isPaintDue) return;
   isPaintDue = true;
   requestAnimationFrame(() => {
@@ -29,8 +33,8 @@ function follow(job) {
 }
 
 function goTo(job) {
-  const enters = data.start[0][job];
-  const leaves = data.departure[lastMachine][job];
+  const enters = placeOf(data.start[0][job]);
+  const leaves = placeOf(data.departure[lastMachine][job], true);
   const length = Math.max(1.2 * (leaves - enters), Math.min(span(), readableSpan()));
   setView((enters + leaves - length) / 2, length);
   follow(job);
@@ -38,20 +42,55 @@ function goTo(job) {
 
 /** A stretch short enough for its jobs to be told apart. */
 function readableSpan() {
-  return (makespan * layout.width) / PIXELS_FOR_A_JOB_AT_FIRST / jobCount;
+  return (axisEnd * layout.width) / PIXELS_FOR_A_JOB_AT_FIRST / jobCount;
 }
 
 const xIn = (event) => event.clientX - chart.getBoundingClientRect().left;
 
-function operationAt(event) {
+/** What is under the pointer: a `job` in a `band`, the stretch after `closed` time, or null. */
+function thingAt(event) {
   const y = event.clientY - chart.getBoundingClientRect().top;
   const row = (y - layout.top) / layout.row;
-  const machine = data.bands.findIndex(({ top, rows }) => top <= row && row < top + rows);
-  const time = timeOf(xIn(event));
-  if (machine < 0 || time < view.from || time > view.to) return null;
-  const { top, rows, lanes } = data.bands[machine];
-  const job = jobAt(machine, Math.floor(((row - top) / rows) * lanes), time);
-  return job === null ? null : { job, machine };
+  const band = bands.find(({ top, rows }) => top <= row && row < top + rows);
+  const place = placeAt(xIn(event));
+  if (!isInView(place)) return null;
+  if (!band) {
+    const isNear = (order) => Math.abs(xAt(shipsAt(order)) - xIn(event)) < 6;
+    const order = row > 0 && row < data.rows && lateOrders.find(isNear);
+    return order ? { job: order.position, band: bands.at(-1) } : null;
+  }
+  const [closed] = bandsBetween(place, place);
+  if (closed) return { closed };
+  const job = jobAt(band, Math.floor(((row - band.top) / band.rows) * band.lanes), timeAt(place));
+  return job === null ? null : { job, band };
+}
+
+function detailsOf({ job, band, closed }) {
+  if (closed) {
+    return { From: clockText(folds.ends[closed - 1]), Until: clockText(folds.begins[closed]) };
+  }
+  const details = { Position: `${job + 1} of ${jobCount}` };
+  if (data.families.length) details.Family = data.families[data.fillOf[job]];
+  const [start, finish, departure] = operationTexts(band, job);
+  const work = lengthText(band.finish[job] - band.start[job]);
+  if (band.is_buffer) {
+    const [, , left] = operationTexts(machines[band.machine], job);
+    const [enters] = operationTexts(machines[band.machine + 1], job);
+    const after = machines[band.machine].label;
+    Object.assign(details, { "In the buffer after": after, From: left, Until: enters, Waiting: work });
+  } else {
+    Object.assign(details, { Machine: band.label, Start: start, Finish: finish, Departure: departure });
+    Object.assign(details, { Working: work, Blocked: lengthText(band.departure[job] - band.finish[job]) });
+    if (band.lanes > 1) details.Station = `${(job % band.lanes) + 1}`;
+    const wait = (data.start[band.machine + 1]?.[job] ?? 0) - band.departure[job];
+    if (wait > 0) details["Then in the buffer"] = lengthText(wait);
+    const [from, to] = [band.changeovers?.start[job], band.changeovers?.finish[job]];
+    if (to > from) {
+      const length = folds ? `${lengthText(to - from)} from ${momentText(from)}` : null;
+      details["Changeover before"] = length ?? `${timeText(from)} to ${timeText(to)}`;
+    }
+  }
+  return { ...details, ...Object.fromEntries(deliveryOf(job)?.details ?? []) };
 }
 
 function element(tag, ...children) {
@@ -61,36 +100,14 @@ function element(tag, ...children) {
 }
 
 function showDetails(event) {
-  const operation = event && operationAt(event);
-  view.pointed = operation?.job ?? null;
-  tooltip.hidden = !operation;
+  const thing = event && thingAt(event);
+  view.pointed = thing?.job ?? null;
+  tooltip.hidden = !thing;
   refresh();
-  if (!operation) return;
-  const { job, machine } = operation;
-  const [start, finish, departure] = [data.start, data.finish, data.departure].map(
-    (times) => times[machine][job],
-  );
-  const details = {
-    Position: `${job + 1} of ${jobCount}`,
-    Machine: data.machines[machine],
-    Start: timeText(start),
-    Finish: timeText(finish),
-    Departure: timeText(departure),
-    Working: timeText(finish - start),
-    Blocked: timeText(departure - finish),
-  };
-  const { lanes } = data.bands[machine];
-  if (lanes > 1) details.Station = `${(job % lanes) + 1}`;
-  if (data.hasBuffer[machine]) {
-    details["Then in the buffer"] = timeText(data.start[machine + 1][job] - departure);
-  }
-  if (data.changeovers) {
-    const [from, to] = [data.changeovers.start, data.changeovers.finish].map((t) => t[machine][job]);
-    if (to > from) details["Changeover before"] = `${timeText(from)} to ${timeText(to)}`;
-  }
+  if (!thing) return;
   tooltip.replaceChildren(
-    element("strong", element("bdi", data.jobs[job])),
-    ...Object.entries(details).map(([label, value]) =>
+    element("strong", element("bdi", thing.closed ? "Closed" : data.jobs[thing.job])),
+    ...Object.entries(detailsOf(thing)).map(([label, value]) =>
       element("div", element("span", label), element("bdi", value)),
     ),
   );
@@ -112,10 +129,10 @@ chart.addEventListener(
     const pixels = event.deltaMode ? 30 : 1;
     const isSideways = event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY);
     // With nothing left to zoom out of, the wheel scrolls the page as usual.
-    if (!isSideways && !event.ctrlKey && event.deltaY > 0 && span() >= makespan) return;
+    if (!isSideways && !event.ctrlKey && event.deltaY > 0 && span() >= axisEnd) return;
     event.preventDefault();
     if (isSideways) pan((event.deltaX || event.deltaY) * pixels);
-    else zoom(Math.exp(clamp(-event.deltaY * pixels, -300, 300) / 300), timeOf(xIn(event)));
+    else zoom(Math.exp(clamp(-event.deltaY * pixels, -300, 300) / 300), placeAt(xIn(event)));
     showDetails(event);
   },
   { passive: false },
@@ -136,17 +153,17 @@ chart.addEventListener("pointermove", (event) => {
   if (!pressed.has(event.pointerId)) return showDetails(event);
   const [before, x] = [pressed.get(event.pointerId), xIn(event)];
   const other = [...pressed].find(([id]) => id !== event.pointerId)?.[1];
-  const apart = (at) => Math.max(20, Math.abs(at - other));
+  const distance = (at) => Math.max(20, Math.abs(at - other));
   pressed.set(event.pointerId, x);
   dragged += Math.abs(x - before);
   if (other === undefined) pan(before - x);
-  else zoom(apart(x) / apart(before), timeOf(other));
+  else zoom(distance(x) / distance(before), placeAt(other));
   showDetails(null);
 });
 
 chart.addEventListener("pointerup", (event) => {
   if (!pressed.delete(event.pointerId) || dragged > 4) return;
-  const job = operationAt(event)?.job ?? null;
+  const job = thingAt(event)?.job ?? null;
   follow(job === view.followed ? null : job);
   showDetails(event);
 });
@@ -158,7 +175,7 @@ window.addEventListener("scroll", () => tooltip.hidden || showDetails(null));
 function centreOnPointer(event) {
   if (event.buttons !== 1) return;
   overview.setPointerCapture(event.pointerId);
-  setView(((xIn(event) - layout.left) / layout.width) * makespan - span() / 2, span());
+  setView(((xIn(event) - layout.left) / layout.width) * axisEnd - span() / 2, span());
   refresh();
 }
 
@@ -169,7 +186,7 @@ const keys = {
   "+": () => zoom(ZOOM_STEP),
   "=": () => zoom(ZOOM_STEP),
   "-": () => zoom(1 / ZOOM_STEP),
-  0: () => setView(0, makespan),
+  0: () => setView(0, axisEnd),
   ArrowLeft: () => pan(-layout.width / 5),
   ArrowRight: () => pan(layout.width / 5),
   Escape: () => follow(null),
@@ -204,10 +221,22 @@ function findJob(isNext) {
 byId("find").addEventListener("input", () => findJob(false));
 byId("find").addEventListener("keydown", (event) => event.key === "Enter" && findJob(true));
 
-byId("order").tBodies[0].addEventListener("click", (event) => {
-  goTo(event.target.closest("tr").sectionRowIndex);
+document.addEventListener("click", (event) => {
+  const row = event.target.closest("tr[data-position]");
+  if (!row) return;
+  goTo(Number(row.dataset.position));
   byId("gantt").scrollIntoView({ block: "nearest" });
 });
+
+const familyButtons = document.querySelectorAll("#families button");
+familyButtons.forEach((button, family) =>
+  button.addEventListener("click", () => {
+    familyButtons[view.family ?? -1]?.setAttribute("aria-pressed", false);
+    view.family = family === view.family ? null : family;
+    button.setAttribute("aria-pressed", view.family !== null);
+    follow(null);
+  }),
+);
 
 function resize() {
   measure();
@@ -216,8 +245,9 @@ function resize() {
 
 window.addEventListener("resize", resize);
 measure();
-if (readableSpan() < makespan / 2) setView(0, readableSpan());
+if (readableSpan() < axisEnd / 2) setView(0, readableSpan());
 // A late first release must not leave the opening view empty.
-if (data.start[0][0] > span() / 2) setView(data.start[0][0] - span() / 20, span());
+const opening = placeOf(data.start[0][0]);
+if (opening > span() / 2) setView(opening - span() / 20, span());
 paint();
 resize();

@@ -1,12 +1,27 @@
-// The schedule, and the stretch of it that is in view. Times are whole ticks.
+// The schedule, and the stretch of it that is in view. The view's ends are places.
 
-const data = JSON.parse(document.getElementById("data").textContent);
 const jobCount = data.jobs.length;
-const lastMachine = data.machines.length - 1;
-const rowCount = data.bands[lastMachine].top + data.bands[lastMachine].rows;
+const lastMachine = data.start.length - 1;
 const makespan = data.departure[lastMachine][jobCount - 1] || 1;
+const axisEnd = placeOf(makespan, true);
 
-const view = { from: 0, to: makespan, followed: null, pointed: null };
+// Each machine and each buffer, with the times at which the jobs enter it, are done, and leave it.
+const bands = data.bands.map((band) => {
+  const k = band.machine;
+  const [start, finish, departure] = band.is_buffer
+    ? [data.departure[k], data.start[k + 1], data.start[k + 1]]
+    : [data.start[k], data.finish[k], data.departure[k]];
+  const totals = [runningTotal(start, finish), runningTotal(finish, departure)];
+  let changeovers = null;
+  if (data.changeovers && !band.is_buffer) {
+    changeovers = { start: data.changeovers.start[k], finish: data.changeovers.finish[k] };
+    totals.push(runningTotal(changeovers.start, changeovers.finish));
+  }
+  return { ...band, start, finish, departure, changeovers, spentBefore: totals };
+});
+const machines = bands.filter((band) => !band.is_buffer);
+
+const view = { from: 0, to: axisEnd, followed: null, pointed: null, family: null };
 const span = () => view.to - view.from;
 
 function clamp(value, low, high) {
@@ -14,12 +29,12 @@ function clamp(value, low, high) {
 }
 
 function setView(from, length) {
-  const kept = clamp(length, Math.min(makespan, 5), makespan);
-  view.from = clamp(from, 0, makespan - kept);
+  const kept = clamp(length, Math.min(axisEnd, folds ? 300 : 5), axisEnd);
+  view.from = clamp(from, 0, axisEnd - kept);
   view.to = view.from + kept;
 }
 
-/** Zooms in by `factor`, around a time that keeps its place on the screen. */
+/** Zooms in by `factor`, around a place that stays where it is on the screen. */
 function zoom(factor, around = (view.from + view.to) / 2) {
   const share = (around - view.from) / span();
   setView(view.from, span() / factor);
@@ -38,21 +53,28 @@ function countUpTo(times, time) {
   return low;
 }
 
-/** The jobs that are in view from machine `first` to `last`: the first, and one past the last. */
+/** The jobs that are in view from band `first` to `last`: the first, and one past the last. */
 function jobsInView(first, last = first) {
-  const from = view.from > 0 ? countUpTo(data.departure[last], view.from) : 0;
-  return [from, countUpTo(data.start[first], view.to)];
+  const from = view.from > 0 ? countUpTo(last.departure, timeAt(view.from)) : 0;
+  return [from, countUpTo(first.start, timeAt(view.to))];
 }
 
-/** The job in a lane of `machine` at `time`, or the one that it changes over for, or null. */
-function jobAt(machine, lane, time) {
-  const { lanes } = data.bands[machine];
-  const next = countUpTo(data.departure[machine], time);
+/** The job in a lane of a band at `time`, or the one that it changes over for, or null. */
+function jobAt({ lanes, start, departure, changeovers }, lane, time) {
+  const next = countUpTo(departure, time);
   const job = next + ((lane - (next % lanes) + lanes) % lanes);
   if (job >= jobCount) return null;
-  const isChangingOver = data.changeovers && time < data.changeovers.finish[machine][job];
-  const begins = isChangingOver ? data.changeovers.start : data.start;
-  return begins[machine][job] <= time ? job : null;
+  const begins = changeovers && time < changeovers.finish[job] ? changeovers.start : start;
+  return begins[job] <= time ? job : null;
+}
+
+/** The order that a job is a piece of, on a line with due dates or a calendar. */
+const deliveryOf = (job) => data.deliveries?.[data.deliveryOf[job]];
+
+/** Whether it stands back, as another order or family is picked out. */
+function isFaded(job) {
+  if (view.followed === null) return view.family !== null && data.fillOf[job] !== view.family;
+  return job !== view.followed && !(data.deliveries && deliveryOf(job) === deliveryOf(view.followed));
 }
 
 /** A function that gives the summed length of the intervals before a time. They may overlap. */
@@ -70,10 +92,6 @@ function runningTotal(lefts, rights) {
   return (time) => sinceBegun(time) - sinceEnded(time);
 }
 
-const totalsOf = (lefts, rights) => data.machines.map((_, k) => runningTotal(lefts[k], rights[k]));
-const spentBefore = [totalsOf(data.start, data.finish), totalsOf(data.finish, data.departure)];
-if (data.changeovers) spentBefore.push(totalsOf(data.changeovers.start, data.changeovers.finish));
-
 function timeText(ticks) {
   const options = { useGrouping: false, maximumSignificantDigits: 15 };
   const text = (Math.round(ticks) / data.scale).toLocaleString("en-US", options);
@@ -82,6 +100,18 @@ function timeText(ticks) {
   const pair = (number) => String(Math.floor(number) % 60).padStart(2, "0");
   const clock = `${Math.floor(whole / 3600)}:${pair(whole / 60)}:${pair(whole)}`;
   return fraction ? `${clock}.${fraction}` : clock;
+}
+
+const momentText = (time, isEnd) => (folds ? clockText(momentOf(time, isEnd)) : timeText(time));
+const lengthText = (ticks) => timeText(ticks) + (folds && data.unit !== "s" ? ` ${data.unit}` : "");
+
+/** An operation's start, finish and departure. At a break, none comes before the one before it. */
+function operationTexts({ start, finish, departure }, job) {
+  if (!folds) return [start, finish, departure].map((times) => timeText(times[job]));
+  const leaves = Math.max(momentOf(data.start[0][job]), momentOf(data.departure[lastMachine][job], true));
+  const begins = Math.min(momentOf(start[job]), leaves);
+  const ends = [finish, departure].map((times) => Math.max(begins, momentOf(times[job], true)));
+  return [begins, ...ends].map(clockText);
 }
 
 /** The first round number of ticks that is at least `least`. */

@@ -1,0 +1,183 @@
+"""A chart's time axis for a line with a calendar. Its data stays in working time."""
+
+import math
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from itertools import pairwise, product
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import Formatter, Locator
+
+from bfsp.model.calendar import DAY, Clock
+from bfsp.model.dates import DAY_NAMES
+from bfsp.outputs.charts import palette
+from bfsp.outputs.charts.folds import folds_of
+from bfsp.outputs.charts.labels import Floats, ink_around
+
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+# Days, weeks, months and years: what tells them apart, their label, and the points that it needs.
+_PERIODS = (
+    ("%Y %j", "{weekday} {day} {month}", 60),
+    ("%G %V", "{day} {month}", 34),
+    ("%Y %m", "{month} {year}", 50),
+    ("%Y", "{year}", 30),
+)
+_CROWDING = 0.8
+_LONGEST_STRIP = 1.3
+_POINTS_FOR_AN_HOUR = 30
+_LONGEST_HOUR_STEP = 6 * 3600
+# A band stands for this many seconds on each side of its moment, so the axis has an inverse.
+_SLIVER = 0.01
+_FAR = 1e12
+
+
+class Mark(NamedTuple):
+    time: float
+    label: str
+
+
+class ClockAxis:
+    """A *time* is working time in the user's units, and a *place* is along the folded axis."""
+
+    def __init__(self, clock: Clock, makespan_ticks: int, unit: str) -> None:
+        folds = self._folds = folds_of(clock, makespan_ticks)
+        self._unit_seconds = clock.calendar.seconds_in(unit)
+        seconds = np.column_stack([folds.worked, folds.worked + folds.ends - folds.begins]).ravel()
+        slivers = np.tile([_SLIVER, -_SLIVER], len(folds.worked))
+        slivers[[0, -1]] = 0
+        places = np.column_stack([folds.places, folds.place_ends]).ravel() + slivers
+        self._times = np.hstack([-_FAR, seconds + slivers, _FAR]) / self._unit_seconds
+        self._places = np.hstack([-_FAR, places, _FAR + places[-1] - seconds[-1]])
+
+    def place(self, times: Floats) -> Floats:
+        return np.asarray(np.interp(times, self._times, self._places))
+
+    def time(self, places: Floats) -> Floats:
+        return np.asarray(np.interp(places, self._places, self._times))
+
+    @property
+    def closed(self) -> tuple[Floats, Floats]:
+        """The times at the left and the right of each band."""
+        return self._times[2:-2:2], self._times[3:-2:2]
+
+    def cuts(self, end: float, strips: int) -> list[tuple[float, float]]:
+        """At most so many strips, parted by weekends if they can be, or else nights or breaks."""
+        (left, right), folds = self.closed, self._folds
+        whole, widths = float(self.place(np.array(end))), folds.places[1:] - folds.place_ends[:-1]
+        kinds = np.unique(widths.round(3))[::-1] - 0.001
+        for least, slack in product(kinds, np.linspace(1, _LONGEST_STRIP, 7)):
+            bands, room = np.flatnonzero(widths >= least), slack * whole / strips
+            chosen, begin = list[int](), 0.0
+            while whole - begin > room and len(chosen) < strips - 1:
+                reached = np.searchsorted(folds.place_ends[bands], begin + room, "right")
+                if not reached or bands[reached - 1] in chosen:
+                    break
+                chosen.append(bands[reached - 1])
+                begin = folds.places[chosen[-1] + 1]
+            if whole - begin <= room:
+                return list(zip([0, *right[chosen]], [*left[chosen], end], strict=True))
+        return list(pairwise([0, *self.time(np.linspace(0, whole, strips + 1)[1:-1]), end]))
+
+    def apply(self, ax: Axes) -> None:
+        ax.set_xscale("function", functions=(self.place, self.time))
+        days, hours = _Marks(self, ax, days=True), _Marks(self, ax, days=False)
+        ax.xaxis.set(major_locator=days, major_formatter=_Labels(days))
+        ax.xaxis.set(minor_locator=hours, minor_formatter=_Labels(hours))
+        ax.xaxis.remove_overlapping_locs = False
+        ax.tick_params(axis="x", which="major", length=15, pad=1)
+        ax.tick_params(axis="x", which="minor", length=3, pad=2, labelsize=7.5)
+        ax.tick_params(axis="x", which="minor", color=palette.FAINT, labelcolor=ink_around(ax))
+        ax.grid(axis="x", which="minor", color=palette.GRID, linewidth=0.5)
+        # Later ticks copy the first.
+        ax.xaxis.majorTicks[0].label1.set_horizontalalignment("left")
+        ax.xaxis.minorTicks[0].label1.set_horizontalalignment("center")
+
+    def marks(self, begin: float, end: float, points: float) -> tuple[list[Mark], list[Mark]]:
+        """The days and the hours that fit between two times, on an axis of so many points."""
+        low, high = self.place(np.array([begin, end])).tolist()
+        point = (high - low) / points
+        every_day = list(self._beginnings(low, high, DAY))
+        for period, label, room in _PERIODS:  # noqa: B007
+            firsts = {moment.strftime(period): (at, moment) for at, moment in reversed(every_day)}
+            if len(firsts) * room * _CROWDING <= points:
+                break
+        days = _apart(sorted(firsts.values()), room * point, high - 0.7 * room * point)
+        least = max(60, _POINTS_FOR_AN_HOUR * point)
+        step = next((step for step in palette.CLOCK_STEPS if step >= least), DAY)
+        hours = []
+        if step <= _LONGEST_HOUR_STEP:
+            taken = np.array([low, *(at for at, _ in days)])
+            # The tick of a day runs through the row of the hours.
+            hours = [
+                (at, moment)
+                for at, moment in self._beginnings(low, high, step)
+                if abs(taken - at).min() > 0.45 * _POINTS_FOR_AN_HOUR * point
+            ]
+            hours = _apart(hours, 0.9 * _POINTS_FOR_AN_HOUR * point, math.inf)
+        return (
+            [self._mark(at, _day_text(moment, label)) for at, moment in days],
+            [self._mark(at, f"{moment:%H:%M}") for at, moment in hours],
+        )
+
+    def _mark(self, place: float, label: str) -> Mark:
+        return Mark(float(self.time(np.array(place + 2 * _SLIVER))), label)
+
+    def _beginnings(self, low: float, high: float, step: int) -> Iterator[tuple[float, datetime]]:
+        """The place and the moment at which work in each `step` of the clock first shows."""
+        folds, last = self._folds, None
+        shown = np.flatnonzero((folds.place_ends > low + 1) & (folds.places < high))
+        for begin, end, place in zip(
+            folds.begins[shown].tolist(),
+            folds.ends[shown].tolist(),
+            folds.places[shown].tolist(),
+            strict=True,
+        ):
+            first, stop = begin + max(0, round(low - place)), min(end, begin + int(high - place))
+            for second in (first, *range((first // step + 1) * step, stop, step)):
+                if second // step != last:
+                    last = second // step
+                    yield place + second - begin, datetime(1970, 1, 1) + timedelta(seconds=second)
+
+
+def _apart(
+    marks: list[tuple[float, datetime]], room: float, last: float
+) -> list[tuple[float, datetime]]:
+    """Of two marks that crowd, the later stays: the earlier names only a short stretch."""
+    kept: list[tuple[float, datetime]] = []
+    for mark in reversed([mark for mark in marks if mark[0] <= last] or marks[:1]):
+        if not kept or kept[-1][0] - mark[0] >= room:
+            kept.append(mark)
+    return kept[::-1]
+
+
+def _day_text(day: datetime, label: str) -> str:
+    """In English whatever the locale, as all other words are."""
+    weekday, month = DAY_NAMES[day.weekday()][:3], _MONTHS[day.month - 1]
+    return label.format(weekday=weekday, day=day.day, month=month, year=day.year)
+
+
+class _Marks(Locator):
+    """Decides as it is drawn, so that it follows a zoom."""
+
+    def __init__(self, axis: ClockAxis, ax: Axes, *, days: bool) -> None:
+        self._clock_axis, self._ax, self._are_days = axis, ax, days
+        self._view: tuple[float, ...] = ()
+        self.labels: dict[float, str] = {}
+
+    def __call__(self) -> list[float]:
+        ax = self._ax
+        view = (*sorted(ax.get_xlim()), ax.bbox.width / ax.figure.dpi * 72)
+        if view != self._view:
+            days, hours = self._clock_axis.marks(*view)
+            self._view, self.labels = view, dict(days if self._are_days else hours)
+        return list(self.labels)
+
+
+class _Labels(Formatter):
+    def __init__(self, marks: _Marks) -> None:
+        self._marks = marks
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self._marks.labels.get(x, "")

@@ -1,0 +1,145 @@
+"""The tables about orders as text, the same in the terminal and on the page."""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+from typing import Any, NamedTuple
+
+from bfsp.basics.text import amount_text, number_text, printable, time_text
+from bfsp.inputs.solutions.solution import OBJECTIVE_LABELS
+from bfsp.instance import in_units
+from bfsp.model.dates import clock_text
+from bfsp.outputs.comparison import comparison
+from bfsp.outputs.deliveries import Delivery
+from bfsp.outputs.timetable import Timetable
+
+LATE_ALONE = "can't be on time even alone"
+
+
+class Column(NamedTuple):
+    heading: str
+    cells: list[str]
+    kind: str = "number"
+    """A "name" may wrap. Names and a "moment" stand on the left, and numbers on the right."""
+
+
+class Listing(NamedTuple):
+    title: str
+    columns: list[Column]
+    remark: str = ""
+    positions: Sequence[int] = ()
+    """For each row, the place in the order of the job that it is about."""
+
+    @property
+    def rows(self) -> list[tuple[str, ...]]:
+        return list(zip(*(column.cells for column in self.columns), strict=True))
+
+
+def duration_text(seconds: int, *, days: bool) -> str:
+    """The two largest parts, as in 2 d 3 h. Working time has no `days`, as shifts differ."""
+    parts: list[str] = []
+    for unit, size in (*[("d", 86_400)] * days, ("h", 3600), ("min", 60), ("s", 1)):
+        count, seconds = divmod(seconds, size)
+        if count or parts:
+            parts.append(f"{count:,} {unit}" * (count > 0))
+    return " ".join(filter(None, parts[:2])) or "under 1 s"
+
+
+def working_text(timetable: Timetable, ticks: int) -> str:
+    """A length of working time."""
+    if timetable.clock and ticks:
+        return duration_text(int(timetable.clock.seconds(ticks)), days=False)
+    return amount_text(in_units(timetable.instance, ticks), timetable.instance.unit)
+
+
+def lateness_text(timetable: Timetable, delivery: Delivery) -> str:
+    """By the clock, if there is one."""
+    if timetable.clock:
+        return duration_text(delivery.seconds_late, days=True)
+    return working_text(timetable, delivery.tardiness)
+
+
+def moment_text(timetable: Timetable, ticks: int | None, moment: date | None) -> str:
+    if moment:
+        return clock_text(moment)
+    instance = timetable.instance
+    return "" if ticks is None else time_text(in_units(instance, ticks), instance.unit)
+
+
+def late_listing(timetable: Timetable) -> Listing | None:
+    if not timetable.late:
+        return None
+    remark = "'Late by' is by the clock; in working time, closed hours don't count."
+    title = f"Late {timetable.order_noun}s"
+    listing = _deliveries(timetable, title, timetable.late)
+    return listing._replace(remark=remark * bool(timetable.clock))
+
+
+def delivery_listing(timetable: Timetable) -> Listing | None:
+    if not timetable.has_deliveries:
+        return None
+    return _deliveries(timetable, "Deliveries", timetable.deliveries)
+
+
+def _deliveries(timetable: Timetable, title: str, orders: Sequence[Delivery]) -> Listing:
+    """Without the columns that would be empty."""
+
+    def column(heading: str, kind: str, cell: Callable[[Delivery], object]) -> Column:
+        return Column(heading, [printable(str(cell(one) or "")) for one in orders], kind)
+
+    has_families, is_dated = "families" in timetable.instance.features, bool(timetable.clock)
+    when = "moment" if is_dated else "number"
+    columns = [
+        column(timetable.order_noun.capitalize(), "name", lambda one: one.name),
+        column("Family", "name", lambda one: has_families and one.family),
+        column("Pieces", "number", lambda one: timetable.has_pieces and len(one.jobs)),
+        column("Due", when, lambda one: moment_text(timetable, one.due, one.due_at)),
+        column("Ships", when, lambda one: moment_text(timetable, one.ships, one.ships_at)),
+        column("Late by", "number", lambda one: one.tardiness and lateness_text(timetable, one)),
+        column(
+            "Working time",
+            "number",
+            lambda one: is_dated and one.tardiness and working_text(timetable, one.tardiness),
+        ),
+        column("Note", "name", lambda one: one.is_late_alone and LATE_ALONE),
+    ]
+    filled = [column for column in columns if any(column.cells)]
+    return Listing(title, filled, positions=[one.position for one in orders])
+
+
+def comparison_listing(timetable: Timetable) -> Listing | None:
+    if not (outcomes := comparison(timetable)):
+        return None
+    unit, objective = timetable.instance.unit, timetable.objective
+    columns = [Column("Sequence", [one.label for one in outcomes], "name")]
+    if objective != "makespan":
+        values = [amount_text(one.value, unit) for one in outcomes]
+        columns.append(Column(OBJECTIVE_LABELS[objective], values))
+    columns += [
+        Column(f"Late {timetable.order_noun}s", [f"{one.late_orders:,}" for one in outcomes]),
+        Column("Makespan", [amount_text(one.makespan, unit) for one in outcomes]),
+    ]
+    if ends := [clock_text(one.ends_at) for one in outcomes if one.ends_at]:
+        columns.append(Column("Ends", ends, "moment"))
+    return Listing("Comparison", columns)
+
+
+def job_listing(timetable: Timetable) -> Listing:
+    """Each job's way through the line. A clock time stands in place of its working time."""
+    table, unit = timetable.passages(), timetable.instance.unit
+    rows = ([*row.labels, *row.times, *row.moments] for row in table.rows)
+    values = dict(zip(table.headings, zip(*rows, strict=True), strict=True))
+
+    def column(heading: str) -> Column:
+        kind, cells = "number", values[heading]
+        text: Callable[[Any], str] = number_text
+        if f"{heading}_at" in values:
+            kind, cells, text = "moment", values[f"{heading}_at"], clock_text
+        elif heading in table.time_headings:
+            text = lambda time: time_text(time, unit)  # noqa: E731
+        elif isinstance(cells[0], str):
+            kind, text = "name", printable
+        return Column(heading.capitalize(), ["" if c is None else text(c) for c in cells], kind)
+
+    columns = list(map(column, table.label_headings + table.time_headings))
+    title = "Sequence" if timetable.clock else "Order"
+    return Listing(title, columns, positions=range(timetable.instance.jobs))
