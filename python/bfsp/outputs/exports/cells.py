@@ -37,11 +37,11 @@ class TimeCells:
     def length(self, ticks: int | None) -> float | None:
         return None if ticks is None else self.time(in_units(self._instance, ticks))
 
-    def moment_column(self, heading: str) -> Column:
+    def moment_column(self, heading: str, *, brief: bool = False) -> Column:
         """On the clock if the line has one, and else counted from 0."""
         if self._clock is None:
             return self.length_column(heading)
-        return clock_column(heading, seconds=self._has_seconds)
+        return clock_column(heading, seconds=self._has_seconds, brief=brief)
 
     def moment(self, ticks: int | None, on_clock: date | None) -> Any:
         return on_clock or self.length(ticks)

@@ -1,6 +1,7 @@
 """A workbook's dispatch lists: for each machine, what to do and when, to print and hang there."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -53,10 +54,16 @@ class _Lists:
         self._names = [_text_field("order", timetable.names)]
         self._names += [_text_field("family", families)] * ("families" in instance.features)
         self._is_late = {job for one in timetable.late for job in one.jobs}
+        # Within a week of the start's full date, a weekday is enough, and the print is larger.
+        self._is_brief = False
+        if moments := timetable.operation_moments:
+            longest = (moments["departure_at"] - moments["changeover_start_at"]).max()
+            self._is_brief = bool(longest < np.timedelta64(6, "D"))
 
     def fields(self, k: int, *, is_shared: bool) -> Iterator[_Field]:
         """A list of its own has only the columns that its machine needs."""
         instance, cells = self._timetable.instance, self._cells
+        beside_start = partial(cells.moment_column, brief=self._is_brief)
         own = slice(None) if is_shared else k
         if is_shared:
             yield self._machines, [instance.machine_names[k]] * instance.jobs
@@ -68,14 +75,14 @@ class _Lists:
         if self._ticks["changeover"][:, own].any():
             lengths = self._ticks["changeover"][:, k].tolist()
             begins = zip(self._moments("changeover_start", k), lengths, strict=True)
-            yield cells.moment_column("changeover from"), [b if t else None for b, t in begins]
+            yield beside_start("changeover"), [b if t else None for b, t in begins]
             yield cells.length_column("takes"), [cells.length(t or None) for t in lengths]
         yield cells.moment_column("start"), self._moments("start", k)
-        yield cells.moment_column("finish"), self._moments("finish", k)
+        yield beside_start("finish"), self._moments("finish", k)
         if self._ticks["blocked"][:, own].any():
             ends = zip(self._moments("departure", k), self._ticks["blocked"][:, k], strict=True)
-            yield cells.moment_column("blocked until"), [end if t else None for end, t in ends]
-        yield Column("note", 24, align="left"), list(self._notes(k))
+            yield beside_start("blocked until"), [end if t else None for end, t in ends]
+        yield Column("note", 21, align="left"), list(self._notes(k))
 
     def _moments(self, name: str, k: int) -> list[Any]:
         if on_clock := self._timetable.operation_moments:

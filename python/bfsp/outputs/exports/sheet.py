@@ -43,8 +43,11 @@ def number_column(heading: str, number_format: str = "General") -> Column:
     return Column(heading, max(12, len(heading) + 4), number_format)
 
 
-def clock_column(heading: str, *, seconds: bool) -> Column:
-    return Column(heading, 22 + 3 * seconds, f"{_DAY_FORMAT} hh:mm{':ss' * seconds}", "left")
+def clock_column(heading: str, *, seconds: bool, brief: bool) -> Column:
+    """A `brief` one shows only the weekday of each date."""
+    day, width = ("ddd", 14) if brief else (_DAY_FORMAT, 23)
+    time = "hh:mm:ss" if seconds else "hh:mm"
+    return Column(heading, max(width + 3 * seconds, len(heading) + 3), f"{day} {time}", "left")
 
 
 def free_title(book: Workbook, name: str) -> str:
@@ -122,8 +125,8 @@ class Sheet:
         cell = self._cell(column.heading)
         cell.font = Font(name=_FONT, size=11, bold=True)
         # Above its numbers, and clear of the filter's button.
-        indent = 2 if column.align == "right" else self._is_ruled
-        cell.alignment = Alignment(horizontal=column.align, indent=int(indent))
+        indent = 2 if column.align == "right" else 1
+        cell.alignment = Alignment(horizontal=column.align, indent=indent)
         if self._is_ruled:
             cell.fill = PatternFill("solid", fgColor=palette.GRID[1:])
         return cell
@@ -149,7 +152,7 @@ class Sheet:
             indent = 2 if column.align == "right" else 1
             cell.alignment = Alignment(column.align, "center", wrap_text=True, indent=indent)
         elif column.align == "left":
-            cell.alignment = Alignment("left")
+            cell.alignment = Alignment("left", indent=1)
         self._styles[key] = copy(cell._style)
         return cell
 
