@@ -9,7 +9,7 @@ import warnings
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, datetime
 from fractions import Fraction
 from functools import lru_cache
 from itertools import islice
@@ -26,6 +26,7 @@ from bfsp.model.line import FEATURES, NONE, UNLIMITED, Integers, Line
 from bfsp.model.objectives import Objective
 from bfsp.model.reading import Reading
 from bfsp.model.ticks import check_size, to_ticks
+from bfsp.model.underway import Underway
 
 _calendar_from = lru_cache(maxsize=16)(Calendar)
 
@@ -65,6 +66,9 @@ class Instance:
     _weight_scale: int
     _calendar: tuple[Any, ...] | None
     _dates: dict[str, tuple[date | None, ...]]
+    _from_idle: dict[tuple[int, str], NDArray[Any]]
+    _underway: dict[str, Any] | None
+    _fingerprint: str | None
 
     def __init__(
         self,
@@ -156,13 +160,13 @@ class Instance:
             numbers, dates, date_notes = in_working_time(given, hours, unit, job_names)
             notes += date_notes
             built = build_line(found.times, given | numbers, job_names, machine_names)
-            line, scale, weight_scale, family_names, roundings = built
+            line, scale, weight_scale, family_names, roundings, from_idle = built
             if hours:
                 check_reach(Clock(hours, hours.seconds_in(unit) / scale), line, dates)
         else:
             ticks, scale, rounding = to_ticks(found.times)
             line, weight_scale, family_names = Line(ticks), 1, job_names
-            roundings = [rounding] if rounding else []
+            roundings, from_idle = [rounding] if rounding else [], {}
         self.__setstate__(
             {
                 "name": str(name),
@@ -182,6 +186,7 @@ class Instance:
                 "_weight_scale": weight_scale,
                 "_calendar": hours and (hours.start, hours.shifts, hours.closed),
                 "_dates": dates,
+                "_from_idle": from_idle,
             }
         )
         for warning in (*found.warnings, *roundings):
@@ -254,6 +259,14 @@ class Instance:
         """When the line works, with its `start`, `shifts` and `closed` days, or None."""
         return None if self._calendar is None else _calendar_from(*self._calendar)
 
+    @property
+    def now(self) -> float | None:
+        """The working time from which `replan` planned it again, or None.
+
+        The jobs that had entered the line by then come first in every sequence, with their times.
+        """
+        return None if self._underway is None else in_units(self, self._underway["now"])
+
     def _feature(self, name: str, count: int, default: int) -> Integers:
         return self._features.get(name, np.full(count, default))
 
@@ -263,15 +276,15 @@ class Instance:
 
         places = read_buffers(0 if buffers is None else buffers, self.machine_names)
         features = _features_of(replace(line_of(self), buffers=places))
-        other = copy.copy(self)
-        other.__setstate__({**vars(self), "_features": features})
-        return other
+        return _changed(self, _features=features, _fingerprint=None)
 
     @property
     def fingerprint(self) -> str:
         """A digest of the times and the features. Names and the calendar have no part in it."""
         import hashlib
 
+        if self._fingerprint:
+            return self._fingerprint
         shape = f"{self.jobs} {self.machines} {self.scale} ".encode()
         digest = hashlib.sha256(shape + self.ticks.astype("<i8").tobytes())
         for name, values in self._features.items():
@@ -284,7 +297,8 @@ class Instance:
     def _identity(self) -> tuple[object, ...]:
         names = (self.name, self.job_names, self.machine_names, self.family_names)
         dates = (self._calendar, *self._dates.items())
-        return (*names, *dates, self.unit, self.families.tobytes(), self.fingerprint)
+        begun = repr([np.asarray(part).tolist() for part in (self._underway or {}).values()])
+        return (*names, *dates, begun, self.unit, self.families.tobytes(), self.fingerprint)
 
     def __eq__(self, other: object) -> bool:
         """The same times, features, names, calendar and unit, however they were read."""
@@ -299,6 +313,7 @@ class Instance:
         # What a pickle of 0.1.0 lacks.
         plain = {"family_names": state["job_names"], "_features": {}, "_weight_scale": 1}
         plain |= {"warnings": (), "layout": {}, "objective": None, "_calendar": None, "_dates": {}}
+        plain |= {"_from_idle": {}, "_underway": None, "_fingerprint": None}
         plain["orders"] = tuple(range(len(state["job_names"])))
         vars(self).update(plain | state)
         # NumPy makes an unpickled or copied array writeable.
@@ -319,6 +334,12 @@ class Instance:
             facts.append(f"with {', '.join(features)}")
         caption = f"{self.name}: {', '.join(filter(None, facts))}"
         return html_table(caption, [*job_columns(self, jobs), *times], self.jobs)
+
+
+def _changed(instance: Instance, **state: Any) -> Instance:
+    other = copy.copy(instance)
+    other.__setstate__(vars(instance) | state)
+    return other
 
 
 def _features_of(line: Line) -> dict[str, Integers]:
@@ -429,7 +450,58 @@ def ticks_at(instance: Instance, given: object, place: str, *, up: bool = True) 
 
 
 def line_of(instance: Instance) -> Line:
-    return Line(instance.ticks, **instance._features)
+    return Line(instance.ticks, **instance._features, underway=underway_of(instance))
+
+
+def underway_of(instance: Instance) -> Underway | None:
+    return None if instance._underway is None else Underway(**instance._underway)
+
+
+def with_underway(instance: Instance, underway: Underway | None, scale: int) -> Instance:
+    """The same orders on a line where work has begun. Its times may need a finer `scale`."""
+    line = replace(line_of(instance), underway=None).rescaled(scale // instance.scale)
+    replace(line, underway=underway).check_length()
+    if clock := clock_of(instance):
+        from bfsp.model.dated import check_reach
+
+        clock = replace(clock, tick_seconds=clock.tick_seconds * instance.scale / scale)
+        check_reach(clock, replace(line, underway=underway), instance._dates)
+    return _changed(
+        instance,
+        ticks=line.ticks,
+        scale=scale,
+        _features=_features_of(line),
+        _underway=underway and dict(vars(underway)),
+        # It stays that of the orders as they were read, whatever the scale.
+        _fingerprint=instance.fingerprint,
+    )
+
+
+def started_earlier(instance: Instance, start: datetime, by: float) -> Instance:
+    """The same orders, with working time counted from a `start` that is `by` earlier."""
+    reading = reading_of(instance)
+    features = dict(reading.features)
+    features["calendar"] = {**features["calendar"], "start": start}
+    for key in features.keys() & {"release", "due"}:
+        is_time = [
+            isinstance(date, int | float) and (date > 0 or key == "due") for date in features[key]
+        ]
+        pairs = zip(features[key], is_time, strict=True)
+        features[key] = [date + by if moves else date for date, moves in pairs]
+    other = Instance(replace(reading, features=features))
+    timing = ("ticks", "scale", "_features", "_calendar", "_fingerprint", "_underway")
+    return _changed(instance, **{name: getattr(other, name) for name in timing})
+
+
+def changeovers_from(instance: Instance, machine: int, family: str) -> NDArray[np.float64]:
+    """The times from a family, which may have no job today, to each. NaN where none is known."""
+    from bfsp.model.changeovers import ANY_OTHER
+
+    names, tables, idle = instance.family_names, instance.changeovers, instance._from_idle
+    if (machine, family) not in idle and family in names and tables is not None:
+        return np.array(tables[machine, names.index(family)], dtype=np.float64)
+    unknown = np.full(len(names), np.nan)
+    return np.array(idle.get((machine, family), idle.get((machine, ANY_OTHER), unknown)))
 
 
 def keywords_of(instance: Instance) -> dict[str, Any]:
@@ -497,5 +569,11 @@ def checked_sequence(
         raise InputError(
             f"the sequence has {len(jobs)} of {instance.jobs} jobs: "
             f"job {instance.job_names[job]} (index {job}) is missing"
+        )
+    underway = underway_of(instance)
+    if underway and jobs[: len(underway.jobs)] != underway.jobs:
+        names = listed([instance.job_names[job] for job in underway.jobs])
+        raise InputError(
+            f"the sequence must begin with the jobs that have entered the line: {names}"
         )
     return jobs

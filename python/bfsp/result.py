@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, Self
 
@@ -125,21 +126,27 @@ def _read_only(array: NDArray[Any]) -> NDArray[Any]:
 
 
 def schedule_in_ticks(instance: Instance, sequence: Iterable[int]) -> Schedule:
-    order, rules = list(sequence), Rules(line_of(instance))
-    by_job = np.argsort(order)
+    """A sequence may leave jobs out, whose rows then mean nothing."""
+    rules = Rules(line_of(instance))
+    order = rules.underway.kept_first(sequence) if rules.underway else list(sequence)
+    by_job = np.zeros(instance.jobs, dtype=np.intp)
+    by_job[order] = range(len(order))
     if rules.is_plain:
         events = np.array(departures(rules.times, order), dtype=np.int64)[by_job]
         start = events[:, :-1]
         return Schedule(start=start, finish=start + instance.ticks, departure=events[:, 1:])
     enters, leaves, changeovers = np.array(rules.events(order), dtype=np.int64)
     vacated = np.vstack([np.zeros_like(leaves[:1]), leaves[:-1]])
-    begins = np.where(changeovers > 0, vacated, enters)
+    begins, ends = vacated, vacated + changeovers
+    if rules.underway:
+        begins, ends = rules.underway.changeover_times(instance.ticks, order, vacated, changeovers)
+    begins, ends = np.where(ends > begins, [begins, ends], enters)
     return Schedule(
         start=enters[by_job],
         finish=enters[by_job] + instance.ticks,
         departure=leaves[by_job],
         changeover_start=begins[by_job],
-        changeover_finish=(begins + changeovers)[by_job],
+        changeover_finish=ends[by_job],
     )
 
 
@@ -182,6 +189,32 @@ def _data_frame(instance: Instance, sequence: Sequence[int]) -> Any:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Changes:
+    """How a plan differs from the one before it. Jobs go by name, and times are working time."""
+
+    added: tuple[str, ...]
+    """The jobs that the old plan did not have."""
+    gone: tuple[str, ...]
+    """The jobs of the old plan that are no longer among the orders."""
+    moved: tuple[str, ...]
+    """The fewest jobs that must change places to turn the old order into the new one."""
+    kept: tuple[str, ...]
+    """The jobs that had entered the line by `now`. They come first."""
+    delayed: tuple[str, ...]
+    """Those of the kept jobs whose times could not hold, as today's times are longer."""
+    became_late: tuple[str, ...]
+    """The orders that were on time in the old plan, and are late now. The worst is first."""
+    added_late: tuple[str, ...]
+    """The new orders that are late."""
+    no_longer_late: tuple[str, ...]
+    """The orders that were late in the old plan, and are on time now."""
+    old_makespan: float | None
+    """When the old plan ended, if that is known."""
+    old_ends_at: datetime | None
+    """The same on the clock."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Result:
     """The best order found. Times are in the instance's units."""
 
@@ -208,6 +241,8 @@ class Result:
     iterations: int
     elapsed_seconds: float
     trace: tuple[TracePoint, ...] = field(repr=False)
+    changes: Changes | None = field(default=None, repr=False)
+    """What is different from the old plan, in a result of `replan`."""
 
     def __post_init__(self) -> None:
         if self.objective == "makespan":
@@ -218,6 +253,11 @@ class Result:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         self.__post_init__()
+
+    @property
+    def now(self) -> float | None:
+        """The working time from which the line was planned again, or None."""
+        return self.instance.now
 
     @cached_property
     def schedule(self) -> Schedule:

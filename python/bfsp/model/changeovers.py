@@ -1,5 +1,6 @@
 """Families, the changeovers between them, and what the machines are set up for."""
 
+import math
 from collections.abc import Mapping
 from itertools import islice
 from numbers import Integral
@@ -12,8 +13,11 @@ from bfsp.basics.errors import InputError, suggest
 from bfsp.basics.text import counted, quoted
 from bfsp.model import limits
 from bfsp.model.arrays import is_data_frame, is_list
-from bfsp.model.entries import Subjects, amount, is_missing, shown, whole_of
+from bfsp.model.entries import Subjects, amount, is_missing, number_of, shown, whole_of
 from bfsp.model.line import NONE
+
+ANY_OTHER = ""
+"""Stands for each family that a machine's changeovers don't name. No family has this name."""
 
 
 class Setups(NamedTuple):
@@ -22,6 +26,8 @@ class Setups(NamedTuple):
     changeovers: NDArray[Any] | None
     """In the user's units."""
     set_up_for: list[int]
+    from_idle: dict[tuple[int, str], NDArray[Any]]
+    """By machine and a family that has no job today, the time to each family, or NaN."""
 
 
 def read_setups(given: Mapping[str, Any], jobs: Subjects, machines: Subjects) -> Setups:
@@ -75,7 +81,27 @@ def read_setups(given: Mapping[str, Any], jobs: Subjects, machines: Subjects) ->
         for k in range(len(machines.names))
     ]
     changeovers = _stacked(tables, names, families, set_up_for, machines) if tables else None
-    return Setups(tuple(names), families, changeovers, set_up_for)
+    return Setups(
+        tuple(names), families, changeovers, set_up_for, _from_idle(tables, names, families)
+    )
+
+
+def _from_idle(
+    tables: dict[int, Any], names: list[str], families: list[int]
+) -> dict[tuple[int, str], NDArray[Any]]:
+    """A machine may still be set up for a family whose last order has shipped."""
+    used, rows = {names[family] for family in families}, {}
+    for k, table in tables.items():
+        if isinstance(table, dict):
+            for before in sorted({*table, *names} - used):
+                row = {str(_label(name)): time for name, time in table.get(before, {}).items()}
+                times = [
+                    number_of(row.get(after, 0 if after == before else None)) for after in names
+                ]
+                rows[k, before] = np.array(times, dtype=np.float64)
+        elif not is_list(table):
+            rows[k, ANY_OTHER] = np.full(len(names), float(table))
+    return {key: np.where((row >= 0) & (row < math.inf), row, np.nan) for key, row in rows.items()}
 
 
 def _tables(given: Any, machines: Subjects) -> dict[int, Any]:

@@ -24,6 +24,7 @@ class Built(NamedTuple):
     weight_scale: int
     family_names: tuple[str, ...]
     roundings: list[str]
+    from_idle: dict[tuple[int, str], NDArray[Any]]
 
 
 def build_line(
@@ -74,7 +75,7 @@ def build_line(
     if line.weights is not None:
         line.check_weighted_sums()
     roundings = [part.rounding for part in (*parts.values(), weights) if part.rounding]
-    return Built(line, scale, weights.scale, setups.family_names, roundings)
+    return Built(line, scale, weights.scale, setups.family_names, roundings, setups.from_idle)
 
 
 def read_buffers(given: Any, machine_names: Sequence[str]) -> Integers | None:

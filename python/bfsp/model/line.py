@@ -1,6 +1,6 @@
 """A line as the solvers see it: whole numbers, and no names."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from bfsp.basics.errors import InputError, suggest
 from bfsp.model import limits
 from bfsp.model.objectives import OBJECTIVES, Objective
+from bfsp.model.underway import Underway
 
 Integers = NDArray[np.int64]
 
@@ -41,11 +42,13 @@ class Line:
     release: Integers | None = None
     due: Integers | None = None
     weights: Integers | None = None
+    underway: Underway | None = None
+    """What has begun, if the line is being planned again."""
 
     @property
     def is_plain(self) -> bool:
         """Whether its timetable is the paper's. Due dates and weights move no job."""
-        rules = (self.buffers, self.stations, self.changeovers, self.release)
+        rules = (self.buffers, self.stations, self.changeovers, self.release, self.underway)
         return all(feature is None for feature in rules)
 
     @property
@@ -54,7 +57,35 @@ class Line:
         horizon = int(self.ticks.sum())
         if self.changeovers is not None:
             horizon += len(self.ticks) * sum(self.changeovers.max(axis=(1, 2)).tolist())
+        if underway := self.underway:
+            horizon += underway.horizon
         return horizon if self.release is None else horizon + int(self.release.max())
+
+    def rescaled(self, factor: int) -> "Line":
+        """The same line, with `factor` ticks for each that it has."""
+        if factor == 1:
+            return self
+        self.check_length(factor)
+
+        def finer(ticks: Integers | None) -> Integers | None:
+            return None if ticks is None else np.where(ticks == NONE, NONE, ticks * factor)
+
+        return replace(
+            self,
+            ticks=self.ticks * factor,
+            changeovers=finer(self.changeovers),
+            release=finer(self.release),
+            due=finer(self.due),
+            underway=self.underway and self.underway.rescaled(factor),
+        )
+
+    def check_length(self, factor: int = 1) -> None:
+        latest = factor * max(self.horizon, 0 if self.due is None else int(self.due.max()))
+        if latest > limits.MAX_TOTAL_TICKS:
+            raise InputError(
+                f"a schedule may last {latest:.4g} ticks, but the limit is "
+                f"{limits.MAX_TOTAL_TICKS:.0e}; use fewer decimals or a larger unit"
+            )
 
     def checked_objective(self, name: object) -> Objective:
         """`name`, if it is an objective that this line can have."""

@@ -1,10 +1,13 @@
 """The rules of the line, as plainly as they can be written. Every result is held to them."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 from bfsp.model.line import NONE, Line
 from bfsp.model.objectives import Cost, Objective
+from bfsp.model.underway import Hold
 
 Times = Sequence[Sequence[int]]
 """One row for each job, with its time on each machine."""
@@ -34,7 +37,10 @@ class Events(NamedTuple):
     enters: list[list[int]]
     leaves: list[list[int]]
     changeovers: list[list[int]]
-    """How long the one before the job takes. It begins when the job before has left, or at 0."""
+    """How long the one before the job takes. It begins when the job before has left, or at 0.
+
+    On a line that is under way, `Underway.changeover_times` says when.
+    """
 
 
 class Rules:
@@ -47,7 +53,7 @@ class Rules:
             values = getattr(line, feature)
             return default if values is None else values.tolist()
 
-        self.is_plain = line.is_plain
+        self.is_plain, self.underway, self._ticks = line.is_plain, line.underway, line.ticks
         self.times: Times = line.ticks.tolist()
         self.buffers = listed("buffers", [0] * (machines - 1))
         self.stations = listed("stations", [1] * machines)
@@ -59,24 +65,42 @@ class Rules:
         self.weights = listed("weights", [1] * jobs)
 
     def events(self, sequence: Iterable[int]) -> Events:
-        """Each job enters each place as early as it can, and none overtakes another."""
+        """Each job enters each place as early as it can, and none overtakes another.
+
+        On a line that is under way, the kept jobs run first, whether and wherever the sequence
+        has them. The rows are still those of the sequence.
+        """
+        if self.underway is None:
+            return self._run(list(sequence), Events([], [], []))
+        asked = list(sequence)
+        order = self.underway.kept_first(asked)
+        places = {job: at for at, job in enumerate(order)}
+        events = self._run(order, Events(*map(list, self._kept_events)))
+        return Events(*([rows[places[job]] for job in asked] for rows in events))
+
+    @cached_property
+    def _kept_events(self) -> Events:
+        return self._run(list(self.underway.jobs if self.underway else ()), Events([], [], []))
+
+    def _run(self, order: list[int], events: Events) -> Events:
+        """Completes `events`, which has the rows of the first jobs."""
         stations, buffers = self.stations, self.buffers
         last = len(stations) - 1
-        enters, leaves, changeovers = events = Events([], [], [])
-        entered = left = [0] * len(stations)
-        set_up_for = self.set_up_for.copy()
-        for at, job in enumerate(sequence):
-            changeover = self._change_over(set_up_for, job)
+        enters, leaves, changeovers = events
+        entered, left = (rows[-1] if rows else [0] * len(stations) for rows in (enters, leaves))
+        passages = enumerate(zip(order, self._holds(order), strict=True))
+        for at, (job, hold) in islice(passages, len(enters), None):
+            changeover, earliest_enter, earliest_leave = hold
             enter: list[int] = []
             leave: list[int] = []
             now = self.release[job]
             for k, time in enumerate(self.times[job]):
                 free = leaves[at - stations[k]][k] if at >= stations[k] else 0
-                now = max(now, entered[k], free + changeover[k])
+                now = max(now, entered[k], free + changeover[k], earliest_enter[k])
                 enter.append(now)
                 if k and not buffers[k - 1]:
                     leave[k - 1] = now  # It has blocked the machine before.
-                now = max(now + time, left[k])
+                now = max(now + time, left[k], earliest_leave[k])
                 if k < last and 0 < buffers[k] <= at:
                     now = max(now, enters[at - buffers[k]][k + 1])  # A place must come free.
                 leave.append(now)
@@ -84,6 +108,13 @@ class Rules:
             leaves.append(left := leave)
             changeovers.append(changeover)
         return events
+
+    def _holds(self, order: list[int]) -> Iterable[Hold]:
+        set_up_for, never = self.set_up_for.copy(), [0] * len(self.stations)
+        changeovers = [self._change_over(set_up_for, job) for job in order]
+        if self.underway:
+            return self.underway.holds(self._ticks, self.families, order, changeovers)
+        return (Hold(changeover, never, never) for changeover in changeovers)
 
     def _change_over(self, set_up_for: list[int], job: int) -> list[int]:
         """Sets the machines that work on the job up for it, and gives the time that each takes."""
@@ -99,7 +130,7 @@ class Rules:
 
     def cost(self, sequence: Sequence[int], objective: Objective = "makespan") -> Cost:
         rows = departures(self.times, sequence) if self.is_plain else self.events(sequence).leaves
-        makespan = rows[-1][-1] if rows else 0  # Eq. 6
+        makespan = max((row[-1] for row in rows), default=0)  # Eq. 6
         if objective == "makespan":
             return Cost(makespan, makespan)
         ends = zip(sequence, rows, strict=True)

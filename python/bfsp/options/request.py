@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from bfsp.basics.errors import InputError, suggest
-from bfsp.instance import Instance, checked_sequence, line_of
+from bfsp.instance import Instance, checked_sequence, line_of, underway_of
 from bfsp.model import limits
 from bfsp.model.objectives import Objective
 from bfsp.options.algorithms import (
@@ -90,6 +90,9 @@ def make_request(
         iterations = whole_number(budget_name, iterations, 0, limits.MAX_ITERATIONS)
 
     fixed = whole_number("the number of fixed jobs", fix_first, 0, instance.jobs)
+    if underway := underway_of(instance):
+        fixed = max(fixed, len(underway.jobs))
+        start = underway.kept_first(range(instance.jobs)) if start is None else start
     if fixed and start is None:
         start = range(instance.jobs)
     if start is not None and not method.takes_start:

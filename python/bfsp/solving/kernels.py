@@ -28,6 +28,8 @@ class Kernels:
     def __init__(self, instance: Instance | Any, *, objective: str = "makespan") -> None:
         self._instance = as_instance(instance)
         line = line_of(self._instance)
+        if line.underway:
+            raise InputError("Kernels takes a line as it was read, not one that is planned again")
         self._objective = line.checked_objective(objective)
         self._line = extension.core_line(line, self._objective)
 

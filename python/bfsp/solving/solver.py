@@ -11,7 +11,7 @@ from bfsp.model.line import Line
 from bfsp.model.recurrence import Rules
 from bfsp.options.request import Outcome, Request, make_request
 from bfsp.result import Progress, Result, TracePoint
-from bfsp.solving import extension
+from bfsp.solving import extension, remainder
 
 
 def solve(
@@ -69,11 +69,15 @@ def solve(
         fix_first=fix_first,
         objective=objective,
     )
-    if on_improvement is not None and not callable(on_improvement):
-        raise InputError(f"on_improvement must be a function, not {on_improvement!r}")
+    check_hooks(on_improvement, stop)
+    return solve_request(instance, request, on_improvement=on_improvement, stop=stop)
+
+
+def check_hooks(callback: object, stop: object, name: str = "on_improvement") -> None:
+    if callback is not None and not callable(callback):
+        raise InputError(f"{name} must be a function, not {callback!r}")
     if stop is not None and not hasattr(stop, "is_set"):
         raise InputError(f"stop must be a threading.Event, not {stop!r}")
-    return solve_request(instance, request, on_improvement=on_improvement, stop=stop)
 
 
 def solve_request(
@@ -101,7 +105,9 @@ def solve_request(
         return stop is not None and stop.is_set()
 
     # A back end gets the bare numbers: no name, and so no published value.
-    if request.backend == "rust":
+    if line.underway:
+        outcome = remainder.solve(line, request, poll)
+    elif request.backend == "rust":
         outcome = extension.solve(line, request, poll)
     else:
         from bfsp import reference

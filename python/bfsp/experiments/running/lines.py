@@ -41,7 +41,7 @@ def load_line(folders: Sequence[Path], problem: Problem) -> Line:
         return Line(ticks)
     for folder in folders:
         if (features := _features(folder, problem)) is not None:
-            return Line(ticks, **features)
+            return Line(ticks, underway=None, **features)
     raise InputError(
         f"{_path(folders[0], problem)}: the line of {problem.name} is missing or damaged; "
         "`bfsp run` restores it, and keeps the runs"
