@@ -245,7 +245,7 @@ def test_init_drafts_a_calendar(tmp_path):
         bfsp.InputWarning, match=r"'Material in'\). Release dates count only through"
     ):
         plain = bfsp.read(EXAMPLE / "orders.csv")
-    assert any("('Due date') count only through a line file" in note for note in plain.notes)
+    assert "('Due date') count only through a line file" in as_text(plain)
     (tmp_path / "line.yaml").write_text(draft(plain), encoding="utf-8")
     drafted = bfsp.read(EXAMPLE / "orders.csv", line=tmp_path / "line.yaml", strict=True)
     true = bfsp.read(EXAMPLE / "orders.csv", line=EXAMPLE / "line.yaml", strict=True)

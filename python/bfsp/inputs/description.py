@@ -6,6 +6,7 @@ from typing import Any
 
 from bfsp.basics.text import listed, number_text, printable
 from bfsp.inputs.layout.declared import FORMAT_VERSION
+from bfsp.inputs.layout.spare_dates import due_hints
 from bfsp.instance import Instance, dates_of, in_units, keywords_of, line_of
 from bfsp.model.dates import clock_text
 from bfsp.model.shifts import calendar_keys
@@ -44,7 +45,8 @@ def reading_line(instance: Instance, more: str = "") -> str:
 
 
 def remarks(instance: Instance) -> list[str]:
-    return [f"{'warning' if n in instance.warnings else 'note'}: {n}" for n in instance.notes]
+    notes = (*instance.notes, *due_hints(instance.layout.get("dates", [])))
+    return [f"{'warning' if note in instance.warnings else 'note'}: {note}" for note in notes]
 
 
 def as_text(instance: Instance) -> str:

@@ -22,7 +22,7 @@ from bfsp.inputs.cells.times import (
     whole_number,
 )
 from bfsp.inputs.layout.data import Layout, Part, Use
-from bfsp.inputs.layout.spare_dates import spare_dates
+from bfsp.inputs.layout.spare_dates import release_doubts, spare_dates
 from bfsp.model.reading import Reading
 from bfsp.model.ticks import check_size
 
@@ -35,15 +35,15 @@ def read_table(table: Table, layout: Layout, options: Options) -> Reading:
     columns = [table.column_name(part.index) for part in layout.all_for("left out")]
     notes = left_out_note(rows, "totals or notes") + left_out_note(columns, "not times")
     table = table.without_rows({part.index for part in layout.left_out_rows})
-    spare = spare_dates(table, layout, options)
-    described |= {"dates": spare.described} if spare.described else {}
+    spare = spare_dates(table, layout)
+    described |= {"dates": spare} if spare else {}
     read = _read_operations if layout.form == "operation" else _read_jobs
     reading, jobs = read(table, layout, options.empty_as_zero)
     reading = replace(
         reading,
         layout=f"one row for each {layout.form}",
-        notes=[*layout.notes, *notes, *spare.notes, *reading.notes],
-        warnings=(*layout.doubts, *spare.doubts),
+        notes=[*layout.notes, *notes, *reading.notes],
+        warnings=(*layout.doubts, *release_doubts(spare, table, layout, options)),
         parts=described,
         features={
             keyword: read_facts(_of_jobs(table, column, jobs), reading.unit)

@@ -1,7 +1,6 @@
 """Columns of dates that a reading leaves out: how to use them, and what `bfsp init` needs."""
 
 import re
-from typing import NamedTuple
 
 from bfsp.basics.text import listed
 from bfsp.inputs.cells import labels, words
@@ -17,40 +16,36 @@ _DUE = re.compile(r"\b(deliver|ship|promis|required|need|latest|liefer|livraison
 _HOW = "only through a line file that names them and has a calendar, which `bfsp init` drafts"
 
 
-class SpareDates(NamedTuple):
-    described: list[dict[str, str]]
-    """Each column's title, the use that the title suggests if any, and its earliest day."""
-    notes: list[str]
-    doubts: list[str]
-
-
-def spare_dates(table: Table, layout: Layout, options: Options) -> SpareDates:
-    found = {
-        part.index: {"title": title, "use": _use(title), "earliest": earliest}
+def spare_dates(table: Table, layout: Layout) -> list[dict[str, str]]:
+    """Each column's place and title, the use that the title suggests, and its earliest day."""
+    used = {part.use for part in layout.columns}
+    return [
+        {"place": table.column_name(part.index), "title": title, "use": use, "earliest": earliest}
         for part in layout.all_for("left out")
         if (title := table.titles[part.index])
         and (earliest := earliest_day(table.columns[part.index])) is not None
-    }
-    times = layout.all_for("times")
-    is_open = not (options.columns or options.machines)
-    spare = SpareDates(list(found.values()), [], [])
-    lacking = {"release", "due"} - {part.use for part in layout.columns}
-    unused = {c: table.column_name(c) for c in found if found[c]["use"] in lacking}
-    for c, name in list(unused.items()):
-        # Release dates would change the timetable. Some titles have had their warning already.
-        if (
-            found[c]["use"] == "release"
-            and is_open
-            and not labels.is_timetable_fact(table.titles[c])
-        ):
-            flag = columns_flag(table, [part.index for part in times])
-            spare.doubts.append(
-                f"not used: {name}. Release dates count {_HOW}. Use {flag} to go without them"
-            )
-            del unused[c]
-    if unused:
-        spare.notes.append(f"the dates of {listed(list(unused.values()))} count {_HOW}")
-    return spare
+        for use in ["" if _use(title) in used else _use(title)]
+    ]
+
+
+def release_doubts(
+    spare: list[dict[str, str]], table: Table, layout: Layout, options: Options
+) -> list[str]:
+    """Release dates would change the timetable. Some titles have had their warning already."""
+    if options.columns or options.machines:
+        return []
+    times = [part.index for part in layout.all_for("times")]
+    return [
+        f"not used: {column['place']}. Release dates count {_HOW}. Use "
+        f"{columns_flag(table, times)} to go without them"
+        for column in spare
+        if column["use"] == "release" and not labels.is_timetable_fact(column["title"])
+    ]
+
+
+def due_hints(spare: list[dict[str, str]]) -> list[str]:
+    places = [column["place"] for column in spare if column["use"] == "due"]
+    return [f"the dates of {listed(places)} count {_HOW}"] if places else []
 
 
 def _use(title: str) -> str:
