@@ -15,6 +15,7 @@ from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
 from selenium.webdriver.common.by import By
 
 import bfsp
+from bfsp.basics.text import printable
 from bfsp.outputs.charts import palette
 from bfsp.outputs.charts.families import family_colours
 
@@ -127,6 +128,67 @@ def test_a_real_line_shows_stations_buffers_and_changeovers(show, paint_plan):
     # Busy, blocked and changing over, on the oven and the spray, for the view from far out.
     script = "return [[2, 9.5], [1, 8.5]].map(([k, t]) => machines[k].spentBefore.map((f) => f(t)))"
     assert page.browser.execute_script(script) == [[6.5, 0.5, 0], [5, 0, 2.5]]
+
+
+def test_closed_time_cuts_the_bars_and_the_details_are_on_the_clock(show, weekend):
+    page = show(weekend)
+    assert page["status"].text.startswith("Fri 2027-03-12 13:00 to Mon 2027-03-15 07:40")
+    assert page.hover(265, 1.5) == (
+        "B Position 3 of 5 Family Black Machine Spray Start Fri 2027-03-12 16:30 "
+        "Finish Mon 2027-03-15 06:30 Departure Mon 2027-03-15 06:30 Working 120 min Blocked 0 min "
+        "Changeover before 30 min from Fri 2027-03-12 16:00 Ships Mon 2027-03-15 06:30 "
+        "Due Thu 2027-03-11 Late by 3 d 6 h Note can't be on time even alone"
+    )
+    assert "Finish Fri 2027-03-12 14:00" in page.hover(50, 0)
+    page.mouse(270, 1.5).move_by_offset(-20, 0).perform()
+    assert page["tooltip"].text.split("\n") == [
+        *("Closed", "From", "Fri 2027-03-12 18:00", "Until", "Mon 2027-03-15 06:00")
+    ]
+    page.hover(20, 1.5)
+    pixels, (x, y) = page.pixels(), page.offset(270, 1.3)
+    row = pixels[y + pixels.shape[0] // 2, x + pixels.shape[1] // 2 + np.array([-20, 10])]
+    expected = palette.CLOSED, *family_colours(["Black"])
+    assert list(map(tuple, row)) == list(map(ImageColor.getrgb, expected))
+
+
+def test_late_orders_come_first_and_orders_and_families_can_be_picked_out(show, weekend):
+    page = show(weekend)
+    rows = page["late"].find_elements(By.CSS_SELECTOR, "tbody tr")
+    assert [row.text.split()[0] for row in rows] == ["B", "C", "A"]
+    assert page["late"].location["y"] < page.chart.location["y"]
+    faded = "return data.jobs.filter((_, job) => isFaded(job))"
+    rows[2].click()
+    assert page.browser.execute_script(faded) == ["B", "C", "D"]
+    assert page.patch(120, 0.75) != page.patch(130, 0.75)  # The line of its due date.
+    page["families"].find_element(By.TAG_NAME, "button").click()
+    assert page.browser.execute_script(faded) == ["A (1)", "A (2)"]
+
+
+def test_three_months_are_marked_by_weeks_and_closer_up_by_days_and_hours(show, result_of):
+    calendar = {"start": "2027-03-08 06:00", "shifts": {"Mon-Fri": ["06:00-22:00"]}}
+    line = bfsp.Instance([[30, 30]] * 2000, unit="min", families=[0, 1] * 1000, calendar=calendar)
+    page = show(result_of(line))
+    marks = """return [dayMarks, hourMarks].map((marks) =>
+        marks(view.from, view.to, span() / layout.width).map(({ label }) => label).reverse())"""
+    days, hours = page.browser.execute_script(marks)
+    assert (days, hours[:3]) == (["Mon 8 Mar", "Tue 9 Mar"], ["06:00", "08:00", "10:00"])
+    page["show-all"].click()
+    days, hours = page.browser.execute_script(marks)
+    assert (days[:2], len(days), hours) == (["8 Mar", "15 Mar"], 13, [])
+    for colour in palette.JOB_COLOURS[:2]:
+        assert (page.pixels() == ImageColor.getrgb(colour)).all(axis=2).mean() > 0.02
+
+
+def test_names_of_families_and_machines_stay_text(show, awkward_week):
+    page, names = show(awkward_week), set(map(printable, awkward_week.instance.job_names))
+    script = "return [...document.querySelectorAll(arguments[0])].map((one) => one.textContent)"
+    for cells in ("#families button", "#late td:nth-child(2)", "#machines td.name"):
+        assert set(page.browser.execute_script(script, cells)) == names
+    page.browser.execute_script("arguments[0].scrollIntoView()", page.chart)
+    name = awkward_week.instance.job_names[2]
+    start = awkward_week.schedule.start[2, 2].item()
+    assert f"Family {name} Machine {name}" in page.hover(start + 10, 2)
+    assert page.browser.execute_script("return window.ran") is None
 
 
 def test_the_wheel_zooms_around_the_pointer_and_dragging_moves(show, result_of):
