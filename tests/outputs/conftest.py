@@ -50,7 +50,7 @@ def awkward_week(awkward, result_of):
         unit="min",
         job_names=names,
         machine_names=names,
-        families=names,
+        families=names[::-1],
         changeovers=5,
         due="2027-03-12 13:00",
         calendar=CALENDAR,

@@ -48,7 +48,7 @@ def _outcome(
     timetable: Timetable, key: str, label: str, sequence: Sequence[int], leaves: Sequence[int]
 ) -> Outcome:
     instance, rules, objective = timetable.instance, timetable.rules, timetable.objective
-    ends, makespan = list(zip(sequence, leaves, strict=True)), leaves[-1]
+    ends, makespan = list(zip(sequence, leaves, strict=True)), max(leaves)
     value = makespan
     if objective != "makespan":
         value = sum(rules.charge(job, end, objective) for job, end in ends)

@@ -61,7 +61,10 @@ class Timetable:
         schedule = schedule_in_ticks(instance, order)
         self.instance, self.objective = instance, objective
         self.clock = clock_of(instance)
-        self.is_plain = not (instance.features or self.clock)
+        # Named families are no feature of the line if each has just one job.
+        self.has_families = instance.family_names != instance.job_names
+        self.has_families |= "families" in instance.features
+        self.is_plain = not (instance.features or self.clock or self.has_families)
         self.names = [instance.job_names[job] for job in order]
         self.start = schedule.start[order]
         self.finish = schedule.finish[order]
@@ -233,7 +236,7 @@ class Timetable:
 
     def shown(self, columns: dict[str, _Column]) -> dict[str, _Column]:
         """Without the columns of features that the line lacks."""
-        features = (None, *self.instance.features)
+        features = (None, *self.instance.features, *["families"] * self.has_families)
         return {name: cells for name, cells in columns.items() if _FEATURE_OF.get(name) in features}
 
     def _in_units(self, ticks: Integers) -> list[float | None]:

@@ -171,7 +171,7 @@ def test_three_months_are_marked_by_weeks_and_closer_up_by_days_and_hours(show, 
     marks = """return [dayMarks, hourMarks].map((marks) =>
         marks(view.from, view.to, span() / layout.width).map(({ label }) => label).reverse())"""
     days, hours = page.browser.execute_script(marks)
-    assert (days, hours[:3]) == (["Mon 8 Mar", "Tue 9 Mar"], ["06:00", "08:00", "10:00"])
+    assert (days, hours[:3]) == (["Mon 8 Mar", "Tue 9 Mar"], ["06:00", "07:00", "08:00"])
     page["show-all"].click()
     days, hours = page.browser.execute_script(marks)
     assert (days[:2], len(days), hours) == (["8 Mar", "15 Mar"], 13, [])
@@ -185,9 +185,9 @@ def test_names_of_families_and_machines_stay_text(show, awkward_week):
     for cells in ("#families button", "#late td:nth-child(2)", "#machines td.name"):
         assert set(page.browser.execute_script(script, cells)) == names
     page.browser.execute_script("arguments[0].scrollIntoView()", page.chart)
-    name = awkward_week.instance.job_names[2]
+    name, family = awkward_week.instance.job_names[2], awkward_week.instance.job_names[-3]
     start = awkward_week.schedule.start[2, 2].item()
-    assert f"Family {name} Machine {name}" in page.hover(start + 10, 2)
+    assert f"Family {family} Machine {name}" in page.hover(start + 10, 2)
     assert page.browser.execute_script("return window.ran") is None
 
 

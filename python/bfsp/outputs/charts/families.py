@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 from typing import NamedTuple
 
-from bfsp.instance import Instance
 from bfsp.outputs.charts import palette
+from bfsp.outputs.timetable import Timetable
 
 _Rgb = tuple[float, ...]
 
@@ -76,15 +76,16 @@ class Colouring(NamedTuple):
         return [_hex(_mixed(c, -0.3 if _brightness(c) > 0.35 else 0.45)) for c in colours]
 
 
-def colouring(instance: Instance, sequence: Sequence[int]) -> Colouring:
-    if "families" not in instance.features:
+def colouring(timetable: Timetable) -> Colouring:
+    instance, sequence = timetable.instance, timetable.sequence
+    if not timetable.has_families:
         turns = [at % len(palette.JOB_COLOURS) for at in range(len(sequence))]
         return Colouring(list(palette.JOB_COLOURS), turns, [])
     # The sequence has no say, so that two plans for the same orders have the same colours.
     used = sorted(set(instance.families.tolist()), key=lambda f: _key(instance.family_names[f]))
     names = [instance.family_names[family] for family in used]
     places = {family: place for place, family in enumerate(used)}
-    of_position = [places[family] for family in instance.families[list(sequence)].tolist()]
+    of_position = [places[family] for family in instance.families[sequence].tolist()]
     return Colouring(family_colours(names), of_position, names)
 
 

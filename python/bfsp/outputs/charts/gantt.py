@@ -104,7 +104,7 @@ class _Chart:
         self.row_count = row_count(timetable, self.bands)
         self.stations = _Lanes([b for b in self.bands if not b.is_buffer], instance.jobs)
         self.buffers = _Lanes([b for b in self.bands if b.is_buffer], instance.jobs)
-        self.colours = colouring(instance, timetable.sequence)
+        self.colours = colouring(timetable)
         self.fills = np.array(self.colours.of_position)
         self.late_ends = self.departure[[one.position for one in timetable.late], -1]
         self.is_late = np.isin(timetable.sequence, [j for one in timetable.late for j in one.jobs])

@@ -52,7 +52,7 @@ class _Lists:
         self._machines = text_column("machine", instance.machine_names, _WIDEST_NAME)
         families = [instance.family_names[f] for f in instance.families[timetable.sequence]]
         self._names = [_text_field("order", timetable.names)]
-        self._names += [_text_field("family", families)] * ("families" in instance.features)
+        self._names += [_text_field("family", families)] * timetable.has_families
         self._is_late = {job for one in timetable.late for job in one.jobs}
         # Within a week of the start's full date, a weekday is enough, and the print is larger.
         self._is_brief = False

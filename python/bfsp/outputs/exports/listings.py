@@ -86,7 +86,7 @@ def _deliveries(timetable: Timetable, title: str, orders: Sequence[Delivery]) ->
     def column(heading: str, kind: str, cell: Callable[[Delivery], object]) -> Column:
         return Column(heading, [printable(str(cell(one) or "")) for one in orders], kind)
 
-    has_families, is_dated = "families" in timetable.instance.features, bool(timetable.clock)
+    has_families, is_dated = timetable.has_families, bool(timetable.clock)
     when = "moment" if is_dated else "number"
     columns = [
         column(timetable.order_noun.capitalize(), "name", lambda one: one.name),

@@ -54,7 +54,7 @@ def _chart_data(timetable: Timetable) -> dict[str, Any]:
     """Times are in ticks, with a list for each machine."""
     instance = timetable.instance
     labels, tags = tags_of(timetable)
-    bands, colours = bands_of(timetable), colouring(instance, timetable.sequence)
+    bands, colours = bands_of(timetable), colouring(timetable)
     changeovers = folds = None
     if clock := timetable.clock:
         stretches = folds_of(clock, timetable.makespan_ticks)._asdict()

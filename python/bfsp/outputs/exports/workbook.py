@@ -67,7 +67,7 @@ def _add_deliveries(book: Workbook, timetable: Timetable, cells: TimeCells) -> N
     features, clock = timetable.instance.features, timetable.clock
     names, families = [one.name for one in orders], [one.family for one in orders]
     fields: list[tuple[Column, list[Any]]] = [(text_column("order", names, 40), names)]
-    if "families" in features:
+    if timetable.has_families:
         fields.append((text_column("family", families, 30), families))
     if timetable.has_pieces:
         fields.append((number_column("pieces"), [len(one.jobs) for one in orders]))
