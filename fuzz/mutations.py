@@ -73,19 +73,22 @@ def mutate_data(rng: Random, data: Any) -> Any:
 def mutate_workbook(rng: Random, data: bytes) -> bytes:
     """Damage inside a sound archive, which gets further than damage to the archive."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        parts = {name: archive.read(name).decode("utf-8") for name in archive.namelist()}
+        parts = {name: archive.read(name) for name in archive.namelist()}
     name = rng.choice(
         [*parts, *[name for name in parts if "sheet1" in name or "content" in name] * 20]
     )
-    values = list(re.finditer(r'(?<=>)[^<]+|(?<==")[^"]*', parts[name]))
-    if values and rng.random() < 0.8:
+    text = parts[name].decode(errors="replace")
+    values = list(re.finditer(r'(?<=>)[^<]+|(?<==")[^"]*', text))
+    if name.endswith(".bin"):
+        parts[name] = mutate_bytes(rng, parts[name])
+    elif values and rng.random() < 0.8:
         start, end = rng.choice(values).span()
         new = rng.choice([*_PIECES, "XFD1048576", "A0", "b", "e", "d", rng.choice(values)[0]])
-        parts[name] = parts[name][:start] + new + parts[name][end:]
+        parts[name] = (text[:start] + new + text[end:]).encode()
     else:
-        parts[name] = mutate_text(rng, parts[name])
+        parts[name] = mutate_text(rng, text).encode()
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w") as archive:
-        for name, text in parts.items():
-            archive.writestr(name, text)
+        for name, part in parts.items():
+            archive.writestr(name, part)
     return file.getvalue()

@@ -35,6 +35,7 @@ _OPTIONS: list[dict[str, Any]] = [
     {"columns": "2-3"},
     {"columns": "3,1,2", "rows": "machines"},
     {"columns": "Cut"},
+    {"columns": "column 2 + 2 * column 3 / column 4"},
     {"skip": "2,A", "keep": "3-4", "quantity": "none"},
     {"extras": "use"},
 ]
@@ -71,7 +72,8 @@ def document(rng: Random) -> Case:
 
 
 def workbook(rng: Random) -> Case:
-    seed = rng.choice([_workbook, _workbook, seeds.opendocument, seeds.old_workbook])()
+    others = [seeds.opendocument, seeds.old_workbook, seeds.binary_workbook]
+    seed = rng.choice([_workbook, _workbook, *others])()
     mutate = mutate_workbook if rng.random() < 0.9 and seed[:2] == b"PK" else mutate_bytes
     return mutate(rng, seed), _reader(rng)
 

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import io
+import struct
 import zipfile
 from pathlib import Path
 
@@ -88,6 +89,44 @@ def opendocument() -> bytes:
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
         archive.writestr("content.xml", f'<table:table table:name="Plan">{rows}</table:table>')
+    return file.getvalue()
+
+
+def binary_workbook() -> bytes:
+    """An xlsb file with a header and four jobs. Its row 3 and its column C are hidden."""
+
+    def record(kind: int, body: bytes = b"") -> bytes:
+        return (
+            bytes([kind] if kind < 128 else [kind & 127 | 128, kind >> 7])
+            + bytes([len(body)])
+            + body
+        )
+
+    def text(value: str) -> bytes:
+        return struct.pack("<I", len(value)) + value.encode("utf-16-le")
+
+    rows = [["Job", "Cut", "Old", "Weld"], ["A", 13, 22, 24], ["B", 15, 31, 26]]
+    rows += [["C", 27, 12, 18], ["D", 19, 25, 31]]
+    sheet = record(129) + record(148, struct.pack("<4I", 0, 4, 0, 3)) + record(390)
+    sheet += record(60, struct.pack("<4IH", 2, 2, 2048, 0, 1)) + record(391) + record(145)
+    for number, cells in enumerate(rows):
+        sheet += record(0, struct.pack("<IIH3BI", number, 0, 300, 0, 16 * (number == 2), 0, 0))
+        for column, cell in enumerate(cells):
+            kind, value = (6, text(cell)) if isinstance(cell, str) else (5, struct.pack("<d", cell))
+            sheet += record(kind, struct.pack("<II", column, 0) + value)
+    entry = record(156, struct.pack("<II", 0, 1) + text("rId1") + text("Plan"))
+    parts = {
+        "xl/workbook.bin": record(131) + record(143) + entry + record(144) + record(132),
+        "xl/worksheets/sheet1.bin": sheet + record(146) + record(130),
+        "xl/_rels/workbook.bin.rels": b'<Relationships><Relationship Id="rId1" '
+        b'Target="worksheets/sheet1.bin"/></Relationships>',
+        "_rels/.rels": b'<Relationships><Relationship Id="rId1" Target="xl/workbook.bin" '
+        b'Type="http://schemas.openxmlformats.org/officeDocument/2006/relationships/'
+        b'officeDocument"/></Relationships>',
+    }
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(name, part)
     return file.getvalue()
 
 

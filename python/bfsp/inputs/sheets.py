@@ -19,7 +19,7 @@ def find_in_workbook(
 
     With `every`, those of all the sheets with times.
     """
-    sheets, warnings = read_sheets(data, sheet)
+    sheets = read_sheets(data, sheet)
     notes = []
     others = {name.casefold() for name in apart if sheet is None}
     found = {n: find_instances(s) for n, s in sheets.items() if s and n.casefold() not in others}
@@ -34,9 +34,7 @@ def find_in_workbook(
     if sheet is None and (unused := [quoted(name) for name in sheets if name not in with_times]):
         notes.append(f"sheets left out, as hidden or without times: {listed(unused)}")
     return [
-        _in_sheet(item, name, several=len(sheets) > 1, named=len(with_times) > 1).noting(
-            notes, warnings
-        )
+        _in_sheet(item, name, several=len(sheets) > 1, named=len(with_times) > 1).noting(notes)
         for name in with_times
         for item in found[name]
     ]

@@ -59,7 +59,7 @@ class Source:
         if isinstance(content, bytes) and content.startswith(_WORKBOOKS):
             from bfsp.inputs.formats.workbook import read_sheets
 
-            sheets, self.warnings = read_sheets(content, wanted)
+            sheets = read_sheets(content, wanted)
             return {name: sheet for name, sheet in sheets.items() if sheet and sheet.lines}
         if wanted is not None or not isinstance(content, bytes | str):
             raise InputError(f"{self.label or 'the input'} is no workbook or table with a sheet")

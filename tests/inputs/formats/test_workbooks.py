@@ -102,14 +102,14 @@ def test_wrong_stated_dimensions(read_text, workbook):
     assert read_text(rewritten(workbook(Plan=PLAN), b"A1:C3", b"A1:B2")).times.tolist() == TIMES
 
 
-def test_hidden_rows_are_read_and_told(read_text, workbook):
+def test_hidden_rows_are_left_out_and_told(read_text, workbook):
     def hide(book):
         book["Plan"].row_dimensions[2].hidden = True
 
     data = workbook(hide, Plan=PLAN)
     with pytest.warns(bfsp.InputWarning, match=r"row 2 \('A'\): it is hidden.* --skip 2"):
-        assert read_text(data).jobs == 2
-    assert read_text(data, skip="2").job_names == ("B",)
+        assert read_text(data).job_names == ("B",)
+    assert read_text(data, keep="2", strict=True).jobs == 2
 
 
 def zipped(name):

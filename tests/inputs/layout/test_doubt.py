@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 import bfsp
 from bfsp.cli import app
 from bfsp.inputs.layout import doubt
-from bfsp.inputs.layout.doubt import Evidence, hint, weigh
+from bfsp.inputs.layout.doubt import weigh
 
 TIMES = [[14, 33, 21], [27, 18, 36], [19, 41, 12], [31, 23, 28], [11, 37, 17], [24, 16, 39]]
 NAMES = ["Hylla", "Bord", "Stol", "Skåp", "Pall", "Bänk"]
@@ -35,12 +35,12 @@ ROUTING = routing("Nimike;Resurssi;Kesto", "{n};{m};{t}")
 CODES = sheet("Kulör", [9010, 7016, 9005, 7016, 9010, 3020])
 
 
-def test_hints_raise_a_doubt_but_never_turn_the_answer():
-    many = weigh([hint(doubt.STRONG, "odd")] * 5)
-    assert (many.holds, many.is_clear) == (True, False)
-    word = [Evidence(doubt.OUTWEIGHS, "a word")]
+def test_hints_alone_leave_nothing_out_in_silence():
+    one, many = weigh([doubt.STRONG("odd")]), weigh(map(doubt.STRONG, "abcde"))
+    assert (one.holds, one.is_clear, many.holds, many.is_clear) == (True, False, False, False)
+    word = [doubt.OUTWEIGHS("a word")]
     assert (weigh(word).holds, weigh(word).is_clear) == (False, False)
-    assert weigh([*word, hint(doubt.PLAIN, "odd")]).is_clear
+    assert weigh([*word, doubt.PLAIN("odd")]).is_clear
 
 
 @pytest.mark.parametrize(
@@ -87,8 +87,8 @@ def test_a_likely_reading_names_the_thing_and_its_flag(read_text, refusal, text,
     assert read_text(text, strict=True, **flag).times.tolist() == TIMES
 
 
-def test_a_fault_comes_with_the_doubt_that_may_explain_it(refusal):
-    assert "--columns Såg,Fräs,Lack if it is not" in refusal(CODES.replace("3020", ""))
+def test_a_fault_comes_with_the_doubts_that_may_explain_it(refusal):
+    assert "--columns Såg,Fräs,Lack if it is not" in refusal(CODES.replace(";41;", ";;"))
 
 
 def test_rounded_subtotals_are_in_doubt(read_text):
@@ -148,6 +148,6 @@ def test_doubts_reach_every_output(tmp_path, monkeypatch):
     (warning,) = json.loads(run.stdout)["warnings"]
     assert [warning] == info["warnings"]
     assert f"warning: {warning}" in run.stderr
-    assert "machines: Såg, Fräs, Lack, Kulör" in run.stderr
-    assert "Warning:</strong> read as a machine" in (tmp_path / "p.html").read_text("utf-8")
+    assert "machines: Såg, Fräs, Lack\n" in run.stderr
+    assert "Warning:</strong> not read as a machine" in (tmp_path / "p.html").read_text("utf-8")
     assert warning in [row[2] for row in load_workbook("p.xlsx")["Summary"].values]

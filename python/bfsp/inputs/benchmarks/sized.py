@@ -18,7 +18,7 @@ from bfsp.inputs.layout.flags import numbered_rows
 from bfsp.inputs.layout.found import Found, check_instance_count
 from bfsp.inputs.layout.matrix import pair_order, read_flat, read_matrix, read_pairs
 from bfsp.inputs.layout.propose import captions
-from bfsp.inputs.layout.propose.grids import find_tables, read_checked
+from bfsp.inputs.layout.propose.grids import find_tables
 from bfsp.model.reading import Reading
 from bfsp.model.ticks import check_size
 
@@ -288,8 +288,7 @@ class _Block:
         tables = find_tables(replace(self.sheet, lines=lines + self.after), usual_rows=usual)
         if not tables:
             raise InputError(f"{self._says}, but no table of times follows it")
-        counts = (self.size.a, self.size.b)
-        return read_checked(tables[0].read, counts, self._says, options)
+        return tables[0].of_size((self.size.a, self.size.b), self._says).read(options)
 
     def _table(self) -> tuple[Table, list[Line]]:
         """The rows that the size line announces, and the lines after them."""

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from bfsp.inputs.cells.labels import unit_named
+from bfsp.inputs.cells.labels import Role, is_quantity, is_timed, rate_unit, role_of, unit_named
 from bfsp.inputs.cells.table import Table
 from bfsp.inputs.cells.times import is_empty, is_time, rough_value, whole_number
 
@@ -29,13 +29,29 @@ def is_text(cells: Sequence[str]) -> bool:
     return share is not None and share < 0.5
 
 
-def is_units(title: str, cells: Sequence[str]) -> bool:
+def _is_units(title: str, cells: Sequence[str]) -> bool:
     """Such as 'min' and 'h'. Single letters alone may be sizes or grades."""
-    if not unit_named(next(filter(None, cells), "")):
-        return False
-    units = set(cells) - {""}
+    words = set(cells[:SAMPLE]) - {""}
+    units = set(filter(unit_named, words))
+    if units != words:  # Reading will name the cell whose unit is unknown.
+        is_timed = any(unit_named(unit) in ("min", "h") for unit in units if unit[1:])
+        return is_timed and len(words) < 6 and "max" not in map(str.lower, words)
     is_lettered = all(len(unit) == 1 for unit in units) and not {"h", "s"} & units
-    return all(map(unit_named, units)) and (not is_lettered or "unit" in title.lower())
+    return bool(units) and (not is_lettered or "unit" in title.lower())
+
+
+def unit_columns(table: Table, times: Sequence[int]) -> dict[int, int]:
+    """For columns of times, the column with their units: the next one, or else the last before."""
+    found = [c for c, cells in enumerate(table.columns) if c and _is_units(table.titles[c], cells)]
+    written = [c for c in times if found and table.titles[c] not in table.formulas]
+    return {c: next((k for k in found if k > c), found[-1]) for c in written}
+
+
+def is_counts(table: Table, column: int) -> bool:
+    """It might count the pieces of orders, though its title doesn't say so."""
+    title, kinds = table.titles[column], set(table.columns[column])
+    is_open = role_of(title) is Role.UNKNOWN and not (is_timed(title) or rate_unit(title))
+    return is_open and len(kinds) > 1 and all(x.isdecimal() and len(x) < 4 for x in kinds)
 
 
 def is_serial(cells: Sequence[str]) -> bool:
@@ -63,6 +79,12 @@ def rough_values(
     """Small enough to add up, with 0 for what is not a time."""
     values = np.array([list(map(rough_value, table.columns[column][rows])) for column in columns])
     return np.asarray(np.nan_to_num(values.T).clip(-1e12, 1e12))
+
+
+def rough_quantities(table: Table, rows: slice = slice(None)) -> NDArray[np.float64]:
+    """Those of the first column that is titled so, or else ones."""
+    found = [c for c, title in enumerate(table.titles[:100]) if is_quantity(title)][:1]
+    return rough_values(table, found, rows)[:, 0] if found else np.ones(table.height)[rows]
 
 
 def numbered(cells: Sequence[str]) -> tuple[NDArray[np.int64], list[str]]:

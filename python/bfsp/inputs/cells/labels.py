@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from enum import Enum, auto
 from functools import lru_cache
+from itertools import pairwise
 from typing import Literal
 
 from bfsp.inputs.cells import words
@@ -32,6 +33,9 @@ class Role(Enum):
     INSTANCE = auto()
 
 
+_FACTS = (Role.OTHER, Role.DOUBTFUL, Role.TOTAL)
+
+
 def fold(text: str) -> str:
     """Without case, accents or repeated spaces."""
     letters = unicodedata.normalize("NFKD", text.casefold().replace("\u0131", "i"))
@@ -48,13 +52,14 @@ _MACHINE, _STEP, _ORDER = _set(words.MACHINE), _set(words.STEP), _set(words.ORDE
 _TIME, _QUANTITY, _OTHER = _set(words.TIME), _set(words.QUANTITY), _set(words.OTHER)
 _TOTAL, _STATISTIC, _FILLER = _set(words.TOTAL), _set(words.STATISTIC), _set(words.FILLER)
 _DOUBTFUL, _INSTANCE = _set(words.DOUBTFUL), _set(words.INSTANCE)
-_DUE, _TIMETABLE = _set(words.DUE), _set(words.TIMETABLE)
+_DUE, _RELEASE, _SET_UP = _set(words.DUE), _set(words.RELEASE), tuple(_set(words.SET_UP))
 _PROCESS = tuple(_set(words.PROCESS))
 _UNITS = {word: unit for unit, names in words.UNITS.items() for word in _set(names)}
 _KNOWN = frozenset[str]().union(
     *(_JOB, _NAME, _IDENTIFIER, _MACHINE, _STEP, _ORDER, _TIME, _QUANTITY, _OTHER, _TOTAL),
     *(_STATISTIC, _FILLER, _DOUBTFUL, _INSTANCE, _UNITS),
 )
+_NO_WORK = _set("due start wait waiting delay")
 _THINGS = (_JOB - _FILLER) | _UNITS.keys()
 # Chinese, Japanese and Korean put no spaces between words.
 _UNSPACED = sorted((w for w in (*_KNOWN, *_PROCESS) if w >= "\u3000"), key=len, reverse=True)
@@ -62,6 +67,11 @@ _COMPOUND = re.compile(
     r"^(gesamt)(.+)|^(.{3,}?)(nummer|nr|name|termin|datum|menge|anzahl|kosten|preis|gewicht)$"
 )
 _PER_PIECE = re.compile(r"(.+?)[ _,]+(\w+)\.? ?(?:/| per | pro ) ?(?:\d+ ?)?[^\W\d]+\.?")
+_DOER = re.compile(r"(?!rat|rank|weigh|multi)[a-z]{3,}(ing|er)")
+_RATE = re.compile(
+    r"([(\[]|(?<=\w) (?=\w{1,3}\.?/)|)(\w*)\.? ?(/|\b(?:per|pro|je|par|por) ) ?(\w+)\.?[)\]]?$"
+)
+_SHORT_RATE = re.compile(r"(?i)(?:^|[(\[ ])[bcpu]p([mh])[)\]]?$")
 _BRACKETED = re.compile(r"[(\[\uff08]([^()\[\]\uff08\uff09]*)[)\]\uff09]")
 
 
@@ -84,7 +94,8 @@ def unit_named(word: str) -> str:
 
 def split_unit(title: str) -> tuple[str, str]:
     """'Cut (min)' is 'Cut' and 'min'. A clock format such as (mm:ss) gives its largest unit."""
-    title = title[:200]
+    if rate_unit(title := title[:200]):
+        return title, ""
     for match in _BRACKETED.finditer(title):
         inside = fold(match[1]).removeprefix("in ")
         clock = {"h:m": "h", "m:s": "min"}.get(re.sub(r"(\w)\1", r"\1", inside))
@@ -101,6 +112,10 @@ def split_unit(title: str) -> tuple[str, str]:
 
 @lru_cache(maxsize=4096)
 def role_of(label: str) -> Role:
+    if rate_unit(label):
+        is_money = re.search("[€$£]", label) or _OTHER.intersection(tokens(label)[-3:])
+        is_machine = role_of(without_rate(label)) is Role.ONE_MACHINE
+        return Role.OTHER if is_money else Role.ONE_MACHINE if is_machine else Role.UNKNOWN
     name, unit = split_unit(label)
     parts = tokens(name)
     if not parts:
@@ -109,8 +124,13 @@ def role_of(label: str) -> Role:
     found = set(text)
     is_process = [word.startswith(_PROCESS) and word not in _KNOWN for word in text]
     # 'Weight check' is a machine, and 'Paint colour' isn't.
-    if is_process and is_process[-1] and not found & (_DOUBTFUL | _TOTAL | {"due"}):
-        return Role.ONE_MACHINE
+    is_work = text and (is_process[-1] or (is_process[0] and text[1:2] == ["to"]))
+    if not found & (_TOTAL | _NO_WORK) and not is_set_up(name):
+        if is_work:
+            return Role.ONE_MACHINE
+        # In 'Colour sorter' and 'Price tagging', the first word only tells the kind.
+        if found & (_OTHER | _DOUBTFUL) and is_doer(name):
+            return Role.UNKNOWN
     is_per_piece = bool(found & _TIME and found & {"per", "pro", "je", "par", "por"})
     if (found & _QUANTITY and not is_per_piece) or (found & {"size"} and found & _JOB):
         return Role.OTHER if found & _OTHER - {"size"} or unit else Role.QUANTITY
@@ -118,7 +138,7 @@ def role_of(label: str) -> Role:
         return Role.TOTAL
     if found & _OTHER or text[:1] in (["days"], ["weeks"]):
         return Role.OTHER
-    if parts == ("line",) or found & _DOUBTFUL or parts[:2] == ("set", "up"):
+    if parts == ("line",) or found & _DOUBTFUL or is_set_up(name):
         return Role.DOUBTFUL if len(text) == len(parts) else Role.OTHER
     if any(is_process):
         return Role.ONE_MACHINE
@@ -191,11 +211,17 @@ def is_known(label: str) -> bool:
     return bool(tokens(label)) and set(tokens(label)) <= _KNOWN
 
 
-def is_fact(label: str) -> bool:
+def is_fact(label: str, *, or_doubtful: bool = False) -> bool:
     """Such as 'Makespan', 'Capacity' or 'Best sequence': the label of no job and no machine."""
-    if not is_known(label) or _THINGS.intersection(tokens(split_unit(label)[0])[-1:]):
-        return False  # The last word names the thing: a rush order is an order.
-    return role_of(label) in (Role.OTHER, Role.ORDER, Role.TOTAL)
+    if not is_known(label):
+        return False
+    # The last word names the thing: a rush order is an order, and so is 'Type K'.
+    last = "".join(tokens(split_unit(label)[0])[-1:])
+    if (last in _THINGS or last == "unit" or (len(last) == 1 and last.isascii())) > is_set_up(
+        label
+    ):
+        return False
+    return role_of(label) in (Role.OTHER, Role.ORDER, Role.TOTAL, *[Role.DOUBTFUL] * or_doubtful)
 
 
 def subjects(text: str) -> list[Rows]:
@@ -207,6 +233,10 @@ def subjects(text: str) -> list[Rows]:
         elif word in _MACHINE | _STEP or word in ("nmachines", "nbmachines"):
             found.append("machines")
     return list(dict.fromkeys(found))
+
+
+def subject(text: str) -> Rows | None:
+    return next(iter(subjects(text)), None)
 
 
 def counted_subject(label: str) -> Rows | None:
@@ -224,7 +254,10 @@ def named_things(labels: Sequence[str]) -> Rows | None:
     """Whether these are the names of jobs or of machines, if they show it."""
     sample = [label for label in labels[:60] if label]
     roles = [role_of(label) for label in sample]
-    unsure = roles.count(Role.UNKNOWN)
+    unsure = sum(
+        r is Role.UNKNOWN or (r in _FACTS and not is_known(x))
+        for r, x in zip(roles, sample, strict=True)
+    )
     jobs, machines = roles.count(Role.ONE_JOB), roles.count(Role.ONE_MACHINE)
     if jobs > machines + unsure:
         return "jobs"
@@ -258,6 +291,11 @@ def is_process(label: str) -> bool:
     return any(re.fullmatch(ending, rest) for rest in rests)
 
 
+def is_doer(label: str) -> bool:
+    """Its last word has the ending of a process or a device, as 'Tagging' and 'Sorter' have."""
+    return any(word not in _KNOWN and _DOER.fullmatch(word) for word in tokens(label)[-1:])
+
+
 def is_timed(label: str) -> bool:
     """It has a word for time, or a unit of time."""
     words = {word for word in tokens(label) if len(word) > 1}
@@ -266,21 +304,45 @@ def is_timed(label: str) -> bool:
     )
 
 
-def is_rate(label: str) -> bool:
-    """Such as 'Filler (bottles/min)' or 'Pieces per hour'; but 'Cut/min' is in minutes."""
-    if re.search(r"(?i)[(\[ ]([bcpu]p[mh])[)\]]?$", label):
-        return True
-    found = re.search(
-        r"([(\[]|(?<=\w) (?=\w{1,3}/)|)(\w*) ?(/|\bper |\bpro ) ?(\w+)\.?[)\]]?$", label[-100:]
-    )
-    if not found or not unit_named(found[4]) or unit_named(found[2]) or is_timed(found[2]):
-        return False
-    return bool(found[1]) or found[3] != "/" or fold(found[2]) in _QUANTITY
+@lru_cache(maxsize=4096)
+def rate_unit(label: str) -> str:
+    """'min' for 'Filler (bottles/min)', 'h' for 'Pieces per hour'; but 'Cut/min' is no rate."""
+    if short := _SHORT_RATE.search(label):
+        return "h" if short[1] in "hH" else "min"
+    found = _RATE.search(label[-100:])
+    if not found or unit_named(found[2]) or is_timed(found[2]):
+        return ""
+    is_rate = bool(found[1]) or found[3] != "/" or fold(found[2]) in _QUANTITY
+    return unit_named(found[4]) if is_rate else ""
 
 
-def is_for_many(label: str) -> bool:
-    """Such as 'Time per 100 pcs'."""
-    return bool(re.search(r"(?i)(/|\b(per|pro|je|par|por) ) ?10+(?!\d)", label))
+def without_rate(label: str) -> str:
+    """'Filler' for 'Filler (bottles/min)'."""
+    if not rate_unit(label):
+        return label
+    return _SHORT_RATE.sub("", _RATE.sub("", label[-100:])).strip()
+
+
+def pieces_in(label: str) -> str:
+    """'100' for 'Time per 100 pcs'."""
+    found = re.search(r"(?i)(?:/|\b(?:per|pro|je|par|por|na) ) ?(10+)(?!\d)", label)
+    return found[1] if found else ""
+
+
+def has_unit(label: str) -> bool:
+    """'Load (h)' and 'Uptime %', but not the products 'Timer 60 min' and 'Cream 30%'."""
+    return bool(re.search(r"[^\d ] ?%", label) or (label[-1:] in ")]" and split_unit(label)[1]))
+
+
+def is_base(label: str) -> bool:
+    """'Base quantity': the number of pieces that a time is for."""
+    return is_quantity(label) and bool(re.search(r"(?i)\bba[sz][eiao]", label))
+
+
+def form_of(label: str) -> tuple[bool, ...]:
+    """How a title is written: in capitals or not, cut short, with a sign, in Latin letters."""
+    is_latin = all(letter < "\u0250" for letter in label)
+    return label.isupper(), label.islower(), bool(re.search(r"[.#?°]", label)), is_latin
 
 
 def is_quantity(label: str) -> bool:
@@ -294,9 +356,14 @@ def is_due(label: str) -> bool:
     return bool(set(tokens(label)) & _DUE)
 
 
+def is_set_up(label: str) -> bool:
+    words = tokens(label)
+    return any(word.startswith(_SET_UP) for word in words) or ("set", "up") in pairwise(words)
+
+
 def is_timetable_fact(label: str) -> bool:
     """A release date or a set-up time."""
-    return bool(set(tokens(label)) & _TIMETABLE) or tokens(label)[:2] == ("set", "up")
+    return bool(set(tokens(label)) & _RELEASE) or is_set_up(label)
 
 
 def names_and_units(titles: Sequence[str]) -> tuple[list[str], list[str]]:

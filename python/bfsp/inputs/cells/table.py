@@ -8,7 +8,7 @@ from itertools import accumulate, zip_longest
 from typing import Any
 
 from bfsp.basics.errors import InputError
-from bfsp.basics.text import quoted, size_text
+from bfsp.basics.text import listed, quoted, size_text
 from bfsp.inputs.cells.labels import Rows as Rows
 from bfsp.inputs.cells.labels import unit_named
 from bfsp.model.ticks import check_cell_count
@@ -80,8 +80,12 @@ class Table:
     """By column number, the heading above its title."""
     breaks: Mapping[int, str] = field(default_factory=dict)
     """By number, the rows that follow an empty one, each with the heading above it, if any."""
+    strays: Sequence[int] = ()
+    """The numbers of the rows of numbers around it that don't fit it."""
     hidden_rows: Collection[int] = ()
     hidden_columns: Collection[int] = ()
+    formulas: Mapping[str, str] = field(default_factory=dict)
+    """By title, the columns that were worked out from others, with what the user asked for."""
 
     @classmethod
     def of(
@@ -172,6 +176,9 @@ class Table:
 
     def column_name(self, column: int) -> str:
         return self._name(self.column_numbers[column], self.titles[column], is_row=self.flipped)
+
+    def column_names(self, columns: Iterable[int]) -> str:
+        return listed(list(map(self.column_name, columns)))
 
     def place(self, row: int, column: int) -> str:
         names = [self.row_name(row), self.column_name(column)]

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import chain, filterfalse
@@ -73,6 +73,10 @@ def converted(values: NDArray[np.float64], unit: str, to: str) -> NDArray[np.flo
     if unit == to or not {unit, to} <= _MILLISECONDS.keys():
         return values
     return np.round(values * _MILLISECONDS[unit], 6) / _MILLISECONDS[to]
+
+
+def smallest_unit(units: Iterable[str]) -> str:
+    return min(filter(None, units), key=_MILLISECONDS.__getitem__, default="")
 
 
 def whole_number(cell: str) -> int | None:
@@ -275,7 +279,7 @@ class _Parser:
                 )
                 return ""
             used.add("s")
-        unit = min(used, key=_MILLISECONDS.__getitem__, default="")
+        unit = smallest_unit(used)
         if len(used) > 1:
             others = " and ".join(sorted(used - {unit}))
             self.notes.append(f"times in {others} were converted to {unit}")

@@ -95,8 +95,12 @@ przezbrojenie переналадка
 DUE = """
 due duedate deadline dd termin frist échéance plazo prazo scadenza срок 交期 納期 납기
 """
-# They would change the timetable.
-TIMETABLE = "release arrival setup setups changeover changeovers rüstzeit rüsten przezbrojenie"
+RELEASE = "release arrival"
+# Beginnings of words.
+SET_UP = """
+setup changeover rüstz rüsten umrüst réglage attrezzaggio omstel ställtid przezbroj seřízení
+переналад наладк 段取 换模 換模
+"""
 INSTANCE = "instance instances problem scenario dataset instanz instancia instancja"
 # Beginnings of the words for work that a machine does.
 PROCESS = """

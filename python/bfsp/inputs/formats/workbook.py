@@ -11,7 +11,7 @@ from bfsp.basics.errors import InputError
 from bfsp.basics.text import quoted
 from bfsp.inputs.cells.table import Aggregate, Measured, Typed
 from bfsp.inputs.cells.values import cell_of
-from bfsp.inputs.formats import xlsx
+from bfsp.inputs.formats import hidden, xlsx
 from bfsp.inputs.formats.choice import choose
 from bfsp.inputs.formats.lines import Sheet, make_lines
 from bfsp.model import limits
@@ -21,11 +21,8 @@ from bfsp.model.ticks import check_cell_count
 _EPOCHS = (dt.datetime(1899, 12, 31), dt.datetime(1904, 1, 1))
 
 
-def read_sheets(data: bytes, wanted: str | int | None) -> tuple[dict[str, Sheet | None], list[str]]:
-    """Every worksheet by name, with None for those that are hidden or not asked for.
-
-    Also warnings of what may have been read though it is out of sight.
-    """
+def read_sheets(data: bytes, wanted: str | int | None) -> dict[str, Sheet | None]:
+    """Every worksheet by name, with None for those that are hidden or not asked for."""
     try:
         return _sheets(data, wanted)
     except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
@@ -35,7 +32,7 @@ def read_sheets(data: bytes, wanted: str | int | None) -> tuple[dict[str, Sheet 
         raise InputError(f"not a readable {kind}: {quoted(str(error))[1:-1]}") from None
 
 
-def _sheets(data: bytes, wanted: str | int | None) -> tuple[dict[str, Sheet | None], list[str]]:
+def _sheets(data: bytes, wanted: str | int | None) -> dict[str, Sheet | None]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     parts = _unpacked(data) if data.startswith(b"PK") else {}
@@ -49,7 +46,7 @@ def _sheets(data: bytes, wanted: str | int | None) -> tuple[dict[str, Sheet | No
         listing = "\n".join(f"  {k}  {quoted(name)}" for k, name in enumerate(names[:100], 1))
         chosen = [names[choose(wanted, names, flag="--sheet", listing=listing)]]
     sheets: dict[str, Sheet | None] = dict.fromkeys(names)
-    visited = 0
+    visited, out_of_sight = 0, hidden.in_opendocument(opendocument)
     for name in chosen:
         xlsx.check_extent(own := xml.get(name, b""))
         page = book.get_sheet_by_name(name)
@@ -58,10 +55,14 @@ def _sheets(data: bytes, wanted: str | int | None) -> tuple[dict[str, Sheet | No
         rows = _cells(page.to_python(skip_empty_area=False))
         for mark in xlsx.marks(own, units):
             _apply(mark, rows)
-        sheets[name] = Sheet(make_lines(_trimmed(rows)), "", True, *xlsx.hidden(own))
-    is_hiding = re.search(rb'visibility="(?:filter|collapse)"', opendocument)
-    hiding = "the workbook's hidden rows and columns were read: delete them, or save it as .xlsx"
-    return sheets, [hiding] if is_hiding else []
+        if not parts:
+            unseen = hidden.in_legacy(data, book.sheet_names.index(name))
+        elif "xl/workbook.bin" in parts:
+            unseen = hidden.in_binary(parts, book.sheet_names.index(name))
+        else:
+            unseen = out_of_sight.get(name) or xlsx.hidden(own)
+        sheets[name] = Sheet(make_lines(_trimmed(rows)), "", True, *unseen)
+    return sheets
 
 
 def _unpacked(data: bytes) -> dict[str, bytes]:
@@ -77,6 +78,7 @@ def _unpacked(data: bytes) -> dict[str, bytes]:
             with archive.open(part) as file:
                 xml = file.read(part.file_size + 1)  # Never more than the archive declares.
             if re.search(r"\.(png|jpe?g|emf|bin|gif)$", part.filename):
+                parts[part.filename] = xml if part.filename.endswith(".bin") else b""
                 continue
             if b"<!DOCTYPE" in xml.replace(b"\0", b""):
                 raise InputError("not a readable xlsx workbook: it declares XML entities")

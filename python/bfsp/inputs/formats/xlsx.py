@@ -37,10 +37,14 @@ def _elements(xml: bytes, name: str) -> list[Element]:
     return fromstring(xml).findall(f".//{{*}}{name}") if xml else []
 
 
+def link_targets(xml: bytes) -> dict[str | None, str]:
+    links = _elements(xml, "Relationship")
+    return {link.get("Id"): posixpath.join("/xl", link.get("Target", "")) for link in links}
+
+
 def sheet_parts(parts: dict[str, bytes]) -> dict[str, bytes]:
     """The XML of each sheet, by the sheet's name."""
-    links = _elements(parts.get("xl/_rels/workbook.xml.rels", b""), "Relationship")
-    targets = {link.get("Id"): posixpath.join("/xl", link.get("Target", "")) for link in links}
+    targets = link_targets(parts.get("xl/_rels/workbook.xml.rels", b""))
     return {
         sheet.get("name", ""): parts.get(posixpath.normpath(targets.get(link, "")).lstrip("/"), b"")
         for sheet in _elements(parts.get("xl/workbook.xml", b""), "sheet")

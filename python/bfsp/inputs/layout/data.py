@@ -9,6 +9,8 @@ Form = Literal["job", "machine", "operation"]
 Use = Literal[
     "times", "job", "machine", "step", "quantity", "family", "release", "due", "weight", "left out"
 ]
+DECLARED: tuple[Use, ...] = ("job", "quantity", "family", "release", "due", "weight")
+"""The uses for which a flag or a line file can name a column."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ class Layout:
         columns = [
             {
                 "place": table.column_name(part.index),
-                "title": table.titles[part.index],
+                "title": table.formulas.get(title := table.titles[part.index], title),
                 "number": table.column_numbers[part.index],
                 "use": part.use,
                 "unit": part.unit,

@@ -6,35 +6,37 @@ the score from there. Far from 0 the answer is clear, near 0 it is likely and ge
 """
 
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import listed
+from bfsp.inputs.cells.table import Options
 
 _USUAL, _CLEAR = 4, 3
-ASKED = "it was asked for"
-
-# What one piece of evidence does to the usual answer, if it is the only one.
-CONFIRMS = 8
-SUPPORTS = 1
-DOUBTS = -2
-BALANCES = -4
-OUTWEIGHS = -5
-ALL_BUT_REFUTES = -6
-REFUTES = -8
-# A faint hint does nothing alone, and a strong one is not silenced by support.
-FAINT, PLAIN, STRONG, INSISTS = -1, -2, -3, -6
 
 
 class Evidence(NamedTuple):
     weight: int
     text: str
+    is_hint: bool
+
+
+class Weight(NamedTuple):
+    points: int
     is_hint: bool = False
-    """A hint raises a doubt or ends one, but never turns the answer round."""
+
+    def __call__(self, text: str) -> Evidence:
+        return Evidence(self.points, text, self.is_hint)
 
 
-def hint(weight: int, text: str) -> Evidence:
-    return Evidence(weight, text, is_hint=True)
+# What one piece of evidence does to the usual answer, if it is the only one.
+CONFIRMS, SUPPORTS, DOUBTS, BALANCES = Weight(8), Weight(1), Weight(-2), Weight(-4)
+OUTWEIGHS, ALL_BUT_REFUTES, REFUTES = Weight(-5), Weight(-6), Weight(-8)
+# Hints never stop a reading, and never leave a thing out in silence by themselves. A faint one does
+# nothing alone, a strong one warns in spite of reassurance, and more than that turns the answer.
+REASSURES, FAINT, PLAIN, STRONG, INSISTS = (Weight(k, is_hint=True) for k in (2, -1, -2, -4, -6))
+ASKED = "it was asked for"
 
 
 class Verdict(NamedTuple):
@@ -55,10 +57,12 @@ class Verdict(NamedTuple):
 
 
 def weigh(evidence: Iterable[Evidence]) -> Verdict:
-    pieces = tuple(evidence)
+    pieces = tuple(dict.fromkeys(evidence))
     score = _USUAL + sum(piece.weight for piece in pieces if not piece.is_hint)
     hinted = score + sum(piece.weight for piece in pieces if piece.is_hint)
-    return Verdict(max(hinted, 1) if score > 0 else min(hinted, score) if score else 0, pieces)
+    if score > 0:
+        return Verdict(max(hinted, -1) or 1, pieces)
+    return Verdict(min(hinted, score) if score else 0, pieces)
 
 
 def in_doubt(verdicts: Mapping[int, Verdict]) -> list[list[int]]:
@@ -70,30 +74,44 @@ def in_doubt(verdicts: Mapping[int, Verdict]) -> list[list[int]]:
     return [group for group in groups.values() if group]
 
 
-def settle(things: Mapping[str, Verdict], what: str, *, if_so: str, if_not: str) -> list[str]:
-    """The warning for things, by name, that may be `what`, with the flag for either answer.
+@dataclass
+class Inquiry:
+    """What the user has said about a table, and what there is to tell them."""
 
-    Raises:
-        InputError: Neither answer is likely.
-    """
-    verdict = next(iter(things.values()))
-    if verdict.is_clear:
-        return []
-    named: dict[str, list[str]] = {}
-    for name, (_, evidence) in things.items():
-        strongest = sorted(piece for piece in evidence if piece.weight < 0)[:2]
-        against = ", and ".join(piece.text for piece in strongest)
-        named.setdefault(against, []).append(name)
-    cases = "; ".join(f"{listed(names)}: {why}" for why, names in list(named.items())[:8])
-    if not verdict.score:
-        raise InputError(
-            f"{cases}. This can be read in two ways. Say which:\n"
-            f"  {if_so}  if it is {what}\n  {if_not}  if it is not"
+    options: Options
+    notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+
+    def ask(self, thing: str, what: str, evidence: Iterable[Evidence], *flags: str) -> None:
+        self.settle({thing: weigh(evidence)}, what, *flags)
+
+    def settle(
+        self, things: Mapping[str, Verdict], what: str, if_so: str, if_not: str, other: str = ""
+    ) -> None:
+        """Warns of things, by name, that may be `what`, with the flag for either answer.
+
+        `other` is a third answer, in full.
+
+        Raises:
+            InputError: Neither answer is likely.
+        """
+        verdict = next(iter(things.values()))
+        if verdict.is_clear:
+            return
+        named: dict[str, list[str]] = {}
+        for name, (_, evidence) in things.items():
+            strongest = sorted((p for p in evidence if p.weight < 0), key=lambda p: p.weight)[:2]
+            named.setdefault(", and ".join(piece.text for piece in strongest), []).append(name)
+        cases = "; ".join(f"{listed(names)}: {why}" for why, names in list(named.items())[:8])
+        if not verdict.score:
+            raise InputError(
+                f"{cases}. This can be read in two ways. Say which:\n"
+                f"  {if_so}  if it is {what}\n  {if_not}  if it is not"
+                + f"\n  {other}"
+                * bool(other)
+            )
+        taken = "read" if verdict.holds else "not read"
+        self.doubts.append(
+            f"{taken} as {what}, in doubt: {cases}. Use {if_so} if it is, or {if_not} if it is not"
+            + f", or {other}" * bool(other)
         )
-    taken = "read" if verdict.holds else "not read"
-    return [f"{taken} as {what}, in doubt: {cases}. Use {if_so} if it is, or {if_not} if it is not"]
-
-
-def warn(thing: str, what: str, why: str, *, if_so: str, if_not: str) -> list[str]:
-    """For a thing that has one plain hint against it."""
-    return settle({thing: weigh([hint(PLAIN, why)])}, what, if_so=if_so, if_not=if_not)

@@ -11,15 +11,20 @@ from bfsp.inputs.cells.labels import fold, split_unit
 from bfsp.inputs.cells.table import Options, Table
 
 
-def find_columns(table: Table, wanted: Sequence[str], flag: str = "--columns") -> list[int]:
-    """The columns that --columns asks for: by title, number or letter, or a range of them."""
+def places_of(table: Table) -> dict[str, int]:
+    """The columns by all that may name them: title, number and letter."""
     places: dict[str, int] = {}
     for column, number in enumerate(() if table.flipped else table.column_numbers):
         places[str(number)] = places[table.column_mark(number).lower()] = column
     for column, title in reversed(list(enumerate(table.titles))):
         if title:
             places[fold(title)] = places[fold(split_unit(title)[0])] = column
-    found: list[int] = []
+    return places
+
+
+def find_columns(table: Table, wanted: Sequence[str], flag: str = "--columns") -> list[int]:
+    """The columns that --columns asks for, one by one or in ranges."""
+    places, found = places_of(table), list[int]()
     for item in wanted:
         key = fold(item)
         spans = [(key, key)] + [
@@ -104,6 +109,8 @@ def declared(table: Table, options: Options, use: str) -> int | None:
     return None if title in (None, "none") else find_columns(table, [str(title)], flag)[0]
 
 
-def rows_flag(table: Table, rows: Sequence[int], flag: str, given: Sequence[str]) -> str:
-    numbers = [table.row_numbers[row] for row in rows]
-    return f"{flag} {shell_list([*given, *spans(numbers, list(map(str, numbers)))])}"
+def rows_flags(numbers: Sequence[int], options: Options) -> tuple[str, str]:
+    """Those that keep and that skip these rows too."""
+    own = spans(numbers, list(map(str, numbers)))
+    keep, skip = (shell_list([*given, *own]) for given in (options.keep, options.skip))
+    return f"--keep {keep}", f"--skip {skip}"

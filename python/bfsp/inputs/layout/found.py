@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from bfsp.basics.errors import InputError
+from bfsp.basics.text import size_text
 from bfsp.inputs.cells.table import Options, Table
 from bfsp.inputs.layout.interpret import interpret, split_instances
 from bfsp.model.limits import MAX_INSTANCES
@@ -25,6 +26,20 @@ class Found:
 
     def noting(self, notes: list[str], warnings: Sequence[str] = ()) -> "Found":
         return replace(self, read=lambda given: self.read(given).after(notes).doubting(warnings))
+
+    def of_size(self, counts: tuple[int, int], says: str) -> "Found":
+        """For a table whose size the file states."""
+
+        def read(options: Options) -> Reading:
+            reading = self.read(options)
+            shape = reading.times.shape
+            if sorted(shape) == sorted(counts) or options.columns or reading.has_copies:
+                return reading
+            raise InputError(
+                f"the times are of {size_text(*shape)}, but {says}: is the file cut off?"
+            )
+
+        return replace(self, read=read)
 
 
 def found_in(table: Table, *, name: str = "", summary: str = "") -> list[Found]:

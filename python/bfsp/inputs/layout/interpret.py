@@ -5,6 +5,9 @@ from dataclasses import replace
 from bfsp.basics.errors import InputError
 from bfsp.inputs.cells.labels import Role, role_of
 from bfsp.inputs.cells.table import Options, Table
+from bfsp.inputs.layout.doubt import Inquiry
+from bfsp.inputs.layout.flags import numbered_rows, rows_flags
+from bfsp.inputs.layout.formulas import with_formulas
 from bfsp.inputs.layout.matrix import has_pairs, read_pairs
 from bfsp.inputs.layout.propose.operations import propose_operations
 from bfsp.inputs.layout.propose.wide import propose_wide
@@ -13,17 +16,22 @@ from bfsp.model.reading import Reading
 
 
 def interpret(table: Table, options: Options) -> Reading:
-    table = replace(table, unit=table.unit or options.unit)
-    layout, doubts = propose_operations(table, options)
-    if layout is None:
-        if not options.columns and has_pairs(table):
-            return read_pairs(table, options)
-        layout = propose_wide(table, options)
-    layout = replace(layout, doubts=(*doubts, *layout.doubts))
+    table, options = with_formulas(replace(table, unit=table.unit or options.unit), options)
+    inquiry = Inquiry(options, [f"{title} = {text}" for title, text in table.formulas.items()])
+    if len(numbered_rows(options.skip, table.strays)) < len(table.strays):
+        inquiry.doubts.append(
+            f"not read: the numbers from row {table.strays[0]}, which don't fit the table. "
+            f"Mend them, or use {rows_flags(table.strays, options)[1]}"
+        )
     try:
+        if (layout := propose_operations(table, inquiry)) is None:
+            if not options.columns and has_pairs(table):
+                return read_pairs(table, options).doubting(inquiry.doubts)
+            layout = propose_wide(table, inquiry)
+        layout = replace(layout, notes=tuple(inquiry.notes), doubts=tuple(inquiry.doubts))
         return read_table(table, layout, options)
     except InputError as error:  # What is in doubt is the likely cause.
-        raise InputError("\n  ".join([str(error), *layout.doubts])) from None
+        raise InputError("\n  ".join([str(error), *inquiry.doubts])) from None
 
 
 def split_instances(table: Table) -> dict[str, Table]:

@@ -11,7 +11,7 @@ from bfsp.instance import Instance
 
 def from_workbook(data: bytes, instance: Instance, names: JobNames) -> Solution:
     """The order in the sheets that have a job column, or else that in the first sheet."""
-    sheets, _ = read_sheets(data, None)
+    sheets = read_sheets(data, None)
     tables = {
         title: [line.cells for line in sheet.lines]
         for title, sheet in sheets.items()

@@ -13,11 +13,11 @@ _ROWS_ARE = re.compile(
     r"(job|machine)|\b(job|machine)s? (?:in|as|are|on|per) (?:the )?(?:rows?|lines?)\b",
     re.IGNORECASE,
 )
-_NEAR = 12
 
 
 def _texts(lines: Sequence[Line]) -> list[str]:
-    return [line.text[:300].strip("#/% ") for line in lines[-_NEAR:]]
+    """Of the nearest lines."""
+    return [line.text[:300].strip("#/% ") for line in lines[-12:]]
 
 
 def name_in(lines: Sequence[Line]) -> str:

@@ -1,291 +1,237 @@
 """Is this column a machine? The evidence of its title, its values and its neighbours."""
 
 import re
-from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator
-from functools import cached_property
-from itertools import islice, pairwise
+from collections.abc import Collection
 
 import numpy as np
 
 from bfsp.basics.text import quoted
+from bfsp.inputs.cells import columns as plain
 from bfsp.inputs.cells import labels
-from bfsp.inputs.cells.columns import (
-    SAMPLE,
-    is_serial,
-    looks_like_identifiers,
-    rough_values,
-    share_of_times,
-)
 from bfsp.inputs.cells.labels import Role, role_of
-from bfsp.inputs.cells.table import Aggregate, Measured, Table
-from bfsp.inputs.cells.times import converted, is_date, is_sum_formula, is_time, whole_number
+from bfsp.inputs.cells.table import Measured, Table
+from bfsp.inputs.cells.times import converted, is_date, is_time, whole_number
 from bfsp.inputs.layout import doubt
-from bfsp.inputs.layout.doubt import Evidence, Verdict, hint, weigh
-from bfsp.inputs.layout.propose.values import differences, summaries
+from bfsp.inputs.layout.propose.signs import Signs, differences, formulas, sums_up
 
 _NOT_TIMES = (Role.JOB, Role.ORDER, Role.QUANTITY, Role.TOTAL, Role.OTHER, Role.INSTANCE)
-_NO_TIME = re.compile(r"[\d.,]+ ?([%€$£]|kg|[cm]m|pcs)")
+_SIZE = re.compile(r"[\d.,]+ ?([%€$£]|kg|[cm]m|pcs)")
 
 
-class Columns:
-    """The columns of a table with one row for each job, as the evidence needs them."""
+class Column:
+    """Of a table with one row for each job."""
 
-    def __init__(self, table: Table) -> None:
-        self.table = table
-        self.names, self.units = labels.names_and_units(table.titles)
-        self.roles = [role_of(name) for name in self.names]
-        self.gaps = [
-            c for c, cells in enumerate(table.columns) if not (self.names[c] or any(cells))
+    def __init__(self, table: Table, index: int, name: str, unit: str, usual_unit: str) -> None:
+        self.table, self.index, self.name, self.unit = table, index, name, unit
+        self.title, self.cells = table.titles[index], table.columns[index][: plain.SAMPLE]
+        self.role, self.share = role_of(name), plain.share_of_times(table.columns[index])
+        self.group = table.groups.get(table.column_numbers[index], "")
+        self.is_generic = self.role not in _NOT_TIMES and labels.is_generic_machine(name)
+        self.values = converted(plain.rough_values(table, [index])[:, 0], unit, usual_unit)
+        self.aspect = ""
+        """'plan' among 'Cut plan, Cut actual, Weld plan, Weld actual'."""
+
+    @property
+    def is_free(self) -> bool:
+        """Its title doesn't speak against it."""
+        return self.role not in _NOT_TIMES
+
+    def is_numeric(self, first: int, last: int) -> bool:
+        """Or must be, as a machine whose times are spoilt. `first` and `last` do have times."""
+        at, is_machine = self.index, self.role is Role.ONE_MACHINE
+        if self.share is None:
+            return self.is_free and bool(self.name) and (is_machine or first < at < last)
+        if self.share >= 0.5:
+            return not all(re.fullmatch(r"20\d\d[01]\d[0-3]\d", cell) for cell in self.cells)
+        if is_machine:
+            return bool(at or self.share or self.is_generic)
+        odd = [
+            x for x in self.cells if x[:1].isdecimal() and not (is_date(x) or _SIZE.fullmatch(x))
         ]
-        shares = [share_of_times(cells) for cells in table.columns]
-        self.texts = [c for c, share in enumerate(shares) if share is not None and share < 0.5]
-        self.numeric = self._numeric(shares)
-        self.groups = {c: table.groups.get(table.column_numbers[c], "") for c in self.numeric}
-        self.rivals = [c for c in self.numeric if self.roles[c] not in _NOT_TIMES]
-        """Those that no title speaks against."""
-        self.generic = [c for c in self.rivals if labels.is_generic_machine(self.names[c])]
+        return self.is_free and at > first and (self.share > 0 or 2 * len(odd) > len(self.cells))
 
-    def _numeric(self, shares: list[float | None]) -> list[int]:
-        """Columns of numbers, and those that must be columns of numbers although they aren't."""
-        free = [role not in _NOT_TIMES for role in self.roles]
-        timed = [c for c, share in enumerate(shares) if free[c] and (share or 0) >= 0.5]
-        first, last = (timed[0], timed[-1]) if timed else (len(shares), 0)
-
-        def is_kept(c: int, share: float | None) -> bool:
-            cells, is_machine = self.table.columns[c][:SAMPLE], self.roles[c] is Role.ONE_MACHINE
-            if share is None:
-                return free[c] and bool(self.names[c]) and (is_machine or first < c < last)
-            if share >= 0.5:
-                return not all(re.fullmatch(r"20\d\d[01]\d[0-3]\d", cell) for cell in cells)
-            if is_machine:
-                return bool(c or share or labels.is_generic_machine(self.names[c]))
-            spoilt = sum(
-                x[:1].isdecimal() and not (is_date(x) or _NO_TIME.fullmatch(x)) for x in cells
-            )
-            return free[c] and c > first and (share > 0 or spoilt * 2 > len(cells))
-
-        return [c for c, share in enumerate(shares) if is_kept(c, share)]
-
-    @cached_property
-    def values(self) -> dict[int, np.ndarray]:
-        """In the unit that most titles have."""
-        unit = max(filter(None, self.units), key=self.units.count, default="")
-        found = zip(self.numeric, rough_values(self.table, self.numeric).T, strict=True)
-        return {c: converted(values, self.units[c], unit) for c, values in found}
-
-    def beside(self, column: int) -> list[int]:
-        """The others. Of very many, the nearest and the outermost tell enough."""
-        rivals, at = self.rivals, bisect_left(self.rivals, column)
-        some = {*rivals[:40], *rivals[max(at - 5, 0) : at + 5], *rivals[-40:]}
-        return sorted(some - {column})
-
-    def matrix(self, columns: list[int]) -> np.ndarray:
-        return np.array([self.values[c] for c in columns]).T
-
-    @cached_property
-    def aspects(self) -> dict[int, str]:
-        """'plan' and 'actual' for 'Cut plan, Cut actual, Weld plan, Weld actual'."""
-        words = {c: re.split("[ _]+", self.names[c]) for c in self.numeric if self.names[c]}
-        for cut in (-1, 1):
-            pairs = {
-                c: (" ".join(w[:cut]), " ".join(w[cut:])) if w[1:] else (w[0], "")
-                for c, w in words.items()
-            }
-            sides = [Counter(pair[side] for pair in pairs.values()) for side in (0, 1)]
-            grid = {c: p for c, p in pairs.items() if sides[0][p[0]] > 1 and sides[1][p[1]] > 1}
-            if len(grid) > 3 and not any(x.isdecimal() for pair in grid.values() for x in pair):
-                said = [sum(role_of(x) in (Role.TIME, Role.DOUBTFUL) for x in s) for s in sides]
-                side = int((said[1], -len(sides[1])) >= (said[0], -len(sides[0])))
-                return {c: pair[side] for c, pair in grid.items()}
-        return {}
+    def is_within(self, others: list["Column"]) -> bool:
+        return bool(others) and others[0].index < self.index < others[-1].index
 
 
-def _title(columns: Columns, c: int) -> Iterator[Evidence]:
-    title, name, role = columns.table.titles[c], columns.names[c], columns.roles[c]
-    if labels.is_rate(title):
-        yield Evidence(doubt.BALANCES, "its title gives a rate, which must be made a time first")
+def _title(column: Column, others: list[Column]) -> Signs:
+    title, name, role = column.title, column.name, column.role
+    if labels.rate_unit(title) and role is not Role.OTHER:
+        yield doubt.BALANCES("its title gives a rate, which is no time")
     elif re.search(r"(?<!\d)(?<!\d )%", title):
-        yield Evidence(doubt.ALL_BUT_REFUTES, "its title says per cent")
-    elif len(columns.generic) > 1 and re.fullmatch(r"[drw]_?[ij]?", title):
-        yield Evidence(doubt.REFUTES, "papers write dates and weights so")
-    elif role in _NOT_TIMES:
+        yield doubt.ALL_BUT_REFUTES("its title says per cent")
+    elif re.fullmatch(r"[drw]_?[ij]?", title) and sum(o.is_generic for o in others) > 1:
+        yield doubt.REFUTES("papers write dates and weights so")
+    elif not column.is_free:
         is_known, is_word = labels.is_known(name), len(labels.tokens(title)) == 1
         if is_known and not (is_word and role is Role.OTHER and not labels.is_due(name)):
-            yield Evidence(doubt.REFUTES, "its title names something else")
+            yield doubt.REFUTES("its title names something else")
         else:
             weight = doubt.ALL_BUT_REFUTES if is_known else doubt.OUTWEIGHS
-            yield Evidence(weight, "a word of its title names something else")
-            if columns.rivals and columns.rivals[0] < c < columns.rivals[-1]:
-                yield Evidence(doubt.SUPPORTS, "it stands between machines")
-    elif role in (Role.DOUBTFUL, Role.MACHINE, Role.STEP) and columns.beside(c):
-        weight = doubt.OUTWEIGHS if c in columns.aspects else doubt.BALANCES
-        yield Evidence(weight, "its title may name a set-up, a date or a number")
-    elif c in columns.generic or labels.is_process(name):
-        yield hint(doubt.SUPPORTS, "its title names a machine or a process")
-    if labels.is_for_many(title):
-        yield hint(doubt.INSISTS, "its times are for many pieces")
+            yield weight("a word of its title names something else")
+            yield from [doubt.SUPPORTS("it stands between machines")] * column.is_within(others)
+    elif role in (Role.DOUBTFUL, Role.MACHINE, Role.STEP) and others:
+        weight = doubt.OUTWEIGHS if column.aspect else doubt.BALANCES
+        yield weight("its title may name a set-up, a date or a number")
+    elif name and any(o.name == name and o.index < column.index for o in others):
+        yield doubt.PLAIN("an earlier column has the same title")
+    elif column.is_generic or (labels.is_process(name) and not column.aspect):
+        yield doubt.REASSURES("its title names a machine or a process")
 
 
-def _other_titles(columns: Columns, c: int) -> Iterator[Evidence]:
-    others, role = columns.beside(c), columns.roles[c]
-    if columns.names[c] and columns.names.index(columns.names[c]) < c:
-        yield hint(doubt.INSISTS, "an earlier column has the same title")
-    if c not in columns.rivals or c in columns.generic or len(others) < 2 or role is Role.DOUBTFUL:
+def _other_titles(column: Column, others: list[Column]) -> Signs:
+    if not column.is_free or column.is_generic or len(others) < 2 or column.role is Role.DOUBTFUL:
         return
-    named = sum(columns.roles[other] is Role.ONE_MACHINE for other in others)
-    marks = [re.findall(r"[(\[]\D{1,5}[)\]]|[°€$£²³Ø]", columns.names[k]) for k in (c, *others)]
-    if role is Role.TIME and named > 1 and c not in columns.aspects:
-        yield Evidence(doubt.BALANCES, "its title says only that it is a time")
-    elif role is Role.UNKNOWN and len(columns.generic) >= max(2, len(others) - 2):
-        yield Evidence(doubt.BALANCES, "the other machines are numbered")
-    elif not columns.units[c] and 2 * sum(bool(columns.units[o]) for o in others) >= len(others):
-        yield hint(doubt.PLAIN, "the other titles have a unit of time")
-    elif (
-        marks.count(marks[0]) <= len(others) / 2
-        and (marks[0] or role is Role.UNKNOWN)
-        and not columns.units[c]
-    ):
-        yield hint(doubt.STRONG, "its title seems to have another unit than the others")
-    elif role is Role.UNKNOWN and named == len(others) and not others[0] < c < others[-1]:
-        yield hint(doubt.FAINT, "the other titles name processes")
-
-
-def _headings(columns: Columns, c: int) -> Iterator[Evidence]:
-    """A heading above several titles, or a word that several share, tells them from the rest."""
-    groups = columns.groups
-    if c in columns.aspects and columns.roles[c] in (Role.UNKNOWN, Role.ONE_MACHINE, Role.TIME):
-        aspects = [
-            a for a in columns.aspects.values() if role_of(a) not in (Role.DOUBTFUL, *_NOT_TIMES)
-        ]
-        if aspects and columns.aspects[c] != max(aspects, key=lambda a: role_of(a) is Role.TIME):
-            yield hint(doubt.INSISTS, "each machine has several columns")
-    elif (
-        c in columns.rivals
-        and c not in columns.aspects
-        and groups[c]
-        and len(set(groups.values())) > 1
-    ):
-        is_rival = not labels.is_timed(groups[c]) and any(map(labels.is_timed, groups.values()))
-        heading = f"it stands under {quoted(groups[c])}"
-        if role_of(groups[c]) in (Role.OTHER, Role.DOUBTFUL) and (
-            is_rival or labels.is_known(groups[c])
-        ):
-            yield Evidence(doubt.OUTWEIGHS, heading)
-        elif is_rival:
-            yield hint(doubt.STRONG, heading)
-
-
-def _place(columns: Columns, c: int) -> Iterator[Evidence]:
-    table, start = columns.table, (columns.rivals or [c])[0]
-    if table.column_numbers[c] in table.hidden_columns:
-        yield hint(doubt.INSISTS, "it is hidden")
-    gap = max((gap for gap in columns.gaps if start < gap < c), default=None)
-    texts = [k for k in columns.texts if (gap or 0) < k < c]
-    if gap is not None and table.headed and not table.titles[c]:
-        yield Evidence(doubt.REFUTES, "it stands aside, under no title")
-    elif gap is not None and table.headed and table.titles[c] in table.titles[:gap]:
-        yield Evidence(doubt.BALANCES, "two tables stand side by side")
-    elif gap is not None and texts:
-        other = f"it belongs to another table, from {table.column_name(texts[0])}"
-        yield Evidence(doubt.ALL_BUT_REFUTES, other)
-    elif gap is not None:
-        yield hint(doubt.PLAIN, "an empty column parts it from the others")
-    elif len(block := columns.beside(c)) > 1 and not block[0] < c < block[-1]:
-        between = range(c + 1, block[0]) if c < block[0] else range(block[-1] + 1, c)
-        if any(k in between for k in columns.texts):
-            yield hint(doubt.PLAIN, "text parts it from the others")
-
-
-def _job_numbers(columns: Columns, c: int) -> Iterator[Evidence]:
-    table, title, others = columns.table, columns.table.titles[c], columns.beside(c)
-    is_named = columns.roles[c] is Role.ONE_MACHINE or c in columns.generic or columns.units[c]
-    if c not in columns.rivals[:1] or not others or is_named:
+    named, is_unknown = sum(o.role is Role.ONE_MACHINE for o in others), column.role is Role.UNKNOWN
+    own, *marks = (re.findall(r"[(\[]\D{1,5}[)\]]|[°€$£²³Ø]", c.name) for c in (column, *others))
+    if column.role is Role.TIME and named > 1 and not column.aspect:
+        yield doubt.BALANCES("its title says only that it is a time")
+    elif is_unknown and sum(o.is_generic for o in others) >= max(2, len(others) - 2):
+        yield doubt.BALANCES("the other machines are numbered")
+    elif column.unit:
         return
-    cells = table.columns[c]
-    cells = cells[:-1] if len(cells) > 1 and not is_time(cells[-1]) else cells
-    is_first = not any(map(any, table.columns[:c]))
-    distinct = len(set(cells)) == len(cells) and None not in map(whole_number, cells)
-    untitled = table.headed and (not title or title.startswith("Unnamed: "))
-    generic = len(others) > 1 and others == columns.generic
-    corner = columns.roles[c] in (Role.MACHINE, Role.STEP) or (generic and distinct)
-    own = columns.values[c]
-    if (untitled and distinct) or (is_first and (untitled or corner)):
-        yield Evidence(doubt.REFUTES, "it has job numbers, in the table's corner")
-    elif looks_like_identifiers(cells) and (is_first or len(cells) > 5):
-        yield Evidence(doubt.REFUTES, "it has job numbers, which count up")
-    elif distinct and len(own) > 1:
-        long = len(set(map(len, cells))) == 1 and own.min() >= max(
-            1000, 10 * columns.matrix(others).max()
+    elif own and 2 * marks.count(own) + 2 <= len(others):
+        is_measure = re.fullmatch(r".|.[a-ln-z]{1,2}.", own[0])
+        yield (doubt.INSISTS if is_measure else doubt.STRONG)(
+            "its title seems to have another unit than the others"
         )
-        rising = len(own) > 6 and all(a < b for a, b in pairwise(own))
-        if long or (is_first and (rising or (len(own) == 3 and is_serial(cells)))):
-            yield Evidence(doubt.BALANCES, "it has times or job numbers")
+    elif 2 * sum(bool(o.unit) for o in others) >= len(others) or (all(marks) and not own):
+        yield doubt.PLAIN("the other titles have a unit")
+    elif is_unknown and not column.is_within(others):
+        if named >= 0.75 * len(others) and not labels.is_doer(column.name):
+            yield doubt.FAINT("the other titles name processes")
+        if labels.form_of(column.name) not in {labels.form_of(o.name) for o in others}:
+            yield doubt.FAINT("its title is written unlike the others")
 
 
-def _formulas(columns: Columns, c: int) -> Iterator[Evidence]:
-    filled = list(filter(None, columns.table.columns[c][:SAMPLE]))
-    firsts = (columns.table.columns[k][0] for k in columns.rivals)
-    if filled and len(columns.beside(c)) > 1 and all(map(is_sum_formula, filled)):
-        yield Evidence(doubt.REFUTES, "its formulas add up other cells")
-    elif filled and all(type(cell) is Aggregate for cell in filled):
-        yield hint(doubt.STRONG, "its formulas sum up other cells")
-    elif (
-        filled
-        and type(filled[0]) is Measured
-        and not all(type(cell) is Measured for cell in firsts)
-    ):
-        yield hint(doubt.STRONG, "its number format shows another unit")
+def _headings(column: Column, others: list[Column]) -> Signs:
+    """A heading above several titles, or a word that several share, tells them from the rest."""
+    group, role = column.group, role_of(column.group)
+    kin = [c for c in (column, *others) if c.aspect and c.is_free and c.role is not Role.DOUBTFUL]
+    if column in kin:
+        timed = max(kin, key=lambda c: (role_of(c.aspect) is Role.TIME, -c.index))
+        if column.aspect != timed.aspect:
+            yield (doubt.INSISTS if group else doubt.STRONG)("each machine has several columns")
+    elif column.is_free and group and not column.aspect and any(o.group != group for o in others):
+        is_rival = not labels.is_timed(group) and any(labels.is_timed(o.group) for o in others)
+        if role in (Role.OTHER, Role.DOUBTFUL) and (is_rival or labels.is_known(group)):
+            yield doubt.OUTWEIGHS(f"it stands under {quoted(group)}")
+        elif is_rival:
+            yield doubt.STRONG(f"it stands under {quoted(group)}")
 
 
-def _values(columns: Columns, c: int) -> Iterator[Evidence]:
-    table, own, others = columns.table, columns.values[c], columns.beside(c)
-    if not others or c in columns.generic or not (table.headed or columns.texts):
+def _place(column: Column, others: list[Column]) -> Signs:
+    table, at = column.table, column.index
+    if table.column_numbers[at] in table.hidden_columns:
+        yield doubt.STRONG("it is hidden")
+    if not others:
         return
-    gaps = [table.columns[k][:SAMPLE].count("") for k in (c, *others)]
-    if gaps[0] and not any(gaps[1:]) and columns.roles[c] is Role.UNKNOWN and len(others) > 1:
-        yield hint(doubt.FAINT, "only it has empty cells")
-    clocks = [k for k in (c, *others) if ":" in table.columns[k][0]]
-    if clocks == [c] and len(others) > 1 and not any(columns.units) and not table.unit:
-        if all(table.columns[k][0][-1:].isdecimal() for k in others):
-            yield Evidence(doubt.ALL_BUT_REFUTES, "only it is written as a time of day")
-    else:
-        yield from islice(differences(own, columns.matrix(others[:12])), 1)
+    start = others[0].index
+    empty = (k for k in range(start, at)[-50:] if not (table.titles[k] or any(table.columns[k])))
+    gap = max(empty, default=0)
+    between = range(gap or others[-1].index + 1, at) if start < at else range(at + 1, start)
+    texts = [k for k in between[:50] if plain.is_text(table.columns[k])]
+    if gap and table.headed and not column.title:
+        yield doubt.REFUTES("it stands aside, under no title")
+    elif gap and table.headed and column.title in table.titles[:gap]:
+        yield doubt.BALANCES("two tables stand side by side")
+    elif gap and texts:
+        yield doubt.ALL_BUT_REFUTES(f"it is of another table, from {table.column_name(texts[0])}")
+    elif gap or (texts and others[1:]):
+        yield doubt.PLAIN(f"{'an empty column' if gap else 'text'} parts it from the others")
 
 
-def _sums(columns: Columns, c: int) -> Iterator[Evidence]:
-    own, role = columns.values[c], columns.roles[c]
-    if role is Role.ONE_MACHINE or c in columns.generic:
+def _job_numbers(column: Column, others: list[Column]) -> Signs:
+    is_named = column.role is Role.ONE_MACHINE or column.is_generic or column.unit
+    if is_named or not column.is_free or not others or others[0].index < column.index:
         return
-    rivals = [k for k in columns.rivals if k != c]
-    if rivals[40:] and rivals[20] < c < rivals[-20]:
+    table, own, cells = column.table, column.values, column.table.columns[column.index]
+    cells = cells[:-1] if len(cells) > 1 and not is_time(cells[-1]) else cells
+    is_first = not any(map(any, table.columns[: column.index]))
+    distinct = len(set(cells)) == len(cells) and None not in map(whole_number, cells)
+    untitled = table.headed and (not column.title or column.title.startswith("Unnamed: "))
+    generic = distinct and len(others) > 1 and all(o.is_generic for o in others)
+    corner = untitled or generic or column.role in (Role.MACHINE, Role.STEP)
+    if (untitled and distinct) or (is_first and corner):
+        yield doubt.REFUTES("it has job numbers, in the table's corner")
+    elif plain.looks_like_identifiers(cells) and (is_first or len(cells) > 5):
+        yield doubt.REFUTES("it has job numbers, which count up")
+    elif distinct and len(own) > 1:
+        least = max(1000, *(10 * o.values.max() for o in others))
+        rising = (np.diff(own) > 0).all() if len(own) > 6 else cells[2:] and plain.is_serial(cells)
+        if (is_first and rising) or (len(set(map(len, cells))) == 1 and own.min() >= least):
+            yield doubt.BALANCES("it has times or job numbers")
+
+
+def _cells(column: Column, others: list[Column]) -> Signs:
+    cells, table = column.cells, column.table
+    yield from formulas(list(filter(None, cells))) if others[1:] else ()
+    if type(cells[0]) is Measured and not all(type(o.cells[0]) is Measured for o in others):
+        yield doubt.STRONG("its number format shows another unit")
+    if not others or column.is_generic:
         return
-    counts = [k for k in columns.numeric if columns.roles[k] is Role.QUANTITY]
-    before, after = [k for k in rivals if k < c], [k for k in rivals if k > c]
-    for run in (rivals, before, before[1:], before[2:], before[:-1], after, after[1:], after[:-1]):
-        parts = columns.matrix(run).T
-        by_count = parts.sum(axis=0) * columns.values[counts[0]] if counts and run else None
-        if len(run) > 1 and (what := summaries(own, parts, by_count)):
-            is_suspect = (columns.table.headed and not columns.names[c]) or role is not Role.UNKNOWN
-            kinds = len(set(own))
-            if what.startswith("sum") and (kinds > 2 + (run != rivals) or is_suspect):
-                yield Evidence(doubt.REFUTES, f"it is the {what} of other columns")
-            elif kinds > 1:
-                yield hint(doubt.STRONG, f"it is the {what} of other columns")
+    is_odd = len(others) > 1 and column.role is Role.UNKNOWN
+    if is_odd and "" in cells and not any("" in o.cells for o in others):
+        yield doubt.FAINT("only it has empty cells")
+    has_units = table.unit or any(c.unit or c.cells[0][-1:].isalpha() for c in (column, *others))
+    if ":" in cells[0] and others[1:] and not any(":" in o.cells[0] for o in others):
+        yield from [doubt.ALL_BUT_REFUTES("only it is written as a time of day")] * (not has_units)
+    elif column.title if table.headed else any(map(plain.is_text, table.columns[:2])):
+        yield from differences(column.values, np.array([o.values for o in others[:12]]))
+
+
+def _sums(column: Column, others: list[Column]) -> Signs:
+    if column.role is Role.ONE_MACHINE or column.is_generic or column.is_within(others[20:-20]):
+        return
+    table, at = column.table, sum(other.index < column.index for other in others)
+    counts = plain.rough_quantities(table, slice(plain.SAMPLE))
+    is_marked = (table.headed and not column.name) or column.role is not Role.UNKNOWN
+    before, after = others[:at], others[at:]
+    for run in (others, before, before[1:], before[2:], before[:-1], after, after[1:], after[:-1]):
+        if run[1:] and (run is others or len(set(column.values)) > 3 or is_marked):
+            parts = np.array([other.values for other in run])
+            yield from sums_up(
+                column.values, parts, parts.sum(axis=0) * counts, is_marked=is_marked
+            )
+
+
+_EVIDENCE = (_title, _other_titles, _headings, _place, _job_numbers, _cells, _sums)
+
+
+def _find_aspects(columns: list[Column]) -> None:
+    words = {column: re.split("[ _]+", column.name) for column in columns if column.name}
+    for cut in (-1, 1):
+        cuts = {c: cut if own[1:] else 1 for c, own in words.items()}
+        pairs = {c: (" ".join(words[c][:k]), " ".join(words[c][k:])) for c, k in cuts.items()}
+        sides = [Counter(pair[side] for pair in pairs.values()) for side in (0, 1)]
+        grid = {c: p for c, p in pairs.items() if sides[0][p[0]] > 1 and sides[1][p[1]] > 1}
+        if len(grid) > 3 and not any(x.isdecimal() for pair in grid.values() for x in pair):
+            said = [sum(role_of(x) in (Role.TIME, Role.DOUBTFUL) for x in s) for s in sides]
+            side = (said[1], -len(sides[1])) >= (said[0], -len(sides[0]))
+            for column, pair in grid.items():
+                is_other = role_of(pair[side]) in (*_NOT_TIMES, Role.DOUBTFUL)
+                column.aspect, column.role = pair[side], role_of(pair[side == is_other])
             return
 
 
-_EVIDENCE = (_title, _other_titles, _headings, _place, _job_numbers, _formulas, _sums, _values)
-
-
-def judge_columns(columns: Columns) -> dict[int, Verdict]:
-    """For each column of numbers. What is clearly no machine is no measure for the others."""
-    verdicts: dict[int, Verdict] = {}
+def judge_columns(table: Table, taken: Collection[int | None]) -> dict[int, doubt.Verdict]:
+    """For each column of numbers. What is likely no machine is no measure for the others."""
+    names, units = labels.names_and_units(table.titles)
+    usual = max(filter(None, units), key=units.count, default="")
+    columns = [Column(table, c, names[c], units[c], usual) for c in range(table.width)]
+    timed = [c.index for c in columns if c.is_free and (c.share or 0) >= 0.5] or [table.width]
+    columns = [c for c in columns if c.index not in taken and c.is_numeric(timed[0], timed[-1])]
+    _find_aspects(columns)
+    verdicts, rivals = {}, [column for column in columns if column.is_free]
     while True:
-        for c in columns.rivals if verdicts else columns.numeric:
-            verdicts[c] = weigh(piece for source in _EVIDENCE for piece in source(columns, c))
-        gone = [c for c in columns.rivals if verdicts[c].score < 0]
-        if not gone:
+        for k, column in enumerate(columns):
+            # Of very many, the nearest and the outermost tell enough.
+            middle = rivals[100:-100][max(k - 105, 0) : max(k - 95, 0)]
+            some = rivals[:100] + middle + rivals[100:][-100:]
+            others = [other for other in some if other is not column]
+            verdicts[column.index] = doubt.weigh(e for of in _EVIDENCE for e in of(column, others))
+        columns = [column for column in rivals if verdicts[column.index].holds]
+        if columns == rivals:
             return verdicts
-        columns.rivals = [c for c in columns.rivals if c not in gone]
+        rivals = columns

@@ -3,8 +3,9 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import islice, zip_longest
+from itertools import zip_longest
+from statistics import median_high, median_low
+from typing import NamedTuple
 
 from bfsp.inputs.cells import labels
 from bfsp.inputs.cells.columns import is_serial
@@ -15,8 +16,13 @@ from bfsp.inputs.formats.lines import Line
 _CORNERS = (Role.JOB, Role.MACHINE, Role.STEP, Role.TIME)
 
 
-@dataclass(frozen=True)
-class Shape:
+class Header(NamedTuple):
+    titles: list[str]
+    groups: dict[int, str]
+    """By column number, the heading that is merged above several titles."""
+
+
+class Shape(NamedTuple):
     """What the usual row of a table looks like."""
 
     times: int
@@ -30,26 +36,28 @@ class Shape:
 
     @classmethod
     def of(cls, lines: Sequence[Line]) -> "Shape | None":
-        data = list(islice((line for line in lines if line.is_data), 60))
+        data, rows = list[Line](), 0
+        for line in lines:
+            # Up to a second header, so that a wider table below doesn't set the shape of this one.
+            if len(data) == 60 or (
+                rows > 1 and not (line.times or line.spaced) and line.filled > 1
+            ):
+                break
+            data += [line] * line.is_data
+            rows += line.times > 1 and line.filled > 2 and not line.label.endswith(":")
         if not data:
             return None
         # Weighted by their times, a few rows outvote many notes that mention a number.
-        counts = sorted(line.times for line in data)
-        half, passed = sum(counts) / 2, 0
-        times = next(count for count in counts if (passed := passed + count) > half)
+        times = median_high([line.times for line in data for _ in range(min(line.times, 500))])
         usual = [line for line in data if line.times == times]
         patterns = ["0" if is_time(r.label) else labels.pattern_of(r.label) for r in usual]
         pattern, uses = Counter(patterns).most_common(1)[0]
-        middle = (len(usual) - 1) // 2
-        filled = sorted(line.filled for line in usual)[middle]
+        filled = median_low(line.filled for line in usual)
         model = next(line for line in reversed(usual) if line.filled == filled)
-        return cls(
-            times,
-            filled,
-            max(index for index, cell in enumerate(model.cells) if cell and is_time(cell)),
-            pattern if "0" in pattern and uses >= 0.7 * len(usual) else None,
-            sorted(len(line.label.split()) for line in usual)[middle] + 1,
-        )
+        last_time = max(index for index, cell in enumerate(model.cells) if cell and is_time(cell))
+        is_common = "0" in pattern and uses >= 0.7 * len(usual)
+        words = median_low(len(line.label.split()) for line in usual) + 1
+        return cls(times, filled, last_time, pattern if is_common else None, words)
 
     def fits(self, line: Line) -> bool:
         if line.times < self.times or not line.is_data:
@@ -72,51 +80,44 @@ def is_clear_header(line: Line) -> bool:
     return not names_both and 2 * recognised(line) > len(roles)
 
 
-def find_header(lines: Sequence[Line], shape: Shape) -> tuple[int, int, list[str]]:
-    """The indexes of the header's first line and of the line after it, and the titles.
+def find_header(lines: Sequence[Line], shape: Shape) -> tuple[int, int, Header]:
+    """The indexes of the header's first line and of the line after it, and what it says.
 
     Without a header, both indexes are that of the first full row.
     """
-    first = _first_row(lines, shape)
-    below = lines[first] if first < len(lines) else lines[-1]
+    first = next((k for k in range(len(lines)) if _is_row(lines, k, shape)), len(lines) - 1)
     options: list[tuple[tuple[int, ...], int, list[str]]] = []
-    for index in range(max(first - 30, 0), first):
-        line = lines[index]
-        if titles := _titles(line, lines[index + 1 : index + 5], below, shape):
+    for index in range(top := max(first - 30, 0), first):
+        line, following = lines[index], lines[index + 1 : index + 5]
+        if titles := _titles(line, following, lines[first], shape):
             filled = min(sum(map(bool, titles)), shape.filled - 1)
-            gaps = sum(other.after_gap for other in lines[max(first - 30, 0) : index + 1])
-            is_units = _is_units(line) and bool(options or not _heads_jobs(line, lines[index + 1]))
-            merit = (filled, not is_units, recognised(line), gaps, -index)
-            options.append((merit, index, titles))
+            gaps = sum(other.after_gap for other in lines[top : index + 1])
+            # 'Job, Cut, min' above a job's name is a header all the same.
+            name = following[0].cells[0]
+            heads_jobs = (
+                role_of(line.cells[0]) is Role.JOB and name and role_of(name) not in _CORNERS
+            )
+            is_units = _is_units(line) and bool(options or not heads_jobs)
+            options.append(((filled, not is_units, recognised(line), gaps, -index), index, titles))
     if not options:
-        return first, first, []
+        return first, first, Header([], {})
     _, start, titles = max(options)
     end = start + 1
     if start and not lines[start].after_gap and _is_upper_tier(lines[start - 1], titles):
-        start -= 1
-        titles = [
-            own or upper for own, upper in zip_longest(titles, lines[start].cells, fillvalue="")
-        ]
+        start, titles = start - 1, _stacked(lines[start - 1].cells, titles)
     while end < first and (merged := _with_lower_tier(titles, lines[end])):
         titles, end = merged, end + 1
-    return start, end, titles
+    return start, end, _with_groups(lines[start:end], titles)
 
 
-def _first_row(lines: Sequence[Line], shape: Shape) -> int:
-    for index, line in enumerate(lines):
-        following = lines[index + 1 : index + 5]
-        if not shape.fits(line) or _is_numbered_header(line, following):
-            continue
-        # 'Week, 42' above the header is as wide as a row of a narrow table.
-        is_setting = line.filled <= 4 and not is_time(line.label) and index < 10
-        headers = (other for other in following if other.filled >= line.filled)
-        is_above = any(map(is_clear_header, headers)) and not any(
-            map(is_clear_header, lines[:index])
-        )
-        if is_setting and is_above:
-            continue
-        return index
-    return len(lines) - 1
+def _is_row(lines: Sequence[Line], index: int, shape: Shape) -> bool:
+    line, following = lines[index], lines[index + 1 : index + 5]
+    if not shape.fits(line) or _is_numbered_header(line, following):
+        return False
+    # 'Week, 42' above the header is as wide as a row of a narrow table.
+    is_setting = line.filled <= 4 and not is_time(line.label) and index < 10
+    is_above = any(is_clear_header(other) for other in following if other.filled >= line.filled)
+    return not (is_setting and is_above) or any(map(is_clear_header, lines[:index]))
 
 
 def _titles(line: Line, following: Sequence[Line], row: Line, shape: Shape) -> list[str] | None:
@@ -125,8 +126,7 @@ def _titles(line: Line, following: Sequence[Line], row: Line, shape: Shape) -> l
     cells = list(line.cells)
     if line.is_comment:
         cells = [cell for cell in (cells[0].lstrip("#/% "), *cells[1:]) if cell or not line.spaced]
-        known = labels.named_things(cells) or all(map(labels.is_known, filter(None, cells)))
-        if not known or len(cells) != len(row.cells) or line.times:
+        if not _are_known(cells) or len(cells) != len(row.cells) or line.times:
             return None
     elif line.times and not numbered:
         is_named_row = role_of(line.label) in (Role.ONE_JOB, Role.ONE_MACHINE)
@@ -134,9 +134,8 @@ def _titles(line: Line, following: Sequence[Line], row: Line, shape: Shape) -> l
             return None
     if line.spaced:
         return _spaced_titles(line, cells, row, numbered)
-    if line.filled < min(shape.filled, max(2, (shape.filled + 1) // 2)):
-        return None
-    if all(map(is_empty, cells[1:])) and shape.filled > 1:
+    is_sparse = line.filled < min(shape.filled, max(2, (shape.filled + 1) // 2))
+    if is_sparse or (all(map(is_empty, cells[1:])) and shape.filled > 1):
         return None
     # R writes no title above the names of the rows.
     has_names = not is_time(row.label) or is_serial([r.label for r in following if r.is_data])
@@ -146,24 +145,25 @@ def _titles(line: Line, following: Sequence[Line], row: Line, shape: Shape) -> l
     return cells
 
 
+def _are_known(titles: list[str]) -> bool:
+    return bool(labels.named_things(titles)) or all(map(labels.is_known, filter(None, titles)))
+
+
 def _spaced_titles(line: Line, cells: list[str], row: Line, numbered: bool) -> list[str] | None:
     """Among spaces any sentence has cells, so a header must fit well and look like one."""
     text = line.text.lstrip("#/% ") if line.is_comment else line.text
     labelled = not is_time(row.label)
     for titles in (cells, re.split(r"\s{2,}|\t", text), text.split()):
-        known = numbered or labels.named_things(titles) or all(map(labels.is_known, titles))
-        capitalised = all(title[:1].isupper() for title in titles)
-        is_caption = text.endswith(":") or (len(titles) == 2 and role_of(text) is Role.TIME)
-        if is_caption or not (
-            known or role_of(titles[0]) in _CORNERS[:2] or labelled or capitalised
-        ):
+        known, is_job = numbered or _are_known(titles), role_of(titles[0]) is Role.JOB
+        is_likely = known or all(title[:1].isupper() for title in titles)
+        if text.endswith(":") or (len(titles) == 2 and role_of(text) is Role.TIME):
             continue
-        if len(titles) == row.filled:
-            return titles
-        is_short = len(titles) == row.filled - 1 and role_of(titles[0]) is not Role.JOB
-        if is_short and (
-            (known or capitalised) if labelled else (known and row.label in ("0", "1"))
+        if len(titles) == row.filled and (
+            is_likely or labelled or role_of(titles[0]) in _CORNERS[:2]
         ):
+            return titles
+        lacks_corner = is_likely if labelled else known and row.label in ("0", "1")
+        if len(titles) == row.filled - 1 and lacks_corner and not is_job:
             return ["", *titles]
     return None
 
@@ -200,19 +200,14 @@ def _is_units(line: Line) -> bool:
     return sum(role_of(cell) in (Role.JOB, Role.MACHINE, Role.STEP) for cell in others) < 2
 
 
-def _heads_jobs(line: Line, below: Line) -> bool:
-    """'Job' above a job's name."""
-    name = below.cells[0]
-    return role_of(line.cells[0]) is Role.JOB and bool(name) and role_of(name) not in _CORNERS
+def _stacked(upper: list[str], lower: list[str]) -> list[str]:
+    return [own or above for above, own in zip_longest(upper, lower, fillvalue="")]
 
 
-def with_groups(header: Sequence[Line], titles: list[str]) -> tuple[list[str], dict[int, str]]:
-    """The titles, and by column number the heading that is merged above several of them.
-
-    Titles that repeat get their heading in front.
-    """
+def _with_groups(header: Sequence[Line], titles: list[str]) -> Header:
+    """Titles that repeat get their heading in front, and all get its unit."""
     if len(header) < 2 or header[0].spaced or _is_units(header[1]):
-        return titles, {}
+        return Header(titles, {})
     groups, heading = {}, ""
     for number, (upper, lower) in enumerate(zip_longest(header[0].cells, header[1].cells), 1):
         heading = (upper or heading) if lower else ""
@@ -223,7 +218,7 @@ def with_groups(header: Sequence[Line], titles: list[str]) -> tuple[list[str], d
         if title and titles.count(title) > 1 and role_of(group) is not Role.TIME:
             title = f"{group} {title}".strip()
         named.append(f"{title} ({unit})" if unit and not labels.split_unit(title)[1] else title)
-    return named, groups
+    return Header(named, groups)
 
 
 def _is_upper_tier(line: Line, titles: list[str]) -> bool:
@@ -239,12 +234,13 @@ def _with_lower_tier(titles: list[str], line: Line) -> list[str] | None:
     cells = [""] * (len(titles) - len(line.cells)) * bool(line.spaced) + line.cells
     pairs = list(zip_longest(titles, cells, fillvalue=""))
     if _is_units(line):
-        units = [labels.unit_named(cell) for _, cell in pairs]
+        units = [(title, labels.unit_named(cell)) for title, cell in pairs]
         return [
-            f"{labels.split_unit(title)[0]} ({unit})" if unit else title
-            for (title, _), unit in zip(pairs, units, strict=True)
+            f"{labels.split_unit(title)[0]} ({unit})" if unit else title for title, unit in units
         ]
     fills = any(cell and not title for title, cell in pairs)
-    if not line.times and not line.is_comment and fills and not cells[0]:
-        return [cell or title for title, cell in pairs]
-    return None
+    return (
+        _stacked(titles, cells)
+        if fills and not (line.times or line.is_comment or cells[0])
+        else None
+    )

@@ -11,7 +11,7 @@ from bfsp.inputs.cells import labels
 from bfsp.inputs.cells.columns import is_numeric, rough_values
 from bfsp.inputs.cells.labels import Role, role_of
 from bfsp.inputs.cells.table import Table
-from bfsp.inputs.layout.doubt import warn
+from bfsp.inputs.layout.doubt import PLAIN, Inquiry
 from bfsp.inputs.layout.flags import shell_list
 
 
@@ -22,8 +22,9 @@ def line_order(
     machine: int,
     step: int | None,
     given: list[str],
-) -> tuple[list[str], list[str], list[str]]:
-    """The machines, notes and doubts. `given` is what --columns says already."""
+    inquiry: Inquiry,
+) -> list[str]:
+    """`given` is what --columns says already."""
     by_rows = order = other = _shared_order(rows, names)
     by_number, why = [names[k] for k in labels.order_by_number(names) or ()], ""
     is_stage = role_of(table.titles[machine]) is Role.STEP
@@ -49,21 +50,17 @@ def line_order(
     elif len(names) > 2 and by_rows == sorted(names):
         why = "the rows may only be sorted by name"
     for c, title in enumerate(table.titles if step is None else ()):
-        if (
-            c != machine
-            and role_of(title) in (Role.STEP, Role.ORDER)
-            and is_numeric(table.columns[c])
-        ):
+        is_step = c != machine and role_of(title) in (Role.STEP, Role.ORDER)
+        if is_step and is_numeric(table.columns[c]):
             why = f"{table.column_name(c)} doesn't give each of a job's rows a number of its own"
     shown = listed(list(map(quoted, order)))
     if_so, if_not = (f"--columns {shell_list([*given, *own])}" for own in (order, other))
     if_not = "that flag with the right order" if other in ([], order) else if_not
-    doubts = warn(shown, "the line's order", why, if_so=if_so, if_not=if_not) if why else []
-    if step is not None or by_rows == by_number:
-        return order, [], doubts
-    if order == by_number:
-        return order, ["the machines were put in the order of their numbers"], doubts
-    return order, [f"the line's order is that of the rows: {shown}"], doubts
+    inquiry.ask(shown, "the line's order", [PLAIN(why)] * bool(why), if_so, if_not)
+    if step is None and by_rows != by_number:
+        basis = "their numbers" if order == by_number else f"the rows: {shown}"
+        inquiry.notes.append(f"the machines were put in the order of {basis}")
+    return order
 
 
 def _shared_order(ranks: np.ndarray, names: list[str]) -> list[str]:

@@ -11,7 +11,9 @@ from bfsp.inputs.cells.columns import is_numeric, is_serial, numbered
 from bfsp.inputs.cells.labels import Role, role_of
 from bfsp.inputs.cells.table import Table
 from bfsp.inputs.cells.times import whole_number
+from bfsp.inputs.layout.propose.orientation import VOTES
 
+_FACTS = (Role.OTHER, Role.QUANTITY)
 Keys = tuple[int, int]
 """The columns of the job and of the machine."""
 
@@ -20,7 +22,9 @@ class Repeats:
     def __init__(self, table: Table) -> None:
         self.table, self.roles = table, [role_of(title) for title in table.titles]
         self.numeric = [c for c, cells in enumerate(table.columns) if is_numeric(cells)]
-        self.free = [c for c, r in enumerate(self.roles) if r not in (Role.OTHER, Role.QUANTITY)]
+        # Beside a column of machines, 'Material' may name the jobs.
+        words = {*range(table.width)} - {*self.numeric} if Role.MACHINE in self.roles else ()
+        self.free = [c for c, r in enumerate(self.roles) if r not in _FACTS or c in words]
         self.free = [c for c in self.free if table.height < 6 or not is_serial(table.columns[c])]
         self.codes = cache(lambda column: numbered(table.filled_down(column)))
         self.pairs = cache(self._pairs)
@@ -38,9 +42,17 @@ class Repeats:
     def is_grouped(self, column: int) -> bool:
         return bool(np.count_nonzero(np.diff(self.codes(column)[0])) == self.size(column) - 1)
 
-    def subject(self, column: int) -> str | None:
-        named = labels.subjects(self.table.titles[column])
-        return named[0] if named else labels.named_things(self.codes(column)[1])
+    def lead(self, keys: Keys) -> int:
+        """How much more speaks for the first key as the job than for the second."""
+
+        def votes(c: int, other: int) -> int:
+            said = labels.subject(self.table.titles[c]), labels.named_things(self.codes(c)[1])
+            is_stepped = any(self.follows(step, other) for step in self.steps((c, other)))
+            # An export lists job after job, and a line has more jobs than machines.
+            shape = 2 * self.is_grouped(c) + 2 * (self.size(c) > self.size(other)) + (c < other)
+            return 12 * VOTES[said[0]] + 6 * VOTES[said[1]] + 6 * is_stepped + shape
+
+        return votes(*keys) - votes(*keys[::-1])
 
     def varying(self, keys: Keys) -> list[int]:
         """Numbers that belong to the operation, and not to its job or its machine."""
@@ -63,9 +75,8 @@ class Repeats:
     def repeating_keys(self) -> Keys | None:
         """Two columns that hold most pairs of their values once, whatever their titles."""
         height, found = self.table.height, {}
-        for keys in combinations(
-            [c for c in self.free[:12] if 1 < self.size(c) <= 0.7 * height], 2
-        ):
+        repeating = [c for c in self.free[:12] if 1 < self.size(c) <= 0.7 * height]
+        for keys in combinations(repeating, 2):
             count, full = self.pairs(*keys), self.size(keys[0]) * self.size(keys[1])
             words, is_grouped = len({*keys} - {*self.numeric}), any(map(self.is_grouped, keys))
             rest = len({*self.numeric} & {*self.free} - {*keys})
@@ -85,8 +96,7 @@ class Repeats:
             numbers = [whole_number(name) for name in self.codes(c)[1]]
             if None not in numbers and self.pairs(keys[0], c) == self.table.height:
                 gaps = set(np.diff(sorted({0, *filter(None, numbers)})))
-                is_regular = (
-                    (len(gaps) == 1 and self.follows(c, keys[1])) or self.roles[c] is Role.JOB
-                ) and self.varying(keys) != [c]
+                is_even = len(gaps) == 1 and self.follows(c, keys[1])
+                is_regular = (is_even or self.roles[c] is Role.JOB) and self.varying(keys) != [c]
                 if c in titled or (is_regular and len(numbers) <= self.size(keys[1])):
                     yield c

@@ -3,153 +3,198 @@
 import math
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
 
 from bfsp.basics.text import quoted
 from bfsp.inputs.cells import labels
-from bfsp.inputs.cells.columns import SAMPLE, is_text, rough_values
+from bfsp.inputs.cells.columns import SAMPLE, is_text, rough_quantities, rough_values
 from bfsp.inputs.cells.labels import Role, role_of
-from bfsp.inputs.cells.table import Aggregate, Options, Table
-from bfsp.inputs.cells.times import is_empty, is_sum_formula, is_time
+from bfsp.inputs.cells.table import Aggregate, Table
+from bfsp.inputs.cells.times import is_empty, is_time
 from bfsp.inputs.layout import doubt
 from bfsp.inputs.layout.data import Part
-from bfsp.inputs.layout.doubt import Evidence, Verdict, hint, in_doubt, settle, weigh
-from bfsp.inputs.layout.flags import find_rows, row_labels, rows_flag
-from bfsp.inputs.layout.propose.totals import Found, totals
-from bfsp.inputs.layout.propose.values import row_difference
+from bfsp.inputs.layout.flags import find_rows, row_labels, rows_flags
+from bfsp.inputs.layout.propose.signs import differences, formulas, sums_up
+
+Found = Iterator[tuple[int, doubt.Evidence]]
+Source = Callable[[Table, list[str], list[int]], Found]
+"""It gets the table, the rows' labels and the columns of times."""
 
 
-class Rows(NamedTuple):
-    table: Table
-    labels: list[str]
-    times: list[int]
-
-
-def by_label(rows: Rows) -> Found:
+def by_label(table: Table, names: list[str], times: list[int]) -> Found:
     at_end = True
-    for row, label in reversed(list(enumerate(rows.labels))):
+    for row, label in reversed(list(enumerate(names))):
         if label[-1:].isdecimal() and not labels.is_sum(label.partition(" ")[0]):
             at_end = False
-        elif labels.fold(label) in ("max", "min"):
-            # 'Max' may be a name, so its values must decide.
-            yield from [(row, hint(doubt.PLAIN, "its label may sum up"))] * at_end
+        elif labels.fold(label) in ("max", "min"):  # 'Max' may be a name.
+            yield row, (doubt.PLAIN if at_end else doubt.FAINT)("its label may sum up")
         elif labels.is_summary(label):
-            is_sure = at_end or labels.is_sum(label) or rows.table.flipped
-            yield row, Evidence(doubt.REFUTES if is_sure else doubt.DOUBTS, "its label sums up")
-        elif labels.is_fact(label) or role_of(label) is Role.DOUBTFUL:
-            is_apart = at_end or rows.table.flipped or (not row and _difference(rows, row))
-            weight = doubt.OUTWEIGHS if is_apart and labels.is_known(label) else doubt.DOUBTS
-            yield row, Evidence(weight, "its label names a fact")
+            is_sure = at_end or labels.is_sum(label) or table.flipped
+            yield row, (doubt.REFUTES if is_sure else doubt.DOUBTS)("its label sums up")
+        elif labels.is_fact(label, or_doubtful=True):
+            weight = doubt.OUTWEIGHS if at_end or table.flipped else doubt.PLAIN
+            yield row, weight("its label names a fact")
+            yield from [(row, doubt.FAINT("it stands above the jobs"))] * (not row)
         else:
+            # 'End plate' and 'Total Care' are products, unless more speaks against them.
+            if labels.is_set_up(label) and (at_end or not row):
+                yield row, doubt.PLAIN("its label names a set-up")
+            elif role_of(label) in (Role.TOTAL, Role.OTHER, Role.DOUBTFUL):
+                yield row, doubt.FAINT("a word of its label names a fact")
             at_end = False
-            if labels.is_sum(label):
-                yield row, hint(doubt.PLAIN, "its label has a word for a total")
 
 
-def by_cells(rows: Rows) -> Found:
-    table, is_other = rows.table, False
-    titles = [table.titles[column] for column in rows.times]
-    for row, first in enumerate(table.columns[rows.times[0]] if titles else ()):
+def by_cells(table: Table, names: list[str], times: list[int]) -> Found:
+    titles, is_other = [table.titles[column] for column in times], False
+    for row, first in enumerate(table.columns[times[0]] if times else ()):
         if first[:1].isdecimal() and not is_other and type(first) is not Aggregate:
             continue
-        cells, label = [table.columns[c][row] for c in rows.times], rows.labels[row]
+        cells, label = [table.columns[c][row] for c in times], names[row]
         may_be_job = role_of(label) is Role.ONE_JOB or (label and all(map(is_empty, cells)))
+        yield from ((row, sign) for sign in formulas(cells))
         if table.headed and cells == titles:
             is_other = label not in table.titles
-            yield row, Evidence(doubt.REFUTES, "it repeats the titles")
+            yield row, doubt.REFUTES("it repeats the titles")
         elif is_other:
-            yield row, Evidence(doubt.OUTWEIGHS, "it stands under a header of its own")
-        elif all(map(is_sum_formula, cells)):
-            yield row, Evidence(doubt.REFUTES, "its formulas add up other rows")
-        elif all(type(cell) is Aggregate for cell in cells):
-            yield row, hint(doubt.STRONG, "its formulas sum up other cells")
-        elif not any(column[row] for column in table.columns[: max(rows.times) + 1]):
-            yield row, Evidence(doubt.REFUTES, "it has neither a name nor times")
+            yield row, doubt.OUTWEIGHS("it stands under a header of its own")
+        elif not any(column[row] for column in table.columns[: max(times) + 1]):
+            yield row, doubt.REFUTES("it has neither a name nor times")
         elif table.flipped and not (may_be_job or any(map(is_time, cells))):
-            yield row, Evidence(doubt.REFUTES, "it has no times")
+            yield row, doubt.REFUTES("it has no times")
 
 
-def by_place(rows: Rows) -> Found:
-    table, heading = rows.table, ""
-    gap = min(table.breaks) if len(table.breaks) == 1 else math.inf
-    first = rows.labels[: bisect_left(table.row_numbers, gap)] if table.breaks else []
+def by_place(table: Table, names: list[str], times: list[int]) -> Found:
+    gap, heading = min(table.breaks) if len(table.breaks) == 1 else math.inf, ""
+    first = names[: bisect_left(table.row_numbers, gap)] if table.breaks else []
     above = set(first) if len(set(first)) == len(first) > 2 else ()
     is_short = table.height > 3 and gap > table.row_numbers[-3]
     for row, number in enumerate(table.row_numbers if table.hidden_rows or table.breaks else ()):
         if number in table.hidden_rows:
-            yield row, hint(doubt.STRONG, "it is hidden or filtered out")
+            yield row, doubt.INSISTS("it is hidden or filtered out")
         if heading := table.breaks.get(number) or heading:
-            yield row, hint(doubt.PLAIN, f"it stands apart, under {quoted(heading)}")
-        elif number >= gap and (is_short or rows.labels[row] in above):
-            yield row, hint(doubt.PLAIN, "it stands apart, after an empty row")
+            yield row, doubt.PLAIN(f"it stands apart, under {quoted(heading)}")
+        elif number >= gap and (is_short or names[row] in above):
+            yield row, doubt.PLAIN("it stands apart, after an empty row")
 
 
-def _by_neighbours(rows: Rows) -> Found:
-    """Facts about the machines stand above the jobs or below them."""
-    table, height = rows.table, rows.table.height
-    depth, sample = min(3, (height - 1) // 2) * table.headed, rows.labels[:SAMPLE]
+def _by_neighbours(table: Table, names: list[str], times: list[int]) -> Found:
+    """Facts about the machines stand above the jobs or below them, or have a word that says so."""
+    height, sample = table.height, names[:SAMPLE]
+    depth = min(3, (height - 1) // 2) * table.headed
     pattern, uses = Counter(map(labels.pattern_of, sample)).most_common(1)[0]
     is_numbered = "0" in pattern and uses >= max(3, 0.6 * len(sample))
     texts = [c for c in table.columns if is_text(c) and 3 * c[:SAMPLE].count("") < len(sample)]
-    for row in {*range(depth), *range(height - depth, height)}:
-        if labels.pattern_of(rows.labels[row]) == pattern and uses > 1:
+    values = rough_values(table, times[:12], slice(None if len(times) < 13 else 300))
+    vast = np.flatnonzero((values > 10 * np.median(values, axis=0).clip(1)).all(axis=1)).tolist()
+    for row in {*range(depth), *range(height - depth, height), *vast} if depth else ():
+        if labels.pattern_of(names[row]) == pattern and uses > 1:
             continue
-        if difference := _difference(rows, row):
-            yield row, difference
-        if is_numbered and not any(map(str.isdecimal, rows.labels[row])):
-            yield row, hint(doubt.PLAIN, "the other rows are numbered")
+        own = rough_values(table, times[:12], slice(row, row + 1))[0]
+        rest = values[depth:SAMPLE] if row < depth else values[: min(SAMPLE, height - depth)]
+        yield from ((row, sign) for sign in differences(own, rest, is_row=True) if times[1:])
+        if labels.has_unit(names[row]):
+            yield row, doubt.PLAIN("its label has a unit")
+        if is_numbered and not any(map(str.isdecimal, names[row])):
+            yield row, doubt.PLAIN("the other rows are numbered")
         elif len(texts) > 1 and sum(bool(cells[row]) for cells in texts) < 2:
-            yield row, hint(doubt.PLAIN, "it lacks the words that the other rows have")
+            yield row, doubt.PLAIN("it lacks the words that the other rows have")
 
 
-def _difference(rows: Rows, row: int) -> Evidence | None:
-    depth, times = min(3, (rows.table.height - 1) // 2), rows.times[:12]
-    rest = slice(depth, SAMPLE) if row < depth else slice(min(SAMPLE, rows.table.height - depth))
-    if not times or not depth:
-        return None
-    own = rough_values(rows.table, times, slice(row, row + 1))[0]
-    return row_difference(
-        own, rough_values(rows.table, times, rest), is_outermost=row in (0, rows.table.height - 1)
-    )
+def _by_sums(table: Table, names: list[str], times: list[int]) -> Found:
+    """Under any label. Subtotals stand below their rows, and a pivot table's above them."""
+    height, counts = table.height, rough_quantities(table)
+    values = rough_values(table, times[: 40 if height < 300 else 5], slice(None))
+    is_named, totals, pivots = any(names), dict[int, list[int]](), False
+
+    def is_marked(row: int) -> bool:
+        return labels.is_sum(names[row]) or (is_named and not names[row])
+
+    # A subtotal may be rounded or go by quantity, and may leave out what a filter hides.
+    shown = [row for row, number in enumerate(table.row_numbers) if number not in table.hidden_rows]
+    ways = [(range(height), values, 0.0), *[(shown, values, 0.0)] * bool(table.hidden_rows)]
+    ways += [(shown, v, 0.04) for v in (values, values * counts[:, None]) if height < 300]
+    for (rows, parts, slack), step in ((way, step) for way in ways for step in (1, -1)):
+        runs = dict(_runs(values, parts, [r for r in rows if r not in totals][::step], slack))
+        is_tiled = len(runs) > 1 and sum(len(run) + 1 for run in runs.values()) > 0.8 * len(rows)
+        for row, run in runs.items():
+            # Some rows add up by chance: of small numbers, or of sizes of one product.
+            is_varied = not slack and (not times[1:] or np.linalg.matrix_rank(values[run[:20]]) > 1)
+            chance = height / np.prod(2 * values[row].clip(1, 1e3)[:9]) if is_varied else 1
+            is_job = role_of(names[row]) is Role.ONE_JOB or not table.headed
+            if is_marked(row) or (not is_job and chance < (0.01 if len(runs) > 1 else 1e-4)):
+                totals[row], pivots = run, pivots or (step < 0 and len(run) < len(rows) - len(runs))
+                is_sure = is_marked(row) or chance < 1e-4
+                yield row, (doubt.REFUTES if is_sure else doubt.OUTWEIGHS)("it adds up other rows")
+                hidden = (k for k in run if table.row_numbers[k] in table.hidden_rows)
+                yield from ((k, doubt.REASSURES("a total counts it")) for k in hidden)
+            elif (chance < 0.02 or (slack and is_tiled)) and times[1:] and table.headed:
+                yield row, doubt.PLAIN("it is about the sum of other rows")
+    # A group of one row has a subtotal that only repeats it.
+    groups = [run for run in totals.values() if len(run) + len(totals) < height]
+    is_grouped = groups or len(totals) > 1 or np.allclose(values[:-1].sum(axis=0), 2 * values[-1])
+    taken = {*totals, *(row for run in groups for row in run)}
+    for upper in np.flatnonzero((values[1:] == values[:-1]).all(axis=1)).tolist():
+        if not taken & {upper, upper + 1} and (is_grouped or is_marked(upper + 1)):
+            totals[upper + (not pivots)], taken = [], taken | {upper, upper + 1}
+            yield upper + (not pivots), doubt.OUTWEIGHS("it repeats its neighbour, as a subtotal")
+    kept = [row for row in range(height) if row not in totals]
+    for row in {*kept[-3:], *kept[:1]}:
+        rest = [k for k in kept if k < row] or kept[1:]
+        rest = rest[:-5] + [k for k in rest[-5:] if not labels.is_summary(names[k])]
+        if len(rest) > 1 and role_of(names[row]) is not Role.ONE_JOB:
+            is_said = is_marked(row) or labels.is_summary(names[row])
+            signs = sums_up(
+                values[row], values[rest], counts[rest] @ values[rest], is_marked=is_said
+            )
+            yield from ((row, sign) for sign in signs)
+        if totals.get(row - 1) == kept[:-1] != [] and row + 1 not in totals:
+            yield row, doubt.STRONG("it follows the total")
 
 
-_EVIDENCE = (by_label, by_cells, by_place, _by_neighbours, lambda rows: totals(*rows))
+def _runs(
+    values: np.ndarray, parts: np.ndarray, rows: list[int], slack: float
+) -> Iterator[tuple[int, list[int]]]:
+    """Each row that is the sum of the `parts` of two or more just before it, and those."""
+    mixed = np.random.default_rng(0).uniform(1, 2, values.shape[1])
+    keys, steps, slack = (values @ mixed).tolist(), (parts @ mixed).tolist(), slack or 1e-7
+    kept, sums = list[int](), [0.0]
+    for row in rows:
+        start = bisect_left(sums, sums[-1] - keys[row] * (1 + slack))
+        is_near = len(kept) - start > 1 and sums[-1] - sums[start] > keys[row] * (1 - slack)
+        if is_near and np.allclose(parts[kept[start:]].sum(axis=0), values[row], rtol=slack):
+            yield row, kept[start:]
+        else:
+            kept.append(row)
+            sums.append(sums[-1] + max(steps[row], 0))
+
+
+_EVIDENCE = (by_label, by_cells, by_place, _by_neighbours, _by_sums)
 
 
 def judge_rows(
-    table: Table,
-    times: list[int],
-    options: Options,
-    sources: Sequence[Callable[[Rows], Found]] = _EVIDENCE,
-) -> dict[int, Verdict]:
+    table: Table, times: list[int], inquiry: doubt.Inquiry, sources: Sequence[Source] = _EVIDENCE
+) -> dict[int, doubt.Verdict]:
     """For the rows about which there is anything to say."""
-    skipped, evidence = find_rows(table, options.skip), defaultdict[int, list[Evidence]](list)
-    left, rest = (
-        [row for row in range(table.height) if row not in skipped],
-        table.without_rows(skipped),
-    )
-    rows = Rows(rest, row_labels(rest), times)
-    for row, piece in (item for source in sources for item in source(rows)):
-        evidence[left[row]] += [piece] * (piece not in evidence[left[row]])
-    asked = dict.fromkeys(find_rows(table, options.keep), doubt.CONFIRMS) | dict.fromkeys(
-        skipped, doubt.REFUTES
-    )
-    evidence |= {row: [Evidence(weight, doubt.ASKED)] for row, weight in asked.items()}
-    return {row: weigh(evidence[row]) for row in sorted(evidence)}
+    skipped, evidence = find_rows(table, inquiry.options.skip), defaultdict(list)
+    left, rest = [r for r in range(table.height) if r not in skipped], table.without_rows(skipped)
+    names = row_labels(rest)
+    for row, piece in (item for source in sources for item in source(rest, names, times)):
+        evidence[left[row]].append(piece)
+    evidence |= {r: [doubt.CONFIRMS(doubt.ASKED)] for r in find_rows(table, inquiry.options.keep)}
+    evidence |= {row: [doubt.REFUTES(doubt.ASKED)] for row in skipped}
+    return {row: doubt.weigh(evidence[row]) for row in sorted(evidence)}
 
 
 def settle_rows(
-    table: Table, verdicts: dict[int, Verdict], options: Options, what: str = "a job"
-) -> tuple[tuple[Part, ...], list[str]]:
-    """The rows to leave out, and the doubts."""
-    names, doubts = row_labels(table) if verdicts else [], []
-    for group in in_doubt(verdicts):
-        doubts += settle(
-            {table.row_name(row, names[row]): verdicts[row] for row in group},
-            what,
-            if_so=rows_flag(table, group, "--keep", options.keep),
-            if_not=rows_flag(table, group, "--skip", options.skip),
-        )
-    gone = [(row, verdict) for row, verdict in verdicts.items() if not verdict.holds]
-    return tuple(Part(row, "left out", v.reasons, names[row]) for row, v in gone), doubts
+    table: Table, verdicts: dict[int, doubt.Verdict], inquiry: doubt.Inquiry, what: str
+) -> tuple[Part, ...]:
+    """The rows to leave out."""
+    names, options = row_labels(table) if verdicts else [], inquiry.options
+    for group in doubt.in_doubt(verdicts):
+        things = {table.row_name(row, names[row]): verdicts[row] for row in group}
+        inquiry.settle(things, what, *rows_flags([table.row_numbers[r] for r in group], options))
+    return tuple(
+        Part(r, "left out", v.reasons, names[r]) for r, v in verdicts.items() if not v.holds
+    )

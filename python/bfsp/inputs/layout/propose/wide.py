@@ -5,39 +5,36 @@ from dataclasses import replace
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import listed, quoted
 from bfsp.inputs.cells import labels
-from bfsp.inputs.cells.columns import is_text
+from bfsp.inputs.cells.columns import is_counts, is_text
 from bfsp.inputs.cells.labels import Role, fold, role_of
 from bfsp.inputs.cells.table import Options, Table
 from bfsp.inputs.layout.data import Layout, Part
-from bfsp.inputs.layout.doubt import ASKED, CONFIRMS, Evidence, Verdict, in_doubt, settle, weigh
+from bfsp.inputs.layout.doubt import ASKED, CONFIRMS, Inquiry, Verdict, in_doubt, weigh
 from bfsp.inputs.layout.flags import columns_flag, declared, find_columns
+from bfsp.inputs.layout.formulas import times_flag
 from bfsp.inputs.layout.propose import facts
-from bfsp.inputs.layout.propose.columns import Columns, judge_columns
+from bfsp.inputs.layout.propose.columns import judge_columns
 from bfsp.inputs.layout.propose.orientation import label_column, orientation
 from bfsp.inputs.layout.propose.rows import by_cells, by_label, judge_rows, settle_rows
 
 
-def propose_wide(table: Table, options: Options) -> Layout:
-    jobs_only = _without(table, judge_rows(table, [], options, [by_label]))
-    rows, doubts = orientation(jobs_only, options)
-    if rows == "jobs":
-        layout = _propose(table, jobs_only, options)
-        return replace(layout, doubts=(*doubts, *layout.doubts))
-    label = label_column(jobs_only)
+def propose_wide(table: Table, inquiry: Inquiry) -> Layout:
+    jobs, options = _without(table, judge_rows(table, [], inquiry, [by_label])), inquiry.options
+    if orientation(jobs, inquiry) == "jobs":
+        return _propose(table, jobs, inquiry)
+    label = label_column(jobs)
     names = [] if label is None else table.columns[label]
     known = {fold(text) for name in names for text in (name, labels.split_unit(name)[0])}
     if options.columns and not known.issuperset(map(fold, options.columns)):
-        jobs = find_columns(table, options.columns)
-        label = None if label in jobs else label
-        keep = [str(table.column_numbers[c]) for c in jobs]
-        skip = [str(number) for number in table.column_numbers if str(number) not in keep]
-        options = replace(options, columns=None, keep=tuple(keep), skip=tuple(skip))
+        chosen = find_columns(table, options.columns)
+        label = None if label in chosen else label
+        keep = tuple(str(table.column_numbers[c]) for c in chosen)
+        skip = tuple(str(number) for number in table.column_numbers if str(number) not in keep)
+        inquiry.options = replace(options, columns=None, keep=keep, skip=skip)
     table = table.turned(label)
-    verdicts = judge_rows(
-        table, list(range(table.headed, table.width)), options, [by_label, by_cells]
-    )
-    layout = _propose(table, _without(table, verdicts), options)
-    return replace(layout, form="machine", label_column=label, doubts=(*doubts, *layout.doubts))
+    verdicts = judge_rows(table, [*range(table.headed, table.width)], inquiry, [by_label, by_cells])
+    layout = _propose(table, _without(table, verdicts), inquiry)
+    return replace(layout, form="machine", label_column=label)
 
 
 def _without(table: Table, verdicts: dict[int, Verdict]) -> Table:
@@ -45,96 +42,71 @@ def _without(table: Table, verdicts: dict[int, Verdict]) -> Table:
     return table.without_rows(gone) if len(gone) < table.height else table
 
 
-def _propose(table: Table, likely_jobs: Table, options: Options) -> Layout:
+def _propose(table: Table, likely_jobs: Table, inquiry: Inquiry) -> Layout:
     """Rows are judged by the columns of times, and those again by the rows that are jobs."""
-    columns, verdicts, times = _times(likely_jobs, options)
-    row_verdicts = judge_rows(table, times, options)
+    verdicts, times = _times(likely_jobs, inquiry.options)
+    row_verdicts = judge_rows(table, times, inquiry)
     if (jobs := _without(table, row_verdicts)).row_numbers != likely_jobs.row_numbers:
-        columns, verdicts, times = _times(jobs, options)
-    doubts = _settle_columns(jobs, verdicts, times)
-    left_out, row_doubts = settle_rows(table, row_verdicts, options)
-    times, notes = (
-        (times, []) if options.columns or options.machines else _in_line_order(jobs, times)
-    )
-
-    units = facts.unit_columns(jobs, times)
-    parts = facts.declared_parts(jobs, options)
-    rest = [
-        c for c in range(jobs.width) if c not in (*times, *units.values()) and any(jobs.columns[c])
-    ]
-    doubts += row_doubts
-    quantity = facts.quantity_parts(jobs, rest, times, options, doubts)
-    names = facts.names_column(
-        jobs, [c for c in rest if c not in [p.index for p in quantity]], min(times)
-    )
-    if names is not None and "job" not in options.titles:
-        parts.insert(0, Part(names, "job", verdicts[names].reasons if names in verdicts else ()))
-        if not is_text(jobs.columns[names]) and columns.roles[names] is not Role.JOB:
-            notes.append(f"{jobs.column_name(names)} was read as job numbers, not as times")
-    parts += quantity + [
-        Part(c, "times", verdicts[c].reasons, columns.names[c], columns.units[c], units.get(c))
-        for c in times
-    ]
-    parts = facts.with_the_rest(
-        jobs, parts, {c: v.reasons for c, v in verdicts.items()}, options, doubts
-    )
-    return Layout("job", tuple(parts), left_out, notes=tuple(notes), doubts=tuple(doubts))
+        verdicts, times = _times(jobs, inquiry.options)
+    if ASKED not in verdicts[times[0]].reasons:
+        times = _settled(jobs, verdicts, times, inquiry)
+    left_out = settle_rows(table, row_verdicts, inquiry, "a job")
+    names, units = labels.names_and_units(jobs.titles)
+    why = {c: verdict.reasons for c, verdict in verdicts.items()}
+    parts = [Part(c, "times", why[c], names[c], units[c]) for c in times]
+    return Layout("job", facts.with_facts(jobs, parts, why, inquiry), left_out)
 
 
-def _times(table: Table, options: Options) -> tuple[Columns, dict[int, Verdict], list[int]]:
-    columns = Columns(table)
-    is_unnamed = not table.headed or len(columns.generic) == len(columns.rivals) == len(
-        options.machines
+def _times(table: Table, options: Options) -> tuple[dict[int, Verdict], list[int]]:
+    names = {fold(labels.split_unit(title)[0]) for title in table.titles}
+    # A line file's machines also fit times that have no titles, or M1, M2, ...
+    is_unnamed = not table.headed or len(options.machines) == sum(
+        map(labels.is_generic_machine, names)
     )
-    is_named = any(fold(name) in map(fold, options.machines) for name in columns.names)
-    if options.columns or (options.machines and (is_named or not is_unnamed)):
+    if (
+        options.columns
+        or names & {*map(fold, options.machines)}
+        or (options.machines and not is_unnamed)
+    ):
         flag = "--columns" if options.columns else "the line file's machines"
-        times = find_columns(table, options.columns or options.machines, flag)
-        first = times[0]
-        if times[1:] and role_of(table.titles[first]) is Role.JOB and is_text(table.columns[first]):
-            del times[0]
-        return columns, dict.fromkeys(times, weigh([Evidence(CONFIRMS, ASKED)])), times
-    taken = {declared(table, options, use) for use in options.titles}
-    columns.numeric = [c for c in columns.numeric if c not in taken]
-    columns.rivals = [c for c in columns.rivals if c not in taken]
-    verdicts = judge_columns(columns)
+        first, *rest = times = find_columns(table, options.columns or options.machines, flag)
+        if rest and role_of(table.titles[first]) is Role.JOB and is_text(table.columns[first]):
+            times = rest
+        return dict.fromkeys(times, weigh([CONFIRMS(ASKED)])), times
+    verdicts = judge_columns(table, {declared(table, options, use) for use in options.titles})
     if times := [c for c, verdict in verdicts.items() if verdict.holds]:
-        return columns, verdicts, times
+        return verdicts, times
     titles = listed([quoted(title) for title in table.titles if title])
     raise InputError(
         f"no column holds times; if one does, name it with --columns: {titles}".strip(": ")
     )
 
 
-def _settle_columns(table: Table, verdicts: dict[int, Verdict], times: list[int]) -> list[str]:
-    for column in times if table.headed and not table.flipped else ():
-        if not table.titles[column] and verdicts[column].score < CONFIRMS:
-            row, cell = next(item for item in enumerate(table.columns[column]) if item[1])
-            raise InputError(
-                f"{table.place(row, column)}: {quoted(cell)} is under no title: the row is "
-                "longer than the header. Mend it, or name the columns of times with --columns"
-            )
-    doubts = []
+def _settled(
+    table: Table, verdicts: dict[int, Verdict], times: list[int], inquiry: Inquiry
+) -> list[int]:
+    """The line's order is the columns', unless a program has sorted them into M1, M10, M2."""
+    for column in (c for c in times if table.headed and not (table.flipped or table.titles[c])):
+        row, cell = next(item for item in enumerate(table.columns[column]) if item[1])
+        raise InputError(
+            f"{table.place(row, column)}: {quoted(cell)} is under no title: the row is "
+            "longer than the header. Mend it, or name the columns of times with --columns"
+        )
     for group in in_doubt(verdicts):
         others = [c for c in times if c not in group]
         # If all are in doubt, they differ from each other.
         others = others or [c for c in times if verdicts[c].reasons != verdicts[group[0]].reasons]
-        doubts += settle(
-            {table.column_name(c): verdicts[c] for c in group},
-            "a machine",
-            if_so=columns_flag(table, sorted({*times, *group})),
-            if_not=columns_flag(table, others) if others else "other columns",
-        )
-    return doubts
-
-
-def _in_line_order(table: Table, times: list[int]) -> tuple[list[int], list[str]]:
-    """The line's order is the columns', unless a program has sorted them into M1, M10, M2."""
+        if_so = times_flag(table, sorted({*times, *group}))
+        if_not = columns_flag(table, others) if others else "--columns with other columns"
+        things = {table.column_name(c): verdicts[c] for c in group}
+        counts = [c for c in group if is_counts(table, c)]
+        other = [f"{columns_flag(table, [c], '--quantity')} if it counts pieces" for c in counts]
+        inquiry.settle(things, "a machine", if_so, if_not, *other[:1])
     titles = [table.titles[c] for c in times]
-    order = labels.order_by_number(titles)
-    if not order or order == sorted(order):
-        return times, []
-    if titles == sorted(titles):
-        return [times[k] for k in order], ["the machines were put in the order of their numbers"]
-    names = listed([quoted(title) for title in titles])
-    return times, [f"the line's order is the file's, not that of the numbers: {names}"]
+    if (order := labels.order_by_number(titles)) and order != sorted(order):
+        if titles == sorted(titles):
+            inquiry.notes.append("the machines were put in the order of their numbers")
+            return [times[k] for k in order]
+        names = listed([quoted(title) for title in titles])
+        inquiry.notes.append(f"the line's order is the file's, not that of the numbers: {names}")
+    return times

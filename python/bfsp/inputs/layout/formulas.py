@@ -1,0 +1,180 @@
+"""Times that the user has worked out from several columns, as in `Setup + Qty * Run`."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from bfsp.basics.errors import InputError, suggest
+from bfsp.basics.text import quoted
+from bfsp.inputs.cells import labels
+from bfsp.inputs.cells.columns import unit_columns
+from bfsp.inputs.cells.table import Options, Table
+from bfsp.inputs.cells.times import converted, is_empty, is_time, read_times, smallest_unit
+from bfsp.inputs.cells.values import cell_of
+from bfsp.inputs.layout.flags import columns_flag, is_plain, places_of, shell_list
+
+_OPERATOR = re.compile(r"([-+*/])")
+
+
+class _Operand(NamedTuple):
+    operator: str
+    column: int | None
+    number: float = 1.0
+
+
+def _operand(table: Table, column: int) -> str:
+    """How a formula names a column."""
+    title = table.titles[column]
+    with suppress(InputError):
+        if is_plain([title]) and _parsed(table, f"{title} + 0")[:1] == [_Operand("+", column)]:
+            return title
+    return f"column {table.column_mark(table.column_numbers[column])}"
+
+
+def sum_flag(table: Table, columns: list[int]) -> str:
+    return f"--columns {shell_list([' + '.join(_operand(table, c) for c in columns)])}"
+
+
+def times_flag(table: Table, times: list[int], *, as_lots: bool = False) -> str:
+    """The flag that reads these columns; with formulas for rates, or for whole lots."""
+    if table.flipped or not (as_lots or any(labels.rate_unit(table.titles[c]) for c in times)):
+        return columns_flag(table, times)
+    facts = [c for c, t in enumerate(table.titles) if labels.is_set_up(t) or labels.is_quantity(t)]
+    rest = {_operand(table, c): table.titles[c] for c in facts if c not in times}
+    set_ups = [f"{name} + " for name, title in rest.items() if labels.is_set_up(title)]
+    count = next((n for n, t in rest.items() if labels.is_quantity(t) > labels.is_base(t)), "")
+    base = next((name for name, title in rest.items() if labels.is_base(title)), "")
+    formulas = []
+    for k, c in enumerate(times):
+        name, per = _operand(table, c), labels.pieces_in(table.titles[c]) or base
+        formula = f"{count} * " * bool(count) + name + f" / {per}" * bool(per)
+        formula = f"{count or 1} / {name}" if labels.rate_unit(table.titles[c]) else formula
+        formulas.append(set_ups[k] + formula if len(set_ups) == len(times) else formula)
+    return f"--columns {shell_list(formulas)}"
+
+
+def _parsed(table: Table, text: str) -> list[_Operand]:
+    """Empty if the text is no formula. Titles may hold operators, so the longest one counts."""
+    places, pieces = places_of(table), ["+", *_OPERATOR.split(text[:1000])]
+    found: list[_Operand] = []
+    while pieces:
+        for end in range(min(len(pieces), 16), 1, -2):
+            name = labels.fold("".join(pieces[1:end]))
+            if re.fullmatch(r"[0-9]{1,15}(\.[0-9]+)?", name):
+                found.append(_Operand(pieces[0], None, float(name)))
+                break
+            if (column := places.get(name.removeprefix("column "), places.get(name))) is not None:
+                found.append(_Operand(pieces[0], column))
+                break
+        else:
+            if not re.search(r" [+*/] ", text) or not (found or "*" in text or "+" in text):
+                return []
+            hint = suggest(name := pieces[1].strip(), [title for title in table.titles if title])
+            raise InputError(f"{quoted(text)}: there is no column {quoted(name)}; {hint}")
+        del pieces[:end]
+    # A dash alone makes a range of columns.
+    is_formula = any(item.operator != "-" for item in found[1:])
+    return found if is_formula and any(item.column is not None for item in found) else []
+
+
+def with_formulas(table: Table, options: Options) -> tuple[Table, Options]:
+    """Each formula becomes a column in place of those that it uses, and the options name that."""
+    asked = [*(options.columns or ()), *options.machines, options.titles.get("time", "")]
+    texts = [text for text in asked if re.search("[+*/]", text)]
+    # A machine of long form, or of a row, may have such a name too.
+    named = {labels.fold(c) for cells in table.columns[:12] for c in set(cells)} if texts else ()
+    parsed = {text: _parsed(table, text) for text in texts if labels.fold(text) not in named}
+    if not (formulas := {text: operands for text, operands in parsed.items() if operands}):
+        return table, options
+    uses = Counter(item.column for operands in formulas.values() for item in operands)
+    titles, columns, names = list(table.titles), list(table.columns), dict[str, str]()
+    numbers, homes = list(table.column_numbers), {}
+    for text, operands in formulas.items():
+        used = [item.column for item in operands if item.column is not None]
+        home = max(used, key=lambda c: (uses[c] == 1, *_fitness(table.titles[c])))
+        cells, unit = _worked_out(table, operands, options)
+        name = labels.without_rate(labels.split_unit(table.titles[home])[0])
+        if uses[home] > 1:
+            name = f"M{len(names) + 1}"
+        elif labels.role_of(name) is labels.Role.QUANTITY or not name:
+            name = "Time" if len(formulas) == 1 else f"M{len(names) + 1}"
+        names[text], homes[len(titles)] = f"{name} ({unit})" if unit else name, home
+        titles, columns = [*titles, names[text]], [*columns, cells]
+        numbers.append(numbers[home])
+    # A column that is also asked for by name, such as a quantity that is a weight, stays.
+    also = {places_of(table).get(labels.fold(text)) for text in (*asked, *options.titles.values())}
+    kept = [c for c in range(len(titles)) if c not in uses or c in also]
+    table = replace(table, titles=titles, columns=columns, column_numbers=numbers)
+    table = replace(table, formulas={title: text for text, title in names.items()})
+
+    def renamed(items: Sequence[str]) -> tuple[str, ...]:
+        return tuple(names.get(item, item) for item in items)
+
+    return table.with_columns(sorted(kept, key=lambda c: homes.get(c, c))), replace(
+        options,
+        columns=options.columns and renamed(options.columns),
+        machines=renamed(options.machines),
+        titles=dict(zip(options.titles, renamed(list(options.titles.values())), strict=True)),
+    )
+
+
+def _fitness(title: str) -> tuple[bool, ...]:
+    """Of a column to give its name to a formula's result."""
+    is_count = labels.is_quantity(title) and not labels.rate_unit(title)
+    return not is_count, not labels.is_set_up(title), labels.is_timed(title)
+
+
+def _numbers(table: Table, column: int) -> tuple[np.ndarray, str]:
+    """With 0 for what is no number; and their unit of time."""
+    title, cells = table.titles[column], table.columns[column]
+    is_count = labels.is_quantity(title) or labels.rate_unit(title)
+    if (own := unit_columns(table, [column]).get(column)) is not None and not is_count:
+        cells = [f"{c} {u}".strip() for c, u in zip(cells, table.columns[own], strict=True)]
+    cells = [cell if is_time(cell) else "0" for cell in cells]
+    single = replace(table.with_columns([column]), columns=[cells], unit="")
+    times = read_times(single, empty_as_zero=False, units=[""] if is_count else None)
+    if not times.unit and any(":" in cell for cell in cells):
+        raise InputError(f"{table.column_name(column)}: add (h:mm) or (m:ss) to its title")
+    return times.values[:, 0], times.unit
+
+
+def _worked_out(table: Table, operands: list[_Operand], options: Options) -> tuple[list[str], str]:
+    """A row with an operand that is no number gets that cell, for reading to report."""
+    terms: list[tuple[np.ndarray, str]] = []
+    faults: dict[int, str] = {}
+    for operator, column, number in operands:
+        values, unit = np.full(table.height, number), ""
+        if column is not None:
+            values, unit = _numbers(table, column)
+            for row, cell in enumerate(table.columns[column]):
+                if not (is_time(cell) or (options.empty_as_zero and is_empty(cell))):
+                    faults[row] = cell
+                elif operator == "/" and is_time(cell) and not values[row]:
+                    raise InputError(f"{table.place(row, column)}: a time can't be divided by 0")
+        elif operator == "/" and not number:
+            raise InputError("a time can't be divided by 0")
+        if operator in "+-":
+            terms.append((values if operator == "+" else -values, unit))
+            continue
+        before, own = terms.pop()
+        if operator == "*":
+            terms.append((before * values, own or unit))
+            continue
+        if column is not None and (unit := labels.rate_unit(table.titles[column])) in ("h", "d"):
+            before, unit = converted(before, unit, "min"), "min"
+        terms.append((before / np.where(values, values, np.inf), own or unit))
+    units = {unit for _, unit in terms}
+    unit = smallest_unit(units)
+    if "" in units and unit and not table.unit:
+        raise InputError(
+            f"some columns of the formula are in {unit}, and others name no unit: add one to their "
+            "titles, as in (min)"
+        )
+    total = sum(converted(values, own or table.unit, unit) for values, own in terms)
+    exact = (float(f"{value:.14g}") for value in np.asarray(total).tolist())
+    return [faults.get(row, cell_of(value)) for row, value in enumerate(exact)], unit
