@@ -110,10 +110,10 @@ def test_a_wrong_value_is_named(paint_plan):
     ]
 
 
-@pytest.mark.parametrize("row", ["2,B,Spray,1,4,", "2,B,Spray,1,soon,", "2,B,Spray,1,-6,"])
-def test_a_wrong_time_is_named(paint_plan, row):
+@pytest.mark.parametrize("start", ["4", "soon", "-6"])
+def test_a_wrong_time_is_named(paint_plan, start):
     bfsp.save(paint_plan, "plan.csv")
-    edit("plan.csv", "2,B,Spray,1,6,", row)
+    edit("plan.csv", "2,B,Spray,1,Black,6,", f"2,B,Spray,1,Black,{start},")
     ((kind, message),) = checking.check(paint_plan.instance, "plan.csv").problems
     assert kind == "wrong_times"
     assert "for 'B' on 'Spray', the file's start is" in message
@@ -123,7 +123,7 @@ def test_a_wrong_time_is_named(paint_plan, row):
 @pytest.mark.parametrize(
     ("sheet", "cell", "kind"),
     [
-        ("Operations", "J6", "wrong_times"),
+        ("Operations", "K6", "wrong_times"),
         ("Order", "K2", "wrong_times"),
         ("Summary", "B3", "wrong_value"),
         ("Summary", "B6", "wrong_makespan"),

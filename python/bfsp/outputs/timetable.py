@@ -181,6 +181,8 @@ class Timetable:
         instance, times = self.instance, self.shown(self.operation_times())
         has_stations, stations = "stations" in instance.features, instance.stations
         moments = self.shown(self.operation_moments)
+        more_labels, more_times = self._columns_for_replanning()
+        times |= more_times
 
         def rows() -> Iterator[Row]:
             for at, job in enumerate(self.names):
@@ -189,11 +191,33 @@ class Timetable:
                 for k, cells in enumerate(zip(*columns, strict=True)):
                     # Jobs leave in order, so the stations take them in turn.
                     station = (at % stations[k] + 1,) * has_stations
-                    labels = (at + 1, job, instance.machine_names[k], *station)
+                    more = (column[at, k] for column in more_labels.values())
+                    labels = (at + 1, job, instance.machine_names[k], *station, *more)
                     yield Row(labels, cells, [column[k] for column in on_clock])
 
-        headings = ["position", "job", "machine", *["station"] * has_stations]
+        headings = ["position", "job", "machine", *["station"] * has_stations, *more_labels]
         return Table(headings, list(times), list(moments), rows())
+
+    def _columns_for_replanning(self) -> tuple[dict[str, Any], dict[str, Integers]]:
+        """The labels and times by which a table alone can be planned again from, and checked."""
+        instance, underway = self.instance, self.rules.underway
+        labels: dict[str, Any] = {}
+        times: dict[str, Any] = {"now": underway.now} if underway else {}
+        if {"families", "changeovers"} & {*instance.features}:
+            labels["family"] = [
+                [instance.family_names[f]] for f in instance.families[self.sequence]
+            ]
+        if underway and "changeovers" in instance.features:
+            labels["set_up_for"] = underway.set_up_for
+            times["set_up_start"], times["set_up_finish"] = underway.pending.T
+        shape = self.start.shape
+        return (
+            {
+                name: np.broadcast_to(np.array(cells, object), shape)
+                for name, cells in labels.items()
+            },
+            {name: np.broadcast_to(ticks, shape) for name, ticks in times.items()},
+        )
 
     def passages(self) -> Table:
         """Each job's way through the whole line."""

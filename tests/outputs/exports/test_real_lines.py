@@ -15,16 +15,17 @@ from bfsp.outputs.timetable import Timetable
 pytestmark = pytest.mark.usefixtures("folder")
 
 OPERATIONS = """\
-position,job,machine,station,start,finish,departure,blocked,buffered,changeover,changeover_start
-1,A,Wash,1,0,1,1,0,0,0,0
-1,A,Spray,1,1,4,4,0,0,0,1
-1,A,Oven,1,4,10,10,0,0,0,4
-2,B,Wash,1,1,2,2,0,4,0,1
-2,B,Spray,1,6,8,8,0,0,2,4
-2,B,Oven,2,8,9,10,1,0,0,8
-3,C,Wash,1,4,6,6,0,3,0,4
-3,C,Spray,1,9,10,10,0,0,1,8
-3,C,Oven,1,10,13,13,0,0,0,10
+position,job,machine,station,family,start,finish,departure,blocked,buffered,changeover,\
+changeover_start
+1,A,Wash,1,White,0,1,1,0,0,0,0
+1,A,Spray,1,White,1,4,4,0,0,0,1
+1,A,Oven,1,White,4,10,10,0,0,0,4
+2,B,Wash,1,Black,1,2,2,0,4,0,1
+2,B,Spray,1,Black,6,8,8,0,0,2,4
+2,B,Oven,2,Black,8,9,10,1,0,0,8
+3,C,Wash,1,White,4,6,6,0,3,0,4
+3,C,Spray,1,White,9,10,10,0,0,1,8
+3,C,Oven,1,White,10,13,13,0,0,0,10
 """
 
 

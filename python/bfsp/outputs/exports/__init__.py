@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -40,19 +40,22 @@ def save(result: Result, path: str | os.PathLike[str]) -> None:
     write(result, Timetable.of(result), Path(path))
 
 
-def check_outputs(paths: Iterable[Path], instance: Instance, *, inputs: Iterable[str] = ()) -> None:
+def check_outputs(paths: Iterable[Path], instance: Instance, *, inputs: Sequence[str] = ()) -> None:
     """Refuses a path that can't take the result, or that is one of the `inputs`."""
-    protected = [status for status in map(_status, inputs) if status]
     for path in paths:
-        status = _status(os.fspath(path))
-        if status and any(os.path.samestat(status, other) for other in protected):
-            raise InputError(f"{path} is an input, and is never overwritten; choose another name")
+        refuse_inputs(path, inputs)
         if _extension(path) == ".xlsx" and instance.ticks.size >= _ROWS_OF_A_SHEET:
             raise InputError(
                 f"{path}: a sheet holds {_ROWS_OF_A_SHEET - 1:,} operations, but this schedule "
                 f"has {instance.ticks.size:,}; save it as .csv"
             )
         check_writable(path)
+
+
+def refuse_inputs(path: Path, inputs: Iterable[str]) -> None:
+    status = _status(os.fspath(path))
+    if status and any(other and os.path.samestat(status, other) for other in map(_status, inputs)):
+        raise InputError(f"{path} is an input, and is never overwritten; choose another name")
 
 
 def write(result: Result, timetable: Timetable, path: Path) -> None:

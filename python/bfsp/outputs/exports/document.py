@@ -8,6 +8,7 @@ from bfsp.inputs.solutions.solution import FORMAT_VERSION
 from bfsp.instance import Instance, in_units, value_in_units
 from bfsp.outputs.comparison import Outcome, comparison
 from bfsp.outputs.deliveries import Delivery
+from bfsp.outputs.exports import replanned
 from bfsp.outputs.timetable import Timetable
 from bfsp.result import Result
 
@@ -15,7 +16,7 @@ from bfsp.result import Result
 def result_document(result: Result, timetable: Timetable) -> dict[str, Any]:
     instance = result.instance
     # Readers of version 1 take the line to be plain, and the bound to be on the makespan.
-    is_version_1 = not instance.features and result.objective == "makespan"
+    is_version_1 = not instance.features and result.objective == "makespan" and result.now is None
     line = {"features": list(instance.features), "buffers": list(instance.buffers)}
     before, uses = timetable.input_order, timetable.machine_use()
     return {
@@ -48,6 +49,7 @@ def result_document(result: Result, timetable: Timetable) -> dict[str, Any]:
         "job_names": list(instance.job_names),
         "machine_use": [{"machine": name, **shares} for name, shares in uses.items()],
         **_orders(timetable),
+        **replanned.document_keys(result, timetable),
     }
 
 

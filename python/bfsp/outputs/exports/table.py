@@ -11,8 +11,12 @@ from bfsp.result import Result
 def render(result: Result, timetable: Timetable) -> bytes:
     table, text_cell = timetable.operations(), cache(spreadsheet_text)
     rows = (
-        (at, text_cell(job), text_cell(machine), *station, *map(number_text, times), *moments)
-        for (at, job, machine, *station), times, moments in table.rows
+        (
+            *(text_cell(c) if isinstance(c, str) else c for c in labels),
+            *map(number_text, times),
+            *moments,
+        )
+        for labels, times, moments in table.rows
     )
     text = csv_text(chain([table.headings], rows), line_end="\r\n")
     # Without a byte-order mark, Excel reads the file in the local code page.

@@ -114,6 +114,7 @@ def _add_table(
         "job": instance.job_names,
         "machine": instance.machine_names,
         "family": instance.family_names,
+        "set_up_for": instance.family_names,
     }
     columns = [
         text_column(heading, names[heading]) if heading in names else number_column(heading)
