@@ -460,6 +460,10 @@ def underway_of(instance: Instance) -> Underway | None:
 def with_underway(instance: Instance, underway: Underway | None, scale: int) -> Instance:
     """The same orders on a line where work has begun. Its times may need a finer `scale`."""
     line = replace(line_of(instance), underway=None).rescaled(scale // instance.scale)
+    if underway and underway.next_changeovers is not None and line.changeovers is None:
+        # Today's jobs need none between them, but the first may.
+        shape = instance.machines, *[len(instance.family_names)] * 2
+        line = replace(line, changeovers=np.zeros(shape, dtype=np.int64))
     replace(line, underway=underway).check_length()
     if clock := clock_of(instance):
         from bfsp.model.dated import check_reach
@@ -493,12 +497,22 @@ def started_earlier(instance: Instance, start: datetime, by: float) -> Instance:
     return _changed(instance, **{name: getattr(other, name) for name in timing})
 
 
+def machines_with_set_ups(instance: Instance) -> list[int]:
+    """Those that have changeovers, even if none lies between today's families."""
+    tables = instance._features.get("changeovers", ())
+    return sorted(
+        {k for k, table in enumerate(tables) if table.any()} | {k for k, _ in instance._from_idle}
+    )
+
+
 def changeovers_from(instance: Instance, machine: int, family: str) -> NDArray[np.float64]:
     """The times from a family, which may have no job today, to each. NaN where none is known."""
     from bfsp.model.changeovers import ANY_OTHER
 
     names, tables, idle = instance.family_names, instance.changeovers, instance._from_idle
-    if (machine, family) not in idle and family in names and tables is not None:
+    if (machine, family) not in idle and family in names:
+        if tables is None:
+            return np.zeros(len(names))
         return np.array(tables[machine, names.index(family)], dtype=np.float64)
     unknown = np.full(len(names), np.nan)
     return np.array(idle.get((machine, family), idle.get((machine, ANY_OTHER), unknown)))

@@ -1,10 +1,11 @@
 """`bfsp solve`."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -44,7 +45,16 @@ def solve(
         str | None,
         typer.Option(
             metavar="FILE",
-            help="Begin from a saved result or a list of job names, and never end worse.",
+            help="Plan again from a saved result or a list of job names. Jobs that are gone are "
+            "dropped, and new ones fitted in.",
+        ),
+    ] = None,
+    now: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TIME",
+            help="Keep the jobs of --start that entered the line before this date and time, or "
+            "working time, and begin nothing else earlier.",
         ),
     ] = None,
     fix_first: Annotated[
@@ -90,40 +100,43 @@ def solve(
     line = reading.load(instance, options)
     paths = [Path(name) for name in dict.fromkeys(outputs or ())]
     exports.check_outputs(paths, line, inputs=[instance] if start is None else [instance, start])
-    sequence = None
+    asked: dict[str, Any] = {
+        "algorithm": algorithm,
+        "parameters": _parameters(params or ()),
+        "backend": backend,
+        "time_limit": time_limit,
+        "iterations": iterations,
+        "threads": threads,
+        "seed": seed,
+        "objective": objective,
+    }
+    search: Callable[..., Result]
     if start is not None:
-        from bfsp.outputs.checking import starting_sequence
+        from bfsp.planning.replanning import Basis
 
-        sequence = starting_sequence(line, start, fix_first=fix_first)
-    request = make_request(
-        line,
-        algorithm=algorithm,
-        parameters=_parameters(params or ()),
-        backend=backend,
-        time_limit=time_limit,
-        iterations=iterations,
-        threads=threads,
-        seed=seed,
-        start=sequence,
-        fix_first=fix_first,
-        objective=objective,
-    )
-    _hint_at_objective(line, request.objective)
+        basis = Basis.of(line, start, now=now, fix_first=fix_first)
+        request, search = basis.request(**asked), basis.solve
+    elif now is not None:
+        raise InputError("--now needs the plan that the line has followed: give it as --start")
+    else:
+        request = make_request(line, fix_first=fix_first, **asked)
+        search = partial(solve_request, line)
+    hint_at_objective(line, request.objective)
 
     with Interrupts() as interrupts:
         with live_line(line.unit, request.time_limit, request.objective) as follow:
-            result = solve_request(line, request, on_improvement=follow, stop=interrupts.stop)
+            result = search(request, on_improvement=follow, stop=interrupts.stop)
         if result.stop_reason == "stopped":
             result = replace(result, stop_reason="interrupted")
         timetable = Timetable.of(result)
         try:
             _print(result, timetable, as_json=as_json)
         finally:
-            all_saved = _save(result, timetable, paths)
+            all_saved = save_each(paths, partial(exports.write, result, timetable))
     raise typer.Exit(interrupts.exit_code if all_saved else console.EXIT_BAD_INPUT)
 
 
-def _hint_at_objective(line: "Instance", objective: str) -> None:
+def hint_at_objective(line: "Instance", objective: str) -> None:
     if "due" in line.features and objective != "tardiness":
         console.note(f"note: the {objective} ignores due dates; --objective tardiness counts them")
     elif "weights" in line.features and objective == "makespan":
@@ -159,14 +172,19 @@ def _print(result: "Result", timetable: "Timetable", *, as_json: bool) -> None:
     from bfsp.cli import display
 
     display.print_schedule(timetable, result)
+    # Last, so that it is still in view after a long plan.
+    if result.changes:
+        from bfsp.cli.changes import print_changes
+
+        print_changes(result.changes, timetable)
 
 
-def _save(result: "Result", timetable: "Timetable", paths: Iterable[Path]) -> bool:
+def save_each(paths: Iterable[Path], write: Callable[[Path], None]) -> bool:
     """One file that fails doesn't cost the others."""
     all_saved = True
     for path in paths:
         try:
-            exports.write(result, timetable, path)
+            write(path)
         except InputError as error:
             console.error(str(error))
             all_saved = False

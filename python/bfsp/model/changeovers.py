@@ -93,7 +93,7 @@ def _from_idle(
     used, rows = {names[family] for family in families}, {}
     for k, table in tables.items():
         if isinstance(table, dict):
-            for before in sorted({*table, *names} - used):
+            for before in sorted({*table, *names, ANY_OTHER} - used):
                 row = {str(_label(name)): time for name, time in table.get(before, {}).items()}
                 times = [
                     number_of(row.get(after, 0 if after == before else None)) for after in names

@@ -9,9 +9,12 @@ from typing import Any, Literal, NamedTuple
 
 from bfsp.basics.errors import InputError, InputWarning
 from bfsp.basics.text import counted, listed, number_text, quoted
+from bfsp.inputs.solutions import anchoring, restoring
+from bfsp.inputs.solutions.names import JobNames
 from bfsp.inputs.solutions.reader import read_solution
 from bfsp.inputs.solutions.solution import Entry, Solution
-from bfsp.instance import Instance, line_of
+from bfsp.inputs.solutions.times import Times, is_made_underway, stated_times
+from bfsp.instance import Instance, checked_sequence, line_of
 from bfsp.model.objectives import Objective
 from bfsp.outputs import claims
 from bfsp.outputs.timetable import Timetable
@@ -64,8 +67,14 @@ class Verdict:
 
 def check(instance: Instance, path: str, *, objective: str | None = None) -> Verdict:
     """By default, the objective is the file's own, the line file's, or else the makespan."""
-    solution, line = read_solution(path, instance), line_of(instance)
-    problems = _changes(instance, solution)
+    solution = read_solution(path, instance)
+    try:
+        times = stated_times(solution) if is_made_underway(solution) or solution.document else None
+        instance = instance if times is None else _as_planned(instance, times)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    line = line_of(instance)
+    problems = instance_changes(instance, solution)
     stated = solution.objective
     if stated == "tardiness" and line.due is None:
         message = "the plan was made for the tardiness, but this line has no due dates"
@@ -76,7 +85,7 @@ def check(instance: Instance, path: str, *, objective: str | None = None) -> Ver
     if stated not in (None, chosen):
         message = f"other objective: the plan was made for the {stated}, not the {chosen}"
         problems.append(Problem("other_objective", message))
-    faults = _order_faults(instance, solution.entries)
+    faults = order_faults(instance, solution.entries) or _moved_kept_jobs(instance, solution)
     verdict = Verdict(
         instance=instance, problems=problems + faults, objective=chosen, solution=solution
     )
@@ -90,7 +99,35 @@ def check(instance: Instance, path: str, *, objective: str | None = None) -> Ver
         message = "rows have been moved since the plan was saved, so its times are out of date"
         warnings.warn(f"{path}: {message}; only the order is used", InputWarning, 2)
         return replace(verdict, solution=Solution(entries=solution.entries))
+    if times and not (problems or untrue) and (wrong := claims.wrong_timetable(timetable, times)):
+        untrue = [Problem("wrong_times", f"wrong times: {wrong}")]
     return replace(verdict, problems=problems + untrue)
+
+
+def _as_planned(instance: Instance, times: Times) -> Instance:
+    """The line as it stood when the plan was made, by the plan's own account.
+
+    The kept jobs' times are only the earliest that they may have, so false ones still show.
+    """
+    if times.now is None:
+        return instance
+    restoring.check_machines(instance, times)
+    if (earlier := -int(anchoring.offsets(instance, times)[0])) > 0:
+        instance = anchoring.counted_from_earlier(instance, earlier)
+    names = JobNames(instance.job_names)
+    rows = {names.find(name): at for at, name in enumerate(times.names)}
+    kept = {
+        at: job for job, at in rows.items() if job is not None and times.start[at, 0] < times.now
+    }
+    return restoring.underway_at(instance, times.now, times, kept, times.set_ups)
+
+
+def _moved_kept_jobs(instance: Instance, solution: Solution) -> list[Problem]:
+    try:
+        checked_sequence(instance, _jobs(solution.entries))
+    except InputError as error:
+        return [Problem("wrong_times", f"wrong times: {error}")]
+    return []
 
 
 def _untrue_claims(
@@ -124,26 +161,11 @@ def _has_moved_rows(instance: Instance, sequence: tuple[int, ...], solution: Sol
     return not _untrue_claims(Timetable(instance, before), before, solution)
 
 
-def starting_sequence(instance: Instance, path: str, *, fix_first: int) -> tuple[int, ...]:
-    """The order in a solution file. One that lists just the fixed jobs gets the others added."""
-    solution = read_solution(path, instance)
-    entries = list(solution.entries)
-    if len(entries) == fix_first:
-        fixed = {entry.job for entry in entries}
-        entries += [Entry(j, name) for j, name in enumerate(instance.job_names) if j not in fixed]
-    changes = [change.message for change in _changes(instance, solution)]
-    if faults := [fault.message for fault in _order_faults(instance, entries)]:
-        raise InputError(f"{path}: {'; '.join(changes + faults)}")
-    for change in changes:
-        warnings.warn(f"{path}: {change}; its order is used by job name", InputWarning, 2)
-    return _jobs(entries)
-
-
 def _jobs(entries: Sequence[Entry]) -> tuple[int, ...]:
     return tuple(entry.job for entry in entries if entry.job is not None)
 
 
-def _changes(instance: Instance, solution: Solution) -> list[Problem]:
+def instance_changes(instance: Instance, solution: Solution) -> list[Problem]:
     lost = [name for name in solution.features if name not in instance.features]
     gained = [name for name in instance.features if name not in solution.features]
     if solution.fingerprint == instance.fingerprint or not (solution.fingerprint or lost):
@@ -163,7 +185,7 @@ def _changes(instance: Instance, solution: Solution) -> list[Problem]:
     return [Problem("changed_instance", f"the instance has changed: {cause}")]
 
 
-def _order_faults(instance: Instance, entries: Sequence[Entry]) -> list[Problem]:
+def order_faults(instance: Instance, entries: Sequence[Entry]) -> list[Problem]:
     places: defaultdict[int | None, list[str]] = defaultdict(list)
     for place, entry in enumerate(entries, 1):
         places[entry.job].append(str(place))
@@ -175,7 +197,8 @@ def _order_faults(instance: Instance, entries: Sequence[Entry]) -> list[Problem]
     ]
     strangers = [(at, entry.text) for at, entry in enumerate(entries, 1) if entry.job is None]
     unknown = [
-        f"{quoted(text)} at position {at}{_hint(text, missing) if count < _MOST_NAMED else ''}"
+        f"{quoted(text)} at position {at}"
+        + (did_you_mean(text, missing) if count < _MOST_NAMED else "")
         for count, (at, text) in enumerate(strangers)
     ]
     faults: dict[Kind, list[str]] = {
@@ -192,6 +215,6 @@ def _fault(kind: Kind, jobs: Sequence[str]) -> Problem:
     return Problem(kind, f"{subject}: {listed(jobs, _MOST_NAMED)}")
 
 
-def _hint(text: str, missing: Sequence[str]) -> str:
+def did_you_mean(text: str, missing: Sequence[str]) -> str:
     nearest = get_close_matches(text[:100], missing[:1000], n=1)
     return f" (did you mean {quoted(nearest[0])}?)" if nearest else ""

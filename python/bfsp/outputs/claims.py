@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from bfsp.basics.text import counted, printable, quoted, spreadsheet_text, time_text
 from bfsp.inputs.solutions.solution import TimesTable
 from bfsp.inputs.solutions.stated import stated_time
+from bfsp.inputs.solutions.times import MATRICES, Times
 from bfsp.instance import Instance, in_units
 from bfsp.model.line import NONE
 from bfsp.outputs.timetable import Timetable
@@ -42,6 +45,23 @@ def wrong_times(
         for difference in _differences(timetable, table, places, machines):
             first, count = first or difference, count + 1
     return first and first + f"; {counted(count, 'time')} differ in all" * (count > 1)
+
+
+def wrong_timetable(timetable: Timetable, times: Times) -> str | None:
+    """The same for the times in a saved result, unless they are those of another order."""
+    instance = timetable.instance
+    if times.names != timetable.names or len(times.machines) != instance.machines:
+        return None
+    headings = MATRICES if "changeovers" in instance.features else ("start", "departure")
+    for heading in headings:
+        stated, truth = getattr(times, heading), getattr(timetable, heading) / instance.scale
+        for at, k in np.argwhere(~np.isclose(stated, truth, rtol=_PRECISION, atol=0))[:1]:
+            return (
+                f"for {quoted(times.names[at])} on {quoted(times.machines[k])}, the file's "
+                f"{heading} is {time_text(float(stated[at, k]), instance.unit)}, but the line "
+                f"gives {time_text(float(truth[at, k]), instance.unit)}"
+            )
+    return None
 
 
 def order_of_times(tables: Sequence[TimesTable]) -> list[int]:

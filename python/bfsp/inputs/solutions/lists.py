@@ -10,13 +10,12 @@ from itertools import islice
 from bfsp.basics.errors import InputError, InputWarning
 from bfsp.basics.text import quoted
 from bfsp.inputs.solutions.names import JobNames
-from bfsp.inputs.solutions.solution import Entry, Solution
+from bfsp.inputs.solutions.solution import Entry, Record, Solution
 from bfsp.inputs.solutions.stated import with_times
 from bfsp.instance import Instance
 from bfsp.model.limits import MAX_JOBS
 
 Rows = Sequence[Sequence[str]]
-Record = dict[str, str]
 
 _DELIMITERS = ",;\t|"
 _MOST_TITLE_ROWS = 10
@@ -136,14 +135,14 @@ def _one_row_for_each_job(operations: list[Record], job: str) -> list[Record]:
 
 
 def _only_column_of_names(rows: Rows, names: JobNames) -> list[str] | None:
-    """Of a table with other headings or none: the one column that holds nothing but jobs."""
+    """Of a table with other headings or none: the one column that holds jobs, and few others."""
     width = len(rows[-1]) if len(rows) > 2 else 0
     if width < 2 or any(len(row) != width for row in rows):
         return None
     if all(names.find(cell) is None for cell in rows[0]):
         rows = rows[1:]
     known = [[names.find(row[k]) is not None for row in rows] for k in range(width)]
-    full = [k for k in range(width) if all(known[k])]
+    full = [k for k in range(width) if sum(known[k]) * 2 > len(rows)]
     if len(full) != 1 or sum(map(any, known)) != 1:
         return None
     return [row[full[0]] for row in rows]

@@ -2,25 +2,25 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 from bfsp.basics.text import printable, spreadsheet_text
 from bfsp.inputs.solutions.solution import Entry
-from bfsp.instance import Instance
 
 _QUOTES = "\"'“”‘’„«»"  # noqa: RUF001
 _WHOLE_NUMBER = re.compile(r"0*(\d+)(?:[.,]0+)?")
 
 
 class JobNames:
-    def __init__(self, instance: Instance) -> None:
-        in_our_csv = {spreadsheet_text(name): job for job, name in enumerate(instance.job_names)}
-        self._exact = in_our_csv | {name: job for job, name in enumerate(instance.job_names)}
+    def __init__(self, names: Sequence[str]) -> None:
+        in_our_csv = {spreadsheet_text(name): job for job, name in enumerate(names)}
+        self._exact = in_our_csv | {name: job for job, name in enumerate(names)}
         # A loose spelling that two jobs share stands for neither.
         self._loose: dict[str, int | None] = {}
-        for job, name in enumerate(instance.job_names):
+        for job, name in enumerate(names):
             for spelling in {_loosely(name), _loosely(printable(name))}:
                 self._loose[spelling] = None if spelling in self._loose else job
-        self._most_words = max(len(name.split()) for name in instance.job_names)
+        self._most_words = max(len(name.split()) for name in names)
 
     def find(self, text: str) -> int | None:
         text = text.strip()

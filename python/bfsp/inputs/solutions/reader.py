@@ -27,7 +27,7 @@ def read_solution(path: str, instance: Instance) -> Solution:
 
 
 def _parse(data: bytes, instance: Instance) -> Solution:
-    names = JobNames(instance)
+    names = JobNames(instance.job_names)
     if data.startswith(b"PK\x03\x04"):
         return sheets.from_workbook(data, instance, names)
     text = decode(data)

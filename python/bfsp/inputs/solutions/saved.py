@@ -40,6 +40,8 @@ def from_document(document: dict[str, Any], instance: Instance, names: JobNames)
             warnings.warn(message, InputWarning, stacklevel=2)
         known = instance.job_names if is_renamed or not saved_names else saved_names
         entries = _by_index(sequence, list(known), names)
+        if is_renamed and isinstance(table := document.get("timetable"), dict):
+            document = document | {"timetable": table | {"jobs": [e.text for e in entries]}}
     elif _is_list_of(str, sequence):
         entries = tuple(map(names.entry, sequence))
     else:
@@ -47,6 +49,7 @@ def from_document(document: dict[str, Any], instance: Instance, names: JobNames)
     name, jobs, machines = (document.get(key, "?") for key in ("instance", "jobs", "machines"))
     return Solution(
         entries=entries,
+        document=document,
         objective=_objective(document),
         value=document.get("value"),
         makespan=document.get("makespan"),

@@ -30,6 +30,7 @@ def from_workbook(data: bytes, instance: Instance, names: JobNames) -> Solution:
     solution = Solution(
         entries=orders[0].entries if orders else (),
         tables=tuple(table for order in orders for table in order.tables),
+        records=tuple(table for order in orders for table in order.records),
         features=tuple(dict.fromkeys(name for order in orders for name in order.features)),
     )
     return stated.with_summary(solution, summary)

@@ -1,6 +1,7 @@
 """What a solution file says, before it is judged."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from bfsp.model.objectives import Objective
 
@@ -14,8 +15,10 @@ OBJECTIVE_LABELS: dict[Objective, str] = {
     "tardiness": "Tardiness",
 }
 
-TimesTable = list[tuple[int, dict[str, str]]]
-"""For each row, its job and its cells by their headings."""
+Record = dict[str, str]
+"""A row's cells by their headings."""
+TimesTable = list[tuple[int, Record]]
+"""For each row, its job and its cells."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,10 @@ class Solution:
     value: float | None = None
     makespan: float | None = None
     tables: tuple[TimesTable, ...] = ()
+    records: tuple[list[Record], ...] = ()
+    """The same tables, with the rows of unknown jobs too."""
+    document: dict[str, Any] = field(default_factory=dict)
+    """A saved result as it is. Its times are read only when they are needed."""
     fingerprint: str | None = None
     """That of the instance for which it was saved."""
     saved_for: str = ""

@@ -32,11 +32,12 @@ def with_times(solution: Solution, rows: Sequence[Sequence[str]], names: JobName
     header = [cell.strip().lower() for cell in rows[0]]
     if not any(headings <= set(header) for headings in _OUR_HEADINGS):
         return solution
-    records = (dict(zip(header, map(str.strip, row), strict=False)) for row in rows[1:])
+    records = [dict(zip(header, map(str.strip, row), strict=False)) for row in rows[1:]]
     jobs = ((names.find(record.get("job", "")), record) for record in records)
     return replace(
         solution,
         tables=([(job, record) for job, record in jobs if job is not None],),
+        records=([record for record in records if record.get("job")],),
         features=tuple(name for sign, name in _SIGNS_OF_FEATURES.items() if sign in header),
     )
 
