@@ -10,11 +10,15 @@ if TYPE_CHECKING:
     from bfsp.instance import Instance
     from bfsp.outputs.charts import plot_gantt
     from bfsp.outputs.exports import save
-    from bfsp.result import Progress, Result, Schedule, TracePoint
+    from bfsp.planning.replanning import replan
+    from bfsp.planning.whatif.findings import Variant, WhatIf
+    from bfsp.planning.whatif.study import whatif
+    from bfsp.result import Changes, Progress, Result, Schedule, TracePoint
     from bfsp.solving.kernels import Kernels
     from bfsp.solving.solver import evaluate, makespan, solve
 
 __all__ = [
+    "Changes",
     "InputError",
     "InputWarning",
     "Instance",
@@ -23,13 +27,17 @@ __all__ = [
     "Result",
     "Schedule",
     "TracePoint",
+    "Variant",
+    "WhatIf",
     "evaluate",
     "makespan",
     "plot_gantt",
     "read",
+    "replan",
     "save",
     "solve",
     "taillard",
+    "whatif",
 ]
 
 __version__: str
@@ -43,6 +51,11 @@ _MODULES = {
     "Kernels": "bfsp.solving.kernels",
     "plot_gantt": "bfsp.outputs.charts",
     "read": "bfsp.inputs.reader",
+    "replan": "bfsp.planning.replanning",
+    "Variant": "bfsp.planning.whatif.findings",
+    "WhatIf": "bfsp.planning.whatif.findings",
+    "whatif": "bfsp.planning.whatif.study",
+    "Changes": "bfsp.result",
     "Progress": "bfsp.result",
     "Result": "bfsp.result",
     "Schedule": "bfsp.result",

@@ -6,7 +6,7 @@ import typer
 
 import bfsp
 from bfsp.basics.errors import InputError
-from bfsp.cli import check, console, info, init, report, run, solve
+from bfsp.cli import check, console, info, init, report, run, solve, whatif
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -16,7 +16,15 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (solve.solve, info.info, init.init, check.check, run.run, report.report):
+for command in (
+    solve.solve,
+    whatif.whatif,
+    info.info,
+    init.init,
+    check.check,
+    run.run,
+    report.report,
+):
     app.command()(command)
 
 

@@ -22,7 +22,7 @@ def offsets(instance: Instance, times: Times) -> Floats:
     seconds = today - times.start[:, 0] * calendar.seconds_in(instance.unit)
     # Clock times are rounded to the second, and calendars are written in minutes.
     minutes = np.rint(seconds / 60) * 60
-    return np.where(np.abs(seconds - minutes) <= 1, minutes, np.rint(seconds))
+    return np.asarray(np.where(np.abs(seconds - minutes) <= 1, minutes, np.rint(seconds)))
 
 
 def counted_from_earlier(instance: Instance, seconds: int) -> Instance:
