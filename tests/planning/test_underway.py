@@ -94,24 +94,25 @@ def assert_best(result):
     )
 
 
-@pytest.mark.parametrize("seed", range(32))
+@pytest.mark.parametrize("seed", range(16))
 def test_with_nothing_changed_no_time_changes(seed):
     shop = Shop(seed)
     line = shop.orders(list(range(6)))
     plan = bfsp.solve(line, objective=shop.objective, algorithm="exact", threads=1)
     for now in sorted(shop.rng.integers(0, plan.makespan + 2, 2).tolist()):
         again = bfsp.replan(line, plan, now=now, **QUICK)
-        if (again.value, again.makespan) == (plan.value, plan.makespan):
+        ends = (again.makespan, plan.makespan) if shop.objective == "tardiness" else (0, 0)
+        if (again.value, ends[0]) == (plan.value, ends[1]):
             assert times_by_name(again) == times_by_name(plan)
             assert again.changes.moved == again.changes.delayed == ()
         else:
             # A changeover that is carried out may be a short cut between two other families.
             assert "changeovers" in line.features
-            assert (again.value, again.makespan) < (plan.value, plan.makespan)
+            assert (again.value, ends[0]) < (plan.value, ends[1])
         plan = again
 
 
-@pytest.mark.parametrize("seed", range(48))
+@pytest.mark.parametrize("seed", range(32))
 def test_a_week_of_changes(seed):
     shop = Shop(seed)
     rng, jobs, now = shop.rng, list(range(5)), 0

@@ -109,9 +109,18 @@ class Rules:
             changeovers.append(changeover)
         return events
 
+    @cached_property
+    def _kept_changeovers(self) -> tuple[list[list[int]], list[int]]:
+        """Those from each kept job to the next, and what the machines are then set up for."""
+        set_up_for, kept = self.set_up_for.copy(), self.underway.jobs if self.underway else ()
+        return [self._change_over(set_up_for, job) for job in kept], set_up_for
+
     def _holds(self, order: list[int]) -> Iterable[Hold]:
-        set_up_for, never = self.set_up_for.copy(), [0] * len(self.stations)
-        changeovers = [self._change_over(set_up_for, job) for job in order]
+        (of_kept, after_kept), never = self._kept_changeovers, [0] * len(self.stations)
+        set_up_for = after_kept.copy()
+        changeovers = of_kept + [
+            self._change_over(set_up_for, job) for job in order[len(of_kept) :]
+        ]
         if self.underway:
             return self.underway.holds(self._ticks, self.families, order, changeovers)
         return (Hold(changeover, never, never) for changeover in changeovers)

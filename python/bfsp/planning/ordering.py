@@ -11,8 +11,8 @@ from bfsp.solving import extension
 from bfsp.solving.remainder import Remainder
 
 # In operations worked out, not in seconds, so that results can be repeated.
-_WORK = 150_000_000
-_WORK_OF_A_CALL = 100_000
+_WORK = 80_000_000
+_WORK_OF_A_CALL = 30_000
 _MOST_CELLS = 1_000_000
 
 
@@ -22,6 +22,7 @@ class Orders:
     def __init__(self, line: Line, objective: Objective, fix_first: int) -> None:
         self._remainder = Remainder(line)
         self._core = extension.core_line(self._remainder.line, objective)
+        self._objective = objective
         self._fixed = self._remainder.fixed(fix_first)
         self._jobs, self._machines = self._remainder.line.ticks.shape
         self._work = 0
@@ -109,16 +110,20 @@ class Orders:
             self._work += 300 * len(row)
             return len(out_of_order([rank for rank in ranks[row].tolist() if rank >= 0]))
 
-        costs = zip(*self._costs(rows).tolist(), strict=True)
+        costs = zip(*self._costs(rows, cost[0]).tolist(), strict=True)
         allowed = [(row, own) for row, own in zip(rows, costs, strict=True) if own <= cost]
         before = count_moved(order) if allowed else 0
         return next((pair for pair in allowed if count_moved(pair[0]) <= before), None)
 
-    def _costs(self, rows: Integers) -> Integers:
-        """The values, and the makespans."""
+    def _costs(self, rows: Integers, value: int = 0) -> Integers:
+        """The values, and the makespans where they decide: at the least tardiness, or `value`."""
         self._work += rows.size * self._machines
-        rows = extension.readable(rows)
-        return np.array([self._core.values(rows), self._core.makespans(rows)])
+        values = self._core.values(extension.readable(rows))
+        costs = np.array([values, np.zeros_like(values)])
+        if self._objective == "tardiness":
+            matters = values <= max(value, values.min())
+            costs[1, matters] = self._core.makespans(extension.readable(rows[matters]))
+        return costs
 
 
 def _moved(order: Integers, at: int, length: int, places: Integers) -> Integers:

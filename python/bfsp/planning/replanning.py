@@ -161,18 +161,21 @@ class Basis:
             return result
         if request.start is not None and result.sequence != request.start:
             orders = Orders(line_of(self.instance), request.objective, self.fix_first)
-            nearer = orders.moved_back(result.sequence, request.start, self.order)
-            result = _with_sequence(result, nearer, time.perf_counter() - started)
+            try:
+                nearer = orders.moved_back(result.sequence, request.start, self.order)
+                result = _with_sequence(result, nearer, time.perf_counter() - started)
+            except KeyboardInterrupt:
+                result = replace(result, stop_reason="interrupted")
         return replace(result, changes=changes_of(self.old, self.added, result))
 
 
 def _with_sequence(result: Result, sequence: Iterable[int], seconds: float) -> Result:
-    """The sequence is no worse, and may by chance be better."""
+    """The sequence has no higher value, and may by chance have a lower one."""
     instance, order = result.instance, tuple(sequence)
     cost = Rules(line_of(instance)).cost(order, result.objective)
     value = value_in_units(instance, result.objective, cost.value)
     makespan, trace = in_units(instance, cost.makespan), result.trace
-    if (value, makespan) != (result.value, result.makespan):
+    if (value, makespan) < (result.value, result.makespan):
         trace += (TracePoint(result.iterations, seconds, makespan, value=value),)
     return replace(
         result,
@@ -241,15 +244,18 @@ def _at_now(
         doubts.append(f"it was made at {_when(instance, now)}, which is taken as now again")
     kept = keeping.Kept(instance, [], [], [])
     if now is not None:
-        if times.now is not None and now < times.now:
+        # Where the calendar has moved, times are only right to the second.
+        slack = 1 / instance.calendar.seconds_in(instance.unit) if instance.calendar else 0
+        if times.now is not None and now < times.now - slack:
             raise InputError(
                 f"it was made at {_when(instance, times.now)}, so now can't be earlier; start "
                 "from the plan before it"
             )
+        now = max(now, times.now or 0)
         restoring.check_machines(instance, times)
         doubts += remarks + _shrunk_orders(found, times, now)
         instance, room, remarks = keeping.with_room(instance, times, jobs, now)
-        times, by = times.moved(room), by + room
+        times = times.moved(room)
         kept = keeping.keep(instance, times, jobs, round(now + room, 9))
         doubts += remarks + kept.doubts
     makespan: float | None = round(float(times.departure.max()), 9)

@@ -101,6 +101,15 @@ def remarks(findings: WhatIf) -> list[str]:
         found.append(
             "A gain that is not proved compares the best plans found. More time may alter it."
         )
+    base = findings.unchanged
+    if any(
+        one.makespan > base.makespan or (one.late_orders or 0) > (base.late_orders or 0)
+        for one in shown(findings)
+    ):
+        found.append(
+            f"Each plan has the least {OBJECTIVE_LABELS[findings.objective].lower()} found, and "
+            "may pay for it elsewhere. A change alone makes no order later."
+        )
     if unsearched := sum(not one.searched for one in variants):
         found.append(
             f"There was no time to search {counted(unsearched, 'change')}, which may gain more."
