@@ -31,7 +31,7 @@ _LOOKS = {
 
 def print_schedule(timetable: Timetable, result: Result | None = None) -> None:
     """Without a result, it prints only what holds for the order, however it was found."""
-    if late := listings.late_listing(timetable):
+    if late := listings.late_listing(timetable, result.changes if result else None):
         _print_listing(late, style="bold red")
         console.stdout().print()
     if result:

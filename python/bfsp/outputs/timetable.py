@@ -6,7 +6,15 @@ from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from bfsp.instance import Instance, clock_of, dates_of, in_units, line_of, value_in_units
+from bfsp.instance import (
+    Instance,
+    clock_of,
+    dates_of,
+    in_units,
+    line_of,
+    underway_of,
+    value_in_units,
+)
 from bfsp.model.calendar import Moments
 from bfsp.model.line import NONE, Integers
 from bfsp.model.objectives import Cost, Objective
@@ -61,6 +69,8 @@ class Timetable:
         schedule = schedule_in_ticks(instance, order)
         self.instance, self.objective = instance, objective
         self.clock = clock_of(instance)
+        underway = underway_of(instance)
+        self.now_ticks = underway.now if underway else None
         # Named families are no feature of the line if each has just one job.
         self.has_families = instance.family_names != instance.job_names
         self.has_families |= "families" in instance.features

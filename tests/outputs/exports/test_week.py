@@ -14,8 +14,8 @@ from bfsp.cli import display
 from bfsp.outputs import checking
 from bfsp.outputs.deliveries import order_names
 from bfsp.outputs.exports import dispatch
-from bfsp.outputs.exports.listings import duration_text
 from bfsp.outputs.timetable import Timetable
+from bfsp.outputs.wording import duration_text
 
 pytestmark = pytest.mark.usefixtures("folder")
 

@@ -13,6 +13,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import Formatter, MaxNLocator
 from numpy.typing import NDArray
 
@@ -26,6 +27,7 @@ from bfsp.outputs.charts.rows import Band, bands_of, row_count
 from bfsp.outputs.charts.style import chart_style, figure_bytes
 from bfsp.outputs.charts.tags import tags_of
 from bfsp.outputs.timetable import Timetable
+from bfsp.outputs.wording import now_text
 
 _BAR_HEIGHT = 0.78
 _LONGEST_NAME = 30
@@ -40,6 +42,7 @@ _BLOCKED: dict[str, Any] = {
     "linewidth": 0,
 }
 _CLOSED: dict[str, Any] = {"facecolor": palette.CLOSED, "linewidth": 0}
+_NOW: dict[str, Any] = {"color": palette.NOW, "linewidth": 1.5}
 _LATE: dict[str, Any] = {"marker": "^", "markersize": 5, "color": palette.LATE, "linestyle": ""}
 
 
@@ -88,13 +91,15 @@ class _Lanes:
 class _Chart:
     def __init__(self, timetable: Timetable) -> None:
         instance = self.instance = timetable.instance
-        self.is_plain = timetable.is_plain
+        self.is_plain = timetable.is_plain and instance.now is None
         self.start = timetable.start / instance.scale
         self.finish = timetable.finish / instance.scale
         self.departure = timetable.departure / instance.scale
         self.changeover_start = timetable.changeover_start / instance.scale
         self.changeover_finish = timetable.changeover_finish / instance.scale
         self.end = timetable.makespan or 1
+        self.now = instance.now
+        self.now_label = f"Now: {now_text(timetable)}"
         self.axis = None
         if timetable.clock:
             self.axis = ClockAxis(timetable.clock, timetable.makespan_ticks, instance.unit)
@@ -177,6 +182,8 @@ class _Chart:
             keys.append(("Closed (not to scale)", Patch(**_CLOSED)))
         if len(self.late_ends):
             keys.append(("Ships late", Line2D([], [], **_LATE)))
+        if self.now is not None and self.now <= self.end:
+            keys.append((self.now_label, Line2D([], [], **_NOW)))
         return keys
 
     def _draw_strip(self, ax: Axes, begin: float, end: float) -> float:
@@ -208,6 +215,8 @@ class _Chart:
         level = self.has_short_names and sum(len(name) + 1 for name in self.headings) <= 150
         angle = 0 if level else 45 if is_roomy and self.instance.jobs <= 30 else 90
         entries, size = (start[:, 0] + finish[:, 0]) / 2, 8.5 if is_roomy else 7.5
+        if len(start) > _JOBS_IN_A_STRIP and not self.is_plain:
+            size = 6.5
         return EntryLabels(ax, entries, self.headings[jobs], size, angle, self.is_late[jobs]).height
 
     def _draw_jobs(self, ax: Axes, positions: NDArray[np.intp]) -> None:
@@ -245,6 +254,9 @@ class _Chart:
         if len(ends := self.late_ends[(begin <= self.late_ends) & (self.late_ends <= end)]):
             y = np.full(len(ends), (self.bands[-1].top + self.bands[-1].rows + self.row_count) / 2)
             ax.add_line(Line2D(ends, y - 0.5, label="_late", zorder=2.5, clip_on=False, **_LATE))
+        if self.now is not None and begin <= self.now <= end:
+            halo = [withStroke(linewidth=3, foreground="white")]
+            ax.axvline(self.now, label="_now", zorder=2.6, clip_on=False, path_effects=halo, **_NOW)
 
     def _draw_frame(self, ax: Axes, begin: float, end: float) -> None:
         count = self.row_count

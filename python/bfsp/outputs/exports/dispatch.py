@@ -92,6 +92,7 @@ class _Lists:
     def _notes(self, k: int) -> Iterator[str]:
         timetable = self._timetable
         start, finish = timetable.start[:, k], timetable.finish[:, k]
+        now = timetable.now_ticks or 0
         pauses = np.zeros(len(start), dtype=bool)
         if clock := timetable.clock:
             moments = timetable.operation_moments
@@ -99,6 +100,8 @@ class _Lists:
             pauses = passed > clock.seconds(finish) - clock.seconds(start)
         for at, job in enumerate(timetable.sequence):
             notes = {
+                "done": start[at] < now and finish[at] <= now,
+                "begun": start[at] < now < finish[at],
                 "late": job in self._is_late,
                 "no work here": start[at] == finish[at],
                 "spans a break": pauses[at],

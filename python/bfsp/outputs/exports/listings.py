@@ -1,18 +1,17 @@
 """The tables about orders as text, the same in the terminal and on the page."""
 
 from collections.abc import Callable, Sequence
-from datetime import date
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from bfsp.basics.text import amount_text, number_text, printable, time_text
 from bfsp.inputs.solutions.solution import OBJECTIVE_LABELS
-from bfsp.instance import in_units
 from bfsp.model.dates import clock_text
 from bfsp.outputs.comparison import comparison
 from bfsp.outputs.deliveries import Delivery
 from bfsp.outputs.timetable import Timetable
-
-LATE_ALONE = "can't be on time even alone"
+from bfsp.outputs.wording import LATE_ALONE, change_notes, lateness_text, moment_text, working_text
+from bfsp.result import Changes
 
 
 class Column(NamedTuple):
@@ -34,53 +33,26 @@ class Listing(NamedTuple):
         return list(zip(*(column.cells for column in self.columns), strict=True))
 
 
-def duration_text(seconds: int, *, days: bool) -> str:
-    """The two largest parts, as in 2 d 3 h. Working time has no `days`, as shifts differ."""
-    parts: list[str] = []
-    for unit, size in (*[("d", 86_400)] * days, ("h", 3600), ("min", 60), ("s", 1)):
-        count, seconds = divmod(seconds, size)
-        if count or parts:
-            parts.append(f"{count:,} {unit}" * (count > 0))
-    return " ".join(filter(None, parts[:2])) or "under 1 s"
-
-
-def working_text(timetable: Timetable, ticks: int) -> str:
-    """A length of working time."""
-    if timetable.clock and ticks:
-        return duration_text(int(timetable.clock.seconds(ticks)), days=False)
-    return amount_text(in_units(timetable.instance, ticks), timetable.instance.unit)
-
-
-def lateness_text(timetable: Timetable, delivery: Delivery) -> str:
-    """By the clock, if there is one."""
-    if timetable.clock:
-        return duration_text(delivery.seconds_late, days=True)
-    return working_text(timetable, delivery.tardiness)
-
-
-def moment_text(timetable: Timetable, ticks: int | None, moment: date | None) -> str:
-    if moment:
-        return clock_text(moment)
-    instance = timetable.instance
-    return "" if ticks is None else time_text(in_units(instance, ticks), instance.unit)
-
-
-def late_listing(timetable: Timetable) -> Listing | None:
+def late_listing(timetable: Timetable, changes: Changes | None) -> Listing | None:
     if not timetable.late:
         return None
-    remark = "'Late by' is by the clock; in working time, closed hours don't count."
+    remark = "'Late by' is by the clock, and 'Working time' leaves out closed time."
+    if any(not isinstance(one.due_at, datetime) for one in timetable.late):
+        remark += " A due day lasts until its midnight."
     title = f"Late {timetable.order_noun}s"
-    listing = _deliveries(timetable, title, timetable.late)
+    listing = _deliveries(timetable, title, timetable.late, changes)
     return listing._replace(remark=remark * bool(timetable.clock))
 
 
-def delivery_listing(timetable: Timetable) -> Listing | None:
+def delivery_listing(timetable: Timetable, changes: Changes | None) -> Listing | None:
     if not timetable.has_deliveries:
         return None
-    return _deliveries(timetable, "Deliveries", timetable.deliveries)
+    return _deliveries(timetable, "Deliveries", timetable.deliveries, changes)
 
 
-def _deliveries(timetable: Timetable, title: str, orders: Sequence[Delivery]) -> Listing:
+def _deliveries(
+    timetable: Timetable, title: str, orders: Sequence[Delivery], changes: Changes | None
+) -> Listing:
     """Without the columns that would be empty."""
 
     def column(heading: str, kind: str, cell: Callable[[Delivery], object]) -> Column:
@@ -100,6 +72,7 @@ def _deliveries(timetable: Timetable, title: str, orders: Sequence[Delivery]) ->
             "number",
             lambda one: is_dated and one.tardiness and working_text(timetable, one.tardiness),
         ),
+        column("Change", "name", change_notes(timetable, changes)),
         column("Note", "name", lambda one: one.is_late_alone and LATE_ALONE),
     ]
     filled = [column for column in columns if any(column.cells)]

@@ -6,6 +6,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from bfsp.basics.text import printable
+from bfsp.outputs import wording
 from bfsp.outputs.charts import palette
 from bfsp.outputs.charts.families import colouring
 from bfsp.outputs.charts.folds import folds_of
@@ -38,12 +39,13 @@ def render(result: Result, timetable: Timetable) -> bytes:
         instance=instance,
         headlines=[fact for fact in figures if fact not in details],
         details=details,
-        late=listings.late_listing(timetable),
+        late=listings.late_listing(timetable, result.changes),
         late_positions={one.position for one in timetable.late},
-        deliveries=listings.delivery_listing(timetable),
+        deliveries=listings.delivery_listing(timetable, result.changes),
         comparison=listings.comparison_listing(timetable),
         order=listings.job_listing(timetable),
         machines=timetable.printed_use(),
+        now=wording.now_text(timetable),
         palette=palette,
         data=_chart_data(timetable),
     )
@@ -77,6 +79,7 @@ def _chart_data(timetable: Timetable) -> dict[str, Any]:
         "rows": row_count(timetable, bands),
         "hasRules": bool({"stations", "buffers"} & {*instance.features}),
         "folds": folds,
+        "now": timetable.now_ticks,
         **_deliveries(timetable),
         "changeovers": changeovers,
         "scale": instance.scale,
@@ -91,6 +94,7 @@ def _chart_data(timetable: Timetable) -> dict[str, Any]:
             "inks": colours.inks,
             "closed": palette.CLOSED,
             "late": palette.LATE,
+            "now": palette.NOW,
             "quiet": palette.QUIET,
             "hatch": palette.BLOCKED_HATCH,
             "blocked": palette.BLOCKED_FILL,
@@ -115,10 +119,10 @@ def _deliveries(timetable: Timetable) -> dict[str, Any]:
 
 def _delivery(timetable: Timetable, one: Delivery) -> dict[str, Any]:
     details = {
-        "Ships": listings.moment_text(timetable, one.ships, one.ships_at),
-        "Due": listings.moment_text(timetable, one.due, one.due_at),
-        "Late by": one.tardiness and listings.lateness_text(timetable, one),
-        "Note": one.is_late_alone and listings.LATE_ALONE,
+        "Ships": wording.moment_text(timetable, one.ships, one.ships_at),
+        "Due": wording.moment_text(timetable, one.due, one.due_at),
+        "Late by": one.tardiness and wording.lateness_text(timetable, one),
+        "Note": one.is_late_alone and wording.LATE_ALONE,
     }
     return {
         "position": one.position,

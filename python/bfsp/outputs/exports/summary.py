@@ -7,8 +7,8 @@ from bfsp.inputs.solutions.solution import OBJECTIVE_LABELS
 from bfsp.instance import value_in_units
 from bfsp.model.dates import clock_text
 from bfsp.model.objectives import Objective
-from bfsp.outputs.exports.listings import lateness_text, working_text
 from bfsp.outputs.timetable import Timetable
+from bfsp.outputs.wording import lateness_text, working_text
 from bfsp.result import Result, StopReason
 
 _ENDINGS: dict[StopReason, str] = {

@@ -15,6 +15,7 @@ from bfsp.outputs.exports.cells import TimeCells
 from bfsp.outputs.exports.sheet import WIDEST_COLUMN, Column, Sheet, number_column, text_column
 from bfsp.outputs.exports.summary import facts
 from bfsp.outputs.timetable import Table, Timetable
+from bfsp.outputs.wording import change_notes
 from bfsp.result import Result
 
 
@@ -45,7 +46,7 @@ def _discard(sheet: Any) -> None:
 def _fill(book: Workbook, result: Result, timetable: Timetable) -> None:
     cells = TimeCells(timetable)
     if timetable.has_deliveries:
-        _add_deliveries(book, timetable, cells)
+        _add_deliveries(book, result, timetable, cells)
     if outcomes := comparison(timetable):
         _add_comparison(book, timetable, outcomes, cells)
     _add_table(book, "Operations", timetable.operations(), timetable, cells)
@@ -61,7 +62,7 @@ def _fill(book: Workbook, result: Result, timetable: Timetable) -> None:
         summary.add("Dispatch lists", "", f"none above {limit}; filter Operations by machine")
 
 
-def _add_deliveries(book: Workbook, timetable: Timetable, cells: TimeCells) -> None:
+def _add_deliveries(book: Workbook, result: Result, timetable: Timetable, cells: TimeCells) -> None:
     """The late orders first, and then the others as they ship."""
     orders = timetable.late + [one for one in timetable.deliveries if not one.tardiness]
     features, clock = timetable.instance.features, timetable.clock
@@ -82,6 +83,9 @@ def _add_deliveries(book: Workbook, timetable: Timetable, cells: TimeCells) -> N
             fields.append((cells.hours_column("late by the clock"), days))
         column = cells.length_column("in working time" if clock else "late by")
         fields.append((column, [cells.length(one.tardiness or None) for one in orders]))
+    if result.changes:
+        notes = list(map(change_notes(timetable, result.changes), orders))
+        fields.append((text_column("change", notes), notes))
     columns, values = zip(*fields, strict=True)
     sheet = Sheet(book, "Deliveries", columns, ruled=True)
     for one, *row in zip(orders, *values, strict=True):

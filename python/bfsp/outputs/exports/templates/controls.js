@@ -246,8 +246,8 @@ function resize() {
 window.addEventListener("resize", resize);
 measure();
 if (readableSpan() < axisEnd / 2) setView(0, readableSpan());
-// A late first release must not leave the opening view empty.
-const opening = placeOf(data.start[0][0]);
+// The opening view must be neither empty, as before a late first release, nor all in the past.
+const opening = placeOf(Math.max(data.start[0][0], data.now ?? 0));
 if (opening > span() / 2) setView(opening - span() / 20, span());
 paint();
 resize();

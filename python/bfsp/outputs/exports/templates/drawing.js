@@ -171,13 +171,14 @@ const lateOrders = data.deliveries?.filter(({ isLate }) => isLate) ?? [];
 const shipsAt = ({ position }) => placeOf(data.departure[lastMachine][position], true);
 const isInView = (place) => view.from <= place && place <= view.to;
 
-/** Where the late orders ship, and when the followed one is due. */
+/** Where the late orders ship, when the followed one is due, and when the line was planned again. */
 function paintMarks(pen, bottom) {
   const y = (yOf(bands.at(-1).top + bands.at(-1).rows) + bottom) / 2;
   pen.fillStyle = colours.late;
   for (const place of lateOrders.map(shipsAt).filter(isInView)) {
     pen.fill(new Path2D(`M${xAt(place)} ${y - 4}l5 8h-10z`));
   }
+  if (data.now !== null) paintLine(pen, placeOf(data.now), "now", colours.now, bottom);
   const due = deliveryOf(view.followed)?.due ?? null;
   if (due !== null) paintLine(pen, placeOf(due, true), "due", colours.late, bottom);
 }
@@ -186,6 +187,8 @@ function paintLine(pen, place, label, colour, bottom) {
   if (!isInView(place)) return;
   const [x, width] = [xAt(place), widthOf(label) + 8];
   const left = Math.min(x, chart.clientWidth - width);
+  pen.fillStyle = "white";
+  pen.fillRect(x - 2, layout.top, 4, bottom - layout.top);
   pen.fillStyle = colour;
   pen.fillRect(x - 1, layout.top, 2, bottom - layout.top);
   pen.fillRect(left, bottom - 15, width, 15);
@@ -309,14 +312,15 @@ let wholeLine = null;
 function paintOverview() {
   const pen = blankPen(overview, OVERVIEW_HEIGHT);
   if (wholeLine?.width === overview.width) {
-    pen.putImageData(wholeLine, 0, 0);
+    pen.drawImage(wholeLine, 0, 0, overview.clientWidth, OVERVIEW_HEIGHT);
   } else if (overview.width > 0) {
     paintShares(pen, machines, { from: 0, to: axisEnd }, 2, OVERVIEW_HEIGHT - 4, hatching(pen));
     pen.fillStyle = colours.late;
     for (const place of lateOrders.map(shipsAt)) {
       pen.fillRect(layout.left + (place / axisEnd) * layout.width - 1, 2, 2, 6);
     }
-    wholeLine = pen.getImageData(0, 0, overview.width, overview.height);
+    wholeLine = Object.assign(document.createElement("canvas"), { width: overview.width, height: overview.height });
+    wholeLine.getContext("2d").drawImage(overview, 0, 0);
   }
   const left = layout.left + (view.from / axisEnd) * layout.width;
   const width = Math.max(2, (span() / axisEnd) * layout.width);
