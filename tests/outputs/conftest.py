@@ -40,6 +40,21 @@ def weekend(folder, result_of):
     return result_of(bfsp.read("weekend.json"), [1, 2, 3, 4, 0], "tardiness")
 
 
+@pytest.fixture
+def rush(weekend):
+    """The weekend, planned again at 85, when A and B have entered, with a rush order for C's place.
+
+    R follows B, and ships at 340. That makes C later still, and D late for the first time.
+    """
+    document = json.loads(Path("weekend.json").read_text(encoding="utf-8"))
+    document["jobs"][0]["due"] = "2027-03-15 07:40"
+    order = {"name": "R", "times": [10, 40], "family": "Black", "due": "2027-03-15 07:10"}
+    document["jobs"].append(order | {"weight": 100})
+    document["jobs"][3]["weight"] = 10
+    Path("rush.json").write_text(json.dumps(document), encoding="utf-8")
+    return bfsp.replan(bfsp.read("rush.json"), weekend, now=85, objective="tardiness")
+
+
 @pytest.fixture(scope="session")
 def awkward_week(awkward, result_of):
     """Orders, families and machines all have the awkward names, and every order is late."""

@@ -11,14 +11,16 @@ from rich.text import Text
 from bfsp.basics.text import printable
 from bfsp.cli import console
 from bfsp.model.dates import clock_text
-from bfsp.outputs.exports import listings, summary
+from bfsp.outputs.exports import changes, listings, summary
 from bfsp.outputs.exports.listings import Listing
 from bfsp.outputs.exports.summary import Fact
 from bfsp.outputs.timetable import Timetable
+from bfsp.outputs.wording import LATE_ALONE
 from bfsp.result import Result
 
 _BAR_WIDTH = 24
 _MOST_ROWS = 20
+_MOST_NAMES = 12
 _MOST_DELIVERIES = 200
 _SEE_FILES = "a saved page, workbook or JSON file lists them all"
 _LOOKS = {
@@ -32,7 +34,7 @@ _LOOKS = {
 def print_schedule(timetable: Timetable, result: Result | None = None) -> None:
     """Without a result, it prints only what holds for the order, however it was found."""
     if late := listings.late_listing(timetable, result.changes if result else None):
-        _print_listing(late, style="bold red")
+        _print_listing(_narrowed(late, console.stdout().width), style="bold red")
         console.stdout().print()
     if result:
         _print_order(timetable)
@@ -43,6 +45,36 @@ def print_schedule(timetable: Timetable, result: Result | None = None) -> None:
         console.stdout().print()
         _print_listing(comparison._replace(title=""))
     _print_machines(timetable)
+    # Last, so that it is still in view after a long plan.
+    if result and result.changes:
+        _print_changes(changes.described(result.changes, timetable, _MOST_NAMES))
+
+
+def _print_changes(rows: Iterable[changes.Change]) -> None:
+    table = Table.grid(Column(style="bold"), Column(overflow="fold"), padding=(0, 2))
+    for label, text, is_alarm in rows:
+        table.add_row(f"  {label}", text, style="red" if is_alarm else None)
+    out = console.stdout()
+    out.print()
+    out.print(changes.TITLE, style="bold")
+    out.print(table)
+
+
+def _narrowed(late: Listing, room: int) -> Listing:
+    """So that each order keeps to one line, the note becomes a star, and then columns go."""
+    columns, remark = {column.heading: column for column in late.columns}, late.remark
+
+    def is_too_wide() -> bool:
+        shown = ([heading, *column.cells[:_MOST_ROWS]] for heading, column in columns.items())
+        return sum(max(map(cell_len, cells)) + 2 for cells in shown) - 2 > room
+
+    if is_too_wide() and (notes := columns.pop("Note", None)):
+        columns[""] = notes._replace(heading="", cells=["*" * bool(note) for note in notes.cells])
+        remark = f"* {LATE_ALONE}\n{remark}".strip()
+    for heading in ("Pieces", "Family", "Change"):
+        if is_too_wide():
+            columns.pop(heading, None)
+    return late._replace(columns=list(columns.values()), remark=remark)
 
 
 def _print_listing(listing: Listing, style: str = "bold") -> None:

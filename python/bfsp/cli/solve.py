@@ -172,11 +172,6 @@ def _print(result: "Result", timetable: "Timetable", *, as_json: bool) -> None:
     from bfsp.cli import display
 
     display.print_schedule(timetable, result)
-    # Last, so that it is still in view after a long plan.
-    if result.changes:
-        from bfsp.cli.changes import print_changes
-
-        print_changes(result.changes, timetable)
 
 
 def save_each(paths: Iterable[Path], write: Callable[[Path], None]) -> bool:

@@ -3,12 +3,13 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import date, datetime
 from typing import NamedTuple
 
 import numpy as np
 
-from bfsp.instance import Instance, clock_of, dates_of
+from bfsp.instance import Instance, clock_of, dates_of, line_of
 from bfsp.model.dates import moment_of
 from bfsp.model.line import NONE
 from bfsp.model.recurrence import Rules
@@ -29,7 +30,7 @@ class Delivery(NamedTuple):
     due: int | None
     tardiness: int
     is_late_alone: bool
-    """It is late, and would be even if the line had nothing else to do."""
+    """It is late, and would be even if the line had nothing else to do: from `now`, if it went next."""
     ships_at: datetime | None
     due_at: date | None
     """As it was given: even before the calendar's start, and a day if it had no time."""
@@ -78,13 +79,17 @@ def deliveries_of(
     def lateness(job: int, end: int) -> int:
         return 0 if rules.due[job] == NONE else max(0, end - rules.due[job])
 
+    # An order that has entered may have been held up by those before it.
+    kept = set(rules.underway.jobs if rules.underway else ())
+    empty_line = Rules(replace(line_of(instance), underway=None)) if kept else rules
     found = []
     for own in sorted(positions.values(), key=max):
         jobs = tuple(sequence[position] for position in own)
         # A document may give the pieces different dates. Then the one that is latest counts.
         worst = max(reversed(own), key=lambda at: lateness(sequence[at], leaves[at]))
         job, tardiness = sequence[worst], lateness(sequence[worst], leaves[worst])
-        alone = [row[-1] for row in rules.events(jobs).leaves] if tardiness else []
+        alone_by = empty_line if jobs[0] in kept else rules
+        alone = [row[-1] for row in alone_by.events(jobs).leaves] if tardiness else []
         found.append(
             Delivery(
                 name=names[job],

@@ -65,6 +65,19 @@ def test_it_names_days_hours_families_and_late_orders(weekend, monkeypatch):
     assert {"06:20", "Mon 15 Mar"} <= set(texts_of(ax, monkeypatch))
 
 
+def test_a_new_plan_has_a_line_at_now(rush, monkeypatch):
+    ax = axes(rush)
+    assert [line.get_xdata() for line in ax.lines if line.get_label() == "_now"] == [[85, 85]]
+    assert "Now: Fri 2027-03-12 14:55" in texts_of(ax, monkeypatch)
+
+
+def test_a_view_that_begins_within_a_second_still_names_its_day():
+    _, axis = clock_axis(DAY)
+    for begin in (100.004, 100.013):
+        (day,), _ = axis.marks(begin, 130, 800)
+        assert begin <= day.time < begin + 0.02
+
+
 def test_names_of_families_are_never_mathematics(awkward_week, monkeypatch):
     ax = axes(awkward_week)
     assert any(text.startswith("=<b>$_$</b>&D") for text in texts_of(ax, monkeypatch))

@@ -164,6 +164,14 @@ def test_late_orders_come_first_and_orders_and_families_can_be_picked_out(show, 
     assert page.browser.execute_script(faded) == ["A (1)", "A (2)"]
 
 
+def test_a_new_plan_shows_now_and_what_changed(show, rush):
+    page = show(rush)
+    assert " ".join(page["changes"].text.split()[5:10]) == "Became late D Added R"
+    assert page["late"].text.count("became late") == 1
+    page.browser.execute_script("arguments[0].scrollIntoView()", page.chart)
+    assert ImageColor.getrgb(palette.NOW) in page.patch(85, 0) - page.patch(200, 0)
+
+
 def test_three_months_are_marked_by_weeks_and_closer_up_by_days_and_hours(show, result_of):
     calendar = {"start": "2027-03-08 06:00", "shifts": {"Mon-Fri": ["06:00-22:00"]}}
     line = bfsp.Instance([[30, 30]] * 2000, unit="min", families=[0, 1] * 1000, calendar=calendar)

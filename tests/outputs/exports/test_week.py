@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pytest
+from rich.console import Console
 
 import bfsp
-from bfsp.cli import display
+from bfsp.cli import console, display
 from bfsp.outputs import checking
 from bfsp.outputs.deliveries import order_names
 from bfsp.outputs.exports import dispatch
@@ -58,6 +59,34 @@ def test_the_terminal_begins_with_the_late_orders(run, weekend, command):
         # B, A, C, D end at 140, 230 and 290, 380 and 390.
         "By due date 530 min 3 390 min Mon 2027-03-15 08:00",
     } <= set(lines)
+
+
+def test_a_narrow_terminal_keeps_each_late_order_on_one_line(weekend, capsys, monkeypatch):
+    monkeypatch.setattr(console, "stdout", lambda: Console(width=80))
+    display.print_schedule(Timetable.of(weekend))
+    lines = lines_of(capsys.readouterr().out)
+    assert lines[2] == "B Thu 2027-03-11 Mon 2027-03-15 06:30 3 d 6 h 5 h *"
+    assert lines[5] == "* can't be on time even alone"
+
+
+def test_the_workbook_of_a_new_plan_says_what_changed_and_what_is_done(rush):
+    book = workbook(rush)
+    assert {row[0]: row[-1] for row in book["Deliveries"].values} == {
+        **{"order": "change", "R": "new", "D": "became late"},
+        **dict.fromkeys("ABC"),
+    }
+    assert {("Became late", "D"), ("Added", "R")} <= set(book["Changes"].values)
+    notes = [row[-1] for row in book["Spray"].values][2:5]
+    assert notes == ["begun, late, spans a break", "late", "late, spans a break"]
+    assert list(book["Wash"].values)[2][-1] == "done, late"
+    assert checking.check(bfsp.read("rush.json"), "plan.xlsx").problems == []
+
+
+def test_an_order_that_was_held_up_before_now_is_not_late_alone(weekend):
+    again = bfsp.replan(weekend.instance, weekend, now=200, objective="tardiness")
+    assert [(one.name, one.is_late_alone) for one in Timetable.of(again).late] == [
+        *[("B", True), ("C", False), ("A", True)]
+    ]
 
 
 def test_long_lists_are_cut_short_in_the_terminal(result_of, capsys):

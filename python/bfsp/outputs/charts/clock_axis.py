@@ -138,7 +138,8 @@ class ClockAxis:
             for second in (first, *range((first // step + 1) * step, stop, step)):
                 if second // step != last:
                     last = second // step
-                    yield place + second - begin, datetime(1970, 1, 1) + timedelta(seconds=second)
+                    moment = datetime(1970, 1, 1) + timedelta(seconds=second)
+                    yield max(low, place + second - begin), moment
 
 
 def _apart(

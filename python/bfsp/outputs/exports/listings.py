@@ -18,7 +18,7 @@ class Column(NamedTuple):
     heading: str
     cells: list[str]
     kind: str = "number"
-    """A "name" may wrap. Names and a "moment" stand on the left, and numbers on the right."""
+    """A "name" may wrap. It stands on the left, as a "note" and a "moment" do."""
 
 
 class Listing(NamedTuple):
@@ -72,8 +72,8 @@ def _deliveries(
             "number",
             lambda one: is_dated and one.tardiness and working_text(timetable, one.tardiness),
         ),
-        column("Change", "name", change_notes(timetable, changes)),
-        column("Note", "name", lambda one: one.is_late_alone and LATE_ALONE),
+        column("Change", "note", change_notes(timetable, changes)),
+        column("Note", "note", lambda one: one.is_late_alone and LATE_ALONE),
     ]
     filled = [column for column in columns if any(column.cells)]
     return Listing(title, filled, positions=[one.position for one in orders])
@@ -83,7 +83,7 @@ def comparison_listing(timetable: Timetable) -> Listing | None:
     if not (outcomes := comparison(timetable)):
         return None
     unit, objective = timetable.instance.unit, timetable.objective
-    columns = [Column("Sequence", [one.label for one in outcomes], "name")]
+    columns = [Column("Sequence", [one.label for one in outcomes], "note")]
     if objective != "makespan":
         values = [amount_text(one.value, unit) for one in outcomes]
         columns.append(Column(OBJECTIVE_LABELS[objective], values))
@@ -113,6 +113,8 @@ def job_listing(timetable: Timetable) -> Listing:
             kind, text = "name", printable
         return Column(heading.capitalize(), ["" if c is None else text(c) for c in cells], kind)
 
-    columns = list(map(column, table.label_headings + table.time_headings))
+    # Dates are wide, and the deliveries have these.
+    left_out = ("due", "tardiness") if timetable.clock else ()
+    columns = [column(h) for h in table.label_headings + table.time_headings if h not in left_out]
     title = "Sequence" if timetable.clock else "Order"
     return Listing(title, columns, positions=range(timetable.instance.jobs))

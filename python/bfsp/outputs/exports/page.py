@@ -13,7 +13,7 @@ from bfsp.outputs.charts.folds import folds_of
 from bfsp.outputs.charts.rows import bands_of, row_count
 from bfsp.outputs.charts.tags import tags_of
 from bfsp.outputs.deliveries import Delivery
-from bfsp.outputs.exports import listings
+from bfsp.outputs.exports import changes, listings
 from bfsp.outputs.exports.summary import facts
 from bfsp.outputs.timetable import Timetable
 from bfsp.result import Result
@@ -39,6 +39,8 @@ def render(result: Result, timetable: Timetable) -> bytes:
         instance=instance,
         headlines=[fact for fact in figures if fact not in details],
         details=details,
+        changes=changes.described(result.changes, timetable),
+        changes_title=changes.TITLE,
         late=listings.late_listing(timetable, result.changes),
         late_positions={one.position for one in timetable.late},
         deliveries=listings.delivery_listing(timetable, result.changes),

@@ -10,7 +10,7 @@ from openpyxl import Workbook
 from bfsp.inputs.solutions.solution import OBJECTIVE_LABELS, SUMMARY_HEADINGS
 from bfsp.model.calendar import DAY
 from bfsp.outputs.comparison import Outcome, comparison
-from bfsp.outputs.exports import dispatch
+from bfsp.outputs.exports import changes, dispatch
 from bfsp.outputs.exports.cells import TimeCells
 from bfsp.outputs.exports.sheet import WIDEST_COLUMN, Column, Sheet, number_column, text_column
 from bfsp.outputs.exports.summary import facts
@@ -47,6 +47,11 @@ def _fill(book: Workbook, result: Result, timetable: Timetable) -> None:
     cells = TimeCells(timetable)
     if timetable.has_deliveries:
         _add_deliveries(book, result, timetable, cells)
+    if rows := changes.described(result.changes, timetable):
+        columns = [Column("change", 20, align="left"), Column("what", 100, align="left")]
+        sheet = Sheet(book, "Changes", columns, caption=changes.TITLE, ruled=True)
+        for label, text, is_alarm in rows:
+            sheet.add(label, text, is_late=is_alarm)
     if outcomes := comparison(timetable):
         _add_comparison(book, timetable, outcomes, cells)
     _add_table(book, "Operations", timetable.operations(), timetable, cells)

@@ -1,0 +1,56 @@
+"""What has changed from the old plan, the same in the terminal, the workbook and the page."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from bfsp.basics.text import amount_text, listed, printable
+from bfsp.model.dates import clock_text
+from bfsp.outputs.timetable import Timetable
+from bfsp.outputs.wording import now_text
+from bfsp.result import Changes
+
+TITLE = "Changes from the old plan"
+_ALARMS = ("Became late", "New and late", "Delayed")
+
+
+class Change(NamedTuple):
+    label: str
+    text: str
+    is_alarm: bool
+
+
+def described(changes: Changes | None, timetable: Timetable, most: int = 100) -> list[Change]:
+    """Each names at `most` so many orders, or twice as many of those that became late."""
+    rows = _rows(changes, timetable, most) if changes else ()
+    return [Change(label, text, label in _ALARMS and text != "none") for label, text in rows]
+
+
+def _rows(changes: Changes, timetable: Timetable, most: int) -> Iterator[tuple[str, str]]:
+    instance, clock = timetable.instance, timetable.clock
+
+    if "due" in instance.features:
+        yield "Became late", _names(changes.became_late, 2 * most)
+    for label, names in (
+        ("New and late", changes.added_late),
+        ("No longer late", changes.no_longer_late),
+        ("Added", changes.added),
+        ("Gone", changes.gone),
+        ("Delayed", changes.delayed),
+    ):
+        if names:
+            yield label, _names(names, most)
+    yield "Moved", _names(changes.moved, most)
+    if now := now_text(timetable):
+        last = f", up to {printable(changes.kept[-1])}" if changes.kept else ""
+        yield "Kept", f"{len(changes.kept):,} that entered the line before {now}{last}"
+    new, old = amount_text(timetable.makespan, instance.unit), None
+    if clock and changes.old_ends_at:
+        new, old = clock_text(clock.end(timetable.makespan_ticks)), clock_text(changes.old_ends_at)
+    elif changes.old_makespan is not None:
+        old = amount_text(changes.old_makespan, instance.unit)
+    if old is not None:
+        yield "End", f"{new}, as before" if new == old else f"{new}; it was {old}"
+
+
+def _names(names: Sequence[str], most: int) -> str:
+    return listed([printable(name) for name in names], most) or "none"
