@@ -30,7 +30,7 @@ class Delivery(NamedTuple):
     due: int | None
     tardiness: int
     is_late_alone: bool
-    """It is late, and would be even if the line had nothing else to do: from `now`, if it went next."""
+    """It is late, and would be with no other order on the line; after `now`, if it went next."""
     ships_at: datetime | None
     due_at: date | None
     """As it was given: even before the calendar's start, and a day if it had no time."""

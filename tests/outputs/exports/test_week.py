@@ -168,6 +168,12 @@ def test_any_machine_name_gives_a_sheet_name_that_excel_takes(result_of):
     ]
 
 
+def test_a_row_is_high_enough_for_a_name_that_wraps(result_of):
+    line = bfsp.Instance([[1, 1]] * 2, job_names=["Cap", "Long name " * 6], buffers=1)
+    rows = workbook(result_of(line))["M1"].row_dimensions
+    assert (rows[3].height, rows[4].height) == (None, 45)
+
+
 def test_many_machines_share_one_sheet_with_a_page_for_each(result_of):
     book = workbook(result_of(bfsp.Instance(np.ones((2, 40), dtype=int), buffers=1)))
     assert book.sheetnames[4:] == ["Dispatch"]

@@ -82,7 +82,7 @@ class _Lists:
         if self._ticks["blocked"][:, own].any():
             ends = zip(self._moments("departure", k), self._ticks["blocked"][:, k], strict=True)
             yield beside_start("blocked until"), [end if t else None for end, t in ends]
-        yield Column("note", 21, align="left"), list(self._notes(k))
+        yield Column("note", 23, align="left"), list(self._notes(k))
 
     def _moments(self, name: str, k: int) -> list[Any]:
         if on_clock := self._timetable.operation_moments:

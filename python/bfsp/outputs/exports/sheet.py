@@ -1,6 +1,7 @@
 """One table in a workbook: typed cells in which text stays text, set up for the printer."""
 
 import re
+import textwrap
 from collections.abc import Iterable, Sequence
 from copy import copy
 from datetime import date, datetime
@@ -23,6 +24,8 @@ _NOT_IN_A_TITLE = re.compile(r"""[][:*?/\\'"]""")
 _DAY_FORMAT = "ddd yyyy-mm-dd"
 _FIRST_YEAR = 1900
 _FONT = "Calibri"
+_LINE_POINTS = 15
+_HIGHEST_ROW = 409
 
 
 class Column(NamedTuple):
@@ -34,13 +37,19 @@ class Column(NamedTuple):
 
 def text_column(heading: str, texts: Iterable[str], widest: int = WIDEST_COLUMN) -> Column:
     """Wide enough for its texts, of which the longest wrap."""
-    # The scripts with wide characters take more bytes.
-    longest = max((len(text) + len(text.encode(errors="replace"))) // 2 for text in (*texts, ""))
+    longest = max(map(_bulk, texts), default=0)
     return Column(heading, min(widest, 4 + max(8, len(heading), longest)), align="left")
 
 
+def _bulk(text: str) -> int:
+    """Roughly the width: the scripts with wide characters take more bytes."""
+    return (len(text) + len(text.encode(errors="replace"))) // 2
+
+
 def number_column(heading: str, number_format: str = "General") -> Column:
-    return Column(heading, max(12, len(heading) + 4), number_format)
+    """A long heading takes two lines."""
+    longest = max(map(len, textwrap.wrap(heading, 14, break_long_words=False)))
+    return Column(heading, max(12, longest + 4), number_format)
 
 
 def clock_column(heading: str, *, seconds: bool, brief: bool) -> Column:
@@ -93,9 +102,12 @@ class Sheet:
             cell.font = Font(name=_FONT, size=14, bold=True)
             sheet.row_dimensions[1].height = 24
             self._append([cell])
+        self._make_room([column.heading for column in columns])
         self._append(list(map(self._heading, columns)))
 
     def add(self, *values: Any, is_late: bool = False) -> None:
+        if self._is_ruled:
+            self._make_room(values)
         pairs = zip(values, self._columns, strict=True)
         self._append([self._styled(value, column, is_late) for value, column in pairs])
 
@@ -109,6 +121,17 @@ class Sheet:
     def _append(self, cells: list[Any]) -> None:
         self._sheet.append(cells)
         self._rows += 1
+
+    def _make_room(self, values: Sequence[Any]) -> None:
+        """For the next row's texts to wrap. LibreOffice would print them over each other."""
+        lines = [
+            len(textwrap.wrap(text, max(1, int((column.width - 3) * len(text) / _bulk(text)))))
+            for text, column in zip(values, self._columns, strict=True)
+            if isinstance(text, str) and _bulk(text) > column.width - 3
+        ]
+        if max(lines, default=1) > 1:
+            height = min(_HIGHEST_ROW, _LINE_POINTS * max(lines))
+            self._sheet.row_dimensions[self._rows + 1].height = height
 
     def _set_up_page(self) -> None:
         sheet, is_wide = self._sheet, sum(column.width for column in self._columns) > 95
@@ -126,7 +149,7 @@ class Sheet:
         cell.font = Font(name=_FONT, size=11, bold=True)
         # Above its numbers, and clear of the filter's button.
         indent = 2 if column.align == "right" else 1
-        cell.alignment = Alignment(horizontal=column.align, indent=indent)
+        cell.alignment = Alignment(column.align, wrap_text=True, indent=indent)
         if self._is_ruled:
             cell.fill = PatternFill("solid", fgColor=palette.GRID[1:])
         return cell
