@@ -107,7 +107,8 @@ PROCESS = """
 cut saw drill mill lathe turn grind weld paint coat dry dryer drier oven bake baking cure curing
 mix fill pack label assembl inspect test wash clean polish sand press stamp bend punch form mould
 mold cast forg heat cool print bind fold glue gluing sew solder reflow etch plating rins seal
-finish prep check pick shipping machining deburr laser cnc qc qa trim blend cook proof furnace
+finish prep check pick shipping machining deburr laser cnc qc qa
+cmm edm smt aoi ndt trim blend cook proof furnace
 kiln anneal spray prim dye iron wrap bottl capping sterili ferment extru laminat reactor
 säge bohr fräs dreh schleif schweiß lackier montage montier verpack prüf schneid zuschn trockn stanz
 bieg découp coupe perçage soud peint emball usinage tournage fraisage ponçage contrôle

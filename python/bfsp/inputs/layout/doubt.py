@@ -59,7 +59,9 @@ class Verdict(NamedTuple):
 def weigh(evidence: Iterable[Evidence]) -> Verdict:
     pieces = tuple(dict.fromkeys(evidence))
     score = _USUAL + sum(piece.weight for piece in pieces if not piece.is_hint)
-    hinted = score + sum(piece.weight for piece in pieces if piece.is_hint)
+    hints = [piece.weight for piece in pieces if piece.is_hint]
+    # Faint hints are easy to come by, so no more than two count.
+    hinted = score + sum(hints) + max(hints.count(FAINT.points) - 2, 0)
     if score > 0:
         return Verdict(max(hinted, -1) or 1, pieces)
     return Verdict(min(hinted, score) if score else 0, pieces)

@@ -36,8 +36,10 @@ def _operand(table: Table, column: int) -> str:
     return f"column {table.column_mark(table.column_numbers[column])}"
 
 
-def sum_flag(table: Table, columns: list[int]) -> str:
-    return f"--columns {shell_list([' + '.join(_operand(table, c) for c in columns)])}"
+def sum_answer(table: Table, columns: list[int]) -> str:
+    return (
+        f"--columns {shell_list([' + '.join(_operand(table, c) for c in columns)])} if both count"
+    )
 
 
 def times_flag(table: Table, times: list[int], *, as_lots: bool = False) -> str:

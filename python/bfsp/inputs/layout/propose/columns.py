@@ -92,10 +92,8 @@ def _other_titles(column: Column, others: list[Column]) -> Signs:
     elif column.unit:
         return
     elif own and 2 * marks.count(own) + 2 <= len(others):
-        is_measure = re.fullmatch(r".|.[a-ln-z]{1,2}.", own[0])
-        yield (doubt.INSISTS if is_measure else doubt.STRONG)(
-            "its title seems to have another unit than the others"
-        )
+        weight = doubt.INSISTS if re.fullmatch(r".|.[a-ln-z]{1,2}.", own[0]) else doubt.STRONG
+        yield weight("its title seems to have another unit than the others")
     elif 2 * sum(bool(o.unit) for o in others) >= len(others) or (all(marks) and not own):
         yield doubt.PLAIN("the other titles have a unit")
     elif is_unknown and not column.is_within(others):
@@ -171,8 +169,8 @@ def _cells(column: Column, others: list[Column]) -> Signs:
         yield doubt.STRONG("its number format shows another unit")
     if not others or column.is_generic:
         return
-    is_odd = len(others) > 1 and column.role is Role.UNKNOWN
-    if is_odd and "" in cells and not any("" in o.cells for o in others):
+    is_odd = others[1:] and column.role is Role.UNKNOWN and "" in cells
+    if is_odd and not any("" in other.cells for other in others):
         yield doubt.FAINT("only it has empty cells")
     has_units = table.unit or any(c.unit or c.cells[0][-1:].isalpha() for c in (column, *others))
     if ":" in cells[0] and others[1:] and not any(":" in o.cells[0] for o in others):

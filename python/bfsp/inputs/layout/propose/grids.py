@@ -16,6 +16,8 @@ from bfsp.inputs.layout.propose.headers import Header, Shape, find_header, is_cl
 
 # How far down a header is looked for.
 _LEAD = 500
+_PROSE = re.compile(r"(?i)^[*(+=-]|\.$|^(end|eof)$")
+Lines = list[Line]
 
 
 def find_tables(sheet: Sheet, *, usual_rows: Rows | None = None) -> list[Found]:
@@ -26,15 +28,13 @@ def find_tables(sheet: Sheet, *, usual_rows: Rows | None = None) -> list[Found]:
             start += _LEAD
             continue
         # A comment may be a header, but never a row.
-        top, first, header = find_header(
-            [replace(x, times=0) if x.is_comment else x for x in lead], shape
-        )
+        seen = [replace(line, times=0) if line.is_comment else line for line in lead]
+        top, first, header = find_header(seen, shape)
         while not header.titles and first and not _is_title(lead[first - 1], lead[first], shape):
             top = first = first - 1
         body, notes, end = _body(lines, start + first, lead[top] if header.titles else None, shape)
-        is_minor = (
-            shape.times == 1 and shape.filled < 3 and not labels.named_things(header.titles[1:])
-        )
+        is_narrow = shape.times == 1 and shape.filled < 3
+        is_minor = is_narrow and not labels.named_things(header.titles[1:])
         tables = _tables(sheet, lead[:top], header, body, notes, usual_rows) if body else []
         found += [replace(item, is_minor=is_minor) for item in tables]
         start = max(end, start + 1)
@@ -48,13 +48,9 @@ def _is_title(line: Line, below: Line, shape: Shape) -> bool:
     return _is_note(line, shape, apart=below.after_gap or not line.times or bool(line.spaced))
 
 
-def _body(
-    lines: list[Line], start: int, header: Line | None, shape: Shape
-) -> tuple[list[Line], list[Line], int]:
+def _body(lines: Lines, start: int, header: Line | None, shape: Shape) -> tuple[Lines, Lines, int]:
     """The rows of the table that begins at `start`, the notes among them, and where it ends."""
-    body: list[Line] = []
-    notes: list[Line] = []
-    apart, spread, end = False, False, start
+    body, notes, end, apart, spread = Lines(), Lines(), start, False, False
     for index in range(start, len(lines)):
         line = lines[index]
         apart |= line.after_gap and bool(body)
@@ -74,7 +70,7 @@ def _body(
     return body, notes, len(lines)
 
 
-def _is_left_out(lines: list[Line], index: int, shape: Shape, *, apart: bool, spread: bool) -> bool:
+def _is_left_out(lines: Lines, index: int, shape: Shape, *, apart: bool, spread: bool) -> bool:
     """`spread`: empty lines part the rows, so one before this line says little."""
     line = lines[index]
     if line.times >= shape.times and line.filled == shape.filled and not line.spaced:
@@ -89,7 +85,7 @@ def _is_left_out(lines: list[Line], index: int, shape: Shape, *, apart: bool, sp
 
 
 def _begins_table(
-    lines: list[Line], header: Line | None, first: Line, shape: Shape, apart: bool
+    lines: Lines, header: Line | None, first: Line, shape: Shape, apart: bool
 ) -> bool:
     """Whether the first of two lines does. `first` is the first row of the table so far."""
     line, below = lines[0], lines[-1]
@@ -131,24 +127,15 @@ def _is_note(line: Line, shape: Shape, *, apart: bool) -> bool:
         return False
     if apart or is_fact(label) or re.search(r":(\s|$)", line.text) or captions.counts_in([line]):
         return True
-    is_prose = re.search(r"(?i)^[*(+=-]|\.$|^(end|eof)$", label) or len(label.split()) > max(
-        shape.words, 2
-    )
+    is_prose = _PROSE.search(label) or len(label.split()) > max(shape.words, 2)
     if is_prose and (line.spaced or not line.times):
         return True
-    is_bare = (
-        not line.is_data if line.spaced else not line.times and line.filled < max(shape.filled, 2)
-    )
-    return shape.pattern is not None and is_bare
+    is_bare = not line.times and line.filled < max(shape.filled, 2)
+    return shape.pattern is not None and (not line.is_data if line.spaced else is_bare)
 
 
 def _tables(
-    sheet: Sheet,
-    caption: list[Line],
-    header: Header,
-    body: list[Line],
-    notes: list[Line],
-    usual_rows: Rows | None,
+    sheet: Sheet, caption: Lines, header: Header, body: Lines, notes: Lines, usual_rows: Rows | None
 ) -> list[Found]:
     headings = {line.number + 1: line.text for line in notes if not line.times}
     gaps = (b for a, b in pairwise(body) if b.after_gap or b.number - a.number - len(a.alike) > 2)
@@ -164,14 +151,13 @@ def _tables(
         unit=captions.unit_in(caption),
     )
     stated = {count: subject for subject, count in captions.counts_in(caption).items()}
-    table = replace(
-        table, usual_rows=stated.get(table.height, usual_rows) if len(stated) == 2 else usual_rows
-    )
+    usual_rows = stated.get(table.height, usual_rows) if len(stated) == 2 else usual_rows
     remarks = captions.left_out_note(titles + notes)
     if not header.titles and 0 < sum(line.after_gap for line in body[1:]) < len(body) - 1:
         remarks.append("the rows before and after empty lines were read as one table")
+    name = captions.name_in(caption)
     summary = f"{counted(table.height, 'row')} from row {body[0].number}"
-    found = found_in(table, name=captions.name_in(caption), summary=summary)
+    found = found_in(replace(table, usual_rows=usual_rows), name=name, summary=summary)
     # A comment may be out of date, and a plan's title may count something else.
     if len(counts := captions.counts_in(titles)) == 2 and len(found) == 1:
         size = counts["jobs"], counts["machines"]

@@ -39,9 +39,8 @@ class Shape(NamedTuple):
         data, rows = list[Line](), 0
         for line in lines:
             # Up to a second header, so that a wider table below doesn't set the shape of this one.
-            if len(data) == 60 or (
-                rows > 1 and not (line.times or line.spaced) and line.filled > 1
-            ):
+            is_header = rows > 1 and line.filled > 1 and not (line.times or line.spaced)
+            if is_header or len(data) == 60:
                 break
             data += [line] * line.is_data
             rows += line.times > 1 and line.filled > 2 and not line.label.endswith(":")
@@ -93,10 +92,8 @@ def find_header(lines: Sequence[Line], shape: Shape) -> tuple[int, int, Header]:
             filled = min(sum(map(bool, titles)), shape.filled - 1)
             gaps = sum(other.after_gap for other in lines[top : index + 1])
             # 'Job, Cut, min' above a job's name is a header all the same.
-            name = following[0].cells[0]
-            heads_jobs = (
-                role_of(line.cells[0]) is Role.JOB and name and role_of(name) not in _CORNERS
-            )
+            corner, name = role_of(line.cells[0]), following[0].cells[0]
+            heads_jobs = corner is Role.JOB and name and role_of(name) not in _CORNERS
             is_units = _is_units(line) and bool(options or not heads_jobs)
             options.append(((filled, not is_units, recognised(line), gaps, -index), index, titles))
     if not options:
@@ -154,16 +151,14 @@ def _spaced_titles(line: Line, cells: list[str], row: Line, numbered: bool) -> l
     text = line.text.lstrip("#/% ") if line.is_comment else line.text
     labelled = not is_time(row.label)
     for titles in (cells, re.split(r"\s{2,}|\t", text), text.split()):
-        known, is_job = numbered or _are_known(titles), role_of(titles[0]) is Role.JOB
+        known, corner = numbered or _are_known(titles), role_of(titles[0])
         is_likely = known or all(title[:1].isupper() for title in titles)
         if text.endswith(":") or (len(titles) == 2 and role_of(text) is Role.TIME):
             continue
-        if len(titles) == row.filled and (
-            is_likely or labelled or role_of(titles[0]) in _CORNERS[:2]
-        ):
+        if len(titles) == row.filled and (is_likely or labelled or corner in _CORNERS[:2]):
             return titles
         lacks_corner = is_likely if labelled else known and row.label in ("0", "1")
-        if len(titles) == row.filled - 1 and lacks_corner and not is_job:
+        if len(titles) == row.filled - 1 and lacks_corner and corner is not Role.JOB:
             return ["", *titles]
     return None
 
@@ -235,12 +230,6 @@ def _with_lower_tier(titles: list[str], line: Line) -> list[str] | None:
     pairs = list(zip_longest(titles, cells, fillvalue=""))
     if _is_units(line):
         units = [(title, labels.unit_named(cell)) for title, cell in pairs]
-        return [
-            f"{labels.split_unit(title)[0]} ({unit})" if unit else title for title, unit in units
-        ]
-    fills = any(cell and not title for title, cell in pairs)
-    return (
-        _stacked(titles, cells)
-        if fills and not (line.times or line.is_comment or cells[0])
-        else None
-    )
+        return [f"{labels.split_unit(own)[0]} ({unit})" if unit else own for own, unit in units]
+    fills = any(cell and not title for title, cell in pairs) and not cells[0]
+    return _stacked(titles, cells) if fills and not (line.times or line.is_comment) else None

@@ -1,5 +1,6 @@
 """The order of the machines in long form: by step, as listed, or by their numbers."""
 
+from collections.abc import Callable
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
@@ -12,25 +13,21 @@ from bfsp.inputs.cells.columns import is_numeric, rough_values
 from bfsp.inputs.cells.labels import Role, role_of
 from bfsp.inputs.cells.table import Table
 from bfsp.inputs.layout.doubt import PLAIN, Inquiry
-from bfsp.inputs.layout.flags import shell_list
+
+Flag = Callable[[list[str]], str]
 
 
 def line_order(
-    table: Table,
-    rows: np.ndarray,
-    names: list[str],
-    machine: int,
-    step: int | None,
-    given: list[str],
-    inquiry: Inquiry,
+    table: Table, rows: np.ndarray, names: list[str], keys: list[int], flag: Flag, inquiry: Inquiry
 ) -> list[str]:
-    """`given` is what --columns says already."""
+    """`keys` are the column of machines, and that of steps if there is one."""
+    machine, *steps = keys
     by_rows = order = other = _shared_order(rows, names)
     by_number, why = [names[k] for k in labels.order_by_number(names) or ()], ""
     is_stage = role_of(table.titles[machine]) is Role.STEP
-    if step is not None:
-        steps = rough_values(table, [step], slice(None))[rows, 0]
-        if not (order := _shared_order(np.where(rows < 0, -1, steps), names)):
+    if steps:
+        step, ranks = steps[0], rough_values(table, steps, slice(None))[rows, 0]
+        if not (order := _shared_order(np.where(rows < 0, -1, ranks), names)):
             raise InputError(
                 f"by {table.column_name(step)}, the jobs visit the machines in different orders: "
                 "this is a job shop, not a flow shop"
@@ -45,19 +42,17 @@ def line_order(
         order, other = (by_number, by_rows) if is_counted else (by_rows, by_number)
         why = "the rows list the machines against their numbers"
     elif by_number or not by_rows:
-        flag = f"--columns {shell_list([*given, *names[:30]])}"
-        raise InputError(f"the rows don't settle the order of the machines. Give it, as in {flag}")
+        raise InputError(f"the rows don't settle the line's order. Give it: {flag(names[:30])}")
     elif len(names) > 2 and by_rows == sorted(names):
         why = "the rows may only be sorted by name"
-    for c, title in enumerate(table.titles if step is None else ()):
+    for c, title in enumerate(() if steps else table.titles):
         is_step = c != machine and role_of(title) in (Role.STEP, Role.ORDER)
         if is_step and is_numeric(table.columns[c]):
             why = f"{table.column_name(c)} doesn't give each of a job's rows a number of its own"
     shown = listed(list(map(quoted, order)))
-    if_so, if_not = (f"--columns {shell_list([*given, *own])}" for own in (order, other))
-    if_not = "that flag with the right order" if other in ([], order) else if_not
-    inquiry.ask(shown, "the line's order", [PLAIN(why)] * bool(why), if_so, if_not)
-    if step is None and by_rows != by_number:
+    if_not = "that flag with the right order" if other in ([], order) else flag(other)
+    inquiry.ask(shown, "the line's order", [PLAIN(why)] * bool(why), flag(order), if_not)
+    if not steps and by_rows != by_number:
         basis = "their numbers" if order == by_number else f"the rows: {shown}"
         inquiry.notes.append(f"the machines were put in the order of {basis}")
     return order

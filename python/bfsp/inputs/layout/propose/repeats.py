@@ -14,6 +14,7 @@ from bfsp.inputs.cells.times import whole_number
 from bfsp.inputs.layout.propose.orientation import VOTES
 
 _FACTS = (Role.OTHER, Role.QUANTITY)
+SURE = 6
 Keys = tuple[int, int]
 """The columns of the job and of the machine."""
 
@@ -42,17 +43,21 @@ class Repeats:
     def is_grouped(self, column: int) -> bool:
         return bool(np.count_nonzero(np.diff(self.codes(column)[0])) == self.size(column) - 1)
 
+    def says(self, column: int) -> int:
+        """Above 0 if its title and its names are those of jobs, and below if of machines."""
+        title, names = self.table.titles[column], self.codes(column)[1][:60]
+        by_names = VOTES[labels.named_things(names)] * (1 + labels.is_series(names))
+        return 3 * VOTES[labels.subject(title)] + by_names
+
     def lead(self, keys: Keys) -> int:
         """How much more speaks for the first key as the job than for the second."""
-
-        def votes(c: int, other: int) -> int:
-            said = labels.subject(self.table.titles[c]), labels.named_things(self.codes(c)[1])
+        votes = []
+        for c, other in (keys, keys[::-1]):
             is_stepped = any(self.follows(step, other) for step in self.steps((c, other)))
             # An export lists job after job, and a line has more jobs than machines.
             shape = 2 * self.is_grouped(c) + 2 * (self.size(c) > self.size(other)) + (c < other)
-            return 12 * VOTES[said[0]] + 6 * VOTES[said[1]] + 6 * is_stepped + shape
-
-        return votes(*keys) - votes(*keys[::-1])
+            votes.append(SURE * (self.says(c) + is_stepped) + shape)
+        return votes[0] - votes[1]
 
     def varying(self, keys: Keys) -> list[int]:
         """Numbers that belong to the operation, and not to its job or its machine."""

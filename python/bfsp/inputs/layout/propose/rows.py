@@ -187,6 +187,11 @@ def judge_rows(
     return {row: doubt.weigh(evidence[row]) for row in sorted(evidence)}
 
 
+def without(table: Table, verdicts: dict[int, doubt.Verdict]) -> Table:
+    gone = {row for row, verdict in verdicts.items() if not verdict.holds}
+    return table.without_rows(gone) if len(gone) < table.height else table
+
+
 def settle_rows(
     table: Table, verdicts: dict[int, doubt.Verdict], inquiry: doubt.Inquiry, what: str
 ) -> tuple[Part, ...]:

@@ -20,10 +20,10 @@ def formulas(cells: Sequence[str]) -> Signs:
 
 
 def sums_up(
-    own: np.ndarray, others: np.ndarray, by_quantity: np.ndarray, *, is_marked: bool
+    own: np.ndarray, others: np.ndarray, by_count: np.ndarray | int = 0, *, is_marked: bool = False
 ) -> Signs:
     """`is_marked`: its title or label, or the lack of one, already hints at that."""
-    made = {"sum": others.sum(axis=0), "sum by quantity": by_quantity, "mean": others.mean(axis=0)}
+    made = {"sum": others.sum(axis=0), "sum by quantity": by_count, "mean": others.mean(axis=0)}
     made |= {"largest": others.max(axis=0), "smallest": others.min(axis=0)}
     made["sum in hours"] = made["sum"] / 60
     # A quotient is shown rounded.
@@ -100,7 +100,9 @@ def _differences(own: np.ndarray, others: np.ndarray, is_row: bool) -> Signs:
     if count > 5 and sorted(own) == list(range(1, count + 1)):
         yield PLAIN("its values are ranks")
     spreads = np.ptp(others, axis=1) / others.max(axis=1).clip(1e-9)
-    if count > 2 and np.ptp(own) / own.max() < _middle(spreads) / (3.5 if count > 4 else 7):
+    if count > 2 and np.ptp(own) / own.max() < _middle(spreads) / (
+        3.5 if count > 4 else 36 / count
+    ):
         yield PLAIN("its values hardly vary, unlike the others")
     if count > 3 and (own == 0).mean() >= 0.4 and (others == 0).mean() < 0.1:
         yield PLAIN("only it is often 0")

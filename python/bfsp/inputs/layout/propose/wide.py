@@ -15,11 +15,11 @@ from bfsp.inputs.layout.formulas import times_flag
 from bfsp.inputs.layout.propose import facts
 from bfsp.inputs.layout.propose.columns import judge_columns
 from bfsp.inputs.layout.propose.orientation import label_column, orientation
-from bfsp.inputs.layout.propose.rows import by_cells, by_label, judge_rows, settle_rows
+from bfsp.inputs.layout.propose.rows import by_cells, by_label, judge_rows, settle_rows, without
 
 
 def propose_wide(table: Table, inquiry: Inquiry) -> Layout:
-    jobs, options = _without(table, judge_rows(table, [], inquiry, [by_label])), inquiry.options
+    jobs, options = without(table, judge_rows(table, [], inquiry, [by_label])), inquiry.options
     if orientation(jobs, inquiry) == "jobs":
         return _propose(table, jobs, inquiry)
     label = label_column(jobs)
@@ -33,20 +33,15 @@ def propose_wide(table: Table, inquiry: Inquiry) -> Layout:
         inquiry.options = replace(options, columns=None, keep=keep, skip=skip)
     table = table.turned(label)
     verdicts = judge_rows(table, [*range(table.headed, table.width)], inquiry, [by_label, by_cells])
-    layout = _propose(table, _without(table, verdicts), inquiry)
+    layout = _propose(table, without(table, verdicts), inquiry)
     return replace(layout, form="machine", label_column=label)
-
-
-def _without(table: Table, verdicts: dict[int, Verdict]) -> Table:
-    gone = {row for row, verdict in verdicts.items() if not verdict.holds}
-    return table.without_rows(gone) if len(gone) < table.height else table
 
 
 def _propose(table: Table, likely_jobs: Table, inquiry: Inquiry) -> Layout:
     """Rows are judged by the columns of times, and those again by the rows that are jobs."""
     verdicts, times = _times(likely_jobs, inquiry.options)
     row_verdicts = judge_rows(table, times, inquiry)
-    if (jobs := _without(table, row_verdicts)).row_numbers != likely_jobs.row_numbers:
+    if (jobs := without(table, row_verdicts)).row_numbers != likely_jobs.row_numbers:
         verdicts, times = _times(jobs, inquiry.options)
     if ASKED not in verdicts[times[0]].reasons:
         times = _settled(jobs, verdicts, times, inquiry)
@@ -60,14 +55,9 @@ def _propose(table: Table, likely_jobs: Table, inquiry: Inquiry) -> Layout:
 def _times(table: Table, options: Options) -> tuple[dict[int, Verdict], list[int]]:
     names = {fold(labels.split_unit(title)[0]) for title in table.titles}
     # A line file's machines also fit times that have no titles, or M1, M2, ...
-    is_unnamed = not table.headed or len(options.machines) == sum(
-        map(labels.is_generic_machine, names)
-    )
-    if (
-        options.columns
-        or names & {*map(fold, options.machines)}
-        or (options.machines and not is_unnamed)
-    ):
+    generic, machines = sum(map(labels.is_generic_machine, names)), {*map(fold, options.machines)}
+    is_titled = machines and table.headed and (names & machines or generic != len(machines))
+    if options.columns or is_titled:
         flag = "--columns" if options.columns else "the line file's machines"
         first, *rest = times = find_columns(table, options.columns or options.machines, flag)
         if rest and role_of(table.titles[first]) is Role.JOB and is_text(table.columns[first]):
@@ -76,10 +66,8 @@ def _times(table: Table, options: Options) -> tuple[dict[int, Verdict], list[int
     verdicts = judge_columns(table, {declared(table, options, use) for use in options.titles})
     if times := [c for c, verdict in verdicts.items() if verdict.holds]:
         return verdicts, times
-    titles = listed([quoted(title) for title in table.titles if title])
-    raise InputError(
-        f"no column holds times; if one does, name it with --columns: {titles}".strip(": ")
-    )
+    titles = listed([quoted(title) for title in table.titles if title]) or "its number"
+    raise InputError(f"no column holds times; name one with --columns: {titles}")
 
 
 def _settled(
