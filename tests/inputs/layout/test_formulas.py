@@ -63,3 +63,17 @@ def test_a_line_file_keeps_the_formulas(tmp_path, monkeypatch, text, formula):
     assert run.exit_code == 0, run.output
     declared = bfsp.read("a.csv", line="line.yaml", strict=True)
     assert declared.times.tolist() == bfsp.read("a.csv", columns=formula).times.tolist()
+
+
+@pytest.mark.parametrize(
+    ("text", "flag"),
+    [
+        ("Speeds in bottles per minute\nJob,Fill,Cap\nA,4,5\nB,8,2\n", "1 / Fill,1 / Cap"),
+        ("Job,Fill,Cap\n,pcs/s,pcs/s\nA,4,5\nB,8,2\n", "1 / Fill (pcs/s),1 / Cap (pcs/s)"),
+        ("Job,Machine,Speed\nA,Fill,4\nA,Cap,5\nB,Fill,8\nB,Cap,2\n", "1 / Speed"),
+        ("Job,Machine,Value,Per\nA,X,4,u/s\nA,Y,5,u/s\nB,X,8,u/s\nB,Y,2,u/s\n", "1 / Value"),
+    ],
+)
+def test_rates_are_told_wherever_the_file_says_so(read_text, refusal, text, flag):
+    assert f'--columns "{flag}"' in refusal(text, strict=True)
+    assert read_text(text, columns=flag, strict=True).times.tolist() == [[0.25, 0.2], [0.125, 0.5]]

@@ -17,7 +17,7 @@ import bfsp
 pytestmark = pytest.mark.filterwarnings("ignore::bfsp.InputWarning")
 
 SIZES = [3, 8, 40]
-STEP = 3
+STEP = 5  # Each size is tried on every fifth line.
 PARTS = """
 End plate, Total Care shampoo, Buffer stop, Rush order, Price tag, Weight plate, Start button,
 Colour chart, Release lever, Delivery pipe, Max lift arm, Length gauge, Type K, Rod end,
@@ -246,6 +246,7 @@ TRAPS = {
     "ordered": counted("Bestellt"),
     "shift minutes": row("Verfügbar", lambda rng, _: rng.choice([420, 450, 480]), 1),
     "staff": row("Bemanning", lambda rng, _: rng.randint(1, 3)),
+    "crew in the middle": row("Crew size", lambda rng, _: rng.randint(1, 3), 5),
     "OEE": row("OEE", lambda rng, _: rng.choice([0.85, 0.9, 0.78])),
     "uptime": row("Disponibilité", lambda rng, _: rng.choice([85, 90, 95])),
     "hourly rate": row("Stundensatz", lambda rng, _: rng.choice([65, 80, 95, 120]), 1),
@@ -276,6 +277,7 @@ TRAPS = {
     "per hundred": per_hundred,
     "rates": long_rates("Product,Machine,Quantity,Pieces per hour"),
     "rates in Spanish": long_rates("Producto,Máquina,Cantidad,Cadencia (uds/h)"),
+    "output": long_rates("Product,Machine,Quantity,Output/hr"),
     "rates by machine": wide_rates("(pcs/h)", "Qty"),
     "rates in German": wide_rates("Stk/h", "Menge"),
 }

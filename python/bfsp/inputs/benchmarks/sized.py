@@ -262,7 +262,7 @@ class _Block:
         if (is_counted or is_above) and not (options.extras or reading.warnings):
             row = self.body[0].number - 1 if is_counted else after[0].number
             reading = reading.doubting([unknown_numbers(row)])
-        notes = captions.left_out_note(after)
+        notes = [] if reading.features else captions.left_out_note(after)
         if table.width == len(self.size.numbers) and table.row_numbers[0] == self.size_row + 1:
             notes.insert(0, f"row {self.size_row} was read as the size line, not as times")
         return reading.after(notes)

@@ -6,7 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from bfsp.inputs.cells.labels import Role, is_quantity, is_timed, rate_unit, role_of, unit_named
+from bfsp.inputs.cells.labels import (
+    Role,
+    is_quantity,
+    is_rate,
+    is_timed,
+    role_of,
+    unit_named,
+    unit_or_rate,
+)
 from bfsp.inputs.cells.table import Table
 from bfsp.inputs.cells.times import is_empty, is_time, rough_value, whole_number
 
@@ -35,9 +43,19 @@ def _is_units(title: str, cells: Sequence[str]) -> bool:
     units = set(filter(unit_named, words))
     if units != words:  # Reading will name the cell whose unit is unknown.
         is_timed = any(unit_named(unit) in ("min", "h") for unit in units if unit[1:])
-        return is_timed and len(words) < 6 and "max" not in map(str.lower, words)
+        return (
+            is_timed
+            and len(words) < 6
+            and not any(map(is_time, words))
+            and "max" not in map(str.lower, words)
+        )
     is_lettered = all(len(unit) == 1 for unit in units) and not {"h", "s"} & units
     return bool(units) and (not is_lettered or "unit" in title.lower())
+
+
+def is_rates(cells: Sequence[str]) -> bool:
+    """Such as 'pcs/h', beside the numbers that are in them."""
+    return all("/" in cell and unit_or_rate(cell) for cell in cells[:SAMPLE])
 
 
 def unit_columns(table: Table, times: Sequence[int]) -> dict[int, int]:
@@ -50,7 +68,7 @@ def unit_columns(table: Table, times: Sequence[int]) -> dict[int, int]:
 def is_counts(table: Table, column: int) -> bool:
     """It might count the pieces of orders, though its title doesn't say so."""
     title, kinds = table.titles[column], set(table.columns[column])
-    is_open = role_of(title) is Role.UNKNOWN and not (is_timed(title) or rate_unit(title))
+    is_open = role_of(title) is Role.UNKNOWN and not (is_timed(title) or is_rate(title))
     return is_open and len(kinds) > 1 and all(x.isdecimal() and len(x) < 4 for x in kinds)
 
 

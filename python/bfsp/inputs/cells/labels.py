@@ -53,6 +53,7 @@ _TIME, _QUANTITY, _OTHER = _set(words.TIME), _set(words.QUANTITY), _set(words.OT
 _TOTAL, _STATISTIC, _FILLER = _set(words.TOTAL), _set(words.STATISTIC), _set(words.FILLER)
 _DOUBTFUL, _INSTANCE = _set(words.DOUBTFUL), _set(words.INSTANCE)
 _DUE, _RELEASE, _SET_UP = _set(words.DUE), _set(words.RELEASE), tuple(_set(words.SET_UP))
+_RATES = _set(words.RATE)
 _PROCESS = tuple(_set(words.PROCESS))
 _UNITS = {word: unit for unit, names in words.UNITS.items() for word in _set(names)}
 _KNOWN = frozenset[str]().union(
@@ -60,6 +61,7 @@ _KNOWN = frozenset[str]().union(
     *(_STATISTIC, _FILLER, _DOUBTFUL, _INSTANCE, _UNITS),
 )
 _NO_WORK = _set("due start wait waiting delay")
+_TIMED = _TIME | _UNITS.keys() | {"run"}
 _THINGS = (_JOB - _FILLER) | _UNITS.keys()
 # Chinese, Japanese and Korean put no spaces between words.
 _UNSPACED = sorted((w for w in (*_KNOWN, *_PROCESS) if w >= "\u3000"), key=len, reverse=True)
@@ -296,12 +298,15 @@ def is_doer(label: str) -> bool:
     return any(word not in _KNOWN and _DOER.fullmatch(word) for word in tokens(label)[-1:])
 
 
+def is_run(label: str) -> bool:
+    """The machine's own time, among a routing's queue, move and labour times."""
+    return bool({"run", "machine", "processing", "cycle"}.intersection(tokens(label)))
+
+
 def is_timed(label: str) -> bool:
     """It has a word for time, or a unit of time."""
     words = {word for word in tokens(label) if len(word) > 1}
-    return (
-        bool(split_unit(label)[1] or words & (_TIME | _UNITS.keys())) or role_of(label) is Role.TIME
-    )
+    return bool(split_unit(label)[1] or words & _TIMED) or role_of(label) is Role.TIME
 
 
 @lru_cache(maxsize=4096)
@@ -312,8 +317,17 @@ def rate_unit(label: str) -> str:
     found = _RATE.search(label[-100:])
     if not found or unit_named(found[2]) or is_timed(found[2]):
         return ""
-    is_rate = bool(found[1]) or found[3] != "/" or fold(found[2]) in _QUANTITY
-    return unit_named(found[4]) if is_rate else ""
+    is_count = fold(found[2]) in _QUANTITY | _RATES | {"output"}
+    return unit_named(found[4]) if found[1] or found[3] != "/" or is_count else ""
+
+
+def unit_or_rate(cell: str) -> str:
+    return unit_named(cell) or (cell if "/" in cell and rate_unit(f"({cell})") else "")
+
+
+def is_rate(label: str) -> bool:
+    """With a unit or without one."""
+    return bool(rate_unit(label) or _RATES.intersection(tokens(label)[-1:]))
 
 
 def without_rate(label: str) -> str:

@@ -80,6 +80,8 @@ class Table:
     """By column number, the heading above its title."""
     breaks: Mapping[int, str] = field(default_factory=dict)
     """By number, the rows that follow an empty one, each with the heading above it, if any."""
+    rate: str = ""
+    """Words above it that say that its numbers are rates."""
     strays: Sequence[int] = ()
     """The numbers of the rows of numbers around it that don't fit it."""
     hidden_rows: Collection[int] = ()

@@ -90,10 +90,14 @@ teslim tarih tarihi öncelik ağırlık fiyat müşteri açıklama tenggat prior
 # A stage of the line in one file, and something else in the next.
 DOUBTFUL = """
 setup changeover delivery start end wait waiting delay buffer rüstzeit rüsten lieferung livraison
-przezbrojenie переналадка
+beginn anfang ende début inicio przezbrojenie переналадка
 """
 DUE = """
 due duedate deadline dd termin frist échéance plazo prazo scadenza срок 交期 納期 납기
+"""
+RATE = """
+rate rates speed throughput leistung geschwindigkeit ausbringung cadence vitesse cadencia velocidad
+velocità wydajność производительность скорость 速度
 """
 RELEASE = "release arrival"
 # Beginnings of words.

@@ -42,9 +42,12 @@ def sum_answer(table: Table, columns: list[int]) -> str:
     )
 
 
-def times_flag(table: Table, times: list[int], *, as_lots: bool = False) -> str:
+def times_flag(
+    table: Table, times: list[int], *, as_lots: bool = False, as_rates: bool = False
+) -> str:
     """The flag that reads these columns; with formulas for rates, or for whole lots."""
-    if table.flipped or not (as_lots or any(labels.rate_unit(table.titles[c]) for c in times)):
+    rates = [c for c in times if as_rates or labels.is_rate(table.titles[c])]
+    if table.flipped or not (as_lots or rates):
         return columns_flag(table, times)
     facts = [c for c, t in enumerate(table.titles) if labels.is_set_up(t) or labels.is_quantity(t)]
     rest = {_operand(table, c): table.titles[c] for c in facts if c not in times}
@@ -55,7 +58,7 @@ def times_flag(table: Table, times: list[int], *, as_lots: bool = False) -> str:
     for k, c in enumerate(times):
         name, per = _operand(table, c), labels.pieces_in(table.titles[c]) or base
         formula = f"{count} * " * bool(count) + name + f" / {per}" * bool(per)
-        formula = f"{count or 1} / {name}" if labels.rate_unit(table.titles[c]) else formula
+        formula = f"{count or 1} / {name}" if c in rates else formula
         formulas.append(set_ups[k] + formula if len(set_ups) == len(times) else formula)
     return f"--columns {shell_list(formulas)}"
 

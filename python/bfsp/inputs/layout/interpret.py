@@ -17,7 +17,9 @@ from bfsp.model.reading import Reading
 
 def interpret(table: Table, options: Options) -> Reading:
     table, options = with_formulas(replace(table, unit=table.unit or options.unit), options)
-    inquiry = Inquiry(options, [f"{title} = {text}" for title, text in table.formulas.items()])
+    inquiry = Inquiry(
+        options, [f"times were worked out as {text}" for text in table.formulas.values()]
+    )
     if len(numbered_rows(options.skip, table.strays)) < len(table.strays):
         inquiry.doubts.append(
             f"not read: the numbers from row {table.strays[0]}, which don't fit the table. "

@@ -44,6 +44,11 @@ def unit_in(lines: Sequence[Line]) -> str:
     return ""
 
 
+def rate_in(lines: Sequence[Line]) -> str:
+    """Such as 'Speeds in bottles per minute', but not 'Target: 500 pieces per hour'."""
+    return next((t for t in _texts(lines) if labels.is_rate(t) and not re.search(r"\d", t)), "")
+
+
 def counts_in(lines: Sequence[Line]) -> dict[Rows, int]:
     """From 'jobs: 20', 'n=20 m=5' or '20 jobs, 5 machines'."""
     counts: dict[Rows, int] = {}

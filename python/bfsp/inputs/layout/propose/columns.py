@@ -57,7 +57,7 @@ class Column:
 
 def _title(column: Column, others: list[Column]) -> Signs:
     title, name, role = column.title, column.name, column.role
-    if labels.rate_unit(title) and role is not Role.OTHER:
+    if labels.is_rate(title) and column.is_free:
         yield doubt.BALANCES("its title gives a rate, which is no time")
     elif re.search(r"(?<!\d)(?<!\d )%", title):
         yield doubt.ALL_BUT_REFUTES("its title says per cent")

@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from bfsp.basics.errors import InputError
+from bfsp.basics.text import quoted
 from bfsp.inputs.cells import labels
-from bfsp.inputs.cells.columns import is_serial, is_text, rough_values, unit_columns
+from bfsp.inputs.cells.columns import is_rates, is_serial, is_text, rough_values, unit_columns
 from bfsp.inputs.cells.labels import Role, role_of
 from bfsp.inputs.cells.table import Table
 from bfsp.inputs.cells.times import is_date
@@ -111,13 +112,17 @@ def _quantities(
 
 def _doubt_times(table: Table, times: list[int], rest: list[int], inquiry: doubt.Inquiry) -> None:
     """What the times may lack, or be for."""
-    plain, titles = columns_flag(table, times), table.titles
+    plain, titles, why = columns_flag(table, times), table.titles, ""
     set_ups = [c for c in rest if labels.is_set_up(titles[c]) and not table.flipped]
     lacks = set_ups * (len(set_ups) == len(times)) + [c for c in rest if labels.is_base(titles[c])]
-    if lacks or any(labels.pieces_in(titles[c]) for c in times):
+    units = (table.columns[c][0] for c in rest if is_rates(table.columns[c]))
+    if rate := table.rate or next(units, ""):
+        why, if_not = f"{quoted(rate)} is a rate", times_flag(table, times, as_rates=True)
+    elif lacks or any(labels.pieces_in(titles[c]) for c in times):
         why = f"it doesn't count {table.column_names(lacks)}" if lacks else "it is for many pieces"
-        lots = times_flag(table, times, as_lots=True)
-        inquiry.ask(table.column_names(times), "a job's time", [doubt.PLAIN(why)], plain, lots)
+        if_not = times_flag(table, times, as_lots=True)
+    if why:
+        inquiry.ask(table.column_names(times), "a job's time", [doubt.PLAIN(why)], plain, if_not)
     if unused := [c for c in rest if labels.is_timetable_fact(titles[c]) and c not in lacks]:
         inquiry.doubts.append(
             f"not used: {table.column_names(unused)}. Release dates and changeovers count only "

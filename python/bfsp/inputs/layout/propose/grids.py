@@ -148,6 +148,7 @@ def _tables(
         breaks={line.number: headings.get(line.number, "") for line in gaps},
         strays=strays if len(strays) > 1 else (),
         rows_are=captions.rows_in(caption),
+        rate=captions.rate_in(caption),
         unit=captions.unit_in(caption),
     )
     stated = {count: subject for subject, count in captions.counts_in(caption).items()}

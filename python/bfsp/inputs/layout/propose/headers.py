@@ -188,7 +188,7 @@ def _is_numbered_header(line: Line, following: Sequence[Line]) -> bool:
 
 def _is_units(line: Line) -> bool:
     """Such as 'Job, min, min'; but not 'Job, Machine, Minutes', the header of a long form."""
-    others = [cell for cell in line.values if not labels.unit_named(cell)]
+    others = [cell for cell in line.values if not labels.unit_or_rate(cell)]
     units = line.filled - len(others)
     if line.times or not units or 2 * units < line.filled - 1:
         return False
@@ -229,7 +229,7 @@ def _with_lower_tier(titles: list[str], line: Line) -> list[str] | None:
     cells = [""] * (len(titles) - len(line.cells)) * bool(line.spaced) + line.cells
     pairs = list(zip_longest(titles, cells, fillvalue=""))
     if _is_units(line):
-        units = [(title, labels.unit_named(cell)) for title, cell in pairs]
+        units = [(title, labels.unit_or_rate(cell)) for title, cell in pairs]
         return [f"{labels.split_unit(own)[0]} ({unit})" if unit else own for own, unit in units]
     fills = any(cell and not title for title, cell in pairs) and not cells[0]
     return _stacked(titles, cells) if fills and not (line.times or line.is_comment) else None

@@ -170,17 +170,18 @@ def _time_column(shape: Repeats, keys: Keys, free: list[int], inquiry: doubt.Inq
         is_plain = role in (Role.TIME, Role.UNKNOWN, Role.ONE_MACHINE) and "%" not in title
         is_timed = (is_plain or role is Role.TOTAL) and labels.is_timed(title)
         if (is_plain or is_timed) and (is_number or role is Role.TIME):
-            merits[c] = (is_timed, is_plain, is_number, role is Role.TIME, c in varying)
+            is_run = labels.is_run(title)
+            merits[c] = (is_timed, is_plain, is_number, is_run, role is Role.TIME, c in varying)
     if not merits:
         raise InputError(f"none of {table.column_names(free)} is a time: name it with --columns")
     best, *others = sorted(merits, key=merits.__getitem__, reverse=True)
     others = [c for c in others if c in shape.numeric and c in shape.free and shape.size(c) > 1]
-    why, if_not = [], ["--columns with another column"]
+    why, if_not = [], ["another column"]
     for c in [c for c in others if merits[c][0] or not shape.follows(c, keys[0])][:1]:
         weight = doubt.BALANCES if merits[c] == merits[best] else doubt.DOUBTS
         why = [weight(f"{table.column_name(c)} may be too")]
         if_not = [formulas.times_flag(table, [c]), formulas.sum_answer(table, [c, best])]
-    if labels.rate_unit(table.titles[best]):
+    if labels.is_rate(table.titles[best]):
         why, if_not = [doubt.BALANCES("it is a rate")], [formulas.times_flag(table, [best])]
     elif labels.is_sum(table.titles[best]):
         why.append(doubt.PLAIN("its title says that it is for several pieces"))

@@ -18,6 +18,7 @@ from bfsp.inputs.layout.data import Part
 from bfsp.inputs.layout.flags import find_rows, row_labels, rows_flags
 from bfsp.inputs.layout.propose.signs import differences, formulas, sums_up
 
+_FACTS = (Role.TOTAL, Role.OTHER, Role.DOUBTFUL)
 Found = Iterator[tuple[int, doubt.Evidence]]
 Source = Callable[[Table, list[str], list[int]], Found]
 """It gets the table, the rows' labels and the columns of times."""
@@ -41,7 +42,7 @@ def by_label(table: Table, names: list[str], times: list[int]) -> Found:
             # 'End plate' and 'Total Care' are products, unless more speaks against them.
             if labels.is_set_up(label) and (at_end or not row):
                 yield row, doubt.PLAIN("its label names a set-up")
-            elif role_of(label) in (Role.TOTAL, Role.OTHER, Role.DOUBTFUL):
+            elif role_of(label) in _FACTS:
                 yield row, doubt.FAINT("a word of its label names a fact")
             at_end = False
 
@@ -88,7 +89,8 @@ def _by_neighbours(table: Table, names: list[str], times: list[int]) -> Found:
     texts = [c for c in table.columns if is_text(c) and 3 * c[:SAMPLE].count("") < len(sample)]
     values = rough_values(table, times[:12], slice(None if len(times) < 13 else 300))
     vast = np.flatnonzero((values > 10 * np.median(values, axis=0).clip(1)).all(axis=1)).tolist()
-    for row in {*range(depth), *range(height - depth, height), *vast} if depth else ():
+    worded = [row for row, name in enumerate(names[:300]) if role_of(name) in _FACTS]
+    for row in {*range(depth), *range(height - depth, height), *vast, *worded} if depth else ():
         if labels.pattern_of(names[row]) == pattern and uses > 1:
             continue
         own = rough_values(table, times[:12], slice(row, row + 1))[0]

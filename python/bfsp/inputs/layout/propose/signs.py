@@ -99,10 +99,9 @@ def _differences(own: np.ndarray, others: np.ndarray, is_row: bool) -> Signs:
         yield (PLAIN if count > 5 else FAINT)("its values are sorted")
     if count > 5 and sorted(own) == list(range(1, count + 1)):
         yield PLAIN("its values are ranks")
-    spreads = np.ptp(others, axis=1) / others.max(axis=1).clip(1e-9)
-    if count > 2 and np.ptp(own) / own.max() < _middle(spreads) / (
-        3.5 if count > 4 else 36 / count
-    ):
-        yield PLAIN("its values hardly vary, unlike the others")
+    spread = _middle(np.ptp(others, axis=1) / others.max(axis=1).clip(1e-9)) * own.max()
+    if count > 2 and np.ptp(own) < spread / (3.5 if count > 4 else 6):
+        is_telling = np.ptp(own) < spread * count / 36 or count > 4
+        yield (PLAIN if is_telling else FAINT)("its values hardly vary, unlike the others")
     if count > 3 and (own == 0).mean() >= 0.4 and (others == 0).mean() < 0.1:
         yield PLAIN("only it is often 0")

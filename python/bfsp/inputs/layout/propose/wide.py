@@ -85,7 +85,7 @@ def _settled(
         # If all are in doubt, they differ from each other.
         others = others or [c for c in times if verdicts[c].reasons != verdicts[group[0]].reasons]
         if_so = times_flag(table, sorted({*times, *group}))
-        if_not = columns_flag(table, others) if others else "--columns with other columns"
+        if_not = columns_flag(table, others) if others else "other columns"
         things = {table.column_name(c): verdicts[c] for c in group}
         counts = [c for c in group if is_counts(table, c)]
         other = [f"{columns_flag(table, [c], '--quantity')} if it counts pieces" for c in counts]
