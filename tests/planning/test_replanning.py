@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 import warnings
 from datetime import datetime
 from itertools import permutations
@@ -272,3 +273,22 @@ def test_false_times_in_a_table_are_caught(result_of):
         assert true in text
         Path("false.csv").write_text(text.replace(true, false), encoding="utf-8")
         assert [problem.kind for problem in check(line, "false.csv").problems] == ["wrong_times"]
+
+
+def test_a_table_whose_dates_have_lost_their_seconds_moves_nothing(result_of):
+    calendar = {"start": "2027-03-08 06:00", "shifts": {"Mon-Fri": ["06:00-14:00"]}}
+    line = orders({"A": [1.75], "B": [2.5], "C": [1]}, unit="min", calendar=calendar)
+    bfsp.save(result_of(line), "old.csv")
+    text = Path("old.csv").read_text(encoding="utf-8")
+    text, count = re.subn(r"2027-03-08.(\d\d:\d\d):\d\d", r"08.03.2027 \1", text)
+    Path("old.csv").write_text(text, encoding="utf-8")
+    new, said = replan(line, "old.csv", now="2027-03-08 06:02")
+    assert (count, said, starts(new)) == (9, "", {"A": [0], "B": [1.75], "C": [4.25]})
+
+
+def test_headings_may_be_written_as_words(result_of):
+    line = painted(["White 1", "Black 1"], release=[0, 9])
+    bfsp.save(result_of(line), "old.csv")
+    text = Path("old.csv").read_text(encoding="utf-8")
+    Path("old.csv").write_text(text.replace("changeover_start", "Changeover Start"), "utf-8")
+    assert replan(line, "old.csv", now=9)[0].schedule.changeover_start[1, 1] == 5

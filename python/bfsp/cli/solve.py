@@ -20,6 +20,9 @@ if TYPE_CHECKING:
     from bfsp.outputs.timetable import Timetable
     from bfsp.result import Result
 
+Threads = Annotated[int | None, typer.Option(metavar="N", help="By default, one for each core.")]
+Seed = Annotated[int, typer.Option(metavar="N", help="Seed of the random numbers.")]
+
 
 @reading.with_options()
 def solve(
@@ -78,10 +81,8 @@ def solve(
         int | None,
         typer.Option(metavar="N", help="A budget of work, which makes the result repeatable."),
     ] = None,
-    threads: Annotated[
-        int | None, typer.Option(metavar="N", help="By default, one for each core.")
-    ] = None,
-    seed: Annotated[int, typer.Option(metavar="N", help="Seed of the random numbers.")] = 0,
+    threads: Threads = None,
+    seed: Seed = 0,
     backend: Annotated[
         str, typer.Option(metavar="|".join(BACKENDS), help="The reference is plain, slow Python.")
     ] = "rust",

@@ -9,7 +9,7 @@ import typer
 
 from bfsp.cli import console, reading
 from bfsp.cli.interrupts import Interrupts
-from bfsp.cli.solve import hint_at_objective, save_each
+from bfsp.cli.solve import Seed, Threads, hint_at_objective, save_each
 
 if TYPE_CHECKING:
     from bfsp.planning.whatif.findings import WhatIf
@@ -49,10 +49,8 @@ def whatif(
             metavar="N", help="A budget for each search, which makes the gains repeatable."
         ),
     ] = None,
-    threads: Annotated[
-        int | None, typer.Option(metavar="N", help="By default, one for each core.")
-    ] = None,
-    seed: Annotated[int, typer.Option(metavar="N", help="Seed of the random numbers.")] = 0,
+    threads: Threads = None,
+    seed: Seed = 0,
     *,
     options: reading.Options,
 ) -> None:

@@ -65,7 +65,7 @@ def with_room(
     if earliest >= 0 or calendar is None:
         return instance, 0, []
     unit = calendar.seconds_in(instance.unit)
-    step = max(1, int(unit))
+    step = max(60, int(unit))
     seconds = math.ceil(-earliest * unit / step) * step
     instance = anchoring.counted_from_earlier(instance, seconds)
     assert instance.calendar is not None

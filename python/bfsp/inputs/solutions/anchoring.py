@@ -22,6 +22,9 @@ def offsets(instance: Instance, times: Times) -> Floats:
     seconds = today - times.start[:, 0] * calendar.seconds_in(instance.unit)
     # Clock times are rounded to the second, and calendars are written in minutes.
     minutes = np.rint(seconds / 60) * 60
+    if not any(moment.second for moment in (calendar.start, *times.enters_at)):
+        # A spreadsheet that saves a CSV file again cuts the seconds off.
+        seconds = minutes = np.ceil((seconds - 0.75) / 60) * 60
     return np.asarray(np.where(np.abs(seconds - minutes) <= 1, minutes, np.rint(seconds)))
 
 

@@ -29,7 +29,7 @@ def stated_time(text: str) -> float | None:
 
 def with_times(solution: Solution, rows: Sequence[Sequence[str]], names: JobNames) -> Solution:
     """Adds the table whose header is the first row, if it is one of ours."""
-    header = [cell.strip().lower() for cell in rows[0]]
+    header = ["_".join(cell.lower().split()) for cell in rows[0]]
     if not any(headings <= set(header) for headings in _OUR_HEADINGS):
         return solution
     records = [dict(zip(header, map(str.strip, row), strict=False)) for row in rows[1:]]

@@ -147,7 +147,9 @@ def _numbers(given: Any, shape: tuple[int, ...], place: str) -> Floats:
 
 
 def _moments(texts: list[str]) -> list[datetime]:
-    dates = read_dates(((text, "its times") for text in texts), None, "save the plan again")
+    dates = read_dates(
+        ((text, "its clock times") for text in texts), None, "use a file as bfsp saved it"
+    )
     return [moment_of(date, end=False) for date in dates]
 
 

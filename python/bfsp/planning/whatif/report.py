@@ -18,6 +18,7 @@ from bfsp.basics.text import (
 )
 from bfsp.inputs.solutions.solution import OBJECTIVE_LABELS
 from bfsp.model.dates import clock_text
+from bfsp.options.algorithms import ALGORITHMS
 from bfsp.outputs.exports import refuse_inputs
 from bfsp.planning.whatif.findings import Variant, WhatIf
 
@@ -26,6 +27,7 @@ EXTENSIONS = (".png", ".svg", ".pdf", ".csv", ".json")
 
 _MOST_BARS = 25
 _MOST_WAYS = 10
+_LEAST_SHARE_OF_A_SOLVE = 0.1
 _KINDS = {
     "buffer": "Buffer",
     "buffer_places": "Buffer",
@@ -114,10 +116,19 @@ def remarks(findings: WhatIf) -> list[str]:
         found.append(
             f"There was no time to search {counted(unsearched, 'change')}, which may gain more."
         )
+    elif _was_hurried(findings):
+        found.append("For a line of this size each search was short, so the gains may be too low.")
     found += [f"Not tried: {printable(one.change)}, as {one.reason}." for one in findings.not_tried]
     if findings.interrupted:
         found.append("The search was interrupted.")
     return found
+
+
+def _was_hurried(findings: WhatIf) -> bool:
+    instance, usual = findings.instance, ALGORITHMS["auto"].default_seconds
+    open_ones = sum(not one.proved for one in findings.variants)
+    needed = _LEAST_SHARE_OF_A_SOLVE * usual(instance.jobs, instance.machines) if usual else 0
+    return findings.elapsed_seconds < open_ones * needed
 
 
 def document(findings: WhatIf) -> dict[str, Any]:
