@@ -232,7 +232,7 @@ TRAPS = {
     "steel grades": column("Werkstoff", lambda rng, k: rng.choice([1.4301, 1.4404, 1.0038])),
     "sheet gauge": column("Plåt", lambda rng, k: [1.5, 2, 0.8, 2.5, 1.25][k % 5]),
     "nominal bore": column("DN", lambda rng, k: [25, 40, 50, 15, 80][k % 5]),
-    "calendar week": column("Vko", lambda rng, k: 23 + k // 3),
+    "calendar week": column("Vko", lambda rng, k: 23 + k // 4),
     "one hall": column("Hala", lambda rng, k: 21),
     "crew": column("Besetzung", lambda rng, k: rng.randint(1, 3)),
     "express": column("Eilt", lambda rng, k: int(k % 3 == 1)),
