@@ -74,7 +74,7 @@ class Timetable:
         # Named families are no feature of the line if each has just one job.
         self.has_families = instance.family_names != instance.job_names
         self.has_families |= "families" in instance.features
-        self.is_plain = not (instance.features or self.clock or self.has_families)
+        self.is_plain = not (instance.features or self.clock or self.has_families or underway)
         self.names = [instance.job_names[job] for job in order]
         self.start = schedule.start[order]
         self.finish = schedule.finish[order]

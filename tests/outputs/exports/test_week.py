@@ -124,7 +124,8 @@ def test_a_plain_line_gains_no_key_and_no_sheet(result):
     bfsp.save(result, "plan.json")
     keys = set(json.loads(Path("plan.json").read_bytes()))
     assert not keys & {"starts_at", "ends_at", "deliveries", "late_orders", "comparison"}
-    assert workbook(result).sheetnames == ["Operations", "Order", "Machines", "Summary"]
+    for plan in (result, bfsp.replan(result.instance, result)):
+        assert workbook(plan).sheetnames == ["Operations", "Order", "Machines", "Summary"]
 
 
 def test_at_a_break_an_end_is_the_shifts_and_a_start_the_next_ones(weekend):

@@ -14,10 +14,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
-from matplotlib.ticker import Formatter, MaxNLocator
 from numpy.typing import NDArray
 
-from bfsp.basics.text import shortened, time_text
+from bfsp.basics.text import shortened
 from bfsp.outputs.charts import palette
 from bfsp.outputs.charts.clock_axis import ClockAxis
 from bfsp.outputs.charts.families import colouring
@@ -26,6 +25,7 @@ from bfsp.outputs.charts.legend import Keys, add_legend, family_keys, title_of
 from bfsp.outputs.charts.rows import Band, bands_of, row_count
 from bfsp.outputs.charts.style import chart_style, figure_bytes
 from bfsp.outputs.charts.tags import tags_of
+from bfsp.outputs.charts.time_axis import count_time
 from bfsp.outputs.timetable import Timetable
 from bfsp.outputs.wording import now_text
 
@@ -91,7 +91,7 @@ class _Lanes:
 class _Chart:
     def __init__(self, timetable: Timetable) -> None:
         instance = self.instance = timetable.instance
-        self.is_plain = timetable.is_plain and instance.now is None
+        self.is_plain = timetable.is_plain
         self.start = timetable.start / instance.scale
         self.finish = timetable.finish / instance.scale
         self.departure = timetable.departure / instance.scale
@@ -260,7 +260,7 @@ class _Chart:
 
     def _draw_frame(self, ax: Axes, begin: float, end: float) -> None:
         count = self.row_count
-        width, height = ax.bbox.width / ax.figure.dpi, ax.bbox.height / ax.figure.dpi
+        height = ax.bbox.height / ax.figure.dpi
         stride = math.ceil(count * 0.11 / height)
         named = [
             (band, label)
@@ -272,10 +272,7 @@ class _Chart:
         if self.axis:
             self.axis.apply(ax)
         else:
-            locator = _ClockLocator if self.instance.unit == "s" else MaxNLocator
-            ticks = max(3, int(width * (1.0 if self.instance.unit == "s" else 1.4)))
-            ax.xaxis.set_major_locator(locator(ticks, steps=[1, 2, 5, 10]))
-            ax.xaxis.set_major_formatter(_TimeFormatter(self.instance.unit))
+            count_time(ax, self.instance.unit)
         ax.set(xlim=(begin, end), ylim=(count - 0.5, -0.5), axisbelow=True)
         if {"stations", "buffers"} & {*self.instance.features}:
             borders = [band.top - 0.5 for band in self.bands[1:]]
@@ -321,27 +318,3 @@ def _bars(left: Floats, right: Floats, middles: Floats, height: float) -> Path:
     corners[..., 0] = np.column_stack([left, right, right, left])
     corners[..., 1] = middles[:, None] + height / 2 * np.array([-1, -1, 1, 1])
     return Path.make_compound_path_from_polys(corners)
-
-
-class _TimeFormatter(Formatter):
-    def __init__(self, unit: str) -> None:
-        self._unit = unit
-
-    def __call__(self, x: float, pos: int | None = None) -> str:
-        return time_text(float(f"{abs(x):.14g}"), self._unit) if x >= 0 else ""
-
-
-class _ClockLocator(MaxNLocator):
-    """Ticks on whole minutes and hours."""
-
-    def __init__(self, count: int, **options: Any) -> None:
-        super().__init__(count, **options)
-        self._count = count
-
-    def tick_values(self, vmin: float, vmax: float) -> Any:
-        least = (vmax - vmin) / self._count
-        if least <= palette.CLOCK_STEPS[0]:
-            return super().tick_values(vmin, vmax)
-        day = palette.CLOCK_STEPS[-1]
-        step = next((s for s in palette.CLOCK_STEPS if s >= least), math.ceil(least / day) * day)
-        return np.arange(math.ceil(vmin / step), math.floor(vmax / step) + 1) * step

@@ -47,7 +47,8 @@ def _fill(book: Workbook, result: Result, timetable: Timetable) -> None:
     cells = TimeCells(timetable)
     if timetable.has_deliveries:
         _add_deliveries(book, result, timetable, cells)
-    if rows := changes.described(result.changes, timetable):
+    # A plain line keeps its four sheets.
+    if not timetable.is_plain and (rows := changes.described(result.changes, timetable)):
         columns = [Column("change", 20, align="left"), Column("what", 100, align="left")]
         sheet = Sheet(book, "Changes", columns, caption=changes.TITLE, ruled=True)
         for label, text, is_alarm in rows:

@@ -23,7 +23,9 @@ function timeAt(place) {
 }
 
 function momentOf(time, isEnd = false) {
-  const seconds = Math.round(time * folds.tickSeconds);
+  // Halves go to the even second, as in the tables.
+  const exact = time * folds.tickSeconds;
+  const seconds = Math.round(exact) - (exact % 2 === 0.5 ? 1 : 0);
   const at = stretchOf(seconds, isEnd);
   return folds.begins[at] + seconds - folds.worked[at];
 }
@@ -98,5 +100,5 @@ function hourMarks(from, to, pixel) {
   if (!(step <= 6 * 3600)) return [];
   const isRound = ({ moment }) => moment % step === 0 || folds.begins.includes(moment);
   const hours = beginnings(from, to, step).filter(isRound);
-  return apart(hours, 0.8 * room).map(({ place, moment }) => ({ place, label: hourText(moment) }));
+  return apart(hours, 0.9 * room).map(({ place, moment }) => ({ place, label: hourText(moment) }));
 }
