@@ -102,7 +102,7 @@ def test_a_full_standard_output_is_an_error_and_the_file_is_still_saved(spawn, r
 
 
 @posix
-@pytest.mark.parametrize("room", [3_000, 9_000])
+@pytest.mark.parametrize("room", [4_500, 9_000])
 def test_a_disk_that_fills_up_costs_only_the_files_that_do_not_fit(spawn, run, fill_disk, room):
     setup = fill_disk(room)
     options = [word for name in ("a.xlsx", "b.html", "c.json") for word in ("-o", name)]
