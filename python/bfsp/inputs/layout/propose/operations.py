@@ -113,7 +113,7 @@ def _layout(table: Table, shape: Repeats, routing: _Routing, inquiry: doubt.Inqu
     inquiry.ask(table.column_name(job), "the job", why, *both)
     parts = [Part(job, "job"), Part(machine, "machine"), *(Part(c, "step") for c in steps)]
     parts.append(Part(time, "times", unit=labels.split_unit(table.titles[time])[1]))
-    counts = [c for c in free if is_counts(table, c) and shape.follows(c, job)]
+    counts = [c for c in free if c != time and is_counts(table, c) and shape.follows(c, job)]
     columns = facts.with_facts(table, parts, {}, inquiry, counts)
 
     rows, _, _, names = operation_rows(table, *keys)

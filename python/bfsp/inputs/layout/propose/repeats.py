@@ -97,11 +97,12 @@ class Repeats:
         """Columns that number each job's operations: by their title, or as 10, 20, 30 do."""
         titled = [c for c in self.numeric if self.roles[c] in (Role.STEP, Role.ORDER)]
         others = [c for c in self.numeric if self.roles[c] in (Role.JOB, Role.UNKNOWN)]
+        others = [c for c in others if c not in keys and self.size(c) <= self.size(keys[1])]
         for c in (c for c in titled + others if c not in keys):
             numbers = [whole_number(name) for name in self.codes(c)[1]]
             if None not in numbers and self.pairs(keys[0], c) == self.table.height:
                 gaps = set(np.diff(sorted({0, *filter(None, numbers)})))
                 is_even = len(gaps) == 1 and self.follows(c, keys[1])
                 is_regular = (is_even or self.roles[c] is Role.JOB) and self.varying(keys) != [c]
-                if c in titled or (is_regular and len(numbers) <= self.size(keys[1])):
+                if c in titled or is_regular:
                     yield c

@@ -180,10 +180,10 @@ def judge_rows(
 ) -> dict[int, doubt.Verdict]:
     """For the rows about which there is anything to say."""
     skipped, evidence = find_rows(table, inquiry.options.skip), defaultdict(list)
-    left, rest = [r for r in range(table.height) if r not in skipped], table.without_rows(skipped)
+    left, rest = np.delete(np.arange(table.height), [*skipped]), table.without_rows(skipped)
     names = row_labels(rest)
     for row, piece in (item for source in sources for item in source(rest, names, times)):
-        evidence[left[row]].append(piece)
+        evidence[int(left[row])].append(piece)
     evidence |= {r: [doubt.CONFIRMS(doubt.ASKED)] for r in find_rows(table, inquiry.options.keep)}
     evidence |= {row: [doubt.REFUTES(doubt.ASKED)] for row in skipped}
     return {row: doubt.weigh(evidence[row]) for row in sorted(evidence)}
