@@ -151,3 +151,9 @@ def test_doubts_reach_every_output(tmp_path, monkeypatch):
     assert "machines: Såg, Fräs, Lack\n" in run.stderr
     assert "Warning:</strong> not read as a machine" in (tmp_path / "p.html").read_text("utf-8")
     assert warning in [row[2] for row in load_workbook("p.xlsx")["Summary"].values]
+
+
+def test_a_job_that_ties_the_smallest_times_stays(read_text):
+    text = "Verk,Såg,Fräs\na,41,45\nb,15,42\nc,51,14\nd,46,47\ne,26,48\nf,44,24\ng,15,14\n"
+    with pytest.warns(bfsp.InputWarning, match="smallest"):
+        assert read_text(text).jobs == 7

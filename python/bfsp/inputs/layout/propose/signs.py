@@ -36,7 +36,8 @@ def sums_up(
             if is_marked or (is_telling and is_sum and len(own) > 2):
                 yield REFUTES(f"it is the {what} of the others")
             elif is_telling and not (others == own).all(axis=1).any():
-                yield (INSISTS if others.size > 11 else STRONG)(f"it is the {what} of the others")
+                is_likely = others.size > 11 and len(own) > 2  # Two numbers may fit by chance.
+                yield (INSISTS if is_likely else STRONG)(f"it is the {what} of the others")
             return
 
 
