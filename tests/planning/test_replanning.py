@@ -292,3 +292,14 @@ def test_headings_may_be_written_as_words(result_of):
     text = Path("old.csv").read_text(encoding="utf-8")
     Path("old.csv").write_text(text.replace("changeover_start", "Changeover Start"), "utf-8")
     assert replan(line, "old.csv", now=9)[0].schedule.changeover_start[1, 1] == 5
+
+
+@pytest.mark.parametrize("table", ["{Black: {White: 9}, default: 2}", "{Red: {}, default: 9}"])
+def test_the_line_file_knows_a_family_that_has_no_order_left(table):
+    machines = f"machines: [{{name: Spray, changeovers: {table}}}]"
+    Path("paint.yaml").write_text(f"{machines}\norders: {{family: Colour}}\nformat_version: 1")
+    Path("orders.csv").write_text("Order,Colour,Spray\nA,White,3\nB,Black,4\n")
+    old = bfsp.solve(bfsp.read("orders.csv", line="paint.yaml"), fix_first=2)
+    Path("orders.csv").write_text("Order,Colour,Spray\nA,White,3\nC,White,4\n")
+    new, said = replan(bfsp.read("orders.csv", line="paint.yaml"), old, now=30)
+    assert (starts(new)["C"], "not known" in said) == ([39], False)

@@ -20,6 +20,7 @@ from bfsp.inputs.line_file import tables
 from bfsp.inputs.line_file.dating import dated
 from bfsp.inputs.line_file.loader import LineFile
 from bfsp.inputs.sources import Source, open_file
+from bfsp.model.changeovers import ANY_OTHER
 from bfsp.model.entries import amount
 from bfsp.model.reading import Reading
 
@@ -210,7 +211,13 @@ def _changeovers(
         if not table and befores == used and "default" in settings:
             return amount(settings["default"], "default")
         table = _spelt_as(table, befores, doubts)
-        return {before: _row(table, before, used, settings.get("default")) for before in befores}
+        default = settings.get("default")
+        # When it is planned again, a machine may be set up for a family that has no order left.
+        idle = {
+            before: {after: table.get(before, {}).get(after, default) for after in used}
+            for before in (*table, ANY_OTHER)
+        }
+        return idle | {before: _row(table, before, used, default) for before in befores}
 
 
 def _case_doubts(families: Sequence[str]) -> list[str]:
