@@ -19,7 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bfsp.basics.errors import InputError, InputWarning
-from bfsp.basics.text import counted, listed, quoted, size_text
+from bfsp.basics.text import counted, listed, quoted, shortened, size_text
 from bfsp.model.arrays import as_rows, is_data_frame, plain_numbers
 from bfsp.model.calendar import Calendar, Clock
 from bfsp.model.line import FEATURES, NONE, UNLIMITED, Integers, Line
@@ -64,6 +64,7 @@ class Instance:
     # Plain data, so that a pickle names no other module.
     _features: dict[str, Integers]
     _weight_scale: int
+    _line_name: str
     _calendar: tuple[Any, ...] | None
     _dates: dict[str, tuple[date | None, ...]]
     _from_idle: dict[tuple[int, str], NDArray[Any]]
@@ -184,6 +185,7 @@ class Instance:
                 "family_names": family_names,
                 "_features": _features_of(line),
                 "_weight_scale": weight_scale,
+                "_line_name": found.line_name,
                 "_calendar": hours and (hours.start, hours.shifts, hours.closed),
                 "_dates": dates,
                 "_from_idle": from_idle,
@@ -313,7 +315,7 @@ class Instance:
         # What a pickle of 0.1.0 lacks.
         plain = {"family_names": state["job_names"], "_features": {}, "_weight_scale": 1}
         plain |= {"warnings": (), "layout": {}, "objective": None, "_calendar": None, "_dates": {}}
-        plain |= {"_from_idle": {}, "_underway": None, "_fingerprint": None}
+        plain |= {"_from_idle": {}, "_underway": None, "_fingerprint": None, "_line_name": ""}
         plain["orders"] = tuple(range(len(state["job_names"])))
         vars(self).update(plain | state)
         # NumPy makes an unpickled or copied array writeable.
@@ -332,7 +334,7 @@ class Instance:
         facts = [size_text(self.jobs, self.machines), self.unit and f"times in {self.unit}"]
         if features := [*self.features, *["a calendar"] * (self._calendar is not None)]:
             facts.append(f"with {', '.join(features)}")
-        caption = f"{self.name}: {', '.join(filter(None, facts))}"
+        caption = f"{full_name(self)}: {', '.join(filter(None, facts))}"
         return html_table(caption, [*job_columns(self, jobs), *times], self.jobs)
 
 
@@ -388,6 +390,13 @@ def _names(
 
 def as_instance(source: Any) -> Instance:
     return source if isinstance(source, Instance) else Instance(source)
+
+
+def full_name(instance: Instance, most: int | None = None) -> str:
+    """For a title: "Paint line (week 10)" if the line has a name. Each part is cut to `most`."""
+    names = filter(None, dict.fromkeys((instance._line_name, instance.name)))
+    first, *rest = [shortened(name, most) if most else name for name in names] or [""]
+    return f"{first} ({rest[0]})" if rest else first
 
 
 def in_units(instance: Instance, ticks: int) -> float:

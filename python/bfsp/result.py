@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import amount_text, counted, number_text
-from bfsp.instance import Instance, clock_of, in_units, job_columns, line_of
+from bfsp.instance import Instance, clock_of, full_name, in_units, job_columns, line_of
 from bfsp.model.line import NONE
 from bfsp.model.objectives import Objective
 from bfsp.model.recurrence import Rules, departures
@@ -308,4 +308,4 @@ class Result:
             facts.append(f"{int((late > 0).sum()):,} of {counted(instance.jobs, 'job')} late")
             cells = [in_units(instance, t) if t > 0 else None for t in late[jobs].tolist()]
             columns.append(("Late by", cells))
-        return html_table(f"{instance.name}: {', '.join(facts)}", columns, instance.jobs)
+        return html_table(f"{full_name(instance)}: {', '.join(facts)}", columns, instance.jobs)

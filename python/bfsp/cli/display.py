@@ -10,6 +10,7 @@ from rich.text import Text
 
 from bfsp.basics.text import printable
 from bfsp.cli import console
+from bfsp.instance import full_name
 from bfsp.model.dates import clock_text
 from bfsp.outputs.exports import changes, listings, summary
 from bfsp.outputs.exports.listings import Listing
@@ -33,6 +34,8 @@ _LOOKS = {
 
 def print_schedule(timetable: Timetable, result: Result | None = None) -> None:
     """Without a result, it prints only what holds for the order, however it was found."""
+    if (name := full_name(timetable.instance)) != timetable.instance.name:
+        console.stdout().print(Text(printable(name) + "\n", style="bold"))
     if late := listings.late_listing(timetable, result.changes if result else None):
         _print_listing(_narrowed(late, console.stdout().width), style="bold red")
         console.stdout().print()

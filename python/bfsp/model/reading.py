@@ -35,6 +35,8 @@ class Reading:
     """For each job, the order that it is a piece of. Empty if each is an order of its own."""
     objective: str | None = None
     """What a line file says to minimise."""
+    line_name: str = ""
+    """What a line file calls the line."""
 
     def after(self, notes: Iterable[str]) -> Reading:
         """The same, with notes from an earlier step in front."""

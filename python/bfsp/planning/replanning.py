@@ -32,6 +32,7 @@ from bfsp.options.algorithms import whole_number
 from bfsp.options.request import Request, make_request
 from bfsp.outputs.checking import instance_changes
 from bfsp.outputs.exports.document import result_document
+from bfsp.outputs.exports.replanned import stated_timetable
 from bfsp.outputs.timetable import Timetable
 from bfsp.planning import keeping, matching
 from bfsp.planning.changes import OldPlan, changes_of
@@ -190,7 +191,10 @@ def _with_sequence(result: Result, sequence: Iterable[int], seconds: float) -> R
 
 def _read(source: Result | Path, instance: Instance) -> tuple[Solution, str]:
     if isinstance(source, Result):
-        document = result_document(source, Timetable.of(source))
+        timetable = Timetable.of(source)
+        document = result_document(source, timetable)
+        if "timetable" not in document:
+            document["timetable"] = stated_timetable(timetable)
         return saved.from_document(document, instance, JobNames(instance.job_names)), "the old plan"
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"the old plan must be a Result or a path, not a {type(source).__name__}")
@@ -281,13 +285,23 @@ def _old_times(
     except InputError:
         if is_needed:
             raise
-    if is_needed and solution.fingerprint != instance.fingerprint:
+    if is_needed and not _has_same_times(instance, solution, found):
+        without = f", without the {counted(len(found.gone), 'job')} gone" * bool(found.gone)
         doubts.append(
-            "it states no times, so which jobs have entered the line was worked out from today's "
-            "orders" + f", without the {counted(len(found.gone), 'job')} gone" * bool(found.gone)
+            f"it states no times, so they were worked out again from today's orders{without}; a "
+            "plan that is saved as CSV or xlsx carries its times"
         )
     names = [name for name, job in zip(found.names, found.jobs, strict=True) if job is not None]
     return replace(keeping.times_of(instance, found.order), names=names, is_estimated=True)
+
+
+def _has_same_times(instance: Instance, solution: Solution, found: matching.Match) -> bool:
+    """Whether the old plan's jobs are all as they were, whatever has been added to a plain line."""
+    if solution.fingerprint == instance.fingerprint:
+        return True
+    if instance.features or found.gone or not found.order:
+        return False
+    return solution.fingerprint == Instance(instance.times[sorted(found.order)]).fingerprint
 
 
 def _shrunk_orders(found: matching.Match, times: Times, now: float) -> list[str]:

@@ -149,6 +149,7 @@ def on_line(line: LineFile, reading: Reading, source: Source | None) -> Reading:
         warnings=list(dict.fromkeys(doubts)),
         features=features | declared,
         objective=keys.objective or reading.objective,
+        line_name=keys.name or "",
     )
 
 

@@ -11,7 +11,7 @@ from bfsp.basics.errors import InputError, InputWarning
 from bfsp.basics.text import quoted
 from bfsp.inputs.solutions.names import JobNames
 from bfsp.inputs.solutions.solution import Entry, Record, Solution
-from bfsp.inputs.solutions.stated import with_times
+from bfsp.inputs.solutions.stated import is_our_header, with_times
 from bfsp.instance import Instance
 from bfsp.model.limits import MAX_JOBS
 
@@ -88,7 +88,8 @@ def _score(rows: Rows, names: JobNames) -> tuple[bool, int]:
 def heading_row(rows: Rows, names: JobNames) -> int | None:
     for number, row in enumerate(rows[:_MOST_TITLE_ROWS]):
         is_table = len(row) > 1 and number + 1 < len(rows)
-        if is_table and any(_key(c) in _JOB_HEADINGS and names.find(c) is None for c in row):
+        headings = [cell for cell in row if _key(cell) in _JOB_HEADINGS] if is_table else []
+        if headings and (None in map(names.find, headings) or is_our_header(row)):
             return number
     return None
 

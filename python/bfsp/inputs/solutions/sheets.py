@@ -1,5 +1,7 @@
 """Solutions in a workbook, such as a saved schedule whose rows a planner has moved."""
 
+from collections.abc import Mapping
+
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import quoted
 from bfsp.inputs.formats.workbook import read_sheets
@@ -19,7 +21,7 @@ def from_workbook(data: bytes, instance: Instance, names: JobNames) -> Solution:
     }
     summary = [row for rows in tables.values() if stated.is_summary(rows) for row in rows]
     tables = {title: rows for title, rows in tables.items() if not stated.is_summary(rows)}
-    titles = [title for title, rows in tables.items() if lists.heading_row(rows, names) is not None]
+    titles = _with_job_column(tables, names)
     orders = [lists.from_rows(tables[title], instance, names) for title in titles or [*tables][:1]]
     for title, order in zip(titles[1:], orders[1:], strict=True):
         if [entry.job for entry in order.entries] != [entry.job for entry in orders[0].entries]:
@@ -34,3 +36,16 @@ def from_workbook(data: bytes, instance: Instance, names: JobNames) -> Solution:
         features=tuple(dict.fromkeys(name for order in orders for name in order.features)),
     )
     return stated.with_summary(solution, summary)
+
+
+def _with_job_column(tables: Mapping[str, lists.Rows], names: JobNames) -> list[str]:
+    found = {title: lists.heading_row(rows, names) for title, rows in tables.items()}
+    heads = {title: tables[title][: at + 1] for title, at in found.items() if at is not None}
+    if not any(stated.is_our_header(rows[-1]) for rows in heads.values()):
+        return list(heads)
+    # In our other sheets, "Job" below the headings is the name of a family or a machine.
+    return [
+        title
+        for title, (*above, header) in heads.items()
+        if stated.is_our_header(header) or all(sum(map(bool, row)) < 2 for row in above)
+    ]

@@ -27,11 +27,19 @@ def stated_time(text: str) -> float | None:
     return 3600 * int(hours) + 60 * int(minutes) + rest
 
 
+def _headings(row: Sequence[str]) -> list[str]:
+    return ["_".join(cell.lower().split()) for cell in row]
+
+
+def is_our_header(row: Sequence[str]) -> bool:
+    return any(headings <= set(_headings(row)) for headings in _OUR_HEADINGS)
+
+
 def with_times(solution: Solution, rows: Sequence[Sequence[str]], names: JobNames) -> Solution:
     """Adds the table whose header is the first row, if it is one of ours."""
-    header = ["_".join(cell.lower().split()) for cell in rows[0]]
-    if not any(headings <= set(header) for headings in _OUR_HEADINGS):
+    if not is_our_header(rows[0]):
         return solution
+    header = _headings(rows[0])
     records = [dict(zip(header, map(str.strip, row), strict=False)) for row in rows[1:]]
     jobs = ((names.find(record.get("job", "")), record) for record in records)
     return replace(

@@ -13,6 +13,7 @@ from matplotlib.transforms import ScaledTranslation
 
 from bfsp.basics.text import amount_text, counted, shortened
 from bfsp.inputs.solutions.solution import OBJECTIVE_LABELS
+from bfsp.instance import full_name
 from bfsp.model.dates import clock_text
 from bfsp.outputs.charts.families import Colouring
 from bfsp.outputs.charts.labels import text_width
@@ -36,7 +37,7 @@ def title_of(timetable: Timetable) -> str:
         for objective in dict.fromkeys((timetable.objective, "makespan")):
             value = amount_text(timetable.value_of(objective), instance.unit)
             parts.append(f"{OBJECTIVE_LABELS[objective].lower()} {value}")
-    return f"{shortened(instance.name, 40)}: {', '.join(parts)}"
+    return f"{full_name(instance, 40)}: {', '.join(parts)}"
 
 
 def family_keys(colours: Colouring) -> Keys:

@@ -8,6 +8,7 @@ import numpy as np
 from openpyxl import Workbook
 
 from bfsp.basics.text import shortened
+from bfsp.instance import full_name
 from bfsp.outputs.exports.cells import TimeCells
 from bfsp.outputs.exports.sheet import Column, Sheet, free_title, text_column
 from bfsp.outputs.timetable import Timetable
@@ -23,7 +24,7 @@ _Field = tuple[Column, list[Any]]
 
 def add_dispatch_lists(book: Workbook, timetable: Timetable, cells: TimeCells) -> None:
     instance, lists = timetable.instance, _Lists(timetable, cells)
-    source = shortened(instance.name, 40)
+    source = full_name(instance, 40)
     if instance.machines <= _MOST_SHEETS:
         for k, name in enumerate(instance.machine_names):
             columns, values = zip(*lists.fields(k, is_shared=False), strict=True)

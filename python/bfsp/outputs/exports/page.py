@@ -6,6 +6,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from bfsp.basics.text import printable
+from bfsp.instance import full_name
 from bfsp.outputs import wording
 from bfsp.outputs.charts import palette
 from bfsp.outputs.charts.families import colouring
@@ -37,6 +38,7 @@ def render(result: Result, timetable: Timetable) -> bytes:
     details = [fact for fact in figures if timetable.has_deliveries and fact.label in _DETAILS]
     page = environment.get_template("schedule.html").render(
         instance=instance,
+        name=full_name(instance),
         headlines=[fact for fact in figures if fact not in details],
         details=details,
         changes=changes.described(result.changes, timetable),

@@ -34,12 +34,13 @@ def document_keys(result: Result, timetable: Timetable) -> dict[str, Any]:
     if changes := result.changes:
         ends_at = changes.old_ends_at and changes.old_ends_at.isoformat()
         keys["changes"] = asdict(changes) | {"old_ends_at": ends_at}
-    if underway or instance.ticks.size <= _MOST_OPERATIONS:
-        keys["timetable"] = _timetable(timetable)
+    # A plain line keeps the keys that it has always had: its times follow from the order.
+    if underway or (not timetable.is_plain and instance.ticks.size <= _MOST_OPERATIONS):
+        keys["timetable"] = stated_timetable(timetable)
     return keys
 
 
-def _timetable(timetable: Timetable) -> dict[str, Any]:
+def stated_timetable(timetable: Timetable) -> dict[str, Any]:
     instance = timetable.instance
     ticks = {"start": timetable.start, "departure": timetable.departure}
     table: dict[str, Any] = {"jobs": timetable.names, "machines": list(instance.machine_names)}

@@ -8,6 +8,7 @@ from typing import Any
 from openpyxl import Workbook
 
 from bfsp.inputs.solutions.solution import OBJECTIVE_LABELS, SUMMARY_HEADINGS
+from bfsp.instance import full_name
 from bfsp.model.calendar import DAY
 from bfsp.outputs.comparison import Outcome, comparison
 from bfsp.outputs.exports import changes, dispatch
@@ -151,7 +152,7 @@ def _add_summary(book: Workbook, result: Result, timetable: Timetable) -> Sheet:
     instance = result.instance
     widths = zip(SUMMARY_HEADINGS, (20, 26, WIDEST_COLUMN + 20), strict=True)
     sheet = Sheet(book, "Summary", [Column(*pair, align="left") for pair in widths], ruled=True)
-    sheet.add("Instance", instance.name, instance.reading)
+    sheet.add("Instance", full_name(instance), instance.reading)
     for fact in facts(result, timetable):
         sheet.add(*fact)
     for warning in instance.warnings:

@@ -17,6 +17,7 @@ from bfsp.basics.text import (
     spreadsheet_text,
 )
 from bfsp.inputs.solutions.solution import OBJECTIVE_LABELS
+from bfsp.instance import full_name
 from bfsp.model.dates import clock_text
 from bfsp.options.algorithms import ALGORITHMS
 from bfsp.outputs.exports import refuse_inputs
@@ -214,7 +215,7 @@ def _chart(findings: WhatIf, format: str) -> bytes:
             notes += ["proved"] * variant.proved
         return Bar(variant.change, _KINDS[variant.kind], gain, ", ".join(notes))
 
-    subtitle = f"{findings.instance.name}, as the line is: {', '.join(facts)}"
+    subtitle = f"{full_name(findings.instance, 40)}, as the line is: {', '.join(facts)}"
     if len(variants) < len(findings.variants):
         subtitle += f". The best {len(variants)} of {len(findings.variants):,} are shown."
     axis = f"{goal} saved" + f" ({unit})" * bool(unit)
