@@ -5,7 +5,7 @@ BIN := .venv/bin
 unexport PYTHONDONTWRITEBYTECODE
 RUST := Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Cargo.toml)
 
-.PHONY: install table1 test test-arm lint packages
+.PHONY: install table1 test test-arm lint docs packages
 
 install: .venv/built
 
@@ -27,6 +27,9 @@ lint: .venv/built-for-tests
 	$(BIN)/lint-imports --no-cache
 	cargo fmt --all --check
 	PYO3_PYTHON=$(abspath $(BIN)/python) cargo clippy --locked --workspace --all-targets -- -D warnings
+
+docs: .venv/built-for-tests
+	$(BIN)/mkdocs build
 
 packages: .venv/built-for-tests
 	PATH="$(abspath $(BIN)):$$PATH" .ci/check-packages

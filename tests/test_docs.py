@@ -16,6 +16,8 @@ from pathlib import Path
 import matplotlib
 import pytest
 
+import bfsp
+
 pytestmark = pytest.mark.usefixtures("folder")
 
 ROOT = Path(__file__).parents[1]
@@ -27,6 +29,8 @@ BLOCK = re.compile(
 )
 # CI runs the commands that set the project up.
 SET_UP = re.compile(r"^(?:(?:make|pip|git|cargo)\b|\.venv/)(?:.*\\\n)*.*", re.MULTILINE)
+# By default `whatif` searches the example week for 15 s.
+HURRIED = 'bfsp() { [ "$1" != whatif ] || set -- "$@" --time-limit 0.3; command bfsp "$@"; }\n'
 
 
 def run_page(text, source):
@@ -44,7 +48,7 @@ def run_page(text, source):
             exec(compile("\n" * line + code, source, "exec"), names)
         elif language == "sh":
             ran = subprocess.run(
-                ["bash", "-euo", "pipefail", "-c", SET_UP.sub("", code)],
+                ["bash", "-euo", "pipefail", "-c", HURRIED + SET_UP.sub("", code)],
                 env={**os.environ, "PATH": path},
                 stdin=subprocess.DEVNULL,
                 capture_output=True,
@@ -69,6 +73,20 @@ def test_links_lead_to_files(page):
     text = BLOCK.sub("", page.read_text(encoding="utf-8"))
     targets = re.findall(r"\]\((?!\w+:)([^)#\s]+)", text)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_api_reference_has_every_public_name():
+    text = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    assert sorted(re.findall(r"^::: bfsp\.(\w+)", text, re.MULTILINE)) == sorted(bfsp.__all__)
+
+
+def test_the_tutorial_quotes_its_week_truly():
+    example = ROOT / "examples" / "paint-line"
+    week = bfsp.read(example / "orders.csv", line=example / "line.yaml")
+    text = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    quoted = dict(re.findall(r"^(This plan|Order in the file) +(\d+) min", text, re.MULTILINE))
+    assert int(quoted["Order in the file"]) == bfsp.evaluate(week, range(week.jobs))
+    assert int(quoted["This plan"]) == bfsp.solve(week, iterations=600, threads=1).value
 
 
 def test_files_are_saved_and_set_up_commands_are_skipped():

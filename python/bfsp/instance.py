@@ -33,34 +33,37 @@ _calendar_from = lru_cache(maxsize=16)(Calendar)
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Instance:
-    """Processing times, with one row for each job and one column for each machine.
+    """An instance holds processing times, with a row for each job and a column for each machine.
 
     A real line may also have buffers, stations, changeovers, dates, weights and a calendar.
     """
 
     name: str
+    """Results and charts call the instance by this name."""
     job_names: tuple[str, ...]
+    """Each job has a name, and no two are alike."""
     machine_names: tuple[str, ...]
+    """The machines' names stand in the order of the line."""
     ticks: NDArray[np.int64]
-    """The times as whole numbers, which is what solvers work on. C-ordered and read-only."""
+    """The solvers work on these whole numbers. The array is C-ordered and read-only."""
     scale: int
-    """How many ticks make one of the user's units."""
+    """This many ticks make one of the user's units."""
     unit: str
-    """The unit of the times, such as "min", or "" if the input names none."""
+    """The times are in this unit, such as "min". It is "" if the input names none."""
     reading: str
-    """How the input was read, such as '28 jobs × 8 machines, one row for each job'."""
+    """This says how the input was read, as in '28 jobs × 8 machines, one row for each job'."""
     notes: tuple[str, ...]
-    """What was left out, repeated or rounded in reading."""
+    """These say what was left out, repeated or rounded in reading."""
     warnings: tuple[str, ...]
-    """The notes that must not be missed: doubts about the reading, unused data and rounding."""
+    """These notes must not be missed: doubts about the reading, unused data and rounding."""
     layout: dict[str, Any]
-    """What each column and row of a table was taken for, and why. Empty for other inputs."""
+    """This says what each column and row of a table was taken for, and why. It may be empty."""
     orders: tuple[int, ...]
-    """For each job, the number of the order that it is a piece of, from 0."""
+    """Each job is a piece of the order with this number, counted from 0."""
     objective: Objective | None
-    """What the line file says to minimise. `solve` takes it unless it is given another."""
+    """The line file says to minimise this. `solve` takes it unless it is given another."""
     family_names: tuple[str, ...]
-    """The name of each family. By default each job is its own, under the job's name."""
+    """Each family has a name. By default each job is its own family, under the job's name."""
     # Plain data, so that a pickle names no other module.
     _features: dict[str, Integers]
     _weight_scale: int
@@ -97,26 +100,26 @@ class Instance:
         With a calendar, release and due dates may also be true dates, as objects or as text.
 
         Args:
-            times: Lists, an array or a data frame, of numbers or durations. Of a data frame,
-                the columns that are not machines are left out, as `notes` then tells.
-            name: What results and charts call the instance.
-            job_names: By default 1 to n. A name that is repeated gets (1), (2) and so on.
-            machine_names: By default M1 to Mm.
-            unit: The unit of the times, such as "min".
-            buffers: For each machine but the last, the number of places after it where finished
-                jobs wait, or "unlimited". By default there are none.
-            stations: How many jobs each machine holds at once. They enter and leave in order.
-            families: The family of each job: a number from 0, or a name such as a colour. By
+            times: The times are numbers or durations, in lists, an array or a data frame. Of a
+                data frame, the columns that are not machines are left out, as `notes` then tells.
+            name: Results and charts call the instance by this name.
+            job_names: By default they are 1 to n. A repeated name gets (1), (2) and so on.
+            machine_names: By default they are M1 to Mm.
+            unit: The times are in this unit, such as "min".
+            buffers: After each machine but the last, finished jobs can wait in this many places,
+                which may be "unlimited". By default there are none.
+            stations: Each machine holds this many jobs at once. They enter and leave in order.
+            families: Each job's family is a number from 0, or a name such as a colour. By
                 default each job is its own.
-            family_names: The families in the order of the changeover tables' rows and columns.
-            changeovers: For each machine, the time from each family to each: a square table,
+            family_names: These name the rows and columns of the changeover tables, in order.
+            changeovers: Each machine's times from family to family are a square table,
                 a mapping `{from: {to: time}}`, one time for any change of family, or None.
-            set_up_for: The family for which each machine is set up at first, or None if its first
+            set_up_for: Each machine is at first set up for this family. With None, its first
                 job needs no changeover.
-            release: When each job may enter the first machine. By default at 0.
-            due: When each job should leave the last machine. With None or NaN it is never late.
-            weights: How much each job counts in the flow time and the tardiness. By default 1.
-            calendar: When the line works, written as in the line file: `{"start": "2027-03-08
+            release: Each job may enter the first machine from this time on, by default from 0.
+            due: Each job should leave the line by this time. With None or NaN it is never late.
+            weights: Each job counts this much in the flow time and the tardiness, by default 1.
+            calendar: This says when the line works, as in the line file: `{"start": "2027-03-08
                 06:00", "shifts": {"Mon-Fri": ["06:00-14:00"]}, "closed": ["2027-03-12"]}`. It
                 needs a unit. All numbers are then working time from `start`.
 
@@ -196,74 +199,76 @@ class Instance:
 
     @property
     def jobs(self) -> int:
+        """The instance has this many jobs."""
         return len(self.job_names)
 
     @property
     def machines(self) -> int:
+        """The line has this many machines."""
         return len(self.machine_names)
 
     @property
     def times(self) -> NDArray[Any]:
-        """The times in the user's units."""
+        """The times are in the user's units, and are indexed by job and machine."""
         return _divided(self.ticks, self.scale)
 
     @property
     def features(self) -> tuple[str, ...]:
-        """The keywords from `buffers` to `weights` in which this line differs from the default."""
+        """The line differs from the default in these keywords, from `buffers` to `weights`."""
         return tuple(self._features)
 
     @property
     def buffers(self) -> tuple[int | Literal["unlimited"], ...]:
-        """The number of places after each machine but the last."""
+        """Each machine but the last has this many buffer places after it."""
         places = self._feature("buffers", self.machines - 1, 0).tolist()
         return tuple("unlimited" if count == UNLIMITED else count for count in places)
 
     @property
     def stations(self) -> tuple[int, ...]:
-        """How many jobs each machine holds at once."""
+        """Each machine holds this many jobs at once."""
         return tuple(self._feature("stations", self.machines, 1).tolist())
 
     @property
     def families(self) -> NDArray[np.int64]:
-        """The family of each job, as an index into `family_names` and `changeovers`."""
+        """Each job's family is an index into `family_names` and `changeovers`."""
         return self._features.get("families", np.arange(self.jobs))
 
     @property
     def changeovers(self) -> NDArray[Any] | None:
-        """The times by machine, from family and to family, or None if the line has none."""
+        """The changeovers are indexed by machine, from family and to family, or are None."""
         ticks = self._features.get("changeovers")
         return None if ticks is None else _divided(ticks, self.scale)
 
     @property
     def set_up_for(self) -> tuple[int | None, ...]:
-        """The index of the family for which each machine is set up at first, or None."""
+        """Each machine is at first set up for the family with this index, or for None."""
         families = self._feature("set_up_for", self.machines, NONE).tolist()
         return tuple(None if family == NONE else family for family in families)
 
     @property
     def release(self) -> NDArray[Any]:
-        """When each job may enter the first machine, in working time."""
+        """Each job may enter the first machine from this working time on."""
         return _divided(self._feature("release", self.jobs, 0), self.scale)
 
     @property
     def due(self) -> NDArray[np.float64]:
-        """When each job should leave the last machine, or NaN if it has no due date."""
+        """Each job should leave the line by this working time. It is NaN without a due date."""
         ticks = self._feature("due", self.jobs, NONE)
         return np.where(ticks == NONE, np.nan, ticks / self.scale)
 
     @property
     def weights(self) -> NDArray[Any]:
-        """How much each job counts in the flow time and the tardiness."""
+        """Each job counts this much in the flow time and the tardiness."""
         return _divided(self._feature("weights", self.jobs, 1), self._weight_scale)
 
     @property
     def calendar(self) -> Calendar | None:
-        """When the line works, with its `start`, `shifts` and `closed` days, or None."""
+        """The calendar has a `start`, `shifts` and `closed` days. It is None if there is none."""
         return None if self._calendar is None else _calendar_from(*self._calendar)
 
     @property
     def now(self) -> float | None:
-        """The working time from which `replan` planned it again, or None.
+        """`replan` planned the line again from this working time. Otherwise it is None.
 
         The jobs that had entered the line by then come first in every sequence, with their times.
         """
@@ -282,7 +287,7 @@ class Instance:
 
     @property
     def fingerprint(self) -> str:
-        """A digest of the times and the features. Names and the calendar have no part in it."""
+        """This digest covers the times and the features, but not the names or the calendar."""
         import hashlib
 
         if self._fingerprint:

@@ -27,7 +27,10 @@ class _Triple(NamedTuple):
 
 
 class TracePoint(_Triple):
-    """A new best schedule, and when it was found. It unpacks as iteration, seconds and makespan."""
+    """A trace point records a new best schedule.
+
+    Its `iteration` and `seconds` say when that was found. It unpacks as those two and `makespan`.
+    """
 
     def __new__(
         cls, iteration: int, seconds: float, makespan: float, *, value: float | None = None
@@ -39,7 +42,7 @@ class TracePoint(_Triple):
 
     @property
     def value(self) -> float:
-        """The value of the objective."""
+        """The objective has this value."""
         value: float = vars(self).get("value", self.makespan)
         return value
 
@@ -52,15 +55,18 @@ class TracePoint(_Triple):
 
 @dataclass(frozen=True, kw_only=True)
 class Progress:
-    """The best schedule so far, as an `on_improvement` callback sees it."""
+    """An `on_improvement` callback gets this account of the best schedule so far."""
 
     makespan: float
+    """The last job leaves the line at this time."""
     value: float = math.nan
-    """The value of the objective. If it is not given, it is the makespan."""
+    """The objective has this value. If it is not given, it is the makespan."""
     lower_bound: float
     """No order has a lower value."""
     elapsed_seconds: float
+    """The search has run for this many seconds."""
     sequence: tuple[int, ...]
+    """The jobs enter the line in this order, given as indexes from 0."""
 
     def __post_init__(self) -> None:
         if math.isnan(self.value):
@@ -76,7 +82,7 @@ _NO_CHANGEOVERS: Any = None
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Schedule:
-    """Every operation's times, in arrays indexed by job and machine like `Instance.times`.
+    """A schedule has every operation's times, indexed by job and machine like `Instance.times`.
 
     A job is worked on from `start` to `finish`, and stays on its machine until `departure`. From
     then until its start on the next machine, it waits in a buffer. The changeover before it runs
@@ -88,10 +94,15 @@ class Schedule:
     __slots__ = ("__dict__", "__weakref__", "_plan")
 
     start: NDArray[Any]
+    """The machine begins work on the job at this time."""
     finish: NDArray[Any]
+    """The work is done at this time."""
     departure: NDArray[Any]
+    """The job leaves the machine at this time."""
     changeover_start: NDArray[Any] = _NO_CHANGEOVERS
+    """The changeover before the job begins at this time."""
     changeover_finish: NDArray[Any] = _NO_CHANGEOVERS
+    """The changeover before the job ends at this time."""
 
     def __post_init__(self) -> None:
         for name in ("changeover_start", "changeover_finish"):
@@ -190,59 +201,70 @@ def _data_frame(instance: Instance, sequence: Sequence[int]) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class Changes:
-    """How a plan differs from the one before it. Jobs go by name, and times are working time."""
+    """This says how a plan differs from the last. Jobs go by name, and times are working time."""
 
     added: tuple[str, ...]
-    """The jobs that the old plan did not have."""
+    """The old plan did not have these jobs."""
     gone: tuple[str, ...]
-    """The jobs of the old plan that are no longer among the orders."""
+    """These jobs of the old plan are no longer among the orders."""
     moved: tuple[str, ...]
-    """The fewest jobs that must change places to turn the old order into the new one."""
+    """These are the fewest jobs that must change places to turn the old order into the new."""
     kept: tuple[str, ...]
-    """The jobs that had entered the line by `now`. They come first."""
+    """These jobs had entered the line by `now`. They come first."""
     delayed: tuple[str, ...]
-    """Those of the kept jobs whose times could not hold, as today's times are longer."""
+    """These kept jobs could not hold their times, as today's times are longer."""
     became_late: tuple[str, ...]
-    """The orders that were on time in the old plan, and are late now. The worst is first."""
+    """These orders were on time in the old plan, and are late now. The worst is first."""
     added_late: tuple[str, ...]
-    """The new orders that are late."""
+    """These orders are new, and late."""
     no_longer_late: tuple[str, ...]
-    """The orders that were late in the old plan, and are on time now."""
+    """These orders were late in the old plan, and are on time now."""
     old_makespan: float | None
-    """When the old plan ended, if that is known."""
+    """The old plan ended at this time. It is None if that is not known."""
     old_ends_at: datetime | None
-    """The same on the clock."""
+    """The old plan ended at this clock time, if it had a calendar."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """The best order found. Times are in the instance's units."""
+    """A result holds the best order that a search found. Times are in the instance's units."""
 
     instance: Instance
+    """This instance was solved."""
     algorithm: str
+    """The algorithm of this name found the order."""
     parameters: dict[str, float] = field(hash=False)
+    """The algorithm had these parameters."""
     backend: str
+    """The search ran in "rust" or in the plain Python "reference"."""
     seed: int
+    """The random numbers came from this seed."""
     threads: int
+    """The search had this many threads."""
     fix_first: int
-    """How many jobs at the front had to stay. The bound holds for the orders that begin so."""
+    """This many jobs at the front had to stay. The bound holds for the orders that begin so."""
     sequence: tuple[int, ...] = field(repr=False)
-    """Job indexes from 0, in the order in which the jobs enter the line."""
+    """The jobs enter the line in this order, given as indexes from 0."""
     makespan: float
+    """The last job leaves the line at this time."""
     objective: Objective = "makespan"
-    """What was minimised: "makespan", "flowtime" or "tardiness"."""
+    """The search minimised the "makespan", the "flowtime" or the "tardiness"."""
     value: float = math.nan
-    """The value of the objective."""
+    """The objective has this value."""
     lower_bound: float
     """No order has a lower value."""
     optimal: bool
-    """Whether it is proved that no order has a lower value."""
+    """This is true only if it is proved that no order has a lower value."""
     stop_reason: StopReason
+    """This says why the search ended, such as "optimal", "time_limit" or "interrupted"."""
     iterations: int
+    """The search made this many iterations."""
     elapsed_seconds: float
+    """The search took this many seconds."""
     trace: tuple[TracePoint, ...] = field(repr=False)
+    """The trace has a point for each improvement."""
     changes: Changes | None = field(default=None, repr=False)
-    """What is different from the old plan, in a result of `replan`."""
+    """In a result of `replan`, this says what differs from the old plan. Otherwise it is None."""
 
     def __post_init__(self) -> None:
         if self.objective == "makespan":
@@ -256,12 +278,12 @@ class Result:
 
     @property
     def now(self) -> float | None:
-        """The working time from which the line was planned again, or None."""
+        """The line was planned again from this working time. Otherwise it is None."""
         return self.instance.now
 
     @cached_property
     def schedule(self) -> Schedule:
-        """The times of every operation and changeover."""
+        """The schedule has the times of every operation and changeover."""
         exact, scale = schedule_in_ticks(self.instance, self.sequence), self.instance.scale
         schedule = Schedule(
             **{

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """A file, an option or a value that can't be used. The text names the place and the cause."""
+    """A file, an option or a value can't be used. The text names the place and the cause."""
 
 
 class InputWarning(UserWarning):

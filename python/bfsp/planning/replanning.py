@@ -66,13 +66,13 @@ def replan(
     `solve`.
 
     Args:
-        instance: Today's orders.
-        old: A result, or the path of a saved one or of a list of job names.
-        now: A date and time if the line has a calendar, or else a working time. The jobs that
-            have entered the line before it keep their times, and nothing else begins earlier. By
-            default it is the time at which the old plan was made again, if it was.
-        objective: By default the line file's, or else the old plan's, or else the makespan.
-        fix_first: How many jobs at the front of the old plan stay in place, unless they are gone.
+        instance: These are today's orders.
+        old: The old plan is a result, or the path of a saved one or of a list of job names.
+        now: This is a date and time if the line has a calendar, or else a working time. The jobs
+            that have entered the line before it keep their times, and nothing else begins earlier.
+            By default it is the time at which the old plan was made again, if it was.
+        objective: By default it is the line file's, or else the old plan's, or else the makespan.
+        fix_first: This many jobs at the front of the old plan stay in place, unless they are gone.
 
     Raises:
         InputError: The old plan can't be read or is hardly one for these orders, or an option

@@ -23,7 +23,7 @@ from bfsp.solving import extension
 
 
 class Kernels:
-    """The core's building blocks for one line and objective. Each call releases the GIL."""
+    """These are the core's building blocks for one line and objective. Calls release the GIL."""
 
     def __init__(self, instance: Instance | Any, *, objective: str = "makespan") -> None:
         self._instance = as_instance(instance)
@@ -51,13 +51,16 @@ class Kernels:
         return position, value_in_units(self._instance, self._objective, value)
 
     def neh(self, order: Iterable[int] | None = None) -> tuple[list[int], float]:
-        """Inserts the jobs one by one, in `order` or the longest first: sequence and value."""
+        """Inserts each job in its best place, and returns the sequence and its value.
+
+        The jobs are taken in `order`, or by default with the longest first.
+        """
         jobs = None if order is None else checked_sequence(self._instance, order)
         sequence, value = self._line.neh(jobs)
         return sequence, value_in_units(self._instance, self._objective, value)
 
     def local_search(self, sequence: Iterable[int]) -> tuple[list[int], float]:
-        """Moves single jobs until no such move helps: sequence and value."""
+        """Moves single jobs until no such move helps, and returns the sequence and its value."""
         better, value = self._line.local_search(checked_sequence(self._instance, sequence))
         return better, value_in_units(self._instance, self._objective, value)
 

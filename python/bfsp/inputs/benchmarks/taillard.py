@@ -62,7 +62,11 @@ def generate(jobs: int, machines: int, seed: int) -> list[list[int]]:
 
 
 def taillard(name: str) -> Instance:
-    """One of Taillard's benchmark instances, 'ta001' to 'ta120'."""
+    """Returns one of Taillard's benchmark instances, by its name from "ta001" to "ta120".
+
+    Raises:
+        InputError: There is no instance of that name.
+    """
     key = str(name).lower()
     entry = catalogue().get(key)
     if entry is None:

@@ -14,12 +14,12 @@ def plot_gantt(result: Result, ax: "Axes | None" = None) -> "Axes":
     """Draws the schedule, with a row for each station and buffer, and blocked time hatched.
 
     Args:
-        result: What `solve` returned.
-        ax: Where to draw. By default, on a new pyplot figure.
+        result: Its schedule is drawn.
+        ax: It is drawn on these axes, or by default on a new pyplot figure.
 
     Returns:
-        The axes. Job labels adapt to their size and limits, so `ax.set_xlim` zooms in. With a
-        calendar the axis shows the clock, but its limits are still working time.
+        It returns the axes. Job labels adapt to their size and limits, so `ax.set_xlim` zooms in.
+            With a calendar the axis shows the clock, but its limits are still working time.
     """
     from bfsp.outputs.charts.gantt import draw_gantt
 

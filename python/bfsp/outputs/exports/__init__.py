@@ -24,7 +24,7 @@ def save(result: Result, path: str | os.PathLike[str]) -> None:
     """Saves a result, replacing any file of that name in one step.
 
     Args:
-        result: What `solve` returned.
+        result: This is what `solve` or `replan` returned.
         path: Its extension picks the format: .json (the result), .csv or .xlsx (every operation),
             .png, .svg or .pdf (a Gantt chart), or .html (a page with a chart that zooms).
 

@@ -12,59 +12,62 @@ from bfsp.planning.whatif.variations import Kind, NotTried
 
 @dataclass(frozen=True, kw_only=True)
 class Variant:
-    """The best plan that was found for the line with one change, in the instance's units."""
+    """A variant is the line with one change, and its best plan, in the instance's units."""
 
     change: str
-    """The change in words, such as "One more station at Oven"."""
+    """This is the change in words, such as "One more station at Oven"."""
     kind: Kind
-    """One of "unchanged", "buffer", "station", "faster", "changeovers" and "buffer_places"."""
+    """It is "unchanged", "buffer", "station", "faster", "changeovers" or "buffer_places"."""
     machines: tuple[str, ...]
-    """The machines that it changes, or after which it adds buffer places."""
+    """It changes these machines, or adds buffer places after them."""
     places: tuple[int, ...]
-    """The buffer places that it adds in each gap. It is empty for the other kinds."""
+    """It adds this many buffer places in each gap. This is empty for the other kinds."""
     value: float
-    """The value of the objective."""
+    """The objective has this value."""
     lower_bound: float
     """With this change, no order has a lower value."""
     gain: float
-    """By how much the value is below that of the unchanged line. It is never negative."""
+    """The value is this much below that of the unchanged line. The gain is never negative."""
     gain_percent: float
-    """The gain as a part of the unchanged line's value."""
+    """The gain is this percentage of the unchanged line's value."""
     least_gain: float
     """So much of the gain is proved: no search of the unchanged line can take it away."""
     proved: bool
-    """Whether both plans are proved to be optimal, so that the gain is exact."""
+    """This is true if both plans are proved to be optimal, so that the gain is exact."""
     searched: bool
     """It is false if time ran out first, so that only other variants' orders were tried."""
     makespan: float
-    """When the last job leaves the line."""
+    """The last job leaves the line at this time."""
     ends_at: datetime | None
-    """The same on the clock, if the line has a calendar."""
+    """The last job leaves at this clock time. It is None without a calendar."""
     late_orders: int | None
-    """How many orders are late, if any has a due date."""
+    """This many orders are late. It is None if no order has a due date."""
     sequence: tuple[int, ...] = field(repr=False)
-    """Job indexes from 0, in the order in which the jobs enter the line."""
+    """The jobs enter the line in this order, given as indexes from 0."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class WhatIf:
-    """What each of some changes to a line would gain for its orders."""
+    """This says what each of some changes to a line would gain for its orders."""
 
     instance: Instance
+    """The changes were tried on this line and its orders."""
     objective: Objective
+    """The gains are measured in this objective."""
     unchanged: Variant
-    """The line as it is, after as much search as any variant had."""
+    """This is the line as it is, after as much search as any variant had."""
     variants: tuple[Variant, ...]
-    """The changes, ranked by their gain, and then by the end of their plan."""
+    """The changes are ranked by their gain, and then by the end of their plan."""
     not_tried: tuple[NotTried, ...]
-    """Each change that the line can't have, with the reason."""
+    """The line can't have these changes. Each is a pair of the `change` and the `reason`."""
     buffer_places: int | None
-    """How many places were to be given out, if that was asked."""
+    """This many places were to be given out. It is None if that was not asked."""
     best_proved: bool
-    """Whether it is proved that no change of the kinds asked for gains more than the first."""
+    """This is true if it is proved that no change of the kinds asked for beats the first."""
     interrupted: bool
-    """Whether Ctrl-C or `stop` cut the search short."""
+    """This is true if Ctrl-C or `stop` cut the search short."""
     elapsed_seconds: float
+    """All the searches together took this many seconds."""
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Saves a chart as .png, .svg or .pdf, or the figures as .csv or .json.

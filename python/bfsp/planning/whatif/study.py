@@ -48,16 +48,16 @@ def whatif(
     ends the search and returns what is known.
 
     Args:
-        instance: An `Instance`, or times that `Instance` accepts.
-        objective: What a gain is measured in, as for `solve`.
-        buffer_places: Finds where so many more buffer places do most, and tries nothing else.
-        start: A result, the path of a saved one, or a sequence. Only its order is used.
-        time_limit: Seconds for all the searches together. By default it is at most 20.
-        iterations: A budget of work for each search, which makes the answer repeatable.
-        threads: By default, one for each core.
-        seed: Of the random numbers.
-        on_progress: Called in this thread with the share of the work that is done, from 0 to 1.
-        stop: An event by which another thread can stop the search.
+        instance: This is an `Instance`, or times that `Instance` accepts.
+        objective: Gains are measured in this objective, which is given as for `solve`.
+        buffer_places: It finds where this many more places do most, and tries nothing else.
+        start: It begins from the order of this result, saved result or sequence.
+        time_limit: All the searches together get this many seconds, by default at most 20.
+        iterations: Each search gets this budget of work, which makes the answer repeatable.
+        threads: By default there is one thread for each core.
+        seed: The random numbers come from this seed.
+        on_progress: This is called in the caller's thread with the share that is done, from 0 to 1.
+        stop: Another thread can stop the search by setting this event.
 
     Raises:
         InputError: The instance or an option can't be used.
