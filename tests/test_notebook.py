@@ -51,7 +51,7 @@ def test_a_frame_has_the_columns_of_the_saved_table(tmp_path):
     line = bfsp.Instance([[1.5, 4], [2, 1], [1, 3]], buffers=1, stations=[1, 2], changeovers=[1, 0])
     result = bfsp.solve(line)
     bfsp.save(result, tmp_path / "plan.csv")
-    saved = pd.read_csv(tmp_path / "plan.csv", dtype={"job": str})
+    saved = pd.read_csv(tmp_path / "plan.csv", dtype={"job": str, "family": str})
     assert result.schedule.to_dataframe().to_dict() == saved.to_dict()
 
 

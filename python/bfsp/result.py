@@ -180,7 +180,7 @@ def _data_frame(instance: Instance, sequence: Sequence[int]) -> Any:
     }
     if "stations" in instance.features:
         labels["station"] = positions % np.array(instance.stations)[machines] + 1
-    if "families" in instance.features:
+    if {"families", "changeovers"} & {*instance.features}:
         labels["family"] = np.array(instance.family_names, dtype=object)[instance.families[jobs]]
     ticks = {"start": start, "finish": finish, "departure": departure}
     ticks["blocked"] = departure - finish
