@@ -13,7 +13,7 @@ from datetime import date, datetime
 from fractions import Fraction
 from functools import lru_cache
 from itertools import islice
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,14 +21,14 @@ from numpy.typing import NDArray
 from bfsp.basics.errors import InputError, InputWarning
 from bfsp.basics.text import counted, listed, quoted, shortened, size_text
 from bfsp.model.arrays import as_rows, is_data_frame, plain_numbers
-from bfsp.model.calendar import Calendar, Clock
 from bfsp.model.line import FEATURES, NONE, UNLIMITED, Integers, Line
 from bfsp.model.objectives import Objective
 from bfsp.model.reading import Reading
 from bfsp.model.ticks import check_size, to_ticks
 from bfsp.model.underway import Underway
 
-_calendar_from = lru_cache(maxsize=16)(Calendar)
+if TYPE_CHECKING:
+    from bfsp.model.calendar import Calendar, Clock
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -156,6 +156,7 @@ class Instance:
         unit = found.unit if unit is None else str(unit)
         hours, dates = None, dict[str, tuple[date | None, ...]]()
         if given:
+            from bfsp.model.calendar import Clock
             from bfsp.model.dated import check_reach, in_working_time
             from bfsp.model.features import build_line
             from bfsp.model.shifts import read_calendar
@@ -343,6 +344,13 @@ class Instance:
         return html_table(caption, [*job_columns(self, jobs), *times], self.jobs)
 
 
+@lru_cache(maxsize=16)
+def _calendar_from(*fields: Any) -> Calendar:
+    from bfsp.model.calendar import Calendar
+
+    return Calendar(*fields)
+
+
 def _changed(instance: Instance, **state: Any) -> Instance:
     other = copy.copy(instance)
     other.__setstate__(vars(instance) | state)
@@ -413,6 +421,8 @@ def clock_of(instance: Instance) -> Clock | None:
     """What turns its ticks into clock times, if it has a calendar."""
     if (calendar := instance.calendar) is None:
         return None
+    from bfsp.model.calendar import Clock
+
     return Clock(calendar, calendar.seconds_in(instance.unit) / instance.scale)
 
 

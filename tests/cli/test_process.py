@@ -7,6 +7,7 @@ import signal
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import bfsp
@@ -148,3 +149,5 @@ def test_everyday_commands_import_no_heavy_library(spawn, arguments):
     assert "bfsp.cli" in modules
     assert ("numpy" in modules) == ("solve" in arguments)
     assert not modules & {"jinja2", "matplotlib", "openpyxl", "scipy", "yaml"}
+    if np.lib.NumpyVersion(np.__version__) >= "2.0.0":  # NumPy 1 always loads these.
+        assert not modules & {"numpy.ma", "numpy.random"}

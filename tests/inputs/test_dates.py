@@ -14,7 +14,7 @@ import yaml
 from typer.testing import CliRunner
 
 import bfsp
-from bfsp.cli import app
+from bfsp.cli import make_app
 from bfsp.experiments.spec.loader import load_spec
 from bfsp.inputs.description import as_document, as_text
 from bfsp.inputs.line_file.draft import draft
@@ -257,7 +257,7 @@ def test_init_drafts_a_calendar(tmp_path):
 def test_init_leaves_unclear_dates_as_a_comment(read):
     read("3/9/2027", dates="day-first")
     with warnings.catch_warnings(action="ignore"):
-        text = CliRunner().invoke(app, ["init", "orders.csv", "-o", "-"]).stdout
+        text = CliRunner().invoke(make_app(), ["init", "orders.csv", "-o", "-"]).stdout
     assert "# due: Due  # CHECK" in text
     assert "# calendar:" in text
     Path("line.yaml").write_text(text, encoding="utf-8")

@@ -8,7 +8,7 @@ import yaml
 from typer.testing import CliRunner
 
 import bfsp
-from bfsp.cli import app
+from bfsp.cli import make_app
 from bfsp.experiments.spec.loader import load_spec
 from bfsp.inputs.description import as_document
 from bfsp.inputs.line_file.draft import draft
@@ -142,7 +142,7 @@ def test_refusal_names_the_place(read, old, new, told):
 
 def test_an_order_is_late_once(read):
     read()
-    run = CliRunner().invoke(app, ["solve", "orders.csv", "--line", "line.yaml"])
+    run = CliRunner().invoke(make_app(), ["solve", "orders.csv", "--line", "line.yaml"])
     assert "Late orders 1 of 1 with a due date" in " ".join(run.stdout.split())
 
 
@@ -171,7 +171,7 @@ def test_a_draft_gives_the_same_times(path, tmp_path):
 
 def test_init_keeps_a_file_that_is_there(read):
     read()
-    assert "there already" in str(CliRunner().invoke(app, ["init", "orders.csv"]).exception)
+    assert "there already" in str(CliRunner().invoke(make_app(), ["init", "orders.csv"]).exception)
     assert Path("line.yaml").read_text() == LINE
 
 

@@ -1,31 +1,36 @@
 """The `bfsp` command. Each subcommand parses its options, calls the library and prints."""
 
+import sys
+from collections.abc import Sequence
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 import bfsp
 from bfsp.basics.errors import InputError
-from bfsp.cli import check, console, info, init, report, run, solve, whatif
+from bfsp.cli import console
 
-app = typer.Typer(
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    # Plain help needs no import of rich, and reads no markup in what the user typed.
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-for command in (
-    solve.solve,
-    whatif.whatif,
-    info.info,
-    init.init,
-    check.check,
-    run.run,
-    report.report,
-):
-    app.command()(command)
+# Each is a function in the module of the same name.
+_COMMANDS = ("solve", "whatif", "info", "init", "check", "run", "report")
+
+
+def make_app(words: Sequence[str] | None = None) -> typer.Typer:
+    """Building every command's options is slow, so it has only what the user's `words` need."""
+    app = typer.Typer(
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        # Plain help needs no import of rich, and reads no markup in what the user typed.
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback()(_options)
+    is_listing = words is not None and {*words} <= {"-h", "--help", "--version"}
+    for name in [words[0]] if words and words[0] in _COMMANDS else _COMMANDS:
+        command = getattr(import_module(f"bfsp.cli.{name}"), name)
+        app.command(name, help=command.__doc__)((lambda: None) if is_listing else command)
+    return app
 
 
 def _print_version(asked: bool) -> None:
@@ -41,7 +46,6 @@ def _print_version(asked: bool) -> None:
     raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[
         bool,
@@ -53,7 +57,7 @@ def _options(
         ),
     ] = False,
 ) -> None:
-    """Order the jobs of a line that has no buffers, so that the last one finishes soon.
+    """Order the jobs of a production line, so that they finish soon and on time.
 
     To begin: bfsp solve orders.xlsx -o schedule.html
     """
@@ -61,4 +65,4 @@ def _options(
 
 def main() -> None:
     with console.reporting():
-        app(prog_name="bfsp")
+        make_app(sys.argv[1:])(prog_name="bfsp")

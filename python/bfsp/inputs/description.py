@@ -5,15 +5,15 @@ from decimal import Decimal
 from typing import Any
 
 from bfsp.basics.text import listed, number_text, printable
-from bfsp.inputs.layout.declared import FORMAT_VERSION
 from bfsp.inputs.layout.spare_dates import due_hints
 from bfsp.instance import Instance, dates_of, in_units, keywords_of, line_of
 from bfsp.model.dates import clock_text
-from bfsp.model.shifts import calendar_keys
 
 
 def as_document(instance: Instance) -> dict[str, Any]:
     """What `bfsp info --json` prints. Reading it gives an equal instance."""
+    from bfsp.inputs.layout.declared import FORMAT_VERSION
+
     has_pieces = len(set(instance.orders)) < instance.jobs
     is_real = bool(instance.features or instance.calendar)
     return {
@@ -113,6 +113,8 @@ def _machines(instance: Instance) -> list[str]:
 def _calendar(instance: Instance) -> list[str]:
     if instance.calendar is None:
         return []
+    from bfsp.model.shifts import calendar_keys
+
     keys = calendar_keys(instance.calendar)
     rows = [("Start", [clock_text(instance.calendar.start)]), *keys["shifts"].items()]
     rows.append(("Closed", keys["closed"]))

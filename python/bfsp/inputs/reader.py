@@ -42,23 +42,23 @@ def read(
     A reading that is likely but not sure gives an `InputWarning`, which is also in `warnings`.
 
     Args:
-        source: A path, a built-in name such as "ta001" or "sdst50_ta031", "-" for standard
+        source: This is a path, a built-in name such as "ta001" or "sdst50_ta031", "-" for standard
             input, an open file, or data: lists, an array, a data frame or a dictionary.
-        rows: "jobs" or "machines": what each row of times stands for, if the file doesn't say.
-        pick: The name, or the number from 1, of one instance in a file of several.
-        sheet: The name, or the number from 1, of a workbook's sheet.
-        columns: The columns that hold times, in the line's order: titles, numbers from 1 or
-            ranges, as a list or as text such as "Cut,Weld" or "2-6".
-        empty_as_zero: Read an empty cell as 0, instead of refusing it.
-        line: The path of a line file, which declares the machines and the orders' columns.
-        quantity: The column that says how often each job is repeated, or "none".
-        skip: Rows that are no jobs: labels, row numbers or ranges.
-        keep: Rows that are jobs, whatever they look like.
-        dates: With a line file, how the orders' dates are written: "day-first" or "month-first"
-            for 3/8/2027, and "excel" or "working-time" for a number such as 46454.
-        extras: "use" or "ignore": what to do with a benchmark file's changeovers and dates.
-        encoding: That of a text file, if it is guessed wrongly.
-        strict: Refuse a reading that is in doubt, instead of warning of it.
+        rows: The rows of times stand for "jobs" or "machines". Give it if the file doesn't say.
+        pick: Of a file's several instances, the one with this name or number from 1 is read.
+        sheet: Of a workbook, the sheet with this name or number from 1 is read.
+        columns: These columns hold the times, in the line's order. They are titles, numbers from 1
+            or ranges, as a list or as text such as "Cut,Weld" or "2-6".
+        empty_as_zero: If true, an empty cell is read as 0 instead of being refused.
+        line: The line file at this path declares the machines and the orders' columns.
+        quantity: This column says how often each job is repeated. With "none", none is.
+        skip: These rows are no jobs. They are given as labels, row numbers or ranges.
+        keep: These rows are jobs, whatever they look like.
+        dates: With a line file, this says how the orders' dates are written: "day-first" or
+            "month-first" for 3/8/2027, and "excel" or "working-time" for a number such as 46454.
+        extras: This says whether to "use" or "ignore" a benchmark file's changeovers and dates.
+        encoding: A text file is read in this encoding. By default it is guessed.
+        strict: If true, a reading that is in doubt is refused instead of warned of.
 
     Raises:
         InputError: The input has a fault, passes a limit, or can be read in two ways.

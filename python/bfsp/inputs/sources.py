@@ -10,10 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from bfsp.basics.errors import InputError
+from bfsp.basics.patterns import regex
 from bfsp.basics.text import printable
-from bfsp.inputs.benchmarks.ruiz import ruiz
 from bfsp.inputs.benchmarks.sized import find_instances
-from bfsp.inputs.benchmarks.taillard import taillard
 from bfsp.inputs.cells.times import is_time
 from bfsp.inputs.formats.decoding import decode_as, decode_or_guess, read_bytes, read_stream, tidy
 from bfsp.inputs.formats.lines import Sheet, split_text
@@ -31,11 +30,11 @@ _OTHER_FORMATS = {
     b"PAR1\x15": "a Parquet file: save the table as .xlsx or .csv",
 }
 # A wrong code page leaves gaps, or letters of another alphabet inside a word.
-_GARBLED = re.compile("\ufffd|[A-Za-z][\u0370-\u06ff]+[A-Za-z]")
-_JSON = re.compile(r"""(?://.*+\s*+)*+(?:\{|\[\s*(?:[-\[\]{"\d'#/]|$))""")
-_CSV_ROW = re.compile(r"^[^\[{#:\n]*\d[,;\t]\d+[,;\t]\d", re.MULTILINE)
+_GARBLED = regex("\ufffd|[A-Za-z][\u0370-\u06ff]+[A-Za-z]")
+_JSON = regex(r"""(?://.*+\s*+)*+(?:\{|\[\s*(?:[-\[\]{"\d'#/]|$))""")
+_CSV_ROW = regex(r"^[^\[{#:\n]*\d[,;\t]\d+[,;\t]\d", re.MULTILINE)
 # A list item, a flow collection after a key, or a key that opens an indented mapping.
-_YAML = re.compile(
+_YAML = regex(
     r"^ *- +(?:[\[{]|- |[^\s:,;][^:\n]{0,80}:)|^ *[^\s#][^:\n]{0,80}: +[\[{]"
     r"|^[^\s#][^:\n]{0,80}: *\n *(?:- |  *[^\s:][^:\n]{0,80}: *\S* *$| *\[)",
     re.MULTILINE,
@@ -164,8 +163,12 @@ def _from_path(path: str) -> Source | Instance:
     if not path or "\n" in path:
         raise InputError("the source must be a path or a name; for text, use io.StringIO(text)")
     if re.fullmatch(r"(?i)tai?\d+", path) and not os.path.isfile(path):  # noqa: PTH113 (never raises)
+        from bfsp.inputs.benchmarks.taillard import taillard
+
         return taillard(path)
     if re.fullmatch(r"(?i)sdst\d+[-_]?ta\d+", path) and not os.path.isfile(path):  # noqa: PTH113
+        from bfsp.inputs.benchmarks.ruiz import ruiz
+
         return ruiz(path)
     return open_file(path)
 

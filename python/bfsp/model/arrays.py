@@ -1,5 +1,6 @@
 """The shape of lists and arrays, and those that hold plain numbers, which need no reading."""
 
+import sys
 from collections.abc import Iterable, Mapping, Set
 from itertools import islice
 from typing import Any
@@ -22,7 +23,8 @@ def is_data_frame(data: Any) -> bool:
 
 def as_rows(data: Any) -> Any:
     """A two-dimensional array, or a list of lists of one length."""
-    if np.ma.is_masked(data):
+    # numpy.ma is slow to load, and without it nothing is masked.
+    if "numpy.ma" in sys.modules and np.ma.is_masked(data):
         return as_rows(data.tolist())
     if hasattr(data, "__array__"):
         array = np.asarray(data)

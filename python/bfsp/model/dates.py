@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from bfsp.basics.errors import InputError
+from bfsp.basics.patterns import regex
 from bfsp.basics.text import quoted
 
 DateOrder = Literal["day-first", "month-first"]
@@ -32,12 +33,10 @@ _MONTHS = (
     "november novembre noviembre novembro",
     "december dezember decembre diciembre dicembre dezembro",
 )
-_WEEKDAY = re.compile(
-    r"(mon|tue|wed|thu|fri|sat|sun)(?:|s|r|rs|day|sday|nesday|rsday|urday)\b\.?,? ?"
-)
+_WEEKDAY = regex(r"(mon|tue|wed|thu|fri|sat|sun)(?:|s|r|rs|day|sday|nesday|rsday|urday)\b\.?,? ?")
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 _DAYS = [
-    re.compile(rf"(?:{pattern})(?!\d)")
+    regex(rf"(?:{pattern})(?!\d)")
     for pattern in (
         r"(?P<year>\d{4})([-/.]) ?(?P<month>\d\d?)\2 ?(?P<day>\d\d?)\.?",
         r"(?P<year>\d{4}) ?[年년] ?(?P<month>\d\d?) ?[月월] ?(?P<day>\d\d?) ?[日일]",
@@ -48,11 +47,9 @@ _DAYS = [
         rf"(?P<name>[a-z]{{3,}})\.?[-/ ](?P<day>\d\d?)(?:st|nd|rd|th)?(?:, ?|[-/ ]){_YEAR}(?!:)",
     )
 ]
-_TIME = re.compile(
-    r"(\d\d?)(?:[:.h](\d\d)(?:[:.](\d\d)([.,]\d+)?)?)? ?(?:([ap])\.? ?m\.?|(h|uhr))?"
-)
-_BEFORE_TIME = re.compile(r"t|,? (?:at |- )?")
-_ZONE = re.compile(r"(?<=[\dm.]) ?(?:z|[-+]\d\d(?::?\d\d)?|(?:utc|gmt)\S*|[a-z]{1,3}t)$")
+_TIME = regex(r"(\d\d?)(?:[:.h](\d\d)(?:[:.](\d\d)([.,]\d+)?)?)? ?(?:([ap])\.? ?m\.?|(h|uhr))?")
+_BEFORE_TIME = regex(r"t|,? (?:at |- )?")
+_ZONE = regex(r"(?<=[\dm.]) ?(?:z|[-+]\d\d(?::?\d\d)?|(?:utc|gmt)\S*|[a-z]{1,3}t)$")
 
 
 class Written(NamedTuple):

@@ -52,7 +52,7 @@ class Subjects:
 
 def is_missing(entry: object) -> bool:
     """None, and what NumPy and pandas put in its place."""
-    if entry is None or entry is np.ma.masked or type(entry).__name__ in ("NAType", "NaTType"):
+    if entry is None or type(entry).__name__ in ("NAType", "NaTType", "MaskedConstant"):
         return True
     if isinstance(entry, np.datetime64):
         return bool(np.isnat(entry))

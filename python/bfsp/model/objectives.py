@@ -4,6 +4,11 @@ from typing import Literal, NamedTuple
 
 Objective = Literal["makespan", "flowtime", "tardiness"]
 OBJECTIVES: tuple[Objective, ...] = ("makespan", "flowtime", "tardiness")
+OBJECTIVE_LABELS: dict[Objective, str] = {
+    "makespan": "Makespan",
+    "flowtime": "Flow time",
+    "tardiness": "Tardiness",
+}
 
 
 class Cost(NamedTuple):

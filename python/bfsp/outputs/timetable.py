@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bfsp.instance import (
     Instance,
@@ -15,7 +16,6 @@ from bfsp.instance import (
     underway_of,
     value_in_units,
 )
-from bfsp.model.calendar import Moments
 from bfsp.model.line import NONE, Integers
 from bfsp.model.objectives import Cost, Objective
 from bfsp.model.recurrence import Rules
@@ -122,7 +122,7 @@ class Timetable:
         }
 
     @cached_property
-    def operation_moments(self) -> dict[str, Moments]:
+    def operation_moments(self) -> dict[str, NDArray[np.datetime64]]:
         """The clock times of each operation, by position and machine. Empty without a calendar."""
         if self.clock is None:
             return {}

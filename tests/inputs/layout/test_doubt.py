@@ -6,7 +6,7 @@ import pytest
 from typer.testing import CliRunner
 
 import bfsp
-from bfsp.cli import app
+from bfsp.cli import make_app
 from bfsp.inputs.layout import doubt
 from bfsp.inputs.layout.doubt import weigh
 
@@ -142,9 +142,11 @@ def test_doubts_reach_every_output(tmp_path, monkeypatch):
 
     monkeypatch.chdir(tmp_path)
     (tmp_path / "a.csv").write_text(CODES, encoding="utf-8")
-    info = json.loads(CliRunner().invoke(app, ["info", "a.csv", "--json"]).stdout)
+    info = json.loads(CliRunner().invoke(make_app(), ["info", "a.csv", "--json"]).stdout)
     assert "far larger" in info["layout"]["columns"][-1]["evidence"][0]
-    run = CliRunner().invoke(app, ["solve", "a.csv", "--json", "-o", "p.html", "-o", "p.xlsx"])
+    run = CliRunner().invoke(
+        make_app(), ["solve", "a.csv", "--json", "-o", "p.html", "-o", "p.xlsx"]
+    )
     (warning,) = json.loads(run.stdout)["warnings"]
     assert [warning] == info["warnings"]
     assert f"warning: {warning}" in run.stderr

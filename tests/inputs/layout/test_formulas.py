@@ -4,7 +4,7 @@ import pytest
 from typer.testing import CliRunner
 
 import bfsp
-from bfsp.cli import app
+from bfsp.cli import make_app
 
 ROUTING = """Order,Op,Work centre,Qty,Set-up (h),Run (min/pc)
 A,10,Cut,100,0.5,0.25
@@ -59,7 +59,7 @@ def test_faults(refusal, text, formula, told):
 def test_a_line_file_keeps_the_formulas(tmp_path, monkeypatch, text, formula):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "a.csv").write_text(text, encoding="utf-8")
-    run = CliRunner().invoke(app, ["init", "a.csv", "--columns", formula, "-o", "line.yaml"])
+    run = CliRunner().invoke(make_app(), ["init", "a.csv", "--columns", formula, "-o", "line.yaml"])
     assert run.exit_code == 0, run.output
     declared = bfsp.read("a.csv", line="line.yaml", strict=True)
     assert declared.times.tolist() == bfsp.read("a.csv", columns=formula).times.tolist()

@@ -99,6 +99,12 @@ def rough_values(
     return np.asarray(np.nan_to_num(values.T).clip(-1e12, 1e12))
 
 
+def medians(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Of each column of rough values. `np.median` would first load numpy.ma, which is slow."""
+    ranked = np.sort(values, axis=0)
+    return np.asarray((ranked[(len(ranked) - 1) // 2] + ranked[len(ranked) // 2]) / 2)
+
+
 def rough_quantities(table: Table, rows: slice = slice(None)) -> NDArray[np.float64]:
     """Those of the first column that is titled so, or else ones."""
     found = [c for c, title in enumerate(table.titles[:100]) if is_quantity(title)][:1]

@@ -8,6 +8,7 @@ from itertools import filterfalse, islice
 from typing import Literal, NamedTuple, get_args
 
 from bfsp.basics.errors import InputError
+from bfsp.basics.patterns import regex
 from bfsp.basics.text import quoted
 from bfsp.inputs.cells.times import is_empty
 from bfsp.model.dates import DATE_ORDERS, WRITE_ISO, is_date, midnight, moment_of, read_dates
@@ -19,8 +20,8 @@ _EXCEL_EPOCH = datetime(1899, 12, 30)
 _SERIALS = (40_179, 54_789)  # 2010 to 2049
 _SAMPLE = 300
 _YEAR = timedelta(366)
-_COMPACT = re.compile(r"(20\d\d|9999)(0[1-9]|1[0-2])([0-3]\d)")
-_SHORT = re.compile(r"(\d\d)[-/.](\d\d?)[-/.](\d\d?)(?!\d)")
+_COMPACT = regex(r"(20\d\d|9999)(0[1-9]|1[0-2])([0-3]\d)")
+_SHORT = regex(r"(\d\d)[-/.](\d\d?)[-/.](\d\d?)(?!\d)")
 _NO_CALENDAR = (
     "but the line has no calendar: add 'calendar' to the line file, with its 'start' and "
     "'shifts', and a 'unit'"

@@ -8,6 +8,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Literal
 
+from bfsp.basics.patterns import regex
 from bfsp.inputs.cells import words
 
 Rows = Literal["jobs", "machines"]
@@ -65,16 +66,16 @@ _TIMED = _TIME | _UNITS.keys() | {"run"}
 _THINGS = (_JOB - _FILLER) | _UNITS.keys()
 # Chinese, Japanese and Korean put no spaces between words.
 _UNSPACED = sorted((w for w in (*_KNOWN, *_PROCESS) if w >= "\u3000"), key=len, reverse=True)
-_COMPOUND = re.compile(
+_COMPOUND = regex(
     r"^(gesamt)(.+)|^(.{3,}?)(nummer|nr|name|termin|datum|menge|anzahl|kosten|preis|gewicht)$"
 )
-_PER_PIECE = re.compile(r"(.+?)[ _,]+(\w+)\.? ?(?:/| per | pro ) ?(?:\d+ ?)?[^\W\d]+\.?")
-_DOER = re.compile(r"(?!rat|rank|weigh|multi)[a-z]{3,}(ing|er)")
-_RATE = re.compile(
+_PER_PIECE = regex(r"(.+?)[ _,]+(\w+)\.? ?(?:/| per | pro ) ?(?:\d+ ?)?[^\W\d]+\.?")
+_DOER = regex(r"(?!rat|rank|weigh|multi)[a-z]{3,}(ing|er)")
+_RATE = regex(
     r"([(\[]|(?<=\w) (?=\w{1,3}\.?/)|)(\w*)\.? ?(/|\b(?:per|pro|je|par|por) ) ?(\w+)\.?[)\]]?$"
 )
-_SHORT_RATE = re.compile(r"(?i)(?:^|[(\[ ])[bcpu]p([mh])[)\]]?$")
-_BRACKETED = re.compile(r"[(\[\uff08]([^()\[\]\uff08\uff09]*)[)\]\uff09]")
+_SHORT_RATE = regex(r"(?i)(?:^|[(\[ ])[bcpu]p([mh])[)\]]?$")
+_BRACKETED = regex(r"[(\[\uff08]([^()\[\]\uff08\uff09]*)[)\]\uff09]")
 
 
 @lru_cache(maxsize=4096)

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bfsp.basics.errors import InputError
+from bfsp.basics.patterns import regex
 from bfsp.basics.text import quoted
 from bfsp.inputs.cells.labels import split_unit, unit_named
 from bfsp.inputs.cells.table import ABSENT, Table, Typed
@@ -20,14 +21,14 @@ from bfsp.model.ticks import fault_of
 
 _MILLISECONDS = {"ms": 1, "s": 1000, "min": 60_000, "h": 3_600_000, "d": 86_400_000}
 _PLACEHOLDERS = {"", "-", "–", "\u2014", "--", "n/a", "na", "nan", "null", "none", "#n/a"}
-_NUMBER = re.compile(
+_NUMBER = regex(
     r"[-+]?(?:(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d{1,3})?"
     r"|[1-9]\d{0,2}([.,' _])(?:(?:\d{3}\1)*|(?:\d\d\1){1,2})\d{3}(?:(?!\1)[.,]\d+)?)"
 )
-_EITHER_MARK = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]?\d)(?::([0-5]?\d))?(?:[.,](\d+))?")
-_WITH_UNIT = re.compile(r"([-+]?[\d.,' ]*\d) ?([^\W\d]+)\.? ?")
-_DATE = re.compile(r"\d{1,4}([-./])\d{1,2}\1\d{1,4}\b|\d{1,2}[-/ ](?:\d|[^\W\d]{3})|\d{4}-W?\d")
+_EITHER_MARK = regex(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_CLOCK = regex(r"(?:(\d+) days?,? )?(\d+):([0-5]?\d)(?::([0-5]?\d))?(?:[.,](\d+))?")
+_WITH_UNIT = regex(r"([-+]?[\d.,' ]*\d) ?([^\W\d]+)\.? ?")
+_DATE = regex(r"\d{1,4}([-./])\d{1,2}\1\d{1,4}\b|\d{1,2}[-/ ](?:\d|[^\W\d]{3})|\d{4}-W?\d")
 
 
 class _Term(NamedTuple):

@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import Any
 
 from bfsp.basics.errors import InputError
+from bfsp.basics.patterns import regex
 from bfsp.inputs.cells.labels import Role, role_of, unit_named
 from bfsp.inputs.cells.table import Table
 from bfsp.inputs.cells.times import is_time
@@ -17,10 +18,10 @@ from bfsp.model.ticks import check_cell_count
 
 _DELIMITERS = "\t;|,"
 _RULE = "-=+*_~|:#, ;\t"
-_REMARK = re.compile(r"\s+(?:#|//)\s.*")
-_LABEL = re.compile(r"\s*([^:=]{1,80}?)\s*(?::\s|:$|=)(.*)|\s*([^\W\d][^\s:]*):(.*)")
-_NUMBERS_IN_ONE_CELL = re.compile(r"\d\s+[\d.]+\s+\d|^[\d.]+\s+(?!\d{3}\b)\d|\d[;|]\d")
-_PLAIN_TIMES = re.compile(r"(?:[0-9]++(?:[.,][0-9]++|:[0-5][0-9]:[0-5][0-9])?+\t)++")
+_REMARK = regex(r"\s+(?:#|//)\s.*")
+_LABEL = regex(r"\s*([^:=]{1,80}?)\s*(?::\s|:$|=)(.*)|\s*([^\W\d][^\s:]*):(.*)")
+_NUMBERS_IN_ONE_CELL = regex(r"\d\s+[\d.]+\s+\d|^[\d.]+\s+(?!\d{3}\b)\d|\d[;|]\d")
+_PLAIN_TIMES = regex(r"(?:[0-9]++(?:[.,][0-9]++|:[0-5][0-9]:[0-5][0-9])?+\t)++")
 # Makes every word a run of x, so that words can be counted without being built.
 _INK = bytes(ord(" " if chr(byte).isspace() else "x") for byte in range(256))
 _SAMPLE = 200

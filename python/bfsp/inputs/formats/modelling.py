@@ -4,14 +4,13 @@ import re
 from typing import Any
 
 from bfsp.basics.errors import InputError
+from bfsp.basics.patterns import regex
 from bfsp.basics.text import quoted
 
-_COMMENT = re.compile(r"/\*[^*]*+(?:\*(?!/)[^*]*+)*+\*/|(?://|[%#!]).*")
-_STATEMENT = re.compile(
-    r"(?m)^ *(?:param +\w+|\w+ *=[^;=]{1,4000}+(?:;|.{100})|\w+ *: *\[[^],]{3})"
-)
-_ASSIGNMENT = re.compile(r"(?:param\s+)?(\w+)\s*(?:\(tr\))?\s*(?::([^:=]*))?:?=(.*)", re.DOTALL)
-_MOSEL = re.compile(r"(?m)^ *'?(\w+)'? *:\s*(\[[^]\[]*+\]|\S+)")
+_COMMENT = regex(r"/\*[^*]*+(?:\*(?!/)[^*]*+)*+\*/|(?://|[%#!]).*")
+_STATEMENT = regex(r"(?m)^ *(?:param +\w+|\w+ *=[^;=]{1,4000}+(?:;|.{100})|\w+ *: *\[[^],]{3})")
+_ASSIGNMENT = regex(r"(?:param\s+)?(\w+)\s*(?:\(tr\))?\s*(?::([^:=]*))?:?=(.*)", re.DOTALL)
+_MOSEL = regex(r"(?m)^ *'?(\w+)'? *:\s*(\[[^]\[]*+\]|\S+)")
 
 
 def load_model_data(text: str) -> dict[str, Any] | None:

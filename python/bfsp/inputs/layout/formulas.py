@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bfsp.basics.errors import InputError, suggest
+from bfsp.basics.patterns import regex
 from bfsp.basics.text import quoted
 from bfsp.inputs.cells import labels
 from bfsp.inputs.cells.columns import unit_columns
@@ -18,7 +19,7 @@ from bfsp.inputs.cells.times import converted, is_empty, is_time, read_times, sm
 from bfsp.inputs.cells.values import cell_of
 from bfsp.inputs.layout.flags import columns_flag, is_plain, places_of, shell_list
 
-_OPERATOR = re.compile(r"([-+*/])")
+_OPERATOR = regex(r"([-+*/])")
 
 
 class _Operand(NamedTuple):

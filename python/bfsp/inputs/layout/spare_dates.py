@@ -1,7 +1,6 @@
 """Columns of dates that a reading leaves out: how to use them, and what `bfsp init` needs."""
 
-import re
-
+from bfsp.basics.patterns import regex
 from bfsp.basics.text import listed
 from bfsp.inputs.cells import labels, words
 from bfsp.inputs.cells.dates import earliest_day
@@ -9,10 +8,10 @@ from bfsp.inputs.cells.table import Options, Table
 from bfsp.inputs.layout.data import Layout
 from bfsp.inputs.layout.flags import columns_flag
 
-_RELEASE = re.compile(
+_RELEASE = regex(
     r"\b(releas|arriv|availab|earliest|not before|materials?\b|freigabe|wareneingang|dispon)"
 )
-_DUE = re.compile(r"\b(deliver|ship|promis|required|need|latest|liefer|livraison|entrega|consegna)")
+_DUE = regex(r"\b(deliver|ship|promis|required|need|latest|liefer|livraison|entrega|consegna)")
 _HOW = "only through a line file that names them and has a calendar, which `bfsp init` drafts"
 
 

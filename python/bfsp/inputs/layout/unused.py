@@ -1,17 +1,17 @@
 """Keys that look like a line's features, in a document whose version gives them no meaning."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from bfsp.basics.patterns import regex
 from bfsp.basics.text import listed, quoted
 from bfsp.inputs.cells.labels import tokens
 from bfsp.inputs.cells.table import Options
 from bfsp.inputs.layout.found import Found
 from bfsp.model.reading import Reading
 
-_FEATURE = re.compile(
+_FEATURE = regex(
     r"\b(buffers?|famil(y|ies)|change ?overs?|set ?ups?|releases?|due|deadlines?|weights?"
     r"|calendar)\b"
 )

@@ -9,11 +9,6 @@ FORMAT_VERSION = 2
 """The newest of a result that is saved as JSON."""
 
 SUMMARY_HEADINGS = ("figure", "value", "remark")
-OBJECTIVE_LABELS: dict[Objective, str] = {
-    "makespan": "Makespan",
-    "flowtime": "Flow time",
-    "tardiness": "Tardiness",
-}
 
 Record = dict[str, str]
 """A row's cells by their headings."""

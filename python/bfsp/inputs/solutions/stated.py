@@ -7,8 +7,8 @@ from dataclasses import replace
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import quoted
 from bfsp.inputs.solutions.names import JobNames
-from bfsp.inputs.solutions.solution import OBJECTIVE_LABELS, SUMMARY_HEADINGS, Solution
-from bfsp.model.objectives import Objective
+from bfsp.inputs.solutions.solution import SUMMARY_HEADINGS, Solution
+from bfsp.model.objectives import OBJECTIVE_LABELS, Objective
 
 # Only these sets of headings say that the times count from 0 in the instance's units.
 _OUR_HEADINGS = ({"job", "machine", "start", "finish", "departure"}, {"job", "enters", "leaves"})

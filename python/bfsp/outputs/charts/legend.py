@@ -12,9 +12,9 @@ from matplotlib.patches import Patch
 from matplotlib.transforms import ScaledTranslation
 
 from bfsp.basics.text import amount_text, counted, shortened
-from bfsp.inputs.solutions.solution import OBJECTIVE_LABELS
 from bfsp.instance import full_name
 from bfsp.model.dates import clock_text
+from bfsp.model.objectives import OBJECTIVE_LABELS
 from bfsp.outputs.charts.families import Colouring
 from bfsp.outputs.charts.labels import text_width
 from bfsp.outputs.timetable import Timetable

@@ -5,8 +5,8 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from bfsp.basics.text import amount_text, number_text, printable, time_text
-from bfsp.inputs.solutions.solution import OBJECTIVE_LABELS
 from bfsp.model.dates import clock_text
+from bfsp.model.objectives import OBJECTIVE_LABELS
 from bfsp.outputs.comparison import comparison
 from bfsp.outputs.deliveries import Delivery
 from bfsp.outputs.timetable import Timetable

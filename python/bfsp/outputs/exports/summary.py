@@ -3,10 +3,9 @@
 from typing import NamedTuple
 
 from bfsp.basics.text import amount_text, counted, number_text
-from bfsp.inputs.solutions.solution import OBJECTIVE_LABELS
 from bfsp.instance import value_in_units
 from bfsp.model.dates import clock_text
-from bfsp.model.objectives import Objective
+from bfsp.model.objectives import OBJECTIVE_LABELS, Objective
 from bfsp.outputs.timetable import Timetable
 from bfsp.outputs.wording import lateness_text, working_text
 from bfsp.result import Result, StopReason

@@ -7,9 +7,10 @@ from typing import Any
 
 from openpyxl import Workbook
 
-from bfsp.inputs.solutions.solution import OBJECTIVE_LABELS, SUMMARY_HEADINGS
+from bfsp.inputs.solutions.solution import SUMMARY_HEADINGS
 from bfsp.instance import full_name
 from bfsp.model.calendar import DAY
+from bfsp.model.objectives import OBJECTIVE_LABELS
 from bfsp.outputs.comparison import Outcome, comparison
 from bfsp.outputs.exports import changes, dispatch
 from bfsp.outputs.exports.cells import TimeCells

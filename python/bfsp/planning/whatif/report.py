@@ -16,9 +16,9 @@ from bfsp.basics.text import (
     printable,
     spreadsheet_text,
 )
-from bfsp.inputs.solutions.solution import OBJECTIVE_LABELS
 from bfsp.instance import full_name
 from bfsp.model.dates import clock_text
+from bfsp.model.objectives import OBJECTIVE_LABELS
 from bfsp.options.algorithms import ALGORITHMS
 from bfsp.outputs.exports import refuse_inputs
 from bfsp.planning.whatif.findings import Variant, WhatIf

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Sequence
 
+from bfsp.basics.patterns import regex
 from bfsp.basics.text import listed, quoted
 from bfsp.inputs.cells import labels
 from bfsp.inputs.cells.table import Rows
 from bfsp.inputs.formats.lines import Line
 
-_ROWS_ARE = re.compile(
+_ROWS_ARE = regex(
     r"\b(?:rows?|lines?) ?(?:are|is|=|:|for|per|represents?|->) ?(?:(?:an?|one|each|the) )?"
     r"(job|machine)|\b(job|machine)s? (?:in|as|are|on|per) (?:the )?(?:rows?|lines?)\b",
     re.IGNORECASE,

@@ -6,6 +6,7 @@ from collections.abc import Collection
 
 import numpy as np
 
+from bfsp.basics.patterns import regex
 from bfsp.basics.text import quoted
 from bfsp.inputs.cells import columns as plain
 from bfsp.inputs.cells import labels
@@ -16,7 +17,7 @@ from bfsp.inputs.layout import doubt
 from bfsp.inputs.layout.propose.signs import Signs, differences, formulas, sums_up
 
 _NOT_TIMES = (Role.JOB, Role.ORDER, Role.QUANTITY, Role.TOTAL, Role.OTHER, Role.INSTANCE)
-_SIZE = re.compile(r"[\d.,]+ ?([%€$£]|kg|[cm]m|pcs)")
+_SIZE = regex(r"[\d.,]+ ?([%€$£]|kg|[cm]m|pcs)")
 
 
 class Column:

@@ -9,7 +9,14 @@ import numpy as np
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import quoted
 from bfsp.inputs.cells import labels
-from bfsp.inputs.cells.columns import is_rates, is_serial, is_text, rough_values, unit_columns
+from bfsp.inputs.cells.columns import (
+    is_rates,
+    is_serial,
+    is_text,
+    medians,
+    rough_values,
+    unit_columns,
+)
 from bfsp.inputs.cells.labels import Role, role_of
 from bfsp.inputs.cells.table import Table
 from bfsp.inputs.cells.times import is_date
@@ -78,7 +85,7 @@ def _is_quantity(table: Table, column: int, times: Sequence[int]) -> Signs:
     counts, values = rough_values(table, [column])[:, 0], rough_values(table, times)
     if re.search(r"/|\bper\b", titles):
         return
-    if np.median(counts) >= 50:
+    if medians(counts) >= 50:
         yield doubt.PLAIN("it is so large that the times may be for all the pieces")
     elif len(set(counts)) > 1 and counts.min() > 0:
         is_multiple = not (np.rint(values * 10 ** (values % 1).any()) % counts[:, None]).any()

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from itertools import pairwise
 
+from bfsp.basics.patterns import regex
 from bfsp.basics.text import counted, listed, size_text
 from bfsp.inputs.cells import labels
 from bfsp.inputs.cells.labels import Role, is_fact, role_of
@@ -16,7 +17,7 @@ from bfsp.inputs.layout.propose.headers import Header, Shape, find_header, is_cl
 
 # How far down a header is looked for.
 _LEAD = 500
-_PROSE = re.compile(r"(?i)^[*(+=-]|\.$|^(end|eof)$")
+_PROSE = regex(r"(?i)^[*(+=-]|\.$|^(end|eof)$")
 Lines = list[Line]
 
 

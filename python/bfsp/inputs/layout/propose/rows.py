@@ -4,12 +4,13 @@ import math
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from random import Random
 
 import numpy as np
 
 from bfsp.basics.text import quoted
 from bfsp.inputs.cells import labels
-from bfsp.inputs.cells.columns import SAMPLE, is_text, rough_quantities, rough_values
+from bfsp.inputs.cells.columns import SAMPLE, is_text, medians, rough_quantities, rough_values
 from bfsp.inputs.cells.labels import Role, role_of
 from bfsp.inputs.cells.table import Aggregate, Table
 from bfsp.inputs.cells.times import is_empty, is_time
@@ -88,7 +89,7 @@ def _by_neighbours(table: Table, names: list[str], times: list[int]) -> Found:
     is_numbered = "0" in pattern and uses >= max(3, 0.6 * len(sample))
     texts = [c for c in table.columns if is_text(c) and 3 * c[:SAMPLE].count("") < len(sample)]
     values = rough_values(table, times[:12], slice(None if len(times) < 13 else 300))
-    vast = np.flatnonzero((values > 10 * np.median(values, axis=0).clip(1)).all(axis=1)).tolist()
+    vast = np.flatnonzero((values > 10 * medians(values).clip(1)).all(axis=1)).tolist()
     worded = [row for row, name in enumerate(names[:300]) if role_of(name) in _FACTS]
     for row in {*range(depth), *range(height - depth, height), *vast, *worded} if depth else ():
         if labels.pattern_of(names[row]) == pattern and uses > 1:
@@ -159,7 +160,8 @@ def _runs(
     values: np.ndarray, parts: np.ndarray, rows: list[int], slack: float
 ) -> Iterator[tuple[int, list[int]]]:
     """Each row that is the sum of the `parts` of two or more just before it, and those."""
-    mixed = np.random.default_rng(0).uniform(1, 2, values.shape[1])
+    draw = Random(0).uniform
+    mixed = np.array([draw(1, 2) for _ in range(values.shape[1])])
     keys, steps, slack = (values @ mixed).tolist(), (parts @ mixed).tolist(), slack or 1e-7
     kept, sums = list[int](), [0.0]
     for row in rows:
