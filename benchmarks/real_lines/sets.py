@@ -179,4 +179,4 @@ def _unlimited(name: str) -> bfsp.Instance:
 
 
 def _or_library(file: Path, name: str, buffer: int) -> bfsp.Instance:
-    return bfsp.read(file, instance=name).with_buffers(buffer)
+    return bfsp.read(file, pick=name).with_buffers(buffer)
