@@ -17,7 +17,9 @@ from bfsp.model.line import NONE
 from bfsp.model.objectives import Objective
 from bfsp.model.recurrence import Rules, departures
 
-StopReason = Literal["completed", "optimal", "iterations", "time_limit", "stopped", "interrupted"]
+StopReason = Literal[
+    "completed", "optimal", "gap", "iterations", "time_limit", "stopped", "interrupted"
+]
 
 
 class _Triple(NamedTuple):

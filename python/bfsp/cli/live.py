@@ -15,7 +15,7 @@ _SECONDS_BETWEEN_LOG_LINES = 10
 def live_line(
     unit: str, time_limit: float | None, objective: str = "makespan"
 ) -> Iterator[Callable[[Progress], None]]:
-    """Gives the `on_improvement` callback. A terminal gets one line, a log a line now and then."""
+    """Gives the callback. A terminal gets one line, and a log a line now and then."""
     started = logged = time.perf_counter()
     best: Progress | None = None
 

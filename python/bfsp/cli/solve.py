@@ -44,6 +44,13 @@ def solve(
             metavar="SECONDS", help="How long to search. For auto, at most 10 by default."
         ),
     ] = None,
+    gap: Annotated[
+        float | None,
+        typer.Option(
+            metavar="PERCENT",
+            help="Stop once the value is proved to be at most this far above the optimum.",
+        ),
+    ] = None,
     start: Annotated[
         str | None,
         typer.Option(
@@ -107,6 +114,7 @@ def solve(
         "backend": backend,
         "time_limit": time_limit,
         "iterations": iterations,
+        "gap": gap,
         "threads": threads,
         "seed": seed,
         "objective": objective,
@@ -126,7 +134,7 @@ def solve(
 
     with Interrupts() as interrupts:
         with live_line(line.unit, request.time_limit, request.objective) as follow:
-            result = search(request, on_improvement=follow, stop=interrupts.stop)
+            result = search(request, on_improvement=follow, on_bound=follow, stop=interrupts.stop)
         if result.stop_reason == "stopped":
             result = replace(result, stop_reason="interrupted")
         timetable = Timetable.of(result)

@@ -41,6 +41,8 @@ class Algorithm:
     """Whether its iterations also go by the name `generations`."""
     has_reference: bool = False
     takes_start: bool = False
+    proves: bool = False
+    """Whether it raises the lower bound, and so can stop at a gap."""
 
 
 def whole_number(name: str, value: object, low: int, high: int) -> int:
@@ -67,6 +69,8 @@ def _population(default: int, least: int, meaning: str) -> Parameter:
 def _five_nm_milliseconds(jobs: int, machines: int) -> float:
     return 0.005 * jobs * machines
 
+
+PROOF_SECONDS = 60.0
 
 _CS = Algorithm(
     "Cuckoo search (the paper's Algorithm 1)",
@@ -98,14 +102,17 @@ ALGORITHMS: Mapping[str, Algorithm] = {
     "auto": Algorithm(
         "The best schedule in the time given",
         _MEMORY,
+        # A stored run's key holds this, so it can't change.
         default_seconds=lambda jobs, machines: min(10.0, max(0.2, 0.005 * jobs * machines)),
         takes_start=True,
+        proves=True,
     ),
     "exact": Algorithm(
-        "Branch and bound",
+        "The best lower bound in the time given, and a proof if it can be had",
         _MEMORY,
-        default_seconds=lambda jobs, machines: 60.0,
+        default_seconds=lambda jobs, machines: PROOF_SECONDS,
         takes_start=True,
+        proves=True,
     ),
     "neh": Algorithm("The construction of Nawaz, Enscore and Ham", has_reference=True),
     "cs": _CS,

@@ -11,6 +11,7 @@ from bfsp.model.objectives import Objective
 from bfsp.options.algorithms import (
     ALGORITHMS,
     BACKENDS,
+    PROOF_SECONDS,
     algorithm_named,
     checked_parameters,
     number,
@@ -18,6 +19,8 @@ from bfsp.options.algorithms import (
 )
 from bfsp.options.cores import available_cores
 from bfsp.result import StopReason
+
+_MAX_GAP = 1000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +35,8 @@ class Request:
     start: tuple[int, ...] | None
     fix_first: int
     objective: Objective
+    gap: float | None = None
+    """In percent of the bound."""
 
 
 class Outcome(NamedTuple):
@@ -48,7 +53,10 @@ class Outcome(NamedTuple):
 
 
 Poll = Callable[[tuple[list[int], int, int, int] | None], bool]
-"""Called often, with the sequence, value, makespan and bound of any new best. True stops."""
+"""Called often, with the best sequence, its value and makespan, and the bound, if any is new.
+
+True stops the search.
+"""
 
 
 def make_request(
@@ -64,6 +72,7 @@ def make_request(
     start: Iterable[int] | None = None,
     fix_first: object = 0,
     objective: object = None,
+    gap: object = None,
 ) -> Request:
     method = algorithm_named(algorithm)
     _check_backend(algorithm, backend)
@@ -80,9 +89,16 @@ def make_request(
             f"not {values['population']:,} × {instance.jobs:,}"
         )
 
+    if gap is not None:
+        gap = number("the gap", gap, 0, _MAX_GAP)
+        if not method.proves:
+            able = " or ".join(name for name, other in ALGORITHMS.items() if other.proves)
+            raise InputError(f"{algorithm} doesn't stop at a gap; use {able}")
     if time_limit is None and iterations is None:
         iterations = method.default_iterations
-        if method.default_seconds:
+        if gap is not None:
+            time_limit = PROOF_SECONDS
+        elif method.default_seconds:
             time_limit = method.default_seconds(instance.jobs, instance.machines)
     if time_limit is not None:
         time_limit = number("the time limit", time_limit, 0, limits.MAX_SECONDS)
@@ -111,6 +127,7 @@ def make_request(
         seed=whole_number("the seed", seed, 0, limits.MAX_SEED),
         start=None if start is None else checked_sequence(instance, start),
         fix_first=fixed,
+        gap=gap,
         objective=line_of(instance).checked_objective(
             (instance.objective or "makespan") if objective is None else objective
         ),

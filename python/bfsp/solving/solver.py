@@ -21,6 +21,7 @@ def solve(
     algorithm: str = "auto",
     time_limit: float | None = None,
     iterations: int | None = None,
+    gap: float | None = None,
     threads: int | None = None,
     seed: int = 0,
     backend: str = "rust",
@@ -35,22 +36,26 @@ def solve(
     Ctrl-C ends the search and returns the best order so far, with the stop reason "interrupted".
 
     Args:
-        instance: An `Instance`, or times that `Instance` accepts.
-        objective: "makespan"; "flowtime", the weighted sum of the jobs' times from release to
-            end; or "tardiness", the weighted sum of the times by which they are late. By
-            default the line file's, or else the makespan.
-        algorithm: "auto" for the best schedule; the others are in docs/algorithms.md.
-        time_limit: Seconds. With neither limit, the algorithm's own default applies.
-        iterations: A budget of work, which makes the result repeatable.
-        threads: By default, one for each core.
-        seed: Of the random numbers.
-        backend: "rust", or "reference" for plain Python.
-        start: A sequence to begin from. The result is never worse.
-        fix_first: How many jobs at the front of `start` (or of the instance) stay in place.
-        on_improvement: Called in this thread with each new best schedule, at most about 50 times
-            a second. It stops the search by returning True.
-        stop: An event by which another thread can stop the search.
-        **parameters: The algorithm's own, such as `population=30`.
+        instance: This is an `Instance`, or times that `Instance` accepts.
+        objective: The search minimises "makespan"; "flowtime", the weighted sum of the jobs' times
+            from release to end; or "tardiness", the weighted sum of the times by which they are
+            late. By default it is the line file's, or else the makespan.
+        algorithm: The default, "auto", gives the best schedule, and "exact" the best lower bound.
+            The others are those of the paper.
+        time_limit: The search gets this many seconds. With no limit of either kind, the
+            algorithm's own default applies.
+        iterations: The search gets this budget of work, which makes the result repeatable.
+        gap: The search stops once the value is proved to be at most this many percent above the
+            optimum. With no other limit, it tries for 60 s.
+        threads: By default there is one thread for each core.
+        seed: The random numbers come from this seed.
+        backend: The search runs in "rust", or in plain Python with "reference".
+        start: The search begins from this sequence, and never ends worse.
+        fix_first: This many jobs at the front of `start`, or of the instance, stay in place.
+        on_improvement: This is called in the caller's thread with each new best schedule, at most
+            about 50 times a second. It stops the search by returning True.
+        stop: Another thread can stop the search by setting this event.
+        **parameters: These are the algorithm's own, such as `population=30`.
 
     Raises:
         InputError: The instance or an option can't be used.
@@ -63,6 +68,7 @@ def solve(
         backend=backend,
         time_limit=time_limit,
         iterations=iterations,
+        gap=gap,
         threads=threads,
         seed=seed,
         start=start,
@@ -85,14 +91,20 @@ def solve_request(
     request: Request,
     *,
     on_improvement: Callable[[Progress], object] | None = None,
+    on_bound: Callable[[Progress], object] | None = None,
     stop: Event | None = None,
 ) -> Result:
+    """`on_bound` is called when only the lower bound has risen."""
     started = time.perf_counter()
     line, objective = line_of(instance), request.objective
+    reported = None
 
     def poll(best: tuple[list[int], int, int, int] | None) -> bool:
-        if best is not None and on_improvement is not None:
+        nonlocal reported
+        if best is not None and (on_improvement, on_bound) != (None, None):
             sequence, value, ticks, bound = best
+            callback = on_bound if (value, ticks) == reported else on_improvement
+            reported = value, ticks
             progress = Progress(
                 makespan=in_units(instance, ticks),
                 value=value_in_units(instance, objective, value),
@@ -100,7 +112,7 @@ def solve_request(
                 elapsed_seconds=time.perf_counter() - started,
                 sequence=tuple(sequence),
             )
-            if on_improvement(progress):
+            if callback is not None and callback(progress):
                 return True
         return stop is not None and stop.is_set()
 

@@ -25,6 +25,7 @@ pub fn search(instance: &Instance, simd: Simd, request: &Bound<PyAny>) -> PyResu
         simd,
         start: field("start")?.extract()?,
         fix_first: field("fix_first")?.extract()?,
+        gap: field("gap")?.extract()?,
     };
     Search::new(instance, options, budget).map_err(refused)
 }

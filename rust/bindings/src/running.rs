@@ -28,7 +28,8 @@ pub struct RunningSearch {
     /// The thread sends its result; after a panic the channel only closes.
     ending: Mutex<Receiver<Result<(), Error>>>,
     has_ended: bool,
-    reported: Cost,
+    /// The cost and the bound.
+    reported: (Cost, u64),
 }
 
 impl RunningSearch {
@@ -36,7 +37,7 @@ impl RunningSearch {
         let (search, (sender, ending)) = (Arc::new(search), channel());
         let shared = Arc::clone(&search);
         thread::Builder::new().spawn(move || sender.send(shared.run()))?;
-        Ok(Self { search, ending: Mutex::new(ending), has_ended: false, reported: Cost::MAX })
+        Ok(Self { search, ending: Mutex::new(ending), has_ended: false, reported: (Cost::MAX, 0) })
     }
 }
 
@@ -59,11 +60,12 @@ impl RunningSearch {
         }
     }
 
-    /// The sequence, value, makespan and bound, if there is a new best since the last call.
+    /// The sequence, value, makespan and bound, if there is a new best or bound since the last call.
     fn news(&mut self) -> Option<(Vec<Job>, u64, Time, u64)> {
-        let best = (self.search.cost() < self.reported).then(|| self.search.best())??;
-        self.reported = best.cost;
-        Some((best.sequence, best.cost.value, best.cost.makespan, self.search.bound()))
+        let bound = self.search.bound();
+        let best = ((self.search.cost(), bound) != self.reported).then(|| self.search.best())??;
+        self.reported = (best.cost, bound);
+        Some((best.sequence, best.cost.value, best.cost.makespan, bound))
     }
 
     /// Stops the search if it still runs, and waits for it.
@@ -84,6 +86,7 @@ impl RunningSearch {
             _ if is_interrupted => "interrupted",
             StopReason::Completed => "completed",
             StopReason::Optimal => "optimal",
+            StopReason::Gap => "gap",
             StopReason::Iterations => "iterations",
             StopReason::TimeLimit => "time_limit",
             StopReason::Stopped => "stopped",

@@ -11,6 +11,8 @@ pub enum StopReason {
     /// The algorithm came to its own end.
     Completed,
     Optimal,
+    /// The value is proved to be as near to the optimum as the caller asked.
+    Gap,
     Iterations,
     TimeLimit,
     /// The caller asked.
@@ -42,6 +44,8 @@ pub struct Budget {
     started: Instant,
     time_limit: Option<Duration>,
     iteration_limit: Option<u64>,
+    /// The share of the bound by which a value may be above it, and what both are short of.
+    gap: Option<(f64, u64)>,
     iteration: AtomicU64,
     stop: OnceLock<StopReason>,
     incumbent: Mutex<Incumbent>,
@@ -54,10 +58,16 @@ impl Budget {
             started: Instant::now(),
             time_limit,
             iteration_limit,
+            gap: None,
             iteration: AtomicU64::new(0),
             stop: OnceLock::new(),
             incumbent: Mutex::default(),
         }
+    }
+
+    /// Content with a value that is `percent` above the bound, once `offset` is added to both.
+    pub fn with_gap(self, percent: Option<f64>, offset: u64) -> Self {
+        Self { gap: percent.map(|percent| (percent / 100.0, offset)), ..self }
     }
 
     pub fn unlimited() -> Self {
@@ -157,6 +167,17 @@ impl Budget {
 
     pub fn is_optimal(&self) -> bool {
         self.cost() <= self.bound()
+    }
+
+    pub fn has_gap(&self) -> bool {
+        self.gap.is_some()
+    }
+
+    pub fn is_within_gap(&self) -> bool {
+        self.gap.is_some_and(|(share, offset)| {
+            let (value, bound) = (self.cost().value, self.bound().value);
+            value.saturating_sub(bound) as f64 <= share * (bound + offset) as f64
+        })
     }
 
     fn incumbent(&self) -> MutexGuard<'_, Incumbent> {

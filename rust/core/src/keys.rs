@@ -36,13 +36,33 @@ impl Point {
 
 /// The smallest position value rule: the jobs by rising key, and by index where keys are equal.
 pub fn spv(keys: &[f64]) -> Vec<Job> {
-    // As integers with the index in the low bits, the pairs sort without branches.
-    let ordered = |key: f64| {
-        let bits = (key + 0.0).to_bits();
-        if bits >> 63 == 0 { bits | 1 << 63 } else { !bits }
-    };
-    let mut pairs: Vec<_> =
-        keys.iter().zip(0..).map(|(&key, job)| u128::from(ordered(key)) << 64 | job).collect();
-    pairs.sort_unstable();
-    pairs.into_iter().map(|pair| pair as Job).collect()
+    // Keys are spread over [-1, 1], so sharing them out among buckets nearly sorts them.
+    let buckets = 2 * keys.len();
+    let bucket = |key: f64| (((key + 1.0) * keys.len() as f64) as u32 as usize).min(buckets);
+    let mut places = vec![0u32; buckets + 2];
+    keys.iter().for_each(|&key| places[bucket(key) + 1] += 1);
+    let (mut total, mut fullest) = (0, 0);
+    for place in &mut places {
+        (total, fullest) = (total + *place, fullest.max(*place));
+        *place = total;
+    }
+    let mut jobs = vec![0; keys.len()];
+    for (job, &key) in (0..).zip(keys) {
+        let place = &mut places[bucket(key)];
+        jobs[*place as usize] = job;
+        *place += 1;
+    }
+    let key = |job: Job| keys[job as usize];
+    if fullest > 32 {
+        jobs.sort_by(|&a, &b| (key(a) + 0.0).total_cmp(&(key(b) + 0.0)));
+    }
+    for end in 1..jobs.len() {
+        let (job, mut place) = (jobs[end], end);
+        while place > 0 && key(jobs[place - 1]) > key(job) {
+            jobs[place] = jobs[place - 1];
+            place -= 1;
+        }
+        jobs[place] = job;
+    }
+    jobs
 }

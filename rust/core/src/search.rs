@@ -22,6 +22,8 @@ pub struct Options {
     pub start: Option<Vec<Job>>,
     /// How many jobs at the front of `start` stay in place.
     pub fix_first: usize,
+    /// The search ends once its value is proved to be at most this many percent above the optimum.
+    pub gap: Option<f64>,
 }
 
 /// While one thread is in `run`, others may watch it and stop it.
@@ -40,6 +42,7 @@ impl Search {
         require(options.fix_first <= jobs, || "more fixed jobs than jobs".into())?;
         // A last free job can't move either, so the window is never empty.
         let free = Window::new(instance, start, options.fix_first.min(jobs - 1)..jobs);
+        let budget = budget.with_gap(options.gap, free.offset.value);
         Ok(Self { options, budget, free })
     }
 

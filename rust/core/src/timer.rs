@@ -55,15 +55,17 @@ impl<'a> Timer<'a> {
         self.budget.reach(self.steps / STEPS_PER_ITERATION);
     }
 
-    /// Offers a solution of the whole instance, and ends the search if it meets the bound.
+    /// Offers a solution of the whole instance, and ends the search if it is near enough to the bound.
     pub fn offer(&self, solution: &Solution) {
         self.budget.offer_solution(solution);
-        self.stop_if_optimal();
+        self.stop_if_proved();
     }
 
-    pub fn stop_if_optimal(&self) {
+    pub fn stop_if_proved(&self) {
         if self.budget.is_optimal() {
             self.budget.stop(StopReason::Optimal);
+        } else if self.budget.is_within_gap() {
+            self.budget.stop(StopReason::Gap);
         }
     }
 }

@@ -13,6 +13,7 @@ from bfsp.result import Result, StopReason
 _ENDINGS: dict[StopReason, str] = {
     "completed": "ran to its end",
     "optimal": "stopped at the optimum",
+    "gap": "stopped at the gap that was asked for",
     "iterations": "used all its iterations",
     "time_limit": "stopped at the time limit",
     "stopped": "stopped on request",

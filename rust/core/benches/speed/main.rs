@@ -92,7 +92,8 @@ fn whole_run(jobs: usize, machines: usize) {
     });
     let tuned = |simd: Simd, threads| -> Contender {
         let run = move || {
-            let options = Options { algorithm, seed: 1, threads, simd, start: None, fix_first: 0 };
+            let options =
+                Options { algorithm, seed: 1, threads, simd, start: None, fix_first: 0, gap: None };
             let search = Search::new(instance, options, Budget::new(None, Some(500))).unwrap();
             search.run().unwrap();
             search.cost().value

@@ -1,7 +1,9 @@
 //! The baseline: MCS in plain scalar code on one thread, with heads and tails for both operators.
+//! Its flights and its sorting are the core's.
 
 use bfsp_core::algorithms::cuckoo::levy::Levy;
 use bfsp_core::construct::neh::modified_order;
+use bfsp_core::kernel::Simd;
 use bfsp_core::keys::Point;
 use bfsp_core::line::recurrence::{advance, join, retreat};
 use bfsp_core::line::{Cost, Instance, Job, Solution, Time};
@@ -85,11 +87,12 @@ impl<'a> Plain<'a> {
     /// With the paper's settings. Returns the best makespan.
     pub fn mcs(&mut self, seed: u64) -> Time {
         let (instance, rng, levy) = (self.instance, &mut Rng::new(seed), Levy::new(0.1, 1.5));
+        let simd = Simd::best();
         let mut first =
             |index| Point::of(self.neh(&modified_order(instance, index, &mut rng.split())));
         let mut nests: Vec<_> = (0..50).map(&mut first).collect();
         for _ in 0..500 {
-            let cuckoo = Point::at(instance, levy.fly(&nests[rng.below(50)].keys, rng));
+            let cuckoo = Point::at(instance, levy.fly(&nests[rng.below(50)].keys, simd, rng));
             let host = &mut nests[rng.below(50)];
             if cuckoo.cost() < host.cost() {
                 *host = cuckoo;
@@ -97,7 +100,7 @@ impl<'a> Plain<'a> {
             let mut ranked: Vec<_> = nests.iter_mut().collect();
             ranked.sort_by_key(|nest| nest.cost());
             for nest in ranked.drain(38..) {
-                *nest = Point::at(instance, levy.fly(&nest.keys, &mut rng.split()));
+                *nest = Point::at(instance, levy.fly(&nest.keys, simd, &mut rng.split()));
             }
             for nest in &mut nests {
                 if rng.chance(0.1) {

@@ -1,14 +1,14 @@
-//! A proof of the optimum: a short run of `auto` for a good makespan, then branch and bound.
+//! A short run of `auto` for a good cost, and then the bound and the proof.
 
 use super::auto::Auto;
 use crate::run::Run;
-use crate::tree;
+
+/// Of the time, for the search before a proof that may not end.
+const SEARCH_SHARE: f64 = 0.15;
 
 pub fn search(run: Run, memory: usize) {
     let mut auto = Auto::new(run, memory);
-    if run.instance.jobs() <= tree::MAX_JOBS {
-        auto.improve_briefly();
-        auto.prove_until(f64::MAX);
-    }
+    auto.improve_briefly(SEARCH_SHARE);
+    auto.prove();
     auto.improve_to_the_end();
 }

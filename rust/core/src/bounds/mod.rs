@@ -2,6 +2,7 @@
 
 mod blocking;
 mod stages;
+pub mod walks;
 
 pub use stages::StageBounds;
 

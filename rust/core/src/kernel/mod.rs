@@ -5,8 +5,10 @@
 pub mod batch;
 pub mod blocking;
 pub mod children;
+pub mod flight;
 pub mod general;
 mod simd;
+pub mod walks;
 
 use std::ops::Range;
 

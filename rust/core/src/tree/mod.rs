@@ -9,7 +9,7 @@ mod seen;
 mod subsets;
 mod tails;
 
-use pruning::Bounds;
+pub use pruning::Bounds;
 use seen::Seen;
 
 use crate::budget::Budget;
@@ -20,23 +20,35 @@ use crate::timer::Timer;
 type Set = u128;
 pub const MAX_JOBS: usize = Set::BITS as usize;
 
-/// The least work that a proof is likely to take, in steps.
-pub fn work(instance: &Instance) -> f64 {
-    subsets::work(instance)
+/// The least work that a proof is likely to take, in the steps of one of these threads.
+pub fn work(instance: &Instance, threads: usize) -> f64 {
+    match instance.is_plain() {
+        true => subsets::work(instance) / threads as f64,
+        // Their bounds are weaker.
+        false => 3.0 * subsets::work(instance),
+    }
+}
+
+/// Whether the best bounds for few jobs fit in `memory`. Other lines than the plain can do without.
+pub fn table_fits(instance: &Instance, memory: usize) -> bool {
+    !instance.is_plain() || subsets::fits(instance, memory)
 }
 
 /// Raises the budget's bound until it meets the best cost, or until `deadline`.
 pub fn prove(
     instance: &Instance,
     budget: &Budget,
+    bounds: Bounds,
     memory: usize,
     deadline: f64,
     timer: &mut Timer,
 ) {
     let jobs = instance.jobs();
     assert!(jobs <= MAX_JOBS);
-    let bounds = Bounds::new(instance, memory - memory / 4, deadline, timer);
-    let (spare_memory, has_table) = (memory - bounds.bytes(), matches!(bounds, Bounds::Subsets(_)));
+    let spare_memory = memory.saturating_sub(bounds.bytes());
+    // Only with that table is a pass never many times as long as the last.
+    let has_table = matches!(bounds, Bounds::Subsets(_));
+    let most_nodes = (deadline - timer.now()) / timer.seconds(bounds.node_work(instance) as f64);
     let mut twin_before = vec![0; jobs];
     for twins in instance.twins().iter().flat_map(|group| group.windows(2)) {
         twin_before[twins[1] as usize] = 1 << twins[0];
@@ -55,13 +67,12 @@ pub fn prove(
         nodes: 0,
     };
     let (mut step, mut nodes_before) = (1 + (tree.best.value - budget.bound().value) / 16, 0);
-    while !budget.is_optimal() {
+    while !budget.is_optimal() && !budget.exhausted() {
         tree.threshold = Cost { value: budget.bound().value.saturating_add(step), makespan: 0 };
         (tree.least_cut, tree.nodes) = (Cost::MAX, 0);
-        // Without the table, one pass can be any number of times as long as the last.
         let nodes = match has_table {
             true => 8 * nodes_before + 4096,
-            false => 1 << (jobs + 4).min(63),
+            false => (1 << (jobs + 4).min(63)).min(most_nodes as u64),
         };
         // Half, as the last pass's table is still there while this one is made.
         tree.seen = Seen::new(nodes, instance, spare_memory / 2);
@@ -69,7 +80,7 @@ pub fn prove(
             return;
         }
         budget.prove(tree.least_cut.min(tree.best));
-        tree.timer.stop_if_optimal();
+        tree.timer.stop_if_proved();
         // Passes that grow about fourfold waste little on repeating the ones before.
         if tree.nodes > 8 * nodes_before && nodes_before > 1000 {
             step = step.div_ceil(2);
@@ -80,7 +91,7 @@ pub fn prove(
     }
 }
 
-fn members(mut set: Set) -> impl Iterator<Item = Job> {
+fn members(mut set: Set) -> impl Iterator<Item = Job> + Clone {
     std::iter::from_fn(move || {
         let job = (set != 0).then_some(set.trailing_zeros());
         set &= set.wrapping_sub(1);
@@ -90,11 +101,11 @@ fn members(mut set: Set) -> impl Iterator<Item = Job> {
 
 struct OutOfTime;
 
-struct Tree<'a, 'b> {
+struct Tree<'a, 'b, 'c> {
     instance: &'a Instance,
     timer: &'a mut Timer<'b>,
     deadline: f64,
-    bounds: Bounds<'a>,
+    bounds: Bounds<'c>,
     seen: Seen,
     /// Of equal jobs, each waits for the one before it.
     twin_before: Vec<Set>,
@@ -106,7 +117,7 @@ struct Tree<'a, 'b> {
     nodes: u64,
 }
 
-impl Tree<'_, '_> {
+impl Tree<'_, '_, '_> {
     /// Searches the orders of the jobs in `left` after those of the timetable.
     fn branch(&mut self, left: Set) -> Result<(), OutOfTime> {
         const NODES_PER_CHECK: u64 = 64;
@@ -129,7 +140,8 @@ impl Tree<'_, '_> {
         if self.seen.dominates(instance, left, timetable) {
             return Ok(());
         }
-        let mut children = self.bounds.children(instance, timetable, left);
+        let mut children =
+            self.bounds.children(instance, timetable, left, self.threshold.min(self.best));
         children.retain(|&(_, job)| left & self.twin_before[job as usize] == 0);
         children.sort_unstable();
         let len = timetable.sequence().len();

@@ -1,26 +1,29 @@
 //! The bounds that prune the tree: from a table of subsets where that is affordable.
 
 use super::pairs::Pairs;
-use super::subsets::{self, Subsets};
+use super::subsets::Subsets;
 use super::tails::{self, Tails};
 use super::{Set, members};
 use crate::bounds::StageBounds;
+use crate::bounds::walks::WalkTails;
 use crate::line::{Cost, Instance, Job, Objective, Timetable};
+use crate::run::Run;
 use crate::timer::Timer;
 
 pub enum Bounds<'a> {
-    /// These two are for a plain line.
+    /// These three are for a plain line.
     Subsets(Subsets),
     Pairs(Pairs),
+    Walks(WalkTails<'a>),
     Stages(StageBounds<'a>, Option<Tails>),
 }
 
 impl<'a> Bounds<'a> {
-    pub fn new(instance: &'a Instance, memory: usize, deadline: f64, timer: &mut Timer) -> Self {
-        let left = deadline - timer.now();
+    pub fn new(run: Run<'a>, memory: usize, deadline: f64, timer: &mut Timer) -> Self {
+        let (Run { instance, team, .. }, left) = (run, deadline - timer.now());
         if instance.is_plain() {
-            let affordable = timer.seconds(subsets::work(instance)) < left / 2.0;
-            let subsets = affordable.then(|| Subsets::new(instance, memory, timer)).flatten();
+            let affordable = timer.seconds(super::work(instance, team.size())) < left;
+            let subsets = affordable.then(|| Subsets::new(instance, memory, team, timer)).flatten();
             return subsets.map_or_else(|| Self::Pairs(Pairs::new(instance)), Self::Subsets);
         }
         // For tardiness the makespan only breaks ties, which are common only if nothing is late.
@@ -37,21 +40,27 @@ impl<'a> Bounds<'a> {
     pub fn bytes(&self) -> usize {
         match self {
             Self::Subsets(subsets) => subsets.bytes(),
+            Self::Walks(tails) => tails.bytes(),
             Self::Stages(_, Some(tails)) => tails.bytes(),
             _ => 0,
         }
     }
 
-    /// Each job of `left`, after a bound on the orders that go on with it.
+    /// Each job of `left`, after a bound on the orders that go on with it. Any bound from `limit` up will do.
     pub fn children(
         &mut self,
         instance: &Instance,
         timetable: &Timetable,
         left: Set,
+        limit: Cost,
     ) -> Vec<(Cost, Job)> {
         let bound = match self {
             Self::Subsets(subsets) => {
                 let bounds = subsets.bounds(left, timetable.leaves(1));
+                return bounds.map(Cost::of_makespan).zip(members(left)).collect();
+            }
+            Self::Walks(tails) => {
+                let bounds = tails.bounds(timetable, members(left), limit.value);
                 return bounds.map(Cost::of_makespan).zip(members(left)).collect();
             }
             Self::Pairs(pairs) => Cost::of_makespan(pairs.bound(left, timetable.leaves(1))),

@@ -4,10 +4,12 @@
 //! It is the least, machine by machine, of that job put before each entry of the remaining set.
 
 use std::array::from_fn;
+use std::sync::atomic::{AtomicI16, Ordering::Relaxed};
 
 use super::Set;
 use crate::line::recurrence::{Clock, retreat};
 use crate::line::{Instance, Time};
+use crate::team::Team;
 use crate::timer::Timer;
 
 const MAX_JOBS: usize = 24;
@@ -34,8 +36,13 @@ pub fn work(instance: &Instance) -> f64 {
     if jobs > MAX_JOBS {
         f64::INFINITY
     } else {
-        (1u64 << jobs) as f64 * (jobs * (8 * instance.machines() + 30)) as f64
+        (1u64 << jobs) as f64 * (jobs * (8 * instance.machines() + 30)) as f64 / 3.0
     }
+}
+
+pub fn fits(instance: &Instance, memory: usize) -> bool {
+    let jobs = instance.jobs();
+    jobs <= MAX_JOBS && (jobs * instance.machines() + 4) as u64 <= memory as u64 >> jobs
 }
 
 pub struct Subsets {
@@ -43,17 +50,16 @@ pub struct Subsets {
     unit: Time,
     /// Where each set's tails begin. It has one for each member.
     starts: Vec<u32>,
-    tails: Vec<i16>,
+    tails: Vec<AtomicI16>,
 }
 
 impl Subsets {
     /// `None` if the table does not fit in `memory`, or the budget ends.
-    pub fn new(instance: &Instance, memory: usize, timer: &mut Timer) -> Option<Self> {
-        const SETS_PER_CHECK: usize = 256;
+    pub fn new(instance: &Instance, memory: usize, team: &Team, timer: &mut Timer) -> Option<Self> {
+        /// The sets that differ only in so many first jobs are one task.
+        const TASK_JOBS: usize = 10;
         let (jobs, machines) = (instance.jobs(), instance.machines());
-        if jobs > MAX_JOBS || (jobs * machines + 4).checked_mul(1 << jobs)? > memory {
-            return None;
-        }
+        fits(instance, memory).then_some(())?;
         let unit = instance.horizon() / i16::MAX as Time + 1;
         let narrow = |time: Time| (time / unit) as i16;
         let rows: Vec<_> = instance.times().chunks(machines).collect();
@@ -61,33 +67,48 @@ impl Subsets {
             Times(from_fn(|job| rows.get(job).map_or(0, |row| narrow(row[machine]))))
         };
         let times: Vec<_> = (0..machines).map(column).collect();
-        let drain: Vec<_> = instance.drain().iter().map(|&time| narrow(time)).collect();
+        let drain: Vec<_> = instance.drain().iter().map(|&time| narrow(time).into()).collect();
 
         let mut starts = vec![0];
         for set in 0..1u32 << jobs {
             starts.push(starts[set as usize] + set.count_ones());
         }
         let start = |set: usize| starts[set] as usize * machines;
-        let mut tails = vec![0; start(1 << jobs)];
-        let (mut tail, mut least) = (times.clone(), times.clone());
-        for set in 0..1usize << jobs {
-            if set % SETS_PER_CHECK == SETS_PER_CHECK - 1 {
-                timer.charge((work(instance) as u64 * SETS_PER_CHECK as u64) >> jobs);
-                timer.before(f64::MAX).then_some(())?;
-            }
+        let tails: Vec<_> =
+            std::iter::repeat_with(AtomicI16::default).take(start(1 << jobs)).collect();
+        let extend = |set: usize, tail: &mut [Times], least: &mut [Times]| {
             least.fill(Times([i16::MAX; MAX_JOBS]));
             let known = if set == 0 { &drain } else { &tails[start(set)..start(set + 1)] };
             for entry in known.chunks_exact(machines) {
-                tail.iter_mut().zip(entry).for_each(|(all, &time)| *all = Times([time; MAX_JOBS]));
-                retreat(&mut tail, &times);
-                for (least, tail) in least.iter_mut().zip(&tail) {
+                for (all, time) in tail.iter_mut().zip(entry) {
+                    *all = Times([time.load(Relaxed); MAX_JOBS]);
+                }
+                retreat(tail, &times);
+                for (least, tail) in least.iter_mut().zip(&*tail) {
                     *least = Times(from_fn(|job| least.0[job].min(tail.0[job])));
                 }
             }
-            for job in (0..jobs).filter(|job| set >> job & 1 == 0) {
+            for job in super::members(!(set as Set) & ((1 << jobs) - 1)).map(|job| job as usize) {
                 let rank = (set & ((1 << job) - 1)).count_ones() as usize;
-                let entry = &mut tails[start(set | 1 << job) + rank * machines..][..machines];
-                entry.iter_mut().zip(&least).for_each(|(time, least)| *time = least.0[job]);
+                let entry = &tails[start(set | 1 << job) + rank * machines..][..machines];
+                entry
+                    .iter()
+                    .zip(&*least)
+                    .for_each(|(time, least)| time.store(least.0[job], Relaxed));
+            }
+        };
+        // A task needs only those with one less of the other jobs.
+        let (low, mut tools) =
+            (TASK_JOBS.min(jobs), vec![(times.clone(), times.clone()); team.size()]);
+        for count in 0..=(jobs - low) as u32 {
+            let tasks: Vec<_> =
+                (0..1usize << (jobs - low)).filter(|high| high.count_ones() == count).collect();
+            for tasks in tasks.chunks(16 * team.size()) {
+                team.share(&mut tools, tasks.iter(), |(tail, least), high| {
+                    (high << low..(high + 1) << low).for_each(|set| extend(set, tail, least));
+                });
+                timer.charge((work(instance) as u64 * tasks.len() as u64) >> (jobs - low));
+                timer.before(f64::MAX).then_some(())?;
             }
         }
         Some(Self { unit, starts, tails })
@@ -104,7 +125,7 @@ impl Subsets {
         self.tails[start..end].chunks_exact(head.len()).map(|tail| {
             head.iter()
                 .zip(tail)
-                .map(|(&free, &rest)| free + rest as Time * self.unit)
+                .map(|(&free, rest)| free + rest.load(Relaxed) as Time * self.unit)
                 .fold(0, Time::max)
         })
     }

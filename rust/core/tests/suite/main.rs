@@ -2,7 +2,9 @@
 
 mod evaluator;
 mod kernels;
+mod keys;
 mod lines;
 mod oracle;
 mod proofs;
 mod searches;
+mod walks;

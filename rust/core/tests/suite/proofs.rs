@@ -6,12 +6,21 @@ use bfsp_core::budget::{Budget, StopReason};
 use bfsp_core::construct::two_machines;
 use bfsp_core::kernel::Simd;
 use bfsp_core::line::{Instance, Objective, Solution, Time};
+use bfsp_core::run::Run;
+use bfsp_core::team::Team;
 use bfsp_core::timer::Timer;
 use bfsp_core::tree;
 use proptest::prelude::*;
 
 use crate::oracle::*;
 use crate::searches::solved;
+
+fn branch(instance: &Instance, budget: &Budget, memory: usize) {
+    let (team, timer) = (&Team::new(1).unwrap(), &mut Timer::new(budget, 1));
+    let run = Run { instance, budget, team, simd: Simd::best(), seed: 0 };
+    let bounds = tree::Bounds::new(run, memory, f64::MAX, timer);
+    tree::prove(instance, budget, bounds, memory, f64::MAX, timer);
+}
 
 proptest! {
     #![proptest_config(seeded(250))]
@@ -43,7 +52,7 @@ proptest! {
         for memory in [0, 2000, 1 << 24] {
             let budget = Budget::unlimited();
             budget.offer_solution(&Solution::new(&instance, instance.all_jobs()));
-            tree::prove(&instance, &budget, memory, f64::MAX, &mut Timer::new(&budget, 1));
+            branch(&instance, &budget, memory);
             let best = budget.best().unwrap();
             prop_assert_eq!((best.cost, budget.bound()), (optimum, optimum));
             prop_assert_eq!(instance.cost(&best.sequence), optimum);
@@ -65,7 +74,7 @@ proptest! {
 
         let budget = Budget::unlimited();
         budget.offer_solution(&Solution::new(&instance, instance.all_jobs()));
-        tree::prove(&instance, &budget, [0, 1 << 20][seed as usize % 2], f64::MAX, &mut Timer::new(&budget, 1));
+        branch(&instance, &budget, [0, 1 << 20][seed as usize % 2]);
         let best = budget.best().unwrap();
         prop_assert_eq!((best.cost.value, budget.bound().value), (optimum.value, optimum.value));
         prop_assert!(best.cost == optimum || instance.objective() == Objective::Flowtime);

@@ -49,7 +49,7 @@ pub fn solved(
 ) -> Search {
     finished(
         instance,
-        Options { algorithm, seed: 1, threads, simd, start: None, fix_first: 0 },
+        Options { algorithm, seed: 1, threads, simd, start: None, fix_first: 0, gap: None },
         iterations,
     )
 }
@@ -78,7 +78,7 @@ proptest! {
         let rng = &mut Rng::new(seed);
         let instance = [instance_of, line_of, line_of][rng.below(3)](jobs, machines, rng);
         let (start, fix_first) = (shuffled(&instance, rng), rng.between(jobs.saturating_sub(6), jobs));
-        let options = Options { algorithm: AUTO, seed, threads: 1, simd: Simd::best(), start: Some(start.clone()), fix_first };
+        let options = Options { algorithm: AUTO, seed, threads: 1, simd: Simd::best(), start: Some(start.clone()), fix_first, gap: None };
         let search = finished(&instance, options, 1000);
         prop_assert_eq!(&search.best().unwrap().sequence[..fix_first], &start[..fix_first]);
         let value = |order: &Vec<_>| instance.cost(&[&start[..fix_first], order].concat()).value;

@@ -1,21 +1,24 @@
 //! The default algorithm: beams that learn what each job is worth, then a memetic search from what
-//! they built. Small instances also get a tree search, which proves their optimum.
+//! they built. A share of the time goes to the lower bound, and proves small instances.
 //!
 //! Both parts plan for a deadline. So that a search stopped early has a good result too, it runs
 //! in epochs, each many times as long as the one before.
 
 mod builder;
 mod prices;
+mod prover;
 mod refine;
 mod weightings;
 
 use builder::{Builder, Purpose};
+use prover::Prover;
 use refine::refine;
 
+use crate::construct::cycles::Cycles;
 use crate::construct::dispatch::dispatch_orders;
 use crate::construct::neh::{longest_first, neh};
 use crate::construct::{beam, two_machines};
-use crate::line::{Instance, Objective, Solution, Workload};
+use crate::line::{Instance, Objective, Solution, Window, Workload};
 use crate::rng::Rng;
 use crate::run::Run;
 use crate::timer::Timer;
@@ -34,6 +37,15 @@ const FAR_BEHIND: f64 = 0.02;
 const NARROWEST: usize = 4;
 /// The most wide beams whose sequences go on to the memetic search.
 const MAX_SEEDS: usize = 256;
+
+/// The share of the time that raises the bound: usually; and if the caller asked for a gap, or
+/// there are so few jobs that the search needs little.
+const BOUND_SHARE: f64 = 0.1;
+const PROOF_SHARE: f64 = 0.6;
+const PROVABLE_JOBS: usize = 32;
+/// The usual share ends at this many times the work that makes the bound useful.
+const MOST_BOUND_WORK: f64 = 12.0;
+const CYCLES_SHARE: f64 = 0.3;
 
 /// How an epoch uses beams.
 struct BeamPlan {
@@ -68,12 +80,17 @@ impl BeamPlan {
 
 pub fn search(run: Run, memory: usize) {
     let mut auto = Auto::new(run, memory);
-    let end = auto.timer.end();
+    let (end, proof) = (auto.timer.end(), auto.table_seconds());
     if run.instance.jobs() <= FEW_JOBS {
-        auto.prove_until(end);
-    } else if auto.timer.seconds(tree::work(run.instance)) < end / 8.0 {
-        auto.improve_briefly();
-        auto.prove_until(end / 2.0);
+        auto.branch_until(end);
+    } else if proof < end / 8.0 {
+        auto.improve_briefly(0.25);
+        auto.branch_until(end / 2.0);
+    } else if proof < 0.7 * end && run.instance.is_plain() {
+        auto.epoch(0.07 * end);
+        auto.branch_until(end);
+    } else {
+        auto.hire_prover();
     }
     auto.improve_to_the_end();
 }
@@ -89,6 +106,9 @@ pub struct Auto<'a> {
     shortest_epoch: f64,
     /// How far the best beam of the last epoch was from the best makespan, in spreads for each job.
     beams_behind: f64,
+    /// With the share of each epoch that it gets.
+    prover: Option<(Prover<'a>, f64)>,
+    cycle_prices: Option<Vec<f64>>,
 }
 
 impl<'a> Auto<'a> {
@@ -115,6 +135,8 @@ impl<'a> Auto<'a> {
             seconds_per_width: 0.0,
             shortest_epoch: 0.0,
             beams_behind: 0.0,
+            prover: None,
+            cycle_prices: None,
         };
         if auto.timer.before(f64::MAX) {
             auto.build(1, Purpose::Learn);
@@ -135,22 +157,102 @@ impl<'a> Auto<'a> {
             auto.timer.offer(&neh(&mut *run.evaluator(), &longest_first(instance), budget));
             auto.timer.charge(neh_work);
         }
+        auto.repeat_cycles();
         auto.shortest_epoch = (SHORTEST_EPOCH * auto.seconds_per_width).max(0.02);
         auto
     }
 
-    /// Gives a tree search a good makespan to prune with.
-    pub fn improve_briefly(&mut self) {
-        let (jobs, machines) = (self.run.instance.jobs(), self.run.instance.machines());
-        if jobs > FEW_JOBS {
-            let enough = self.timer.seconds(500.0 * (jobs.pow(3) * machines) as f64);
-            self.epoch(self.timer.now() + enough.min(self.timer.end() / 4.0));
+    /// Where the jobs are of a few kinds.
+    fn repeat_cycles(&mut self) {
+        let Run { instance, budget, .. } = self.run;
+        let Some(mut cycles) = self.timer.before(f64::MAX).then(|| Cycles::of(instance)).flatten()
+        else {
+            return;
+        };
+        cycles.improve(self.timer.now() + CYCLES_SHARE * self.timer.end(), &mut self.timer);
+        self.cycle_prices = Some(cycles.prices());
+        let (mut sequence, left) = cycles.sequence();
+        if !left.is_empty() {
+            let first = sequence.len();
+            let window = Window::new(instance, [sequence, left].concat(), first..instance.jobs());
+            let (part, run) = (&window.instance, Run { instance: &window.instance, ..self.run });
+            sequence =
+                window.expand(&neh(&mut *run.evaluator(), &longest_first(part), budget).sequence);
+        }
+        self.timer.offer(&Solution::new(instance, sequence));
+    }
+
+    /// Gives a proof a good cost to prune with, in at most this share of the time.
+    pub fn improve_briefly(&mut self, share: f64) {
+        let (jobs, machines) =
+            (self.run.instance.jobs() as f64, self.run.instance.machines() as f64);
+        if jobs > FEW_JOBS as f64 {
+            let effort = 500.0 * (jobs / 20.0).powi(3).max(1.0);
+            let enough = self.timer.seconds(effort * jobs.powi(3) * machines);
+            self.epoch(self.timer.now() + enough.min(share * self.timer.end()));
         }
     }
 
-    pub fn prove_until(&mut self, deadline: f64) {
-        if self.timer.before(deadline) {
-            tree::prove(self.run.instance, self.run.budget, self.memory, deadline, &mut self.timer);
+    /// About how long the table of a tree search takes.
+    fn table_seconds(&self) -> f64 {
+        self.timer.seconds(tree::work(self.run.instance, self.run.team.size()))
+    }
+
+    fn branch_until(&mut self, deadline: f64) {
+        let Run { instance, budget, .. } = self.run;
+        if self.timer.before(deadline) && instance.jobs() <= tree::MAX_JOBS {
+            let bounds = tree::Bounds::new(
+                self.run,
+                self.memory - self.memory / 4,
+                deadline,
+                &mut self.timer,
+            );
+            tree::prove(instance, budget, bounds, self.memory, deadline, &mut self.timer);
+        }
+    }
+
+    fn new_prover(&self) -> Option<Prover<'a>> {
+        Prover::new(self.run, self.cycle_prices.as_deref(), self.memory)
+    }
+
+    /// Puts all the time into the bound, for as long as that helps.
+    pub fn prove(&mut self) {
+        let (instance, end) = (self.run.instance, self.timer.end());
+        let has_table = self.table_seconds() < end / 4.0
+            && tree::table_fits(instance, self.memory - self.memory / 4);
+        if let Some(mut prover) = (!has_table).then(|| self.new_prover()).flatten() {
+            // Other lines have a tree of their own, which the walks don't guide.
+            let has_own_tree = !instance.is_plain() && instance.jobs() <= PROVABLE_JOBS;
+            if prover.work_until(if has_own_tree { end / 3.0 } else { end }, &mut self.timer)
+                && !has_own_tree
+            {
+                return;
+            }
+        }
+        self.branch_until(f64::MAX);
+    }
+
+    /// Gives the bound a share of the time, if that is enough to raise it.
+    fn hire_prover(&mut self) {
+        let Run { instance, budget, team, .. } = self.run;
+        let wants_proof =
+            budget.has_gap() || instance.is_plain() && instance.jobs() <= PROVABLE_JOBS;
+        let is_wanted = (wants_proof || instance.is_plain()) && self.timer.before(f64::MAX);
+        let Some(prover) = is_wanted.then(|| self.new_prover()).flatten() else { return };
+        let needed =
+            self.timer.seconds(prover.useful_work()) / team.size() as f64 / self.timer.end();
+        let share =
+            if wants_proof { PROOF_SHARE } else { BOUND_SHARE.min(MOST_BOUND_WORK * needed) };
+        self.prover = (needed < share).then_some((prover, share));
+    }
+
+    /// The bound's share of an epoch.
+    fn raise_bound(&mut self, deadline: f64) {
+        let now = self.timer.now();
+        if let Some((prover, share)) = &mut self.prover
+            && !prover.work_until(now + *share * (deadline - now), &mut self.timer)
+        {
+            self.prover = None;
         }
     }
 
@@ -161,8 +263,10 @@ impl<'a> Auto<'a> {
         let early: Vec<_> =
             lengths.skip(1).take_while(|&length| length > self.shortest_epoch).collect();
         for length in early.into_iter().rev() {
+            self.raise_bound(start + length);
             self.epoch(start + length);
         }
+        self.raise_bound(end);
         while self.timer.before(f64::MAX) {
             self.epoch(end.max(self.timer.now() + 0.001));
         }

@@ -1,9 +1,11 @@
 //! Lévy flights (Eq. 8 and 9), by Mantegna's method.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::PI;
 
 use libm::tgamma;
 
+use crate::kernel::Simd;
+use crate::kernel::flight::mantegna;
 use crate::rng::Rng;
 
 #[derive(Clone, Copy)]
@@ -20,16 +22,14 @@ impl Levy {
         Self { alpha, beta, sigma: (above / below).powf(1.0 / beta) }
     }
 
-    /// Only the order of the keys counts, so the last bit of the platform's functions does not.
-    pub fn fly(&self, keys: &[f64], rng: &mut Rng) -> Vec<f64> {
-        let step = |key: &f64| {
-            // Two normal numbers, by Box and Muller's method.
-            let radius = (-2.0 * (1.0 - rng.unit()).ln()).sqrt();
-            let (sin, cos) = (TAU * rng.unit()).sin_cos();
-            let (u, v) = (self.sigma * radius * sin, radius * cos);
-            let step = u / v.abs().max(1e-30).powf(1.0 / self.beta);
-            (key + self.alpha * step).clamp(-1.0, 1.0)
-        };
-        keys.iter().map(step).collect()
+    /// Only the order of the keys counts, so their last bits do not.
+    pub fn fly(&self, keys: &[f64], simd: Simd, rng: &mut Rng) -> Vec<f64> {
+        let (mut steps, turns): (Vec<_>, Vec<_>) =
+            keys.iter().map(|_| (rng.unit(), rng.unit())).unzip();
+        mantegna(simd, &mut steps, &turns, 1.0 / self.beta);
+        for (step, key) in steps.iter_mut().zip(keys) {
+            *step = (key + self.alpha * self.sigma * *step).clamp(-1.0, 1.0);
+        }
+        steps
     }
 }

@@ -65,7 +65,8 @@ impl Flock<'_> {
     fn generation(&mut self) {
         let size = self.nests.len();
         let source = &self.nests[self.rng.below(size)].point;
-        let cuckoo = Point::at(self.run.instance, self.levy.fly(&source.keys, &mut self.rng));
+        let cuckoo =
+            Point::at(self.run.instance, self.levy.fly(&source.keys, self.run.simd, &mut self.rng));
         let host = self.rng.below(size);
         let mut plans: Vec<_> = (0..size).map(|_| Plan::default()).collect();
         if cuckoo.cost() < self.nests[host].point.cost() {

@@ -49,7 +49,8 @@ impl Nest {
             return;
         }
         if let Some(mut rng) = plan.flight.take() {
-            *self = Self::new(Point::at(run.instance, levy.fly(&self.point.keys, &mut rng)));
+            *self =
+                Self::new(Point::at(run.instance, levy.fly(&self.point.keys, run.simd, &mut rng)));
             if self.point.cost() < budget.cost() {
                 plan.landing = Some(self.point.solution.clone());
             }

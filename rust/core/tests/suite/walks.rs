@@ -1,0 +1,121 @@
+//! The Lagrangian bound, and the tree that it guides, against optima found without them.
+
+use bfsp_core::algorithms::Algorithm;
+use bfsp_core::bounds::walks::Walks;
+use bfsp_core::budget::{Budget, StopReason};
+use bfsp_core::kernel::Simd;
+use bfsp_core::line::{Instance, Solution, Time};
+use bfsp_core::rng::Rng;
+use bfsp_core::run::Run;
+use bfsp_core::team::Team;
+use bfsp_core::timer::Timer;
+use bfsp_core::tree::{self, Bounds};
+use bfsp_core::{Options, Search};
+use proptest::prelude::*;
+
+use crate::oracle::*;
+use crate::searches::solved;
+
+const MEMORY: usize = 1 << 26;
+
+/// The walks after some rounds, and the bound of each.
+fn raised(
+    line: &Instance,
+    rounds: usize,
+    memory: usize,
+    threads: usize,
+    simd: Simd,
+) -> Option<(Walks, Vec<Time>)> {
+    let (budget, team) = (&Budget::new(None, Some(1 << 30)), &Team::new(threads).unwrap());
+    let (run, mut bounds) = (Run { instance: line, budget, team, simd, seed: 0 }, Vec::new());
+    let mut walks = Walks::new(line, None, memory)?;
+    walks.raise(run, false, f64::MAX, &mut Timer::new(budget, 1), |_, bound| {
+        bounds.push(bound);
+        bounds.len() < rounds
+    });
+    Some((walks, bounds))
+}
+
+/// What a tree finds and proves from the given order, with the bounds of walks.
+fn branched(instance: &Instance, rounds: usize) -> Option<(Time, Time)> {
+    let (walks, _) = raised(&instance.mirrored(), rounds, MEMORY, 1, Simd::best())?;
+    let (budget, team) = (&Budget::unlimited(), &Team::new(1).unwrap());
+    let (run, timer) =
+        (Run { instance, budget, team, simd: Simd::best(), seed: 0 }, &mut Timer::new(budget, 1));
+    budget.offer_solution(&Solution::new(instance, instance.all_jobs()));
+    let bounds = Bounds::Walks(walks.tails(run, timer).unwrap());
+    tree::prove(instance, budget, bounds, MEMORY, f64::MAX, timer);
+    Some((budget.cost().value, budget.bound().value))
+}
+
+fn uniform(jobs: usize, kinds: usize, machines: usize, seed: u64) -> Instance {
+    let rng = &mut Rng::new(seed);
+    let rows: Vec<_> = (0..kinds * machines).map(|_| rng.between(1, 99) as Time).collect();
+    Instance::new(rows.into_iter().cycle().take(jobs * machines).collect(), machines).unwrap()
+}
+
+proptest! {
+    #![proptest_config(seeded(500))]
+
+    #[test]
+    fn no_round_passes_the_shortest_makespan_of_any_line((instance, seed) in prop_oneof![cases(1..8usize, 1..7usize), line_cases(0, 1..7usize, 1..6usize)]) {
+        let shortest = all_orders(&instance.all_jobs()).iter().map(|order| instance.cost(order).makespan).min();
+        let levels = Simd::available();
+        let found = raised(&instance, 15, MEMORY, 1, levels[seed as usize % levels.len()]);
+        prop_assert!(found.and_then(|(_, bounds)| bounds.into_iter().max()) <= shortest);
+    }
+
+    #[test]
+    fn the_tree_finds_and_proves_the_optimum_after_any_round((instance, seed) in cases(1..8usize, 2..7usize)) {
+        let optimum = brute_force(&instance).value;
+        prop_assert_eq!(branched(&instance, 1 + seed as usize % 12), Some((optimum, optimum)));
+    }
+}
+
+#[test]
+fn they_agree_with_the_table_of_subsets_and_come_close_to_it() {
+    for seed in 0..6 {
+        let instance = uniform(13, [13, 13, 5][seed as usize % 3], 3 + seed as usize, seed);
+        let by_table = solved(&instance, Algorithm::Exact(MEMORY), 100_000, 2, Simd::best());
+        let optimum = by_table.cost().value;
+        assert_eq!(by_table.bound(), optimum);
+        assert_eq!(branched(&instance, 4 + 2 * seed as usize), Some((optimum, optimum)));
+        let (_, bounds) = raised(&instance, 20, MEMORY, 1, Simd::best()).unwrap();
+        let bound = bounds.into_iter().max().unwrap();
+        assert!(bound <= optimum && 100 * bound >= 98 * optimum, "{bound} for {optimum}");
+    }
+}
+
+#[test]
+fn the_bounds_are_the_same_on_every_level_with_threads_and_with_layers_worked_out_again() {
+    let instance = uniform(36, 36, 9, 1);
+    let bounds = |memory, threads, simd| raised(&instance, 12, memory, threads, simd).unwrap().1;
+    let first = bounds(MEMORY, 1, Simd::best());
+    assert_eq!(bounds(1_600_000, 1, Simd::best()), first);
+    for simd in Simd::available() {
+        assert_eq!(bounds(MEMORY, 3, simd), first, "{}", simd.name());
+    }
+}
+
+#[test]
+fn thousands_of_jobs_of_a_few_kinds_are_nearly_proved() {
+    for seed in 0..3 {
+        let search =
+            solved(&uniform(3000, 4, 4, seed), Algorithm::Exact(MEMORY), 150, 1, Simd::best());
+        assert!(100 * search.bound() >= 99 * search.cost().value, "{seed}");
+    }
+}
+
+#[test]
+fn a_search_ends_at_the_gap_that_was_asked_for() {
+    let instance = uniform(40, 40, 4, 2);
+    for (algorithm, fix_first) in [(Algorithm::Auto(MEMORY), 0), (Algorithm::Exact(MEMORY), 5)] {
+        let (start, gap) = (Some(instance.all_jobs()), Some(3.0));
+        let options =
+            Options { algorithm, seed: 0, threads: 1, simd: Simd::best(), start, fix_first, gap };
+        let search = Search::new(&instance, options, Budget::new(None, Some(1000))).unwrap();
+        search.run().unwrap();
+        assert_eq!(search.stop_reason(), StopReason::Gap);
+        assert!(100 * search.cost().value <= 103 * search.bound());
+    }
+}
