@@ -159,3 +159,30 @@ def test_a_job_that_ties_the_smallest_times_stays(read_text):
     text = "Verk,Såg,Fräs\na,41,45\nb,15,42\nc,51,14\nd,46,47\ne,26,48\nf,44,24\ng,15,14\n"
     with pytest.warns(bfsp.InputWarning, match="smallest"):
         assert read_text(text).jobs == 7
+
+
+@pytest.mark.filterwarnings("ignore::bfsp.InputWarning")
+@pytest.mark.parametrize(
+    "times",
+    [
+        [[0, 0]] * 3,
+        [[5, 7]] * 3,
+        [[2, 2, 1, 1]] * 4,
+        [[2, 1, 1, 0], [2, 1, 1, 2], [2, 1, 1, 2], [2, 1, 1, 0]],
+        [[1, 3, 1], [1, 5, 4], [4, 3, 4], [2, 4, 5], [5, 2, 2], [1, 2, 1]],
+    ],
+)
+def test_small_and_repeated_times_are_all_read(read_text, times):
+    rows = [["Job", "Cut", "Weld", "Paint", "Dry"][: len(times[0]) + 1]]
+    rows += [[name, *job] for name, job in zip(NAMES, times, strict=False)]
+    assert read_text("\n".join(",".join(map(str, row)) for row in rows)).times.tolist() == times
+
+
+def test_pairs_need_their_titles_or_times_that_vary(read_text):
+    titled = "Job,Machine 1,Time 1,Machine 2,Time 2\nA,1,7,2,5\nB,1,3,2,9\nC,1,4,2,6\n"
+    assert read_text(titled, strict=True).times.tolist() == [[7, 5], [3, 9], [4, 6]]
+    alike = "A,1,7,2,5\nB,1,7,2,5\nC,1,7,2,5\n"
+    with pytest.warns(bfsp.InputWarning, match="jobs --columns 3,5 if.* jobs --columns 2-5"):
+        assert read_text(alike).times.tolist() == [[7, 5]] * 3
+    for columns, job in (["3", "5"], [7, 5]), (["2-5"], [1, 7, 2, 5]):
+        assert read_text(alike, rows="jobs", columns=columns).times.tolist() == [job] * 3

@@ -8,7 +8,7 @@ from bfsp.inputs.cells.table import Options, Table
 from bfsp.inputs.layout.doubt import Inquiry
 from bfsp.inputs.layout.flags import numbered_rows, rows_flags
 from bfsp.inputs.layout.formulas import with_formulas
-from bfsp.inputs.layout.matrix import has_pairs, read_pairs
+from bfsp.inputs.layout.matrix import doubt_pairs, has_pairs, read_pairs
 from bfsp.inputs.layout.propose.operations import propose_operations
 from bfsp.inputs.layout.propose.wide import propose_wide
 from bfsp.inputs.layout.reading import read_table
@@ -28,6 +28,7 @@ def interpret(table: Table, options: Options) -> Reading:
     try:
         if (layout := propose_operations(table, inquiry)) is None:
             if not options.columns and has_pairs(table):
+                doubt_pairs(table, inquiry)
                 return read_pairs(table, options).doubting(inquiry.doubts)
             layout = propose_wide(table, inquiry)
         layout = replace(layout, notes=tuple(inquiry.notes), doubts=tuple(inquiry.doubts))

@@ -1,9 +1,13 @@
 """Tables without titles: a matrix of times, and rows of `machine time` pairs."""
 
+from collections.abc import Iterable, Sequence
+
 from bfsp.basics.errors import InputError
+from bfsp.inputs.cells.labels import pattern_of
 from bfsp.inputs.cells.table import Options, Table
 from bfsp.inputs.cells.times import read_times, whole_number
-from bfsp.inputs.layout.flags import find_columns
+from bfsp.inputs.layout.doubt import PLAIN, Inquiry
+from bfsp.inputs.layout.flags import columns_flag, find_columns
 from bfsp.inputs.layout.reading import left_out_note
 from bfsp.model.reading import Reading
 
@@ -54,7 +58,22 @@ def has_pairs(table: Table) -> bool:
         return False
     if table.width < 8 and (None in orders or orders.count(orders[0]) < len(orders)):
         return False
-    return not table.headed or all(len(set(column)) == 1 for column in table.columns[start::2])
+    # Titles of pairs alternate too, as in 'Machine 1, Time 1, Machine 2, Time 2'.
+    numbers, times = ({*map(pattern_of, table.titles[k::2])} for k in (start, start + 1))
+    is_titled = numbers != times and (len(numbers) == 1 or len(times) == 1)
+    return not table.headed or (is_titled and _is_constant(table.columns[start::2]))
+
+
+def _is_constant(columns: Iterable[Sequence[str]]) -> bool:
+    return all(len(set(column)) == 1 for column in columns)
+
+
+def doubt_pairs(table: Table, inquiry: Inquiry) -> None:
+    """Where all jobs are alike, nothing tells machine numbers from short times."""
+    columns = [*range(table.width % 2, table.width)]
+    if not table.headed and _is_constant(table.columns[columns[0] :]):
+        flags = (f"--rows jobs {columns_flag(table, own)}" for own in (columns[1::2], columns))
+        inquiry.ask("each row", "'machine time' pairs", [PLAIN("all are the same")], *flags)
 
 
 def read_pairs(table: Table, options: Options) -> Reading:

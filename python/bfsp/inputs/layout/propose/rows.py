@@ -136,7 +136,9 @@ def _by_sums(table: Table, names: list[str], times: list[int]) -> Found:
                 yield row, doubt.PLAIN("it is about the sum of other rows")
     # A group of one row has a subtotal that only repeats it.
     groups = [run for run in totals.values() if len(run) + len(totals) < height]
-    is_grouped = groups or len(totals) > 1 or np.allclose(values[:-1].sum(axis=0), 2 * values[-1])
+    is_paired = height > 4 and height % 2 and np.array_equal(values[:-1:2], values[1::2])
+    has_total = is_paired and values[-1].any() and np.allclose(values[1::2].sum(axis=0), values[-1])
+    is_grouped = groups or len(totals) > 1 or has_total
     taken = {*totals, *(row for run in groups for row in run)}
     for upper in np.flatnonzero((values[1:] == values[:-1]).all(axis=1)).tolist():
         if not taken & {upper, upper + 1} and (is_grouped or is_marked(upper + 1)):

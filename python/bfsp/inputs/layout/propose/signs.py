@@ -36,7 +36,8 @@ def sums_up(
             if is_marked or (is_telling and is_sum and len(own) > 2):
                 yield REFUTES(f"it is the {what} of the others")
             elif is_telling and not (others == own).all(axis=1).any():
-                is_likely = others.size > 11 and len(own) > 2  # Two numbers may fit by chance.
+                # Two numbers may fit by chance, and so may many of a few values.
+                is_likely = len(np.unique(others)) > 11 and len(own) > 2
                 yield (INSISTS if is_likely else STRONG)(f"it is the {what} of the others")
             return
 
@@ -67,7 +68,7 @@ def _differences(own: np.ndarray, others: np.ndarray, is_row: bool) -> Signs:
         return bool(test.all() and there.all(axis=1).mean() <= 0.5 and there.mean() < 0.7)
 
     if count > 1 and is_whole and own.max() <= (min(4, usual / 2.5) if is_row else 6):
-        if has_peers and not is_row and count > 3 and own.max() == 1 > own.min() and usual > 4:
+        if has_peers and not is_row and count > 3 and own.max() == 1 > own.min() and usual > 9:
             yield INSISTS("its values are only 0 and 1")
         elif own.max() <= usual / 1.5:
             yield (STRONG if is_row and usual > 9 else PLAIN)("its values are small counts")
