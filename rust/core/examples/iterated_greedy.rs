@@ -10,9 +10,9 @@ use std::array::from_fn;
 use std::hint::black_box;
 use std::time::Instant;
 
-use bfsp_core::kernel::Simd;
 use bfsp_core::kernel::batch::{Batch, Preference, Ruin};
 use bfsp_core::kernel::general::{GeneralBatch, Rounded};
+use bfsp_core::kernel::{MAX_LANES, Simd};
 use bfsp_core::line::{Cost, Description, Instance, Job, Objective, Timetable, Workload};
 use bfsp_core::rng::Rng;
 
@@ -130,14 +130,14 @@ fn speed(instance: &Instance) -> (f64, f64) {
     let rounded =
         Rounded::new(instance, instance.cost(&good).makespan, &Workload::of(instance, &good));
     let mut batch = GeneralBatch::new(instance, &rounded, Simd::best());
-    batch.load(&vec![good; GeneralBatch::LANES], &mut Rng::new(1));
+    (0..GeneralBatch::LANES).for_each(|lane| batch.load(lane, &good));
     let lanes = nanoseconds(3 * jobs * GeneralBatch::LANES, || {
-        let positions = from_fn(|_| {
-            let chosen = three();
-            from_fn(|index| chosen[index % 3] as u16)
-        });
+        let chosen: [_; MAX_LANES] = from_fn(|_| three());
+        let positions = from_fn(|index| from_fn(|lane| chosen[lane][index % 3] as u16));
         let preference = Preference { idle_weight: 0.0, noise: 0.0 };
-        black_box(batch.rebuild(&Ruin { count: 3, positions }, preference));
+        black_box(
+            batch.rebuild(&Ruin { count: 3, positions, ejects: Default::default() }, preference),
+        );
     });
     (scalar, lanes)
 }

@@ -6,7 +6,6 @@
 
 use super::MAX_LANES;
 use crate::line::Job;
-use crate::rng::Rng;
 
 pub const MOST_RUINED: usize = 6;
 
@@ -14,8 +13,11 @@ pub const MOST_RUINED: usize = 6;
 pub struct Ruin {
     /// At least 1.
     pub count: usize,
-    /// A row for each lane, of which `count` different ones apply. The jobs go back in this order.
-    pub positions: [[u16; MOST_RUINED]; MAX_LANES],
+    /// Each lane has different ones in the first `count` rows. The jobs go back in this order.
+    pub positions: [[u16; MAX_LANES]; MOST_RUINED],
+    /// Whether each job first takes the place of another, which then goes back in its stead. Only
+    /// the plain line's batch does that, and only if some job stays.
+    pub ejects: [bool; MOST_RUINED],
 }
 
 /// What besides the cost decides a job's place.
@@ -33,13 +35,12 @@ pub trait Batch: Send {
     /// The number of sequences, on every SIMD level.
     const LANES: usize;
 
-    fn jobs(&self) -> usize;
     /// The batch's units of cost for each of the instance's.
     fn scale(&self) -> f64;
-    /// Gives each lane a sequence of all the jobs.
-    fn load(&mut self, sequences: &[Vec<Job>], rng: &mut Rng);
-    /// The job at a position of a lane's kept sequence.
-    fn job(&self, lane: usize, position: usize) -> Job;
+    /// Gives a lane a sequence of all the jobs to keep.
+    fn load(&mut self, lane: usize, sequence: &[Job]);
+    /// Copies a lane's kept sequence.
+    fn read(&self, lane: usize, sequence: &mut [Job]);
     /// Takes jobs out of the kept sequences and puts them back one by one. Returns the costs of
     /// these trials.
     fn rebuild(&mut self, ruin: &Ruin, preference: Preference) -> [f64; MAX_LANES];

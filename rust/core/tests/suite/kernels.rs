@@ -5,6 +5,7 @@ use std::array::from_fn;
 use bfsp_core::budget::Budget;
 use bfsp_core::construct::beam::{Forecast, Guide, Outlook, beam, two_ended};
 use bfsp_core::improve::operators;
+use bfsp_core::kernel::MAX_LANES;
 use bfsp_core::kernel::batch::{Batch, MOST_RUINED, Preference, Ruin};
 use bfsp_core::kernel::blocking::PlainBatch;
 use bfsp_core::kernel::general::{GeneralBatch, Rounded};
@@ -40,6 +41,16 @@ fn small_line(jobs: usize, machines: usize, rng: &mut Rng) -> Instance {
     Window::new(&whole, whole.all_jobs(), part).instance
 }
 
+/// The fewest jobs that must be moved to turn one order into the other.
+fn moved(from: &[Job], to: &[Job]) -> usize {
+    let mut ends: Vec<usize> = Vec::new();
+    for position in to.iter().filter_map(|job| from.iter().position(|other| other == job)) {
+        let length = ends.partition_point(|&end| end < position);
+        ends.splice(length..ends.len().min(length + 1), [position]);
+    }
+    to.len() - ends.len()
+}
+
 /// Every lane keeps its jobs and knows its cost, and every SIMD level does the same.
 fn check_batch<B: Batch>(instance: &Instance, seed: u64, make: impl Fn(Simd) -> B) {
     let (len, is_sum) = (instance.jobs(), instance.objective().is_sum());
@@ -53,28 +64,28 @@ fn check_batch<B: Batch>(instance: &Instance, seed: u64, make: impl Fn(Simd) -> 
     let ends = Simd::available().into_iter().map(|simd| {
         let (mut batch, rng) = (make(simd), &mut Rng::new(seed));
         let mut kept: Vec<_> = (0..B::LANES).map(|_| shuffled(instance, rng)).collect();
-        batch.load(&kept, rng);
-        for count in (1..=MOST_RUINED.min(len)).chain([1]) {
-            let positions = from_fn(|_| {
-                let order = shuffled(instance, rng);
-                from_fn(|index| order[index % len] as u16)
-            });
+        kept.iter().enumerate().for_each(|(lane, sequence)| batch.load(lane, sequence));
+        for count in (1..=MOST_RUINED.min(len)).chain([1]).cycle().take(14) {
+            let orders: [_; MAX_LANES] = from_fn(|_| shuffled(instance, rng));
+            let positions = from_fn(|index| from_fn(|lane| orders[lane][index % len] as u16));
+            let ejects = from_fn(|job| job < count && rng.chance(0.3));
+            let ejected = ejects.iter().filter(|&&ejects| ejects && instance.is_plain()).count();
             let preference =
                 Preference { idle_weight: 0.4, noise: if count == 1 { 0.0 } else { 5.0 } };
-            let costs = batch.rebuild(&Ruin { count, positions }, preference);
+            let costs = batch.rebuild(&Ruin { count, positions, ejects }, preference);
             let lanes = rng.bits() as u32;
             batch.keep(lanes);
             for (lane, sequence) in kept.iter_mut().enumerate() {
                 let before = sequence.clone();
                 let out: Vec<_> =
-                    positions[lane][..count].iter().map(|&at| before[usize::from(at)]).collect();
-                *sequence = (0..len).map(|at| batch.job(lane, at)).collect();
+                    orders[lane][..count].iter().map(|&at| before[at as usize]).collect();
+                batch.read(lane, sequence);
                 if lanes >> lane & 1 == 0 {
                     assert_eq!(*sequence, before);
                     continue;
                 }
                 instance.check(sequence).unwrap();
-                assert_eq!(without(sequence, &out), without(&before, &out));
+                assert!(moved(&without(&before, &out), &without(sequence, &out)) <= ejected);
                 let cost = instance.cost(sequence);
                 let expected = batch.scale() * (cost.value as f64 + tie * cost.makespan as f64);
                 assert!(
@@ -82,7 +93,7 @@ fn check_batch<B: Batch>(instance: &Instance, seed: u64, make: impl Fn(Simd) -> 
                     "{} is not {expected}",
                     costs[lane]
                 );
-                if count == 1 && !is_sum && !instance.has_skips() {
+                if count == 1 && ejected == 0 && !is_sum && !instance.has_skips() {
                     assert_eq!(cost, best_insertion(instance, &without(&before, &out), &out).1);
                 }
             }

@@ -62,7 +62,7 @@ impl BeamPlan {
         let jobs = instance.jobs() as f64;
         if instance.is_plain() {
             return Self {
-                share: (jobs / 250.0).clamp(0.1, 0.85),
+                share: ((jobs - 40.0) / 140.0).clamp(0.07, 0.8),
                 learning: 0.3,
                 least_updates: 0.0,
                 wide_beams: 20.0,

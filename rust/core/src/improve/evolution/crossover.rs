@@ -10,11 +10,11 @@ use crate::rng::Rng;
 /// The most places at which a loop is tried open.
 const CUTS: usize = 8;
 /// The share of the children that come from edge assembly; the others get a transplant.
-const EDGE_ASSEMBLY: f64 = 0.75;
+const EDGE_ASSEMBLY: f64 = 0.8;
 
 /// A run of `length` positions. It may be cut short by an end, so that the ends, which
 /// matter most, are chosen as often as the middle.
-pub fn random_run(len: usize, length: usize, rng: &mut Rng) -> Range<usize> {
+fn random_run(len: usize, length: usize, rng: &mut Rng) -> Range<usize> {
     let end = 1 + rng.below(len + length - 1);
     end.saturating_sub(length)..end.min(len)
 }

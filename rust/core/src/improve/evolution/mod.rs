@@ -7,10 +7,12 @@ mod breeder;
 mod crossover;
 mod population;
 mod ruin;
+mod settings;
 
-use breeder::{Annealing, Breeder};
+use breeder::{Breeder, Origin};
 use crossover::{ByNeighbours, ByPositions, Crossover};
 use population::Population;
+use settings::Settings;
 
 use crate::kernel::batch::{Batch, MOST_RUINED};
 use crate::kernel::blocking::PlainBatch;
@@ -20,17 +22,15 @@ use crate::rng::Rng;
 use crate::run::Run;
 use crate::timer::Timer;
 
-/// Each child gets this many rounds of ruin and recreate, and fewer if generations would be scarce.
+/// A generation has this many rounds of ruin and recreate, and fewer if generations would be scarce.
 const MIN_ROUNDS: f64 = 8.0;
 const MAX_ROUNDS: f64 = 50.0;
 const MIN_GENERATIONS: f64 = 120.0;
-/// The population is this many times the root of the children for each job that there is time for.
-const PLAIN_SIZE_FACTOR: f64 = 1.7;
-const SIZE_FACTOR: f64 = 1.25;
 const MIN_SIZE: f64 = 6.0;
 const MAX_SIZE: f64 = 600.0;
-/// At first, members differ in the successors of this share of the jobs.
-const FIRST_DISTANCE: f64 = 0.45;
+/// A small population has no time to come together from afar. At first its members differ in the
+/// successors of at most this many jobs for each member.
+const DISTANCE_PER_MEMBER: f64 = 1.2;
 /// A larger batch is too far out of the cache.
 const MAX_BATCH_BYTES: usize = 3_500_000;
 
@@ -62,7 +62,7 @@ pub fn evolve(
     let Run { instance, simd, .. } = run;
     let Some(good) = seeds.iter().min_by_key(|seed| seed.cost) else { return };
     let workload = &Workload::of(instance, &good.sequence);
-    let annealing = Annealing::new(instance, workload);
+    let settings = Settings::new(instance, workload);
     if instance.is_plain() {
         let tools = || {
             (
@@ -70,19 +70,19 @@ pub fn evolve(
                 ByNeighbours { evaluator: run.evaluator(), machines: instance.machines() },
             )
         };
-        generations(run, tools, annealing, seeds, deadline, timer, found);
+        generations(run, tools, settings, seeds, deadline, timer, found);
     } else {
         let rounded = Rounded::new(instance, good.cost.makespan, workload);
         timer.charge(rounded.work());
         let tools = || (GeneralBatch::new(instance, &rounded, simd), ByPositions);
-        generations(run, tools, annealing, seeds, deadline, timer, found);
+        generations(run, tools, settings, seeds, deadline, timer, found);
     }
 }
 
 fn generations<B: Batch, C: Crossover>(
     run: Run,
     tools: impl Fn() -> (B, C),
-    annealing: Annealing,
+    settings: Settings,
     seeds: &[Solution],
     deadline: f64,
     timer: &mut Timer,
@@ -91,34 +91,39 @@ fn generations<B: Batch, C: Crossover>(
     let Run { instance, team, seed, .. } = run;
     let (mut rng, jobs, start) = (Rng::new(seed), instance.jobs() as f64, timer.now());
     let mut breeders: Vec<_> =
-        (0..team.size()).map(|_| Breeder::new(run, tools(), annealing, rng.split())).collect();
+        (0..team.size()).map(|_| Breeder::new(run, tools(), settings, rng.split())).collect();
 
     let round_work = (1 + MOST_RUINED) as f64 / 2.0 * insertion_work(instance) as f64;
     let all_rounds = (deadline - start) / timer.seconds(round_work);
     let rounds = (all_rounds / MIN_GENERATIONS).clamp(MIN_ROUNDS, MAX_ROUNDS);
     let children = all_rounds / rounds * (B::LANES * team.size()) as f64;
-    let factor = if instance.is_plain() { PLAIN_SIZE_FACTOR } else { SIZE_FACTOR };
-    let size = (factor * (children / jobs).sqrt()).clamp(MIN_SIZE, MAX_SIZE) as usize;
-    let rounds = rounds as usize;
+    let size = (settings.size_factor * (children / jobs).sqrt()).clamp(MIN_SIZE, MAX_SIZE);
+    let distance = (settings.first_distance * jobs).min(DISTANCE_PER_MEMBER * size);
+    let (size, rounds) = (size as usize, rounds as usize);
 
     let mut population = Population::new(instance);
     seeds.iter().for_each(|seed| population.add(seed.clone()));
-    let mut born = 0;
-    while timer.before(deadline) {
-        team.each(&mut breeders, |breeder| match born {
-            0 => breeder.adopt(seeds, rounds),
+    let mut is_first = true;
+    let mut goes_on = timer.before(deadline);
+    while goes_on {
+        let origin = match population.members.len() {
+            members if is_first || members < 2 => Origin::Seeds(seeds),
             // On other lines, random orders are too far behind to catch up.
-            _ if population.members.len() < size && instance.is_plain() => breeder.found(rounds),
-            _ => breeder.breed(&population.members, rounds),
-        });
-        born += 1;
-        let mut work = 0;
+            members if members < size && instance.is_plain() => Origin::Random,
+            _ => Origin::Parents(&population.members),
+        };
+        team.each(&mut breeders, |breeder| breeder.raise(origin, rounds));
+        is_first = false;
+        timer.charge(breeders.iter_mut().map(|breeder| std::mem::take(&mut breeder.work)).sum());
+        goes_on = timer.before(deadline);
         for breeder in &mut breeders {
-            work += std::mem::take(&mut breeder.work);
-            breeder.children.drain(..).for_each(|child| population.add(child));
+            if !goes_on {
+                breeder.release_all();
+            }
+            breeder.grown.drain(..).for_each(|child| population.add(child));
         }
         let left = ((deadline - timer.now()) / (deadline - start)).max(0.0);
-        work += population.select(size, 1 + (FIRST_DISTANCE * jobs * left) as usize);
+        let work = population.select(size, 1 + (distance * left * (0.5 + 0.5 * left)) as usize);
         found(timer, &population.members[0].solution);
         timer.charge(work);
     }

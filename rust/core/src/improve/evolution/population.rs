@@ -5,7 +5,7 @@ use crate::line::{Instance, Job, Solution};
 pub struct Member {
     pub solution: Solution,
     /// The job after each job, and after the start; the number of jobs stands for either end.
-    next: Vec<u16>,
+    pub next: Vec<u16>,
 }
 
 impl Member {
@@ -14,7 +14,7 @@ impl Member {
     }
 
     /// How many jobs have a different successor.
-    fn distance(&self, other: &Self) -> usize {
+    pub fn distance(&self, other: &Self) -> usize {
         usize::from(self.next.iter().zip(&other.next).map(|(a, b)| u16::from(a != b)).sum::<u16>())
     }
 }

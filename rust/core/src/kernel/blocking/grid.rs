@@ -13,8 +13,9 @@ pub struct Grid<T> {
 
 impl<T: Lane> Grid<T> {
     pub fn new(machines: usize, columns: usize) -> Self {
-        // An odd stride keeps a column from falling into a few cache sets.
-        let stride = columns | 1;
+        // An odd stride keeps a column from falling into a few cache sets. A vector that is
+        // stored over the end of a row falls between the rows.
+        let stride = (columns + MAX_LANES) | 1;
         Self { cells: vec![T::default(); machines * stride + 2 * OVERHANG], stride }
     }
 
@@ -45,6 +46,11 @@ impl<T: Lane> Rows<T> {
     /// The same cells, with the machines in the opposite order.
     pub fn mirrored(self, machines: usize) -> Self {
         Self { origin: self.cell(machines - 1, 0), stride: -self.stride }
+    }
+
+    /// The same cells, with `position` as position 0.
+    pub fn moved(self, position: isize) -> Self {
+        Self { origin: self.cell(0, position), ..self }
     }
 
     #[inline(always)]

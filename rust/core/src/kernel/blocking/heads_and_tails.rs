@@ -2,31 +2,26 @@
 
 use std::ops::Range;
 
-use super::grid::{Grid, Rows, Scratch};
+use super::chain::Chain;
+use super::grid::{Grid, Scratch};
 use super::insertion::Insertions;
 use super::moves::Moves;
 use super::swap::Swaps;
 use super::view::{Direction, View};
 use crate::kernel::simd::{Lane, Simd};
 use crate::kernel::{Evaluator, Visitor};
-use crate::line::recurrence::depart;
-use crate::line::{Cost, Instance, Job, Time};
+use crate::line::{Cost, Instance, Job};
 
 pub struct HeadsAndTails<T> {
     simd: Simd,
     machines: usize,
     capacity: usize,
-    /// One row for each job; then the same with the machines reversed.
-    job_times: [Vec<T>; 2],
     sequence: Vec<Job>,
     times: Grid<T>,
     /// Column `c` is the head of the first `c` jobs.
-    heads: Grid<T>,
+    heads: Chain<T>,
     /// Column `capacity - c` is the tail of the last `c` jobs, so a removal moves neither table.
-    tails: Grid<T>,
-    /// How many jobs from the front the heads are right for, and from the back the tails.
-    known_heads: usize,
-    known_tails: usize,
+    tails: Chain<T>,
     stale_times: Range<usize>,
     block_times: Vec<T>,
     scratch: Scratch,
@@ -37,24 +32,14 @@ impl<T: Lane> HeadsAndTails<T> {
         assert!(instance.is_plain());
         assert!(instance.horizon() < T::NEVER.into(), "the lanes are too narrow");
         let (machines, capacity) = (instance.machines(), instance.jobs());
-        let narrow = |times: &[Time]| times.iter().map(|&t| T::from_time(t)).collect::<Vec<_>>();
-        let forward = narrow(instance.times());
-        let backward = forward.chunks(machines).flat_map(|row| row.iter().rev()).copied().collect();
-        let grid = || Grid::new(machines, capacity + 1);
-        let (mut heads, mut tails) = (grid(), grid());
-        heads.set_column(0, narrow(instance.ready()));
-        tails.set_column(capacity, narrow(instance.drain()));
         Self {
             simd,
             machines,
             capacity,
-            job_times: [forward, backward],
             sequence: Vec::with_capacity(capacity),
-            times: grid(),
-            heads,
-            tails,
-            known_heads: 0,
-            known_tails: 0,
+            times: Grid::new(machines, capacity + 1),
+            heads: Chain::new(instance, Direction::Right, simd),
+            tails: Chain::new(instance, Direction::Left, simd),
             stale_times: 0..0,
             block_times: Vec::new(),
             scratch: Scratch::default(),
@@ -63,8 +48,8 @@ impl<T: Lane> HeadsAndTails<T> {
 
     /// Notes that all has changed but the first `front` and the last `back` jobs.
     fn changed(&mut self, front: usize, back: usize, length_too: bool) {
-        self.known_heads = self.known_heads.min(front);
-        self.known_tails = self.known_tails.min(back);
+        self.heads.known = self.heads.known.min(front);
+        self.tails.known = self.tails.known.min(back);
         let end = if length_too { self.capacity } else { self.sequence.len() - back };
         let stale = &self.stale_times;
         self.stale_times =
@@ -73,28 +58,14 @@ impl<T: Lane> HeadsAndTails<T> {
 
     /// Makes the heads of the first `front` jobs and the tails of the last `back` jobs right.
     fn refresh(&mut self, front: usize, back: usize) {
-        let machines = self.machines;
-        if front > self.known_heads {
-            let jobs = self.sequence[self.known_heads..front].iter();
-            let rows = self.heads.rows(self.known_heads);
-            // SAFETY: the columns end at `front`, which is at most the capacity.
-            unsafe { extend(rows, 1, machines, &self.job_times[0], jobs) };
-            self.known_heads = front;
-        }
-        if back > self.known_tails {
-            let len = self.sequence.len();
-            let jobs = self.sequence[len - back..len - self.known_tails].iter().rev();
-            let rows = self.tails.rows(self.capacity - self.known_tails).mirrored(machines);
-            // SAFETY: the columns end at `capacity - back`, which is not negative.
-            unsafe { extend(rows, -1, machines, &self.job_times[1], jobs) };
-            self.known_tails = back;
-        }
+        self.heads.renew(self.sequence[..front].iter());
+        self.tails.renew(self.sequence[self.sequence.len() - back..].iter().rev());
     }
 
     fn refresh_times(&mut self) {
         let stale = std::mem::replace(&mut self.stale_times, 0..0);
         for position in stale.start..stale.end.min(self.sequence.len()) {
-            let times = row(&self.job_times[0], self.machines, self.sequence[position]);
+            let times = self.heads.times_of(self.sequence[position]);
             self.times.set_column(position, times.iter().copied());
         }
     }
@@ -102,67 +73,13 @@ impl<T: Lane> HeadsAndTails<T> {
     fn view(&mut self, direction: Direction) -> View<T> {
         let (machines, len) = (self.machines, self.sequence.len());
         let times = self.times.rows(0);
-        let (heads, tails) = (self.heads.rows(0), self.tails.rows(self.capacity - len + 1));
+        let (heads, tails) =
+            (self.heads.grid.rows(0), self.tails.grid.rows(self.capacity - len + 1));
         let (step, [times, behind, ahead]) = match direction {
             Direction::Right => (1, [times, heads, tails]),
             Direction::Left => (-1, [times, tails, heads].map(|rows| rows.mirrored(machines))),
         };
         View { machines, len: len as isize, step, times, behind, ahead }
-    }
-}
-
-fn row<T>(times: &[T], machines: usize, job: Job) -> &[T] {
-    &times[job as usize * machines..][..machines]
-}
-
-/// Computes a column from the one before it, for each job. The recurrence is a serial chain, so
-/// two jobs go at once, the second one machine behind the first.
-///
-/// # Safety
-/// `rows` has the column at position 0, and one more at each `step` for each job.
-#[inline(always)]
-unsafe fn extend<'a, T: Lane>(
-    rows: Rows<T>,
-    step: isize,
-    machines: usize,
-    job_times: &[T],
-    jobs: impl Iterator<Item = &'a Job>,
-) {
-    let last = machines - 1;
-    let (mut jobs, mut from) = (jobs.map(|&job| row(job_times, machines, job)), 0);
-    // SAFETY: the columns exist, and every machine is at most `last`.
-    let read = |machine, column| -> Time { unsafe { *rows.cell(machine, column) }.into() };
-    let write = |machine, column, time| {
-        // SAFETY: as for `read`.
-        unsafe { *rows.cell(machine, column) = T::narrow(time) };
-        time
-    };
-    while let Some(first) = jobs.next() {
-        let (next, after) = (from + step, from + 2 * step);
-        let mut leader = read(0, from);
-        let Some(second) = (last > 0).then(|| jobs.next()).flatten() else {
-            for (machine, &time) in first[..last].iter().enumerate() {
-                leader = write(machine, next, depart(leader, time.into(), read(machine + 1, from)));
-            }
-            write(last, next, leader + first[last].into());
-            from = next;
-            continue;
-        };
-        leader = write(0, next, depart(leader, first[0].into(), read(1, from)));
-        let mut follower = leader;
-        for machine in 1..last {
-            leader = write(
-                machine,
-                next,
-                depart(leader, first[machine].into(), read(machine + 1, from)),
-            );
-            follower =
-                write(machine - 1, after, depart(follower, second[machine - 1].into(), leader));
-        }
-        leader = write(last, next, leader + first[last].into());
-        follower = write(last - 1, after, depart(follower, second[last - 1].into(), leader));
-        write(last, after, follower + second[last].into());
-        from = after;
     }
 }
 
@@ -187,10 +104,11 @@ impl<T: Lane> Evaluator for HeadsAndTails<T> {
 
     fn cost(&mut self) -> Cost {
         let len = self.sequence.len();
-        let front = self.known_heads.max(len - self.known_tails);
+        let front = self.heads.known.max(len - self.tails.known);
         self.refresh(front, 0);
         let tail = self.capacity - (len - front);
-        let through = |machine| self.heads.get(machine, front).plus(self.tails.get(machine, tail));
+        let through =
+            |machine| self.heads.grid.get(machine, front).plus(self.tails.grid.get(machine, tail));
         Cost::of_makespan((0..self.machines).map(through).fold(T::default(), T::later).into())
     }
 
@@ -228,7 +146,7 @@ impl<T: Lane> Evaluator for HeadsAndTails<T> {
         let view = self.view(Direction::Right);
         self.block_times.clear();
         for &job in block {
-            self.block_times.extend_from_slice(row(&self.job_times[0], self.machines, job));
+            self.block_times.extend_from_slice(self.heads.times_of(job));
         }
         self.simd.run(Insertions { view, times: &self.block_times, scratch: &mut self.scratch })
     }

@@ -10,7 +10,7 @@ use crate::kernel::batch::{Batch, MOST_RUINED, Preference, Ruin};
 use crate::kernel::simd::{Row, Sixteen, SixteenKernel};
 use crate::kernel::{MAX_LANES, Simd};
 use crate::line::{Instance, Job};
-use crate::rng::Rng;
+use crate::rng::mix;
 
 /// Gives the sums and the makespans.
 type RebuildFn = fn(&mut GeneralBatch, &Ruin, Taste) -> (Scores, Scores);
@@ -46,7 +46,7 @@ impl<'a> GeneralBatch<'a> {
             tables: Tables::new(line),
             kept: vec![Row::default(); instance.jobs()],
             trial: Vec::new(),
-            random: Row::default(),
+            random: Row(from_fn(|lane| mix(lane as u64) as u16)),
         }
     }
 
@@ -75,28 +75,21 @@ impl<'a> GeneralBatch<'a> {
 impl Batch for GeneralBatch<'_> {
     const LANES: usize = LANES;
 
-    fn jobs(&self) -> usize {
-        self.kept.len()
-    }
-
     fn scale(&self) -> f64 {
         self.line.scale * self.line.weight_scale
     }
 
-    fn load(&mut self, sequences: &[Vec<Job>], rng: &mut Rng) {
-        for (position, jobs) in self.kept.iter_mut().enumerate() {
-            jobs.0 = from_fn(|lane| sequences[lane][position] as u16);
-            assert!(jobs.0.iter().all(|&job| usize::from(job) < self.instance.jobs()));
-        }
-        self.random = Row(from_fn(|_| rng.bits() as u16));
+    fn load(&mut self, lane: usize, sequence: &[Job]) {
+        assert!(sequence.iter().all(|&job| (job as usize) < self.instance.jobs()));
+        self.kept.iter_mut().zip(sequence).for_each(|(jobs, &job)| jobs.0[lane] = job as u16);
     }
 
-    fn job(&self, lane: usize, position: usize) -> Job {
-        self.kept[position].0[lane].into()
+    fn read(&self, lane: usize, sequence: &mut [Job]) {
+        sequence.iter_mut().zip(&self.kept).for_each(|(job, jobs)| *job = jobs.0[lane].into());
     }
 
     fn rebuild(&mut self, ruin: &Ruin, preference: Preference) -> [f64; MAX_LANES] {
-        assert!((1..=MOST_RUINED.min(self.jobs())).contains(&ruin.count));
+        assert!((1..=MOST_RUINED.min(self.kept.len())).contains(&ruin.count));
         let taste = Taste {
             push: (preference.idle_weight / self.instance.machines() as f64) as f32,
             noise: (preference.noise * self.line.scale / 65536.0) as f32,
@@ -158,10 +151,10 @@ impl<R: Rules, const SUM: bool> SixteenKernel for Rebuild<'_, '_, R, SUM> {
         let mut removed = [Row::default(); MOST_RUINED];
         for (index, jobs) in removed[..ruin.count].iter_mut().enumerate() {
             let mut holes = Row::default();
-            for (lane, positions) in ruin.positions[..LANES].iter().enumerate() {
-                jobs.0[lane] = kept[usize::from(positions[index])].0[lane];
-                let gone = positions[..index].iter().filter(|&&other| other < positions[index]);
-                holes.0[lane] = positions[index] - gone.count() as u16;
+            for (lane, &position) in ruin.positions[index][..LANES].iter().enumerate() {
+                jobs.0[lane] = kept[usize::from(position)].0[lane];
+                let gone = ruin.positions[..index].iter().filter(|others| others[lane] < position);
+                holes.0[lane] = position - gone.count() as u16;
             }
             for position in 0..trial.len() - 1 {
                 let stays = splat(position).below(zero.of(&holes));
