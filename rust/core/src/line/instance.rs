@@ -1,7 +1,9 @@
 //! The problem: a line of stages, its jobs, and the state of the line before and after them.
 
+use std::cell::Cell;
+
 use super::changeovers::{Changeovers, Family, NO_FAMILY};
-use super::recurrence::{advance, join, retreat};
+use super::recurrence::{WAVE, advance, join, retreat, wave};
 use super::{Cost, Description, Job, NEVER_DUE, Objective, Time, Timetable};
 use crate::error::{Error, require};
 
@@ -257,7 +259,18 @@ impl Instance {
     /// When the last of `sequence` leaves each machine of a plain line.
     pub fn head(&self, sequence: &[Job]) -> Vec<Time> {
         let mut head = self.ready().to_vec();
-        for &job in sequence {
+        let (waves, rest) =
+            if head.len() < WAVE { (&[][..], sequence) } else { sequence.as_chunks::<WAVE>() };
+        let cells = Cell::from_mut(&mut head[..]).as_slice_of_cells();
+        for jobs in waves {
+            let leave = |job, machine: usize, time| {
+                if job == WAVE - 1 {
+                    cells[machine].set(time);
+                }
+            };
+            wave(jobs.map(|job| self.job(job)), |machine| cells[machine].get(), leave);
+        }
+        for &job in rest {
             advance(&mut head, self.job(job));
         }
         head

@@ -4,7 +4,7 @@
 //! A *head* holds the time at which the last job so far leaves each machine. A *tail* is the head
 //! of the mirrored problem: the least time from each machine's being free to the end.
 
-use super::Stage;
+use super::{Stage, Time};
 
 /// A time, or a vector of times.
 pub trait Clock: Copy {
@@ -48,6 +48,42 @@ pub fn advance<C: Clock + Default>(head: &mut [C], times: &[C]) {
         head[machine] = clock;
     }
     head[last] = depart(clock, times[last], C::default());
+}
+
+/// How many jobs `wave` takes at once where it can.
+pub const WAVE: usize = 4;
+
+/// Appends jobs to a head that `free` gives by machine. The recurrence is a serial chain, so they
+/// go at once, each one machine behind the one before. `leave` gets a job's rank, a machine and
+/// the departure. There must be at least as many machines as jobs.
+#[inline(always)]
+pub fn wave<T: Copy + Into<Time>, const JOBS: usize>(
+    times: [&[T]; JOBS],
+    free: impl Fn(usize) -> Time,
+    mut leave: impl FnMut(usize, usize, Time),
+) {
+    let machines = times[0].len();
+    assert!(machines >= JOBS && times.iter().all(|times| times.len() == machines));
+    let mut clocks = [free(0); JOBS];
+    let mut step = |clocks: &mut [Time; JOBS], lead: usize, first: usize, end: usize, mut ahead| {
+        for job in first..end {
+            // SAFETY: the loops below leave out the jobs that are before or past the line.
+            let time = unsafe { *times[job].get_unchecked(lead - job) };
+            ahead = depart(clocks[job], time.into(), ahead);
+            clocks[job] = ahead;
+            leave(job, lead - job, ahead);
+        }
+    };
+    for lead in 0..JOBS - 1 {
+        step(&mut clocks, lead, 0, lead + 1, free(lead + 1));
+        clocks[lead + 1] = clocks[lead];
+    }
+    for lead in JOBS - 1..machines - 1 {
+        step(&mut clocks, lead, 0, JOBS, free(lead + 1));
+    }
+    for first in 0..JOBS {
+        step(&mut clocks, machines - 1 + first, first, JOBS, 0);
+    }
 }
 
 /// Prepends a job to a tail.

@@ -4,22 +4,19 @@
 //! a constant. From there on they are copied, many positions at a time.
 
 use super::grid::{Grid, Rows};
-use super::view::Direction;
 use crate::kernel::simd::{Kernel, Lane, Simd, Vector};
-use crate::line::recurrence::depart;
+use crate::line::recurrence::{WAVE, wave};
 use crate::line::{Instance, Job, Time};
 
 /// Fewer columns than this are not worth copying.
 const LEAST_RENEWAL: usize = 32;
-/// So many columns are computed between two comparisons with the old ones.
-const STRIDE: usize = 4;
 
-pub struct Chain<T> {
+/// `STEP` leads from each column to the next: heads grow to the right, and tails to the left.
+pub struct Chain<T, const STEP: isize> {
     simd: Simd,
     machines: usize,
-    /// The column of no jobs, and the step from each column to the next.
+    /// The column of no jobs.
     origin: usize,
-    step: isize,
     /// One row for each job, with the machines reversed for tails.
     job_times: Vec<T>,
     pub grid: Grid<T>,
@@ -30,28 +27,42 @@ pub struct Chain<T> {
     /// What `grid` and `jobs` were before.
     old_grid: Grid<T>,
     old_jobs: Vec<Job>,
+    /// Both grids are the same up to the column of so many jobs.
+    shared: usize,
 }
 
-impl<T: Lane> Chain<T> {
-    /// Heads grow to the right, and tails to the left.
-    pub fn new(instance: &Instance, direction: Direction, simd: Simd) -> Self {
+impl<T: Lane, const STEP: isize> Chain<T, STEP> {
+    pub fn new(instance: &Instance, simd: Simd) -> Self {
         let (machines, capacity) = (instance.machines(), instance.jobs());
         let mut job_times: Vec<_> = instance.times().iter().map(|&t| T::from_time(t)).collect();
-        let (origin, step, start) = match direction {
-            Direction::Right => (0, 1, instance.ready()),
-            Direction::Left => {
-                job_times.chunks_mut(machines).for_each(<[T]>::reverse);
-                (capacity, -1, instance.drain())
-            }
+        let (origin, start) = if STEP > 0 {
+            (0, instance.ready())
+        } else {
+            job_times.chunks_mut(machines).for_each(<[T]>::reverse);
+            (capacity, instance.drain())
         };
-        let [mut grid, old_grid] = [(); 2].map(|()| Grid::new(machines, capacity + 1));
-        grid.set_column(origin, start.iter().map(|&time| T::from_time(time)));
+        let [mut grid, mut old_grid] = [(); 2].map(|()| Grid::new(machines, capacity + 1));
+        let start: Vec<_> = start.iter().map(|&time| T::from_time(time)).collect();
+        grid.set_column(origin, &start);
+        old_grid.set_column(origin, &start);
         let (jobs, old_jobs) = Default::default();
-        Self { simd, machines, origin, step, job_times, grid, jobs, known: 0, old_grid, old_jobs }
+        Self {
+            simd,
+            machines,
+            origin,
+            job_times,
+            grid,
+            jobs,
+            known: 0,
+            old_grid,
+            old_jobs,
+            shared: 0,
+        }
     }
 
+    #[inline(always)]
     pub fn times_of(&self, job: Job) -> &[T] {
-        row(&self.job_times, self.machines, job)
+        &self.job_times[job as usize * self.machines..][..self.machines]
     }
 
     /// Makes the columns right for these jobs, which begin with the known ones.
@@ -61,6 +72,7 @@ impl<T: Lane> Chain<T> {
             return;
         }
         assert!(count * self.machines <= self.job_times.len());
+        self.shared = self.shared.min(known);
         if count.min(self.jobs.len()) < known + LEAST_RENEWAL {
             self.jobs.truncate(known);
             self.jobs.extend(jobs.skip(known));
@@ -73,6 +85,7 @@ impl<T: Lane> Chain<T> {
             self.jobs.clear();
             self.jobs.extend(jobs);
             self.simd.run(Renewal(self));
+            self.shared = known;
         }
         self.known = count;
     }
@@ -80,7 +93,7 @@ impl<T: Lane> Chain<T> {
     /// The new and the old columns, from the origin, with the machines in the order of `job_times`.
     fn rows(&mut self) -> [Rows<T>; 2] {
         let rows = [self.grid.rows(self.origin), self.old_grid.rows(self.origin)];
-        if self.step > 0 { rows } else { rows.map(|rows| rows.mirrored(self.machines)) }
+        if STEP > 0 { rows } else { rows.map(|rows| rows.mirrored(self.machines)) }
     }
 
     /// Computes the columns after that of `from` jobs, up to that of `to`.
@@ -89,9 +102,35 @@ impl<T: Lane> Chain<T> {
     /// `rows` is the new one of `self.rows()`.
     #[inline(always)]
     unsafe fn compute(&self, rows: Rows<T>, from: usize, to: usize) {
-        let rows = rows.moved(from as isize * self.step);
+        let jobs = &self.jobs[from..to];
+        let (waves, rest) =
+            if self.machines < WAVE { (&[][..], jobs) } else { jobs.as_chunks::<WAVE>() };
         // SAFETY: `renew` has checked that the grid has a column for each of `jobs`.
-        unsafe { extend(rows, self.step, self.machines, &self.job_times, &self.jobs[from..to]) }
+        unsafe {
+            for (index, &jobs) in waves.iter().enumerate() {
+                self.append(rows, from + index * WAVE, jobs);
+            }
+            for (index, &job) in rest.iter().enumerate() {
+                self.append(rows, to - rest.len() + index, [job]);
+            }
+        }
+    }
+
+    /// # Safety
+    /// `rows` has the column of `done` jobs, and one more for each of `jobs`.
+    // It needs every register.
+    #[inline(never)]
+    unsafe fn append<const JOBS: usize>(&self, rows: Rows<T>, done: usize, jobs: [Job; JOBS]) {
+        let rows = rows.moved(done as isize * STEP);
+        wave(
+            jobs.map(|job| self.times_of(job)),
+            // SAFETY: the column exists, and a job has a time for each machine.
+            |machine| unsafe { *rows.cell(machine, 0) }.into(),
+            // SAFETY: as above.
+            |job, machine, time| unsafe {
+                *rows.cell(machine, (job as isize + 1) * STEP) = T::narrow(time)
+            },
+        );
     }
 
     /// After `done` jobs: where the old jobs had the next one, if that is at most one place away,
@@ -105,8 +144,7 @@ impl<T: Lane> Chain<T> {
         let was = (done - 1..=done + 1).find(|&was| self.old_jobs.get(was) == Some(next))?;
         let difference = |machine| {
             // SAFETY: both grids have a column for each of their jobs.
-            let cell =
-                |rows: Rows<T>, jobs| unsafe { *rows.cell(machine, jobs as isize * self.step) };
+            let cell = |rows: Rows<T>, jobs| unsafe { *rows.cell(machine, jobs as isize * STEP) };
             cell(new, done).into().wrapping_sub(cell(old, was).into())
         };
         let first: Time = difference(0);
@@ -115,24 +153,26 @@ impl<T: Lane> Chain<T> {
     }
 }
 
-struct Renewal<'a, T>(&'a mut Chain<T>);
+struct Renewal<'a, T, const STEP: isize>(&'a mut Chain<T, STEP>);
 
-impl<T: Lane> Kernel<T> for Renewal<'_, T> {
+impl<T: Lane, const STEP: isize> Kernel<T> for Renewal<'_, T, STEP> {
     type Output = ();
 
     #[inline(always)]
     unsafe fn run<V: Vector<Lane = T>>(self) {
         let rows @ [new, old] = self.0.rows();
         let chain = &*self.0;
-        let (step, count) = (chain.step, chain.jobs.len());
+        let count = chain.jobs.len();
         // The columns that are next to be copied: the first new, the first old, and how many.
-        let (mut done, mut was, mut columns, mut offset) = (0, 0, chain.known + 1, T::default());
+        let (mut done, mut was, mut columns) =
+            (chain.shared, chain.shared, chain.known - chain.shared + 1);
+        let mut offset = T::default();
         // SAFETY: the caller has `V`; the columns exist, and a vector overruns them by less than
         // the room between the rows.
         unsafe {
             loop {
                 let first = |jobs: usize| {
-                    if step > 0 { jobs as isize } else { 1 - (jobs + V::LANES) as isize }
+                    if STEP > 0 { jobs as isize } else { 1 - (jobs + V::LANES) as isize }
                 };
                 for machine in 0..chain.machines {
                     for column in (0..columns).step_by(V::LANES) {
@@ -142,7 +182,7 @@ impl<T: Lane> Kernel<T> for Renewal<'_, T> {
                 }
                 done += columns - 1;
                 (was, offset) = loop {
-                    let to = count.min(done + STRIDE);
+                    let to = count.min(done + WAVE);
                     chain.compute(new, done, to);
                     done = to;
                     if done == count {
@@ -163,59 +203,4 @@ fn common_length(a: &[Job], b: &[Job]) -> usize {
     let chunks = a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0);
     let whole = 8 * chunks.take_while(|(a, b)| a == b).count();
     whole + a[whole..].iter().zip(&b[whole..]).take_while(|(a, b)| a == b).count()
-}
-
-fn row<T>(times: &[T], machines: usize, job: Job) -> &[T] {
-    &times[job as usize * machines..][..machines]
-}
-
-/// Computes a column from the one before it, for each job. The recurrence is a serial chain, so
-/// two jobs go at once, the second one machine behind the first.
-///
-/// # Safety
-/// `rows` has the column at position 0, and one more at each `step` for each job.
-#[inline(always)]
-unsafe fn extend<T: Lane>(
-    rows: Rows<T>,
-    step: isize,
-    machines: usize,
-    job_times: &[T],
-    jobs: &[Job],
-) {
-    let last = machines - 1;
-    let (mut jobs, mut from) = (jobs.iter().map(|&job| row(job_times, machines, job)), 0);
-    // SAFETY: the columns exist, and every machine is at most `last`.
-    let read = |machine, column| -> Time { unsafe { *rows.cell(machine, column) }.into() };
-    let write = |machine, column, time| {
-        // SAFETY: as for `read`.
-        unsafe { *rows.cell(machine, column) = T::narrow(time) };
-        time
-    };
-    while let Some(first) = jobs.next() {
-        let (next, after) = (from + step, from + 2 * step);
-        let mut leader = read(0, from);
-        let Some(second) = (last > 0).then(|| jobs.next()).flatten() else {
-            for (machine, &time) in first[..last].iter().enumerate() {
-                leader = write(machine, next, depart(leader, time.into(), read(machine + 1, from)));
-            }
-            write(last, next, leader + first[last].into());
-            from = next;
-            continue;
-        };
-        leader = write(0, next, depart(leader, first[0].into(), read(1, from)));
-        let mut follower = leader;
-        for machine in 1..last {
-            leader = write(
-                machine,
-                next,
-                depart(leader, first[machine].into(), read(machine + 1, from)),
-            );
-            follower =
-                write(machine - 1, after, depart(follower, second[machine - 1].into(), leader));
-        }
-        leader = write(last, next, leader + first[last].into());
-        follower = write(last - 1, after, depart(follower, second[last - 1].into(), leader));
-        write(last, after, follower + second[last].into());
-        from = after;
-    }
 }

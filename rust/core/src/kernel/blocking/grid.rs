@@ -19,9 +19,14 @@ impl<T: Lane> Grid<T> {
         Self { cells: vec![T::default(); machines * stride + 2 * OVERHANG], stride }
     }
 
-    pub fn set_column(&mut self, column: usize, values: impl IntoIterator<Item = T>) {
-        let cells = self.cells[OVERHANG + column..].iter_mut().step_by(self.stride);
-        values.into_iter().zip(cells).for_each(|(value, cell)| *cell = value);
+    #[inline]
+    pub fn set_column(&mut self, column: usize, values: &[T]) {
+        assert!(column < self.stride && values.len() * self.stride < self.cells.len() - OVERHANG);
+        let rows = self.rows(column);
+        for (machine, &value) in values.iter().enumerate() {
+            // SAFETY: the column and the machine exist.
+            unsafe { *rows.cell(machine, 0) = value };
+        }
     }
 
     pub fn get(&self, machine: usize, column: usize) -> T {

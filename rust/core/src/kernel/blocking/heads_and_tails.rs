@@ -18,11 +18,12 @@ pub struct HeadsAndTails<T> {
     capacity: usize,
     sequence: Vec<Job>,
     times: Grid<T>,
+    /// The job whose times each column has.
+    timed: Vec<Job>,
     /// Column `c` is the head of the first `c` jobs.
-    heads: Chain<T>,
+    heads: Chain<T, 1>,
     /// Column `capacity - c` is the tail of the last `c` jobs, so a removal moves neither table.
-    tails: Chain<T>,
-    stale_times: Range<usize>,
+    tails: Chain<T, -1>,
     block_times: Vec<T>,
     scratch: Scratch,
 }
@@ -38,22 +39,18 @@ impl<T: Lane> HeadsAndTails<T> {
             capacity,
             sequence: Vec::with_capacity(capacity),
             times: Grid::new(machines, capacity + 1),
-            heads: Chain::new(instance, Direction::Right, simd),
-            tails: Chain::new(instance, Direction::Left, simd),
-            stale_times: 0..0,
+            heads: Chain::new(instance, simd),
+            tails: Chain::new(instance, simd),
+            timed: vec![Job::MAX; capacity],
             block_times: Vec::new(),
             scratch: Scratch::default(),
         }
     }
 
     /// Notes that all has changed but the first `front` and the last `back` jobs.
-    fn changed(&mut self, front: usize, back: usize, length_too: bool) {
+    fn changed(&mut self, front: usize, back: usize) {
         self.heads.known = self.heads.known.min(front);
         self.tails.known = self.tails.known.min(back);
-        let end = if length_too { self.capacity } else { self.sequence.len() - back };
-        let stale = &self.stale_times;
-        self.stale_times =
-            if stale.is_empty() { front..end } else { stale.start.min(front)..stale.end.max(end) };
     }
 
     /// Makes the heads of the first `front` jobs and the tails of the last `back` jobs right.
@@ -63,10 +60,10 @@ impl<T: Lane> HeadsAndTails<T> {
     }
 
     fn refresh_times(&mut self) {
-        let stale = std::mem::replace(&mut self.stale_times, 0..0);
-        for position in stale.start..stale.end.min(self.sequence.len()) {
-            let times = self.heads.times_of(self.sequence[position]);
-            self.times.set_column(position, times.iter().copied());
+        for (position, (&job, timed)) in self.sequence.iter().zip(&mut self.timed).enumerate() {
+            if std::mem::replace(timed, job) != job {
+                self.times.set_column(position, self.heads.times_of(job));
+            }
         }
     }
 
@@ -93,9 +90,8 @@ impl<T: Lane> Evaluator for HeadsAndTails<T> {
         let same = |(a, b): &(&Job, &Job)| a == b;
         let front = self.sequence.iter().zip(sequence).take_while(same).count();
         let back = self.sequence.iter().rev().zip(sequence.iter().rev()).take_while(same).count();
-        let length_too = self.sequence.len() != sequence.len();
         sequence.clone_into(&mut self.sequence);
-        self.changed(front, back, length_too);
+        self.changed(front, back);
     }
 
     fn sequence(&self) -> &[Job] {
@@ -114,19 +110,19 @@ impl<T: Lane> Evaluator for HeadsAndTails<T> {
 
     fn remove(&mut self, position: usize) -> Job {
         let job = self.sequence.remove(position);
-        self.changed(position, self.sequence.len() - position, true);
+        self.changed(position, self.sequence.len() - position);
         job
     }
 
     fn insert(&mut self, position: usize, job: Job) {
         assert!(self.sequence.len() < self.capacity);
         self.sequence.insert(position, job);
-        self.changed(position, self.sequence.len() - position - 1, true);
+        self.changed(position, self.sequence.len() - position - 1);
     }
 
     fn swap(&mut self, a: usize, b: usize) {
         self.sequence.swap(a, b);
-        self.changed(a.min(b), self.sequence.len() - a.max(b) - 1, false);
+        self.changed(a.min(b), self.sequence.len() - a.max(b) - 1);
     }
 
     fn shift(&mut self, from: usize, to: usize) {
@@ -136,7 +132,7 @@ impl<T: Lane> Evaluator for HeadsAndTails<T> {
         } else {
             span.rotate_right(1)
         }
-        self.changed(from.min(to), self.sequence.len() - from.max(to) - 1, false);
+        self.changed(from.min(to), self.sequence.len() - from.max(to) - 1);
     }
 
     fn best_insertion(&mut self, block: &[Job]) -> (usize, Cost) {
