@@ -35,9 +35,8 @@ def main() -> None:
             old = known.get((case.name, case.buffers, case.objective))
             own = (case.name, case.group, "auto")
             found = [run for run in runs if (run["instance"], run["group"], run["solver"]) == own]
-            for row in sorted([*found, *filter(None, [old])], key=lambda row: float(row["value"]))[
-                :1
-            ]:
+            found += [old] if old else []
+            if row := min(found, key=lambda row: float(row["value"]), default=None):
                 sequence = map(int, row["sequence"].split())
                 value = bfsp.evaluate(case.make(), sequence, objective=case.objective)
                 if value != float(row["value"]):

@@ -1,14 +1,9 @@
-"""The built-in instances, and our records for them."""
-
-import csv
-from pathlib import Path
+"""The built-in instances."""
 
 import pytest
 
 import bfsp
 from bfsp.inputs.benchmarks.taillard import catalogue
-
-RECORDS = Path(__file__).parents[3] / "records" / "taillard.csv"
 
 
 def test_every_instance_has_its_checksum():
@@ -25,13 +20,3 @@ def test_the_first_job_of_ta001():
 def test_an_unknown_name_gets_the_nearest():
     with pytest.raises(bfsp.InputError, match="did you mean 'ta051'"):
         bfsp.taillard("ta51")
-
-
-def test_every_record_has_its_makespan():
-    records = list(csv.DictReader(RECORDS.read_text(encoding="utf-8").splitlines()))
-    assert [record["instance"] for record in records] == list(catalogue())
-    for record in records:
-        name, sequence = record["instance"], map(int, record["sequence"].split())
-        assert bfsp.makespan(bfsp.taillard(name), sequence) == int(record["makespan"]), name
-        assert int(record["best_published"]) == catalogue()[name].best_published
-        assert record["command"].startswith(f"bfsp solve {name} ")

@@ -118,6 +118,31 @@ proptest! {
     }
 }
 
+/// Long enough for the heads to rejoin the old ones several times.
+#[test]
+fn heads_and_tails_stay_right_through_many_changes() {
+    let rng = &mut Rng::new(5);
+    for machines in [1, 2, 3, 4, 5, 9] {
+        let instance = instance_of(130, machines, rng);
+        for mut held in evaluators(&instance) {
+            held.load(&shuffled(&instance, rng));
+            for _ in 0..40 {
+                let (a, b) = (rng.below(130), rng.below(130));
+                match rng.below(4) {
+                    0 => held.swap(a, b),
+                    1 => held.shift(a, b),
+                    _ => {}
+                }
+                let job = held.remove(a);
+                let (place, cost) = held.best_insertion(&[job]);
+                held.insert(place, job);
+                assert_eq!(cost, instance.cost(held.sequence()));
+                assert_eq!(held.cost(), cost);
+            }
+        }
+    }
+}
+
 #[test]
 fn nothing_overflows_around_the_limit_of_a_lane() {
     let rng = &mut Rng::new(3);

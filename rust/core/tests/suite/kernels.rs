@@ -65,7 +65,7 @@ fn check_batch<B: Batch>(instance: &Instance, seed: u64, make: impl Fn(Simd) -> 
         let (mut batch, rng) = (make(simd), &mut Rng::new(seed));
         let mut kept: Vec<_> = (0..B::LANES).map(|_| shuffled(instance, rng)).collect();
         kept.iter().enumerate().for_each(|(lane, sequence)| batch.load(lane, sequence));
-        for count in (1..=MOST_RUINED.min(len)).chain([1]).cycle().take(14) {
+        for count in (1..=MOST_RUINED.min(len)).chain([1, 1]) {
             let orders: [_; MAX_LANES] = from_fn(|_| shuffled(instance, rng));
             let positions = from_fn(|index| from_fn(|lane| orders[lane][index % len] as u16));
             let ejects = from_fn(|job| job < count && rng.chance(0.3));
@@ -93,6 +93,15 @@ fn check_batch<B: Batch>(instance: &Instance, seed: u64, make: impl Fn(Simd) -> 
                     "{} is not {expected}",
                     costs[lane]
                 );
+                if count == 1 && ejected == 1 && len > 1 {
+                    let rest = without(&before, &out);
+                    assert!((0..rest.len()).any(|position| {
+                        let mut held = rest.clone();
+                        let job = [std::mem::replace(&mut held[position], out[0])];
+                        held == without(sequence, &job)
+                            && cost == best_insertion(instance, &held, &job).1
+                    }));
+                }
                 if count == 1 && ejected == 0 && !is_sum && !instance.has_skips() {
                     assert_eq!(cost, best_insertion(instance, &without(&before, &out), &out).1);
                 }
