@@ -52,7 +52,12 @@ fn moved(from: &[Job], to: &[Job]) -> usize {
 }
 
 /// Every lane keeps its jobs and knows its cost, and every SIMD level does the same.
-fn check_batch<B: Batch>(instance: &Instance, seed: u64, make: impl Fn(Simd) -> B) {
+fn check_batch<B: Batch>(
+    instance: &Instance,
+    seed: u64,
+    can_eject: bool,
+    make: impl Fn(Simd) -> B,
+) {
     let (len, is_sum) = (instance.jobs(), instance.objective().is_sum());
     let lightest = instance
         .all_jobs()
@@ -69,7 +74,7 @@ fn check_batch<B: Batch>(instance: &Instance, seed: u64, make: impl Fn(Simd) -> 
             let orders: [_; MAX_LANES] = from_fn(|_| shuffled(instance, rng));
             let positions = from_fn(|index| from_fn(|lane| orders[lane][index % len] as u16));
             let ejects = from_fn(|job| job < count && rng.chance(0.3));
-            let ejected = ejects.iter().filter(|&&ejects| ejects && instance.is_plain()).count();
+            let ejected = ejects.iter().filter(|&&ejects| ejects && can_eject).count();
             let preference =
                 Preference { idle_weight: 0.4, noise: if count == 1 { 0.0 } else { 5.0 } };
             let costs = batch.rebuild(&Ruin { count, positions, ejects }, preference);
@@ -122,7 +127,7 @@ proptest! {
         // A line that first waits for a release is priced from there.
         prop_assume!(instance.all_jobs().iter().any(|&job| instance.terms(job).release == 0));
         let rounded = Rounded::new(&instance, instance.horizon(), &Workload::of(&instance, &instance.all_jobs()));
-        check_batch(&instance, seed, |simd| GeneralBatch::new(&instance, &rounded, simd));
+        check_batch(&instance, seed, false, |simd| GeneralBatch::new(&instance, &rounded, simd));
     }
 
     #[test]
@@ -191,7 +196,7 @@ proptest! {
     #[test]
     fn a_plain_batch_rebuilds_each_lane((instance, seed) in cases(job_counts(), machine_counts())) {
         let (instance, _) = instance.rescaled(i16::MAX as Time);
-        check_batch(&instance, seed, |simd| PlainBatch::new(&instance, simd));
+        check_batch(&instance, seed, true, |simd| PlainBatch::new(&instance, simd));
     }
 
     #[test]
