@@ -1,5 +1,7 @@
 """How much `exact` proves in a given time on all cores, and how much a default solve does.
 
+Better bounds go into records/taillard.csv.
+
 Usage: python benchmarks/bounds.py [SECONDS]
 """
 
@@ -7,6 +9,7 @@ import sys
 from statistics import fmean
 
 import numpy as np
+from records import keep_bound
 
 import bfsp
 from bfsp.inputs.benchmarks.taillard import catalogue
@@ -32,9 +35,10 @@ def print_gaps(name: str, instances: list[bfsp.Instance], seconds: float) -> Non
             bfsp.solve(instance),
             bfsp.solve(instance, algorithm="exact", time_limit=seconds),
         ]
-        entry = catalogue().get(instance.name)
-        published = [entry.best_published] if entry else []
-        best = min([result.makespan for result in results] + published)
+        best = min(result.makespan for result in results)
+        if entry := catalogue().get(instance.name):
+            best = min(best, entry.best_published)
+            keep_bound(instance.name, results[-1].lower_bound)
         gaps.append([gap(best, result.lower_bound) for result in results])
     cells = " | ".join(f"{fmean(column):.1f}%" for column in zip(*gaps, strict=True))
     print(f"| {name} | {cells} |", flush=True)

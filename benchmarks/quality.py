@@ -36,7 +36,7 @@ def print_table(groups: dict[str, Group]) -> None:
         to_mean = mean(above(run.makespan, entry.hyprr_mean) for entry, run in group)
         to_best = [above(run.makespan, e.best_published) for e, run in group if not e.doubtful]
         counts = " | ".join(str(np.sum(np.sign(to_best) == sign)) for sign in (-1, 0, 1))
-        seconds = group[0][0].jobs * group[0][0].machines / 100
+        seconds = round(mean(run.seconds for _, run in group), 1)
         print(f"| {name} | {seconds:g} | {to_mean:+.2f}% | {mean(to_best):+.2f}% | {counts} |")
 
 

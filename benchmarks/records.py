@@ -1,53 +1,73 @@
-"""Adds the best runs of experiments to records/taillard.csv.
+"""Adds the best runs of experiments, and the bounds that `exact` proves, to records/taillard.csv."""
 
-Usage: python benchmarks/records.py FOLDER...
-"""
-
+import argparse
 import csv
-import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
+import bfsp
 from bfsp.basics.text import number_text
 from bfsp.experiments.running.results import load_folders
 from bfsp.inputs.benchmarks.taillard import catalogue
 
 RECORDS = Path(__file__).parents[1] / "records" / "taillard.csv"
-COLUMNS = ["instance", "makespan", "best_published", "doubtful", "command", "sequence"]
+COLUMNS = "instance makespan lower_bound best_published doubtful command sequence".split()
+
+Records = dict[str, dict[str, str]]
 
 
-def main(folders: list[str]) -> None:
+@contextmanager
+def opened_records() -> Iterator[Records]:
     with RECORDS.open(encoding="utf-8") as file:
         records = {row["instance"]: row for row in csv.DictReader(file)}
-    for folder in folders:
-        results = load_folders([Path(folder)])
-        if not results.plan.is_plain:
-            sys.exit(f"{folder}: the records are for the makespan of plain lines")
-        for cell in results.plan.cells:
-            name, method = cell.problem.name, cell.method
-            budget = cell.budget
-            limits = {"time-limit": budget.time_limit, "iterations": budget.iterations}
-            options = " ".join(
-                f"--{k} {number_text(v)}" for k, v in limits.items() if v is not None
-            )
-            for run in results.of(cell):
-                if name in records and int(records[name]["makespan"]) <= run.makespan:
-                    continue
-                records[name] = {
-                    "instance": name,
+    yield records
+    with RECORDS.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, COLUMNS, lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(records.values())
+
+
+def keep_bound(name: str, bound: float) -> None:
+    with opened_records() as records:
+        records[name]["lower_bound"] = number_text(max(bound, int(records[name]["lower_bound"])))
+
+
+def add_runs(records: Records, folder: Path) -> None:
+    results = load_folders([folder])
+    if not results.plan.is_plain:
+        raise SystemExit(f"{folder}: the records are for the makespan of plain lines")
+    for cell in results.plan.cells:
+        name, method = cell.problem.name, cell.method
+        limits = {"time-limit": cell.budget.time_limit, "iterations": cell.budget.iterations}
+        options = " ".join(f"--{k} {number_text(v)}" for k, v in limits.items() if v is not None)
+        for run in results.of(cell):
+            if name in catalogue() and run.makespan < int(records[name]["makespan"]):
+                records[name] |= {
                     "makespan": number_text(run.makespan),
-                    "best_published": str(catalogue()[name].best_published),
-                    "doubtful": "yes" * catalogue()[name].doubtful,
                     "command": f"bfsp solve {name} --algorithm {method.algorithm} {options} "
                     f"--threads {method.threads} --seed {run.seed}",
                     "sequence": run.sequence,
                 }
-    with RECORDS.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.DictWriter(file, COLUMNS, lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(records[name] for name in sorted(records))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folders", type=Path, nargs="*", metavar="FOLDER")
+    parser.add_argument("--prove", nargs="+", default=[], metavar="NAME", help="such as ta031")
+    parser.add_argument("--seconds", type=float, default=60, help="of `exact`, for each NAME")
+    options = parser.parse_args()
+
+    for name in options.prove:
+        result = bfsp.solve(bfsp.taillard(name), algorithm="exact", time_limit=options.seconds)
+        print(name, result.lower_bound, result.makespan, f"{result.elapsed_seconds:.1f} s")
+        keep_bound(name, result.lower_bound)
+    with opened_records() as records:
+        for folder in options.folders:
+            add_runs(records, folder)
     margins = [int(row["makespan"]) - int(row["best_published"]) for row in records.values()]
     print(f"better than published: {sum(one < 0 for one in margins)}; equal: {margins.count(0)}")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()

@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=spec.schema.json
-# The largest of Taillard's instances in one second each, on one thread. It takes 10 s on 2 cores.
+# The largest instances that were not used in tuning, in one second each on one thread.
 name: 500×20 in one second
-instances: [ta111-ta120]
+instances: [ta116-ta120]
 seed: 2026
 baseline: best-published
 algorithms:

@@ -262,8 +262,11 @@ impl<'a> Auto<'a> {
             std::iter::successors(Some(end - start), |length| Some(length / EPOCH_GROWTH));
         let early: Vec<_> =
             lengths.skip(1).take_while(|&length| length > self.shortest_epoch).collect();
-        for length in early.into_iter().rev() {
-            self.raise_bound(start + length);
+        for (done, length) in early.into_iter().rev().enumerate() {
+            // Whoever stops the search early wants a good schedule before a bound.
+            if done > 0 {
+                self.raise_bound(start + length);
+            }
             self.epoch(start + length);
         }
         self.raise_bound(end);
