@@ -118,6 +118,7 @@ def solve(
         "threads": threads,
         "seed": seed,
         "objective": objective,
+        "waits_for_proof": True,
     }
     search: Callable[..., Result]
     if start is not None:

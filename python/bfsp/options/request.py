@@ -21,6 +21,9 @@ from bfsp.options.cores import available_cores
 from bfsp.result import StopReason
 
 _MAX_GAP = 1000
+# A plain line of so few jobs is nearly always proved within this time.
+_FEW_JOBS = 20
+_SHORT_PROOF_SECONDS = 2.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,7 +76,9 @@ def make_request(
     fix_first: object = 0,
     objective: object = None,
     gap: object = None,
+    waits_for_proof: bool = False,
 ) -> Request:
+    """With `waits_for_proof`, a default time limit leaves a small plain line time for its proof."""
     method = algorithm_named(algorithm)
     _check_backend(algorithm, backend)
 
@@ -89,6 +94,9 @@ def make_request(
             f"not {values['population']:,} × {instance.jobs:,}"
         )
 
+    objective = line_of(instance).checked_objective(
+        (instance.objective or "makespan") if objective is None else objective
+    )
     if gap is not None:
         gap = number("the gap", gap, 0, _MAX_GAP)
         if not method.proves:
@@ -100,6 +108,9 @@ def make_request(
             time_limit = PROOF_SECONDS
         elif method.default_seconds:
             time_limit = method.default_seconds(instance.jobs, instance.machines)
+            is_provable = instance.jobs <= _FEW_JOBS and line_of(instance).is_plain
+            if waits_for_proof and method.proves and is_provable and objective == "makespan":
+                time_limit = max(time_limit, _SHORT_PROOF_SECONDS)
     if time_limit is not None:
         time_limit = number("the time limit", time_limit, 0, limits.MAX_SECONDS)
     if iterations is not None:
@@ -128,9 +139,7 @@ def make_request(
         start=None if start is None else checked_sequence(instance, start),
         fix_first=fixed,
         gap=gap,
-        objective=line_of(instance).checked_objective(
-            (instance.objective or "makespan") if objective is None else objective
-        ),
+        objective=objective,
     )
 
 

@@ -88,6 +88,7 @@ def replan(
         iterations=iterations,
         threads=threads,
         seed=seed,
+        waits_for_proof=True,
     )
     return basis.solve(request, on_improvement=on_improvement, stop=stop)
 

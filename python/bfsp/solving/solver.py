@@ -74,6 +74,7 @@ def solve(
         start=start,
         fix_first=fix_first,
         objective=objective,
+        waits_for_proof=True,
     )
     check_hooks(on_improvement, stop)
     return solve_request(instance, request, on_improvement=on_improvement, stop=stop)

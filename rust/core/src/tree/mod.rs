@@ -140,9 +140,15 @@ impl Tree<'_, '_, '_> {
         if self.seen.dominates(instance, left, timetable) {
             return Ok(());
         }
-        let mut children =
-            self.bounds.children(instance, timetable, left, self.threshold.min(self.best));
-        children.retain(|&(_, job)| left & self.twin_before[job as usize] == 0);
+        let limit = self.threshold.min(self.best);
+        let mut children = self.bounds.children(instance, timetable, left, limit);
+        children.retain(|&(bound, job)| {
+            let is_next_twin = left & self.twin_before[job as usize] == 0;
+            if is_next_twin && bound >= limit {
+                self.least_cut = self.least_cut.min(bound);
+            }
+            is_next_twin && bound < limit
+        });
         children.sort_unstable();
         let len = timetable.sequence().len();
         for (bound, job) in children {

@@ -7,7 +7,7 @@ use std::array::from_fn;
 use std::sync::atomic::{AtomicI16, Ordering::Relaxed};
 
 use super::Set;
-use crate::line::recurrence::{Clock, retreat};
+use crate::line::recurrence::{Clock, depart};
 use crate::line::{Instance, Time};
 use crate::team::Team;
 use crate::timer::Timer;
@@ -17,6 +17,13 @@ const MAX_JOBS: usize = 24;
 /// A time for each job. Signed, as every CPU has vector instructions for that.
 #[derive(Clone, Copy, Default)]
 struct Times([i16; MAX_JOBS]);
+
+impl Times {
+    #[inline(always)]
+    fn earlier(self, other: Self) -> Self {
+        Self(from_fn(|job| self.0[job].min(other.0[job])))
+    }
+}
 
 impl Clock for Times {
     #[inline(always)]
@@ -28,6 +35,20 @@ impl Clock for Times {
     fn later(self, other: Self) -> Self {
         Self(from_fn(|job| self.0[job].max(other.0[job])))
     }
+}
+
+/// Puts each job before `tail`, and keeps in `least` what is shorter. One loop, so that the clocks
+/// stay in registers.
+#[inline(always)]
+fn lower_by(least: &mut [Times], tail: &[AtomicI16], times: &[Times]) {
+    let (least, times) = (&mut least[..tail.len()], &times[..tail.len()]);
+    let for_all = |machine: usize| Times([tail[machine].load(Relaxed); MAX_JOBS]);
+    let mut clock = for_all(tail.len() - 1);
+    for machine in (1..tail.len()).rev() {
+        clock = depart(clock, times[machine], for_all(machine - 1));
+        least[machine] = least[machine].earlier(clock);
+    }
+    least[0] = least[0].earlier(clock.plus(times[0]));
 }
 
 /// The work of filling the table, in steps.
@@ -74,20 +95,12 @@ impl Subsets {
             starts.push(starts[set as usize] + set.count_ones());
         }
         let start = |set: usize| starts[set] as usize * machines;
-        let tails: Vec<_> =
-            std::iter::repeat_with(AtomicI16::default).take(start(1 << jobs)).collect();
-        let extend = |set: usize, tail: &mut [Times], least: &mut [Times]| {
+        // Zeros are not written, so the threads share the cost of first touching the pages.
+        let tails: Vec<_> = vec![0; start(1 << jobs)].into_iter().map(AtomicI16::new).collect();
+        let extend = |set: usize, least: &mut [Times]| {
             least.fill(Times([i16::MAX; MAX_JOBS]));
             let known = if set == 0 { &drain } else { &tails[start(set)..start(set + 1)] };
-            for entry in known.chunks_exact(machines) {
-                for (all, time) in tail.iter_mut().zip(entry) {
-                    *all = Times([time.load(Relaxed); MAX_JOBS]);
-                }
-                retreat(tail, &times);
-                for (least, tail) in least.iter_mut().zip(&*tail) {
-                    *least = Times(from_fn(|job| least.0[job].min(tail.0[job])));
-                }
-            }
+            known.chunks_exact(machines).for_each(|tail| lower_by(least, tail, &times));
             for job in super::members(!(set as Set) & ((1 << jobs) - 1)).map(|job| job as usize) {
                 let rank = (set & ((1 << job) - 1)).count_ones() as usize;
                 let entry = &tails[start(set | 1 << job) + rank * machines..][..machines];
@@ -98,14 +111,13 @@ impl Subsets {
             }
         };
         // A task needs only those with one less of the other jobs.
-        let (low, mut tools) =
-            (TASK_JOBS.min(jobs), vec![(times.clone(), times.clone()); team.size()]);
+        let (low, mut tools) = (TASK_JOBS.min(jobs), vec![times.clone(); team.size()]);
         for count in 0..=(jobs - low) as u32 {
             let tasks: Vec<_> =
                 (0..1usize << (jobs - low)).filter(|high| high.count_ones() == count).collect();
             for tasks in tasks.chunks(16 * team.size()) {
-                team.share(&mut tools, tasks.iter(), |(tail, least), high| {
-                    (high << low..(high + 1) << low).for_each(|set| extend(set, tail, least));
+                team.share(&mut tools, tasks.iter(), |least, high| {
+                    (high << low..(high + 1) << low).for_each(|set| extend(set, least));
                 });
                 timer.charge((work(instance) as u64 * tasks.len() as u64) >> (jobs - low));
                 timer.before(f64::MAX).then_some(())?;

@@ -43,6 +43,8 @@ const MAX_SEEDS: usize = 256;
 const BOUND_SHARE: f64 = 0.1;
 const PROOF_SHARE: f64 = 0.6;
 const PROVABLE_JOBS: usize = 32;
+/// With fewer jobs the search can spare more than the usual share.
+const BUSY_JOBS: f64 = 100.0;
 /// The usual share ends at this many times the work that makes the bound useful.
 const MOST_BOUND_WORK: f64 = 12.0;
 const CYCLES_SHARE: f64 = 0.3;
@@ -241,9 +243,12 @@ impl<'a> Auto<'a> {
         let Some(prover) = is_wanted.then(|| self.new_prover()).flatten() else { return };
         let needed =
             self.timer.seconds(prover.useful_work()) / team.size() as f64 / self.timer.end();
-        let share =
-            if wants_proof { PROOF_SHARE } else { BOUND_SHARE.min(MOST_BOUND_WORK * needed) };
-        self.prover = (needed < share).then_some((prover, share));
+        let spare = BOUND_SHARE * (BUSY_JOBS / instance.jobs() as f64).max(1.0);
+        let (most_needed, share) = match wants_proof {
+            true => (PROOF_SHARE, PROOF_SHARE),
+            false => (BOUND_SHARE, spare.min(MOST_BOUND_WORK * needed)),
+        };
+        self.prover = (needed < most_needed).then_some((prover, share));
     }
 
     /// The bound's share of an epoch.
