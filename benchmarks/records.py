@@ -1,4 +1,4 @@
-"""Adds the best runs of experiments, and the bounds that `exact` proves, to records/taillard.csv."""
+"""Adds the best runs of experiments, and the bounds of `exact`, to records/taillard.csv."""
 
 import argparse
 import csv
@@ -12,7 +12,15 @@ from bfsp.experiments.running.results import load_folders
 from bfsp.inputs.benchmarks.taillard import catalogue
 
 RECORDS = Path(__file__).parents[1] / "records" / "taillard.csv"
-COLUMNS = "instance makespan lower_bound best_published doubtful command sequence".split()
+COLUMNS = [
+    "instance",
+    "makespan",
+    "lower_bound",
+    "best_published",
+    "doubtful",
+    "command",
+    "sequence",
+]
 
 Records = dict[str, dict[str, str]]
 
