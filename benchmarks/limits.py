@@ -15,7 +15,7 @@ import bfsp
 
 # Jobs, machines, algorithm and seconds.
 CASES = [
-    (20, 20, "exact", 1.5),
+    (20, 20, "exact", 0.4),
     (40, 5, "exact", 8.0),
     (50, 20, "auto", 0.1),
     (120, 60, "auto", 0.5),
