@@ -47,6 +47,8 @@ const PROVABLE_JOBS: usize = 32;
 const BUSY_JOBS: f64 = 100.0;
 /// The usual share ends at this many times the work that makes the bound useful.
 const MOST_BOUND_WORK: f64 = 12.0;
+/// With its table, the tree of a plain line nearly always ends, so the search keeps little.
+const SURE_TREE_SHARE: f64 = 0.9;
 const CYCLES_SHARE: f64 = 0.3;
 
 /// How an epoch uses beams.
@@ -87,7 +89,7 @@ pub fn search(run: Run, memory: usize) {
         auto.branch_until(end);
     } else if proof < end / 8.0 {
         auto.improve_briefly(0.25);
-        auto.branch_until(end / 2.0);
+        auto.branch_until(end * if run.instance.is_plain() { SURE_TREE_SHARE } else { 0.5 });
     } else if proof < 0.7 * end && run.instance.is_plain() {
         auto.epoch(0.07 * end);
         auto.branch_until(end);
