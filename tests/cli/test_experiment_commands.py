@@ -91,7 +91,8 @@ def test_durations_read_easily():
 
 
 def test_twenty_kills_lose_no_run_and_count_none_twice(lab):
-    spec = SPEC % 250
+    # Long runs, so that few of them slip by when this process is slow to kill.
+    spec = (SPEC % 250).replace("generations: 30", "generations: 400")
     lab.write("spec.yaml", spec)
     chance, kept = random.Random(1), []
     for _ in range(20):
