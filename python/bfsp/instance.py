@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 import copy
-import math
-import operator
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
-from fractions import Fraction
 from functools import lru_cache
 from itertools import islice
 from typing import TYPE_CHECKING, Any, Literal
@@ -464,15 +461,6 @@ def job_columns(instance: Instance, jobs: Sequence[int]) -> list[tuple[str, Sequ
     return columns
 
 
-def ticks_at(instance: Instance, given: object, place: str, *, up: bool = True) -> int:
-    """A user's date or plain number, or the text of either, rounded `up` or down to a tick."""
-    from bfsp.model.dated import working_time
-
-    time = working_time(given, instance.calendar, instance.unit, place)
-    ticks = Fraction(str(time)) * instance.scale
-    return math.ceil(ticks) if up else math.floor(ticks)
-
-
 def line_of(instance: Instance) -> Line:
     return Line(instance.ticks, **instance._features, underway=underway_of(instance))
 
@@ -582,36 +570,3 @@ def value_in_units(instance: Instance, objective: Objective, value: int) -> floa
     """An objective's value in the user's units: an int if the times and the weights are whole."""
     scale = value_scale(instance, objective)
     return value if scale == 1 else value / scale
-
-
-def checked_sequence(
-    instance: Instance, sequence: Iterable[int], *, partial: bool = False
-) -> tuple[int, ...]:
-    """`sequence` as job indexes, none twice and, unless `partial`, none missing."""
-    try:
-        jobs = tuple(map(operator.index, sequence))
-    except TypeError:
-        raise InputError("a sequence must be a list of whole numbers: job indexes from 0") from None
-    seen: set[int] = set()
-    for job in jobs:
-        if not 0 <= job < instance.jobs:
-            raise InputError(
-                f"the sequence has the index {job}, but job indexes run from 0 to "
-                f"{instance.jobs - 1}"
-            )
-        if job in seen:
-            raise InputError(f"the sequence has job {instance.job_names[job]} (index {job}) twice")
-        seen.add(job)
-    if not partial and len(jobs) < instance.jobs:
-        job = min(set(range(instance.jobs)) - seen)
-        raise InputError(
-            f"the sequence has {len(jobs)} of {instance.jobs} jobs: "
-            f"job {instance.job_names[job]} (index {job}) is missing"
-        )
-    underway = underway_of(instance)
-    if underway and jobs[: len(underway.jobs)] != underway.jobs:
-        names = listed([instance.job_names[job] for job in underway.jobs])
-        raise InputError(
-            f"the sequence must begin with the jobs that have entered the line: {names}"
-        )
-    return jobs

@@ -1,15 +1,18 @@
 """The calendar's conversions, against a clock that is stepped minute by minute."""
 
+import math
 import pickle
 import random
 from datetime import date, datetime, timedelta
+from fractions import Fraction
 from itertools import pairwise
 
 import numpy as np
 import pytest
 
 import bfsp
-from bfsp.instance import clock_of, dates_of, keywords_of, ticks_at
+from bfsp.instance import clock_of, dates_of, keywords_of
+from bfsp.model.dated import working_time
 from bfsp.model.shifts import calendar_keys, read_calendar
 
 DAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
@@ -93,6 +96,11 @@ def test_true_dates_are_kept():
     assert b"bfsp.model" not in pickle.dumps(line)
     other = keywords_of(line) | {"due": ["2027-03-02", *due[1:]]}
     assert bfsp.Instance(line.times, unit="min", **other) != line
+
+
+def ticks_at(line, given, place):
+    time = working_time(given, line.calendar, line.unit, place)
+    return math.ceil(Fraction(str(time)) * line.scale)
 
 
 def test_a_job_that_just_fits_is_not_late_by_rounding():

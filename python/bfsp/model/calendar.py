@@ -4,7 +4,6 @@ Solvers see working time alone. The rest of the package converts through `bfsp.i
 
 - `clock_of(instance)` gives a `Clock`, which turns ticks into clock times, or None.
 - `dates_of(instance, "due")` gives the true release or due dates, for reports.
-- `ticks_at(instance, "2027-03-09 10:00", "--now")` reads a user's date or plain number.
 
 Clock times are local and in whole seconds. Arrays of them are `datetime64[s]`, whose `tolist()`
 gives `datetime` objects. `clock_text` in `model/dates.py` writes one for people.

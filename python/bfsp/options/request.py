@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from bfsp.basics.errors import InputError, suggest
-from bfsp.instance import Instance, checked_sequence, line_of, underway_of
+from bfsp.instance import Instance, line_of
 from bfsp.model import limits
 from bfsp.model.objectives import Objective
 from bfsp.options.algorithms import (
@@ -18,6 +18,7 @@ from bfsp.options.algorithms import (
     whole_number,
 )
 from bfsp.options.cores import available_cores
+from bfsp.options.sequences import checked_sequence
 from bfsp.result import StopReason
 
 _MAX_GAP = 1000
@@ -94,7 +95,8 @@ def make_request(
             f"not {values['population']:,} × {instance.jobs:,}"
         )
 
-    objective = line_of(instance).checked_objective(
+    line = line_of(instance)
+    objective = line.checked_objective(
         (instance.objective or "makespan") if objective is None else objective
     )
     if gap is not None:
@@ -108,8 +110,8 @@ def make_request(
             time_limit = PROOF_SECONDS
         elif method.default_seconds:
             time_limit = method.default_seconds(instance.jobs, instance.machines)
-            is_provable = instance.jobs <= _FEW_JOBS and line_of(instance).is_plain
-            if waits_for_proof and method.proves and is_provable and objective == "makespan":
+            is_provable = instance.jobs <= _FEW_JOBS and line.is_plain and objective == "makespan"
+            if waits_for_proof and method.proves and is_provable:
                 time_limit = max(time_limit, _SHORT_PROOF_SECONDS)
     if time_limit is not None:
         time_limit = number("the time limit", time_limit, 0, limits.MAX_SECONDS)
@@ -117,7 +119,7 @@ def make_request(
         iterations = whole_number(budget_name, iterations, 0, limits.MAX_ITERATIONS)
 
     fixed = whole_number("the number of fixed jobs", fix_first, 0, instance.jobs)
-    if underway := underway_of(instance):
+    if underway := line.underway:
         fixed = max(fixed, len(underway.jobs))
         start = underway.kept_first(range(instance.jobs)) if start is None else start
     if fixed and start is None:

@@ -14,8 +14,9 @@ from bfsp.inputs.solutions.names import JobNames
 from bfsp.inputs.solutions.reader import read_solution
 from bfsp.inputs.solutions.solution import Entry, Solution
 from bfsp.inputs.solutions.times import Times, is_made_underway, stated_times
-from bfsp.instance import Instance, checked_sequence, line_of
+from bfsp.instance import Instance, line_of
 from bfsp.model.objectives import Objective
+from bfsp.options.sequences import checked_sequence
 from bfsp.outputs import claims
 from bfsp.outputs.timetable import Timetable
 

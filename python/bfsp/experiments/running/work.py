@@ -17,9 +17,10 @@ from bfsp.experiments.running.store import FORMAT_VERSION, Record
 from bfsp.experiments.spec.functions import Function, load_function, objective_argument
 from bfsp.experiments.spec.instances import Listed
 from bfsp.experiments.spec.plan import Budget, Cell, Method
-from bfsp.instance import Instance, checked_sequence
+from bfsp.instance import Instance
 from bfsp.model.objectives import Objective
 from bfsp.options.request import make_request
+from bfsp.options.sequences import checked_sequence
 from bfsp.result import TracePoint
 from bfsp.solving.solver import evaluate, makespan, solve_request
 
