@@ -142,6 +142,7 @@ impl Tree<'_, '_, '_> {
         }
         let limit = self.threshold.min(self.best);
         let mut children = self.bounds.children(instance, timetable, left, limit);
+        // Cutting before the sort keeps it short. The loop cuts again, as the best may fall.
         children.retain(|&(bound, job)| {
             let is_next_twin = left & self.twin_before[job as usize] == 0;
             if is_next_twin && bound >= limit {

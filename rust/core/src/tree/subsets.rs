@@ -15,7 +15,7 @@ use crate::timer::Timer;
 const MAX_JOBS: usize = 24;
 
 /// A time for each job. Signed, as every CPU has vector instructions for that.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Times([i16; MAX_JOBS]);
 
 impl Times {

@@ -1,6 +1,7 @@
 //! The kernels for every line and objective.
 
 mod batch;
+mod cursor;
 pub mod ends;
 pub mod frontier;
 mod pricing;

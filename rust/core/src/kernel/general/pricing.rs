@@ -10,6 +10,7 @@
 use std::array::from_fn;
 use std::marker::PhantomData;
 
+use super::cursor::{Capped, Cursor};
 use super::reals::Reals;
 use super::rounded::Rounded;
 use super::rules::Rules;
@@ -60,68 +61,6 @@ pub struct Taste {
     pub noise: f32,
 }
 
-/// A clock that stops at its largest value.
-#[derive(Clone, Copy)]
-struct Capped<V>(V);
-
-impl<V: Sixteen> Clock for Capped<V> {
-    #[inline(always)]
-    fn plus(self, other: Self) -> Self {
-        Self(self.0.capped_plus(other.0))
-    }
-
-    #[inline(always)]
-    fn later(self, other: Self) -> Self {
-        Self(self.0.later(other.0))
-    }
-}
-
-/// Rows of a table, from some row on. Whoever makes one vouches for the CPU and for every index.
-#[derive(Clone, Copy)]
-struct Cursor<V>(*mut Row, PhantomData<V>);
-
-impl<V: Sixteen> Cursor<V> {
-    #[inline(always)]
-    fn at(self, rows: usize) -> Self {
-        Self(self.0.wrapping_add(rows), PhantomData)
-    }
-
-    #[inline(always)]
-    fn back(self, rows: usize) -> Self {
-        Self(self.0.wrapping_sub(rows), PhantomData)
-    }
-
-    #[inline(always)]
-    fn get(self, index: usize) -> Capped<V> {
-        // SAFETY: see the type.
-        Capped(unsafe { V::load(self.0.add(index).cast()) })
-    }
-
-    #[inline(always)]
-    fn row(self, index: usize) -> Row {
-        // SAFETY: see the type.
-        unsafe { *self.0.add(index) }
-    }
-
-    #[inline(always)]
-    fn set(self, index: usize, value: Capped<V>) {
-        // SAFETY: see the type.
-        unsafe { value.0.store(self.0.add(index).cast()) }
-    }
-
-    /// Writes the first `count` columns, or a few more, of a different row of `table` in each lane.
-    #[inline(always)]
-    fn gather(self, table: &[u16], starts: &[u32; LANES], count: usize) {
-        for first in (0..count).step_by(GATHERED) {
-            // SAFETY: see the type; a table's rows are padded to whole gathers.
-            let columns = unsafe { V::gather(table.as_ptr().add(first), starts) };
-            for (index, column) in columns.into_iter().enumerate() {
-                self.set(first + index, Capped(column));
-            }
-        }
-    }
-}
-
 #[inline(always)]
 fn reals<V: Sixteen>(clock: Capped<V>) -> Scores {
     Reals::of(&clock.0.row().0)
@@ -149,19 +88,18 @@ impl<'a, V: Sixteen, R: Rules, const SUM: bool> Pricing<'a, V, R, SUM> {
     /// objective. Every job that the methods get is one of the line's, and no sequence is longer.
     #[inline(always)]
     pub unsafe fn new(line: &'a Rounded, tables: &'a mut Tables) -> Self {
-        let cursor = |rows: &mut Vec<Row>| Cursor(rows.as_mut_ptr(), PhantomData);
         Self {
             line,
             stages: line.stages.len(),
             // SAFETY: the CPU has `V`.
             zero: Capped(unsafe { V::splat(0) }),
-            cells: cursor(&mut tables.cells),
-            seams: cursor(&mut tables.seams),
-            heads: cursor(&mut tables.heads).at(line.head.len()),
-            tails: cursor(&mut tables.tails),
+            cells: Cursor::new(&mut tables.cells),
+            seams: Cursor::new(&mut tables.seams),
+            heads: Cursor::new(&mut tables.heads).at(line.head.len()),
+            tails: Cursor::new(&mut tables.tails),
             ring: (line.depth + 1).next_power_of_two() - 1,
-            mover: cursor(&mut tables.mover),
-            links: cursor(&mut tables.links),
+            mover: Cursor::new(&mut tables.mover),
+            links: Cursor::new(&mut tables.links),
             rules: PhantomData,
         }
     }
