@@ -1,0 +1,2 @@
+machines: [{name: Cut, changeovers: 3}, Weld, Paint]
+orders: {job: Job}
