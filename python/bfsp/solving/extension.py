@@ -4,15 +4,16 @@ import os
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from bfsp.basics.errors import InputError
-from bfsp.model.line import FEATURES, Line
+from bfsp.model.line import FEATURES, Integers, Line
 from bfsp.model.objectives import Objective
 from bfsp.options.request import Outcome, Poll, Request
 
 if TYPE_CHECKING:
     from bfsp._core import Line as CoreLine
+    from bfsp._core import RunningSearch
 
 _POLL_MILLISECONDS = 20
 
@@ -52,9 +53,17 @@ def readable(array: NDArray[Any]) -> NDArray[np.int64]:
     return np.require(array, np.int64, ["C_CONTIGUOUS", "ALIGNED", "ENSUREARRAY"])
 
 
+def timetable(line: Line, sequence: ArrayLike) -> tuple[Integers, Integers]:
+    """When each job starts on each machine and when it leaves, with a row for each job."""
+    return core_line(line, "makespan").timetable(readable(np.asarray(sequence)))
+
+
 def solve(line: Line, request: Request, poll: Poll) -> Outcome:
-    """Searches on another thread, since only the calling one can see signals and run callbacks."""
-    search = core_line(line, request.objective).start(request)
+    return watch(core_line(line, request.objective).start(request), poll)
+
+
+def watch(search: "RunningSearch", poll: Poll) -> Outcome:
+    """Waits for a search on another thread, as only the calling one sees signals and calls back."""
     try:
         is_over = False
         while not is_over:

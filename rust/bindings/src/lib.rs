@@ -1,16 +1,18 @@
 //! The extension `bfsp._core`: conversion, and releasing the GIL.
 
+mod arrays;
 mod line;
+mod plant;
 mod request;
 mod running;
 
-use bfsp_core::budget::Budget;
-use bfsp_core::construct::neh::{longest_first, neh};
-use bfsp_core::error::Error;
-use bfsp_core::improve::operators::descend;
-use bfsp_core::kernel::{Evaluator, Simd, evaluator};
-use bfsp_core::line::{Cost, Instance, Job, Solution};
-use line::{Array, cells, shape};
+use arrays::{Array, Table, cells, shape, table};
+use bfsp_core::line::construct::neh::{longest_first, neh};
+use bfsp_core::line::improve::operators::descend;
+use bfsp_core::line::kernel::{Evaluator, evaluator};
+use bfsp_core::line::{Budget, Cost, Instance, Job, Solution, Timetable};
+use bfsp_core::runtime::error::Error;
+use bfsp_core::simd::Simd;
 use numpy::PyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -25,6 +27,8 @@ fn refused(error: Error) -> PyErr {
 #[pyclass(frozen, module = "bfsp._core")]
 struct Line {
     instance: Instance,
+    /// Where each machine is among the instance's resources.
+    machines: Vec<usize>,
     simd: Simd,
 }
 
@@ -38,8 +42,10 @@ impl Line {
         objective: &str,
         features: Option<&Bound<PyDict>>,
     ) -> PyResult<Self> {
-        let instance = line::instance(&ticks, objective, features)?;
-        Ok(Self { instance, simd: Simd::named(simd).map_err(refused)? })
+        let description = line::description(&ticks, objective, features)?;
+        let instance = description.instance().map_err(refused)?;
+        let machines = description.resources_of_machines();
+        Ok(Self { instance, machines, simd: Simd::named(simd).map_err(refused)? })
     }
 
     fn start(&self, request: &Bound<PyAny>) -> PyResult<RunningSearch> {
@@ -54,17 +60,38 @@ impl Line {
         self.price(sequences, |cost| cost.value)
     }
 
+    /// When each job starts on each machine, and when it leaves. A job that is left out has zeros.
+    fn timetable<'py>(&self, sequence: Array<'py>) -> PyResult<(Table<'py>, Table<'py>)> {
+        let (py, sequence) = (sequence.py(), cells::<Job>(&sequence, "job index", None)?);
+        self.instance.check_partial(&sequence).map_err(refused)?;
+        let columns = self.machines.len();
+        let mut starts = vec![0; self.instance.jobs() * columns];
+        let mut departures = starts.clone();
+        py.detach(|| {
+            let mut timetable = Timetable::of(&self.instance, &[]);
+            let mut entries = vec![0; self.instance.machines()];
+            for &job in &sequence {
+                timetable.push_with_entries(job, &mut entries);
+                for (cell, &resource) in (job as usize * columns..).zip(&self.machines) {
+                    starts[cell] = entries[resource] as i64;
+                    departures[cell] = timetable.leaves(1)[resource] as i64;
+                }
+            }
+        });
+        Ok((table(py, starts, columns)?, table(py, departures, columns)?))
+    }
+
     fn best_insertion(&self, py: Python, sequence: Vec<Job>, job: Job) -> PyResult<(usize, u64)> {
         self.instance.check_partial(&[&sequence[..], &[job]].concat()).map_err(refused)?;
         let (place, cost) = py.detach(|| self.holding(&sequence).best_insertion(&[job]));
         Ok((place, cost.value))
     }
 
-    fn neh(&self, py: Python, order: Option<Vec<Job>>) -> PyResult<(Vec<Job>, u64)> {
-        let order = order.unwrap_or_else(|| longest_first(&self.instance));
-        self.instance.check(&order).map_err(refused)?;
+    fn neh(&self, py: Python, priority: Option<Vec<Job>>) -> PyResult<(Vec<Job>, u64)> {
+        let priority = priority.unwrap_or_else(|| longest_first(&self.instance));
+        self.instance.check(&priority).map_err(refused)?;
         let Solution { sequence, cost } =
-            py.detach(|| neh(&mut *self.holding(&[]), &order, &Budget::unlimited()));
+            py.detach(|| neh(&mut *self.holding(&[]), &priority, &Budget::unlimited()));
         Ok((sequence, cost.value))
     }
 
@@ -114,5 +141,6 @@ fn simd_levels() -> Vec<&'static str> {
 #[pymodule]
 fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<Line>()?;
+    plant::register(module)?;
     module.add_function(wrap_pyfunction!(simd_levels, module)?)
 }

@@ -1,45 +1,21 @@
 //! Reads a line from NumPy's arrays, whose values Python has checked.
 
-use bfsp_core::line::{Description, Instance, NEVER_DUE, NO_FAMILY, Objective};
-use numpy::{PyReadonlyArrayDyn, PyUntypedArrayMethods};
+use bfsp_core::line::{Description, NEVER_DUE, NO_FAMILY, Objective, Search};
+use bfsp_core::runtime::budget::StopReason;
+use bfsp_core::runtime::error::Error;
+use bfsp_core::{Job, Time};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::refused;
+use crate::arrays::{Array, cells, shape};
+use crate::running::{TracePoint, Watched};
 
-pub type Array<'py> = PyReadonlyArrayDyn<'py, i64>;
-
-/// The cells row by row, with `none` for each -1 if that is allowed.
-pub fn cells<T: TryFrom<i64> + Copy>(
-    array: &Array,
-    what: &str,
-    none: Option<T>,
-) -> PyResult<Vec<T>> {
-    // Any other layout would be read with wrong strides.
-    if !(array.is_c_contiguous() && array.is_aligned()) {
-        return Err(PyValueError::new_err(format!("each {what} must be in an aligned C array")));
-    }
-    let convert = |&cell: &i64| {
-        let value = if cell == -1 && none.is_some() { none } else { T::try_from(cell).ok() };
-        value.ok_or_else(|| PyValueError::new_err(format!("{cell} is not a valid {what}")))
-    };
-    array.as_slice()?.iter().map(convert).collect()
-}
-
-/// The numbers of rows and columns.
-pub fn shape(table: &Array) -> PyResult<(usize, usize)> {
-    match *table.shape() {
-        [rows, columns] => Ok((rows, columns)),
-        _ => Err(PyValueError::new_err("a table must have two dimensions")),
-    }
-}
-
-pub fn instance(
+pub fn description(
     ticks: &Array,
     objective: &str,
     features: Option<&Bound<PyDict>>,
-) -> PyResult<Instance> {
+) -> PyResult<Description> {
     let objective = match objective {
         "makespan" => Objective::Makespan,
         "flowtime" => Objective::Flowtime,
@@ -62,5 +38,40 @@ pub fn instance(
             _ => return Err(PyTypeError::new_err(format!("a line has no feature '{name}'"))),
         }
     }
-    line.instance().map_err(refused)
+    Ok(line)
+}
+
+impl Watched for Search {
+    fn run(&self) -> Result<(), Error> {
+        self.run()
+    }
+
+    fn stop(&self) {
+        self.stop();
+    }
+
+    fn stop_reason(&self) -> StopReason {
+        self.stop_reason()
+    }
+
+    fn iterations(&self) -> u64 {
+        self.iterations()
+    }
+
+    fn improvements(&self) -> usize {
+        self.improvements()
+    }
+
+    fn bound(&self) -> u64 {
+        self.bound()
+    }
+
+    fn best(&self) -> Option<(Vec<Job>, u64, Time)> {
+        self.best().map(|best| (best.sequence, best.cost.value, best.cost.makespan))
+    }
+
+    fn trace(&self) -> Vec<TracePoint> {
+        let trace = self.trace().into_iter();
+        trace.map(|at| (at.iteration, at.seconds, at.cost.value, at.cost.makespan)).collect()
+    }
 }

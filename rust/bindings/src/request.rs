@@ -2,22 +2,26 @@
 
 use std::time::Duration;
 
-use bfsp_core::algorithms::{Algorithm, cuckoo, dms_pso, hde, tabu};
-use bfsp_core::budget::Budget;
-use bfsp_core::kernel::Simd;
-use bfsp_core::line::Instance;
-use bfsp_core::{Options, Search};
+use bfsp_core::line::algorithms::{Algorithm, cuckoo, dms_pso, hde, tabu};
+use bfsp_core::line::{Instance, Options, Search};
+use bfsp_core::runtime::budget::{Budget, Ranked};
+use bfsp_core::simd::Simd;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::refused;
 
-pub fn search(instance: &Instance, simd: Simd, request: &Bound<PyAny>) -> PyResult<Search> {
+pub fn budget<S: Ranked>(request: &Bound<PyAny>) -> PyResult<Budget<S>> {
     let field = |name| request.getattr(name);
     let seconds: Option<f64> = field("time_limit")?.extract()?;
     let time_limit = seconds.map(Duration::try_from_secs_f64).transpose();
     let time_limit = time_limit.map_err(|error| PyValueError::new_err(error.to_string()))?;
-    let budget = Budget::new(time_limit, field("iterations")?.extract()?);
+    Ok(Budget::new(time_limit, field("iterations")?.extract()?))
+}
+
+pub fn search(instance: &Instance, simd: Simd, request: &Bound<PyAny>) -> PyResult<Search> {
+    let field = |name| request.getattr(name);
+    let budget = budget(request)?;
     let options = Options {
         algorithm: algorithm(&field("algorithm")?.extract::<String>()?, &field("parameters")?)?,
         seed: field("seed")?.extract()?,

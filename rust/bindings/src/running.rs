@@ -8,36 +8,56 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 use std::time::Duration;
 
-use bfsp_core::Search;
-use bfsp_core::budget::StopReason;
-use bfsp_core::error::Error;
-use bfsp_core::line::{Cost, Job, Solution, Time};
+use bfsp_core::runtime::budget::StopReason;
+use bfsp_core::runtime::error::Error;
+use bfsp_core::{Job, Time};
 use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError};
 use pyo3::prelude::*;
 
 use crate::refused;
 
 /// An iteration, its seconds, a value and a makespan.
-type TracePoint = (u64, f64, u64, Time);
+pub type TracePoint = (u64, f64, u64, Time);
 /// The sequence, its value and makespan, the bound, why it ended, the iterations and the trace.
 type Outcome = (Vec<Job>, u64, Time, u64, &'static str, u64, Vec<TracePoint>);
 
+/// An engine's search. While one thread is in `run`, others watch it and may stop it.
+pub trait Watched: Send + Sync + 'static {
+    /// Returns when the budget is spent; there is then a best solution.
+    fn run(&self) -> Result<(), Error>;
+    fn stop(&self);
+    fn stop_reason(&self) -> StopReason;
+    fn iterations(&self) -> u64;
+    /// How many solutions have been the best so far.
+    fn improvements(&self) -> usize;
+    /// No solution has a lower value.
+    fn bound(&self) -> u64;
+    /// The best solution's sequence, value and makespan.
+    fn best(&self) -> Option<(Vec<Job>, u64, Time)>;
+    fn trace(&self) -> Vec<TracePoint>;
+
+    /// What the best solution holds besides its sequence.
+    fn plan<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        Ok(py.None().into_bound(py))
+    }
+}
+
 #[pyclass(module = "bfsp._core")]
 pub struct RunningSearch {
-    search: Arc<Search>,
+    search: Arc<dyn Watched>,
     /// The thread sends its result; after a panic the channel only closes.
     ending: Mutex<Receiver<Result<(), Error>>>,
     has_ended: bool,
-    /// The cost and the bound.
-    reported: (Cost, u64),
+    /// The number of improvements, and the bound.
+    reported: (usize, u64),
 }
 
 impl RunningSearch {
-    pub fn start(search: Search) -> PyResult<Self> {
+    pub fn start(search: impl Watched) -> PyResult<Self> {
         let (search, (sender, ending)) = (Arc::new(search), channel());
         let shared = Arc::clone(&search);
         thread::Builder::new().spawn(move || sender.send(shared.run()))?;
-        Ok(Self { search, ending: Mutex::new(ending), has_ended: false, reported: (Cost::MAX, 0) })
+        Ok(Self { search, ending: Mutex::new(ending), has_ended: false, reported: (0, 0) })
     }
 }
 
@@ -62,10 +82,15 @@ impl RunningSearch {
 
     /// The sequence, value, makespan and bound, if there is a new best or bound since the last call.
     fn news(&mut self) -> Option<(Vec<Job>, u64, Time, u64)> {
-        let bound = self.search.bound();
-        let best = ((self.search.cost(), bound) != self.reported).then(|| self.search.best())??;
-        self.reported = (best.cost, bound);
-        Some((best.sequence, best.cost.value, best.cost.makespan, bound))
+        let state @ (_, bound) = (self.search.improvements(), self.search.bound());
+        let (sequence, value, makespan) =
+            (state != self.reported).then(|| self.search.best())??;
+        self.reported = state;
+        Some((sequence, value, makespan, bound))
+    }
+
+    fn plan<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        self.search.plan(py)
     }
 
     /// Stops the search if it still runs, and waits for it.
@@ -80,7 +105,7 @@ impl RunningSearch {
             checked => checked.map(|()| false)?,
         };
         let search = &self.search;
-        let Solution { cost, sequence } =
+        let (sequence, value, makespan) =
             search.best().ok_or_else(|| PyRuntimeError::new_err("no solution was found"))?;
         let reason = match search.stop_reason() {
             _ if is_interrupted => "interrupted",
@@ -91,10 +116,7 @@ impl RunningSearch {
             StopReason::TimeLimit => "time_limit",
             StopReason::Stopped => "stopped",
         };
-        let trace = search.trace().into_iter();
-        let trace = trace.map(|at| (at.iteration, at.seconds, at.cost.value, at.cost.makespan));
-        let (bound, iterations) = (search.bound(), search.iterations());
-        Ok((sequence, cost.value, cost.makespan, bound, reason, iterations, trace.collect()))
+        Ok((sequence, value, makespan, search.bound(), reason, search.iterations(), search.trace()))
     }
 }
 

@@ -1,6 +1,6 @@
 //! The baseline for real lines: a plain scalar iterated greedy, after Ruiz and Stützle (2007).
 //!
-//! Usage: `iterated_greedy FILE SECONDS` prints its best order; benchmarks/real_lines writes the
+//! Usage: `iterated_greedy FILE SECONDS` prints its best sequence; benchmarks/real_lines writes the
 //! file. It starts from NEH, takes out 1 to 5 jobs and puts each back in its best place, which it
 //! finds by running the line again from each place. A worse sequence is accepted now and then.
 //!
@@ -10,11 +10,11 @@ use std::array::from_fn;
 use std::hint::black_box;
 use std::time::Instant;
 
-use bfsp_core::kernel::batch::{Batch, Preference, Ruin};
-use bfsp_core::kernel::general::{GeneralBatch, Rounded};
-use bfsp_core::kernel::{MAX_LANES, Simd};
+use bfsp_core::line::kernel::any_line::{AnyLineBatch, Rounded};
+use bfsp_core::line::kernel::batch::{Batch, Preference, Ruin};
 use bfsp_core::line::{Cost, Description, Instance, Job, Objective, Timetable, Workload};
-use bfsp_core::rng::Rng;
+use bfsp_core::runtime::rng::Rng;
+use bfsp_core::simd::{MAX_LANES, Simd};
 
 /// Ruiz and Stützle's temperature, in mean processing times.
 const TEMPERATURE: f64 = 0.04;
@@ -68,13 +68,13 @@ fn put_back(instance: &Instance, sequence: &mut Vec<Job>, job: Job) -> Cost {
 }
 
 fn neh(instance: &Instance) -> Vec<Job> {
-    let mut order = instance.all_jobs();
-    order.sort_by_key(|&job| match instance.objective() {
+    let mut priority = instance.all_jobs();
+    priority.sort_by_key(|&job| match instance.objective() {
         Objective::Makespan => (0, u64::MAX - instance.total(job)),
         _ => (instance.terms(job).due, instance.total(job)),
     });
     let mut sequence = Vec::new();
-    for job in order {
+    for job in priority {
         put_back(instance, &mut sequence, job);
     }
     sequence
@@ -129,9 +129,9 @@ fn speed(instance: &Instance) -> (f64, f64) {
     });
     let rounded =
         Rounded::new(instance, instance.cost(&good).makespan, &Workload::of(instance, &good));
-    let mut batch = GeneralBatch::new(instance, &rounded, Simd::best());
-    (0..GeneralBatch::LANES).for_each(|lane| batch.load(lane, &good));
-    let lanes = nanoseconds(3 * jobs * GeneralBatch::LANES, || {
+    let mut batch = AnyLineBatch::new(instance, &rounded, Simd::best());
+    (0..AnyLineBatch::LANES).for_each(|lane| batch.load(lane, &good));
+    let lanes = nanoseconds(3 * jobs * AnyLineBatch::LANES, || {
         let chosen: [_; MAX_LANES] = from_fn(|_| three());
         let positions = from_fn(|index| from_fn(|lane| chosen[lane][index % 3] as u16));
         let preference = Preference { idle_weight: 0.0, noise: 0.0 };
@@ -150,7 +150,7 @@ fn main() {
         let (scalar, lanes) = speed(&instance);
         println!("{scalar:.2} {lanes:.2}");
     } else {
-        let order = search(&instance, limit.parse().unwrap());
-        println!("{}", order.iter().map(Job::to_string).collect::<Vec<_>>().join(" "));
+        let sequence = search(&instance, limit.parse().unwrap());
+        println!("{}", sequence.iter().map(Job::to_string).collect::<Vec<_>>().join(" "));
     }
 }

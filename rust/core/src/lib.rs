@@ -1,19 +1,10 @@
-//! Solvers for the blocking flow shop. [`Search`] is the way in.
+//! Solvers for flow shops: `line` for one sequence on one line, and `plant` for all else.
 
-pub mod algorithms;
-pub mod bounds;
-pub mod budget;
-pub mod construct;
-pub mod error;
-pub mod improve;
-pub mod kernel;
-pub mod keys;
 pub mod line;
-pub mod rng;
-pub mod run;
-pub mod search;
-pub mod team;
-pub mod timer;
-pub mod tree;
+pub mod plant;
+pub mod runtime;
+pub mod simd;
 
-pub use search::{Options, Search};
+/// In ticks.
+pub type Time = u64;
+pub type Job = u32;

@@ -7,13 +7,12 @@ mod plain;
 use std::hint::black_box;
 use std::time::Instant;
 
-use bfsp_core::algorithms::{Algorithm, cuckoo};
-use bfsp_core::budget::Budget;
-use bfsp_core::construct::neh::{longest_first, neh};
-use bfsp_core::kernel::{Simd, evaluator};
-use bfsp_core::line::{Cost, Instance, Job, Time};
-use bfsp_core::rng::Rng;
-use bfsp_core::{Options, Search};
+use bfsp_core::line::algorithms::{Algorithm, cuckoo};
+use bfsp_core::line::construct::neh::{longest_first, neh};
+use bfsp_core::line::kernel::evaluator;
+use bfsp_core::line::{Budget, Cost, Instance, Job, Options, Search, Time};
+use bfsp_core::runtime::rng::Rng;
+use bfsp_core::simd::Simd;
 use plain::Plain;
 
 type Contender<'a> = (String, Box<dyn FnMut() -> Time + 'a>);
@@ -45,8 +44,8 @@ fn race(instance: &Instance, mut contenders: Vec<Contender>, turns: usize, per: 
 /// The best of all moves of one job, heads and tails included, from two sequences in turn.
 fn neighbourhood(jobs: usize, machines: usize) {
     let instance = &uniform(jobs, machines);
-    let build = |order: Vec<Job>| {
-        neh(&mut *evaluator(instance, Simd::best()), &order, &Budget::unlimited()).sequence
+    let build = |sequence: Vec<Job>| {
+        neh(&mut *evaluator(instance, Simd::best()), &sequence, &Budget::unlimited()).sequence
     };
     let sequences = &[build(longest_first(instance)), build(instance.all_jobs())];
     let repeats = 2 + 100_000 / (jobs * jobs) * 2;

@@ -1,13 +1,13 @@
 //! The baseline: MCS in plain scalar code on one thread, with heads and tails for both operators.
 //! Its flights and its sorting are the core's.
 
-use bfsp_core::algorithms::cuckoo::levy::Levy;
-use bfsp_core::construct::neh::modified_order;
-use bfsp_core::kernel::Simd;
-use bfsp_core::keys::Point;
+use bfsp_core::line::algorithms::cuckoo::levy::Levy;
+use bfsp_core::line::construct::neh::modified_sequence;
+use bfsp_core::line::keys::Point;
 use bfsp_core::line::recurrence::{advance, join, retreat};
 use bfsp_core::line::{Cost, Instance, Job, Solution, Time};
-use bfsp_core::rng::Rng;
+use bfsp_core::runtime::rng::Rng;
+use bfsp_core::simd::Simd;
 
 pub struct Plain<'a> {
     instance: &'a Instance,
@@ -52,9 +52,9 @@ impl<'a> Plain<'a> {
         (0..=sequence.len()).map(|place| (self.with(place, &[job], place), place)).min().unwrap()
     }
 
-    fn neh(&mut self, order: &[Job]) -> Solution {
+    fn neh(&mut self, priority: &[Job]) -> Solution {
         let mut sequence = Vec::new();
-        for &job in order {
+        for &job in priority {
             sequence.insert(self.best_insertion(&sequence, job).1, job);
         }
         Solution::new(self.instance, sequence)
@@ -89,7 +89,7 @@ impl<'a> Plain<'a> {
         let (instance, rng, levy) = (self.instance, &mut Rng::new(seed), Levy::new(0.1, 1.5));
         let simd = Simd::best();
         let mut first =
-            |index| Point::of(self.neh(&modified_order(instance, index, &mut rng.split())));
+            |index| Point::of(self.neh(&modified_sequence(instance, index, &mut rng.split())));
         let mut nests: Vec<_> = (0..50).map(&mut first).collect();
         for _ in 0..500 {
             let cuckoo = Point::at(instance, levy.fly(&nests[rng.below(50)].keys, simd, rng));

@@ -1,21 +1,18 @@
-//! The problem, and the rules by which jobs pass through the line.
+//! The engine for a line, whose plan is one sequence. [`Search`] is the way in.
 
-mod changeovers;
-mod description;
-mod instance;
-mod objective;
-pub mod recurrence;
-mod timetable;
-mod window;
-mod workload;
+pub mod algorithms;
+pub mod bounds;
+pub mod construct;
+pub mod improve;
+pub mod kernel;
+pub mod keys;
+mod model;
+pub mod run;
+mod search;
+pub mod tree;
 
-pub use changeovers::{Family, NO_FAMILY};
-pub use description::{Description, NEVER_DUE};
-pub use instance::{Head, Instance, Solution, Stage, Tail, Terms};
-pub use objective::{Cost, Objective, TIE_WEIGHT};
-pub use timetable::Timetable;
-pub use window::Window;
-pub use workload::Workload;
+pub use model::*;
+pub use search::{Options, Search};
 
-pub type Time = u64;
-pub type Job = u32;
+pub type Budget = crate::runtime::budget::Budget<Solution>;
+pub type Timer<'a> = crate::runtime::timer::Timer<'a, Solution>;

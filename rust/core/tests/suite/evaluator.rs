@@ -1,8 +1,9 @@
 //! The exact kernels, on each lane width, against the recurrence; and that against a simulation.
 
-use bfsp_core::kernel::{Evaluator, LaneWidth, Move, Simd, evaluator, evaluator_of_width};
+use bfsp_core::line::kernel::{Evaluator, LaneWidth, Move, evaluator, evaluator_of_width};
 use bfsp_core::line::{Cost, Instance, Time};
-use bfsp_core::rng::Rng;
+use bfsp_core::runtime::rng::Rng;
+use bfsp_core::simd::Simd;
 use proptest::prelude::*;
 
 use crate::oracle::*;

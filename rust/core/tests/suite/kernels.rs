@@ -2,18 +2,17 @@
 
 use std::array::from_fn;
 
-use bfsp_core::budget::Budget;
-use bfsp_core::construct::beam::{Forecast, Guide, Outlook, beam, two_ended};
-use bfsp_core::improve::operators;
-use bfsp_core::kernel::MAX_LANES;
-use bfsp_core::kernel::batch::{Batch, MOST_RUINED, Preference, Ruin};
-use bfsp_core::kernel::blocking::PlainBatch;
-use bfsp_core::kernel::general::{GeneralBatch, Rounded};
-use bfsp_core::kernel::{Simd, evaluator};
+use bfsp_core::line::construct::beam::{ChargeEstimate, Forecast, Guide, beam, two_ended};
+use bfsp_core::line::improve::operators;
+use bfsp_core::line::kernel::any_line::{AnyLineBatch, Rounded};
+use bfsp_core::line::kernel::batch::{Batch, MOST_RUINED, Preference, Ruin};
+use bfsp_core::line::kernel::blocking::PlainBatch;
+use bfsp_core::line::kernel::evaluator;
 use bfsp_core::line::{
-    Description, Instance, Job, Objective, TIE_WEIGHT, Time, Timetable, Window, Workload,
+    Budget, Description, Instance, Job, Objective, TIE_WEIGHT, Time, Timetable, Window, Workload,
 };
-use bfsp_core::rng::Rng;
+use bfsp_core::runtime::rng::Rng;
+use bfsp_core::simd::{MAX_LANES, Simd};
 use proptest::prelude::*;
 
 use crate::oracle::*;
@@ -24,10 +23,10 @@ fn without(sequence: &[Job], jobs: &[Job]) -> Vec<Job> {
 
 fn even_guide(instance: &Instance) -> Guide {
     let (all, prices) = (instance.all_jobs(), vec![0.0; instance.jobs()]);
-    let outlook = || Outlook::new(instance, &Forecast::of(instance, &all, 1.0), &prices);
+    let estimate = || ChargeEstimate::new(instance, &Forecast::of(instance, &all, 1.0), &prices);
     Guide {
         weights: vec![1.0; instance.machines()],
-        outlook: instance.objective().is_sum().then(outlook),
+        estimate: instance.objective().is_sum().then(estimate),
         goal: instance.cost(&all).makespan,
         margin: 1.0,
         prices,
@@ -41,7 +40,7 @@ fn small_line(jobs: usize, machines: usize, rng: &mut Rng) -> Instance {
     Window::new(&whole, whole.all_jobs(), part).instance
 }
 
-/// The fewest jobs that must be moved to turn one order into the other.
+/// The fewest jobs that must be moved to turn one sequence into the other.
 fn moved(from: &[Job], to: &[Job]) -> usize {
     let mut ends: Vec<usize> = Vec::new();
     for position in to.iter().filter_map(|job| from.iter().position(|other| other == job)) {
@@ -71,8 +70,8 @@ fn check_batch<B: Batch>(
         let mut kept: Vec<_> = (0..B::LANES).map(|_| shuffled(instance, rng)).collect();
         kept.iter().enumerate().for_each(|(lane, sequence)| batch.load(lane, sequence));
         for count in (1..=MOST_RUINED.min(len)).chain([1, 1]) {
-            let orders: [_; MAX_LANES] = from_fn(|_| shuffled(instance, rng));
-            let positions = from_fn(|index| from_fn(|lane| orders[lane][index % len] as u16));
+            let shuffles: [_; MAX_LANES] = from_fn(|_| shuffled(instance, rng));
+            let positions = from_fn(|index| from_fn(|lane| shuffles[lane][index % len] as u16));
             let ejects = from_fn(|job| job < count && rng.chance(0.3));
             let ejected = ejects.iter().filter(|&&ejects| ejects && can_eject).count();
             let preference =
@@ -83,7 +82,7 @@ fn check_batch<B: Batch>(
             for (lane, sequence) in kept.iter_mut().enumerate() {
                 let before = sequence.clone();
                 let out: Vec<_> =
-                    orders[lane][..count].iter().map(|&at| before[at as usize]).collect();
+                    shuffles[lane][..count].iter().map(|&at| before[at as usize]).collect();
                 batch.read(lane, sequence);
                 if lanes >> lane & 1 == 0 {
                     assert_eq!(*sequence, before);
@@ -127,7 +126,7 @@ proptest! {
         // A line that first waits for a release is priced from there.
         prop_assume!(instance.all_jobs().iter().any(|&job| instance.terms(job).release == 0));
         let rounded = Rounded::new(&instance, instance.horizon(), &Workload::of(&instance, &instance.all_jobs()));
-        check_batch(&instance, seed, false, |simd| GeneralBatch::new(&instance, &rounded, simd));
+        check_batch(&instance, seed, false, |simd| AnyLineBatch::new(&instance, &rounded, simd));
     }
 
     #[test]
@@ -141,8 +140,8 @@ proptest! {
         for length in 0..jobs {
             let lost = |&job: &Job| {
                 let timetable = Timetable::of(&instance, &[&found.sequence[..length], &[job]].concat());
-                let cells = timetable.leaves(1).iter().zip(instance.job(job)).zip(instance.stages());
-                cells.map(|((left, time), stage)| (left - time) as f64 / stage.places as f64).sum::<f64>()
+                let cells = timetable.leaves(1).iter().zip(instance.job(job)).zip(instance.resources());
+                cells.map(|((left, time), resource)| (left - time) as f64 / resource.places as f64).sum::<f64>()
             };
             let least = found.sequence[length..].iter().map(lost).fold(f64::MAX, f64::min);
             prop_assert!(lost(&found.sequence[length]) <= least + 0.01 + 1e-4 * least);
@@ -209,7 +208,7 @@ proptest! {
     }
 
     #[test]
-    fn a_beam_wide_enough_for_every_order_finds_the_optimum(jobs in 1..7usize, machines in 1..6usize, seed: u64) {
+    fn a_beam_wide_enough_for_every_sequence_finds_the_optimum(jobs in 1..7usize, machines in 1..6usize, seed: u64) {
         let rng = &mut Rng::new(seed);
         let instance = Instance::new((0..jobs * machines).map(|_| rng.below(30) as Time).collect(), machines).unwrap();
         let (found, _) = beam(&instance, &even_guide(&instance), 720, Simd::best(), &Budget::unlimited());

@@ -2,10 +2,10 @@
 
 use std::f64::consts::TAU;
 
-use bfsp_core::kernel::Simd;
-use bfsp_core::kernel::flight::mantegna;
-use bfsp_core::keys::spv;
-use bfsp_core::rng::Rng;
+use bfsp_core::line::kernel::flight::mantegna;
+use bfsp_core::line::keys::spv;
+use bfsp_core::runtime::rng::Rng;
+use bfsp_core::simd::Simd;
 
 #[test]
 fn flights_agree_with_the_standard_functions_and_on_every_level() {

@@ -1,13 +1,15 @@
 //! The rules of any line, and its windows and mirrors, against the rules written out one by one.
 
-use bfsp_core::line::{Cost, Description, Job, NEVER_DUE, NO_FAMILY, Objective, Time, Window};
-use bfsp_core::rng::Rng;
+use bfsp_core::line::{
+    Cost, Description, Job, NEVER_DUE, NO_FAMILY, Objective, Time, Timetable, Window,
+};
+use bfsp_core::runtime::rng::Rng;
 use proptest::prelude::*;
 
 use crate::oracle::*;
 
-/// With machines and buffers as the user gives them, and no stages.
-fn by_the_rules(line: &Description, sequence: &[Job]) -> Cost {
+/// With machines and buffers as the user gives them, and when each job enters each machine.
+fn by_the_rules(line: &Description, sequence: &[Job]) -> (Cost, Vec<Vec<Time>>) {
     let (machines, families) = (line.machines, (line.changeovers.len() / line.machines).isqrt());
     let mut set_ups = line.set_up_for.clone();
     let (mut enters, mut leaves): (Vec<Vec<Time>>, Vec<Vec<Time>>) = Default::default();
@@ -46,20 +48,27 @@ fn by_the_rules(line: &Description, sequence: &[Job]) -> Cost {
         sum += line.weights.get(job).unwrap_or(&1) * done.saturating_sub(from);
     }
     let makespan = leaves.last().map_or(0, |row| row[machines - 1]);
-    Cost { value: if line.objective.is_sum() { sum } else { makespan }, makespan }
+    (Cost { value: if line.objective.is_sum() { sum } else { makespan }, makespan }, enters)
 }
 
 proptest! {
     #![proptest_config(seeded(1500))]
 
     #[test]
-    fn stages_follow_the_rules(jobs in 1..14usize, machines in 1..6usize, seed: u64) {
+    fn resources_follow_the_rules(jobs in 1..14usize, machines in 1..6usize, seed: u64) {
         let rng = &mut Rng::new(seed);
         let line = description_of(jobs, machines, [1, 9, 99, 1 << 40][rng.below(4)], rng);
         let instance = line.instance().unwrap();
         let sequence = shuffled(&instance, rng);
         let cost = instance.cost(&sequence);
-        prop_assert_eq!(cost, by_the_rules(&line, &sequence));
+        let (expected, enters) = by_the_rules(&line, &sequence);
+        prop_assert_eq!(cost, expected);
+        let (mut timetable, mut entries) = (Timetable::of(&instance, &[]), vec![0; instance.machines()]);
+        for (&job, expected) in sequence.iter().zip(enters) {
+            timetable.push_with_entries(job, &mut entries);
+            let on_machines: Vec<_> = line.resources_of_machines().iter().map(|&at| entries[at]).collect();
+            prop_assert_eq!(on_machines, expected);
+        }
         prop_assert!(cost.makespan <= instance.horizon());
         if !instance.has_releases() && !instance.has_skips() {
             let reversed: Vec<_> = sequence.into_iter().rev().collect();
@@ -75,9 +84,9 @@ proptest! {
         let start = rng.below(jobs);
         let end = if tail_is_exact { rng.between(start + 1, jobs) } else { jobs };
         let window = Window::new(&instance, shuffled(&instance, rng), start..end);
-        let order = shuffled(&window.instance, rng);
-        let cost = window.instance.cost(&order);
-        prop_assert_eq!(cost.plus(window.offset), instance.cost(&window.expand(&order)));
+        let sequence = shuffled(&window.instance, rng);
+        let cost = window.instance.cost(&sequence);
+        prop_assert_eq!(cost.plus(window.offset), instance.cost(&window.expand(&sequence)));
         prop_assert!(cost.makespan <= window.instance.horizon());
     }
 }
@@ -93,7 +102,7 @@ fn sums_are_exact_up_to_the_limit_and_refused_past_it() {
     };
     let instance = line(2047).instance().unwrap();
     assert_eq!(instance.cost(&[0, 1]).value, 4095 << 50);
-    assert_eq!(bfsp_core::bounds::lower_bound(&instance).value, 2049 << 50);
+    assert_eq!(bfsp_core::line::bounds::lower_bound(&instance).value, 2049 << 50);
     assert!(line(2048).instance().is_err() && line(u64::MAX).instance().is_err());
 }
 

@@ -3,7 +3,7 @@
 use bfsp_core::line::{
     Cost, Description, Family, Instance, Job, NEVER_DUE, NO_FAMILY, Objective, Time, Window,
 };
-use bfsp_core::rng::Rng;
+use bfsp_core::runtime::rng::Rng;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -152,15 +152,19 @@ pub fn best_insertion(instance: &Instance, sequence: &[Job], block: &[Job]) -> (
 }
 
 pub fn brute_force(instance: &Instance) -> Cost {
-    all_orders(&instance.all_jobs()).iter().map(|order| instance.cost(order)).min().unwrap()
+    all_sequences(&instance.all_jobs())
+        .iter()
+        .map(|sequence| instance.cost(sequence))
+        .min()
+        .unwrap()
 }
 
-pub fn all_orders(jobs: &[Job]) -> Vec<Vec<Job>> {
-    let put_in = |orders: Vec<Vec<Job>>, &job: &Job| {
-        let places = |order: &Vec<Job>| {
-            (0..=order.len()).map(|at| inserted(order, at, &[job])).collect::<Vec<_>>()
+pub fn all_sequences(jobs: &[Job]) -> Vec<Vec<Job>> {
+    let put_in = |sequences: Vec<Vec<Job>>, &job: &Job| {
+        let places = |sequence: &Vec<Job>| {
+            (0..=sequence.len()).map(|at| inserted(sequence, at, &[job])).collect::<Vec<_>>()
         };
-        orders.iter().flat_map(places).collect()
+        sequences.iter().flat_map(places).collect()
     };
     jobs.iter().fold(vec![Vec::new()], put_in)
 }

@@ -1,15 +1,13 @@
 //! Bounds and optima against brute force.
 
-use bfsp_core::algorithms::Algorithm;
-use bfsp_core::bounds::lower_bound;
-use bfsp_core::budget::{Budget, StopReason};
-use bfsp_core::construct::two_machines;
-use bfsp_core::kernel::Simd;
-use bfsp_core::line::{Instance, Objective, Solution, Time};
-use bfsp_core::run::Run;
-use bfsp_core::team::Team;
-use bfsp_core::timer::Timer;
-use bfsp_core::tree;
+use bfsp_core::line::algorithms::Algorithm;
+use bfsp_core::line::bounds::lower_bound;
+use bfsp_core::line::construct::two_machines;
+use bfsp_core::line::run::Run;
+use bfsp_core::line::{Budget, Instance, Objective, Solution, Time, Timer, tree};
+use bfsp_core::runtime::budget::StopReason;
+use bfsp_core::runtime::team::Team;
+use bfsp_core::simd::Simd;
 use proptest::prelude::*;
 
 use crate::oracle::*;
@@ -39,7 +37,7 @@ proptest! {
 
     #[test]
     fn their_tour_costs_what_they_say(jobs in 1..300usize, seed: u64) {
-        let instance = instance_of(jobs, 2, &mut bfsp_core::rng::Rng::new(seed));
+        let instance = instance_of(jobs, 2, &mut bfsp_core::runtime::rng::Rng::new(seed));
         let found = two_machines::optimum(&instance);
         instance.check(&found.sequence).unwrap();
         prop_assert_eq!(found.cost, lower_bound(&instance));
@@ -51,7 +49,7 @@ proptest! {
         let optimum = brute_force(&instance);
         for memory in [0, 2000, 1 << 24] {
             let budget = Budget::unlimited();
-            budget.offer_solution(&Solution::new(&instance, instance.all_jobs()));
+            budget.offer(&Solution::new(&instance, instance.all_jobs()));
             branch(&instance, &budget, memory);
             let best = budget.best().unwrap();
             prop_assert_eq!((best.cost, budget.bound()), (optimum, optimum));
@@ -65,15 +63,15 @@ proptest! {
 
     #[test]
     fn on_any_line_the_bounds_hold_and_the_tree_proves_the_optimum((instance, seed) in line_cases(0, 1..7usize, 1..5usize)) {
-        let orders = all_orders(&instance.all_jobs());
-        let costs = || orders.iter().map(|order| instance.cost(order));
+        let sequences = all_sequences(&instance.all_jobs());
+        let costs = || sequences.iter().map(|sequence| instance.cost(sequence));
         let (optimum, shortest) = (costs().min().unwrap(), costs().map(|cost| cost.makespan).min().unwrap());
         let bound = lower_bound(&instance);
         prop_assert!(bound.value <= optimum.value);
         prop_assert!(bound.makespan <= shortest || instance.objective() == Objective::Flowtime);
 
         let budget = Budget::unlimited();
-        budget.offer_solution(&Solution::new(&instance, instance.all_jobs()));
+        budget.offer(&Solution::new(&instance, instance.all_jobs()));
         branch(&instance, &budget, [0, 1 << 20][seed as usize % 2]);
         let best = budget.best().unwrap();
         prop_assert_eq!((best.cost.value, budget.bound().value), (optimum.value, optimum.value));
@@ -84,7 +82,7 @@ proptest! {
 
 #[test]
 fn a_search_cut_short_claims_no_more_than_it_proved() {
-    let rng = &mut bfsp_core::rng::Rng::new(5);
+    let rng = &mut bfsp_core::runtime::rng::Rng::new(5);
     let instance =
         Instance::new((0..16 * 8).map(|_| rng.between(1, 99) as Time).collect(), 8).unwrap();
     let run =

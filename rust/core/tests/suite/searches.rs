@@ -1,11 +1,9 @@
 //! Whole searches, on every kind of instance.
 
-use bfsp_core::algorithms::{Algorithm, cuckoo, dms_pso, hde, tabu};
-use bfsp_core::budget::Budget;
-use bfsp_core::kernel::Simd;
-use bfsp_core::line::Instance;
-use bfsp_core::rng::Rng;
-use bfsp_core::{Options, Search};
+use bfsp_core::line::algorithms::{Algorithm, cuckoo, dms_pso, hde, tabu};
+use bfsp_core::line::{Budget, Instance, Options, Search};
+use bfsp_core::runtime::rng::Rng;
+use bfsp_core::simd::Simd;
 use proptest::prelude::*;
 
 use crate::oracle::*;
@@ -74,15 +72,15 @@ proptest! {
     }
 
     #[test]
-    fn fixed_jobs_stay_and_the_rest_are_put_in_the_best_order(jobs in 1..11usize, machines in 1..6usize, seed: u64) {
+    fn fixed_jobs_stay_and_the_rest_are_put_in_the_best_sequence(jobs in 1..11usize, machines in 1..6usize, seed: u64) {
         let rng = &mut Rng::new(seed);
         let instance = [instance_of, line_of, line_of][rng.below(3)](jobs, machines, rng);
         let (start, fix_first) = (shuffled(&instance, rng), rng.between(jobs.saturating_sub(6), jobs));
         let options = Options { algorithm: AUTO, seed, threads: 1, simd: Simd::best(), start: Some(start.clone()), fix_first, gap: None };
         let search = finished(&instance, options, 1000);
         prop_assert_eq!(&search.best().unwrap().sequence[..fix_first], &start[..fix_first]);
-        let value = |order: &Vec<_>| instance.cost(&[&start[..fix_first], order].concat()).value;
-        let optimum = all_orders(&start[fix_first..]).iter().map(value).min().unwrap();
+        let value = |sequence: &Vec<_>| instance.cost(&[&start[..fix_first], sequence].concat()).value;
+        let optimum = all_sequences(&start[fix_first..]).iter().map(value).min().unwrap();
         prop_assert_eq!((search.cost().value, search.bound()), (optimum, optimum));
     }
 }

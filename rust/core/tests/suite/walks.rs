@@ -1,16 +1,14 @@
 //! The Lagrangian bound, and the tree that it guides, against optima found without them.
 
-use bfsp_core::algorithms::Algorithm;
-use bfsp_core::bounds::walks::Walks;
-use bfsp_core::budget::{Budget, StopReason};
-use bfsp_core::kernel::Simd;
-use bfsp_core::line::{Instance, Solution, Time};
-use bfsp_core::rng::Rng;
-use bfsp_core::run::Run;
-use bfsp_core::team::Team;
-use bfsp_core::timer::Timer;
-use bfsp_core::tree::{self, Bounds};
-use bfsp_core::{Options, Search};
+use bfsp_core::line::algorithms::Algorithm;
+use bfsp_core::line::bounds::walks::Walks;
+use bfsp_core::line::run::Run;
+use bfsp_core::line::tree::{self, Bounds};
+use bfsp_core::line::{Budget, Instance, Options, Search, Solution, Time, Timer};
+use bfsp_core::runtime::budget::StopReason;
+use bfsp_core::runtime::rng::Rng;
+use bfsp_core::runtime::team::Team;
+use bfsp_core::simd::Simd;
 use proptest::prelude::*;
 
 use crate::oracle::*;
@@ -36,13 +34,13 @@ fn raised(
     Some((walks, bounds))
 }
 
-/// What a tree finds and proves from the given order, with the bounds of walks.
+/// What a tree finds and proves from the given sequence, with the bounds of walks.
 fn branched(instance: &Instance, rounds: usize) -> Option<(Time, Time)> {
     let (walks, _) = raised(&instance.mirrored(), rounds, MEMORY, 1, Simd::best())?;
     let (budget, team) = (&Budget::unlimited(), &Team::new(1).unwrap());
     let (run, timer) =
         (Run { instance, budget, team, simd: Simd::best(), seed: 0 }, &mut Timer::new(budget, 1));
-    budget.offer_solution(&Solution::new(instance, instance.all_jobs()));
+    budget.offer(&Solution::new(instance, instance.all_jobs()));
     let bounds = Bounds::Walks(walks.tails(run, timer).unwrap());
     tree::prove(instance, budget, bounds, MEMORY, f64::MAX, timer);
     Some((budget.cost().value, budget.bound().value))
@@ -59,7 +57,7 @@ proptest! {
 
     #[test]
     fn no_round_passes_the_shortest_makespan_of_any_line((instance, seed) in prop_oneof![cases(1..8usize, 1..7usize), line_cases(0, 1..7usize, 1..6usize)]) {
-        let shortest = all_orders(&instance.all_jobs()).iter().map(|order| instance.cost(order).makespan).min();
+        let shortest = all_sequences(&instance.all_jobs()).iter().map(|sequence| instance.cost(sequence).makespan).min();
         let levels = Simd::available();
         let found = raised(&instance, 15, MEMORY, 1, levels[seed as usize % levels.len()]);
         prop_assert!(found.and_then(|(_, bounds)| bounds.into_iter().max()) <= shortest);

@@ -1,0 +1,218 @@
+//! A head for each context, which no walk that ends there undercuts on any machine.
+//!
+//! A walk is paid each job's price, which is taken off its times. All here is in whole numbers.
+
+use std::ops::Range;
+
+use super::contexts::{Context, Contexts};
+use super::segment::{Kind, Segment};
+use crate::line::kernel::walks::{NEVER, Row, Subtree};
+use crate::line::run::Run;
+use crate::runtime::team::Team;
+
+/// Rows are whole numbers of these, so that loops over them run on vectors.
+const CHUNK: usize = 8;
+
+/// Of one head.
+pub fn bytes(machines: usize) -> usize {
+    machines.next_multiple_of(CHUNK) * size_of::<u16>()
+}
+
+#[derive(Clone, Default)]
+pub struct Heads {
+    times: Vec<u16>,
+    machines: usize,
+    stride: usize,
+    /// What each time is short of.
+    pub offset: i64,
+}
+
+impl Heads {
+    /// Those of the walks without a job.
+    pub fn at_start(contexts: &Contexts, machines: usize) -> Self {
+        let stride = machines.next_multiple_of(CHUNK);
+        let mut times = vec![u16::MAX; contexts.len() * stride];
+        times[contexts.start() as usize * stride..].fill(0);
+        Self { times, machines, stride, offset: 0 }
+    }
+
+    pub fn of(&self, context: Context) -> &[u16] {
+        &self.times[context as usize * self.stride..][..self.machines]
+    }
+
+    /// Takes the shape of `other`, and holds leftovers.
+    fn shape_like(&mut self, other: &Self) {
+        self.times.reserve_exact(other.times.len().saturating_sub(self.times.len()));
+        self.times.resize(other.times.len(), 0);
+        (self.machines, self.stride, self.offset) = (other.machines, other.stride, other.offset);
+    }
+
+    /// The rows of each subtree.
+    fn subtrees_mut<'a>(
+        &'a mut self,
+        contexts: &'a Contexts,
+    ) -> impl Iterator<Item = (Range<usize>, &'a mut [u16])> + Send {
+        let (stride, mut rest) = (self.stride, &mut self.times[..]);
+        let rows = move |nodes: Range<usize>| {
+            Some((nodes.clone(), rest.split_off_mut(..nodes.len() * stride)?))
+        };
+        contexts.subtrees().filter_map(rows)
+    }
+
+    /// Gives each context the earliest times that `heads` has in its subtree.
+    pub fn set_to_earliest(&mut self, heads: &Self, contexts: &Contexts, team: &Team) {
+        self.shape_like(heads);
+        let (stride, mut threads) = (self.stride, vec![(); threads_for(contexts, team)]);
+        team.share(&mut threads, self.subtrees_mut(contexts), |(), (nodes, rows)| {
+            rows.copy_from_slice(&heads.times[nodes.start * stride..nodes.end * stride]);
+            for context in nodes.clone().rev() {
+                let Some(parent) = contexts.parent(context as Context) else { continue };
+                let (earlier, own) = rows.split_at_mut((context - nodes.start) * stride);
+                let parent = &mut earlier[(parent as usize - nodes.start) * stride..][..stride];
+                zip_chunks(parent, own, u16::min);
+            }
+        });
+    }
+
+    /// The least by which any time is later than in `before`.
+    pub fn least_rise(&self, before: &Self) -> i64 {
+        let rows = self.times.chunks(self.stride).zip(before.times.chunks(self.stride));
+        let rises = rows.flat_map(|(new, old)| new[..self.machines].iter().zip(old));
+        let least = rises.map(|(&new, &old)| i32::from(new) - i32::from(old)).min();
+        i64::from(least.unwrap_or(0)) + self.offset - before.offset
+    }
+}
+
+#[inline(always)]
+fn zip_chunks(own: &mut [u16], other: &[u16], join: impl Fn(u16, u16) -> u16) {
+    for (own, other) in own.as_chunks_mut::<CHUNK>().0.iter_mut().zip(other.as_chunks::<CHUNK>().0)
+    {
+        *own = std::array::from_fn(|lane| join(own[lane], other[lane]));
+    }
+}
+
+/// Waking the threads takes longer than a small task.
+pub fn threads_for(contexts: &Contexts, team: &Team) -> usize {
+    if contexts.len() < 1000 { 1 } else { team.size() }
+}
+
+/// What one thread has found in a step.
+#[derive(Clone)]
+struct Tool {
+    levels: Vec<Row>,
+    /// The earliest time of a new head, with its price paid.
+    floor: i32,
+}
+
+/// Takes all walks one job further.
+pub struct Stepper<'a> {
+    run: Run<'a>,
+    segment: &'a Segment,
+    contexts: &'a Contexts,
+    prices: &'a [i32],
+    tools: Vec<Tool>,
+    /// The new heads by their slots, before the price is paid.
+    unpaid: Heads,
+    /// So far, in the timer's steps.
+    pub work: u64,
+}
+
+impl<'a> Stepper<'a> {
+    pub fn new(
+        run: Run<'a>,
+        segment: &'a Segment,
+        contexts: &'a Contexts,
+        prices: &'a [i32],
+    ) -> Self {
+        let depth = usize::from(contexts.lengths.iter().copied().max().unwrap_or(0));
+        let tool = Tool { levels: vec![NEVER; (depth + 1) * segment.times().len()], floor: 0 };
+        let tools = vec![tool; threads_for(contexts, run.team)];
+        Self { run, segment, contexts, prices, tools, unpaid: Heads::default(), work: 0 }
+    }
+
+    /// Of one step, in the timer's steps.
+    pub fn work(segment: &Segment, contexts: usize) -> u64 {
+        (contexts * (segment.times().len() + 2 * segment.machines + 20) + 1000) as u64
+    }
+
+    /// `None` if the budget ends first.
+    pub fn step(&mut self, from: &Heads, to: &mut Heads) -> Option<()> {
+        let floor = self.sweep(from)?;
+        self.work += Self::work(self.segment, self.contexts.len());
+        let Self { run, contexts, prices, ref unpaid, .. } = *self;
+        let (stride, narrow) = (from.stride, |time: i32| time.clamp(0, u16::MAX.into()) as u16);
+        to.shape_like(from);
+        to.offset += i64::from(floor);
+        run.team.share(&mut self.tools, to.subtrees_mut(contexts), |_, (nodes, rows)| {
+            let nodes = &contexts.nodes[nodes];
+            let Some(price) = prices.get(usize::from(nodes[0].last)) else {
+                return rows.fill(u16::MAX);
+            };
+            // By the choice of `floor`, no time falls below zero.
+            let (less, more) = (narrow(price + floor), narrow(-price - floor));
+            for (head, node) in rows.chunks_exact_mut(stride).zip(nodes) {
+                zip_chunks(head, &unpaid.times[node.slot as usize * stride..], |_, time| {
+                    time.saturating_sub(less).saturating_add(more)
+                });
+            }
+        });
+        Some(())
+    }
+
+    /// Fills `unpaid`, and returns the earliest of its times once they are paid.
+    fn sweep(&mut self, heads: &Heads) -> Option<i32> {
+        let Self { run, segment, contexts, prices, .. } = *self;
+        let (machines, stride, rows) = (segment.machines, heads.stride, segment.times().len());
+        for tool in &mut self.tools {
+            tool.levels[..rows].fill(NEVER);
+            tool.floor = i32::MAX;
+        }
+        self.unpaid.shape_like(heads);
+        let slots = |nodes: &Range<usize>| {
+            contexts.starts[nodes.start] as usize..contexts.starts[nodes.end] as usize
+        };
+        let (mut rest, singles) =
+            self.unpaid.times.split_at_mut(contexts.extensions.len() * stride);
+        let tasks = contexts.subtrees().filter_map(|nodes| {
+            let kept = rest.split_off_mut(..slots(&nodes).len() * stride)?;
+            (nodes.len() < 100 || !run.budget.exhausted()).then_some((nodes, kept))
+        });
+        run.team.share(&mut self.tools, tasks, |tool, (nodes, kept)| {
+            let subtree = Subtree {
+                machines,
+                times: segment.times(),
+                changeovers: segment.changeovers(contexts.nodes[nodes.start].last),
+                depths: &contexts.lengths[nodes.clone()],
+                heads: &heads.times[nodes.start * stride..],
+                stride,
+                closed: &contexts.closed[nodes.start * segment.groups()..],
+                starts: &contexts.starts[nodes.start..],
+                kept: &contexts.extensions,
+            };
+            subtree.sweep(run.simd, &mut tool.levels, kept);
+            for (head, &kind) in kept.chunks_exact(stride).zip(&contexts.extensions[slots(&nodes)])
+            {
+                tool.floor = tool.floor.min(i32::from(head[0]) - prices[usize::from(kind)]);
+            }
+        });
+
+        let mut floor = self.tools.iter().map(|tool| tool.floor).min()?;
+        for ((kind, head), price) in (0..).zip(singles.chunks_exact_mut(stride)).zip(prices) {
+            head.fill(u16::MAX);
+            for tool in &self.tools {
+                let found = segment.column(&tool.levels, kind);
+                head.iter_mut().zip(found).for_each(|(time, found)| *time = found.min(*time));
+            }
+            floor = floor.min(i32::from(head[0]) - price);
+        }
+        (!run.budget.exhausted()).then_some(floor)
+    }
+}
+
+/// When a sequence with this head and last job ends, and the machine that decides it.
+#[inline(always)]
+pub fn end_of(segment: &Segment, last: Kind, head: &[u16]) -> Option<(i32, usize)> {
+    let through =
+        |&(machine, rest): &(usize, u16)| (i32::from(head[machine]) + i32::from(rest), machine);
+    segment.ending(last).iter().map(through).max()
+}

@@ -1,0 +1,212 @@
+//! The part of a line that the walks are on, with its jobs in kinds and its times in 16 bits.
+//!
+//! Every time here is rounded down, and whatever is left out could only delay a job.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use crate::line::kernel::walks::{LANES, Row};
+use crate::line::{Instance, Job, NO_FAMILY, Time, Timetable};
+
+pub type Kind = u16;
+const MAX_KINDS: usize = 2048;
+
+pub struct Segment {
+    pub machines: usize,
+    /// How many jobs each kind has.
+    pub counts: Vec<u32>,
+    pub kind_of: Vec<Kind>,
+    /// The scale of what a sequence can change.
+    pub spread: f64,
+    /// For each group of kinds, a row for each machine.
+    times: Vec<Row>,
+    /// Such rows for the start, and then after each kind if there are changeovers. Those of the
+    /// start hold when the machines are ready for the first job.
+    changeovers: Vec<Row>,
+    /// For each kind: machines, and the least time to the end from its leaving them as the last.
+    endings: Vec<Vec<(usize, u16)>>,
+    /// A time here is `times / by` of the instance's.
+    scale: (Time, Time),
+    /// What every makespan has before the first job and after the last.
+    margins: [Time; 2],
+}
+
+impl Segment {
+    /// `None` if walks could show nothing, or their tables would not fit.
+    pub fn of(instance: &Instance, memory: usize) -> Option<Self> {
+        let resources = tightest(instance)?;
+        let machines = resources.len();
+        let changes = resources.clone().any(|resource| instance.changes_at(resource));
+        let mut kinds = BTreeMap::<_, Vec<Job>>::new();
+        for job in instance.all_jobs() {
+            let family = if changes { instance.terms(job).family } else { 0 };
+            kinds.entry((&instance.job(job)[resources.clone()], family)).or_default().push(job);
+        }
+        let kinds: Vec<_> = kinds.into_values().collect();
+        let rows = kinds.len().div_ceil(LANES) * machines;
+        let tables = if changes { kinds.len() + 2 } else { 2 };
+        if kinds.len() > MAX_KINDS || tables * rows * size_of::<Row>() > memory {
+            return None;
+        }
+
+        let times = |kind: usize| &instance.job(kinds[kind][0])[resources.clone()];
+        // A head spans up to one job's way, and the rest is room for the heads that lag behind.
+        let longest = (0..kinds.len()).map(|kind| times(kind).iter().sum::<Time>()).max()?;
+        let range = (3 * (longest + instance.longest_changeover())).max(1);
+        let scale = match Time::from(u16::MAX) / range {
+            0 => (1, range.div_ceil(u16::MAX.into())),
+            whole => (whole, 1),
+        };
+        let narrow = |time: Time| (time.saturating_mul(scale.0) / scale.1).min(65535) as u16;
+        let table = |time: &dyn Fn(usize, usize) -> Time| {
+            let mut table = vec![Row::default(); rows];
+            for (kind, machine) in (0..kinds.len()).flat_map(|k| (0..machines).map(move |m| (k, m)))
+            {
+                table[kind / LANES * machines + machine].0[kind % LANES] =
+                    narrow(time(kind, machine));
+            }
+            table
+        };
+
+        let least = |times: &dyn Fn(Job) -> Vec<Time>| -> Vec<Vec<Time>> {
+            let least =
+                |a: Vec<Time>, b: Vec<Time>| a.iter().zip(b).map(|(&a, b)| b.min(a)).collect();
+            kinds
+                .iter()
+                .filter_map(|jobs| jobs.iter().map(|&job| times(job)).reduce(least))
+                .collect()
+        };
+        let openings = least(&|job| opening(instance, job, resources.clone()));
+        let closings = least(&|job| closing(instance, job, resources.clone()));
+        let before = openings.iter().map(|opening| opening[0]).min()?;
+        let after = closings.iter().map(|closing| closing[machines - 1]).min()?;
+
+        let mut changeovers = table(&|kind, machine| openings[kind][machine] - before);
+        // After a job that skips a machine, its set-up is unknown.
+        let family = |kind: usize, machine: usize| match times(kind)[machine] {
+            0 => NO_FAMILY,
+            _ => instance.terms(kinds[kind][0]).family,
+        };
+        for from in (0..kinds.len()).filter(|_| changes) {
+            changeovers.extend(table(&|to, machine| {
+                instance.changeover(
+                    resources.start + machine,
+                    family(from, machine),
+                    family(to, machine),
+                )
+            }));
+        }
+        let ending = |closing: &Vec<Time>| {
+            // Heads rise along the line, so a machine counts only if more follows it than the next.
+            let counts = |&at: &usize| closing.get(at + 1).is_none_or(|&next| closing[at] > next);
+            (0..machines).filter(counts).map(|at| (at, narrow(closing[at] - after))).collect()
+        };
+        let mut kind_of = vec![0; instance.jobs()];
+        for (kind, jobs) in (0..).zip(&kinds) {
+            jobs.iter().for_each(|&job| kind_of[job as usize] = kind);
+        }
+        let spread = instance.spread() + instance.longest_changeover() as f64 / 8.0;
+        Some(Self {
+            machines,
+            counts: kinds.iter().map(|jobs| jobs.len() as u32).collect(),
+            kind_of,
+            spread: (spread * scale.0 as f64 / scale.1 as f64).max(1.0),
+            times: table(&|kind, machine| times(kind)[machine]),
+            changeovers,
+            endings: closings.iter().map(ending).chain([Vec::new()]).collect(),
+            scale,
+            margins: [before, after],
+        })
+    }
+
+    /// The kind that stands for the start of a sequence, and the number of the others.
+    pub fn start(&self) -> Kind {
+        self.counts.len() as Kind
+    }
+
+    pub fn groups(&self) -> usize {
+        self.times.len() / self.machines
+    }
+
+    pub fn times(&self) -> &[Row] {
+        &self.times
+    }
+
+    pub fn changeovers(&self, from: Kind) -> Option<&[Row]> {
+        let table = if from == self.start() { 0 } else { usize::from(from) + 1 };
+        self.changeovers.chunks(self.times.len()).nth(table)
+    }
+
+    /// One kind's time on each machine, of rows such as `times`.
+    pub fn column<'a>(
+        &self,
+        rows: &'a [Row],
+        kind: Kind,
+    ) -> impl DoubleEndedIterator<Item = u16> + ExactSizeIterator + use<'a> {
+        let kind = usize::from(kind);
+        rows[kind / LANES * self.machines..][..self.machines]
+            .iter()
+            .map(move |row| row.0[kind % LANES])
+    }
+
+    pub fn ending(&self, last: Kind) -> &[(usize, u16)] {
+        &self.endings[usize::from(last)]
+    }
+
+    pub fn scale(&self) -> f64 {
+        self.scale.0 as f64 / self.scale.1 as f64
+    }
+
+    /// The least of the instance's times that is as long as this one.
+    pub fn in_ticks(&self, time: i64) -> Time {
+        (time.max(0) as Time * self.scale.1).div_ceil(self.scale.0)
+    }
+
+    pub fn margin(&self) -> Time {
+        self.margins[0] + self.margins[1]
+    }
+
+    /// One of the instance's times, with what comes before the first job.
+    pub fn after_margin(&self, time: Time) -> i64 {
+        ((time + self.margins[0]) * self.scale.0 / self.scale.1) as i64
+    }
+
+    pub fn bytes(&self) -> usize {
+        (self.times.len() + self.changeovers.len()) * size_of::<Row>()
+    }
+}
+
+/// Of the runs of single places that block one another, the one that looks the slowest.
+fn tightest(instance: &Instance) -> Option<Range<usize>> {
+    let (resources, loads) = (instance.resources(), instance.loads());
+    let indexes: Vec<_> = (0..resources.len()).collect();
+    let is_single = |resource: usize| resources[resource].places == 1;
+    let runs = indexes.chunk_by(|&a, &b| is_single(a) && resources[a].blocks && is_single(b));
+    let runs = runs.filter(|run| run.len() > 1 || instance.changes_at(run[0]));
+    let pace = |run: &[usize]| {
+        let changeover = |resource| match instance.changes_at(resource) {
+            true => instance.longest_changeover() as f64 / 10.0,
+            false => 0.0,
+        };
+        let slowest =
+            run.iter().map(|&resource| loads[resource] + changeover(resource)).fold(0.0, f64::max);
+        slowest * (1.0 + 0.1 * libm::log(run.len() as f64))
+    };
+    runs.max_by(|a, b| pace(a).total_cmp(&pace(b))).map(|run| run[0]..run[0] + run.len())
+}
+
+/// When the job can enter each of the resources, if it is the first.
+fn opening(instance: &Instance, job: Job, resources: Range<usize>) -> Vec<Time> {
+    let timetable = Timetable::of(instance, &[job]);
+    let leaves = &timetable.leaves(1)[resources.clone()];
+    let enters = leaves[0] - instance.job(job)[resources.start];
+    [enters].into_iter().chain(leaves[..leaves.len() - 1].iter().copied()).collect()
+}
+
+/// The least time to the end from the job's leaving each of the resources, if it is the last.
+fn closing(instance: &Instance, job: Job, resources: Range<usize>) -> Vec<Time> {
+    match instance.is_plain() {
+        true => instance.drain().to_vec(),
+        false => vec![instance.job(job)[resources.end..].iter().sum(); resources.len()],
+    }
+}
