@@ -90,14 +90,20 @@ Command = Callable[..., None]
 
 
 def with_options(but: Collection[str] = ()) -> Callable[[Command], Command]:
-    """Gives a command the options for reading, which it takes together as `options`."""
+    """Gives a command the options for reading, which it takes together as `options`.
+
+    The files that it reads are recorded, for `check_not_read`.
+    """
     names = [name for name in _OPTIONS if name not in but]
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
         def run(**given: Any) -> None:
+            from bfsp.inputs.formats.opened import recording
+
             options = {name: given.pop(name) for name in names}
-            command(**given, options=options)
+            with recording():
+                command(**given, options=options)
 
         own = [p for p in inspect.signature(command).parameters.values() if p.name != "options"]
         added = [

@@ -17,6 +17,7 @@ from bfsp.basics.patterns import regex
 from bfsp.basics.text import quoted
 from bfsp.inputs.cells.labels import split_unit, unit_named
 from bfsp.inputs.cells.table import ABSENT, Table, Typed
+from bfsp.inputs.cells.values import Faulty
 from bfsp.model.ticks import fault_of
 
 _MILLISECONDS = {"ms": 1, "s": 1000, "min": 60_000, "h": 3_600_000, "d": 86_400_000}
@@ -44,7 +45,17 @@ class Times(NamedTuple):
 
 
 def is_empty(cell: str) -> bool:
-    return len(cell) < 5 and cell.lower() in _PLACEHOLDERS
+    return len(cell) < 5 and cell.lower() in _PLACEHOLDERS and type(cell) is not Faulty
+
+
+def fault_in(cell: str) -> str | None:
+    """Why a workbook's cell has no value at all: it is an error, or was never computed."""
+    if is_formula(cell):
+        return (
+            f"the formula {quoted(cell)} has no stored value: open the workbook in a spreadsheet "
+            "program, recalculate it and save it"
+        )
+    return f"the cell shows the error {quoted(cell)}" if type(cell) is Faulty else None
 
 
 def is_date(cell: str) -> bool:
@@ -152,8 +163,13 @@ def _plain(number: str, mark: str) -> str:
     return re.sub(f"[^-+\\deE{mark}]", "", number).replace(",", ".")
 
 
-def read_times(table: Table, *, empty_as_zero: bool, units: list[str] | None = None) -> Times:
-    """The values of a table whose every column holds times, by default in its title's unit."""
+def read_times(
+    table: Table, *, empty_as_zero: bool, units: list[str] | None = None, empty: float = 0.0
+) -> Times:
+    """The values of a table whose every column holds times, by default in its title's unit.
+
+    With `empty_as_zero`, an empty cell has the value `empty`.
+    """
     units = units or [split_unit(title)[1] for title in table.titles]
     named = set(units) - {""}
     notes = []
@@ -167,7 +183,7 @@ def read_times(table: Table, *, empty_as_zero: bool, units: list[str] | None = N
     units = [unit or usual for unit in units]
     if len(set(units)) == 1 and (values := _plain_values(table)) is not None:
         return Times(values, units[0], notes)
-    times = _Parser(table, units, empty_as_zero).read()
+    times = _Parser(table, units, empty if empty_as_zero else None).read()
     return times._replace(notes=notes + times.notes)
 
 
@@ -197,8 +213,8 @@ def _plain_values(table: Table) -> NDArray[np.float64] | None:
 class _Parser:
     """Reads each distinct cell once, in the light of all the others."""
 
-    def __init__(self, table: Table, units: list[str], empty_as_zero: bool) -> None:
-        self.table, self.units, self.empty_as_zero = table, units, empty_as_zero
+    def __init__(self, table: Table, units: list[str], empty: float | None) -> None:
+        self.table, self.units, self.empty = table, units, empty
         self.notes: list[str] = []
         self.cells = dict.fromkeys(chain.from_iterable(zip(*table.columns, strict=True)))
         self.terms: dict[str, tuple[_Term, ...]] = {}
@@ -207,10 +223,11 @@ class _Parser:
         self._refuse_short_rows()
         for cell in self.cells:
             terms = _terms(cell)
-            if not terms and not (self.empty_as_zero and is_empty(cell)):
+            if not terms and (self.empty is None or not is_empty(cell)):
                 raise self._error(cell, _fault(cell))
             self.terms[cell] = (_Term(cell, ""),) if terms and isinstance(cell, Typed) else terms
-        if empties := [cell for cell, terms in self.terms.items() if not terms]:
+        empties = [cell for cell, terms in self.terms.items() if not terms]
+        if empties and self.empty == 0:
             count = sum(column.count(cell) for cell in empties for column in self.table.columns)
             self.notes.append(f"empty cells were read as 0: {count:,}")
         mark = self._choose_mark()
@@ -287,7 +304,8 @@ class _Parser:
         return unit
 
     def _value(self, cell: str, mark: str, column_unit: str, unit: str) -> float:
-        terms = self.terms[cell]
+        if not (terms := self.terms[cell]):
+            return self.empty or 0.0
         if _is_clock(terms):
             sixtieths = int(terms[0].number) * 60 + int(terms[1].number)
             factor = _MILLISECONDS[column_unit] / 60 / _MILLISECONDS[unit] if unit else 1
@@ -345,9 +363,4 @@ def _fault(cell: str) -> str:
     if is_empty(cell):
         found = f"{quoted(cell)} is not a time" if cell else "the cell is empty"
         return f"{found}; if the job takes no time there, write 0 or use --empty-as-zero"
-    if is_formula(cell):
-        return (
-            f"the formula {quoted(cell)} has no stored value: open the workbook in a spreadsheet "
-            "program and save it"
-        )
-    return f"{quoted(cell)} is not a number or a duration"
+    return fault_in(cell) or f"{quoted(cell)} is not a number or a duration"

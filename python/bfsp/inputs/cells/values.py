@@ -13,6 +13,12 @@ import numpy as np
 from bfsp.inputs.cells.table import Typed
 
 
+class Faulty(str):
+    """A workbook's error, such as #N/A. Unlike that text in a CSV file, it is never empty."""
+
+    __slots__ = ()
+
+
 def cell_of(value: Any) -> str:
     """Any value as the text of a cell."""
     if type(value) in (int, float):
@@ -56,4 +62,4 @@ def _number(value: Any) -> str:
 
 def _clock(seconds: float) -> str:
     minutes, rest = divmod(round(abs(seconds), 6), 60)
-    return f"{'-' * int(seconds < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{rest:09.6f}"
+    return f"{'-' if seconds < 0 else ''}{minutes // 60:.0f}:{minutes % 60:02.0f}:{rest:09.6f}"

@@ -9,6 +9,7 @@ from typing import IO, Any
 
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import quoted
+from bfsp.inputs.formats.opened import record
 from bfsp.model.limits import MAX_FILE_BYTES
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
@@ -38,6 +39,7 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
 
 def read_stream(stream: IO[Any], source: str) -> Any:
     """All the bytes or text of an open file. It is counted as it comes: a pipe has no size."""
+    record(stream, source)
     parts, size = [], 0
     while part := stream.read(2**20):
         parts.append(part)
