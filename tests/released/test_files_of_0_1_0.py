@@ -14,8 +14,6 @@ import bfsp
 RELEASE = Path(__file__).parent / "0.1.0"
 VERSION_1 = Path(__file__).parent / "version-1"
 PLAN = json.loads((RELEASE / "plan.json").read_bytes())
-# What these find depends on the clock, or may get better from release to release.
-FREE = {"auto", "exact", "timed", "by size"}
 
 
 def command(*arguments):
@@ -29,17 +27,8 @@ def unpickled(name):
     return pickle.loads((RELEASE / f"{name}.pickle").read_bytes())
 
 
-def records(*paths):
-    return [json.loads(line) for path in paths for line in path.read_bytes().splitlines()]
-
-
-def holds(new, old):
-    """Whether `new` has all of `old`. A document may gain fields."""
-    if isinstance(old, dict):
-        return all(key in new and holds(new[key], value) for key, value in old.items())
-    if isinstance(old, list):
-        return len(new) == len(old) and all(map(holds, new, old))
-    return new == old
+def records(path):
+    return [json.loads(line) for line in path.read_bytes().splitlines()]
 
 
 @pytest.fixture(autouse=True)
@@ -81,12 +70,12 @@ def test_a_saved_plan_is_valid_and_can_be_started_from(plan):
     assert json.loads(solved)["sequence"] == PLAN["sequence"]
 
 
-def test_saved_json_keeps_its_fields():
+def test_saved_json_keeps_its_fields(holds):
     bfsp.save(unpickled("result"), "again.json")
     assert holds(json.loads(Path("again.json").read_bytes()), PLAN)
 
 
-def test_saved_csv_keeps_its_columns():
+def test_saved_csv_keeps_its_columns(holds):
     def rows(name):
         return list(csv.DictReader(Path(name).read_text(encoding="utf-8-sig").splitlines()))
 
@@ -102,7 +91,7 @@ def test_a_saved_workbook_keeps_its_sheets():
     assert old <= new
 
 
-def test_info_keeps_its_fields_and_is_an_instance():
+def test_info_keeps_its_fields_and_is_an_instance(holds):
     old = json.loads(Path("info.json").read_bytes())
     assert holds(json.loads(command("info", "line.csv", "--json")), old)
     assert bfsp.read("info.json") == bfsp.read("line.csv")
@@ -118,18 +107,13 @@ def test_the_papers_methods_find_the_same_sequences(case):
         assert (list(result.sequence), result.makespan) == (case["sequence"], case["makespan"])
 
 
-def test_a_half_finished_experiment_resumes():
-    def essence(run):
-        found = None if run["algorithm"] in FREE else (run["makespan"], run["sequence"])
-        return run["cell"], run["run"], run["seed"], found
-
+def test_a_half_finished_experiment_resumes(stored_runs):
     store = Path("experiment/out/store")
     (journal,) = store.glob("runs-*.jsonl")
-    before, finished = journal.read_bytes(), records(Path("experiment/finished.jsonl"))
-    assert 2 * len(records(journal)) == len(finished)
+    before, finished = journal.read_bytes(), stored_runs(Path("experiment/finished.jsonl"))
+    assert 2 * len(stored_runs(journal)) == len(finished)
     command("report", "experiment/out")
     command("run", "experiment/spec.yaml", "--out", "experiment/out")
     assert journal.read_bytes() == before
     # A run that was done again would be here twice.
-    resumed = records(*store.glob("runs-*.jsonl"))
-    assert sorted(map(essence, resumed)) == sorted(map(essence, finished))
+    assert stored_runs(*store.glob("runs-*.jsonl")) == finished
