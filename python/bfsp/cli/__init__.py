@@ -57,7 +57,7 @@ def _options(
         ),
     ] = False,
 ) -> None:
-    """Order the jobs of a production line, so that they finish soon and on time.
+    """Plan the jobs of a production line or plant, so that they finish soon and on time.
 
     To begin: bfsp solve orders.xlsx -o schedule.html
     """
