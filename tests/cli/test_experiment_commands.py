@@ -98,7 +98,7 @@ def test_twenty_kills_lose_no_run_and_count_none_twice(lab):
     for _ in range(20):
         process = lab.start(*RUN, "--workers", "2")
         if chance.random() < 0.2:
-            time.sleep(chance.uniform(0, 0.6))  # While it starts, reads or writes its plan.
+            time.sleep(chance.uniform(0, 0.6))  # While it starts, reads or writes its design.
         else:
             enough = len(kept) + chance.randint(1, 12)
             lab.wait_until(lambda enough=enough: len(lab.lines()) >= enough)

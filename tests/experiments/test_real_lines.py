@@ -48,7 +48,7 @@ def test_a_run_is_the_solve_of_the_whole_line(lab, objective):
     assert lab.run(spec).stored == 1
     (lab.folder / "plant.json").unlink()
     results = lab.results()
-    ((run,),) = map(results.of, results.plan.cells)
+    ((run,),) = map(results.of, results.design.cells)
     result = bfsp.solve(
         line,
         objective=objective,
@@ -67,7 +67,7 @@ def test_a_run_is_the_solve_of_the_whole_line(lab, objective):
 
 def test_each_objective_and_line_has_its_own_key(lab):
     def key(instance, more=""):
-        return lab.load(f"instances: {instance}\nalgorithms: neh\n{more}").plan.cells[0].key
+        return lab.load(f"instances: {instance}\nalgorithms: neh\n{more}").design.cells[0].key
 
     write_line(lab)
     write_line(lab, "later.json", **{**PLANT, "due": [14, 12, None, 15, 21]})
@@ -145,19 +145,19 @@ def test_ranges_of_ruizs_instances_generate_no_changeovers(
     lab, monkeypatch, text, first, last, count
 ):
     monkeypatch.delattr(built_in.ruiz, "ruiz")
-    plan = lab.load(f"instances: {text}\nalgorithms: neh").plan
-    assert (plan.problems[0].name, plan.problems[-1].name, len(plan.problems)) == (
+    design = lab.load(f"instances: {text}\nalgorithms: neh").design
+    assert (design.problems[0].name, design.problems[-1].name, len(design.problems)) == (
         first,
         last,
         count,
     )
 
 
-def test_changeover_tables_stay_out_of_the_plan(lab):
+def test_changeover_tables_stay_out_of_the_design(lab):
     table = np.random.default_rng(0).integers(1, 100, (2, 100, 100)).tolist()
     write_line(lab, times=[[1, 2]] * 100, changeovers=table)
-    plan = lab.load("instances: [plant.json, sdst50_ta111]\nalgorithms: neh").plan
-    assert len(plan.model_dump_json()) < 35_000
+    design = lab.load("instances: [plant.json, sdst50_ta111]\nalgorithms: neh").design
+    assert len(design.model_dump_json()) < 35_000
 
 
 @pytest.mark.parametrize(
@@ -223,7 +223,7 @@ def test_a_function_gets_the_whole_line_and_the_objective_and_no_name(lab):
         "instances: [plant.json, sdst50_ta001]\nobjective: flowtime\nalgorithms: mine.py:search"
     )
     results = lab.results()
-    for line, cell in zip(lines, results.plan.cells, strict=True):
+    for line, cell in zip(lines, results.design.cells, strict=True):
         *seen, family = json.loads((lab.folder / f"{line.jobs}.seen").read_text())
         assert seen == ["flowtime", "instance", line.fingerprint] and family.isdigit()
         assert results.of(cell)[0].value == bfsp.evaluate(
@@ -285,7 +285,7 @@ def test_tardiness_is_reported_by_the_relative_deviation_index(lab):
         assert not [
             word for word in words if len(word) < 99 and ("PRD" in word or "akespan" in word)
         ]
-    figure = _convergence(summary, summary.results.plan.methods, summary.groups, "seconds")
+    figure = _convergence(summary, summary.results.design.methods, summary.groups, "seconds")
     assert figure.axes[0].get_ylabel() == "Total tardiness"
 
 
@@ -301,10 +301,10 @@ def test_a_best_flow_time_of_0_is_never_divided_by(lab):
 
 @pytest.mark.parametrize("more", ["buffers: 1", "objective: flowtime"])
 def test_published_figures_are_for_the_plain_makespan_only(lab, more):
-    plan = lab.load(f"instances: ta001-ta010\nalgorithms: mcs\n{more}").plan
-    summary = Summary(load_results(plan, []))
+    design = lab.load(f"instances: ta001-ta010\nalgorithms: mcs\n{more}").design
+    summary = Summary(load_results(design, []))
     assert set(summary.baselines.values()) == {None}
-    assert quote_for(summary, plan.methods[0]) is None
+    assert quote_for(summary, design.methods[0]) is None
 
 
 def test_each_of_ruizs_sets_has_its_own_groups_and_baselines(lab):

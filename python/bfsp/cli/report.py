@@ -13,7 +13,7 @@ from bfsp.basics.text import counted, printable, shortened
 from bfsp.cli import console
 
 if TYPE_CHECKING:
-    from bfsp.experiments.reporting.tables import Table
+    from bfsp.experiments.reporting.tables import ReportTable
     from bfsp.experiments.running.results import Results
 
 MOST_LINES = 10
@@ -44,11 +44,11 @@ def publish(results: Results, folder: Path, *, list_missing: bool = True) -> Non
     from bfsp.experiments.reporting.report import write_report
     from bfsp.experiments.reporting.summary import Summary
 
-    summary, plan = Summary(results), results.plan
-    shown = tables.method_tables(summary) if len(plan.methods) <= _MOST_METHOD_TABLES else []
-    shown += [tables.means_table(summary)] if len(plan.methods) > 2 else []
+    summary, design = Summary(results), results.design
+    shown = tables.method_tables(summary) if len(design.methods) <= _MOST_METHOD_TABLES else []
+    shown += [tables.means_table(summary)] if len(design.methods) > 2 else []
     out = console.stdout()
-    out.print(printable(plan.name), style="bold")
+    out.print(printable(design.name), style="bold")
     for table in shown:
         for part in _parts(table, out.width):
             _print_table(part)
@@ -76,14 +76,14 @@ def capped(lines: list[str]) -> list[str]:
     return [*lines[:MOST_LINES], f"and {counted(more, 'more line')}"] if more > 1 else lines
 
 
-def _widths(table: Table) -> list[int]:
+def _widths(table: ReportTable) -> list[int]:
     from rich.cells import cell_len
 
     words = [[*column.cells, *column.heading.split()] for column in table.columns]
     return [min(max(map(cell_len, texts)), _WIDEST_HEADING) for texts in words]
 
 
-def _parts(table: Table, width: int) -> Iterator[Table]:
+def _parts(table: ReportTable, width: int) -> Iterator[ReportTable]:
     """As many columns at a time as fit, each time after the first."""
     (first, *rest), (first_width, *widths) = table.columns, _widths(table)
     part, used = [first], first_width
@@ -96,7 +96,7 @@ def _parts(table: Table, width: int) -> Iterator[Table]:
     yield replace(table, columns=part)
 
 
-def _print_table(table: Table) -> None:
+def _print_table(table: ReportTable) -> None:
     from rich import box
     from rich.table import Table as Grid
 

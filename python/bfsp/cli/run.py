@@ -16,7 +16,7 @@ from bfsp.cli.interrupts import Interrupts
 from bfsp.cli.report import capped, publish
 
 if TYPE_CHECKING:
-    from bfsp.experiments.running.runner import Experiment, Outcome, Status
+    from bfsp.experiments.running.runner import Experiment, Status, Tally
 
 _SECONDS_BETWEEN_LOG_LINES = 30
 
@@ -55,59 +55,63 @@ def run(
     """Run an experiment. The same command resumes it."""
     from bfsp.experiments.running.results import load_results
     from bfsp.experiments.running.runner import Experiment
+    from bfsp.experiments.spec.design import Shard
     from bfsp.experiments.spec.loader import find_spec, load_spec
-    from bfsp.experiments.spec.plan import Shard
 
     part = Shard.parse(shard)
     loaded = load_spec(find_spec(spec), backend=backend)
     experiment = Experiment(loaded, out, shard=part, workers=workers, scheduler=scheduler)
     if dry_run:
-        _print_plan(experiment)
+        _print_design(experiment)
         return
     for line in _introduction(experiment):
         console.note(line)
     with Interrupts() as interrupts, _progress(experiment.pending) as show:
-        outcome = experiment.run(stop=interrupts.stop, on_status=show)
-    _print_failures(outcome)
-    if interrupts.exit_code or outcome.breakdown:
-        if outcome.breakdown:
-            console.error(outcome.breakdown)
-        stored, total = experiment.reused + outcome.stored, experiment.reused + experiment.pending
+        tally = experiment.run(stop=interrupts.stop, on_status=show)
+    _print_failures(tally)
+    if interrupts.exit_code or tally.breakdown:
+        if tally.breakdown:
+            console.error(tally.breakdown)
+        stored, total = experiment.reused + tally.stored, experiment.reused + experiment.pending
         console.note(f"Stopped with {stored:,} of {total:,} runs stored. The same command resumes.")
         raise typer.Exit(interrupts.exit_code or console.EXIT_FAILED)
-    results = load_results(loaded.plan, [experiment.folder])
+    results = load_results(loaded.design, [experiment.folder])
     publish(results, experiment.folder, list_missing=False)
     if part.total > 1:
         console.note(f"This was shard {shard}. `bfsp report DIR...` merges the shards' folders.")
-    raise typer.Exit(console.EXIT_FAILED if outcome.failures or results.rejected else 0)
+    raise typer.Exit(console.EXIT_FAILED if tally.failures or results.rejected else 0)
 
 
 def _introduction(experiment: Experiment) -> list[str]:
-    spec, plan = experiment.spec, experiment.spec.plan
+    spec, design = experiment.spec, experiment.spec.design
     files = [
         "; ".join([f"{name}: {line.reading}{features}", *line.notes])
         for name, line, path in spec.instances.values()
-        for features in [f", with {', '.join(line.features)}" * bool(line.features)]
+        for features in [f", with {', '.join(line.features)}" if line.features else ""]
         if path
     ]
-    sizes = (len(plan.problems), "instance"), (len(plan.methods), "algorithm"), (plan.runs, "run")
+    sizes = (
+        (len(design.problems), "instance"),
+        (len(design.methods), "algorithm"),
+        (design.runs, "run"),
+    )
     return [
         *capped(files),
-        f"{plan.name}: {' × '.join(counted(*size) for size in sizes)}. "
+        f"{design.name}: {' × '.join(counted(*size) for size in sizes)}. "
         f"{counted(experiment.pending, 'run')} to do, {experiment.reused:,} already in "
         f"{experiment.folder}.",
     ]
 
 
-def _print_plan(experiment: Experiment) -> None:
+def _print_design(experiment: Experiment) -> None:
     experiment.check_machine()
     lines = _introduction(experiment)
-    if experiment.spec.plan.objective != "makespan":
-        lines.append(f"The objective is {experiment.spec.plan.objective}.")
-    for method in experiment.spec.plan.methods:
+    if experiment.spec.design.objective != "makespan":
+        lines.append(f"The objective is {experiment.spec.design.objective}.")
+    for method in experiment.spec.design.methods:
         function = experiment.spec.functions.get(method.label)
         code = f"; runs the code in {', '.join(function.sources)}" if function else ""
-        threads = f", {method.threads} threads" * (method.threads > 1)
+        threads = f", {method.threads} threads" if method.threads > 1 else ""
         lines.append(f"  {method.label}: {method.budget_text}{threads}{code}")
     seconds, unknown = experiment.estimate()
     rest = f", and {counted(unknown, 'run')} whose time is not known" if unknown else ""
@@ -116,11 +120,11 @@ def _print_plan(experiment: Experiment) -> None:
         console.stdout().print(printable(line), soft_wrap=True)
 
 
-def _print_failures(outcome: Outcome) -> None:
+def _print_failures(tally: Tally) -> None:
     lines = [
         f"{label} failed in {counted(len(runs), 'run')} "
-        f"({', '.join(runs[:3])}{', ...' * (len(runs) > 3)}): {cause}"
-        for (label, cause), runs in outcome.failures.items()
+        f"({', '.join(runs[:3])}{', ...' if len(runs) > 3 else ''}): {cause}"
+        for (label, cause), runs in tally.failures.items()
     ]
     for line in capped(lines):
         console.error(line)

@@ -18,7 +18,7 @@ from bfsp.experiments.reporting.quoted import paper_tables, quote_for
 from bfsp.experiments.reporting.report import write_report, write_sheets
 from bfsp.experiments.reporting.summary import Summary
 from bfsp.experiments.running.results import Run, load_results
-from bfsp.experiments.spec.plan import Shard
+from bfsp.experiments.spec.design import Shard
 from bfsp.inputs.benchmarks.taillard import catalogue
 
 SMALL = "generations: 3\nalgorithms: [{name: cs, population: 5}, {name: mcs, population: 5}]\n"
@@ -69,7 +69,7 @@ def test_a_doubtful_row_is_shown_and_left_out_of_averages(lab):
     summary = summarised(
         lab, "instances: [ta044, ta045]\nalgorithms: neh\nbaseline: best-published"
     )
-    (group,), (method,) = summary.groups, summary.results.plan.methods
+    (group,), (method,) = summary.groups, summary.results.design.methods
     assert (
         summary.of_group(group, method).mean == summary.of_problem(group.problems[0], method).mean
     )
@@ -93,7 +93,7 @@ def test_own_instances_are_set_against_the_best_found(lab):
 
 def test_a_random_start_does_not_flatten_a_convergence_chart(lab):
     summary = summarised(lab, "instances: ta031-ta032\niterations: 20\nalgorithms: [hde, ts]")
-    methods = summary.results.plan.methods
+    methods = summary.results.design.methods
     (panel,) = _convergence(summary, methods, summary.groups, "iterations").axes
     curves, (bottom, top) = [line.get_ydata() for line in panel.lines], panel.get_ylim()
     assert min(curve[0] for curve in curves) < -15 < bottom
@@ -132,15 +132,15 @@ def test_the_quoted_groups_give_the_quoted_averages():
     ],
 )
 def test_figures_are_quoted_only_where_they_are_comparable(lab, spec, expected):
-    plan = lab.load(f"instances: ta001-ta019\n{spec}").plan
-    quote = quote_for(Summary(load_results(plan, [])), plan.methods[0])
+    design = lab.load(f"instances: ta001-ta019\n{spec}").design
+    quote = quote_for(Summary(load_results(design, [])), design.methods[0])
     assert quote == (expected and (expected[0], {"20x5": expected[1]}))
 
 
 @pytest.mark.parametrize(("last", "average"), [("ta110", 2.98), ("ta060", 3.07), ("ta120", None)])
 def test_an_average_is_quoted_only_over_the_same_groups(lab, last, average):
-    plan = lab.load(f"instances: ta001-{last}\nalgorithms: mcs").plan
-    quoted = quote_for(Summary(load_results(plan, [])), plan.methods[0]).figures.get("Average")
+    design = lab.load(f"instances: ta001-{last}\nalgorithms: mcs").design
+    quoted = quote_for(Summary(load_results(design, [])), design.methods[0]).figures.get("Average")
     assert (quoted and quoted.mean) == average
 
 
@@ -211,8 +211,8 @@ def test_a_curve_is_the_mean_of_the_best_so_far():
 
 def test_users_text_stays_text_in_markdown_and_latex():
     columns = [
-        tables.Column("a|b", ["[x]_$1 & \\input{y}"], numeric=False),
-        tables.Column("50%", ["-1.00"], "Quoted", quoted=True),
+        tables.ReportColumn("a|b", ["[x]_$1 & \\input{y}"], numeric=False),
+        tables.ReportColumn("50%", ["-1.00"], "Quoted", quoted=True),
     ]
     table = tables.Table("name", "<b>", columns)
     assert markdown(table).splitlines() == [
@@ -276,7 +276,7 @@ def test_the_report_has_everything_and_needs_nothing(lab):
 
     for name in ("convergence-iterations", "convergence-seconds", "spread"):
         assert (lab.out / "figures" / f"{name}.pdf").read_bytes().startswith(b"%PDF")
-    measured = tables.fixed(summary.average(summary.results.plan.methods[0]).mean)
+    measured = tables.fixed(summary.average(summary.results.design.methods[0]).mean)
     aprd = (lab.out / "tables" / "aprd.md").read_text(encoding="utf-8")
     assert re.search(rf"\| 20x5 \| {measured} \|.*\| -12.61 \|", aprd)
     for name in ("aprd", "algorithm-3", "instances", "ranks", "wilcoxon", "settings", "machines"):
@@ -287,8 +287,8 @@ def test_the_report_has_everything_and_needs_nothing(lab):
 
 def test_an_experiment_with_no_stored_run_still_has_a_report(lab):
     lab.write("line.csv", "job,cut,weld\nA,1,2\nB,3,1\n")
-    plan = lab.load(f"instances: [ta001, line.csv]\n{SMALL}").plan
-    write_report(Summary(load_results(plan, [])), lab.out)
+    design = lab.load(f"instances: [ta001, line.csv]\n{SMALL}").design
+    write_report(Summary(load_results(design, [])), lab.out)
     assert "4 of 4 runs are missing" in Page(lab.out / "report.html").text
     assert lab.rows("out/summary.csv") == []
 

@@ -12,7 +12,7 @@ from bfsp import InputError, InputWarning
 from bfsp.experiments.running import local, runner, store, work
 from bfsp.experiments.running.forecast import Forecast
 from bfsp.experiments.running.runner import Experiment
-from bfsp.experiments.spec.plan import Shard
+from bfsp.experiments.spec.design import Shard
 
 SPEC = """
 instances: [ta001, ta011]
@@ -96,11 +96,11 @@ def test_a_torn_write_costs_one_run(lab, cut, tail):
 
 
 @pytest.mark.parametrize("name", ["current.json", "plan-*.json"])
-def test_a_damaged_plan_is_restored_and_the_runs_are_kept(lab, name):
+def test_a_damaged_design_is_restored_and_the_runs_are_kept(lab, name):
     lab.run(SPEC)
     (path,) = (lab.out / "store").glob(name)
     path.write_bytes(path.read_bytes().replace(b"54,", b"55,").replace(b'"plan"', b""))
-    with pytest.raises(InputError, match="the plan is damaged"):
+    with pytest.raises(InputError, match="the design is damaged"):
         lab.results()
     assert lab.run(SPEC).stored == 0
     assert len(lab.found()) == 12
@@ -280,7 +280,7 @@ def test_the_estimate_of_timed_runs_is_their_limits_over_the_cores(lab, monkeypa
 
 def test_the_forecast_scales_what_it_has_seen_to_other_sizes(lab):
     forecast = Forecast(
-        lab.load("instances: [ta001-ta003, ta011]\nalgorithms: [cs, mcs]").plan.cells
+        lab.load("instances: [ta001-ta003, ta011]\nalgorithms: [cs, mcs]").design.cells
     )
     forecast.observe(("cs", "20x5"), 1)
     forecast.observe(("cs", "20x5"), 3)

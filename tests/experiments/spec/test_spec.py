@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from bfsp import InputError, InputWarning
 from bfsp.experiments.spec import schema
+from bfsp.experiments.spec.design import Shard
 from bfsp.experiments.spec.loader import SHIPPED, find_spec, load_spec
-from bfsp.experiments.spec.plan import Shard
 from bfsp.inputs.formats.strict_yaml import load_yaml
 from bfsp.options.algorithms import ALGORITHMS
 
@@ -26,12 +26,17 @@ def budgets(method):
 
 
 def test_table1_is_the_papers_protocol():
-    plan = load_spec(find_spec(str(CONFIGS / "table1.yaml"))).plan
-    assert (plan.name, plan.runs, plan.seed, plan.baseline) == ("Table I", 10, 2015, "ronconi")
-    assert [problem.name for problem in plan.problems] == [f"ta{i:03}" for i in range(1, 111)]
-    assert [method.label for method in plan.methods] == ["cs", "mcs"]
-    assert set(budgets(plan.methods[1]).values()) == {(None, 500)}
-    assert len(list(plan.work(Shard()))) == 2200
+    design = load_spec(find_spec(str(CONFIGS / "table1.yaml"))).design
+    assert (design.name, design.runs, design.seed, design.baseline) == (
+        "Table I",
+        10,
+        2015,
+        "ronconi",
+    )
+    assert [problem.name for problem in design.problems] == [f"ta{i:03}" for i in range(1, 111)]
+    assert [method.label for method in design.methods] == ["cs", "mcs"]
+    assert set(budgets(design.methods[1]).values()) == {(None, 500)}
+    assert len(list(design.work(Shard()))) == 2200
 
 
 @pytest.mark.parametrize(
@@ -143,7 +148,7 @@ def test_instances_are_names_ranges_paths_and_globs_relative_to_the_spec(lab):
     for name in ("a/line10.csv", "a/line2.csv", "b/line2.csv", "odd [1].csv"):
         lab.write(name, LINE)
     lab.write("bare.txt", "9 2 3\n4 5 6\n")
-    plan = lab.load("""
+    design = lab.load("""
         algorithms: neh
         instances:
           - TA009 - ta011
@@ -151,35 +156,35 @@ def test_instances_are_names_ranges_paths_and_globs_relative_to_the_spec(lab):
           - "**/line*.csv"
           - odd [1].csv
           - {path: bare.txt, rows: machines, name: turned}
-    """).plan
-    assert [problem.name for problem in plan.problems] == [
+    """).design
+    assert [problem.name for problem in design.problems] == [
         *("ta009", "ta010", "ta011"),
         *("a/line2.csv", "line10", "b/line2.csv", "odd [1]", "turned"),
     ]
-    assert plan.problems[-1].ticks == [[9, 4], [2, 5], [3, 6]]
+    assert design.problems[-1].ticks == [[9, 4], [2, 5], [3, 6]]
 
 
 def test_a_file_of_several_instances_gives_all_or_the_one_picked(lab):
     block = "instance {}\n3 2\n0 {} 1 2\n0 3 1 4\n0 5 1 6\n"
     lab.write("many.txt", block.format("one", 7) + block.format("two", 8))
     for entry, times in (("many.txt", [7, 8]), ("{path: many.txt, pick: 2}", [8])):
-        plan = lab.load(f"algorithms: neh\ninstances: {entry}").plan
-        assert [problem.ticks[0][0] for problem in plan.problems] == times
-        assert plan.baseline == "best-found"
+        design = lab.load(f"algorithms: neh\ninstances: {entry}").design
+        assert [problem.ticks[0][0] for problem in design.problems] == times
+        assert design.baseline == "best-found"
 
 
 def test_a_spec_may_be_saved_as_windows_does(lab):
     path, text = lab.folder / "spec.yaml", "name: Étude\r\ninstances: ta001\r\nalgorithms: cs\r\n"
     for encoding in ("utf-8-sig", "utf-16"):
         path.write_bytes(text.encode(encoding))
-        assert load_spec(path).plan.name == "Étude"
+        assert load_spec(path).design.name == "Étude"
     path.write_bytes(text.encode("cp1252"))
     with pytest.warns(InputWarning, match="read as cp1252"):
-        assert load_spec(path).plan.name == "Étude"
+        assert load_spec(path).design.name == "Étude"
 
 
 def test_every_kind_of_budget(lab):
-    plan = lab.load("""
+    design = lab.load("""
         instances: [ta001, ta031]
         time_limit: 1e-1
         threads: 2
@@ -189,16 +194,16 @@ def test_every_kind_of_budget(lab):
           - {name: cs, label: groups, time_limit: {20×5: 2, 50 x 5: 12, 9x9: 1}}
           - {name: cs, label: factor, time_factor: 5}
           - {name: cs, label: both, iterations: 3, time_limit: 4}
-    """).plan
-    assert [list(budgets(method).values()) for method in plan.methods] == [
+    """).design
+    assert [list(budgets(method).values()) for method in design.methods] == [
         [(0.1, None), (0.1, None)],
         [(None, 7), (None, 7)],
         [(2, None), (12, None)],
         [(0.5, None), (1.25, None)],
         [(4, 3), (4, 3)],
     ]
-    assert [method.threads for method in plan.methods] == [2, 1, 2, 2, 2]
-    assert [method.budget_text for method in plan.methods] == [
+    assert [method.threads for method in design.methods] == [2, 1, 2, 2, 2]
+    assert [method.budget_text for method in design.methods] == [
         "0.1 s",
         "7 generations",
         "2 s on 20x5, 12 s on 50x5",
@@ -208,24 +213,24 @@ def test_every_kind_of_budget(lab):
 
 
 def test_labels_say_what_sets_a_setting_apart(lab):
-    plan = lab.load("""
+    design = lab.load("""
         instances: ta001
         algorithms:
           - {name: cs, population: 9, pa: [0.1, 0.5], generations: [5, 10]}
           - {name: mcs}
           - {name: mcs, neh: false}
           - {name: mcs, label: mine, ps: [0, 1], pi: 0}
-    """).plan
-    assert [method.label for method in plan.methods] == [
+    """).design
+    assert [method.label for method in design.methods] == [
         *(f"cs pa={pa} generations={count}" for pa in (0.1, 0.5) for count in (5, 10)),
         *("mcs", "mcs neh=false", "mine ps=0", "mine ps=1"),
     ]
-    assert plan.methods[2].parameters["pa"] == 0.5
+    assert design.methods[2].parameters["pa"] == 0.5
 
 
 def test_a_seed_depends_on_the_specs_seed_the_instance_the_algorithm_and_the_run(lab):
     def seeds(text):
-        cells = lab.load(text).plan.cells
+        cells = lab.load(text).design.cells
         return {(one.problem.name, one.method.algorithm): one.seed for one in cells}
 
     spec = "instances: [ta001, ta002]\nalgorithms: [cs, mcs]\nseed: "
@@ -238,15 +243,15 @@ def test_a_seed_depends_on_the_specs_seed_the_instance_the_algorithm_and_the_run
 
 @pytest.mark.parametrize("total", [1, 2, 3, 7, 50])
 def test_shards_part_the_runs_evenly(lab, total):
-    plan = lab.load("instances: ta008-ta013\nalgorithms: [cs, mcs]\nruns: 7").plan
+    design = lab.load("instances: ta008-ta013\nalgorithms: [cs, mcs]\nruns: 7").design
     parts = [
-        [(cell.key, run) for cell, run in plan.work(Shard(number, total))]
+        [(cell.key, run) for cell, run in design.work(Shard(number, total))]
         for number in range(1, total + 1)
     ]
-    whole = [(cell.key, run) for cell, run in plan.work(Shard())]
+    whole = [(cell.key, run) for cell, run in design.work(Shard())]
     assert sorted(run for part in parts for run in part) == sorted(whole)
     assert max(map(len, parts)) - min(map(len, parts)) <= 2
-    longer = plan.model_copy(update={"runs": 9}).work(Shard(1, total))
+    longer = design.model_copy(update={"runs": 9}).work(Shard(1, total))
     assert [(cell.key, run) for cell, run in longer if run <= 7] == parts[0]
 
 
@@ -270,7 +275,7 @@ def test_every_config_loads_fits_the_schema_and_states_its_time(path, tmp_path):
         generator = CONFIGS.parent / "benchmarks" / "lines.py"
         subprocess.run([sys.executable, generator], cwd=tmp_path, check=True)
         path = shutil.copytree(CONFIGS, tmp_path / "configs") / path.name
-    assert load_spec(path).plan.cells
+    assert load_spec(path).design.cells
     jsonschema.validate(load_yaml(text, source=path.name), json.loads(schema.json_schema()))
     assert "2 cores" in text
 
@@ -336,6 +341,6 @@ CHANGES = st.dictionaries(st.sampled_from(KEYS), VALUES, max_size=2)
 def test_any_spec_loads_or_is_refused_by_name(lab, top, entry):
     spec = {"instances": ["ta001"], "algorithms": [{"name": "mcs", **entry}], **top}
     try:
-        assert lab.load(json.dumps(spec)).plan.cells
+        assert lab.load(json.dumps(spec)).design.cells
     except InputError as refusal:
         assert "spec.yaml" in str(refusal)

@@ -16,7 +16,7 @@ from scipy import stats  # type: ignore[import-untyped]
 from bfsp.basics.text import counted
 from bfsp.experiments.reporting.measures import Measure
 from bfsp.experiments.reporting.summary import Summary
-from bfsp.experiments.reporting.tables import Column, Table, fixed
+from bfsp.experiments.reporting.tables import ReportColumn, ReportTable, fixed
 
 SIGNIFICANCE = 0.05
 MOST_FOR_ALL_PAIRS = 8
@@ -61,12 +61,12 @@ def compare(labels: Sequence[str], scores: NDArray[np.float64]) -> Comparison:
     """`scores` has a row for each instance and a column for each label. Higher is better."""
     scores = scores.round(_DECIMALS)
     ranks = stats.rankdata(-scores, axis=1).mean(axis=0)
-    order = np.argsort(ranks, kind="stable").tolist()
+    ranking = np.argsort(ranks, kind="stable").tolist()
     friedman = None
     if len(labels) > 2 and (scores != scores[:, :1]).any():
         test = stats.friedmanchisquare(*scores.T)
         friedman = float(test.statistic), float(test.pvalue)
-    couples = list(itertools.combinations(order, 2))
+    couples = list(itertools.combinations(ranking, 2))
     # The data pick the best, so any pair might have been tested, and all count in the correction.
     family = len(couples)
     if len(labels) > MOST_FOR_ALL_PAIRS:
@@ -78,7 +78,7 @@ def compare(labels: Sequence[str], scores: NDArray[np.float64]) -> Comparison:
         _pair(labels[one], labels[other], differences[i], p_values[i], adjusted[i])
         for i, (one, other) in enumerate(couples)
     ]
-    return Comparison(len(scores), {labels[i]: float(ranks[i]) for i in order}, friedman, pairs)
+    return Comparison(len(scores), {labels[i]: float(ranks[i]) for i in ranking}, friedman, pairs)
 
 
 def _wilcoxon(differences: NDArray[np.float64]) -> float:
@@ -106,17 +106,19 @@ def _pair(
     return Pair(first, second, wins, ties, losses, float(differences.mean()), p, adjusted, better)
 
 
-def comparison_tables(summary: Summary) -> list[Table]:
+def comparison_tables(summary: Summary) -> list[ReportTable]:
     """None with fewer than two algorithms, or than two instances that have all their runs."""
-    plan, measure = summary.results.plan, summary.measure
+    design, measure = summary.results.design, summary.measure
     scores = [
-        [summary.of_problem(problem, method).mean for method in plan.methods]
-        for problem in summary.counted(plan.problems)
-        if all(summary.is_complete([problem], method) for method in plan.methods)
+        [summary.of_problem(problem, method).mean for method in design.methods]
+        for problem in summary.counted(design.problems)
+        if all(summary.is_complete([problem], method) for method in design.methods)
     ]
-    if len(plan.methods) < 2 or len(scores) < 2:
+    if len(design.methods) < 2 or len(scores) < 2:
         return []
-    comparison = compare([method.label for method in plan.methods], measure.sign * np.array(scores))
+    comparison = compare(
+        [method.label for method in design.methods], measure.sign * np.array(scores)
+    )
     return [_rank_table(comparison, measure), _pair_table(comparison, measure)]
 
 
@@ -124,35 +126,35 @@ def _p_text(p: float) -> str:
     return f"{p:.4f}" if p >= 0.0001 else f"{p:.1e}"
 
 
-def _rank_table(comparison: Comparison, measure: Measure) -> Table:
+def _rank_table(comparison: Comparison, measure: Measure) -> ReportTable:
     test = "Friedman's test needs three algorithms that are not all equal."
     if comparison.friedman:
         statistic, p = comparison.friedman
         test = f"Friedman's test: chi-squared = {statistic:.2f}, p = {_p_text(p)}."
     columns = [
-        Column("Algorithm", list(comparison.ranks), numeric=False),
-        Column("Mean rank", list(map(fixed, comparison.ranks.values()))),
+        ReportColumn("Algorithm", list(comparison.ranks), numeric=False),
+        ReportColumn("Mean rank", list(map(fixed, comparison.ranks.values()))),
     ]
     instances = counted(comparison.instances, "instance")
     basis = f"Rank 1 is the best mean {measure.name}, on each of {instances}."
-    return Table("ranks", "Friedman ranks", columns, notes=[f"{basis} {test}"])
+    return ReportTable("ranks", "Friedman ranks", columns, notes=[f"{basis} {test}"])
 
 
-def _pair_table(comparison: Comparison, measure: Measure) -> Table:
+def _pair_table(comparison: Comparison, measure: Measure) -> ReportTable:
     pairs = comparison.pairs
     columns = [
-        Column("A", [pair.first for pair in pairs], numeric=False),
-        Column("B", [pair.second for pair in pairs], numeric=False),
-        Column("A wins", [str(pair.wins) for pair in pairs]),
-        Column("Ties", [str(pair.ties) for pair in pairs]),
-        Column("B wins", [str(pair.losses) for pair in pairs]),
-        Column(
+        ReportColumn("A", [pair.first for pair in pairs], numeric=False),
+        ReportColumn("B", [pair.second for pair in pairs], numeric=False),
+        ReportColumn("A wins", [str(pair.wins) for pair in pairs]),
+        ReportColumn("Ties", [str(pair.ties) for pair in pairs]),
+        ReportColumn("B wins", [str(pair.losses) for pair in pairs]),
+        ReportColumn(
             f"Mean {measure.name}, A − B",
             [fixed(measure.sign * pair.mean_difference, 3) for pair in pairs],
         ),
-        Column("p", [_p_text(pair.p) for pair in pairs]),
-        Column("Holm's p", [_p_text(pair.adjusted_p) for pair in pairs]),
-        Column("Better", [pair.better or "not shown" for pair in pairs], numeric=False),
+        ReportColumn("p", [_p_text(pair.p) for pair in pairs]),
+        ReportColumn("Holm's p", [_p_text(pair.adjusted_p) for pair in pairs]),
+        ReportColumn("Better", [pair.better or "not shown" for pair in pairs], numeric=False),
     ]
     count = len(comparison.ranks)
     tested = "every pair"
@@ -162,4 +164,4 @@ def _pair_table(comparison: Comparison, measure: Measure) -> Table:
         f"Two-sided signed-rank tests of {tested}, on the instances' mean {measure.name}, "
         f"with ties dropped. One is called better where Holm's p is below {SIGNIFICANCE}."
     )
-    return Table("wilcoxon", "Wilcoxon tests", columns, notes=[note])
+    return ReportTable("wilcoxon", "Wilcoxon tests", columns, notes=[note])

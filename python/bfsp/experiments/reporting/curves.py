@@ -23,8 +23,8 @@ class Curve(NamedTuple):
 def mean_curve(runs: Sequence[tuple[Run, float, float]], axis: Axis) -> Curve | None:
     """The mean of `offset + factor × best value so far`, for runs with those two numbers.
 
-    It begins when every run has a schedule. A run that has ended keeps its result. A run with no
-    trace, as of a user's function, has a schedule only at its end, and no iterations.
+    It begins when every run has a plan. A run that has ended keeps its result. A run with no
+    trace, as of a user's function, has a plan only at its end, and no iterations.
     """
     by_time = axis == "seconds"
     if not runs or not (by_time or any(run.iterations for run, _, _ in runs)):

@@ -16,7 +16,7 @@ from bfsp.basics.text import shortened
 from bfsp.experiments.reporting.curves import Axis, Curve, mean_curve
 from bfsp.experiments.reporting.measures import PRD
 from bfsp.experiments.reporting.summary import Group, Summary
-from bfsp.experiments.spec.plan import Method
+from bfsp.experiments.spec.design import Method
 from bfsp.outputs.charts.style import chart_style, figure_bytes
 
 MOST_METHODS = 8
@@ -41,12 +41,12 @@ class Chart(NamedTuple):
     pdf: bytes
 
 
-_MEAN = "The best schedule so far, as a mean over the runs."
+_MEAN = "The best value so far, as a mean over the runs."
 _TEXTS = {
     "convergence-iterations": ("Convergence by generation", _MEAN),
     "convergence-seconds": (
         "Convergence by time",
-        f"{_MEAN} A curve begins when all its runs have a schedule.",
+        f"{_MEAN} A curve begins when all its runs have a plan.",
     ),
     "spread": (
         "Spread in each group",
@@ -81,21 +81,23 @@ def charts(summary: Summary) -> list[Chart]:
 
 def _selection(summary: Summary) -> tuple[list[Method], list[Group], str]:
     """As much as a chart can show, and a remark if that is not all."""
-    plan = summary.results.plan
-    scores = {one.label: summary.average(one).mean for one in plan.methods}
+    design = summary.results.design
+    scores = {one.label: summary.average(one).mean for one in design.methods}
     ranked = sorted(
         (-summary.measure.sign * score, label)
         for label, score in scores.items()
         if score is not None
     )
     best = {label for _, label in ranked[:MOST_METHODS]}
-    methods = [method for method in plan.methods if method.label in best]
+    methods = [method for method in design.methods if method.label in best]
     groups = [
         Group(group.name, summary.counted(group.problems))
         for group in summary.groups
         if any(summary.of_group(group, method).mean is not None for method in methods)
     ]
-    remark = f" Only the {MOST_METHODS} best algorithms are shown." * (len(ranked) > MOST_METHODS)
+    remark = ""
+    if len(ranked) > MOST_METHODS:
+        remark += f" Only the {MOST_METHODS} best algorithms are shown."
     if len(groups) > MOST_PANELS:
         remark += f" Only {MOST_PANELS} of the {len(groups)} groups are shown."
         groups = [groups[i * (len(groups) - 1) // (MOST_PANELS - 1)] for i in range(MOST_PANELS)]

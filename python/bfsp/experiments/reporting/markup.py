@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pylatexenc.latexencode import get_builtin_uni2latex_dict  # type: ignore[import-untyped]
 
 from bfsp.basics.text import printable
-from bfsp.experiments.reporting.tables import Table
+from bfsp.experiments.reporting.tables import ReportTable
 
 _MARKDOWN_SIGNS = re.compile(r"[\\`*_\[\]<>|$&~#!]")
 _LATEX = str.maketrans(
@@ -43,7 +43,7 @@ def _markdown_text(text: str) -> str:
     return _MARKDOWN_SIGNS.sub(r"\\\g<0>", printable(text))
 
 
-def markdown(table: Table, notes: Iterable[str] = ()) -> str:
+def markdown(table: ReportTable, notes: Iterable[str] = ()) -> str:
     def line(cells: Iterable[str]) -> str:
         return f"| {' | '.join(cells)} |"
 
@@ -65,7 +65,7 @@ def _latex_text(text: str) -> str:
     return unicodedata.normalize("NFC", printable(text)).translate(_LATEX)
 
 
-def _latex_row(table: Table, row: Iterable[str]) -> str:
+def _latex_row(table: ReportTable, row: Iterable[str]) -> str:
     cells = []
     for column, cell in zip(table.columns, row, strict=True):
         text = _latex_text(cell)
@@ -75,7 +75,7 @@ def _latex_row(table: Table, row: Iterable[str]) -> str:
     return " & ".join(cells) + r" \\"
 
 
-def _latex_head(table: Table) -> list[str]:
+def _latex_head(table: ReportTable) -> list[str]:
     lines, bands, rules, first = [r"\toprule"], [], "", 1
     for band, width, _ in table.bands:
         bands.append(rf"\multicolumn{{{width}}}{{c}}{{{_latex_text(band)}}}")
@@ -87,7 +87,7 @@ def _latex_head(table: Table) -> list[str]:
     return [*lines, headings + r" \\", r"\midrule"]
 
 
-def latex(table: Table, notes: Iterable[str] = ()) -> str:
+def latex(table: ReportTable, notes: Iterable[str] = ()) -> str:
     """For `\\input`. A table too long for a page is a longtable."""
     body = [_latex_row(table, row) for row in table.rows]
     if table.has_average:

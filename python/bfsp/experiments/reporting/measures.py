@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from bfsp.experiments.spec.plan import Plan
+from bfsp.experiments.spec.design import Design
 
 
 class Yardstick(NamedTuple):
@@ -27,7 +27,7 @@ class Measure(NamedTuple):
 
 
 def _prd(yardstick: Yardstick, value: float) -> float:
-    """The paper's Eq. 11. Times that are all zero have a baseline of zero, and no better order."""
+    """The paper's Eq. 11. Times that are all zero have a baseline of zero, and no better plan."""
     return 100 * (yardstick.baseline - value) / (yardstick.baseline or 1)
 
 
@@ -52,8 +52,9 @@ RDI = Measure(
 )
 
 
-def value_name(plan: Plan) -> str:
-    if plan.objective == "makespan":
+def value_name(design: Design) -> str:
+    if design.objective == "makespan":
         return "makespan"
-    weighted = "weighted " * any("weights" in problem.features for problem in plan.problems)
-    return f"total {weighted}{'flow time' if plan.objective == 'flowtime' else 'tardiness'}"
+    has_weights = any("weights" in problem.features for problem in design.problems)
+    weighted = "weighted " if has_weights else ""
+    return f"total {weighted}{'flow time' if design.objective == 'flowtime' else 'tardiness'}"

@@ -11,10 +11,12 @@ import bfsp
 from bfsp.basics.text import counted, printable
 from bfsp.experiments.reporting.figures import Chart
 from bfsp.experiments.reporting.summary import Summary
-from bfsp.experiments.reporting.tables import Table, cautions, reading_notes
+from bfsp.experiments.reporting.tables import ReportTable, cautions, reading_notes
 
 
-def page(summary: Summary, tables: Mapping[str, Sequence[Table]], charts: Sequence[Chart]) -> str:
+def page(
+    summary: Summary, tables: Mapping[str, Sequence[ReportTable]], charts: Sequence[Chart]
+) -> str:
     """`tables` are by section."""
     environment = Environment(
         autoescape=True,
@@ -29,7 +31,7 @@ def page(summary: Summary, tables: Mapping[str, Sequence[Table]], charts: Sequen
     template = (Path(__file__).parent / "templates" / "report.html").read_text(encoding="utf-8")
     results = summary.results
     return environment.from_string(template).render(
-        plan=results.plan,
+        design=results.design,
         value_name=summary.value_name,
         measure=summary.measure,
         stored=results.stored,

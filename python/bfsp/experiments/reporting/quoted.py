@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bfsp.experiments.reporting.summary import Figures, Group, Summary
-from bfsp.experiments.spec.plan import Budget, Method, Plan
+from bfsp.experiments.spec.design import Budget, Design, Method
 
 SOURCE = (
     "Quoted from Wang, Wang, Sun, Li, Rahnamayan and Liu, “A Modified Cuckoo Search Algorithm for "
@@ -44,14 +44,14 @@ def paper_tables() -> dict[tuple[str, str], dict[str, Figures]]:
 
 def quote_for(summary: Summary, method: Method) -> Quote | None:
     """The paper's figures for the same baseline, instances, parameters and budget, if any."""
-    plan = summary.results.plan
-    if plan.baseline != "ronconi" or method.code is not None:
+    design = summary.results.design
+    if design.baseline != "ronconi" or method.code is not None:
         return None
     stated = _STATED.get(method.algorithm, {})
     if any(method.parameters.get(key) != value for key, value in stated.items()):
         return None
     quotes = [
-        Quote(table, _comparable(table, figures, plan, method, summary.groups))
+        Quote(table, _comparable(table, figures, design, method, summary.groups))
         for (table, algorithm), figures in paper_tables().items()
         if algorithm == method.algorithm
     ]
@@ -60,7 +60,7 @@ def quote_for(summary: Summary, method: Method) -> Quote | None:
 
 
 def _comparable(
-    table: str, quoted: dict[str, Figures], plan: Plan, method: Method, groups: Sequence[Group]
+    table: str, quoted: dict[str, Figures], design: Design, method: Method, groups: Sequence[Group]
 ) -> dict[str, Figures]:
     shown = {}
     for group in groups:
@@ -70,7 +70,7 @@ def _comparable(
             shown[group.name] = quoted[size]
     if len(groups) == len(shown) == len(quoted) - 1:
         shown[AVERAGE] = quoted[AVERAGE]
-    if plan.runs == _RUNS:
+    if design.runs == _RUNS:
         return shown
     # The best and the worst run depend on how many there are.
     return {name: figures._replace(highest=None, lowest=None) for name, figures in shown.items()}

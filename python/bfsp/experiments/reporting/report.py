@@ -37,7 +37,7 @@ def write_report(summary: Summary, folder: Path) -> None:
         "results": [tables.means_table(summary), *tables.method_tables(summary)],
         "tests": comparison_tables(summary),
         "instances": [tables.instance_table(summary), *([missing] if missing.rows else [])],
-        "protocol": [tables.settings_table(results.plan.methods), tables.machine_table(results)],
+        "protocol": [tables.settings_table(results.design.methods), tables.machine_table(results)],
     }
     drawn = charts(summary)
     files: dict[str, bytes | str] = {f"figures/{chart.name}.pdf": chart.pdf for chart in drawn}

@@ -9,9 +9,9 @@ from bfsp.experiments.running.results import Results
 
 
 def runs_csv(results: Results) -> bytes:
-    plan = results.plan
+    design = results.design
     # Scripts may count on the columns that a plain experiment has always had.
-    more = () if plan.is_plain else ("objective", "value")
+    more = () if design.is_plain else ("objective", "value")
     rows = (
         (
             *names,
@@ -20,9 +20,9 @@ def runs_csv(results: Results) -> bytes:
             number_text(run.makespan),
             f"{run.seconds:.6f}",
             run.sequence,
-            *((plan.objective, number_text(run.value)) if more else ()),
+            *((design.objective, number_text(run.value)) if more else ()),
         )
-        for cell in plan.cells
+        for cell in design.cells
         for names in [(spreadsheet_text(cell.problem.name), spreadsheet_text(cell.method.label))]
         for number, run in results.runs[cell.key].items()
     )
@@ -38,7 +38,7 @@ def summary_csv(summary: Summary) -> bytes:
             *("" if one is None else f"{one:z.6f}" for one in figures),
         )
         for group in summary.groups
-        for method in summary.results.plan.methods
+        for method in summary.results.design.methods
         if (figures := summary.of_group(group, method)).seconds is not None
     )
     name = summary.measure.name.lower()

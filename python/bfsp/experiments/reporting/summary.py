@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from bfsp.experiments.reporting.measures import PRD, RDI, Yardstick, value_name
 from bfsp.experiments.running.results import Results
-from bfsp.experiments.spec.plan import Baseline, Cell, Method, Problem
+from bfsp.experiments.spec.design import Baseline, Cell, Method, ProblemData
 from bfsp.inputs.benchmarks.taillard import catalogue
 
 _COLUMNS = {
@@ -33,7 +33,7 @@ class Figures(NamedTuple):
 
 class Group(NamedTuple):
     name: str
-    problems: list[Problem]
+    problems: list[ProblemData]
 
 
 def mean_of(rows: Iterable[Figures]) -> Figures:
@@ -48,43 +48,43 @@ class Summary:
     """A run counts towards its instance, an instance towards its group, a group to the average."""
 
     def __init__(self, results: Results) -> None:
-        self.results, plan = results, results.plan
-        self.cells = {(cell.problem.name, cell.method.label): cell for cell in plan.cells}
-        self.value_name = value_name(plan)
-        self.baselines = {problem.name: self._baseline(problem) for problem in plan.problems}
+        self.results, design = results, results.design
+        self.cells = {(cell.problem.name, cell.method.label): cell for cell in design.cells}
+        self.value_name = value_name(design)
+        self.baselines = {problem.name: self._baseline(problem) for problem in design.problems}
         self.yardsticks = {
             problem.name: Yardstick(baseline, max(self._found(problem), default=baseline))
-            for problem in plan.problems
+            for problem in design.problems
             if (baseline := self.baselines[problem.name]) is not None
         }
         divides_by_zero = any(best == 0 < worst for best, worst in self.yardsticks.values())
-        self.measure = RDI if plan.objective == "tardiness" or divides_by_zero else PRD
+        self.measure = RDI if design.objective == "tardiness" or divides_by_zero else PRD
         self.doubtful = [
             problem.name
-            for problem in plan.problems
-            if plan.baseline == "best-published"
+            for problem in design.problems
+            if design.baseline == "best-published"
             and problem.is_taillards
             and catalogue()[problem.name].doubtful
         ]
         self.groups = self._groups()
         self._figures = {key: self._measure(cell) for key, cell in self.cells.items()}
 
-    def has_own_baseline(self, problem: Problem) -> bool:
+    def has_own_baseline(self, problem: ProblemData) -> bool:
         """Whether it has the best makespan found, while Taillard's have a published one."""
-        return not problem.is_taillards and self.results.plan.baseline != "best-found"
+        return not problem.is_taillards and self.results.design.baseline != "best-found"
 
-    def values(self, problem: Problem, method: Method) -> list[float]:
+    def values(self, problem: ProblemData, method: Method) -> list[float]:
         cell = self.cells.get((problem.name, method.label))
         return [run.value for run in self.results.of(cell)] if cell else []
 
-    def scores(self, problem: Problem, method: Method) -> list[float]:
+    def scores(self, problem: ProblemData, method: Method) -> list[float]:
         values = self.values(problem, method)
         return [self.measure.of(self.yardsticks[problem.name], value) for value in values]
 
-    def counted(self, problems: Iterable[Problem]) -> list[Problem]:
+    def counted(self, problems: Iterable[ProblemData]) -> list[ProblemData]:
         return [problem for problem in problems if problem.name not in self.doubtful]
 
-    def of_problem(self, problem: Problem, method: Method) -> Figures:
+    def of_problem(self, problem: ProblemData, method: Method) -> Figures:
         return self._figures.get((problem.name, method.label), mean_of([]))
 
     def of_group(self, group: Group, method: Method) -> Figures:
@@ -95,26 +95,26 @@ class Summary:
     def average(self, method: Method) -> Figures:
         return mean_of(self.of_group(group, method) for group in self.groups)
 
-    def is_complete(self, problems: Iterable[Problem], method: Method) -> bool:
-        runs = self.results.plan.runs
+    def is_complete(self, problems: Iterable[ProblemData], method: Method) -> bool:
+        runs = self.results.design.runs
         return all(len(self.values(problem, method)) == runs for problem in problems)
 
-    def _baseline(self, problem: Problem) -> float | None:
-        plan = self.results.plan
-        if problem.is_taillards and plan.baseline in _COLUMNS:
-            return float(getattr(catalogue()[problem.name], _COLUMNS[plan.baseline]))
+    def _baseline(self, problem: ProblemData) -> float | None:
+        design = self.results.design
+        if problem.is_taillards and design.baseline in _COLUMNS:
+            return float(getattr(catalogue()[problem.name], _COLUMNS[design.baseline]))
         return min(self._found(problem), default=None)
 
-    def _found(self, problem: Problem) -> list[float]:
-        methods = self.results.plan.methods
+    def _found(self, problem: ProblemData) -> list[float]:
+        methods = self.results.design.methods
         return [value for method in methods for value in self.values(problem, method)]
 
     def _groups(self) -> list[Group]:
-        def order(one: Problem) -> tuple[object, ...]:
+        def order(one: ProblemData) -> tuple[object, ...]:
             return len(one.ruiz_set), one.ruiz_set, one.size, not one.built_in
 
-        groups: dict[str, list[Problem]] = {}
-        for problem in sorted(self.results.plan.problems, key=order):
+        groups: dict[str, list[ProblemData]] = {}
+        for problem in sorted(self.results.design.problems, key=order):
             mark = problem.ruiz_set or "own" * self.has_own_baseline(problem)
             name = f"{problem.group} {mark}".rstrip()
             groups.setdefault(name, []).append(problem)

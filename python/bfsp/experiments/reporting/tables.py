@@ -10,15 +10,15 @@ from bfsp.experiments.reporting.measures import RDI
 from bfsp.experiments.reporting.quoted import AVERAGE, SOURCE, quote_for
 from bfsp.experiments.reporting.summary import BASELINE_TEXTS, Figures, Summary
 from bfsp.experiments.running.results import Results, ranges_text
+from bfsp.experiments.spec.design import Method, ProblemData
 from bfsp.experiments.spec.methods import value_text
-from bfsp.experiments.spec.plan import Method, Problem
 
 NOTHING = "–"
 _FEATURE_TEXTS = {"set_up_for": "first set-ups", "release": "release dates", "due": "due dates"}
 _LATE_FACTOR, _LATE_SECONDS = 1.1, 0.1
 
 
-class Column(NamedTuple):
+class ReportColumn(NamedTuple):
     heading: str
     cells: list[str]
     band: str = ""
@@ -28,11 +28,11 @@ class Column(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     name: str
     """Of its files."""
     title: str
-    columns: list[Column]
+    columns: list[ReportColumn]
     has_average: bool = False
     notes: list[str] = field(default_factory=list)
 
@@ -55,7 +55,9 @@ def fixed(value: float | None, decimals: int = 2) -> str:
 def _texts(figures: Figures, complete: bool) -> list[str]:
     mark = "" if complete or figures.seconds is None else "*"
     scores = [fixed(value) for value in figures[:3]]
-    return [text + mark * (text != NOTHING) for text in [*scores, fixed(figures.seconds, 3)]]
+    return [
+        text if text == NOTHING else text + mark for text in [*scores, fixed(figures.seconds, 3)]
+    ]
 
 
 def _headings(summary: Summary) -> tuple[str, ...]:
@@ -74,12 +76,12 @@ def _measured(summary: Summary, method: Method) -> list[list[str]]:
         for group in summary.groups
     ]
     if len(rows) > 1:
-        complete = summary.is_complete(summary.results.plan.problems, method)
+        complete = summary.is_complete(summary.results.design.problems, method)
         rows.append(_texts(summary.average(method), complete))
     return [list(cells) for cells in zip(*rows, strict=True)]
 
 
-def _quoted(summary: Summary, method: Method) -> list[Column]:
+def _quoted(summary: Summary, method: Method) -> list[ReportColumn]:
     quote = quote_for(summary, method)
     if quote is None:
         return []
@@ -87,14 +89,16 @@ def _quoted(summary: Summary, method: Method) -> list[Column]:
         quote.figures.get(name, Figures(None, None, None, None)) for name in _row_names(summary)
     ]
     return [
-        Column(heading, list(map(fixed, values)), f"Quoted: paper's Table {quote.table}", True)
+        ReportColumn(
+            heading, list(map(fixed, values)), f"Quoted: paper's Table {quote.table}", True
+        )
         for heading, values in zip(_headings(summary), zip(*rows, strict=True), strict=True)
         if any(value is not None for value in values)
     ]
 
 
-def _by_group(summary: Summary, name: str, title: str, columns: list[Column]) -> Table:
-    first = Column("Group", _row_names(summary), numeric=False)
+def _by_group(summary: Summary, name: str, title: str, columns: list[ReportColumn]) -> ReportTable:
+    first = ReportColumn("Group", _row_names(summary), numeric=False)
     notes = []
     if any(cell.endswith("*") for column in columns for cell in column.cells):
         notes.append("* Runs are missing, so this can't be compared with a complete figure.")
@@ -102,24 +106,24 @@ def _by_group(summary: Summary, name: str, title: str, columns: list[Column]) ->
         notes.append(SOURCE)
     else:
         columns = [column._replace(band="") for column in columns]
-    return Table(name, title, [first, *columns], len(summary.groups) > 1, notes)
+    return ReportTable(name, title, [first, *columns], len(summary.groups) > 1, notes)
 
 
-def method_tables(summary: Summary) -> list[Table]:
+def method_tables(summary: Summary) -> list[ReportTable]:
     """The layout of the paper's Table I, for each algorithm."""
     tables = []
-    for number, method in enumerate(summary.results.plan.methods, 1):
+    for number, method in enumerate(summary.results.design.methods, 1):
         cells = zip(_headings(summary), _measured(summary, method), strict=True)
-        columns = [Column(*column, "Measured") for column in cells] + _quoted(summary, method)
+        columns = [ReportColumn(*column, "Measured") for column in cells] + _quoted(summary, method)
         title = f"{method.label}: {method.budget_text}"
         tables.append(_by_group(summary, f"algorithm-{number}", title, columns))
     return tables
 
 
-def means_table(summary: Summary) -> Table:
+def means_table(summary: Summary) -> ReportTable:
     """The layout of the paper's Table III."""
-    methods = summary.results.plan.methods
-    measured = [Column(one.label, _measured(summary, one)[0], "Measured") for one in methods]
+    methods = summary.results.design.methods
+    measured = [ReportColumn(one.label, _measured(summary, one)[0], "Measured") for one in methods]
     quoted = [
         column._replace(heading=method.label, band="Quoted from the paper")
         for method in methods
@@ -129,28 +133,35 @@ def means_table(summary: Summary) -> Table:
     return _by_group(summary, mean.lower(), f"{mean} of each algorithm", measured + quoted)
 
 
-def instance_table(summary: Summary) -> Table:
-    plan = summary.results.plan
-    names = [one.name + " (doubtful)" * (one.name in summary.doubtful) for one in plan.problems]
-    yardsticks = [summary.yardsticks.get(problem.name) for problem in plan.problems]
-    columns = [
-        Column("Instance", names, numeric=False),
-        Column("Group", [problem.group for problem in plan.problems], numeric=False),
+def instance_table(summary: Summary) -> ReportTable:
+    design = summary.results.design
+    names = [
+        f"{one.name} (doubtful)" if one.name in summary.doubtful else one.name
+        for one in design.problems
     ]
-    if any(problem.features for problem in plan.problems):
-        columns.append(Column("Line", list(map(_features_text, plan.problems)), numeric=False))
+    yardsticks = [summary.yardsticks.get(problem.name) for problem in design.problems]
+    columns = [
+        ReportColumn("Instance", names, numeric=False),
+        ReportColumn("Group", [problem.group for problem in design.problems], numeric=False),
+    ]
+    if any(problem.features for problem in design.problems):
+        columns.append(
+            ReportColumn("Line", list(map(_features_text, design.problems)), numeric=False)
+        )
     for index, heading in enumerate(("Best", "Worst") if summary.measure is RDI else ("Baseline",)):
         texts = [number_text(one[index]) if one else NOTHING for one in yardsticks]
-        columns.append(Column(heading, texts))
+        columns.append(ReportColumn(heading, texts))
     mean = summary.measure.headings[0]
-    for method in plan.methods:
-        rows = [_instance_cells(summary, problem, method) for problem in plan.problems]
+    for method in design.methods:
+        rows = [_instance_cells(summary, problem, method) for problem in design.problems]
         for heading, cells in zip(("Best", mean), zip(*rows, strict=True), strict=True):
-            columns.append(Column(heading, list(cells), method.label))
-    return Table("instances", f"Best {summary.value_name} and {mean} on each instance", columns)
+            columns.append(ReportColumn(heading, list(cells), method.label))
+    return ReportTable(
+        "instances", f"Best {summary.value_name} and {mean} on each instance", columns
+    )
 
 
-def _features_text(problem: Problem) -> str:
+def _features_text(problem: ProblemData) -> str:
     places = problem.buffers or ()
     shown = "/".join(map(str, places if len(set(places)) > 1 else places[:1]))
     texts = {
@@ -160,7 +171,7 @@ def _features_text(problem: Problem) -> str:
     return ", ".join(texts.get(feature, feature) for feature in problem.features) or "plain"
 
 
-def _instance_cells(summary: Summary, problem: Problem, method: Method) -> tuple[str, str]:
+def _instance_cells(summary: Summary, problem: ProblemData, method: Method) -> tuple[str, str]:
     found = summary.values(problem, method)
     texts = _texts(summary.of_problem(problem, method), summary.is_complete([problem], method))
     return number_text(min(found)) if found else NOTHING, texts[0]
@@ -168,15 +179,15 @@ def _instance_cells(summary: Summary, problem: Problem, method: Method) -> tuple
 
 def text_table(
     name: str, title: str, headings: Sequence[str], rows: Sequence[Sequence[str]]
-) -> Table:
+) -> ReportTable:
     columns = [
-        Column(heading, [row[index] for row in rows], numeric=False)
+        ReportColumn(heading, [row[index] for row in rows], numeric=False)
         for index, heading in enumerate(headings)
     ]
-    return Table(name, title, columns)
+    return ReportTable(name, title, columns)
 
 
-def settings_table(methods: Sequence[Method]) -> Table:
+def settings_table(methods: Sequence[Method]) -> ReportTable:
     rows = [
         (
             method.label,
@@ -192,7 +203,7 @@ def settings_table(methods: Sequence[Method]) -> Table:
     return text_table("settings", "Settings", headings, rows)
 
 
-def machine_table(results: Results) -> Table:
+def machine_table(results: Results) -> ReportTable:
     counts = [0] * len(results.machines)
     for runs in results.runs.values():
         for run in runs.values():
@@ -205,7 +216,7 @@ def machine_table(results: Results) -> Table:
     return text_table("machines", "Where the runs were made", ["Runs", *keys], rows)
 
 
-def missing_table(results: Results) -> Table:
+def missing_table(results: Results) -> ReportTable:
     rows = [
         (one.problem.name, one.method.label, ranges_text(runs)) for one, runs in results.missing()
     ]
@@ -214,14 +225,14 @@ def missing_table(results: Results) -> Table:
 
 def reading_notes(summary: Summary) -> list[str]:
     """What a reader must know to read the tables."""
-    plan = summary.results.plan
-    baseline = BASELINE_TEXTS[plan.baseline].format(value=summary.value_name)
+    design = summary.results.design
+    baseline = BASELINE_TEXTS[design.baseline].format(value=summary.value_name)
     notes = [summary.measure.definition.format(value=summary.value_name, baseline=baseline)]
-    own = filter(summary.has_own_baseline, plan.problems)
+    own = filter(summary.has_own_baseline, design.problems)
     if marks := dict.fromkeys(f"'{problem.ruiz_set or 'own'}'" for problem in own):
         found = BASELINE_TEXTS["best-found"].format(value=summary.value_name)
         notes.append(f"In groups marked {' or '.join(marks)} it is {found}.")
-    if len(lines := set(map(_features_text, plan.problems))) == 1 and lines != {"plain"}:
+    if len(lines := set(map(_features_text, design.problems))) == 1 and lines != {"plain"}:
         notes.append(f"Every line has: {lines.pop()}.")
     if summary.doubtful:
         notes.append(
@@ -235,7 +246,7 @@ def cautions(results: Results) -> list[str]:
     """What makes the comparison less fair than it looks."""
     notes = []
     late: dict[str, int] = {}
-    for cell in results.plan.cells:
+    for cell in results.design.cells:
         if (limit := cell.budget.time_limit) is not None:
             count = sum(
                 run.seconds > limit * _LATE_FACTOR + _LATE_SECONDS for run in results.of(cell)

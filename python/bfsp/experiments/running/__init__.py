@@ -1,1 +1,1 @@
-"""Doing the runs of a plan, here or on Dask, and storing them."""
+"""Doing the runs of a design, here or on Dask, and storing them."""

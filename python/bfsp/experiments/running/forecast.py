@@ -7,8 +7,8 @@ from threading import Event
 
 from bfsp.experiments.running.store import Record
 from bfsp.experiments.running.work import Task, perform
+from bfsp.experiments.spec.design import Budget, Cell, effort
 from bfsp.experiments.spec.loader import Spec
-from bfsp.experiments.spec.plan import Budget, Cell, effort
 
 _ALL_TRIALS_SECONDS = 4.0
 _MOST_SECONDS = 20.0

@@ -1,6 +1,6 @@
-"""The features of a plan's lines, which a report needs to re-evaluate the runs.
+"""The features of a design's lines, which a report needs to re-evaluate the runs.
 
-They have files of their own, as changeover tables can be far larger than all the rest of a plan.
+They have files of their own, as changeover tables can be far larger than all the rest of a design.
 """
 
 import io
@@ -16,14 +16,14 @@ from bfsp.basics.errors import InputError
 from bfsp.basics.files import write_atomically
 from bfsp.experiments.running.store import FORMAT_VERSION, STORE
 from bfsp.experiments.spec.built_in import ruiz_with_buffers
+from bfsp.experiments.spec.design import ProblemData
 from bfsp.experiments.spec.loader import Spec
-from bfsp.experiments.spec.plan import Problem
 from bfsp.instance import line_of
 from bfsp.model.line import Integers, Line
 
 
 def save_lines(folder: Path, spec: Spec) -> None:
-    for problem in spec.plan.problems:
+    for problem in spec.design.problems:
         if problem.features and not problem.ruiz_set and _features(folder, problem) is None:
             line, content = spec.line(problem), io.BytesIO()
             arrays: dict[str, Any] = {
@@ -33,7 +33,7 @@ def save_lines(folder: Path, spec: Spec) -> None:
             write_atomically(_path(folder, problem), content.getvalue())
 
 
-def load_line(folders: Sequence[Path], problem: Problem) -> Line:
+def load_line(folders: Sequence[Path], problem: ProblemData) -> Line:
     if problem.ruiz_set:
         return line_of(ruiz_with_buffers(problem.name, problem.buffers))
     ticks = np.array(problem.ticks, dtype=np.int64)
@@ -48,7 +48,7 @@ def load_line(folders: Sequence[Path], problem: Problem) -> Line:
     )
 
 
-def _path(folder: Path, problem: Problem) -> Path:
+def _path(folder: Path, problem: ProblemData) -> Path:
     return folder / STORE / f"line-{problem.fingerprint}.npz"
 
 
@@ -57,7 +57,7 @@ def _narrowed(values: Integers) -> Integers:
     return values.astype(np.min_scalar_type(-int(values.max()) - 2))
 
 
-def _features(folder: Path, problem: Problem) -> dict[str, Integers] | None:
+def _features(folder: Path, problem: ProblemData) -> dict[str, Integers] | None:
     """None if the file is missing or damaged, as the archive's checksums tell."""
     try:
         with _path(folder, problem).open("rb") as file, np.lib.npyio.NpzFile(file) as arrays:

@@ -1,4 +1,4 @@
-"""The stored runs of a plan. This is the only way to them, and it re-evaluates every sequence."""
+"""The stored runs of a design. This is the only way to them, and it re-evaluates every sequence."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -13,12 +13,12 @@ from numpy.typing import NDArray
 from bfsp.basics.text import counted, number_text
 from bfsp.experiments.running import store
 from bfsp.experiments.running.lines import load_line
-from bfsp.experiments.spec.plan import Cell, Plan, Problem, merged
+from bfsp.experiments.spec.design import Cell, Design, ProblemData, merged
 from bfsp.model.line import Line
 from bfsp.model.objectives import Objective
 from bfsp.model.recurrence import Rules
 
-Lines = Callable[[Problem], Line]
+Lines = Callable[[ProblemData], Line]
 
 
 class Run(NamedTuple):
@@ -34,7 +34,7 @@ class Run(NamedTuple):
     machine: int
     """An index of `Results.machines`."""
     value: float
-    """Of the plan's objective."""
+    """Of the design's objective."""
 
 
 class _Stored(NamedTuple):
@@ -45,7 +45,7 @@ class _Stored(NamedTuple):
 
 @dataclass(frozen=True)
 class Results:
-    plan: Plan
+    design: Design
     runs: dict[str, dict[int, Run]]
     """By the cell's key and the run's number."""
     machines: list[dict[str, str]]
@@ -53,22 +53,26 @@ class Results:
     """What is wrong with each run that failed its re-evaluation and has not been redone."""
     damaged_lines: int
 
+    @property
+    def plan(self) -> Design:
+        return self.design
+
     def of(self, cell: Cell) -> list[Run]:
         return list(self.runs[cell.key].values())
 
     @property
     def planned(self) -> int:
-        return len(self.plan.cells) * self.plan.runs
+        return len(self.design.cells) * self.design.runs
 
     @property
     def stored(self) -> int:
-        return sum(len(self.runs[cell.key]) for cell in self.plan.cells)
+        return sum(len(self.runs[cell.key]) for cell in self.design.cells)
 
     def missing(self) -> Iterator[tuple[Cell, list[int]]]:
-        for cell in self.plan.cells:
+        for cell in self.design.cells:
             stored = self.runs[cell.key]
-            if len(stored) < self.plan.runs:
-                yield cell, [run for run in range(1, self.plan.runs + 1) if run not in stored]
+            if len(stored) < self.design.runs:
+                yield cell, [run for run in range(1, self.design.runs + 1) if run not in stored]
 
     def missing_text(self) -> str:
         """Empty if nothing is missing."""
@@ -80,13 +84,13 @@ class Results:
 
 def load_folders(folders: Sequence[Path]) -> Results:
     """The experiments that were last run in the folders, as one."""
-    plan = merged([(str(folder), store.load_plan(folder)) for folder in folders])
-    return load_results(plan, folders)
+    design = merged([(str(folder), store.load_design(folder)) for folder in folders])
+    return load_results(design, folders)
 
 
-def load_results(plan: Plan, folders: Sequence[Path], lines: Lines | None = None) -> Results:
+def load_results(design: Design, folders: Sequence[Path], lines: Lines | None = None) -> Results:
     """Of two records of one run, the first that is right counts. `lines` spares the store's."""
-    cells = {cell.key: cell for cell in plan.cells}
+    cells = {cell.key: cell for cell in design.cells}
     runs: dict[str, dict[int, Run]] = {key: {} for key in cells}
     machines: dict[tuple[tuple[str, str], ...], int] = {}
     rejected: dict[tuple[str, int], str] = {}
@@ -97,7 +101,7 @@ def load_results(plan: Plan, folders: Sequence[Path], lines: Lines | None = None
             for place, record in store.read_records(folder):
                 if record is None:
                     damaged.append(place)
-                elif record.cell in cells and 1 <= record.run <= plan.runs:
+                elif record.cell in cells and 1 <= record.run <= design.runs:
                     yield _Stored(place, record, cells[record.cell])
 
     for (place, record, cell), rules in _with_rules(
@@ -107,7 +111,7 @@ def load_results(plan: Plan, folders: Sequence[Path], lines: Lines | None = None
         if number in runs[cell.key]:
             continue
         value = record.makespan if record.value is None else record.value
-        if fault := _fault(record, value, cell, rules, plan.objective):
+        if fault := _fault(record, value, cell, rules, design.objective):
             names = f"{cell.method.label} on {cell.problem.name}, run {number}"
             rejected[cell.key, number] = f"{place}: {names}: {fault}"
             continue
@@ -124,7 +128,9 @@ def load_results(plan: Plan, folders: Sequence[Path], lines: Lines | None = None
         )
     # In order, so that sums don't depend on which run ended first.
     ordered = {key: dict(sorted(stored.items())) for key, stored in runs.items()}
-    return Results(plan, ordered, list(map(dict, machines)), list(rejected.values()), len(damaged))
+    return Results(
+        design, ordered, list(map(dict, machines)), list(rejected.values()), len(damaged)
+    )
 
 
 def _with_rules(records: Iterable[_Stored], lines: Lines) -> Iterator[tuple[_Stored, Rules]]:

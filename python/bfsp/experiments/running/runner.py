@@ -19,10 +19,10 @@ from bfsp.experiments.running.forecast import Forecast, try_briefly
 from bfsp.experiments.running.lines import save_lines
 from bfsp.experiments.running.local import Threads
 from bfsp.experiments.running.results import load_results
-from bfsp.experiments.running.store import Journal, Record, save_plan
+from bfsp.experiments.running.store import Journal, Record, save_design
 from bfsp.experiments.running.work import Ending, Failure, Task
+from bfsp.experiments.spec.design import Cell, Shard, group_name
 from bfsp.experiments.spec.loader import Spec
-from bfsp.experiments.spec.plan import Cell, Shard, group_name
 from bfsp.model import limits
 from bfsp.options.algorithms import whole_number
 from bfsp.options.cores import available_cores
@@ -44,7 +44,7 @@ class Estimate(NamedTuple):
 
 
 @dataclass
-class Outcome:
+class Tally:
     stored: int = 0
     failures: dict[tuple[str, str], list[str]] = field(default_factory=dict)
     """For a label and a cause, the runs that failed."""
@@ -77,10 +77,10 @@ class Experiment:
         inputs = [listed.path for listed in spec.instances.values() if listed.path]
         check_outputs(self.folder, inputs)
 
-        stored = load_results(spec.plan, [self.folder], spec.line).runs
+        stored = load_results(spec.design, [self.folder], spec.line).runs
         self._pending: dict[Kind, list[tuple[Cell, int]]] = {}
         self.reused = 0
-        for cell, run in spec.plan.work(shard or Shard()):
+        for cell, run in spec.design.work(shard or Shard()):
             if run in stored[cell.key]:
                 self.reused += 1
             else:
@@ -120,7 +120,7 @@ class Experiment:
 
     def run(
         self, *, stop: Event | None = None, on_status: Callable[[Status], object] | None = None
-    ) -> Outcome:
+    ) -> Tally:
         """Stores each run as it ends. `stop` ends the runs under way, which are not stored."""
         self.check_machine()
         stop = stop or Event()
@@ -128,34 +128,34 @@ class Experiment:
             executor: Executor = Threads(self._workers)
             if self._scheduler is not None and self.pending:
                 executor = stack.enter_context(Cluster(self._scheduler, stop))
-            save_plan(self.folder, self.spec.plan)
+            save_design(self.folder, self.spec.design)
             save_lines(self.folder, self.spec)
-            books = _Books(stack.enter_context(Journal(self.folder)), self._forecast, stop)
+            recorder = _Recorder(stack.enter_context(Journal(self.folder)), self._forecast, stop)
             updated = 0.0
             try:
                 for kind, work in sorted(self._pending.items(), key=lambda item: item[0]):
                     tasks = (Task.of(self.spec, cell, run) for cell, run in work)
-                    steps = executor.run(kind, tasks, books.finish, stop)
+                    steps = executor.run(kind, tasks, recorder.finish, stop)
                     for _ in stack.enter_context(closing(steps)):
-                        books.sync()
+                        recorder.sync()
                         if on_status and time.monotonic() - updated > _SECONDS_BETWEEN_UPDATES:
                             updated = time.monotonic()
-                            on_status(books.status(self.pending))
+                            on_status(recorder.status(self.pending))
             except OSError as error:
-                books.outcome.breakdown = str(error)
-            books.sync()
-        return books.outcome
+                recorder.tally.breakdown = str(error)
+            recorder.sync()
+        return recorder.tally
 
 
 def _kind(cell: Cell) -> Kind:
     return Kind(cell.budget.time_limit is not None, cell.method.threads)
 
 
-class _Books:
+class _Recorder:
     """Takes in the runs as they end, from any thread."""
 
     def __init__(self, journal: Journal, forecast: Forecast, stop: Event) -> None:
-        self.outcome = Outcome()
+        self.tally = Tally()
         self._journal, self._forecast, self._stop = journal, forecast, stop
         self._lock = Lock()
         self._started, self._worked = time.monotonic(), 0.0
@@ -164,14 +164,14 @@ class _Books:
         key = task.method.label, group_name(*task.listed.outline.ticks.shape)
         if isinstance(ending, Record) and self._written(self._journal.append, ending):
             with self._lock:
-                self.outcome.stored += 1
+                self.tally.stored += 1
                 self._worked += ending.seconds
                 self._forecast.observe(key, ending.seconds)
                 self._forecast.left[key] -= 1
         elif not self._stop.is_set():
             cause = ending.cause if isinstance(ending, Failure) else "it was cancelled"
             with self._lock:
-                runs = self.outcome.failures.setdefault((task.method.label, cause), [])
+                runs = self.tally.failures.setdefault((task.method.label, cause), [])
                 runs.append(f"{task.listed.name} run {task.run}")
                 self._forecast.left[key] -= 1
 
@@ -183,20 +183,20 @@ class _Books:
             write(*arguments)
         except OSError as error:
             cause = os.strerror(error.errno) if error.errno else error
-            self.outcome.breakdown = f"{self._journal.path}: can't be written: {cause}"
+            self.tally.breakdown = f"{self._journal.path}: can't be written: {cause}"
             self._stop.set()
             return False
         return True
 
     def status(self, total: int) -> Status:
         with self._lock:
-            ended = self.outcome.stored + self.outcome.failed
+            ended = self.tally.stored + self.tally.failed
         left = self._forecast.seconds_left()
         if not self._worked:
             return Status(ended, total, None)
         # The pace so far covers the number of workers and all overhead.
         pace = (time.monotonic() - self._started) / self._worked
-        typical = self._worked / self.outcome.stored
+        typical = self._worked / self.tally.stored
         seconds = sum(
             typical * self._forecast.left[key] if known is None else known
             for key, known in left.items()

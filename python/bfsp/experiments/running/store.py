@@ -1,7 +1,7 @@
 """The folder `store` of an experiment, to which things are only ever added.
 
-    current.json        names the plan of the last `bfsp run`
-    plan-DIGEST.json    a plan, with the times of its instances
+    current.json        names the design of the last `bfsp run`
+    plan-DIGEST.json    a design, with the times of its instances
     line-DIGEST.npz     the features of one instance: see `lines`
     runs-TIME-ID.jsonl  the runs of one process, one a line
 
@@ -26,7 +26,7 @@ from pydantic import ConfigDict, NonNegativeFloat, NonNegativeInt, ValidationErr
 
 from bfsp.basics.errors import InputError
 from bfsp.basics.files import write_atomically
-from bfsp.experiments.spec.plan import Frozen, Plan
+from bfsp.experiments.spec.design import Design, Frozen
 
 FORMAT_VERSION: Literal[2] = 2
 STORE = "store"
@@ -55,16 +55,16 @@ class Record(Frozen):
     machine: dict[str, str]
 
 
-def save_plan(folder: Path, plan: Plan) -> None:
+def save_design(folder: Path, design: Design) -> None:
     store = folder / STORE
     _current(store)
     try:
         store.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: can't be made a folder: {error.strerror}") from None
-    content = plan.model_dump_json(exclude_defaults=True).encode()
-    name = _plan_name(content)
-    version = 1 if plan.is_plain else FORMAT_VERSION
+    content = design.model_dump_json(exclude_defaults=True).encode()
+    name = _design_name(content)
+    version = 1 if design.is_plain else FORMAT_VERSION
     pointer = json.dumps({"format_version": version, "plan": name}).encode()
     for path, wanted in ((store / name, content), (store / "current.json", pointer)):
         if _content(path) != wanted:
@@ -73,17 +73,17 @@ def save_plan(folder: Path, plan: Plan) -> None:
         _sync_folder(changed)
 
 
-def load_plan(folder: Path) -> Plan:
+def load_design(folder: Path) -> Design:
     store = folder / STORE
     if not (store / "current.json").is_file():
         cause = "it holds no runs of `bfsp run`" if folder.is_dir() else "no such folder"
         raise InputError(f"{folder}: {cause}")
     name = str(_current(store).get("plan"))
     content = _content(store / name)
-    if _plan_name(content) == name:
+    if _design_name(content) == name:
         with suppress(ValidationError):
-            return Plan.model_validate_json(content)
-    raise InputError(f"{store}: the plan is damaged; `bfsp run` restores it, and keeps the runs")
+            return Design.model_validate_json(content)
+    raise InputError(f"{store}: the design is damaged; `bfsp run` restores it, and keeps the runs")
 
 
 def read_records(folder: Path) -> Iterator[tuple[str, Record | None]]:
@@ -136,7 +136,7 @@ def _content(path: Path) -> bytes:
         return b""
 
 
-def _plan_name(content: bytes) -> str:
+def _design_name(content: bytes) -> str:
     return f"plan-{hashlib.sha256(content).hexdigest()[:16]}.json"
 
 

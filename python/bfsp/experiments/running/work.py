@@ -14,9 +14,9 @@ import numpy as np
 from bfsp.basics.errors import InputError
 from bfsp.experiments.running.machine import describe_machine
 from bfsp.experiments.running.store import FORMAT_VERSION, Record
+from bfsp.experiments.spec.design import Budget, Cell, Method
 from bfsp.experiments.spec.functions import Function, load_function, objective_argument
 from bfsp.experiments.spec.instances import Listed
-from bfsp.experiments.spec.plan import Budget, Cell, Method
 from bfsp.instance import Instance
 from bfsp.model.objectives import Objective
 from bfsp.options.request import make_request
@@ -51,7 +51,7 @@ class Task:
             run=run,
             seed=cell.seed(run),
             listed=spec.instances[cell.problem.name],
-            objective=spec.plan.objective,
+            objective=spec.design.objective,
             method=cell.method,
             budget=budget or cell.budget,
             function=spec.functions.get(cell.method.label),

@@ -1,1 +1,1 @@
-"""What to run: a spec, its schema, its instances and methods, and the plan that it gives."""
+"""What to run: a spec, its schema, its instances and methods, and the design that it gives."""

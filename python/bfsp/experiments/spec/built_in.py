@@ -4,7 +4,7 @@ import re
 from functools import cache, lru_cache
 
 from bfsp.basics.errors import InputError
-from bfsp.experiments.spec.plan import Buffers
+from bfsp.experiments.spec.design import Buffers
 from bfsp.inputs.benchmarks import ruiz
 from bfsp.inputs.benchmarks.taillard import catalogue, taillard
 from bfsp.instance import Instance

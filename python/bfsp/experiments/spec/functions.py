@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from bfsp.basics.errors import InputError, suggest
-from bfsp.experiments.spec.plan import digest
+from bfsp.experiments.spec.design import digest
 from bfsp.inputs.formats.decoding import read_bytes
 from bfsp.model.objectives import OBJECTIVES
 

@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 from bfsp.basics.errors import InputError, suggest
 from bfsp.basics.text import printable
 from bfsp.experiments.spec import built_in, schema
+from bfsp.experiments.spec.design import ProblemData, digest
 from bfsp.experiments.spec.place import Place
-from bfsp.experiments.spec.plan import Problem, digest
 from bfsp.inputs.benchmarks.taillard import catalogue
 from bfsp.inputs.reader import read_all
 from bfsp.instance import Instance, line_of, value_scale
@@ -38,14 +38,14 @@ class Listed(NamedTuple):
             return built_in.ruiz_with_buffers(self.name, self.outline.buffers)
         return self.outline
 
-    def problem(self) -> Problem:
+    def problem(self) -> ProblemData:
         outline = self.outline
         features, fingerprint = outline.features, outline.fingerprint
         if self.is_ruizs:
             features, fingerprint = (*features, "changeovers"), digest(fingerprint, self.name)
         if "changeovers" not in features:
             features = tuple(feature for feature in features if feature != "families")
-        return Problem(
+        return ProblemData(
             name=self.name,
             built_in=self.path is None,
             fingerprint=fingerprint,

@@ -9,11 +9,11 @@ from typing import Any
 from bfsp.basics.errors import InputError, InputWarning, suggest
 from bfsp.basics.text import printable
 from bfsp.experiments.spec import schema
+from bfsp.experiments.spec.design import Baseline, Design, Method, ProblemData
 from bfsp.experiments.spec.functions import Function
 from bfsp.experiments.spec.instances import Listed, load_instances
 from bfsp.experiments.spec.methods import as_method, check_budget, load_choices
 from bfsp.experiments.spec.place import Place
-from bfsp.experiments.spec.plan import Baseline, Method, Plan, Problem
 from bfsp.inputs.formats.decoding import decode_or_guess, read_bytes
 from bfsp.inputs.formats.strict_yaml import load_yaml
 from bfsp.instance import line_of
@@ -26,13 +26,17 @@ SHIPPED = Path(__file__).parent / "bundled"
 @dataclass(frozen=True)
 class Spec:
     path: Path
-    plan: Plan
+    design: Design
     instances: dict[str, Listed]
     """By name."""
     functions: dict[str, Function]
     """By label."""
 
-    def line(self, problem: Problem) -> Line:
+    @property
+    def plan(self) -> Design:
+        return self.design
+
+    def line(self, problem: ProblemData) -> Line:
         return line_of(self.instances[problem.name].instance)
 
 
@@ -75,7 +79,7 @@ def load_spec(path: str | os.PathLike[str], *, backend: str = "rust") -> Spec:
     problems = [listed.problem() for listed in instances]
     examples = {one.group: listed.outline for one, listed in zip(problems, instances, strict=True)}
     methods = [as_method(choice, examples, backend) for choice in choices]
-    plan = Plan(
+    design = Design(
         name=given.get("name") or printable(place.path.stem),
         seed=seed,
         runs=runs,
@@ -91,7 +95,7 @@ def load_spec(path: str | os.PathLike[str], *, backend: str = "rust") -> Spec:
     }
     _warn_of_twins(methods, functions)
     named = {one.name: listed for one, listed in zip(problems, instances, strict=True)}
-    return Spec(place.path, plan, named, functions)
+    return Spec(place.path, design, named, functions)
 
 
 def _warn_of_twins(methods: list[Method], functions: dict[str, Function]) -> None:
@@ -154,7 +158,7 @@ def _on_the_specs_terms(listed: Listed, given: dict[str, Any], place: Place) -> 
     return listed
 
 
-def _baseline(given: dict[str, Any], problems: list[Problem], place: Place) -> Baseline:
+def _baseline(given: dict[str, Any], problems: list[ProblemData], place: Place) -> Baseline:
     wanted: Baseline | None = given.get("baseline")
     if given["objective"] == "makespan" and any(one.is_taillards for one in problems):
         return wanted or "ronconi"

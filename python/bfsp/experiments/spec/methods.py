@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import counted, number_text
 from bfsp.experiments.spec import schema
+from bfsp.experiments.spec.design import Budget, Method
 from bfsp.experiments.spec.functions import Function, read_function
 from bfsp.experiments.spec.place import Place
-from bfsp.experiments.spec.plan import Budget, Method
 from bfsp.instance import Instance
 from bfsp.options.algorithms import ALGORITHMS, algorithm_named
 from bfsp.options.request import make_request

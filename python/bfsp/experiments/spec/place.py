@@ -10,7 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from bfsp.basics.errors import InputError, suggest
 from bfsp.basics.text import shortened
-from bfsp.experiments.spec.plan import Baseline
+from bfsp.experiments.spec.design import Baseline
 from bfsp.inputs.formats.strict_yaml import line_of
 from bfsp.model.objectives import OBJECTIVES
 

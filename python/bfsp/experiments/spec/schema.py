@@ -18,7 +18,7 @@ from pydantic import (
 )
 
 from bfsp.basics.errors import InputError
-from bfsp.experiments.spec.plan import Baseline
+from bfsp.experiments.spec.design import Baseline
 from bfsp.inputs.cells.dates import DateForm
 from bfsp.model import limits
 from bfsp.model.objectives import Objective
@@ -127,7 +127,7 @@ def _whole(key: str, default: int, low: int, high: int, meaning: str) -> Any:
     return Annotated[int, PlainValidator(partial(parameter.checked, key)), shape], default
 
 
-class Keys(BaseModel):
+class SpecKeys(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True)
 
 
@@ -135,7 +135,7 @@ Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME_LENGTH), BeforeVal
 _LABEL: Any = (Name | None, Field(None, description="The algorithm's name in tables and charts"))
 
 
-class InstanceFile(Keys):
+class InstanceFile(SpecKeys):
     """A file of processing times, with options for reading it."""
 
     path: str = Field(min_length=1, description="A path or a glob, relative to the spec")
@@ -156,7 +156,7 @@ class InstanceFile(Keys):
 
 
 @cache
-def algorithm_keys(name: str) -> type[Keys]:
+def algorithm_keys(name: str) -> type[SpecKeys]:
     algorithm = ALGORITHMS[name]
     settings = _shared_settings()
     if not algorithm.has_generations:
@@ -167,7 +167,7 @@ def algorithm_keys(name: str) -> type[Keys]:
     only_this_name: Any = Annotated[str, WithJsonSchema({"const": name})]
     return create_model(
         name,
-        __base__=Keys,
+        __base__=SpecKeys,
         __doc__=algorithm.summary,
         name=(only_this_name, ...),
         label=_LABEL,
@@ -191,11 +191,11 @@ Entries = Annotated[list[Any], Field(min_length=1), BeforeValidator(_as_list)]
 
 
 @cache
-def spec_keys() -> type[Keys]:
+def spec_keys() -> type[SpecKeys]:
     """The entries of the two lists are checked apart, as the errors of a union are unreadable."""
     return create_model(
         "bfsp experiment",
-        __base__=Keys,
+        __base__=SpecKeys,
         format_version=_whole("format_version", 1, 1, FORMAT_VERSION, "Of this file's format"),
         name=(Name | None, Field(None, description="The title; by default the file's name")),
         instances=(Entries, Field(description="Names, ranges (ta001-ta010), paths and globs")),

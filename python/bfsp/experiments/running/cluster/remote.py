@@ -10,7 +10,7 @@ from typing import Any
 from bfsp.experiments.running.executor import Kind
 from bfsp.experiments.running.work import Ending, Task, perform
 from bfsp.experiments.running.worker import Worker
-from bfsp.experiments.spec.plan import digest
+from bfsp.experiments.spec.design import digest
 from bfsp.options.cores import available_cores
 
 # A client that is killed dismisses no one.

@@ -1,4 +1,4 @@
-"""What an experiment consists of, with every default filled in. A plan is stored with its runs."""
+"""An experiment's design: all it consists of, with every default filled in. It is stored."""
 
 import hashlib
 import itertools
@@ -35,7 +35,7 @@ class Frozen(BaseModel):
     model_config = ConfigDict(frozen=True)
 
 
-class Problem(Frozen):
+class ProblemData(Frozen):
     """As much of an instance as a report needs."""
 
     name: str
@@ -99,7 +99,7 @@ class Cell:
 
     key: str
     """A digest of all that decides the results, so that changed settings never meet old runs."""
-    problem: Problem
+    problem: ProblemData
     method: Method
     budget: Budget
     first_seed: int
@@ -123,12 +123,12 @@ class Shard(NamedTuple):
         return cls(number, total)
 
 
-class Plan(Frozen):
+class Design(Frozen):
     name: str
     seed: int
     runs: int
     baseline: Baseline
-    problems: list[Problem]
+    problems: list[ProblemData]
     methods: list[Method]
     objective: Objective = "makespan"
 
@@ -145,7 +145,7 @@ class Plan(Frozen):
             if problem.group in method.budgets
         ]
 
-    def _cell(self, problem: Problem, method: Method, budget: Budget) -> Cell:
+    def _cell(self, problem: ProblemData, method: Method, budget: Budget) -> Cell:
         # Names and labels have no part in either, so renaming redoes nothing.
         seed = int(digest(self.seed, problem.fingerprint, method.algorithm), 16) % _SEEDS
         parts = [*method.settings, budget.time_limit, budget.iterations]
@@ -172,29 +172,29 @@ class Plan(Frozen):
                     yield cell, run
 
 
-def effort(problem: Problem) -> int:
+def effort(problem: ProblemData) -> int:
     """Roughly how a search's time grows with the size: as one pass over all insertions."""
     jobs, machines = problem.size
     return jobs * jobs * machines
 
 
-def merged(plans: Sequence[tuple[str, Plan]]) -> Plan:
-    """One plan for the experiments of several folders, which come with their names."""
-    home, first = plans[0]
-    problems: dict[str, Problem] = {}
+def merged(designs: Sequence[tuple[str, Design]]) -> Design:
+    """One design for the experiments of several folders, which come with their names."""
+    home, first = designs[0]
+    problems: dict[str, ProblemData] = {}
     methods: dict[str, Method] = {}
-    for folder, plan in plans:
+    for folder, design in designs:
         refusal = f"{folder} can't be merged with the folders before it"
         for key in ("objective", "seed", "baseline"):
-            here, there = getattr(plan, key), getattr(first, key)
+            here, there = getattr(design, key), getattr(first, key)
             if here != there:
                 raise InputError(f"{refusal}: its {key} is {here}, and that of {home} is {there}")
-        for problem in plan.problems:
+        for problem in design.problems:
             if problems.setdefault(problem.name, problem) != problem:
                 raise InputError(
                     f"{refusal}: its instance '{problem.name}' has other times or features"
                 )
-        for method in plan.methods:
+        for method in design.methods:
             known = methods.get(method.label, method)
             budgets = {**method.budgets, **known.budgets}
             if (known.settings, budgets) != (method.settings, {**budgets, **method.budgets}):
@@ -203,10 +203,10 @@ def merged(plans: Sequence[tuple[str, Plan]]) -> Plan:
                     "give it another label and run its spec again, which redoes nothing"
                 )
             methods[method.label] = known.model_copy(update={"budgets": budgets})
-    return Plan(
+    return Design(
         name=first.name,
         seed=first.seed,
-        runs=max(plan.runs for _, plan in plans),
+        runs=max(design.runs for _, design in designs),
         baseline=first.baseline,
         problems=list(problems.values()),
         methods=list(methods.values()),
