@@ -214,7 +214,7 @@ def test_users_text_stays_text_in_markdown_and_latex():
         tables.ReportColumn("a|b", ["[x]_$1 & \\input{y}"], numeric=False),
         tables.ReportColumn("50%", ["-1.00"], "Quoted", quoted=True),
     ]
-    table = tables.Table("name", "<b>", columns)
+    table = tables.ReportTable("name", "<b>", columns)
     assert markdown(table).splitlines() == [
         r"### \<b\>",
         "",
