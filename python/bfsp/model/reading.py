@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from bfsp.basics.doubts import Doubt
 from bfsp.basics.text import counted, listed, quoted
 from bfsp.model.ticks import check_size
 
@@ -27,7 +28,7 @@ class Reading:
     """Quantities have repeated jobs, so there are more than the file counts."""
     features: Mapping[str, Any] = field(default_factory=dict)
     """The line's features, as the keywords of `Instance`."""
-    warnings: Sequence[str] = ()
+    warnings: Sequence[Doubt | str] = ()
     """Notes that a program must not miss."""
     parts: Mapping[str, Any] = field(default_factory=dict)
     """What each column and row of a table was taken for, and why."""
@@ -42,7 +43,7 @@ class Reading:
         """The same, with notes from an earlier step in front."""
         return replace(self, notes=[*notes, *self.notes])
 
-    def doubting(self, warnings: Iterable[str]) -> Reading:
+    def doubting(self, warnings: Iterable[Doubt | str]) -> Reading:
         return replace(self, warnings=[*self.warnings, *warnings])
 
     def repeated(self, counts: Sequence[int], column: str) -> Reading:
@@ -56,7 +57,7 @@ class Reading:
         orders = np.repeat(np.arange(len(counts)), counts).tolist()
         own = {
             key: [values[order] for order in orders]
-            for key in ("families", "release", "due", "weights")
+            for key in ("families", "release", "due", "deadline", "weights")
             if isinstance(values := self.features.get(key), list)
         }
         return replace(

@@ -1,0 +1,85 @@
+"""A doubt: a question about the input, as data, and the one place where it gets its flags."""
+
+import re
+import shlex
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from bfsp.basics.errors import InputError
+
+Keywords = Mapping[str, str | bool | tuple[str, ...]]
+
+
+@dataclass(frozen=True)
+class Answer:
+    """One way to settle a doubt."""
+
+    meaning: str
+    """When it is right, such as 'if it is a machine'. Without keywords, all that there is to do."""
+    keywords: Keywords = field(default_factory=dict, hash=False)
+    """Those of `bfsp.read`, or of the call that raised the doubt. Each has a flag of its name."""
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """It travels as the argument of an `InputWarning`, and `str` gives its text."""
+
+    kind: str
+    """What it is about, for programs: 'row', 'column', 'quantity', 'unused' and so on."""
+    question: str
+    """What was done and why that may be wrong, in words that name no flag."""
+    answers: tuple[Answer, ...] = ()
+
+    def __str__(self) -> str:
+        if not self.answers:
+            return self.question
+        advice = ", or ".join(_advice(answer) for answer in self.answers)
+        if self.answers[0].keywords:
+            return f"{self.question}. Use {advice}"
+        return f"{self.question}. {advice[:1].upper()}{advice[1:]}"
+
+
+class OpenDoubtError(InputError):
+    """No answer to its `doubt` is likely enough to go on with."""
+
+    def __init__(self, doubt: Doubt) -> None:
+        super().__init__(doubt)
+        self.doubt = doubt
+
+    def __str__(self) -> str:
+        choices = [f"  {_advice(answer, '  ')}" for answer in self.doubt.answers]
+        return "\n".join([f"{self.doubt.question}. Say which:", *choices])
+
+
+def doubt_in(warning: Warning) -> Doubt:
+    """The doubt that a warning carries. One with only a text has no answers."""
+    carried = warning.args[0] if warning.args else ""
+    return carried if isinstance(carried, Doubt) else Doubt("other", str(warning))
+
+
+def _advice(answer: Answer, gap: str = " ") -> str:
+    return gap.join(filter(None, (as_flags(answer.keywords), answer.meaning)))
+
+
+def as_flags(keywords: Keywords) -> str:
+    """The keywords as they are typed after a command."""
+    words = []
+    for key, value in keywords.items():
+        words.append(f"--{key.replace('_', '-')}")
+        if not isinstance(value, bool):
+            words.append(_shell_list([value] if isinstance(value, str) else value))
+    return " ".join(words)
+
+
+def is_plain(names: Iterable[str]) -> bool:
+    """They can be listed in a flag, and pass through any shell in double quotes."""
+    return all(
+        name.isprintable() and re.fullmatch(r'[^-,"$`!\\][^,"$`!\\]*', name) for name in names
+    )
+
+
+def _shell_list(items: Sequence[str]) -> str:
+    text = ",".join(items)
+    if re.fullmatch(r"\w[\w,-]*", text):
+        return text
+    return f'"{text}"' if is_plain(items) else shlex.quote(text)
