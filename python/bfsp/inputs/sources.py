@@ -137,7 +137,7 @@ class Source:
     def _load_yaml(self, text: str) -> Any:
         from bfsp.inputs.formats.strict_yaml import load_yaml
 
-        return load_yaml(text.replace("\xa0", " "), source=self.label)
+        return load_yaml(text.replace("\xa0", " "), source=self.label, as_written=True)
 
 
 def open_source(source: Any) -> Source | Instance:

@@ -53,3 +53,22 @@ def test_line_of():
     assert line_of(text, ["algorithms", 1, "missing"]) == 4
     assert line_of(text, ["missing"]) is None
     assert line_of("[", ["name"]) is None
+
+
+def test_codes_keep_their_spelling():
+    data = load_yaml("{4711.10: [010, 12E3, No], 4711.1: 1.50}", source="a", as_written=True)
+    assert data == {"4711.10": [10, 12000, "No"], "4711.1": 1.5}
+    assert list(map(str, data["4711.10"])) == ["010", "12E3", "No"]
+
+
+@pytest.mark.parametrize(
+    ("text", "told"),
+    [
+        ("{Größe: , Mon, Wed: [a]}", "'Mon' has no value"),
+        ("{Red: {Blue: 1,5}}", "1,5 has a decimal comma"),
+        ("{Red: {Blue:90}}", "'Blue:90' needs a space"),
+    ],
+)
+def test_slips_between_braces(text, told):
+    with pytest.raises(InputError, match=f"a.yaml, line 2: {told}"):
+        load_yaml(f"\nkey: {text}", source="a.yaml", as_written=True)

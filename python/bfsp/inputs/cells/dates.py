@@ -1,4 +1,4 @@
-"""Cells of release and due dates. What they mean is settled when the line's calendar is known."""
+"""Cells of the orders' dates. What they mean is settled when the line's calendar is known."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -10,13 +10,16 @@ from typing import Literal, NamedTuple, get_args
 from bfsp.basics.errors import InputError
 from bfsp.basics.patterns import regex
 from bfsp.basics.text import quoted
-from bfsp.inputs.cells.times import is_empty
+from bfsp.inputs.cells.times import fault_in, is_empty
+from bfsp.inputs.cells.values import Since1904
 from bfsp.model.dates import DATE_ORDERS, WRITE_ISO, is_date, midnight, moment_of, read_dates
 
 DateForm = Literal["day-first", "month-first", "excel", "working-time"]
 DATE_FORMS: tuple[DateForm, ...] = get_args(DateForm)
+DATED = ("release", "due", "deadline")
 
 _EXCEL_EPOCH = datetime(1899, 12, 30)
+_DAYS_TO_1904 = 1462
 _SERIALS = (40_179, 54_789)  # 2010 to 2049
 _SAMPLE = 300
 _YEAR = timedelta(366)
@@ -55,9 +58,12 @@ def _say(*forms: DateForm) -> str:
 def settle_dates(
     columns: Mapping[str, Sequence[DateCell]], start: datetime | None, form: DateForm | None
 ) -> Settled:
-    """`columns` are "release" and "due", without empty cells. `start` is the calendar's."""
+    """`columns` are those of `DATED`, without empty cells. `start` is the calendar's."""
     settled, dates = Settled({}, [], []), dict[DateCell, object]()
     for cells in columns.values():
+        for cell in cells:
+            if fault := fault_in(cell.text):
+                raise InputError(f"{cell.place}: {fault}")
         numbered = _numbered_dates(cells, start, form, settled)
         dates |= {c: numbered.get(c, c.text) for c in cells if c.number is None or c in numbered}
         settled.meanings.update({c: c.number for c in cells if c.number is not None})
@@ -108,6 +114,7 @@ def _numbered_dates(
     compact = {c: "-".join(match.groups()) for c in bare if (match := _COMPACT.fullmatch(c.text))}
     if compact and len(compact) == len(bare):
         return dict(compact)
+    bare = {c: n + _DAYS_TO_1904 if type(c.text) is Since1904 else n for c, n in bare.items()}
     if form == "excel":
         return {cell: _from_serial(cell, number) for cell, number in bare.items()}
     serial = None if start is None else (start - _EXCEL_EPOCH).days
@@ -166,15 +173,15 @@ def _notes(key: str, dates: dict[DateCell, date], cells: int) -> Iterable[str]:
 
 
 def _doubts(key: str, dates: dict[DateCell, date], start: datetime) -> Iterable[str]:
-    if key == "due":
+    if key != "release":
         for cell, day in dates.items():
             if start - moment_of(day, end=True) > _YEAR:
                 yield f"{cell} is over a year before the calendar's start, and so counts as late"
                 break
         if len(dates) > 1 and all(day == midnight(day) for day in dates.values()):
             yield (
-                f"every due date is at 00:00, the start of its day ({next(iter(dates))}). For the "
-                "end of the day, leave the time out"
+                f"every {key} date is at 00:00, the start of its day ({next(iter(dates))}). For "
+                "the end of the day, leave the time out"
             )
     # A spreadsheet in another locale swaps day and month where it can, and leaves the rest as text.
     texts = {cell: cell.text for cell in dates if re.match(r"\d\d?[-/.]\d", cell.text)}

@@ -17,7 +17,7 @@ from bfsp.basics.patterns import regex
 from bfsp.basics.text import quoted
 from bfsp.inputs.cells.labels import split_unit, unit_named
 from bfsp.inputs.cells.table import ABSENT, Table, Typed
-from bfsp.inputs.cells.values import Faulty
+from bfsp.inputs.cells.values import Faulty, cell_of
 from bfsp.model.ticks import fault_of
 
 _MILLISECONDS = {"ms": 1, "s": 1000, "min": 60_000, "h": 3_600_000, "d": 86_400_000}
@@ -92,6 +92,8 @@ def smallest_unit(units: Iterable[str]) -> str:
 
 
 def whole_number(cell: str) -> int | None:
+    if type(cell) is Typed and not cell.isdecimal() and _NUMBER.fullmatch(cell):
+        cell = cell_of(float(cell))  # YAML's 1e3 or 1_000.
     digits, _, decimals = cell.replace(",", ".").partition(".")
     is_whole = digits.isdecimal() and len(digits) < 19 and decimals in ("", "0", "00")
     return int(digits) if is_whole else None

@@ -19,10 +19,35 @@ class Faulty(str):
     __slots__ = ()
 
 
+class Since1904(Typed):
+    """A number that may be a date, in a workbook that counts its days from 1904."""
+
+    __slots__ = ()
+
+
+class Written:
+    """A YAML file's number that keeps its spelling, as it may be a name such as 010 or 4711.10."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class WrittenInt(Written, int):
+    pass
+
+
+class WrittenFloat(Written, float):
+    pass
+
+
 def cell_of(value: Any) -> str:
     """Any value as the text of a cell."""
     if type(value) in (int, float):
         return _number(value)
+    if isinstance(value, Written):
+        return Typed(value.text)
     if isinstance(value, str):
         return unicodedata.normalize("NFC", " ".join(value.split()))
     if value is None or type(value).__name__ in ("NAType", "NaTType"):

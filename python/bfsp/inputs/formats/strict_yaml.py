@@ -3,6 +3,7 @@
 Plain values follow YAML 1.2: `1e-3` is a float, `010` is ten, and `no`, `1:30` and dates are text.
 """
 
+import math
 import re
 from collections.abc import Iterable
 from typing import Any, ClassVar
@@ -13,6 +14,8 @@ from yaml.constructor import SafeConstructor
 from yaml.resolver import BaseResolver
 
 from bfsp.basics.errors import InputError
+from bfsp.basics.text import quoted
+from bfsp.inputs.cells.values import WrittenFloat, WrittenInt
 from bfsp.model.limits import MAX_ALIASED_VALUES, MAX_NESTING, MAX_YAML_VALUES
 
 _TAG = "tag:yaml.org,2002:"
@@ -112,6 +115,58 @@ class _Loader(Composer, SafeConstructor, BaseResolver):
                     pending.append(value)
 
 
+class _LoaderAsWritten(_Loader):
+    """For files that name jobs and families, whose codes may look like numbers."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self._lines = text.split("\n")
+
+    def compose_mapping_node(self, anchor: Any) -> Any:
+        node = super().compose_mapping_node(anchor)
+        for key, _ in node.value:
+            if key.tag.removeprefix(_TAG) in ("null", "bool", "int", "float"):
+                key.tag = _TAG + "str"
+        if node.flow_style:
+            self._check_colons(node.value)
+        return node
+
+    def _check_colons(self, pairs: list[tuple[Any, Any]]) -> None:
+        """Between braces, a stray comma or a missing space makes a key with no value."""
+        for index, (key, value) in enumerate(pairs):
+            if value.value != "" or not isinstance(key, yaml.ScalarNode) or self._has_colon(key):
+                continue
+            name, before = key.value, pairs[index - 1][1]
+            if index and name.isdecimal() and before.tag == _TAG + "int":
+                problem = (
+                    f"{before.value},{name} has a decimal comma, which YAML takes for the end of "
+                    f"the value: write {before.value}.{name}"
+                )
+            elif ":" in name and not key.style:
+                problem = f"{quoted(name)} needs a space after its colon"
+            elif any(later.value for _, later in pairs[index + 1 : index + 8]):
+                problem = (
+                    f"{quoted(name)} has no value. If its comma is part of a key or of a value, "
+                    'put that in quotes, as in "Mon, Wed"'
+                )
+            else:
+                continue
+            raise _refusal(problem, key.start_mark)
+
+    def _has_colon(self, key: Any) -> bool:
+        line = "".join(self._lines[key.end_mark.line : key.end_mark.line + 1])
+        return line[key.end_mark.column : key.end_mark.column + 80].lstrip().startswith(":")
+
+    def construct_object(self, node: Any, deep: bool = False) -> Any:
+        value = super().construct_object(node, deep)
+        is_number = type(value) is int or (type(value) is float and math.isfinite(value))
+        if not is_number or str(value) == node.value:
+            return value
+        written = WrittenInt(value) if type(value) is int else WrittenFloat(value)
+        written.text = node.value
+        return written
+
+
 def _check_node(node: Any) -> None:
     if node.tag not in _KNOWN_TAGS:
         raise _refusal(f"the tag {node.tag.replace(_TAG, '!!')} is not supported", node.start_mark)
@@ -121,10 +176,13 @@ def _check_node(node: Any) -> None:
                 raise _refusal("a key must be a name or a number", key.start_mark)
 
 
-def load_yaml(text: str, *, source: str) -> Any:
-    """The one document in `text`, or None if it is empty. `source` names the file in errors."""
+def load_yaml(text: str, *, source: str, as_written: bool = False) -> Any:
+    """The one document in `text`, or None if it is empty. `source` names the file in errors.
+
+    With `as_written`, every key is text, and `str` of a number gives its spelling.
+    """
     try:
-        loader = _Loader(text)
+        loader = _LoaderAsWritten(text) if as_written else _Loader(text)
         root = loader.get_single_node()
         if root is None:
             return None
