@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from bfsp.basics.errors import InputError, InputWarning
+    from bfsp.engines.kernels import Kernels
+    from bfsp.engines.solver import evaluate, makespan, solve
     from bfsp.inputs.benchmarks.taillard import taillard
     from bfsp.inputs.reader import read
     from bfsp.instance import Instance
@@ -14,8 +16,6 @@ if TYPE_CHECKING:
     from bfsp.planning.whatif.findings import Variant, WhatIf
     from bfsp.planning.whatif.study import whatif
     from bfsp.result import Changes, Progress, Result, Schedule, TracePoint
-    from bfsp.solving.kernels import Kernels
-    from bfsp.solving.solver import evaluate, makespan, solve
 
 __all__ = [
     "Changes",
@@ -48,7 +48,7 @@ _MODULES = {
     "InputWarning": "bfsp.basics.errors",
     "save": "bfsp.outputs.exports",
     "Instance": "bfsp.instance",
-    "Kernels": "bfsp.solving.kernels",
+    "Kernels": "bfsp.engines.kernels",
     "plot_gantt": "bfsp.outputs.charts",
     "read": "bfsp.inputs.reader",
     "replan": "bfsp.planning.replanning",
@@ -60,9 +60,9 @@ _MODULES = {
     "Result": "bfsp.result",
     "Schedule": "bfsp.result",
     "TracePoint": "bfsp.result",
-    "evaluate": "bfsp.solving.solver",
-    "makespan": "bfsp.solving.solver",
-    "solve": "bfsp.solving.solver",
+    "evaluate": "bfsp.engines.solver",
+    "makespan": "bfsp.engines.solver",
+    "solve": "bfsp.engines.solver",
     "taillard": "bfsp.inputs.benchmarks.taillard",
 }
 

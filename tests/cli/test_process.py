@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import bfsp
-from bfsp.solving.extension import simd_level
+from bfsp.engines.extension import simd_level
 
 pytestmark = pytest.mark.usefixtures("folder")
 

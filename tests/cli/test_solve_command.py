@@ -108,7 +108,7 @@ def test_output_paths_are_checked_before_solving(run, monkeypatch, folder, path,
     Path("order.csv").write_text("Cap,Shaft,Gear box", encoding="utf-8")
     os.link("line.csv", "linked.csv")
     before = sorted(folder.iterdir())
-    monkeypatch.setattr("bfsp.solving.solver.solve_request", lambda *_, **__: pytest.fail("solved"))
+    monkeypatch.setattr("bfsp.engines.solver.solve_request", lambda *_, **__: pytest.fail("solved"))
     ran = run("solve", "line.csv", "--start", "order.csv", "-o", "good.json", "-o", path)
     assert ran.code == 2
     assert message in ran.err

@@ -36,7 +36,7 @@ def make_app(words: Sequence[str] | None = None) -> typer.Typer:
 def _print_version(asked: bool) -> None:
     if not asked:
         return
-    from bfsp.solving.extension import simd_level
+    from bfsp.engines.extension import simd_level
 
     try:
         level = simd_level()

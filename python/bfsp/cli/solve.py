@@ -101,9 +101,9 @@ def solve(
     Ctrl-C stops the search, and still prints and saves the best schedule so far.
     """
     from bfsp.cli.live import live_line
+    from bfsp.engines.solver import solve_request
     from bfsp.options.request import make_request
     from bfsp.outputs.timetable import Timetable
-    from bfsp.solving.solver import solve_request
 
     line = reading.load(instance, options)
     paths = [Path(name) for name in dict.fromkeys(outputs or ())]

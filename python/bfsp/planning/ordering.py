@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from bfsp.engines import extension
+from bfsp.engines.remainder import Remainder
 from bfsp.model.line import Integers, Line
 from bfsp.model.objectives import Objective
-from bfsp.solving import extension
-from bfsp.solving.remainder import Remainder
 
 # In operations worked out, not in seconds, so that results can be repeated.
 _WORK = 80_000_000

@@ -11,6 +11,7 @@ from typing import Any
 
 from bfsp.basics.errors import InputError, InputWarning
 from bfsp.basics.text import amount_text, counted, listed, quoted
+from bfsp.engines.solver import check_hooks, solve_request
 from bfsp.inputs.solutions import restoring, saved
 from bfsp.inputs.solutions.names import JobNames
 from bfsp.inputs.solutions.reader import read_solution
@@ -38,7 +39,6 @@ from bfsp.planning import keeping, matching
 from bfsp.planning.changes import OldPlan, changes_of
 from bfsp.planning.ordering import Orders
 from bfsp.result import Progress, Result, TracePoint
-from bfsp.solving.solver import check_hooks, solve_request
 
 Path = str | os.PathLike[str]
 

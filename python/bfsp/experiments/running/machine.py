@@ -11,7 +11,7 @@ import numpy as np
 
 import bfsp
 from bfsp.basics.errors import InputError
-from bfsp.solving.extension import simd_level
+from bfsp.engines.extension import simd_level
 
 
 @cache

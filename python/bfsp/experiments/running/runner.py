@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from bfsp.basics.errors import InputError, InputWarning
 from bfsp.basics.text import counted
+from bfsp.engines import extension
 from bfsp.experiments.running.cluster.client import Cluster
 from bfsp.experiments.running.executor import Executor, Kind
 from bfsp.experiments.running.folder import check_outputs
@@ -26,7 +27,6 @@ from bfsp.experiments.spec.loader import Spec
 from bfsp.model import limits
 from bfsp.options.algorithms import whole_number
 from bfsp.options.cores import available_cores
-from bfsp.solving import extension
 
 _SECONDS_BETWEEN_UPDATES = 0.25
 

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from bfsp.basics.errors import InputError
+from bfsp.engines.solver import evaluate, makespan, solve_request
 from bfsp.experiments.running.machine import describe_machine
 from bfsp.experiments.running.store import FORMAT_VERSION, Record
 from bfsp.experiments.spec.design import Budget, Cell, Method
@@ -22,7 +23,6 @@ from bfsp.model.objectives import Objective
 from bfsp.options.request import make_request
 from bfsp.options.sequences import checked_sequence
 from bfsp.result import TracePoint
-from bfsp.solving.solver import evaluate, makespan, solve_request
 
 if TYPE_CHECKING:
     from bfsp.experiments.spec.loader import Spec

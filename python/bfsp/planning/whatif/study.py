@@ -8,6 +8,7 @@ from threading import Event
 from typing import Any
 
 from bfsp.basics.errors import InputError
+from bfsp.engines.solver import check_hooks
 from bfsp.instance import Instance, as_instance, clock_of, value_scale
 from bfsp.model.line import NONE
 from bfsp.model.objectives import Objective
@@ -20,7 +21,6 @@ from bfsp.planning.whatif.findings import Variant, WhatIf
 from bfsp.planning.whatif.places import search_places
 from bfsp.planning.whatif.trials import Trial, Trials
 from bfsp.result import Result
-from bfsp.solving.solver import check_hooks
 
 _MOST_PLACES = 10_000
 _MOST_DEFAULT_SECONDS = 20.0

@@ -10,11 +10,11 @@ from threading import Event
 
 import numpy as np
 
+from bfsp.engines import extension
 from bfsp.model import limits
 from bfsp.model.objectives import Cost
 from bfsp.options.request import Request
 from bfsp.planning.whatif.variations import Variation
-from bfsp.solving import extension
 
 Order = tuple[int, ...]
 

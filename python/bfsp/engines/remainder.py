@@ -9,12 +9,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from bfsp.engines import extension
 from bfsp.model.line import NONE, UNLIMITED, Integers, Line
 from bfsp.model.objectives import Cost, Objective
 from bfsp.model.recurrence import Rules
 from bfsp.model.underway import Underway
 from bfsp.options.request import Outcome, Poll, Request
-from bfsp.solving import extension
 
 
 class Remainder:

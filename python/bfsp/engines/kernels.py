@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bfsp.basics.errors import InputError
+from bfsp.engines import extension
 from bfsp.instance import Instance, as_instance, line_of, value_in_units, value_scale
 from bfsp.options.algorithms import whole_number
 from bfsp.options.sequences import checked_sequence
-from bfsp.solving import extension
 
 
 class Kernels:

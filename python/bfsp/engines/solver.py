@@ -6,13 +6,13 @@ from threading import Event
 from typing import Any
 
 from bfsp.basics.errors import InputError
+from bfsp.engines import extension, remainder
 from bfsp.instance import Instance, as_instance, in_units, line_of, value_in_units
 from bfsp.model.line import Line
 from bfsp.model.recurrence import Rules
 from bfsp.options.request import Outcome, Request, make_request
 from bfsp.options.sequences import checked_sequence
 from bfsp.result import Progress, Result, TracePoint
-from bfsp.solving import extension, remainder
 
 
 def solve(

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import bfsp
+from bfsp.engines.solver import solve_request
 from bfsp.options.request import make_request
-from bfsp.solving.solver import solve_request
 
 RECORDS = Path(__file__).parents[2] / "records" / "taillard.csv"
 

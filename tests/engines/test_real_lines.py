@@ -7,11 +7,11 @@ import pytest
 
 import bfsp
 from bfsp._core import simd_levels
+from bfsp.engines import extension
 from bfsp.instance import line_of
 from bfsp.model.recurrence import Rules
 from bfsp.options.algorithms import ALGORITHMS
 from bfsp.reference.bounds import lower_bound
-from bfsp.solving import extension
 
 
 def best_cost(line, objective, fixed=()):
