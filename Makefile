@@ -5,7 +5,7 @@ BIN := .venv/bin
 unexport PYTHONDONTWRITEBYTECODE
 RUST := Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Cargo.toml)
 
-.PHONY: install table1 test test-arm lint docs packages
+.PHONY: install table1 test sweeps test-arm lint docs packages
 
 install: .venv/built
 
@@ -15,6 +15,9 @@ table1: install
 test: .venv/built-for-tests
 	cargo test --locked -p bfsp-core
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+
+sweeps: .venv/built-for-tests
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal -m sweep
 
 # On Debian 12. ONLY picks tests by their paths.
 test-arm:

@@ -20,6 +20,7 @@ from bfsp.basics.text import counted, listed, quoted, shortened, size_text
 from bfsp.model.arrays import as_rows, is_data_frame, plain_numbers
 from bfsp.model.line import FEATURES, NONE, UNLIMITED, Integers, Line
 from bfsp.model.objectives import Objective
+from bfsp.model.plant import Plant, plant_from_line
 from bfsp.model.reading import Reading
 from bfsp.model.ticks import check_size, to_ticks
 from bfsp.model.underway import Underway
@@ -178,8 +179,8 @@ class Instance:
                 "scale": scale,
                 "unit": unit,
                 "reading": ", ".join(filter(None, (size_text(jobs, machines), found.layout))),
-                "notes": tuple(filter(None, (*notes, *found.warnings, *roundings))),
-                "warnings": (*found.warnings, *roundings),
+                "notes": tuple(filter(None, (*notes, *map(str, found.warnings), *roundings))),
+                "warnings": (*map(str, found.warnings), *roundings),
                 "layout": dict(found.parts),
                 "orders": tuple(found.orders or range(jobs)),
                 "objective": found.objective and line.checked_objective(found.objective),
@@ -193,7 +194,7 @@ class Instance:
             }
         )
         for warning in (*found.warnings, *roundings):
-            warnings.warn(warning, InputWarning, stacklevel=2)
+            warnings.warn(InputWarning(warning), stacklevel=2)
 
     @property
     def jobs(self) -> int:
@@ -204,6 +205,11 @@ class Instance:
     def machines(self) -> int:
         """The line has this many machines."""
         return len(self.machine_names)
+
+    @property
+    def is_plant(self) -> bool:
+        """This is true if the instance has a feature that no single line has."""
+        return False
 
     @property
     def times(self) -> NDArray[Any]:
@@ -463,6 +469,19 @@ def job_columns(instance: Instance, jobs: Sequence[int]) -> list[tuple[str, Sequ
 
 def line_of(instance: Instance) -> Line:
     return Line(instance.ticks, **instance._features, underway=underway_of(instance))
+
+
+def plant_of(instance: Instance) -> Plant:
+    """Any instance as the rules and the outputs see it, a line too."""
+    return plant_from_line(line_of(instance), instance.machine_names, instance.orders)
+
+
+def count_of(instance: Instance) -> Literal["working", "clock"] | None:
+    return None if instance._calendar is None else "working"
+
+
+def rounding_slack(instance: Instance) -> float:
+    return 0
 
 
 def underway_of(instance: Instance) -> Underway | None:

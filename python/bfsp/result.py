@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, Self
@@ -12,9 +12,20 @@ from numpy.typing import NDArray
 
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import amount_text, counted, number_text
-from bfsp.instance import Instance, clock_of, full_name, in_units, job_columns, line_of
+from bfsp.instance import (
+    Instance,
+    clock_of,
+    full_name,
+    in_units,
+    job_columns,
+    line_of,
+    plant_of,
+    underway_of,
+    value_in_units,
+)
 from bfsp.model.line import NONE
 from bfsp.model.objectives import Objective
+from bfsp.model.operations import Operations, cost_of
 from bfsp.model.recurrence import Rules, departures
 
 StopReason = Literal[
@@ -163,6 +174,36 @@ def schedule_in_ticks(instance: Instance, sequence: Iterable[int]) -> Schedule:
     )
 
 
+def replay(instance: Instance, sequence: Iterable[int]) -> Operations:
+    """The plan of a line on which the jobs go in this sequence, each as early as it can."""
+    jobs = list(sequence)
+    if underway := underway_of(instance):
+        jobs = underway.kept_first(jobs)
+    times = vars(schedule_in_ticks(instance, jobs))
+    machine = np.broadcast_to(np.arange(instance.machines), instance.ticks.shape)
+    station = np.argsort(jobs)[:, None] % np.array(instance.stations)
+    return Operations(sequence=np.array(jobs), machine=machine, station=station, **times)
+
+
+def operations_of(result: "Result") -> Operations:
+    if result._operations is None:
+        return replay(result.instance, result.sequence)
+    return Operations(**result._operations)
+
+
+def with_operations(result: "Result", operations: Operations) -> "Result":
+    """The same result with another plan, and so with its sequence, value and makespan."""
+    instance = result.instance
+    cost = cost_of(plant_of(instance), operations.leaves, result.objective)
+    return replace(
+        result,
+        sequence=tuple(operations.sequence.tolist()),
+        value=value_in_units(instance, result.objective, cost.value),
+        makespan=in_units(instance, cost.makespan),
+        _operations={part.name: getattr(operations, part.name) for part in fields(operations)},
+    )
+
+
 def _data_frame(instance: Instance, sequence: Sequence[int]) -> Any:
     try:
         import pandas  # type: ignore[import-untyped]
@@ -267,8 +308,16 @@ class Result:
     """The trace has a point for each improvement."""
     changes: Changes | None = field(default=None, repr=False)
     """In a result of `replan`, this says what differs from the old plan. Otherwise it is None."""
+    feasible: bool = True
+    """This is false if the plan misses a deadline or has a forbidden changeover."""
+    proved_infeasible: bool = False
+    """This is true only if it is proved that every plan does."""
+    # Plain data, so that a pickle names no other module.
+    _operations: dict[str, Any] | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
+        if self._operations and tuple(self._operations["sequence"].tolist()) != self.sequence:
+            vars(self)["_operations"] = None
         if self.objective == "makespan":
             vars(self)["value"] = self.makespan
         elif math.isnan(self.value):

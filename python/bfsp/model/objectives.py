@@ -2,12 +2,13 @@
 
 from typing import Literal, NamedTuple
 
-Objective = Literal["makespan", "flowtime", "tardiness"]
-OBJECTIVES: tuple[Objective, ...] = ("makespan", "flowtime", "tardiness")
+Objective = Literal["makespan", "flowtime", "tardiness", "late_orders"]
+OBJECTIVES: tuple[Objective, ...] = ("makespan", "flowtime", "tardiness", "late_orders")
 OBJECTIVE_LABELS: dict[Objective, str] = {
     "makespan": "Makespan",
     "flowtime": "Flow time",
     "tardiness": "Tardiness",
+    "late_orders": "Late orders",
 }
 
 

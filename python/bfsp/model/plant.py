@@ -6,6 +6,7 @@ every machine is always open. For any other plant it is the clock, nights includ
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, NamedTuple
@@ -13,7 +14,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bfsp.model.line import NONE, Integers
+from bfsp.model.line import NONE, Integers, Line
 
 if TYPE_CHECKING:
     from bfsp.model.open_time import OpenTime
@@ -124,3 +125,38 @@ class Plant:
         if self.measure is None:
             return moments
         return np.where(moments == NONE, NONE, self.measure.worked(moments))
+
+
+def plant_from_line(line: Line, names: Sequence[str], orders: Sequence[int]) -> Plant:
+    jobs, count = line.ticks.shape
+
+    def filled(values: Integers | None, size: int, default: int) -> Integers:
+        return np.full(size, default) if values is None else values
+
+    families = np.arange(jobs) if line.families is None else line.families
+    stations, firsts = filled(line.stations, count, 1), filled(line.set_up_for, count, NONE)
+    tables = [None] * count if line.changeovers is None else line.changeovers
+    machines = tuple(
+        Machine(
+            name=name,
+            stage=k,
+            stations=int(stations[k]),
+            changeovers=Changeovers(t, t.diagonal()) if t is not None and t.any() else None,
+            set_up_for=int(firsts[k]),
+        )
+        for k, (name, t) in enumerate(zip(names, tables, strict=True))
+    )
+    return Plant(
+        machines=machines,
+        ticks=line.ticks,
+        overtaking=False,
+        buffers=filled(line.buffers, count - 1, 0),
+        families=families,
+        groups=np.arange(families.max() + 1 if line.changeovers is None else len(tables[0])),
+        release=filled(line.release, jobs, 0),
+        due=filled(line.due, jobs, NONE),
+        deadline=np.full(jobs, NONE),
+        weights=filled(line.weights, jobs, 1),
+        orders=np.unique(orders, return_inverse=True)[1],
+        underway=line.underway,
+    )

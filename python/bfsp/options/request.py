@@ -8,6 +8,7 @@ from bfsp.basics.errors import InputError, suggest
 from bfsp.instance import Instance, line_of
 from bfsp.model import limits
 from bfsp.model.objectives import Objective
+from bfsp.model.operations import Operations
 from bfsp.options.algorithms import (
     ALGORITHMS,
     BACKENDS,
@@ -41,6 +42,9 @@ class Request:
     objective: Objective
     gap: float | None = None
     """In percent of the bound."""
+    start_plan: Operations | None = None
+    """A plant's old plan, whose sequence is `start`. Its times may no longer hold, and a new job
+    has no machine at any stage."""
 
 
 class Outcome(NamedTuple):
@@ -54,6 +58,10 @@ class Outcome(NamedTuple):
     iterations: int
     trace: list[tuple[int, float, int, int]]
     """The iteration, seconds, value and makespan of each better cost."""
+    operations: Operations | None = None
+    """A line's engine gives none, as they follow from the sequence."""
+    proved_infeasible: bool = False
+    """No plan meets all the deadlines and avoids all the forbidden changeovers."""
 
 
 Poll = Callable[[tuple[list[int], int, int, int] | None], bool]
