@@ -1,41 +1,34 @@
-"""When a line works, and the conversion between working time and the clock.
-
-Solvers see working time alone. The rest of the package converts through `bfsp.instance`:
-
-- `clock_of(instance)` gives a `Clock`, which turns ticks into clock times, or None.
-- `dates_of(instance, "due")` gives the true release or due dates, for reports.
+"""When a line or a machine works, and the conversion between working time and the clock.
 
 Clock times are local and in whole seconds. Arrays of them are `datetime64[s]`, whose `tolist()`
 gives `datetime` objects. `clock_text` in `model/dates.py` writes one for people.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cached_property
-from typing import Any, NamedTuple, cast
+from typing import Literal, NamedTuple, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import quoted
+from bfsp.model.dates import midnight
 from bfsp.model.line import Integers
+from bfsp.model.open_time import CLOSED, OPEN, OpenTime, Week, always, joined, open_time_of
+from bfsp.model.units import DAY, seconds_in
+from bfsp.model.zones import clock_changes
 
 Moments = NDArray[np.datetime64]
 Shifts = tuple[tuple[tuple[int, int], ...], ...]
+Periods = tuple[tuple[datetime, datetime], ...]
+Count = Literal["working", "clock"]
 
-DAY = 86_400
 WEEK = 7 * DAY
 LAST_MOMENT = datetime(9999, 12, 31, 23, 59, 59)
-# Weeks are counted from a Monday before every date.
-_ORIGIN = np.datetime64(date.min, "s") - WEEK
-_UNITS = {
-    0.001: ("ms", "millisecond"),
-    1: ("s", "sec", "second"),
-    60: ("min", "minute"),
-    3600: ("h", "hr", "hour"),
-    DAY: ("d", "day"),
-}
+ROUND_THE_CLOCK: Shifts = (((0, DAY),),) * 7
+NO_BREAKS: Shifts = ((),) * 7
 
 
 class Spans(NamedTuple):
@@ -47,7 +40,7 @@ class Spans(NamedTuple):
 
 @dataclass(frozen=True)
 class Calendar:
-    """A line's working hours. Outside them the whole line stands still."""
+    """A calendar says when a line or a machine is open."""
 
     start: datetime
     """Working time is counted from here."""
@@ -55,46 +48,58 @@ class Calendar:
     """For each day from Monday, when its shifts begin and end, in seconds from its midnight."""
     closed: tuple[tuple[date, date], ...]
     """The first and the last day of each closure, in order. No shift begins on those days."""
+    breaks: Shifts = NO_BREAKS
+    """For each day from Monday, the times of day at which its shifts pause."""
+    closed_hours: Periods = ()
+    """These closures have times of day."""
+    overtime: Periods = ()
+    down: Periods = ()
+    """Unlike the other keys, downtime takes nothing from the working time that is counted."""
+    zone: str | None = None
+    count: Count | None = None
+    doubts: tuple[str, ...] = field(default=(), compare=False, repr=False)
+
+    @cached_property
+    def round_the_clock(self) -> Self:
+        """The calendar whose working time is the time that passes."""
+        return type(self)(self.start, ROUND_THE_CLOCK, (), zone=self.zone)
+
+    def elapsed(self, moments: ArrayLike) -> Integers:
+        """The seconds that truly pass from `start` to each clock time. Before it, they are negative."""
+        local = np.asarray(moments, dtype="datetime64[s]") - np.datetime64(self.start, "s")
+        return clock_changes(self.zone, self.start).elapsed(np.asarray(local).astype(np.int64))
+
+    def local(self, elapsed: Integers) -> Moments:
+        seconds = clock_changes(self.zone, self.start).local(elapsed)
+        return np.asarray(np.datetime64(self.start, "s") + seconds)
 
     def working_seconds(self, moments: ArrayLike) -> Integers:
         """How long the line has worked by each clock time: 0 before `start`."""
-        weekly = self._week.worked(_seconds(moments))
-        begins, ends, worked = self._stops
-        stop = np.searchsorted(begins, weekly, "right") - 1
-        return np.asarray(worked[stop] + np.maximum(0, weekly - ends[stop]))
+        return self.working_time.worked(self.elapsed(moments))
 
     def starts(self, seconds: ArrayLike) -> Moments:
         """When work goes on after so many working seconds: at a break, as the next shift starts."""
-        (_, ends, worked), seconds = self._stops, np.asarray(seconds)
-        stop = np.searchsorted(worked, seconds, "right") - 1
-        return _moments(self._week.resumes(ends[stop] + seconds - worked[stop]))
+        return self.local(self.working_time.resumes(seconds))
 
     def ends(self, seconds: ArrayLike) -> Moments:
         """When so many working seconds are done: at a break, as the shift ends."""
-        last_second = np.minimum(seconds, 1)
-        return np.asarray(self.starts(seconds - last_second) + last_second)
+        return self.local(self.working_time.reaches(seconds))
 
-    def working_spans(self, seconds: int) -> Spans:
-        """The stretches of unbroken work that make up the first `seconds` of working time."""
-        week, (first, last) = self._week, _seconds([self.starts(0), self.ends(seconds)])
-        mondays = np.arange(first // WEEK - 1, last // WEEK + 1)[:, None] * WEEK
-        # Each stretch begins with a shift, so these are the only places where work can stop.
-        marks = np.unique(self.working_seconds(_moments((mondays + week.begins).ravel())))
-        marks = np.append(marks[marks < seconds], seconds)
-        begins, ends = self.starts(marks[:-1]), self.ends(marks[1:])
-        return Spans(begins[~np.isin(begins, ends)], ends[~np.isin(ends, begins)])
+    def working_spans(self, seconds: int, since: int = 0) -> Spans:
+        """The stretches of unbroken work that make up the working time from `since` to `seconds`."""
+        hours = self.working_time
+        begin, end = int(hours.resumes(since)), int(hours.reaches(seconds))
+        return Spans(*self.local(np.minimum(hours.spans(end, begin), end)).T)
 
     def seconds_in(self, unit: str) -> float:
         """How many working seconds make one of the times' unit."""
-        word = unit.lower().rstrip(".")
-        known = (s for s, names in _UNITS.items() if {word, word.removesuffix("s")} & {*names})
-        seconds = next(known, None)
+        seconds = seconds_in(unit)
         if seconds is None:
             fault = f"{quoted(unit)} is no unit of time" if unit else "they have none"
             raise InputError(
                 f"a calendar needs the unit of the times, but {fault}: add 'unit', as s, min or h"
             )
-        if seconds == DAY and set(np.diff(self._week.by_day).tolist()) - {0, DAY}:
+        if seconds == DAY and {sum(b - a for a, b in day) for day in self.worked_shifts} - {0, DAY}:
             raise InputError(
                 "with shifts, a time in days could mean 24 hours or a day's shifts: "
                 "give the times in the unit h or min"
@@ -102,53 +107,55 @@ class Calendar:
         return seconds
 
     @cached_property
-    def _week(self) -> "_Week":
-        return _Week(self.shifts)
+    def worked_shifts(self) -> Shifts:
+        """The shifts less their breaks. What follows a break at night stays with its shift's day."""
+        return tuple(map(without_breaks, self.shifts, self.breaks))
 
     @cached_property
-    def _stops(self) -> tuple[Integers, Integers, Integers]:
-        """What `start` and the closed days cut from the weeks' time, and the work before each."""
-        start = self._week.worked(_seconds(self.start))
-        days = _seconds(self.closed).reshape(-1, 2) // DAY + np.array([0, 1])
-        cuts = np.vstack([np.array([0, start]), np.maximum(start, self._week.worked_before(days))])
-        begins, ends = cuts.T
-        return begins, ends, ends - np.cumsum(ends - begins)
+    def working_time(self) -> OpenTime:
+        """In seconds from `start`."""
+        return replace(self, down=()).open_time if self.down else self.open_time
+
+    @cached_property
+    def open_time(self) -> OpenTime:
+        """The working time less the downtime."""
+        days = np.array(self.closed, dtype="datetime64[D]").reshape(-1, 2) + np.array([0, 1])
+        exceptions = [
+            (CLOSED, self.elapsed(self._first_shifts_from(days))),
+            (CLOSED, self.elapsed_spans(self.closed_hours)),
+            (OPEN, self.elapsed_spans(self.overtime)),
+            (CLOSED, self.elapsed_spans(self.down)),
+        ]
+        return open_time_of(self._weekly, exceptions, *clock_changes(self.zone, self.start))
+
+    def elapsed_spans(self, periods: Periods) -> Integers:
+        return joined(np.maximum(0, self.elapsed(np.array(periods, dtype="datetime64[s]"))))
+
+    @cached_property
+    def _weekly(self) -> Week:
+        from_monday = self.start.weekday() * DAY + (self.start - midnight(self.start)).seconds
+        days = enumerate(self.worked_shifts)
+        begins, lengths = np.array([(d * DAY + a, b - a) for d, day in days for a, b in day]).T
+        return always(WEEK) if lengths.sum() == WEEK else Week(begins - from_monday, lengths, WEEK)
+
+    def _first_shifts_from(self, days: NDArray[np.datetime64]) -> Moments:
+        """When the first shift begins that belongs to each day or a later one."""
+        twice = self.worked_shifts * 2
+        waits = [
+            next(n * DAY + day[0][0] for n, day in enumerate(twice[d:]) if day) for d in range(7)
+        ]
+        weekdays = (days - np.datetime64(date.min)).astype(np.int64) % 7
+        return np.asarray(days.astype("datetime64[s]") + np.array(waits)[weekdays])
 
 
-class _Week:
-    """The shifts repeated for ever. Every time is in seconds from the origin."""
-
-    def __init__(self, shifts: Shifts) -> None:
-        spans = np.array([(d * DAY + a, b - a) for d, day in enumerate(shifts) for a, b in day])
-        self.begins, self.lengths = spans.T
-        self.before = np.cumsum(self.lengths) - self.lengths
-        self.by_day = np.cumsum([0, *(sum(b - a for a, b in day) for day in shifts)])
-        self.total = int(self.by_day[-1])
-
-    def worked(self, seconds: Integers) -> Integers:
-        # A week is taken from its first shift, so that Sunday's night stays within it.
-        weeks = (seconds - self.begins[0]) // WEEK
-        rest = seconds - weeks * WEEK
-        shift = np.searchsorted(self.begins, rest, "right") - 1
-        within = np.minimum(rest - self.begins[shift], self.lengths[shift])
-        return np.asarray(weeks * self.total + self.before[shift] + within)
-
-    def worked_before(self, days: Integers) -> Integers:
-        """In the shifts that begin before each day."""
-        return np.asarray(days // 7 * self.total + self.by_day[days % 7])
-
-    def resumes(self, worked: Integers) -> Integers:
-        weeks, rest = np.divmod(worked, self.total)
-        shift = np.searchsorted(self.before, rest, "right") - 1
-        return np.asarray(weeks * WEEK + self.begins[shift] + rest - self.before[shift])
-
-
-def _seconds(moments: Any) -> Integers:
-    return np.asarray(np.asarray(moments, dtype="datetime64[s]") - _ORIGIN).astype(np.int64)
-
-
-def _moments(seconds: Integers) -> Moments:
-    return np.asarray(_ORIGIN + seconds)
+def without_breaks(
+    shifts: tuple[tuple[int, int], ...], breaks: tuple[tuple[int, int], ...]
+) -> tuple[tuple[int, int], ...]:
+    """One day's shifts. A break falls in a shift on whichever side of midnight."""
+    for first, last in ((a + days, b + days) for a, b in breaks for days in (-DAY, 0, DAY)):
+        parts = (part for a, b in shifts for part in ((a, min(b, first)), (max(a, last), b)))
+        shifts = tuple((a, b) for a, b in parts if a < b)
+    return shifts
 
 
 @dataclass(frozen=True)
@@ -167,6 +174,11 @@ class Clock:
 
     def ends(self, ticks: ArrayLike) -> Moments:
         return self.calendar.ends(self.seconds(ticks))
+
+    def ticks(self, moments: ArrayLike) -> Integers:
+        """Clock times, to the nearest tick."""
+        exact = self.calendar.working_seconds(moments) / self.tick_seconds
+        return np.asarray(np.rint(exact), dtype=np.int64)
 
     def start(self, ticks: int) -> datetime:
         return cast(datetime, self.starts(ticks).item())

@@ -13,7 +13,7 @@ import numpy as np
 from bfsp.basics.errors import InputError, suggest
 from bfsp.basics.text import counted, quoted
 from bfsp.model.arrays import is_list
-from bfsp.model.limits import MAX_TOTAL_TICKS
+from bfsp.model.limits import MAX_LINES, MAX_TOTAL_TICKS
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,12 @@ class Subjects:
 
     def place(self, keyword: str, index: int) -> str:
         return f"{keyword}, {self.kind} {quoted(self.names[index])}"
+
+
+def one_or_more(given: Any) -> list[Any]:
+    if is_list(given):
+        return list(islice(given, MAX_LINES))
+    return [] if given is None else [given]
 
 
 def is_missing(entry: object) -> bool:
