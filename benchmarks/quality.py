@@ -67,10 +67,10 @@ def chart(groups: dict[str, Group]) -> Figure:
 
 def main(folder: str, picture: str | None = None) -> None:
     results = load_folders([Path(folder)])
-    if not results.plan.is_plain:
+    if not results.design.is_plain:
         sys.exit(f"{folder}: the published values are for the makespan of plain lines")
     groups: dict[str, Group] = defaultdict(list)
-    for cell in results.plan.cells:
+    for cell in results.design.cells:
         entry = catalogue()[cell.problem.name]
         groups[f"{entry.jobs}×{entry.machines}"] += [(entry, run) for run in results.of(cell)]
     print_table(groups)

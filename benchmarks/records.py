@@ -43,9 +43,9 @@ def keep_bound(name: str, bound: float) -> None:
 
 def add_runs(records: Records, folder: Path) -> None:
     results = load_folders([folder])
-    if not results.plan.is_plain:
+    if not results.design.is_plain:
         raise SystemExit(f"{folder}: the records are for the makespan of plain lines")
-    for cell in results.plan.cells:
+    for cell in results.design.cells:
         name, method = cell.problem.name, cell.method
         limits = {"time-limit": cell.budget.time_limit, "iterations": cell.budget.iterations}
         options = " ".join(f"--{k} {number_text(v)}" for k, v in limits.items() if v is not None)

@@ -239,7 +239,7 @@ class Lab:
         results = self.results(*folders)
         return {
             (cell.problem.name, cell.method.label, number): (run.seed, run.makespan, run.sequence)
-            for cell in results.plan.cells
+            for cell in results.design.cells
             for number, run in results.runs[cell.key].items()
         }
 

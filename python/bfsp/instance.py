@@ -9,8 +9,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import lru_cache
-from itertools import islice
-from typing import TYPE_CHECKING, Any, Literal
+from itertools import groupby, islice
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,20 +20,22 @@ from bfsp.basics.text import counted, listed, quoted, shortened, size_text
 from bfsp.model.arrays import as_rows, is_data_frame, plain_numbers
 from bfsp.model.line import FEATURES, NONE, UNLIMITED, Integers, Line
 from bfsp.model.objectives import Objective
-from bfsp.model.plant import Plant, plant_from_line
+from bfsp.model.plant import DATE_KEYS, NEVER, DateKey, Plant, plant_from_line
 from bfsp.model.reading import Reading
 from bfsp.model.ticks import check_size, to_ticks
 from bfsp.model.underway import Underway
 
 if TYPE_CHECKING:
-    from bfsp.model.calendar import Calendar, Clock
+    from bfsp.model.building.built import Built
+    from bfsp.model.calendar import Calendar, Clock, Count
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Instance:
     """An instance holds processing times, with a row for each job and a column for each machine.
 
-    A real line may also have buffers, stations, changeovers, dates, weights and a calendar.
+    A real line may also have buffers, stations, changeovers, dates, weights and a calendar. A
+    plant has more, such as machines in parallel. There, each column is a stage.
     """
 
     name: str
@@ -41,7 +43,7 @@ class Instance:
     job_names: tuple[str, ...]
     """Each job has a name, and no two are alike."""
     machine_names: tuple[str, ...]
-    """The machines' names stand in the order of the line."""
+    """The machines' names, or a plant's stages', stand as they do along the line."""
     ticks: NDArray[np.int64]
     """The solvers work on these whole numbers. The array is C-ordered and read-only."""
     scale: int
@@ -71,6 +73,13 @@ class Instance:
     _from_idle: dict[tuple[int, str], NDArray[Any]]
     _underway: dict[str, Any] | None
     _fingerprint: str | None
+    _groups: Integers | None
+    _in_decimals: dict[str, Any] | None
+    _plant_features: tuple[str, ...]
+    _plant_times: NDArray[np.float64] | None
+    _plant_keywords: dict[str, Any] | None
+    # What is worked out from the rest, and so is not pickled.
+    _cache: dict[str, Any]
 
     def __init__(
         self,
@@ -90,6 +99,18 @@ class Instance:
         due: Any = None,
         weights: Any = None,
         calendar: Any = None,
+        orders: Any = None,
+        together: bool | None = None,
+        deadline: Any = None,
+        overtaking: bool | None = None,
+        parallel: Any = None,
+        lines: Any = None,
+        speed: Any = None,
+        only: Any = None,
+        work: Any = None,
+        min_wait: Any = None,
+        max_wait: Any = None,
+        hours: Any = None,
     ) -> None:
         """Checks and copies the times and the line's features.
 
@@ -111,7 +132,8 @@ class Instance:
                 default each job is its own.
             family_names: These name the rows and columns of the changeover tables, in order.
             changeovers: Each machine's times from family to family are a square table,
-                a mapping `{from: {to: time}}`, one time for any change of family, or None.
+                a mapping `{from: {to: time}}` as in the line file, one time for any change of
+                family, or None. The time "never" forbids a pair.
             set_up_for: Each machine is at first set up for this family. With None, its first
                 job needs no changeover.
             release: Each job may enter the first machine from this time on, by default from 0.
@@ -119,7 +141,23 @@ class Instance:
             weights: Each job counts this much in the flow time and the tardiness, by default 1.
             calendar: This says when the line works, as in the line file: `{"start": "2027-03-08
                 06:00", "shifts": {"Mon-Fri": ["06:00-14:00"]}, "closed": ["2027-03-12"]}`. It
-                needs a unit. All numbers are then working time from `start`.
+                needs a unit. All numbers are then counted from `start`, as its `count` says.
+            orders: Jobs that have the same label here are the pieces of one order.
+            together: If this is true, no other order comes between an order's pieces.
+            deadline: Each job must leave by this time, which is given like `due`.
+            overtaking: If this is true, jobs may pass each other, and skip the stages where their
+                time is 0. It is the default with `parallel`.
+            parallel: Each stage has this many machines, or a list of them. Each of those is a
+                mapping with the line file's keys, and `times` for each job in place of `column`.
+            lines: The plant has this many copies of its stages, or a list of them as in the line
+                file. A job stays on one.
+            speed: Each stage's times are divided by this.
+            only: Each stage takes just the families in this list.
+            work: Each stage's work is "resumable", "uninterrupted" or "unattended".
+            min_wait: After each stage, a job waits at least this long. It is a time, or a mapping
+                by family with a `default`.
+            max_wait: After each stage, a job waits at most this long, given like `min_wait`.
+            hours: Each stage has these `shifts`, `breaks`, `closed`, `overtime` and `down`.
 
         Raises:
             InputError: A time or a feature can't be used, or a limit is passed.
@@ -145,6 +183,18 @@ class Instance:
             "due": due,
             "weights": weights,
             "calendar": calendar,
+            "orders": orders,
+            "together": together,
+            "deadline": deadline,
+            "overtaking": overtaking,
+            "parallel": parallel,
+            "lines": lines,
+            "speed": speed,
+            "only": only,
+            "work": work,
+            "min_wait": min_wait,
+            "max_wait": max_wait,
+            "hours": hours,
         }
         given = {
             keyword: value
@@ -152,48 +202,39 @@ class Instance:
             if value is not None
         }
         unit = found.unit if unit is None else str(unit)
-        hours, dates = None, dict[str, tuple[date | None, ...]]()
-        if given:
-            from bfsp.model.calendar import Clock
-            from bfsp.model.dated import check_reach, in_working_time
-            from bfsp.model.features import build_line
-            from bfsp.model.shifts import read_calendar
+        pieces = tuple(found.orders or range(jobs))
+        if "orders" in given:
+            from bfsp.model.entries import Subjects
+            from bfsp.model.features import read_orders
 
-            hours = read_calendar(given["calendar"]) if "calendar" in given else None
-            numbers, dates, date_notes = in_working_time(given, hours, unit, job_names)
-            notes += date_notes
-            built = build_line(found.times, given | numbers, job_names, machine_names)
-            line, scale, weight_scale, family_names, roundings, from_idle = built
-            if hours:
-                check_reach(Clock(hours, hours.seconds_in(unit) / scale), line, dates)
+            pieces = read_orders(given.pop("orders"), Subjects("job", job_names))
+        if given:
+            from bfsp.model.building.shop import build
+
+            built = build(found.times, given, unit, job_names, machine_names, pieces)
+            line, state, doubts = built.line, _state_of(built), built.warnings
+            notes += built.notes
         else:
             ticks, scale, rounding = to_ticks(found.times)
-            line, weight_scale, family_names = Line(ticks), 1, job_names
-            roundings, from_idle = [rounding] if rounding else [], {}
+            line, doubts = Line(ticks), [rounding] if rounding else []
+            state = {"ticks": ticks, "scale": scale}
         self.__setstate__(
             {
                 "name": str(name),
                 "job_names": job_names,
                 "machine_names": machine_names,
-                "ticks": line.ticks,
-                "scale": scale,
                 "unit": unit,
                 "reading": ", ".join(filter(None, (size_text(jobs, machines), found.layout))),
-                "notes": tuple(filter(None, (*notes, *map(str, found.warnings), *roundings))),
-                "warnings": (*map(str, found.warnings), *roundings),
+                "notes": tuple(filter(None, (*notes, *map(str, found.warnings), *doubts))),
+                "warnings": (*map(str, found.warnings), *doubts),
                 "layout": dict(found.parts),
-                "orders": tuple(found.orders or range(jobs)),
+                "orders": pieces,
                 "objective": found.objective and line.checked_objective(found.objective),
-                "family_names": family_names,
-                "_features": _features_of(line),
-                "_weight_scale": weight_scale,
                 "_line_name": found.line_name,
-                "_calendar": hours and (hours.start, hours.shifts, hours.closed),
-                "_dates": dates,
-                "_from_idle": from_idle,
+                **state,
             }
         )
-        for warning in (*found.warnings, *roundings):
+        for warning in (*found.warnings, *doubts):
             warnings.warn(InputWarning(warning), stacklevel=2)
 
     @property
@@ -203,13 +244,20 @@ class Instance:
 
     @property
     def machines(self) -> int:
-        """The line has this many machines."""
+        """The line has this many machines, or the plant this many stages."""
         return len(self.machine_names)
 
     @property
     def is_plant(self) -> bool:
         """This is true if the instance has a feature that no single line has."""
-        return False
+        return self._plant_keywords is not None
+
+    @property
+    def parallel(self) -> tuple[tuple[str, ...], ...]:
+        """Each stage has the machines of these names."""
+        machines = [machine for machine in plant_of(self).machines if not machine.line]
+        stages = groupby(machines, key=lambda machine: machine.stage)
+        return tuple(tuple(machine.name for machine in stage) for _, stage in stages)
 
     @property
     def times(self) -> NDArray[Any]:
@@ -218,8 +266,8 @@ class Instance:
 
     @property
     def features(self) -> tuple[str, ...]:
-        """The line differs from the default in these keywords, from `buffers` to `weights`."""
-        return tuple(self._features)
+        """The line differs from the default in these keywords, such as `buffers` or `parallel`."""
+        return (*self._features, *self._plant_features)
 
     @property
     def buffers(self) -> tuple[int | Literal["unlimited"], ...]:
@@ -239,14 +287,24 @@ class Instance:
 
     @property
     def changeovers(self) -> NDArray[Any] | None:
-        """The changeovers are indexed by machine, from family and to family, or are None."""
-        ticks = self._features.get("changeovers")
-        return None if ticks is None else _divided(ticks, self.scale)
+        """The changeovers are indexed by machine, from family and to family, or are None.
+
+        A plant's machines stand as in `parallel`, and a forbidden pair is infinite.
+        """
+        if "changeovers" not in self.features:
+            return None
+        if self._groups is None and not self.is_plant:
+            return _divided(self._features["changeovers"], self.scale)
+        plant, families = plant_of(self), np.arange(len(self.family_names))
+        machines = np.flatnonzero(plant.line_of == 0).tolist()
+        ticks = np.array([plant.changeovers(k, families[:, None], families) for k in machines])
+        times = _divided(ticks, self.scale)
+        return np.where(ticks == NEVER, np.inf, times) if (ticks == NEVER).any() else times
 
     @property
     def set_up_for(self) -> tuple[int | None, ...]:
         """Each machine is at first set up for the family with this index, or for None."""
-        families = self._feature("set_up_for", self.machines, NONE).tolist()
+        families = (one.set_up_for for one in plant_of(self).machines if not one.line)
         return tuple(None if family == NONE else family for family in families)
 
     @property
@@ -259,6 +317,12 @@ class Instance:
         """Each job should leave the line by this working time. It is NaN without a due date."""
         ticks = self._feature("due", self.jobs, NONE)
         return np.where(ticks == NONE, np.nan, ticks / self.scale)
+
+    @property
+    def deadline(self) -> NDArray[np.float64]:
+        """Each job must leave by this time. It is NaN without a deadline."""
+        plant = plant_of(self)
+        return np.where(plant.deadline == NONE, np.nan, plant.measured(plant.deadline) / self.scale)
 
     @property
     def weights(self) -> NDArray[Any]:
@@ -285,30 +349,25 @@ class Instance:
         """Returns the same line with other buffers, given as for the keyword."""
         from bfsp.model.features import read_buffers
 
+        if self.is_plant:
+            return changed(self, buffers=0 if buffers is None else buffers)
         places = read_buffers(0 if buffers is None else buffers, self.machine_names)
-        features = _features_of(replace(line_of(self), buffers=places))
+        features = _features_of(replace(_stored_line(self), buffers=places))
         return _changed(self, _features=features, _fingerprint=None)
 
     @property
     def fingerprint(self) -> str:
-        """This digest covers the times and the features, but not the names or the calendar."""
-        import hashlib
-
-        if self._fingerprint:
-            return self._fingerprint
-        shape = f"{self.jobs} {self.machines} {self.scale} ".encode()
-        digest = hashlib.sha256(shape + self.ticks.astype("<i8").tobytes())
-        for name, values in self._features.items():
-            # Without changeovers, families are only names.
-            if name != "families" or "changeovers" in self._features:
-                digest.update(f" {name} {values.size} {self._weight_scale} ".encode())
-                digest.update(values.astype("<i8", copy=False).data)
-        return digest.hexdigest()[:32]
+        """This digest covers the times and the features, but no names, and no line's calendar."""
+        if "fingerprint" not in self._cache:
+            self._cache["fingerprint"] = self._fingerprint or _digest(self)
+        return str(self._cache["fingerprint"])
 
     def _identity(self) -> tuple[object, ...]:
         names = (self.name, self.job_names, self.machine_names, self.family_names)
         dates = (self._calendar, *self._dates.items())
         begun = repr([np.asarray(part).tolist() for part in (self._underway or {}).values()])
+        if self.is_plant:
+            begun = repr((self.parallel, plant_of(self).line_names))
         return (*names, *dates, begun, self.unit, self.families.tobytes(), self.fingerprint)
 
     def __eq__(self, other: object) -> bool:
@@ -320,11 +379,16 @@ class Instance:
     def __hash__(self) -> int:
         return hash(self._identity())
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_cache"}
+
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # What a pickle of 0.1.0 lacks.
+        # What a plain line, or the pickle of an earlier release, lacks.
         plain = {"family_names": state["job_names"], "_features": {}, "_weight_scale": 1}
         plain |= {"warnings": (), "layout": {}, "objective": None, "_calendar": None, "_dates": {}}
         plain |= {"_from_idle": {}, "_underway": None, "_fingerprint": None, "_line_name": ""}
+        plain |= {"_groups": None, "_in_decimals": None, "_cache": {}}
+        plain |= {"_plant_features": (), "_plant_times": None, "_plant_keywords": None}
         plain["orders"] = tuple(range(len(state["job_names"])))
         vars(self).update(plain | state)
         # NumPy makes an unpickled or copied array writeable.
@@ -341,7 +405,7 @@ class Instance:
         jobs = range(min(self.jobs, MOST_ROWS))
         times = zip(self.machine_names, self.times[jobs].T.tolist(), strict=True)
         facts = [size_text(self.jobs, self.machines), self.unit and f"times in {self.unit}"]
-        if features := [*self.features, *["a calendar"] * (self._calendar is not None)]:
+        if features := [*self.features, *(["a calendar"] if self._calendar else [])]:
             facts.append(f"with {', '.join(features)}")
         caption = f"{full_name(self)}: {', '.join(filter(None, facts))}"
         return html_table(caption, [*job_columns(self, jobs), *times], self.jobs)
@@ -356,8 +420,60 @@ def _calendar_from(*fields: Any) -> Calendar:
 
 def _changed(instance: Instance, **state: Any) -> Instance:
     other = copy.copy(instance)
-    other.__setstate__(vars(instance) | state)
+    other.__setstate__(instance.__getstate__() | state)
     return other
+
+
+def _state_of(built: Built) -> dict[str, Any]:
+    rounded = built.in_decimals
+    return {
+        "ticks": built.line.ticks,
+        "scale": built.scale,
+        "family_names": built.family_names,
+        "_features": _features_of(built.line),
+        "_weight_scale": built.weight_scale,
+        "_calendar": built.calendar and built.calendar.as_plain_data(),
+        "_dates": built.dates,
+        "_from_idle": built.from_idle,
+        "_groups": built.groups,
+        "_in_decimals": rounded and _state_of(rounded),
+        "_plant_features": built.plant_features,
+        "_plant_times": built.plant_times,
+        "_plant_keywords": built.plant_keywords,
+        "_cache": {"plant": built.plant} if built.plant else {},
+    }
+
+
+def _digest(instance: Instance) -> str:
+    from bfsp.model.fingerprints import line_fingerprint, plant_fingerprint
+
+    if instance.is_plant:
+        return plant_fingerprint(plant_of(instance), instance.scale, instance._weight_scale)
+    state = instance._in_decimals or vars(instance)
+    line = Line(state["ticks"], **state["_features"])
+    features = _features_of(replace(line, buffers=instance._features.get("buffers")))
+    return line_fingerprint(
+        line.ticks, state["scale"], features, instance._weight_scale, instance._groups
+    )
+
+
+def changed(instance: Instance, **keywords: Any) -> Instance:
+    """The same orders, with these keywords of `Instance` in place of its own."""
+    reading = reading_of(instance)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)
+        other = Instance(replace(reading, features={**reading.features, **keywords}))
+    new = [doubt for doubt in other.warnings if doubt not in instance.warnings]
+    for doubt in new:
+        warnings.warn(InputWarning(doubt), stacklevel=2)
+    kept = ("name", "reading", "layout", "objective", "_line_name")
+    return _changed(
+        other,
+        notes=(*instance.notes, *new),
+        warnings=(*instance.warnings, *new),
+        _cache=other._cache,
+        **{name: getattr(instance, name) for name in kept},
+    )
 
 
 def _features_of(line: Line) -> dict[str, Integers]:
@@ -426,10 +542,11 @@ def clock_of(instance: Instance) -> Clock | None:
         return None
     from bfsp.model.calendar import Clock
 
-    return Clock(calendar, calendar.seconds_in(instance.unit) / instance.scale)
+    tick_seconds = calendar.seconds_in(instance.unit) / instance.scale
+    return Clock(calendar.round_the_clock if instance.is_plant else calendar, tick_seconds)
 
 
-def dates_of(instance: Instance, key: Literal["release", "due"]) -> list[date | None]:
+def dates_of(instance: Instance, key: DateKey) -> list[date | None]:
     """For each job, its true date, even before the start or in closed time.
 
     It is a `date` if it was given without a time, and else a `datetime`; `moment_of` gives the
@@ -437,10 +554,11 @@ def dates_of(instance: Instance, key: Literal["release", "due"]) -> list[date | 
     without a calendar, has None.
     """
     dates, clock = instance._dates.get(key, (None,) * instance.jobs), clock_of(instance)
-    if clock is None or key not in instance._features:
+    if clock is None:
         return list(dates)
-    ticks, convert = instance._features[key], clock.ends if key == "due" else clock.starts
-    has_one = (ticks > (NONE if key == "due" else 0)).tolist()
+    ticks = getattr(plant_of(instance), key)
+    convert = clock.starts if key == "release" else clock.ends
+    has_one = (ticks > (0 if key == "release" else NONE)).tolist()
     moments = convert(np.maximum(ticks, 0)).tolist()
     return [
         own or (moment if has else None)
@@ -455,11 +573,12 @@ def job_columns(instance: Instance, jobs: Sequence[int]) -> list[tuple[str, Sequ
     columns: list[tuple[str, Sequence[object]]] = [("Job", [instance.job_names[j] for j in jobs])]
     if "families" in instance.features:
         columns.append(("Family", [instance.family_names[f] for f in instance.families[jobs]]))
-    for key in ("release", "due"):
+    plant = plant_of(instance)
+    for key in DATE_KEYS:
         if any(dates := dates_of(instance, key)):
             columns.append((key.title(), [(day := dates[j]) and clock_text(day) for j in jobs]))
-        elif key in instance.features:
-            ticks = instance._features[key][jobs].tolist()
+        elif (getattr(plant, key) > (0 if key == "release" else NONE)).any():
+            ticks = getattr(plant, key)[jobs].tolist()
             cells = [None if one == NONE else in_units(instance, one) for one in ticks]
             columns.append((key.title(), cells))
     if "weights" in instance.features:
@@ -467,21 +586,93 @@ def job_columns(instance: Instance, jobs: Sequence[int]) -> list[tuple[str, Sequ
     return columns
 
 
-def line_of(instance: Instance) -> Line:
+def _stored_line(instance: Instance) -> Line:
     return Line(instance.ticks, **instance._features, underway=underway_of(instance))
+
+
+def check_is_line(instance: Instance, who: str, advice: str = "") -> None:
+    if instance.is_plant:
+        features = [name for name in instance._plant_features if name not in FEATURES]
+        raise InputError(f"{who} needs a line, but this is a plant ({', '.join(features)}){advice}")
+
+
+def line_of(instance: Instance) -> Line:
+    """A line as its engine sees it."""
+    check_is_line(instance, "this")
+    if "line" not in instance._cache:
+        line, names = _stored_line(instance), instance.family_names
+        if instance._groups is not None:
+            current = line.underway.set_up_for if line.underway else ()
+            set_ups = [names.index(name) for name in current if name in names]
+            line = line.with_rows(instance._groups, set_ups)
+        instance._cache["line"] = line
+    return cast(Line, instance._cache["line"])
 
 
 def plant_of(instance: Instance) -> Plant:
     """Any instance as the rules and the outputs see it, a line too."""
-    return plant_from_line(line_of(instance), instance.machine_names, instance.orders)
+    if "plant" not in instance._cache:
+        plant: Plant | None
+        if not instance.is_plant:
+            line, names = _stored_line(instance), instance.machine_names
+            families = len(instance.family_names)
+            plant = plant_from_line(line, instance._groups, names, instance.orders, families)
+        else:
+            plant = _built_again(instance, instance.scale).plant
+        instance._cache["plant"] = plant
+    return cast(Plant, instance._cache["plant"])
 
 
-def count_of(instance: Instance) -> Literal["working", "clock"] | None:
-    return None if instance._calendar is None else "working"
+def _built_again(instance: Instance, scale: int) -> Built:
+    from bfsp.model.building.shop import build
+
+    times, keywords = instance._plant_times, instance._plant_keywords
+    assert times is not None and keywords is not None
+    names = instance.job_names, instance.machine_names
+    return build(times, keywords, instance.unit, *names, instance.orders, scale)
+
+
+def rescaled(instance: Instance, factor: int) -> Instance:
+    """The same instance, with `factor` ticks for each that it has."""
+    scale, underway = instance.scale * factor, underway_of(instance)
+    if factor == 1:
+        return instance
+    if not instance.is_plant:
+        return with_underway(instance, underway and underway.rescaled(factor), scale)
+    state = _state_of(_built_again(instance, scale))
+    return _changed(instance, **state, _fingerprint=instance.fingerprint)
+
+
+def anonymous(instance: Instance) -> Instance:
+    """The same numbers, without what tells where they come from."""
+    blank = {"name": "instance", "notes": (), "warnings": (), "layout": {}, "_line_name": ""}
+    blank["reading"] = size_text(instance.jobs, instance.machines)
+    # A plant's keywords, and families by default, go by the names of the jobs.
+    if not instance.is_plant:
+        blank["job_names"] = tuple(map(str, range(1, instance.jobs + 1)))
+        if instance.family_names == instance.job_names:
+            blank["family_names"] = blank["job_names"]
+    return _changed(instance, **blank, _cache=instance._cache)
+
+
+def checked_objective(instance: Instance, name: object) -> Objective:
+    """`name` if the instance can have it. For None, the instance's own, or else the makespan."""
+    wanted = (instance.objective or "makespan") if name is None else name
+    return _stored_line(instance).checked_objective(wanted)
+
+
+def count_of(instance: Instance) -> Count | None:
+    """How its times are counted, if it has a calendar."""
+    return (instance.calendar.count or "working") if instance.calendar else None
 
 
 def rounding_slack(instance: Instance) -> float:
-    return 0
+    """Release 0.2.0 rounded thirds of an hour up, so the times that it saved may be so far off."""
+    if instance._in_decimals is None:
+        return 0
+    steps = 2 * (instance.jobs + instance.machines) / int(instance._in_decimals["scale"])
+    # Dates went to the nearest second.
+    return steps + (1 / instance.calendar.seconds_in(instance.unit) if instance.calendar else 0)
 
 
 def underway_of(instance: Instance) -> Underway | None:
@@ -490,7 +681,7 @@ def underway_of(instance: Instance) -> Underway | None:
 
 def with_underway(instance: Instance, underway: Underway | None, scale: int) -> Instance:
     """The same orders on a line where work has begun. Its times may need a finer `scale`."""
-    line = replace(line_of(instance), underway=None).rescaled(scale // instance.scale)
+    line = replace(_stored_line(instance), underway=None).rescaled(scale // instance.scale)
     if underway and underway.next_changeovers is not None and line.changeovers is None:
         # Today's jobs need none between them, but the first may.
         shape = instance.machines, *[len(instance.family_names)] * 2
@@ -524,7 +715,8 @@ def started_earlier(instance: Instance, start: datetime, by: float) -> Instance:
         pairs = zip(features[key], is_time, strict=True)
         features[key] = [date + by if moves else date for date, moves in pairs]
     other = Instance(replace(reading, features=features))
-    timing = ("ticks", "scale", "_features", "_calendar", "_fingerprint", "_underway")
+    timing = ["ticks", "scale", "_features", "_calendar", "_fingerprint", "_underway"]
+    timing += ("_in_decimals", "_groups")
     return _changed(instance, **{name: getattr(other, name) for name in timing})
 
 
@@ -540,24 +732,30 @@ def changeovers_from(instance: Instance, machine: int, family: str) -> NDArray[n
     """The times from a family, which may have no job today, to each. NaN where none is known."""
     from bfsp.model.changeovers import ANY_OTHER
 
-    names, tables, idle = instance.family_names, instance.changeovers, instance._from_idle
+    names, idle = instance.family_names, instance._from_idle
     if (machine, family) not in idle and family in names:
-        if tables is None:
-            return np.zeros(len(names))
-        return np.array(tables[machine, names.index(family)], dtype=np.float64)
+        ticks = plant_of(instance).changeovers(machine, names.index(family), range(len(names)))
+        return ticks / instance.scale
     unknown = np.full(len(names), np.nan)
     return np.array(idle.get((machine, family), idle.get((machine, ANY_OTHER), unknown)))
 
 
 def keywords_of(instance: Instance) -> dict[str, Any]:
     """The line's features as plain data for JSON, from which `Instance` makes them again."""
+    if instance._plant_keywords is not None:
+        has_pieces = len({*instance.orders}) < instance.jobs
+        orders = {"orders": list(instance.orders)} if has_pieces else {}
+        return copy.deepcopy(instance._plant_keywords) | orders
     names, keywords = instance.family_names, dict[str, Any]()
     for feature in instance.features:
-        values = getattr(instance, feature)
+        values: Any = None if feature == "changeovers" else getattr(instance, feature)
         if feature in ("families", "set_up_for"):
             values = [None if family is None else names[family] for family in values]
         elif feature == "changeovers":
-            values = [table.tolist() if table.any() else None for table in values]
+            from bfsp.model.changeovers import written
+
+            tables = _divided(instance._features[feature], instance.scale)
+            values = [written(t, instance._groups, names) if t.any() else None for t in tables]
         elif feature == "due":
             dates = instance._features["due"].tolist()
             values = [None if due == NONE else in_units(instance, due) for due in dates]
@@ -577,11 +775,14 @@ def reading_of(instance: Instance) -> Reading:
     """What `Instance` makes it from again."""
     names = instance.job_names, instance.machine_names
     features = keywords_of(instance)
-    return Reading(instance.times, *names, instance.unit, features=features, orders=instance.orders)
+    times = instance.times if instance._plant_times is None else instance._plant_times
+    return Reading(times, *names, instance.unit, features=features, orders=instance.orders)
 
 
 def value_scale(instance: Instance, objective: Objective) -> int:
     """How many of the solvers' whole units make one of the objective's."""
+    if objective == "late_orders":
+        return instance._weight_scale
     return instance.scale * (1 if objective == "makespan" else instance._weight_scale)
 
 

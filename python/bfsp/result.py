@@ -33,6 +33,10 @@ StopReason = Literal[
 ]
 
 
+_Plan = tuple[Instance, dict[str, Any] | tuple[int, ...]]
+"""An instance with its operations, or with a line's sequence, from which they follow."""
+
+
 class _Triple(NamedTuple):
     iteration: int
     seconds: float
@@ -122,6 +126,22 @@ class Schedule:
             if getattr(self, name) is _NO_CHANGEOVERS:
                 vars(self)[name] = self.start
 
+    @property
+    def machine(self) -> NDArray[Any]:
+        """Each operation is on the machine of this name, or None where the job skips the stage.
+
+        Raises:
+            InputError: The schedule was made from bare arrays, and so knows no names.
+        """
+        instance, operations = self._source()
+        names = [machine.name for machine in plant_of(instance).machines]
+        return _read_only(np.array([*names, None], dtype=object)[operations.machine])
+
+    def _source(self) -> tuple[Instance, Operations]:
+        if (plan := getattr(self, "_plan", None)) is None:
+            raise InputError("this schedule has no instance: use to_dataframe() of a result")
+        return plan[0], _operations_in(plan)
+
     def to_dataframe(self) -> Any:
         """Returns a pandas data frame with a row for each operation, as `Result.to_dataframe` does.
 
@@ -129,9 +149,8 @@ class Schedule:
             ImportError: pandas is not installed.
             InputError: The schedule was made from bare arrays, and so knows no names.
         """
-        if (plan := getattr(self, "_plan", None)) is None:
-            raise InputError("this schedule has no instance: use to_dataframe() of a result")
-        return _data_frame(*plan)
+        instance, operations = self._source()
+        return _data_frame(instance, operations.sequence.tolist())
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_plan": getattr(self, "_plan", None)}
@@ -185,10 +204,22 @@ def replay(instance: Instance, sequence: Iterable[int]) -> Operations:
     return Operations(sequence=np.array(jobs), machine=machine, station=station, **times)
 
 
+def stored_plan(instance: Instance, operations: Operations) -> _Plan:
+    """As plain data, so that a pickle names no other module."""
+    return instance, {part.name: getattr(operations, part.name) for part in fields(operations)}
+
+
+def _operations_in(plan: _Plan) -> Operations:
+    instance, stored = plan
+    return Operations(**stored) if isinstance(stored, dict) else replay(instance, stored)
+
+
+def _plan_of(result: "Result") -> _Plan:
+    return result._plan or (result.instance, result.sequence)
+
+
 def operations_of(result: "Result") -> Operations:
-    if result._operations is None:
-        return replay(result.instance, result.sequence)
-    return Operations(**result._operations)
+    return _operations_in(_plan_of(result))
 
 
 def with_operations(result: "Result", operations: Operations) -> "Result":
@@ -200,7 +231,7 @@ def with_operations(result: "Result", operations: Operations) -> "Result":
         sequence=tuple(operations.sequence.tolist()),
         value=value_in_units(instance, result.objective, cost.value),
         makespan=in_units(instance, cost.makespan),
-        _operations={part.name: getattr(operations, part.name) for part in fields(operations)},
+        _plan=stored_plan(instance, operations),
     )
 
 
@@ -312,12 +343,14 @@ class Result:
     """This is false if the plan misses a deadline or has a forbidden changeover."""
     proved_infeasible: bool = False
     """This is true only if it is proved that every plan does."""
-    # Plain data, so that a pickle names no other module.
-    _operations: dict[str, Any] | None = field(default=None, repr=False, compare=False)
+    _plan: _Plan | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        if self._operations and tuple(self._operations["sequence"].tolist()) != self.sequence:
-            vars(self)["_operations"] = None
+        # `dataclasses.replace` may have given it another sequence or instance.
+        if self._plan and isinstance(stored := self._plan[1], dict):
+            is_same = self._plan[0] is self.instance or self._plan[0] == self.instance
+            if not is_same or stored["sequence"].tolist() != list(self.sequence):
+                vars(self)["_plan"] = None
         if self.objective == "makespan":
             vars(self)["value"] = self.makespan
         elif math.isnan(self.value):
@@ -335,14 +368,13 @@ class Result:
     @cached_property
     def schedule(self) -> Schedule:
         """The schedule has the times of every operation and changeover."""
-        exact, scale = schedule_in_ticks(self.instance, self.sequence), self.instance.scale
-        schedule = Schedule(
-            **{
-                name: _read_only(ticks if scale == 1 else ticks / scale)
-                for name, ticks in vars(exact).items()
-            }
-        )
-        object.__setattr__(schedule, "_plan", (self.instance, self.sequence))
+        operations, plant = operations_of(self), plant_of(self.instance)
+        scale, times = self.instance.scale, {}
+        for name in ("start", "finish", "departure", "changeover_start", "changeover_finish"):
+            ticks = plant.measured(getattr(operations, name))
+            times[name] = _read_only(ticks if scale == 1 else ticks / scale)
+        schedule = Schedule(**times)
+        object.__setattr__(schedule, "_plan", stored_plan(self.instance, operations))
         return schedule
 
     def to_dataframe(self) -> Any:

@@ -118,3 +118,72 @@ def test_a_time_from_a_flag():
         ticks_at(line, "10:00", "--now")
     with pytest.raises(bfsp.InputError, match=r"--now: .* no calendar"):
         ticks_at(bfsp.Instance([[5]]), "2027-03-09", "--now")
+
+
+def exceptions(rng, start):
+    begins = [start + rng.randrange(-24, 12 * 48) * 30 * MINUTE for _ in range(rng.randrange(4))]
+    return [(begin, begin + rng.randint(1, 60) * 30 * MINUTE + MINUTE) for begin in begins]
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_exceptions_agree_with_counting_minutes(seed):
+    rng = random.Random(seed)
+    keys, minutes = random_calendar(seed)
+    start = keys["start"]
+    closed, overtime, down = (exceptions(rng, start) for _ in range(3))
+    keys |= {"closed": [*keys["closed"], *closed], "overtime": overtime, "down": down}
+    calendar = read_calendar(keys | {"breaks": ["23:50-00:20", "12:00-12:30"]})
+
+    def within(spans):
+        return {a + n * MINUTE for a, b in spans for n in range((b - a) // MINUTE)}
+
+    worked = {m for m in minutes if "00:20" <= f"{m:%H:%M}" < "23:50"}
+    worked = {m for m in worked if not "12:00" <= f"{m:%H:%M}" < "12:30"} - within(closed)
+    worked = {m for m in worked | within(overtime) if m >= start}
+    assert calendar.starts(np.arange(len(worked)) * 60).tolist() == sorted(worked)
+    spans = calendar.open_time.spans(23 * 86_400) // 60
+    assert (spans[1:, 0] > spans[:-1, 1]).all()
+    found = within((start + a * MINUTE, start + b * MINUTE) for a, b in spans.tolist())
+    soon = within([(start, start + timedelta(23))])
+    assert found & soon == (worked - within(down)) & soon
+    assert read_calendar(calendar_keys(calendar)) == calendar
+
+
+def test_a_break_after_midnight_belongs_to_its_night():
+    night = {"start": "2027-03-08", "closed": ["2027-03-09"], "breaks": ["01:00-01:30"]}
+    calendar = read_calendar(night | {"shifts": {"Mon-Fri": ["22:00-06:00"]}})
+    assert calendar.ends(27_000) == np.datetime64("2027-03-09T06:00")
+    assert calendar.starts(27_000) == np.datetime64("2027-03-10T22:00")
+
+
+@pytest.mark.parametrize(
+    ("keys", "told"),
+    [
+        ({"shifts": {"Mon": ["22:00-01:00", "01:30-06:00"]}}, "01:00-01:30 under 'breaks'"),
+        ({"shifts": {"Mon": ["06:00-14:00"]}, "breaks": "15:00-15:30"}, "falls in no shift"),
+        ({"closed": "2027-03-09 00:00 to 2027-03-10 00:00"}, "the whole of that day"),
+        ({"shifts": {"Mon": ["22:00-06:00", "06:00-14:00", "14:00-22:00"]}}, None),
+        ({"shifts": {"Mon": ["00:00-08:00", "16:00-24:00"]}}, None),
+    ],
+)
+def test_doubts(keys, told):
+    doubts = read_calendar({"start": "2027-03-08"} | keys).doubts
+    assert [told in doubt for doubt in doubts] == ([True] if told else [])
+
+
+@pytest.mark.parametrize(
+    ("start", "shift", "hours"),
+    [
+        ("2027-10-30", "22:00-06:00", 9),
+        ("2027-10-30", "22:00-02:30", 4.5),
+        ("2027-10-30", "22:00-03:00", 6),
+        ("2027-03-27", "22:00-06:00", 7),
+        ("2027-03-27", "22:00-02:30", 4),
+    ],
+)
+def test_a_night_in_which_the_clocks_change(start, shift, hours):
+    keys = {"start": start, "zone": "Europe/Amsterdam", "shifts": {"Sat": [shift]}}
+    calendar = read_calendar(keys)
+    day = np.datetime64(start)
+    assert calendar.working_seconds(day + 3) == hours * 3600
+    assert calendar.starts(int(hours * 3600)) == day + np.timedelta64(7 * 24 + 22, "h")

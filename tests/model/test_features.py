@@ -209,7 +209,7 @@ def test_refusal(features, told):
 
 def test_too_many_changeovers_are_refused_before_they_are_made():
     with pytest.raises(bfsp.InputError, match="group the jobs into families"):
-        bfsp.Instance(np.ones((50_000, 2)), changeovers=5)
+        bfsp.Instance(np.ones((50_000, 2)), changeovers=5, families=np.arange(50_000) // 2)
 
 
 def test_sums_at_the_limits_are_exact():

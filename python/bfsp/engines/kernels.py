@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from bfsp.basics.errors import InputError
 from bfsp.engines import extension
-from bfsp.instance import Instance, as_instance, line_of, value_in_units, value_scale
+from bfsp.instance import Instance, as_instance, check_is_line, line_of, value_in_units, value_scale
 from bfsp.options.algorithms import whole_number
 from bfsp.options.sequences import checked_sequence
 
@@ -21,10 +21,13 @@ class Kernels:
 
     def __init__(self, instance: Instance | Any, *, objective: str = "makespan") -> None:
         self._instance = as_instance(instance)
+        check_is_line(self._instance, "Kernels")
         line = line_of(self._instance)
         if line.underway:
             raise InputError("Kernels takes a line as it was read, not one that is planned again")
         self._objective = line.checked_objective(objective)
+        if self._objective == "late_orders":
+            raise InputError("Kernels can't count late_orders; use another objective")
         self._line = extension.core_line(line, self._objective)
 
     def makespans(self, sequences: ArrayLike) -> NDArray[Any]:

@@ -5,14 +5,18 @@ from collections.abc import Callable, Iterable
 from threading import Event
 from typing import Any
 
-from bfsp.basics.errors import InputError
+import numpy as np
+
+from bfsp.basics.errors import InputError, Unplannable
+from bfsp.basics.text import quoted
 from bfsp.engines import extension, remainder
-from bfsp.instance import Instance, as_instance, in_units, line_of, value_in_units
-from bfsp.model.line import Line
+from bfsp.instance import Instance, as_instance, in_units, line_of, plant_of, value_in_units
+from bfsp.model.operations import Operations, cost_of, operations_from
 from bfsp.model.recurrence import Rules
-from bfsp.options.request import Outcome, Request, make_request
+from bfsp.options.request import Outcome, Poll, Request, make_request, needs_plant_engine
 from bfsp.options.sequences import checked_sequence
-from bfsp.result import Progress, Result, TracePoint
+from bfsp.result import Progress, Result, TracePoint, replay, stored_plan
+from bfsp.rules import BREACHES, violations
 
 
 def solve(
@@ -98,7 +102,7 @@ def solve_request(
 ) -> Result:
     """`on_bound` is called when only the lower bound has risen."""
     started = time.perf_counter()
-    line, objective = line_of(instance), request.objective
+    objective = request.objective
     reported = None
 
     def poll(best: tuple[list[int], int, int, int] | None) -> bool:
@@ -118,17 +122,12 @@ def solve_request(
                 return True
         return stop is not None and stop.is_set()
 
-    # A back end gets the bare numbers: no name, and so no published value.
-    if line.underway:
-        outcome = remainder.solve(line, request, poll)
-    elif request.backend == "rust":
-        outcome = extension.solve(line, request, poll)
-    else:
-        from bfsp import reference
-
-        outcome = reference.solve(line, request, poll)
-    if objective != "makespan" or not line.is_plain:
-        _verify(line, request, outcome)
+    try:
+        outcome, operations = _search(instance, request, poll)
+    except Unplannable as error:
+        name = quoted(instance.job_names[error.job])
+        raise InputError(f"job {name} can't be planned: {error.cause}") from None
+    is_feasible = _verify(instance, request, outcome, operations)
     return Result(
         instance=instance,
         algorithm=request.algorithm,
@@ -137,12 +136,15 @@ def solve_request(
         seed=request.seed,
         threads=request.threads,
         fix_first=request.fix_first,
-        sequence=tuple(outcome.sequence),
+        sequence=tuple(operations.sequence.tolist()),
         makespan=in_units(instance, outcome.makespan),
         objective=objective,
         value=value_in_units(instance, objective, outcome.value),
-        lower_bound=value_in_units(instance, objective, outcome.lower_bound),
-        optimal=outcome.value == outcome.lower_bound,
+        lower_bound=value_in_units(instance, objective, min(outcome.lower_bound, outcome.value)),
+        optimal=is_feasible and outcome.value == outcome.lower_bound,
+        feasible=is_feasible,
+        proved_infeasible=outcome.proved_infeasible,
+        _plan=stored_plan(instance, operations),
         stop_reason=outcome.stop_reason,
         iterations=outcome.iterations,
         elapsed_seconds=time.perf_counter() - started,
@@ -158,19 +160,69 @@ def solve_request(
     )
 
 
-def _verify(line: Line, request: Request, outcome: Outcome) -> None:
-    """Holds a back end's answer to the rules in plain Python."""
-    sequence, fixed = outcome.sequence, list(request.start or ())[: request.fix_first]
-    claimed = outcome.value, outcome.makespan
-    if sorted(sequence) != list(range(len(line.ticks))) or sequence[: len(fixed)] != fixed:
-        fault = "a sequence that loses a job or moves a fixed one"
-    elif (cost := tuple(Rules(line).cost(sequence, request.objective))) != claimed:
-        fault = f"the value and makespan {claimed} in ticks, where the rules give {cost}"
-    elif outcome.lower_bound > outcome.value:
-        fault = f"the lower bound {outcome.lower_bound}, above its own value {outcome.value}"
+def _search(instance: Instance, request: Request, poll: Poll) -> tuple[Outcome, Operations]:
+    """An engine gets the bare numbers: no instance's name, and so no published value."""
+    plant = plant_of(instance)
+    if needs_plant_engine(instance, request.objective):
+        if request.algorithm == "exact":
+            from bfsp.engines.cpsat import solve as solve_plant
+        else:
+            from bfsp.engines.plant import solve as solve_plant
+
+        outcome = solve_plant(plant, request, poll)
+        assert outcome.operations is not None
+        return outcome, outcome.operations
+    line = line_of(instance)
+    if line.underway:
+        outcome = remainder.solve(line, request, poll)
+    elif request.backend == "rust":
+        outcome = extension.solve(line, request, poll)
     else:
-        return
-    raise RuntimeError(f"{request.algorithm} gave {fault}. This is a bug in bfsp: please report it")
+        from bfsp import reference
+
+        outcome = reference.solve(line, request, poll)
+    if sorted(outcome.sequence) != list(range(instance.jobs)):
+        raise _bug(request, "a sequence that loses a job")
+    if line.underway or request.backend != "rust":
+        return outcome, replay(instance, outcome.sequence)
+    start, departure = extension.timetable(line, outcome.sequence)
+    return outcome, operations_from(
+        plant,
+        machine=np.broadcast_to(np.arange(plant.stages), start.shape),
+        start=start,
+        finish=start + plant.ticks,
+        departure=departure,
+        sequence=outcome.sequence,
+    )
+
+
+def _verify(instance: Instance, request: Request, outcome: Outcome, operations: Operations) -> bool:
+    """Holds an engine's answer to the rules, and says whether it is free of breaches too."""
+    plant, fixed = plant_of(instance), list(request.start or ())[: request.fix_first]
+    found = violations(plant, operations)
+    claimed, cost = (
+        (outcome.value, outcome.makespan),
+        cost_of(plant, operations.leaves, request.objective),
+    )
+    if broken := [violation for violation in found if violation.rule not in BREACHES]:
+        fault = f"a plan that breaks a rule: {broken[0]}"
+    elif operations.sequence[: len(fixed)].tolist() != fixed:
+        fault = "a sequence that moves a fixed job"
+    elif tuple(cost) != claimed:
+        fault = f"the value and makespan {claimed} in ticks, where the rules give {tuple(cost)}"
+    elif not found and outcome.lower_bound > outcome.value:
+        fault = f"the lower bound {outcome.lower_bound}, above its own value {outcome.value}"
+    elif not found and outcome.proved_infeasible:
+        fault = "a plan, and a proof that there is none"
+    else:
+        return not found
+    raise _bug(request, fault)
+
+
+def _bug(request: Request, fault: str) -> RuntimeError:
+    return RuntimeError(
+        f"{request.algorithm} gave {fault}. This is a bug in bfsp: please report it"
+    )
 
 
 def makespan(instance: Instance | Any, sequence: Iterable[int]) -> float:

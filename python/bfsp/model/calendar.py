@@ -4,10 +4,10 @@ Clock times are local and in whole seconds. Arrays of them are `datetime64[s]`, 
 gives `datetime` objects. `clock_text` in `model/dates.py` writes one for people.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from datetime import date, datetime
 from functools import cached_property
-from typing import Literal, NamedTuple, Self, cast
+from typing import Any, Literal, NamedTuple, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -59,13 +59,17 @@ class Calendar:
     count: Count | None = None
     doubts: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
+    def as_plain_data(self) -> tuple[Any, ...]:
+        """The arguments from which it is made again."""
+        return tuple(getattr(self, part.name) for part in fields(self) if part.compare)
+
     @cached_property
     def round_the_clock(self) -> Self:
         """The calendar whose working time is the time that passes."""
         return type(self)(self.start, ROUND_THE_CLOCK, (), zone=self.zone)
 
     def elapsed(self, moments: ArrayLike) -> Integers:
-        """The seconds that truly pass from `start` to each clock time. Before it, they are negative."""
+        """The seconds that truly pass from `start` to each clock time. They may be negative."""
         local = np.asarray(moments, dtype="datetime64[s]") - np.datetime64(self.start, "s")
         return clock_changes(self.zone, self.start).elapsed(np.asarray(local).astype(np.int64))
 
@@ -86,7 +90,7 @@ class Calendar:
         return self.local(self.working_time.reaches(seconds))
 
     def working_spans(self, seconds: int, since: int = 0) -> Spans:
-        """The stretches of unbroken work that make up the working time from `since` to `seconds`."""
+        """The stretches of unbroken work from the working time `since` to `seconds`."""
         hours = self.working_time
         begin, end = int(hours.resumes(since)), int(hours.reaches(seconds))
         return Spans(*self.local(np.minimum(hours.spans(end, begin), end)).T)
@@ -108,7 +112,7 @@ class Calendar:
 
     @cached_property
     def worked_shifts(self) -> Shifts:
-        """The shifts less their breaks. What follows a break at night stays with its shift's day."""
+        """The shifts less their breaks. What follows a break stays with its shift's day."""
         return tuple(map(without_breaks, self.shifts, self.breaks))
 
     @cached_property

@@ -24,17 +24,20 @@ NEEDS_CALENDAR = (
 class Dated(NamedTuple):
     numbers: dict[str, list[Any]]
     """The keywords that had dates, with working time in their place."""
+    exact: dict[str, list[Any]]
+    """The same, before they were rounded to decimals."""
     dates: dict[str, Dates]
     notes: list[str]
+    rounding: str | None = None
 
 
 def in_working_time(
     given: Mapping[str, Any], calendar: Calendar | None, unit: str, job_names: Sequence[str]
 ) -> Dated:
     """`given` has the keywords of `Instance` that are not None."""
-    jobs, result = Subjects("job", job_names), Dated({}, {}, [])
+    jobs, result = Subjects("job", job_names), Dated({}, {}, {}, [])
     found: dict[tuple[str, int], tuple[object, str]] = {}
-    for key, default in (("release", 0), ("due", None)):
+    for key, default in (("release", 0), ("due", None), ("deadline", None)):
         if key not in given:
             continue
         entries = result.numbers[key] = jobs.entries(key, given[key], default)
@@ -46,18 +49,20 @@ def in_working_time(
             entries[:] = [default if is_missing(one) else one for one in entries]
         found |= {(key, j): (one, jobs.place(key, j)) for j, one in own.items()}
     if not found:
-        return result
+        return result._replace(exact=result.numbers)
     if calendar is None:
         entry, place = next(iter(found.values()))
         raise InputError(f"{place}: {shown(entry)} {NEEDS_CALENDAR}")
     dates = dict(zip(found, read_dates(found.values(), None, WRITE_ISO), strict=True))
-    moments = [moment_of(day, end=key == "due") for (key, _), day in dates.items()]
+    moments = [moment_of(day, end=key != "release") for (key, _), day in dates.items()]
     exact = calendar.working_seconds(np.array(moments, "datetime64[s]")) / calendar.seconds_in(unit)
     numbers = _to_the_second(exact, calendar.seconds_in(unit))
     if not np.allclose(numbers, exact, rtol=1e-14, atol=0):
-        result.notes.append(f"dates were rounded to decimals of {unit}, by less than a second")
-    for (key, j), number in zip(dates, numbers.tolist(), strict=True):
-        result.numbers[key][j] = number
+        rounding = f"dates were rounded to decimals of {unit}, by less than a second"
+        result = result._replace(rounding=rounding)
+    result.exact.update({key: entries.copy() for key, entries in result.numbers.items()})
+    for (key, j), number, fraction in zip(dates, numbers.tolist(), exact.tolist(), strict=True):
+        result.numbers[key][j], result.exact[key][j] = number, fraction
     for key in dict.fromkeys(key for key, _ in dates):
         result.dates[key] = tuple(dates.get((key, j)) for j in range(len(job_names)))
     return result

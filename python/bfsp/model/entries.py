@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import islice
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
-from bfsp.basics.errors import InputError, suggest
+from bfsp.basics.errors import InputError, suggest, under_keys
 from bfsp.basics.text import counted, quoted
 from bfsp.model.arrays import is_list
 from bfsp.model.limits import MAX_LINES, MAX_TOTAL_TICKS
@@ -48,6 +49,9 @@ class Subjects:
 
     def place(self, keyword: str, index: int) -> str:
         return f"{keyword}, {self.kind} {quoted(self.names[index])}"
+
+    def blamed(self, keyword: str, index: int) -> AbstractContextManager[None]:
+        return under_keys(keyword, index)
 
 
 def one_or_more(given: Any) -> list[Any]:
@@ -95,6 +99,14 @@ def amount(entry: object, place: str) -> float:
 def whole_of(entry: object) -> int | None:
     number = number_of(entry)
     return int(number) if number is not None and number.is_integer() else None
+
+
+def label_of(entry: object) -> int | str:
+    """A column of whole numbers with a gap holds floats, and 2.0 means 2."""
+    if isinstance(entry, Integral) and not isinstance(entry, bool | np.timedelta64):
+        return int(entry)
+    whole = whole_of(entry)
+    return str(entry) if whole is None else whole
 
 
 def shown(entry: object) -> str:

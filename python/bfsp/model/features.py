@@ -1,81 +1,20 @@
-"""From the features that a user gives, in the user's units, to a checked `Line`."""
+"""The checks of the features that lines and plants share, in the user's units."""
 
 import math
 from collections.abc import Mapping, Sequence
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bfsp.basics.errors import InputError
+from bfsp.basics.errors import InputError, KeywordError
 from bfsp.basics.text import quoted
 from bfsp.model import limits
 from bfsp.model.arrays import is_list
-from bfsp.model.changeovers import read_setups
-from bfsp.model.entries import Subjects, amount, is_missing, number_of, shown, whole_of
-from bfsp.model.line import NONE, UNLIMITED, Integers, Line
-from bfsp.model.ticks import Scaled, scaled, total_of
-
-
-class Built(NamedTuple):
-    line: Line
-    scale: int
-    weight_scale: int
-    family_names: tuple[str, ...]
-    roundings: list[str]
-    from_idle: dict[tuple[int, str], NDArray[Any]]
-
-
-def build_line(
-    times: NDArray[Any],
-    given: Mapping[str, Any],
-    job_names: Sequence[str],
-    machine_names: Sequence[str],
-) -> Built:
-    """`given` has the keywords of `Instance` that are not None."""
-    jobs, machines = Subjects("job", job_names), Subjects("machine", machine_names)
-    buffers = read_buffers(given.get("buffers", 0), machine_names)
-    stations = _stations(given.get("stations", 1), machines)
-    setups = read_setups(given, jobs, machines)
-    release = _amounts("release", given.get("release", 0), jobs, 0)
-    due = _due_dates(given.get("due"), jobs)
-    weights = _weights(given.get("weights", 1), jobs)
-
-    amounts = {"times": times, "release dates": release, "due dates": np.maximum(due, 0)}
-    longest = np.zeros(len(machine_names))
-    if setups.changeovers is not None:
-        longest = setups.changeovers.max(axis=(1, 2)).astype(np.float64)
-        _check_single_stations(longest, stations, machines)
-        amounts["changeovers"] = setups.changeovers
-    horizon = total_of(times) + release.max() + len(job_names) * longest.sum()
-    _check_horizon(horizon)
-    # A due date is rounded down, so that a job that is on time truly is.
-    parts = {
-        what: scaled(values, max(horizon, due.max()), what, up=what != "due dates")
-        for what, values in amounts.items()
-    }
-    scale = max(part.scale for part in parts.values())
-    ticks = {what: part.ticks * (scale // part.scale) for what, part in parts.items()}
-
-    has_changeovers = longest > 0
-    by_job = setups.family_names == tuple(job_names) and setups.families == list(range(len(times)))
-    line = Line(
-        ticks["times"],
-        buffers=buffers,
-        stations=_unless(1, stations),
-        families=None if by_job else np.array(setups.families, dtype=np.int64),
-        changeovers=ticks["changeovers"] if has_changeovers.any() else None,
-        set_up_for=_unless(NONE, np.where(has_changeovers, setups.set_up_for, NONE)),
-        release=_unless(0, ticks["release dates"]),
-        due=_unless(NONE, np.where(due == NONE, NONE, ticks["due dates"])),
-        weights=None if weights.scale == 1 and (weights.ticks == 1).all() else weights.ticks,
-    )
-    _check_horizon(line.horizon)
-    if line.weights is not None:
-        line.check_weighted_sums()
-    roundings = [part.rounding for part in (*parts.values(), weights) if part.rounding]
-    return Built(line, scale, weights.scale, setups.family_names, roundings, setups.from_idle)
+from bfsp.model.entries import Subjects, amount, is_missing, label_of, number_of, shown, whole_of
+from bfsp.model.line import NONE, UNLIMITED, Integers
+from bfsp.model.ticks import Scaled, scaled
 
 
 def read_buffers(given: Any, machine_names: Sequence[str]) -> Integers | None:
@@ -91,10 +30,12 @@ def read_buffers(given: Any, machine_names: Sequence[str]) -> Integers | None:
             f"each gap between machines ({len(machine_names) - 1}), or one value for all"
         )
     if not (is_list(given) or isinstance(given, Mapping)):
-        return _unless(0, [_places(given, "buffers")] * (len(machine_names) - 1))
+        return unless_all(0, [_places(given, "buffers")] * (len(machine_names) - 1))
     gaps = Subjects("gap after a machine", machine_names[:-1])
     entries = zip(gaps.names, gaps.entries("buffers", given, 0), strict=True)
-    return _unless(0, [_places(entry, f"buffers, after {quoted(name)}") for name, entry in entries])
+    return unless_all(
+        0, [_places(entry, f"buffers, after {quoted(name)}") for name, entry in entries]
+    )
 
 
 def _places(entry: object, place: str) -> int:
@@ -107,7 +48,7 @@ def _places(entry: object, place: str) -> int:
     return min(places, UNLIMITED)
 
 
-def _stations(given: Any, machines: Subjects) -> list[int]:
+def read_stations(given: Any, machines: Subjects) -> list[int]:
     stations = []
     for k, entry in enumerate(machines.entries("stations", given, 1)):
         count = whole_of(entry)
@@ -120,30 +61,34 @@ def _stations(given: Any, machines: Subjects) -> list[int]:
     return stations
 
 
-def _check_single_stations(longest: NDArray[Any], stations: list[int], machines: Subjects) -> None:
+def check_single_stations(longest: NDArray[Any], stations: list[int], machines: Subjects) -> None:
     for k, count in enumerate(stations):
         if count > 1 and longest[k]:
-            raise InputError(
+            raise KeywordError(
                 f"{machines.place('changeovers', k)}: it has {count} stations, but only a machine "
-                "with one station can have changeovers"
+                "with one station can have changeovers. For machines side by side, use 'parallel'",
+                ("stations", k),
             )
 
 
-def _amounts(keyword: str, given: Any, jobs: Subjects, default: int) -> NDArray[np.float64]:
+def read_amounts(keyword: str, given: Any, jobs: Subjects, default: int) -> NDArray[np.float64]:
     entries = jobs.entries(keyword, given, default)
     return np.array([amount(entry, jobs.place(keyword, j)) for j, entry in enumerate(entries)])
 
 
-def _due_dates(given: Any, jobs: Subjects) -> NDArray[np.float64]:
+def read_latest(keyword: str, given: Any, jobs: Subjects) -> NDArray[np.float64]:
+    """Due dates or deadlines, with `NONE` for a job that has none."""
     dates = [
-        NONE if is_missing(due) or number_of(due) == math.inf else amount(due, jobs.place("due", j))
-        for j, due in enumerate(jobs.entries("due", given))
+        NONE
+        if is_missing(due) or number_of(due) == math.inf
+        else amount(due, jobs.place(keyword, j))
+        for j, due in enumerate(jobs.entries(keyword, given))
     ]
     return np.array(dates, dtype=np.float64)
 
 
-def _weights(given: Any, jobs: Subjects) -> Scaled:
-    weights = _amounts("weights", given, jobs, 1)
+def read_weights(given: Any, jobs: Subjects) -> Scaled:
+    weights = read_amounts("weights", given, jobs, 1)
     total = float(weights.sum())
     if total > limits.MAX_TOTAL_TICKS:
         raise InputError(
@@ -152,7 +97,23 @@ def _weights(given: Any, jobs: Subjects) -> Scaled:
     return scaled(weights, total, "weights")
 
 
-def _check_horizon(horizon: float) -> None:
+def weights_of(weights: Scaled) -> Integers | None:
+    return unless_all(1, weights.ticks) if weights.scale == 1 else weights.ticks
+
+
+def read_orders(given: Any, jobs: Subjects) -> tuple[int, ...]:
+    """The jobs that have the same label are the pieces of one order."""
+    if not (is_list(given) or isinstance(given, Mapping)):
+        raise InputError(f"orders must be a list with one for each job, not {shown(given)}")
+    numbers: dict[object, int] = {}
+    labels = (
+        (j,) if is_missing(label) else label_of(label)
+        for j, label in enumerate(jobs.entries("orders", given))
+    )
+    return tuple(numbers.setdefault(label, len(numbers)) for label in labels)
+
+
+def check_horizon(horizon: float) -> None:
     if horizon > limits.MAX_TOTAL_TICKS:
         raise InputError(
             "the last release date, all times and the longest changeovers for every job add up to "
@@ -160,6 +121,6 @@ def _check_horizon(horizon: float) -> None:
         )
 
 
-def _unless(default: int, values: Any) -> Integers | None:
+def unless_all(default: int, values: Any) -> Integers | None:
     array = np.asarray(values, dtype=np.int64)
     return None if (array == default).all() else array

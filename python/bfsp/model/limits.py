@@ -4,6 +4,8 @@ MAX_JOBS = 50_000
 MAX_MACHINES = 1_000
 MAX_OPERATIONS = 2_000_000
 MAX_STATIONS = 1_000_000
+# The machines of all stages and lines count towards MAX_MACHINES and MAX_OPERATIONS.
+MAX_PLANT_JOBS = 20_000
 # Machines times families times families.
 MAX_CHANGEOVERS = 20_000_000
 # The latest that a schedule can end, in ticks. Up to here every makespan is exact in a float.

@@ -1,5 +1,6 @@
 """A line as the solvers see it: whole numbers, and no names."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 from bfsp.basics.errors import InputError, suggest
 from bfsp.model import limits
 from bfsp.model.objectives import OBJECTIVES, Objective
+from bfsp.model.ticks import check_table_size
 from bfsp.model.underway import Underway
 
 Integers = NDArray[np.int64]
@@ -36,7 +38,10 @@ class Line:
     buffers: Integers | None = None
     stations: Integers | None = None
     families: Integers | None = None
-    """By default each job is its own family."""
+    """Each job's row in `changeovers`, which is its family unless `with_rows` has joined some.
+
+    By default each job is its own family.
+    """
     changeovers: Integers | None = None
     set_up_for: Integers | None = None
     release: Integers | None = None
@@ -79,6 +84,37 @@ class Line:
             underway=self.underway and self.underway.rescaled(factor),
         )
 
+    def with_rows(self, groups: Integers, set_ups: Sequence[int] = ()) -> "Line":
+        """From tables whose last row stands for many families, tables that engines can use.
+
+        There, two jobs of one row are not of one family. So a family gets a row of its own if it
+        has several jobs, or if a machine is set up for it, at first or in `set_ups`.
+        """
+        assert self.changeovers is not None
+        families = np.arange(len(self.ticks)) if self.families is None else self.families
+        last = self.changeovers.shape[1] - 1
+        is_apart = np.bincount(families, minlength=len(groups)) > 1
+        firsts = np.array([] if self.set_up_for is None else self.set_up_for, dtype=np.int64)
+        is_apart[[*firsts[firsts != NONE], *set_ups]] = True
+        is_apart &= groups == last
+        rows = np.where(is_apart, last + np.cumsum(is_apart), groups)
+        sources = np.minimum(np.arange(last + 1 + is_apart.sum()), last)
+        check_table_size(len(self.changeovers), len(sources))
+        tables = self.changeovers[:, sources[:, None], sources]
+        tables[:, rows[is_apart], rows[is_apart]] = 0
+        underway = self.underway
+        if underway and underway.next_changeovers is not None:
+            narrowed = np.zeros(tables.shape[:2], dtype=np.int64)
+            narrowed[:, rows[families]] = underway.next_changeovers[:, families]
+            underway = replace(underway, next_changeovers=narrowed)
+        return replace(
+            self,
+            families=rows[families],
+            changeovers=tables,
+            set_up_for=np.where(firsts == NONE, NONE, rows[firsts]) if len(firsts) else None,
+            underway=underway,
+        )
+
     def check_length(self, factor: int = 1) -> None:
         latest = factor * max(self.horizon, 0 if self.due is None else int(self.due.max()))
         if latest > limits.MAX_TOTAL_TICKS:
@@ -92,9 +128,9 @@ class Line:
         objective = next((one for one in OBJECTIVES if isinstance(name, str) and name == one), None)
         if objective is None:
             raise InputError(f"unknown objective {name!r}; {suggest(name, OBJECTIVES)}")
-        if objective == "tardiness" and self.due is None:
+        if objective in ("tardiness", "late_orders") and self.due is None:
             raise InputError(
-                "the objective is tardiness, but no job has a due date: give 'due' to "
+                f"the objective is {objective}, but no job has a due date: give 'due' to "
                 "bfsp.Instance, or in a JSON or YAML file with format_version 2"
             )
         if objective != "makespan":

@@ -69,6 +69,10 @@ class OpenTime:
     def week(self) -> int:
         return self.shifts.period
 
+    @property
+    def is_always(self) -> bool:
+        return bool((self.modes == OPEN).all())
+
     def worked(self, moments: ArrayLike) -> Integers:
         """The open time before each moment."""
         moments = np.maximum(0, moments)
@@ -78,7 +82,7 @@ class OpenTime:
     def resumes(self, worked: ArrayLike) -> Integers:
         """When work goes on after so much open time: at a break, as the break ends."""
         piece = np.searchsorted(self._before, np.asarray(worked), "right") - 1
-        rest = worked - self._before[piece]
+        rest = np.asarray(worked, dtype=np.int64) - self._before[piece]
         weekly = self.shifts.resumes(self._weekly_before[piece] + rest) - self.leads[piece]
         return np.where(self.modes[piece] == WEEKLY, weekly, self.marks[piece] + rest)
 

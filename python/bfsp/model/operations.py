@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from bfsp.model.line import NONE, Integers
 from bfsp.model.objectives import Cost, Objective
@@ -56,7 +56,7 @@ class Operations:
     def jobs_on(self, machine: int, stage: int) -> Integers:
         """The jobs of one machine, in turn."""
         jobs = self.sequence[self.machine[self.sequence, stage] == machine]
-        return jobs[np.argsort(self.start[jobs, stage], kind="stable")]
+        return np.asarray(jobs[np.argsort(self.start[jobs, stage], kind="stable")])
 
 
 def operations_from(
@@ -77,18 +77,16 @@ def operations_from(
     starts, finishes, departures = _with_skipped_stages(
         machines == NONE, *(np.array(times, dtype=np.int64) for times in (start, finish, departure))
     )
-    ties = np.arange(len(machines)) if sequence is None else np.argsort(sequence)
-    # Jobs that take no time on the first machine enter at once, and their turn shows only later.
-    later = () if plant.overtaking else (*departures.T[::-1], *starts.T[:0:-1])
+    has_changeovers = any(one.changeovers for one in plant.machines)
     operations = Operations(
-        sequence=np.lexsort((ties, *later, starts[:, 0])),
+        sequence=_as_they_enter(starts, departures, sequence, overtaking=plant.overtaking),
         machine=machines,
-        station=np.zeros_like(machines),
+        station=np.zeros(machines.shape, dtype=np.int64),
         start=starts,
         finish=finishes,
         departure=departures,
-        changeover_start=starts.copy(),
-        changeover_finish=starts.copy(),
+        changeover_start=starts.copy() if has_changeovers else starts,
+        changeover_finish=starts.copy() if has_changeovers else starts,
     )
     for index, one in enumerate(plant.machines):
         if one.stations > 1:
@@ -99,8 +97,20 @@ def operations_from(
     return operations
 
 
+def _as_they_enter(
+    start: Integers, departure: Integers, ties: ArrayLike | None, *, overtaking: bool
+) -> Integers:
+    jobs = np.arange(len(start)) if ties is None else np.asarray(ties, dtype=np.int64)
+    enters = start[jobs, 0]
+    if (enters[:-1] < enters[1:]).all():
+        return jobs
+    # Jobs that take no time on the first machine enter at once, and their turn shows only later.
+    later = () if overtaking else (departure[jobs].sum(axis=1), start[jobs].sum(axis=1))
+    return jobs[np.lexsort((*later, enters))]
+
+
 def _with_skipped_stages(
-    is_skipped: Integers, start: Integers, finish: Integers, departure: Integers
+    is_skipped: NDArray[np.bool_], start: Integers, finish: Integers, departure: Integers
 ) -> tuple[Integers, Integers, Integers]:
     if is_skipped.any():
         reached = start[np.arange(len(start)), np.argmin(is_skipped, axis=1)]

@@ -122,7 +122,7 @@ def _dates(entry: Any) -> tuple[date, date]:
     if _is_day(first) and _is_day(last):
         is_reversed = midnight(last) < midnight(first)
     elif len(ends) == 1:
-        raise InputError(f"{shown(entry)} has no end, and only whole days need none: write {_EXAMPLE}")
+        raise InputError(f"{shown(entry)} has no end; only whole days need none: {_EXAMPLE}")
     else:
         is_reversed = moment_of(last, end=True) <= moment_of(first, end=False)
     if is_reversed:

@@ -22,6 +22,21 @@ if TYPE_CHECKING:
 
 Work = Literal["resumable", "uninterrupted", "unattended"]
 WORK: tuple[Work, ...] = ("resumable", "uninterrupted", "unattended")
+DateKey = Literal["release", "due", "deadline"]
+DATE_KEYS: tuple[DateKey, ...] = ("release", "due", "deadline")
+PLANT_KEYWORDS = (
+    "overtaking",
+    "parallel",
+    "lines",
+    "speed",
+    "only",
+    "work",
+    "min_wait",
+    "max_wait",
+    "hours",
+    "deadline",
+    "together",
+)
 NEVER = -1
 """In place of a changeover's time, for a pair that is forbidden."""
 
@@ -127,32 +142,45 @@ class Plant:
         return np.where(moments == NONE, NONE, self.measure.worked(moments))
 
 
-def plant_from_line(line: Line, names: Sequence[str], orders: Sequence[int]) -> Plant:
+def changeovers_of(tables: Integers, groups: Integers | None) -> list[Changeovers | None]:
+    """With `groups`, the last row of each table stands for many families."""
+    within = tables.diagonal(axis1=1, axis2=2).copy()
+    if groups is not None:
+        within[:, -1] = 0
+    pairs = zip(tables, within, strict=True)
+    return [Changeovers(table, own) if table.any() else None for table, own in pairs]
+
+
+def plant_from_line(
+    line: Line, groups: Integers | None, names: Sequence[str], orders: Sequence[int], families: int
+) -> Plant:
     jobs, count = line.ticks.shape
 
     def filled(values: Integers | None, size: int, default: int) -> Integers:
         return np.full(size, default) if values is None else values
 
-    families = np.arange(jobs) if line.families is None else line.families
-    stations, firsts = filled(line.stations, count, 1), filled(line.set_up_for, count, NONE)
-    tables = [None] * count if line.changeovers is None else line.changeovers
+    stations = filled(line.stations, count, 1).tolist()
+    firsts = filled(line.set_up_for, count, NONE).tolist()
+    tables = None if line.changeovers is None else changeovers_of(line.changeovers, groups)
     machines = tuple(
         Machine(
             name=name,
             stage=k,
-            stations=int(stations[k]),
-            changeovers=Changeovers(t, t.diagonal()) if t is not None and t.any() else None,
-            set_up_for=int(firsts[k]),
+            stations=stations[k],
+            changeovers=tables[k] if tables else None,
+            set_up_for=firsts[k],
         )
-        for k, (name, t) in enumerate(zip(names, tables, strict=True))
+        for k, name in enumerate(names)
     )
+    if groups is None:
+        groups = np.arange(families) if tables else np.zeros(families, dtype=np.int64)
     return Plant(
         machines=machines,
         ticks=line.ticks,
         overtaking=False,
         buffers=filled(line.buffers, count - 1, 0),
-        families=families,
-        groups=np.arange(families.max() + 1 if line.changeovers is None else len(tables[0])),
+        families=np.arange(jobs) if line.families is None else line.families,
+        groups=groups,
         release=filled(line.release, jobs, 0),
         due=filled(line.due, jobs, NONE),
         deadline=np.full(jobs, NONE),

@@ -1,15 +1,18 @@
 """From times in the user's units to whole ticks, on which every sum is exact."""
 
 import math
+from collections.abc import Container, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bfsp.basics.errors import InputError
+from bfsp.basics.text import counted
 from bfsp.model import limits
 
 _MOST_DECIMALS = 18
+_MOST_COMMON_TICKS = 4 * limits.MAX_TOTAL_TICKS
 
 
 class Scaled(NamedTuple):
@@ -29,6 +32,15 @@ def check_size(jobs: int, machines: int) -> None:
     ):
         if count > limit:
             raise InputError(f"{count:,} {what} are more than the limit of {limit:,}")
+
+
+def check_table_size(machines: int, families: int) -> None:
+    if machines * families * families > limits.MAX_CHANGEOVERS:
+        raise InputError(
+            f"changeovers: {counted(machines, 'machine')} × {families:,} × {families:,} families "
+            f"are more than the limit of {limits.MAX_CHANGEOVERS:,} times; group the jobs into "
+            "families"
+        )
 
 
 def to_ticks(times: NDArray[Any]) -> Scaled:
@@ -73,6 +85,43 @@ def scaled(numbers: NDArray[Any], total: float, what: str, *, up: bool = True) -
     example = f"{numbers[first]!s} became {ticks[first] / 10**decimals:.{decimals}f}"
     rounding = f"{what} were rounded {'up' if up else 'down'} to {decimals} decimals: {example}"
     return _reduced(ticks, decimals, rounding)
+
+
+def in_common_ticks(
+    amounts: Mapping[str, NDArray[Any]],
+    total: float,
+    *,
+    down: Container[str] = (),
+    unit_seconds: float | None = None,
+    least_scale: int = 1,
+) -> tuple[dict[str, NDArray[np.int64]], int, list[str]]:
+    """Several kinds of times on one scale, with that scale and what was rounded.
+
+    Those named in `down` are limits, which must not be rounded up. With `unit_seconds`, times such
+    as a third of an hour are exact.
+    """
+    parts = {}
+    for what, numbers in amounts.items():
+        parts[what] = scaled(numbers, total, what, up=what not in down)
+        if parts[what].rounding and unit_seconds:
+            parts[what] = _by_milliseconds(numbers, unit_seconds, total) or parts[what]
+    scale = math.lcm(least_scale, *(part.scale for part in parts.values()))
+    if scale > max(part.scale for part in parts.values()) and total * scale > _MOST_COMMON_TICKS:
+        raise InputError(_too_long(f"in whole ticks, times may reach {total * scale:.4g}"))
+    ticks = {what: part.ticks * (scale // part.scale) for what, part in parts.items()}
+    return ticks, scale, [part.rounding for part in parts.values() if part.rounding]
+
+
+def _by_milliseconds(numbers: NDArray[Any], unit_seconds: float, total: float) -> Scaled | None:
+    per_unit = round(unit_seconds * 1000)
+    exact = numbers.astype(np.float64) * per_unit
+    whole = np.rint(exact)
+    if exact.max() > 2**53 or not np.allclose(exact, whole, rtol=1e-15, atol=1e-6):
+        return None
+    milliseconds = whole.astype(np.int64)
+    step = math.gcd(int(np.gcd.reduce(milliseconds, axis=None)), per_unit)
+    fits = total * (per_unit // step) <= limits.MAX_TOTAL_TICKS
+    return Scaled(milliseconds // step, per_unit // step, None) if fits else None
 
 
 def _check_values(values: NDArray[np.float64]) -> None:

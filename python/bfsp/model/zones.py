@@ -29,7 +29,7 @@ class ClockChanges(NamedTuple):
         return np.asarray(elapsed + self.leads[latest])
 
     def elapsed(self, local: Integers) -> Integers:
-        """A time that comes twice is the first. One that is left out is the moment of the change."""
+        """A time that comes twice is the first. One that is left out is that of the change."""
         settled = self.moments[1:] + np.maximum(self.leads[:-1], self.leads[1:])
         latest = np.searchsorted(settled, local, "right")
         following = np.append(self.moments[1:], np.iinfo(np.int64).max)

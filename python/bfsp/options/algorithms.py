@@ -43,6 +43,7 @@ class Algorithm:
     takes_start: bool = False
     proves: bool = False
     """Whether it raises the lower bound, and so can stop at a gap."""
+    plans_plants: bool = False
 
 
 def whole_number(name: str, value: object, low: int, high: int) -> int:
@@ -106,6 +107,7 @@ ALGORITHMS: Mapping[str, Algorithm] = {
         default_seconds=lambda jobs, machines: min(10.0, max(0.2, 0.005 * jobs * machines)),
         takes_start=True,
         proves=True,
+        plans_plants=True,
     ),
     "exact": Algorithm(
         "The best lower bound in the time given, and a proof if it can be had",
@@ -113,6 +115,7 @@ ALGORITHMS: Mapping[str, Algorithm] = {
         default_seconds=lambda jobs, machines: PROOF_SECONDS,
         takes_start=True,
         proves=True,
+        plans_plants=True,
     ),
     "neh": Algorithm("The construction of Nawaz, Enscore and Ham", has_reference=True),
     "cs": _CS,

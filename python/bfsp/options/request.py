@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from bfsp.basics.errors import InputError, suggest
-from bfsp.instance import Instance, line_of
+from bfsp.instance import Instance, check_is_line, checked_objective, line_of, plant_of
 from bfsp.model import limits
 from bfsp.model.objectives import Objective
 from bfsp.model.operations import Operations
@@ -85,9 +85,10 @@ def make_request(
     fix_first: object = 0,
     objective: object = None,
     gap: object = None,
+    start_plan: Operations | None = None,
     waits_for_proof: bool = False,
 ) -> Request:
-    """With `waits_for_proof`, a default time limit leaves a small plain line time for its proof."""
+    """With `waits_for_proof`, a default time limit leaves a small instance time for its proof."""
     method = algorithm_named(algorithm)
     _check_backend(algorithm, backend)
 
@@ -103,10 +104,8 @@ def make_request(
             f"not {values['population']:,} × {instance.jobs:,}"
         )
 
-    line = line_of(instance)
-    objective = line.checked_objective(
-        (instance.objective or "makespan") if objective is None else objective
-    )
+    plant, objective = plant_of(instance), checked_objective(instance, objective)
+    _check_engine(instance, algorithm, backend, objective)
     if gap is not None:
         gap = number("the gap", gap, 0, _MAX_GAP)
         if not method.proves:
@@ -117,9 +116,8 @@ def make_request(
         if gap is not None:
             time_limit = PROOF_SECONDS
         elif method.default_seconds:
-            time_limit = method.default_seconds(instance.jobs, instance.machines)
-            is_provable = instance.jobs <= _FEW_JOBS and line.is_plain and objective == "makespan"
-            if waits_for_proof and method.proves and is_provable:
+            time_limit = method.default_seconds(instance.jobs, len(plant.machines))
+            if waits_for_proof and method.proves and _gains_by_waiting(instance, objective):
                 time_limit = max(time_limit, _SHORT_PROOF_SECONDS)
     if time_limit is not None:
         time_limit = number("the time limit", time_limit, 0, limits.MAX_SECONDS)
@@ -127,7 +125,7 @@ def make_request(
         iterations = whole_number(budget_name, iterations, 0, limits.MAX_ITERATIONS)
 
     fixed = whole_number("the number of fixed jobs", fix_first, 0, instance.jobs)
-    if underway := line.underway:
+    if underway := plant.underway:
         fixed = max(fixed, len(underway.jobs))
         start = underway.kept_first(range(instance.jobs)) if start is None else start
     if fixed and start is None:
@@ -149,8 +147,31 @@ def make_request(
         start=None if start is None else checked_sequence(instance, start),
         fix_first=fixed,
         gap=gap,
+        start_plan=start_plan,
         objective=objective,
     )
+
+
+def needs_plant_engine(instance: Instance, objective: Objective) -> bool:
+    return instance.is_plant or objective == "late_orders"
+
+
+def _gains_by_waiting(instance: Instance, objective: Objective) -> bool:
+    if needs_plant_engine(instance, objective):
+        return True
+    return instance.jobs <= _FEW_JOBS and objective == "makespan" and line_of(instance).is_plain
+
+
+def _check_engine(instance: Instance, algorithm: str, backend: str, objective: Objective) -> None:
+    if not needs_plant_engine(instance, objective):
+        return
+    if not ALGORITHMS[algorithm].plans_plants:
+        who = algorithm if backend == "rust" else f"the reference backend's {algorithm}"
+        able = " or ".join(name for name, other in ALGORITHMS.items() if other.plans_plants)
+        check_is_line(instance, who, f"; use {able}")
+        raise InputError(f"{who} can't minimise {objective}; use {able}")
+    if plant_of(instance).underway:
+        raise InputError(f"a line that is under way can't be planned for {objective}")
 
 
 def _check_backend(algorithm: str, backend: str) -> None:
