@@ -47,7 +47,12 @@ class OpenDoubtError(InputError):
         self.doubt = doubt
 
     def __str__(self) -> str:
-        choices = [f"  {_advice(answer, '  ')}" for answer in self.doubt.answers]
+        flags = [as_flags(answer.keywords) for answer in self.doubt.answers]
+        width = max((len(own) for own in flags if len(own) < 20), default=0)
+        choices = [
+            f"  {own:<{width}}  {answer.meaning}".rstrip() if own else f"  {answer.meaning}"
+            for own, answer in zip(flags, self.doubt.answers, strict=True)
+        ]
         return "\n".join([f"{self.doubt.question}. Say which:", *choices])
 
 
@@ -57,8 +62,8 @@ def doubt_in(warning: Warning) -> Doubt:
     return carried if isinstance(carried, Doubt) else Doubt("other", str(warning))
 
 
-def _advice(answer: Answer, gap: str = " ") -> str:
-    return gap.join(filter(None, (as_flags(answer.keywords), answer.meaning)))
+def _advice(answer: Answer) -> str:
+    return " ".join(filter(None, (as_flags(answer.keywords), answer.meaning)))
 
 
 def as_flags(keywords: Keywords) -> str:

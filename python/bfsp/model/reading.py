@@ -30,6 +30,8 @@ class Reading:
     """The line's features, as the keywords of `Instance`."""
     warnings: Sequence[Doubt | str] = ()
     """Notes that a program must not miss."""
+    own_times: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)
+    """By name, the times of the parallel machines that have their own; 0 where one can't."""
     parts: Mapping[str, Any] = field(default_factory=dict)
     """What each column and row of a table was taken for, and why."""
     orders: Sequence[int] = ()
@@ -38,6 +40,9 @@ class Reading:
     """What a line file says to minimise."""
     line_name: str = ""
     """What a line file calls the line."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "warnings", list(map(str, self.warnings)))
 
     def after(self, notes: Iterable[str]) -> Reading:
         """The same, with notes from an earlier step in front."""
@@ -65,6 +70,7 @@ class Reading:
             features={**self.features, **own},
             orders=orders if max(counts) > 1 else (),
             times=np.repeat(self.times, counts, axis=0),
+            own_times={name: np.repeat(times, counts) for name, times in self.own_times.items()},
             job_names=[
                 name if count == 1 or not name else f"{name} ({copy})"
                 for name, count in pairs

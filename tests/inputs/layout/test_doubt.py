@@ -7,8 +7,8 @@ from typer.testing import CliRunner
 
 import bfsp
 from bfsp.cli import make_app
-from bfsp.inputs.layout import doubt
-from bfsp.inputs.layout.doubt import weigh
+from bfsp.inputs.guess import weighing
+from bfsp.inputs.guess.weighing import weigh
 
 TIMES = [[14, 33, 21], [27, 18, 36], [19, 41, 12], [31, 23, 28], [11, 37, 17], [24, 16, 39]]
 NAMES = ["Hylla", "Bord", "Stol", "Skåp", "Pall", "Bänk"]
@@ -36,11 +36,11 @@ CODES = sheet("Kulör", [9010, 7016, 9005, 7016, 9010, 3020])
 
 
 def test_hints_alone_leave_nothing_out_in_silence():
-    one, many = weigh([doubt.STRONG("odd")]), weigh(map(doubt.STRONG, "abcde"))
+    one, many = weigh([weighing.STRONG("odd")]), weigh(map(weighing.STRONG, "abcde"))
     assert (one.holds, one.is_clear, many.holds, many.is_clear) == (True, False, False, False)
-    word = [doubt.OUTWEIGHS("a word")]
+    word = [weighing.OUTWEIGHS("a word")]
     assert (weigh(word).holds, weigh(word).is_clear) == (False, False)
-    assert weigh([*word, doubt.PLAIN("odd")]).is_clear
+    assert weigh([*word, weighing.PLAIN("odd")]).is_clear
 
 
 @pytest.mark.parametrize(
@@ -61,7 +61,6 @@ def test_what_is_clear_gets_no_warning(read_text, text):
     ("text", "named", "flag"),
     [
         (CODES, "'Kulör'", {"columns": "Såg,Fräs,Lack"}),
-        (sheet("Vecka", [22, 24, 23, 21, 24, 25]), "hardly vary", {"columns": "Såg,Fräs,Lack"}),
         (sheet("Djup (m)", [12, 40, 22, 31, 9, 18]), "unit", {"columns": "Såg,Fräs,Lack"}),
         (sheet("Weight", [12, 40, 22, 31, 9, 18]), "'Weight'", {"columns": "Såg,Fräs,Lack"}),
         (sheet("Såg", [12, 40, 22, 31, 9, 18]), "same title", {"columns": "Såg,Fräs,Lack"}),

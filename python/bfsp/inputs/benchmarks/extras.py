@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from bfsp.basics.doubts import Answer, Doubt
 from bfsp.inputs.cells.table import Options
 from bfsp.inputs.cells.times import rough_value
 from bfsp.inputs.formats.lines import Line
@@ -17,6 +18,7 @@ _NAMES = {
     "due": "due dates",
     "weights": "weights",
 }
+_IGNORE = Answer("if they don't count", {"extras": "ignore"})
 
 
 def with_extras(
@@ -32,22 +34,20 @@ def with_extras(
         return replace(reading, features=features)
     if features:
         names = " and ".join(_NAMES[key] for key in features)
-        return reading.doubting(
-            [
-                f"not used: what seems to be {names}, from row {numeric[0].number}. "
-                "Use --extras use to count them, or --extras ignore if they don't count"
-            ]
-        )
+        question = f"not used: what seems to be {names}, from row {numeric[0].number}"
+        answers = (Answer("to count them", {"extras": "use"}), _IGNORE)
+        return reading.doubting([Doubt("unused", question, answers)])
     if options.extras is None and sum(line.times for line in numeric) >= least:
         return reading.doubting([unknown_numbers(numeric[0].number)])
     return reading
 
 
-def unknown_numbers(row: int) -> str:
-    return (
+def unknown_numbers(row: int) -> Doubt:
+    question = (
         f"not used: the numbers from row {row}, which may describe factories, stations, "
-        "changeovers or dates. Put those in a line file, and use --extras ignore"
+        "changeovers or dates"
     )
+    return Doubt("unused", question, (_IGNORE, Answer("else put them in a line file")))
 
 
 def _features(lines: list[Line], times: np.ndarray) -> dict[str, Any]:

@@ -7,18 +7,19 @@ from itertools import islice
 
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import counted, quoted
+from bfsp.inputs.benchmarks import plants
 from bfsp.inputs.benchmarks.extras import unknown_numbers, with_extras
 from bfsp.inputs.benchmarks.taillard import generate
 from bfsp.inputs.cells import labels
 from bfsp.inputs.cells.columns import is_serial
+from bfsp.inputs.cells.flags import numbered_rows
 from bfsp.inputs.cells.table import Options, Rows, Table, two_readings
 from bfsp.inputs.cells.times import is_time, rough_value, whole_number
 from bfsp.inputs.formats.lines import Line, Sheet
-from bfsp.inputs.layout.flags import numbered_rows
-from bfsp.inputs.layout.found import Found, check_instance_count
+from bfsp.inputs.formats.titled import titled_header
+from bfsp.inputs.guess import captions
+from bfsp.inputs.layout.found import Found, check_instance_count, find_tables
 from bfsp.inputs.layout.matrix import pair_order, read_flat, read_matrix, read_pairs
-from bfsp.inputs.layout.propose import captions
-from bfsp.inputs.layout.propose.grids import find_tables
 from bfsp.model.reading import Reading
 from bfsp.model.ticks import check_size
 
@@ -52,17 +53,26 @@ class _Size:
         return next((rows for fitting, rows in shapes if fitting == width), None)
 
 
-def find_instances(sheet: Sheet) -> list[Found]:
+def find_instances(sheet: Sheet, options: Options | None = None) -> list[Found]:
     """Every instance in a sheet, with size lines or without."""
+    if options and options.format:
+        return [Found(partial(plants.read_plant, sheet))]
+    if options and titled_header(sheet.lines[:500], options):
+        return find_tables(sheet, options)
+    found = _instances(sheet)
+    return [plants.or_hybrid(found[0], sheet)] if len(found) == 1 else found
+
+
+def _instances(sheet: Sheet) -> list[Found]:
     lines = [line for line in sheet.lines if not line.is_comment]
     foot = lines[-2:] if len(lines) > 2 and lines[-1].is_numeric and lines[0].is_numeric else []
     if foot and not foot[0].times and len(labels.subjects(foot[0].text)) == 2 <= foot[1].filled:
-        return find_instances(replace(sheet, lines=foot + lines[:-2]))
+        return _instances(replace(sheet, lines=foot + lines[:-2]))
     sizes = _sizes(lines)
     if not sizes:
         return _tables_and_extras(sheet)
     if any(line.alike for line in lines):
-        return find_instances(sheet.in_full())
+        return _instances(sheet.in_full())
     place = {id(line): index for index, line in enumerate(sheet.lines)}
     found, done = [], 0
     for size, following in zip(sizes, [*sizes[1:], None], strict=True):
@@ -180,7 +190,7 @@ def _is_size(lines: list[Line], size: _Size, head: int, first: bool) -> bool:
         is_header = caption.filled == width == own_width and size.body == size.start + head
         if not is_header and labels.named_things(caption.cells) is None:
             return True
-    if caption and first and not caption.times and len(caption.cells) == len(top.cells):
+    if caption and first and not caption.times and _is_as_wide(caption, top):
         # Under a header, a size line has to be a better fit than a row of the table.
         is_header = not caption.spaced or bool(labels.named_things(caption.cells))
         if is_header and size.body == size.start + head:
@@ -208,6 +218,13 @@ def _is_size(lines: list[Line], size: _Size, head: int, first: bool) -> bool:
     # Another instance must follow.
     counts = run[-1].values[:2]
     return counts == lines[size.start].values[:2] or (run[-1].after_gap and str(width) in counts)
+
+
+def _is_as_wide(header: Line, row: Line) -> bool:
+    """A workbook's rows end at their last filled cell."""
+    return len(header.cells) == len(row.cells) or (
+        not header.spaced and header.filled > len(row.cells)
+    )
 
 
 def _same_width(lines: list[Line], start: int, width: int) -> Iterator[Line]:
@@ -261,7 +278,7 @@ class _Block:
         is_above = after and after[0].is_numeric and after[0].number < table.row_numbers[0]
         if (is_counted or is_above) and not (options.extras or reading.warnings):
             row = self.body[0].number - 1 if is_counted else after[0].number
-            reading = reading.doubting([unknown_numbers(row)])
+            reading = reading.doubting([plants.doubt_of_lines(self.sheet) or unknown_numbers(row)])
         notes = [] if reading.features else captions.left_out_note(after)
         if table.width == len(self.size.numbers) and table.row_numbers[0] == self.size_row + 1:
             notes.insert(0, f"row {self.size_row} was read as the size line, not as times")

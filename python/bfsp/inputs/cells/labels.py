@@ -203,6 +203,12 @@ def is_summary(label: str) -> bool:
     return bool(found & _TOTAL or found & _STATISTIC) or found == {"min"}
 
 
+def split_statistic(label: str) -> tuple[str, str]:
+    """'Mean saw time' is 'mean' and 'saw time'."""
+    found = next((word for word in tokens(label) if word in _STATISTIC), "")
+    return found, " ".join(word for word in tokens(label) if word != found)
+
+
 def is_sum(label: str) -> bool:
     return bool(set(tokens(label)) & _TOTAL)
 
@@ -354,17 +360,18 @@ def is_base(label: str) -> bool:
     return is_quantity(label) and bool(re.search(r"(?i)\bba[sz][eiao]", label))
 
 
-def form_of(label: str) -> tuple[bool, ...]:
-    """How a title is written: in capitals or not, cut short, with a sign, in Latin letters."""
-    is_latin = all(letter < "\u0250" for letter in label)
-    return label.isupper(), label.islower(), bool(re.search(r"[.#?°]", label)), is_latin
-
-
 def is_quantity(label: str) -> bool:
     """It may count the pieces of an order."""
     words = set(tokens(label))
     is_open = bool(words & _QUANTITY) and words & _OTHER <= {"remaining"} and not is_timed(label)
     return role_of(label) is Role.QUANTITY or (is_open and role_of(label) is Role.OTHER)
+
+
+def has_quantity_word(label: str) -> bool:
+    """'Pieces due' and 'Qty shipped', but not 'Price per pcs' or 'Amount (€)'."""
+    words = set(tokens(label))
+    is_rate = re.search(r"(?i)/|\b(per|pro|je|par|por)\b", label)
+    return bool(words & _QUANTITY - {"amount"}) and not (is_rate or is_timed(label))
 
 
 def is_due(label: str) -> bool:

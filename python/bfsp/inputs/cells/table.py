@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import accumulate, zip_longest
-from typing import Any
+from typing import Any, NamedTuple
 
+from bfsp.basics.doubts import Answer, Doubt, OpenDoubtError
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import listed, quoted, size_text
 from bfsp.inputs.cells.labels import Rows as Rows
@@ -40,6 +41,18 @@ ABSENT = _Absent()
 """Stands beyond the end of a short row. It equals an empty cell, but is never read as zero."""
 
 
+class DeclaredMachine(NamedTuple):
+    """One of a stage's parallel machines."""
+
+    name: str
+    column: str = ""
+    """The title of its own times, which the table must then have."""
+
+    @property
+    def title(self) -> str:
+        return self.column or self.name
+
+
 @dataclass(frozen=True)
 class Options:
     rows: Rows | None = None
@@ -53,9 +66,32 @@ class Options:
     titles: Mapping[str, str] = field(default_factory=dict)
     """The columns that are declared, by their use, such as "quantity" or "due"."""
     machines: tuple[str, ...] = ()
-    """A line file's machines. Unlike `columns`, they also fit times that have no titles."""
+    """A line file's stages. Unlike `columns`, they also fit times that have no titles."""
+    parallel: Mapping[str, tuple[DeclaredMachine, ...]] = field(default_factory=dict)
+    """For those of `machines` that have several."""
+    overtaking: bool = False
+    """A job skips a stage for which it has an empty cell, or no row."""
+    where: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """By title, the values of which a row must have one."""
     unit: str = ""
     """Of times that name none."""
+    format: str | None = None
+    """A benchmark file is "hybrid" or "distributed"."""
+
+    @property
+    def declares_times(self) -> bool:
+        return bool(self.columns or self.machines)
+
+    @property
+    def declares_operations(self) -> bool:
+        """The table is in long form."""
+        return not self.titles.keys().isdisjoint(("machine", "time"))
+
+    @property
+    def time_titles(self) -> tuple[str, ...]:
+        """All that may stand above times: the columns, or the stages and their machines."""
+        own = (machine.title for machines in self.parallel.values() for machine in machines)
+        return self.columns or (*self.machines, *own)
 
 
 @dataclass(frozen=True)
@@ -84,6 +120,8 @@ class Table:
     """Words above it that say that its numbers are rates."""
     strays: Sequence[int] = ()
     """The numbers of the rows of numbers around it that don't fit it."""
+    overlong: Sequence[int] = ()
+    """The numbers of the rows with a number beyond the end of the header."""
     hidden_rows: Collection[int] = ()
     hidden_columns: Collection[int] = ()
     formulas: Mapping[str, str] = field(default_factory=dict)
@@ -205,8 +243,8 @@ def _latest(last: str, cell: str) -> str:
 
 
 def two_readings(rows: int, columns: int, why: str) -> InputError:
-    return InputError(
-        f"{why}, so the times can be read in two ways. Say which:\n"
-        f"  --rows jobs      {size_text(rows, columns)}, one row for each job\n"
-        f"  --rows machines  {size_text(columns, rows)}, one row for each machine"
+    answers = (
+        Answer(f"{size_text(rows, columns)}, one row for each job", {"rows": "jobs"}),
+        Answer(f"{size_text(columns, rows)}, one row for each machine", {"rows": "machines"}),
     )
+    return OpenDoubtError(Doubt("rows", f"{why}, so the times can be read in two ways", answers))

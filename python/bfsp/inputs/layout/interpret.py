@@ -1,40 +1,81 @@
-"""The one way from a table to its reading: propose a layout, then read by it."""
+"""The one way from a table to its reading: take what is declared, propose the rest, then read."""
 
 from dataclasses import replace
 
+from bfsp.basics.doubts import Answer, Doubt, OpenDoubtError
 from bfsp.basics.errors import InputError
+from bfsp.inputs.cells.flags import declared, numbered_rows, rows_keywords, rows_where
+from bfsp.inputs.cells.formulas import with_formulas, with_quantity
 from bfsp.inputs.cells.labels import Role, role_of
+from bfsp.inputs.cells.layout import Inquiry, Layout
 from bfsp.inputs.cells.table import Options, Table
-from bfsp.inputs.layout.doubt import Inquiry
-from bfsp.inputs.layout.flags import numbered_rows, rows_flags
-from bfsp.inputs.layout.formulas import with_formulas
+from bfsp.inputs.guess.operations import propose_operations
+from bfsp.inputs.guess.orientation import with_jobs_as_rows
+from bfsp.inputs.guess.parallel import doubt_parallel
+from bfsp.inputs.guess.wide import propose_wide
 from bfsp.inputs.layout.matrix import doubt_pairs, has_pairs, read_pairs
-from bfsp.inputs.layout.propose.operations import propose_operations
-from bfsp.inputs.layout.propose.wide import propose_wide
+from bfsp.inputs.layout.orders import declared_layout, has_declared_times, is_declared_wide
 from bfsp.inputs.layout.reading import read_table
 from bfsp.model.reading import Reading
 
 
 def interpret(table: Table, options: Options) -> Reading:
-    table, options = with_formulas(replace(table, unit=table.unit or options.unit), options)
-    inquiry = Inquiry(
-        options, [f"times were worked out as {text}" for text in table.formulas.values()]
-    )
-    if len(numbered_rows(options.skip, table.strays)) < len(table.strays):
-        inquiry.doubts.append(
-            f"not read: the numbers from row {table.strays[0]}, which don't fit the table. "
-            f"Mend them, or use {rows_flags(table.strays, options)[1]}"
-        )
+    inquiry = Inquiry(options)
+    written = replace(table, unit=table.unit or options.unit)
+    if options.where:
+        job = None if is_declared_wide(table, options) else declared(table, options, "job")
+        written, inquiry.doubts = rows_where(written, options, job)
+        if gone := table.height - written.height:
+            inquiry.notes.append(f"rows left out by 'where': {gone:,} of {table.height:,}")
+    table, inquiry.options = with_formulas(with_quantity(written, options), options)
+    inquiry.notes += [f"times were worked out as {text}" for text in table.formulas.values()]
+    _doubt_misfits(table, inquiry)
     try:
-        if (layout := propose_operations(table, inquiry)) is None:
-            if not options.columns and has_pairs(table):
-                doubt_pairs(table, inquiry)
-                return read_pairs(table, options).doubting(inquiry.doubts)
-            layout = propose_wide(table, inquiry)
-        layout = replace(layout, notes=tuple(inquiry.notes), doubts=tuple(inquiry.doubts))
-        return read_table(table, layout, options)
-    except InputError as error:  # What is in doubt is the likely cause.
-        raise InputError("\n  ".join([str(error), *inquiry.doubts])) from None
+        if (layout := _layout(table, written, options, inquiry)) is None:
+            doubt_pairs(table, inquiry)
+            return read_pairs(table, inquiry.options).doubting(inquiry.doubts)
+        reading = read_table(table, layout, inquiry.options)
+    except InputError as error:
+        if not inquiry.doubts and isinstance(error, OpenDoubtError):
+            raise
+        # What is in doubt is the likely cause.
+        raise InputError("\n  ".join(map(str, [error, *inquiry.doubts]))) from None
+    return replace(reading.after(inquiry.notes), warnings=(*inquiry.doubts, *reading.warnings))
+
+
+def _layout(table: Table, written: Table, given: Options, inquiry: Inquiry) -> Layout | None:
+    """None for rows of 'machine time' pairs. `written` and `given` are without formulas."""
+    if is_declared_wide(table, inquiry.options):
+        return declared_layout(table, inquiry, operands=(written, given))
+    if (layout := propose_operations(table, inquiry)) is None:
+        if not given.columns and has_pairs(table):
+            return None
+        jobs, label = with_jobs_as_rows(table, inquiry)
+        if has_declared_times(jobs, inquiry.options):
+            layout = declared_layout(jobs, inquiry, operands=(written, given))
+        else:
+            layout = propose_wide(jobs, inquiry)
+        if jobs.flipped:
+            layout = replace(layout, form="machine", label_column=label)
+    if not given.declares_times:
+        doubt_parallel(table, layout, inquiry)
+    return layout
+
+
+def _doubt_misfits(table: Table, inquiry: Inquiry) -> None:
+    options = inquiry.options
+    if len(numbered_rows(options.skip, table.strays)) < len(table.strays):
+        question = f"not read: the numbers from row {table.strays[0]}, which don't fit the table"
+        skip = Answer("if they are no times", rows_keywords(table.strays, options)[1])
+        inquiry.doubts.append(Doubt("row", question, (skip, Answer("else mend them"))))
+    settled = numbered_rows((*options.skip, *options.keep), table.overlong)
+    if len(settled) < len(table.overlong):
+        question = (
+            f"row {table.overlong[0]} has more numbers than the header has titles, so its cells "
+            "may be out of place, as after a decimal comma"
+        )
+        keep = Answer("if they are not", rows_keywords(table.overlong, options)[0])
+        inquiry.doubts.append(Doubt("row", question, (keep, Answer("else mend them"))))
 
 
 def split_instances(table: Table) -> dict[str, Table]:

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 
+from bfsp.basics.doubts import Answer, Doubt, OpenDoubtError
 from bfsp.basics.errors import InputError
+from bfsp.inputs.cells.flags import column_items, find_columns
 from bfsp.inputs.cells.labels import pattern_of
+from bfsp.inputs.cells.layout import Inquiry
 from bfsp.inputs.cells.table import Options, Table
 from bfsp.inputs.cells.times import read_times, whole_number
-from bfsp.inputs.layout.doubt import PLAIN, Inquiry
-from bfsp.inputs.layout.flags import columns_flag, find_columns
+from bfsp.inputs.guess.weighing import PLAIN, Question
 from bfsp.inputs.layout.reading import left_out_note
 from bfsp.model.reading import Reading
 
@@ -32,11 +34,15 @@ def read_matrix(table: Table, options: Options) -> Reading:
 def read_flat(cells: list[str], jobs: int, machines: int, options: Options) -> Reading:
     """Times in one stream, whose line breaks mean nothing."""
     if options.rows is None:
-        raise InputError(
+        question = (
             "the times are one flat list, or their line breaks don't follow the size, so they can "
-            f"be read in two ways. Say which:\n  --rows jobs      all {machines} times of job 1 "
-            f"come first\n  --rows machines  all {jobs} times of machine 1 come first"
+            "be read in two ways"
         )
+        answers = (
+            Answer(f"all {machines} times of job 1 come first", {"rows": "jobs"}),
+            Answer(f"all {jobs} times of machine 1 come first", {"rows": "machines"}),
+        )
+        raise OpenDoubtError(Doubt("rows", question, answers))
     width = machines if options.rows == "jobs" else jobs
     table = Table.of([], [cells[k : k + width] for k in range(0, len(cells), width)])
     return read_matrix(table, options)
@@ -72,8 +78,10 @@ def doubt_pairs(table: Table, inquiry: Inquiry) -> None:
     """Where all jobs are alike, nothing tells machine numbers from short times."""
     columns = [*range(table.width % 2, table.width)]
     if not table.headed and _is_constant(table.columns[columns[0] :]):
-        flags = (f"--rows jobs {columns_flag(table, own)}" for own in (columns[1::2], columns))
-        inquiry.ask("each row", "'machine time' pairs", [PLAIN("all are the same")], *flags)
+        asked = (column_items(table, own) for own in (columns[1::2], columns))
+        if_so, if_not = ({"rows": "jobs", "columns": items} for items in asked)
+        question = Question("column", "'machine time' pairs", if_so, if_not)
+        question.ask(inquiry, "each row", [PLAIN("all are the same")])
 
 
 def read_pairs(table: Table, options: Options) -> Reading:

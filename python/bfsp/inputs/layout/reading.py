@@ -1,27 +1,32 @@
 """Reading a table by its `Layout`. Nothing is guessed here: what doesn't fit is a fault."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 
+from bfsp.basics.doubts import Answer, Doubt
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import listed, quoted
-from bfsp.inputs.cells.columns import numbered
 from bfsp.inputs.cells.dates import DateCell
-from bfsp.inputs.cells.labels import split_unit
+from bfsp.inputs.cells.flags import row_labels
+from bfsp.inputs.cells.labels import fold, split_unit
+from bfsp.inputs.cells.layout import Layout, Part, Use
+from bfsp.inputs.cells.operations import operation_rows, step_columns
 from bfsp.inputs.cells.table import Options, Table
 from bfsp.inputs.cells.times import (
     Times,
     converted,
+    fault_in,
     is_empty,
     is_time,
     read_times,
     whole_number,
 )
-from bfsp.inputs.layout.data import Layout, Part, Use
 from bfsp.inputs.layout.spare_dates import release_doubts, spare_dates
 from bfsp.model.reading import Reading
 from bfsp.model.ticks import check_size
@@ -37,13 +42,16 @@ def read_table(table: Table, layout: Layout, options: Options) -> Reading:
     table = table.without_rows({part.index for part in layout.left_out_rows})
     spare = spare_dates(table, layout)
     described |= {"dates": spare} if spare else {}
+    _refuse_faults(table, layout)
     read = _read_operations if layout.form == "operation" else _read_jobs
-    reading, jobs = read(table, layout, options.empty_as_zero)
+    reading, jobs = read(table, layout, options)
+    if options.machines and layout.declared:
+        reading = _by_stage(reading, layout, options)
     reading = replace(
         reading,
         layout=f"one row for each {layout.form}",
-        notes=[*layout.notes, *notes, *reading.notes],
-        warnings=(*layout.doubts, *release_doubts(spare, table, layout, options)),
+        notes=[*notes, *reading.notes],
+        warnings=(*reading.warnings, *release_doubts(spare, table, layout, options)),
         parts=described,
         features={
             keyword: read_facts(_of_jobs(table, column, jobs), reading.unit)
@@ -61,7 +69,16 @@ def left_out_note(names: Sequence[str], reason: str) -> list[str]:
     return [f"left out, as {reason}: {listed(names, 20)}"] if names else []
 
 
-def _times(table: Table, parts: Sequence[Part], empty_as_zero: bool) -> Times:
+def _refuse_faults(table: Table, layout: Layout) -> None:
+    """A workbook's error is no name."""
+    for part in (part for part in layout.columns if part.use in ("job", "machine", "family")):
+        for row, cell in enumerate(table.columns[part.index]):
+            if type(cell) is not str and (fault := fault_in(cell)):
+                raise InputError(f"{table.place(row, part.index)}: {fault}")
+
+
+def _times(table: Table, parts: Sequence[Part], options: Options) -> Times:
+    """With overtaking, an empty cell is NaN."""
     timed = table.with_columns([part.index for part in parts])
     for index, part in enumerate(parts):
         if part.unit_column is not None:
@@ -69,62 +86,113 @@ def _times(table: Table, parts: Sequence[Part], empty_as_zero: bool) -> Times:
             timed.columns[index] = [
                 f"{cell} {unit}".strip() if is_time(cell) else cell for cell, unit in pairs
             ]
-    return read_times(timed, empty_as_zero=empty_as_zero, units=[part.unit for part in parts])
+    return read_times(
+        timed,
+        empty_as_zero=options.empty_as_zero or options.overtaking,
+        units=[part.unit for part in parts],
+        empty=math.nan if options.overtaking else 0.0,
+    )
 
 
-def _read_jobs(table: Table, layout: Layout, empty_as_zero: bool) -> tuple[Reading, Sequence[int]]:
+def _read_jobs(table: Table, layout: Layout, options: Options) -> tuple[Reading, Sequence[int]]:
     """The reading, and the job of each row."""
     parts, names = layout.all_for("times"), layout.column_for("job")
     check_size(table.height, len(parts))
-    times = _times(table, parts, empty_as_zero)
+    times = _times(table, parts, options)
+    _refuse_idle_jobs(table, times.values, np.arange(table.height), options)
     job_names = None if names is None else table.columns[names]
-    machines = [part.name for part in parts]
-    reading = Reading(times.values, job_names, machines, times.unit, notes=times.notes)
-    return reading, range(table.height)
+    values = times.values if options.machines and layout.declared else np.nan_to_num(times.values)
+    reading = Reading(values, job_names, [part.name for part in parts], times.unit)
+    return reading.after(times.notes), range(table.height)
 
 
-def operation_rows(table: Table, job: int, machine: int) -> tuple[Any, Any, list[str], list[str]]:
-    """By job and machine, the row of each operation or -1; each row's job; and the names."""
-    job_cells, machine_cells = table.filled_down(job), table.columns[machine]
-    if job_cells is table.columns[job]:
-        machine_cells = table.filled_down(machine)
-    (jobs, job_names), (machines, spellings) = numbered(job_cells), numbered(machine_cells)
-    for column, names, cells in ((job, job_names, job_cells), (machine, spellings, machine_cells)):
-        if "" in names:
-            raise InputError(f"{table.place(cells.index(''), column)}: the name is missing")
-    first: dict[str, str] = {}
-    same, machine_names = numbered([first.setdefault(n.casefold(), n) for n in spellings])
-    check_size(len(job_names), len(machine_names))
-    machines, rows = same[machines], np.full((len(job_names), len(machine_names)), table.height)
-    np.minimum.at(rows, (jobs, machines), np.arange(table.height))
-    if (again := np.flatnonzero(rows[jobs, machines] != np.arange(table.height))).size:
-        j, k = jobs[again[0]], machines[again[0]]
-        raise InputError(
-            f"{table.row_name(again[0])}: job {quoted(job_names[j])} on machine "
-            f"{quoted(machine_names[k])} is also in {table.row_name(rows[j, k])}"
-        )
-    return np.where(rows < table.height, rows, -1), jobs, job_names, machine_names
-
-
-def _read_operations(
-    table: Table, layout: Layout, empty_as_zero: bool
-) -> tuple[Reading, Sequence[int]]:
+def _read_operations(table: Table, layout: Layout, options: Options) -> tuple[Reading, Any]:
     keys = layout.all_for("job")[0].index, layout.all_for("machine")[0].index
-    rows, jobs, job_names, names = operation_rows(table, *keys)
-    times = _times(table, layout.all_for("times"), empty_as_zero)
-    rows = rows[:, [names.index(name) for name in layout.machines]]
-    notes = left_out_note([quoted(n) for n in names if n not in layout.machines], "not asked for")
-    if (missing := np.argwhere(rows < 0)).size:
+    parts = layout.all_for("times")
+    rows, jobs, job_names, names, repeats = operation_rows(table, *keys, parts[0].index)
+    places = {name: k for k, name in enumerate(names)}
+    # A declared stage may have no rows today.
+    rows = np.column_stack([rows, np.full(len(rows), -1)])
+    rows = rows[:, [places.get(name, -1) for name in layout.machines]]
+    used = np.unique(rows[rows >= 0])
+    times, by_row = _times(table.with_rows(used.tolist()), parts, options), np.zeros(table.height)
+    by_row[used] = times.values[:, 0]
+    values = np.where(rows < 0, math.nan if options.overtaking else 0.0, by_row[rows])
+    _refuse_idle_jobs(table, values, jobs, options)
+    unasked = [name for name in names if name not in layout.machines]
+    notes = left_out_note(list(map(quoted, unasked)), "not asked for")
+    if (missing := np.argwhere(rows < 0)).size and not options.overtaking:
         job, machine = missing[0]
-        if not empty_as_zero:
+        if not options.empty_as_zero:
             raise InputError(
                 f"job {quoted(job_names[job])} ({table.row_name(int(np.argmax(jobs == job)))}) has "
                 f"no row for machine {quoted(layout.machines[machine])}; if it takes no time "
                 "there, add a row with 0 or use --empty-as-zero"
             )
         notes.append(f"operations without a row were read as 0: {len(missing):,}")
-    values = np.where(rows < 0, 0.0, times.values[rows, 0])
-    return Reading(values, job_names, layout.machines, times.unit, notes=notes + times.notes), jobs
+    doubts = _misspelt(unasked, options) if options.overtaking else []
+    if repeats:
+        again = listed([table.row_name(row) for row in repeats])
+        said = f"counted once, as they repeat an operation with the same time: {again}"
+        if step_columns(table, keys):
+            notes.append(said)
+        else:
+            advice = Answer("if each is work of its own, add up their times in one row")
+            skip = {"skip": (*options.skip, *(str(table.row_numbers[row]) for row in repeats))}
+            answers = (Answer("if that is right", skip), advice) if len(repeats) < 20 else (advice,)
+            doubts.append(Doubt("row", said, answers))
+    reading = Reading(values, job_names, layout.machines, times.unit, notes=notes + times.notes)
+    return reading.doubting(doubts), jobs
+
+
+def _misspelt(unasked: list[str], options: Options) -> list[Doubt]:
+    """Where a missing row is no fault, a slip in a machine's name would drop work in silence."""
+    declared = {fold(title): title for title in options.time_titles}
+    return [
+        Doubt(
+            "machine",
+            f"not read: the rows of {quoted(name)}, which the line file doesn't have, though it "
+            f"has {quoted(declared[near])}",
+            (Answer("mend the name, add the machine, or leave its rows out with 'where'"),),
+        )
+        for name in unasked[:200]
+        for near in get_close_matches(fold(name), declared, n=1, cutoff=0.7)
+    ][:10]
+
+
+def _refuse_idle_jobs(table: Table, values: np.ndarray, jobs: np.ndarray, options: Options) -> None:
+    """A job may skip stages, but one that skips all is a heading, or its times were forgotten."""
+    if options.overtaking and not options.empty_as_zero:
+        for job in np.flatnonzero(np.isnan(values).all(axis=1)):
+            row = int(np.argmax(jobs == job))
+            raise InputError(
+                f"{table.row_name(row, row_labels(table)[row])} has no time at any stage: give it "
+                "one, or use --skip if it is no order"
+            )
+
+
+def _by_stage(reading: Reading, layout: Layout, options: Options) -> Reading:
+    """From a column for each of the declared titles, in which NaN stands for no time."""
+    titles, is_long = layout.declared, layout.form == "operation"
+    given = dict(zip(map(fold, titles), reading.times.T, strict=True))
+    names = dict(zip(map(fold, titles), reading.machine_names or (), strict=True))
+    none, own_times = np.full(len(reading.times), math.nan), {}
+    for stage in options.machines:
+        machines, shared = options.parallel.get(stage, ()), given.get(fold(stage), none)
+        for machine in machines:
+            own = given.get(fold(machine.title))
+            if is_long and any(fold(other.title) in given for other in machines):
+                # A row that names the stage holds for its machines that have none of their own.
+                own = shared if own is None else np.where(np.isnan(own), shared, own)
+            if own is not None:
+                own_times[machine.name] = np.nan_to_num(own)
+    stages = [fold(stage) for stage in options.machines]
+    return replace(
+        reading,
+        times=np.nan_to_num(np.column_stack([given.get(stage, none) for stage in stages])),
+        machine_names=[names.get(fold(stage), stage) for stage in options.machines],
+        own_times=own_times,
+    )
 
 
 def _of_jobs(table: Table, column: int, jobs: Sequence[int]) -> Table:
@@ -195,5 +263,6 @@ _FACTS: list[tuple[Use, str, Callable[[Table, str], list[Any]]]] = [
     ("family", "families", _families),
     ("release", "release", lambda table, unit: [date or 0 for date in _dates(table, unit)]),
     ("due", "due", _dates),
+    ("deadline", "deadline", _dates),
     ("weight", "weights", lambda table, _: [1 if w is None else w for w in _numbers(table, "")]),
 ]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from bfsp.basics.doubts import Doubt
 from bfsp.basics.patterns import regex
 from bfsp.basics.text import listed, quoted
 from bfsp.inputs.cells.labels import tokens
@@ -55,11 +56,11 @@ def warning_of(found: Found, keys: list[str]) -> Found:
         unused = [quoted(key) for key in keys if key not in names]
         if not unused:
             return reading
-        warning = (
+        question = (
             f"not used: {listed(unused)}. Buffers, stations, changeovers, dates, weights and a "
             "calendar count only in a file with 'format_version: 2' (no quotes or decimals), in "
             "the form that docs/real-lines.md shows"
         )
-        return replace(reading, warnings=[*reading.warnings, warning])
+        return reading.doubting([Doubt("unused", question)])
 
     return replace(found, read=read) if keys else found

@@ -6,19 +6,27 @@ from itertools import pairwise
 
 import numpy as np
 
+from bfsp.basics.doubts import Keywords, as_flags
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import listed, quoted
 from bfsp.inputs.cells import labels
 from bfsp.inputs.cells.columns import is_numeric, rough_values
 from bfsp.inputs.cells.labels import Role, role_of
+from bfsp.inputs.cells.layout import Inquiry
 from bfsp.inputs.cells.table import Table
-from bfsp.inputs.layout.doubt import PLAIN, Inquiry
+from bfsp.inputs.guess.weighing import PLAIN, Question
 
-Flag = Callable[[list[str]], str]
+Asking = Callable[[list[str]], Keywords]
+"""It gives what asks for machines in this order."""
 
 
 def line_order(
-    table: Table, rows: np.ndarray, names: list[str], keys: list[int], flag: Flag, inquiry: Inquiry
+    table: Table,
+    rows: np.ndarray,
+    names: list[str],
+    keys: list[int],
+    asking: Asking,
+    inquiry: Inquiry,
 ) -> list[str]:
     """`keys` are the column of machines, and that of steps if there is one."""
     machine, *steps = keys
@@ -42,7 +50,8 @@ def line_order(
         order, other = (by_number, by_rows) if is_counted else (by_rows, by_number)
         why = "the rows list the machines against their numbers"
     elif by_number or not by_rows:
-        raise InputError(f"the rows don't settle the line's order. Give it: {flag(names[:30])}")
+        flag = as_flags(asking(names[:30]))
+        raise InputError(f"the rows don't settle the line's order. Give it: {flag}")
     elif len(names) > 2 and by_rows == sorted(names):
         why = "the rows may only be sorted by name"
     for c, title in enumerate(() if steps else table.titles):
@@ -50,8 +59,11 @@ def line_order(
         if is_step and is_numeric(table.columns[c]):
             why = f"{table.column_name(c)} doesn't give each of a job's rows a number of its own"
     shown = listed(list(map(quoted, order)))
-    if_not = "that flag with the right order" if other in ([], order) else flag(other)
-    inquiry.ask(shown, "the line's order", [PLAIN(why)] * bool(why), flag(order), if_not)
+    if why:
+        if_not = "the same in the right order" if other in ([], order) else asking(other)
+        Question("route", "the line's order", asking(order), if_not).ask(
+            inquiry, shown, [PLAIN(why)]
+        )
     if not steps and by_rows != by_number:
         basis = "their numbers" if order == by_number else f"the rows: {shown}"
         inquiry.notes.append(f"the machines were put in the order of {basis}")

@@ -11,7 +11,7 @@ from bfsp.inputs.cells.columns import is_numeric, is_serial, numbered
 from bfsp.inputs.cells.labels import Role, role_of
 from bfsp.inputs.cells.table import Table
 from bfsp.inputs.cells.times import whole_number
-from bfsp.inputs.layout.propose.orientation import VOTES
+from bfsp.inputs.guess.orientation import VOTES
 
 _FACTS = (Role.OTHER, Role.QUANTITY)
 SURE = 6
@@ -71,11 +71,19 @@ class Repeats:
 
         def merit(keys: Keys) -> tuple[bool, ...]:
             specific = not labels.is_plain_identifier(self.table.titles[keys[0]])
-            repeats = self.size(keys[0]) < height
+            repeats = self.size(keys[0]) < height and self.size(keys[1]) > 1
             return (repeats, self.pairs(*keys) == height, specific, keys[1] not in self.numeric)
 
         best = max(((j, m) for j in jobs[:4] for m in machines[:4]), key=merit, default=None)
         return best if best and (merit(best)[0] or Role.TIME in self.roles) else None
+
+    def job_beside(self, machine: int) -> int:
+        """Where only the column of machines is declared."""
+        others = [c for c in range(self.table.width) if c != machine]
+        return next(
+            (c for c in others if self.roles[c] is Role.JOB and self.size(c) < self.table.height),
+            others[0],
+        )
 
     def repeating_keys(self) -> Keys | None:
         """Two columns that hold most pairs of their values once, whatever their titles."""
@@ -100,7 +108,7 @@ class Repeats:
         others = [c for c in others if c not in keys and self.size(c) <= self.size(keys[1])]
         for c in (c for c in titled + others if c not in keys):
             numbers = [whole_number(name) for name in self.codes(c)[1]]
-            if None not in numbers and self.pairs(keys[0], c) == self.table.height:
+            if None not in numbers and self.pairs(keys[0], c) == self.pairs(*keys):
                 gaps = set(np.diff(sorted({0, *filter(None, numbers)})))
                 is_even = len(gaps) == 1 and self.follows(c, keys[1])
                 is_regular = (is_even or self.roles[c] is Role.JOB) and self.varying(keys) != [c]

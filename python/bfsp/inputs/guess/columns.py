@@ -13,8 +13,8 @@ from bfsp.inputs.cells import labels
 from bfsp.inputs.cells.labels import Role, role_of
 from bfsp.inputs.cells.table import Measured, Table
 from bfsp.inputs.cells.times import converted, is_date, is_time, whole_number
-from bfsp.inputs.layout import doubt
-from bfsp.inputs.layout.propose.signs import Signs, differences, formulas, sums_up
+from bfsp.inputs.guess import weighing
+from bfsp.inputs.guess.signs import Signs, column_differences, formulas, is_unlike, sums_up
 
 _NOT_TIMES = (Role.JOB, Role.ORDER, Role.QUANTITY, Role.TOTAL, Role.OTHER, Role.INSTANCE)
 _SIZE = regex(r"[\d.,]+ ?([%€$£]|kg|[cm]m|pcs)")
@@ -59,26 +59,27 @@ class Column:
 def _title(column: Column, others: list[Column]) -> Signs:
     title, name, role = column.title, column.name, column.role
     if labels.is_rate(title) and column.is_free:
-        yield doubt.BALANCES("its title gives a rate, which is no time")
+        yield weighing.BALANCES("its title gives a rate, which is no time")
     elif re.search(r"(?<!\d)(?<!\d )%", title):
-        yield doubt.ALL_BUT_REFUTES("its title says per cent")
+        yield weighing.ALL_BUT_REFUTES("its title says per cent")
     elif re.fullmatch(r"[drw]_?[ij]?", title) and sum(o.is_generic for o in others) > 1:
-        yield doubt.REFUTES("papers write dates and weights so")
+        yield weighing.REFUTES("papers write dates and weights so")
     elif not column.is_free:
         is_known, is_word = labels.is_known(name), len(labels.tokens(title)) == 1
         if is_known and not (is_word and role is Role.OTHER and not labels.is_due(name)):
-            yield doubt.REFUTES("its title names something else")
+            yield weighing.REFUTES("its title names something else")
         else:
-            weight = doubt.ALL_BUT_REFUTES if is_known else doubt.OUTWEIGHS
+            weight = weighing.ALL_BUT_REFUTES if is_known else weighing.OUTWEIGHS
             yield weight("a word of its title names something else")
-            yield from [doubt.SUPPORTS("it stands between machines")] * column.is_within(others)
+            if column.is_within(others):
+                yield weighing.SUPPORTS("it stands between machines")
     elif role in (Role.DOUBTFUL, Role.MACHINE, Role.STEP) and others:
-        weight = doubt.OUTWEIGHS if column.aspect else doubt.BALANCES
+        weight = weighing.OUTWEIGHS if column.aspect else weighing.BALANCES
         yield weight("its title may name a set-up, a date or a number")
     elif name and any(o.name == name and o.index < column.index for o in others):
-        yield doubt.PLAIN("an earlier column has the same title")
+        yield weighing.PLAIN("an earlier column has the same title")
     elif column.is_generic or (labels.is_process(name) and not column.aspect):
-        yield doubt.REASSURES("its title names a machine or a process")
+        yield weighing.REASSURES("its title names a machine or a process")
 
 
 def _other_titles(column: Column, others: list[Column]) -> Signs:
@@ -87,21 +88,22 @@ def _other_titles(column: Column, others: list[Column]) -> Signs:
     named, is_unknown = sum(o.role is Role.ONE_MACHINE for o in others), column.role is Role.UNKNOWN
     own, *marks = (re.findall(r"[(\[]\D{1,5}[)\]]|[°€$£²³Ø]", c.name) for c in (column, *others))
     if column.role is Role.TIME and named > 1 and not column.aspect:
-        yield doubt.BALANCES("its title says only that it is a time")
+        yield weighing.BALANCES("its title says only that it is a time")
     elif is_unknown and sum(o.is_generic for o in others) >= max(2, len(others) - 2):
-        yield doubt.BALANCES("the other machines are numbered")
+        yield weighing.BALANCES("the other machines are numbered")
     elif column.unit:
         return
     elif own and 2 * marks.count(own) + 2 <= len(others):
-        weight = doubt.INSISTS if re.fullmatch(r".|.[a-ln-z]{1,2}.", own[0]) else doubt.STRONG
+        weight = weighing.INSISTS if re.fullmatch(r".|.[a-ln-z]{1,2}.", own[0]) else weighing.STRONG
         yield weight("its title seems to have another unit than the others")
     elif 2 * sum(bool(o.unit) for o in others) >= len(others) or (all(marks) and not own):
-        yield doubt.PLAIN("the other titles have a unit")
-    elif is_unknown and not column.is_within(others):
-        if named >= 0.75 * len(others) and not labels.is_doer(column.name):
-            yield doubt.FAINT("the other titles name processes")
-        if labels.form_of(column.name) not in {labels.form_of(o.name) for o in others}:
-            yield doubt.FAINT("its title is written unlike the others")
+        yield weighing.PLAIN("the other titles have a unit")
+    elif is_unknown and named == len(others) and not column.is_within(others):
+        is_odd = is_unlike(column.values, np.array([other.values for other in others[:12]]))
+        is_first = column.index < others[0].index
+        is_odd |= is_first and 2 * len(set(column.cells)) < min(len(set(o.cells)) for o in others)
+        if is_odd and not labels.is_doer(column.name):
+            yield weighing.PLAIN("only its title names no process, and its values stand out")
 
 
 def _headings(column: Column, others: list[Column]) -> Signs:
@@ -111,34 +113,41 @@ def _headings(column: Column, others: list[Column]) -> Signs:
     if column in kin:
         timed = max(kin, key=lambda c: (role_of(c.aspect) is Role.TIME, -c.index))
         if column.aspect != timed.aspect:
-            yield (doubt.INSISTS if group else doubt.STRONG)("each machine has several columns")
+            yield (weighing.INSISTS if group else weighing.STRONG)(
+                "each machine has several columns"
+            )
     elif column.is_free and group and not column.aspect and any(o.group != group for o in others):
         is_rival = not labels.is_timed(group) and any(labels.is_timed(o.group) for o in others)
         if role in (Role.OTHER, Role.DOUBTFUL) and (is_rival or labels.is_known(group)):
-            yield doubt.OUTWEIGHS(f"it stands under {quoted(group)}")
+            yield weighing.OUTWEIGHS(f"it stands under {quoted(group)}")
         elif is_rival:
-            yield doubt.STRONG(f"it stands under {quoted(group)}")
+            yield weighing.STRONG(f"it stands under {quoted(group)}")
 
 
 def _place(column: Column, others: list[Column]) -> Signs:
     table, at = column.table, column.index
     if table.column_numbers[at] in table.hidden_columns:
-        yield doubt.STRONG("it is hidden")
+        yield weighing.STRONG("it is hidden")
     if not others:
         return
-    start = others[0].index
+    numbers_jobs = not others[0].index and plain.looks_like_identifiers(others[0].cells)
+    start = others[1].index if numbers_jobs and others[1:] else others[0].index
     empty = (k for k in range(start, at)[-50:] if not (table.titles[k] or any(table.columns[k])))
     gap = max(empty, default=0)
     between = range(gap or others[-1].index + 1, at) if start < at else range(at + 1, start)
-    texts = [k for k in between[:50] if plain.is_text(table.columns[k])]
+    texts = [
+        k for k in between[:50] if plain.is_text(table.columns[k]) and any(table.columns[k][:-1])
+    ]
     if gap and table.headed and not column.title:
-        yield doubt.REFUTES("it stands aside, under no title")
+        yield weighing.REFUTES("it stands aside, under no title")
     elif gap and table.headed and column.title in table.titles[:gap]:
-        yield doubt.BALANCES("two tables stand side by side")
+        yield weighing.BALANCES("two tables stand side by side")
     elif gap and texts:
-        yield doubt.ALL_BUT_REFUTES(f"it is of another table, from {table.column_name(texts[0])}")
+        yield weighing.ALL_BUT_REFUTES(
+            f"it is of another table, from {table.column_name(texts[0])}"
+        )
     elif gap or (texts and others[1:]):
-        yield doubt.PLAIN(f"{'an empty column' if gap else 'text'} parts it from the others")
+        yield weighing.PLAIN(f"{'an empty column' if gap else 'text'} parts it from the others")
 
 
 def _job_numbers(column: Column, others: list[Column]) -> Signs:
@@ -153,31 +162,40 @@ def _job_numbers(column: Column, others: list[Column]) -> Signs:
     generic = distinct and len(others) > 1 and all(o.is_generic for o in others)
     corner = untitled or generic or column.role in (Role.MACHINE, Role.STEP)
     if (untitled and distinct) or (is_first and corner):
-        yield doubt.REFUTES("it has job numbers, in the table's corner")
+        yield weighing.REFUTES("it has job numbers, in the table's corner")
     elif plain.looks_like_identifiers(cells) and (is_first or len(cells) > 5):
-        yield doubt.REFUTES("it has job numbers, which count up")
+        yield weighing.REFUTES("it has job numbers, which count up")
     elif distinct and len(own) > 1:
         least = max(1000, *(10 * o.values.max() for o in others))
         rising = (np.diff(own) > 0).all() if len(own) > 6 else cells[2:] and plain.is_serial(cells)
         if (is_first and rising) or (len(set(map(len, cells))) == 1 and own.min() >= least):
-            yield doubt.BALANCES("it has times or job numbers")
+            yield weighing.BALANCES("it has times or job numbers")
 
 
 def _cells(column: Column, others: list[Column]) -> Signs:
     cells, table = column.cells, column.table
     yield from formulas(list(filter(None, cells))) if others[1:] else ()
     if type(cells[0]) is Measured and not all(type(o.cells[0]) is Measured for o in others):
-        yield doubt.STRONG("its number format shows another unit")
-    if not others or column.is_generic:
+        yield weighing.STRONG("its number format shows another unit")
+    if not others or column.is_generic or column.share is None:
         return
-    is_odd = others[1:] and column.role is Role.UNKNOWN and "" in cells
-    if is_odd and not any("" in other.cells for other in others):
-        yield doubt.FAINT("only it has empty cells")
     has_units = table.unit or any(c.unit or c.cells[0][-1:].isalpha() for c in (column, *others))
     if ":" in cells[0] and others[1:] and not any(":" in o.cells[0] for o in others):
-        yield from [doubt.ALL_BUT_REFUTES("only it is written as a time of day")] * (not has_units)
+        if not has_units:
+            yield weighing.ALL_BUT_REFUTES("only it is written as a time of day")
     elif column.title if table.headed else any(map(plain.is_text, table.columns[:2])):
-        yield from differences(column.values, np.array([o.values for o in others[:12]]))
+        yield from column_differences(column.values, np.array([o.values for o in others[:12]]))
+
+
+def _emptiness(column: Column, others: list[Column]) -> Signs:
+    """Such as 'Finish', which waits for the result. Beside machines, its times may be lost."""
+    if column.share is not None or column.is_generic:
+        return
+    timed = [other for other in others if other.share is not None]
+    if not (column.is_within(timed) or any(abs(o.index - column.index) == 1 for o in timed)):
+        yield weighing.REFUTES("it is empty")
+    elif not labels.is_process(column.name) or labels.fold(column.name) == "finish":
+        yield weighing.ALL_BUT_REFUTES("it is empty")
 
 
 def _sums(column: Column, others: list[Column]) -> Signs:
@@ -195,7 +213,7 @@ def _sums(column: Column, others: list[Column]) -> Signs:
             )
 
 
-_EVIDENCE = (_title, _other_titles, _headings, _place, _job_numbers, _cells, _sums)
+_EVIDENCE = (_title, _other_titles, _headings, _place, _job_numbers, _cells, _emptiness, _sums)
 
 
 def _find_aspects(columns: list[Column]) -> None:
@@ -214,11 +232,28 @@ def _find_aspects(columns: list[Column]) -> None:
             return
 
 
-def judge_columns(table: Table, taken: Collection[int | None]) -> dict[int, doubt.Verdict]:
+def _free_statistics(columns: list[Column]) -> None:
+    """'Mean saw time' is a machine's time, unless a plainer column has that too."""
+    plain = [column for column in columns if column.is_free and column.share]
+    taken, chosen = {word for column in plain for word in labels.tokens(column.name)}, ""
+    for column in columns:
+        word, rest = labels.split_statistic(column.name)
+        is_own = not (labels.is_known(rest) or taken.intersection(labels.tokens(rest)))
+        if (
+            word
+            and rest
+            and chosen in ("", word)
+            and (not plain or (is_own and role_of(rest) is Role.ONE_MACHINE))
+        ):
+            column.role, chosen = role_of(rest), word
+
+
+def judge_columns(table: Table, taken: Collection[int | None]) -> dict[int, weighing.Verdict]:
     """For each column of numbers. What is likely no machine is no measure for the others."""
     names, units = labels.names_and_units(table.titles)
     usual = max(filter(None, units), key=units.count, default="")
     columns = [Column(table, c, names[c], units[c], usual) for c in range(table.width)]
+    _free_statistics([c for c in columns if c.index not in taken and (c.share or 0) >= 0.5])
     timed = [c.index for c in columns if c.is_free and (c.share or 0) >= 0.5] or [table.width]
     columns = [c for c in columns if c.index not in taken and c.is_numeric(timed[0], timed[-1])]
     _find_aspects(columns)
@@ -229,7 +264,9 @@ def judge_columns(table: Table, taken: Collection[int | None]) -> dict[int, doub
             middle = rivals[100:-100][max(k - 105, 0) : max(k - 95, 0)]
             some = rivals[:100] + middle + rivals[100:][-100:]
             others = [other for other in some if other is not column]
-            verdicts[column.index] = doubt.weigh(e for of in _EVIDENCE for e in of(column, others))
+            verdicts[column.index] = weighing.weigh(
+                e for of in _EVIDENCE for e in of(column, others)
+            )
         columns = [column for column in rivals if verdicts[column.index].holds]
         if columns == rivals:
             return verdicts

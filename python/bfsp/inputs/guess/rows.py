@@ -4,23 +4,23 @@ import math
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from random import Random
 
 import numpy as np
 
 from bfsp.basics.text import quoted
 from bfsp.inputs.cells import labels
 from bfsp.inputs.cells.columns import SAMPLE, is_text, medians, rough_quantities, rough_values
+from bfsp.inputs.cells.flags import find_rows, row_labels, rows_keywords
 from bfsp.inputs.cells.labels import Role, role_of
+from bfsp.inputs.cells.layout import ASKED, Inquiry, Part
+from bfsp.inputs.cells.sums import summed_runs
 from bfsp.inputs.cells.table import Aggregate, Table
 from bfsp.inputs.cells.times import is_empty, is_time
-from bfsp.inputs.layout import doubt
-from bfsp.inputs.layout.data import Part
-from bfsp.inputs.layout.flags import find_rows, row_labels, rows_flags
-from bfsp.inputs.layout.propose.signs import differences, formulas, sums_up
+from bfsp.inputs.guess import weighing
+from bfsp.inputs.guess.signs import formulas, row_differences, sums_up
 
 _FACTS = (Role.TOTAL, Role.OTHER, Role.DOUBTFUL)
-Found = Iterator[tuple[int, doubt.Evidence]]
+Found = Iterator[tuple[int, weighing.Evidence]]
 Source = Callable[[Table, list[str], list[int]], Found]
 """It gets the table, the rows' labels and the columns of times."""
 
@@ -31,20 +31,21 @@ def by_label(table: Table, names: list[str], times: list[int]) -> Found:
         if label[-1:].isdecimal() and not labels.is_sum(label.partition(" ")[0]):
             at_end = False
         elif labels.fold(label) in ("max", "min"):  # 'Max' may be a name.
-            yield row, (doubt.PLAIN if at_end else doubt.FAINT)("its label may sum up")
+            yield row, (weighing.PLAIN if at_end else weighing.FAINT)("its label may sum up")
         elif labels.is_summary(label):
             is_sure = at_end or labels.is_sum(label) or table.flipped
-            yield row, (doubt.REFUTES if is_sure else doubt.DOUBTS)("its label sums up")
+            yield row, (weighing.REFUTES if is_sure else weighing.DOUBTS)("its label sums up")
         elif labels.is_fact(label, or_doubtful=True):
-            weight = doubt.OUTWEIGHS if at_end or table.flipped else doubt.PLAIN
+            weight = weighing.OUTWEIGHS if at_end or table.flipped else weighing.PLAIN
             yield row, weight("its label names a fact")
-            yield from [(row, doubt.FAINT("it stands above the jobs"))] * (not row)
+            if not row:
+                yield row, weighing.FAINT("it stands above the jobs")
         else:
             # 'End plate' and 'Total Care' are products, unless more speaks against them.
             if labels.is_set_up(label) and (at_end or not row):
-                yield row, doubt.PLAIN("its label names a set-up")
+                yield row, weighing.PLAIN("its label names a set-up")
             elif role_of(label) in _FACTS:
-                yield row, doubt.FAINT("a word of its label names a fact")
+                yield row, weighing.FAINT("a word of its label names a fact")
             at_end = False
 
 
@@ -58,13 +59,21 @@ def by_cells(table: Table, names: list[str], times: list[int]) -> Found:
         yield from ((row, sign) for sign in formulas(cells))
         if table.headed and cells == titles:
             is_other = label not in table.titles
-            yield row, doubt.REFUTES("it repeats the titles")
+            yield row, weighing.REFUTES("it repeats the titles")
         elif is_other:
-            yield row, doubt.OUTWEIGHS("it stands under a header of its own")
+            yield row, weighing.OUTWEIGHS("it stands under a header of its own")
         elif not any(column[row] for column in table.columns[: max(times) + 1]):
-            yield row, doubt.REFUTES("it has neither a name nor times")
+            yield row, weighing.REFUTES("it has neither a name nor times")
         elif table.flipped and not (may_be_job or any(map(is_time, cells))):
-            yield row, doubt.REFUTES("it has no times")
+            yield row, weighing.REFUTES("it has no times")
+
+
+def _by_margin(table: Table, names: list[str], times: list[int]) -> Found:
+    """A footer has its label in a column that is empty above it, and lacks a job's name."""
+    before = table.columns[: min(times)]
+    has_own = any(cells[-1] and not any(cells[:-1]) and is_text(cells) for cells in before)
+    if table.height > 2 and has_own and any(all(cells[:-1]) and not cells[-1] for cells in before):
+        yield table.height - 1, weighing.OUTWEIGHS("it has a label beside the jobs' names")
 
 
 def by_place(table: Table, names: list[str], times: list[int]) -> Found:
@@ -74,11 +83,11 @@ def by_place(table: Table, names: list[str], times: list[int]) -> Found:
     is_short = table.height > 3 and gap > table.row_numbers[-3]
     for row, number in enumerate(table.row_numbers if table.hidden_rows or table.breaks else ()):
         if number in table.hidden_rows:
-            yield row, doubt.INSISTS("it is hidden or filtered out")
+            yield row, weighing.INSISTS("it is hidden or filtered out")
         if heading := table.breaks.get(number) or heading:
-            yield row, doubt.PLAIN(f"it stands apart, under {quoted(heading)}")
+            yield row, weighing.PLAIN(f"it stands apart, under {quoted(heading)}")
         elif number >= gap and (is_short or names[row] in above):
-            yield row, doubt.PLAIN("it stands apart, after an empty row")
+            yield row, weighing.PLAIN("it stands apart, after an empty row")
 
 
 def _by_neighbours(table: Table, names: list[str], times: list[int]) -> Found:
@@ -96,13 +105,15 @@ def _by_neighbours(table: Table, names: list[str], times: list[int]) -> Found:
             continue
         own = rough_values(table, times[:12], slice(row, row + 1))[0]
         rest = values[depth:SAMPLE] if row < depth else values[: min(SAMPLE, height - depth)]
-        yield from ((row, sign) for sign in differences(own, rest, is_row=True) if times[1:])
+        yield from ((row, sign) for sign in row_differences(own, rest) if times[1:])
         if labels.has_unit(names[row]):
-            yield row, doubt.PLAIN("its label has a unit")
+            yield row, weighing.PLAIN("its label has a unit")
+        if labels.is_fact(names[row]):  # That a word is no number says nothing more of 'Rush'.
+            continue
         if is_numbered and not any(map(str.isdecimal, names[row])):
-            yield row, doubt.PLAIN("the other rows are numbered")
+            yield row, weighing.PLAIN("the other rows are numbered")
         elif len(texts) > 1 and sum(bool(cells[row]) for cells in texts) < 2:
-            yield row, doubt.PLAIN("it lacks the words that the other rows have")
+            yield row, weighing.PLAIN("it lacks the words that the other rows have")
 
 
 def _by_sums(table: Table, names: list[str], times: list[int]) -> Found:
@@ -115,11 +126,11 @@ def _by_sums(table: Table, names: list[str], times: list[int]) -> Found:
         return labels.is_sum(names[row]) or (is_named and not names[row])
 
     # A subtotal may be rounded or go by quantity, and may leave out what a filter hides.
-    shown = [row for row, number in enumerate(table.row_numbers) if number not in table.hidden_rows]
-    ways = [(range(height), values, 0.0), *[(shown, values, 0.0)] * bool(table.hidden_rows)]
+    shown = tuple(row for row, n in enumerate(table.row_numbers) if n not in table.hidden_rows)
+    ways = [(rows, values, 0.0) for rows in dict.fromkeys([(*range(height),), shown])]
     ways += [(shown, v, 0.04) for v in (values, values * counts[:, None]) if height < 300]
     for (rows, parts, slack), step in ((way, step) for way in ways for step in (1, -1)):
-        runs = dict(_runs(values, parts, [r for r in rows if r not in totals][::step], slack))
+        runs = dict(summed_runs(values, parts, [r for r in rows if r not in totals][::step], slack))
         is_tiled = len(runs) > 1 and sum(len(run) + 1 for run in runs.values()) > 0.8 * len(rows)
         for row, run in runs.items():
             # Some rows add up by chance: of small numbers, or of sizes of one product.
@@ -129,11 +140,14 @@ def _by_sums(table: Table, names: list[str], times: list[int]) -> Found:
             if is_marked(row) or (not is_job and chance < (0.01 if len(runs) > 1 else 1e-4)):
                 totals[row], pivots = run, pivots or (step < 0 and len(run) < len(rows) - len(runs))
                 is_sure = is_marked(row) or chance < 1e-4
-                yield row, (doubt.REFUTES if is_sure else doubt.OUTWEIGHS)("it adds up other rows")
+                yield (
+                    row,
+                    (weighing.REFUTES if is_sure else weighing.OUTWEIGHS)("it adds up other rows"),
+                )
                 hidden = (k for k in run if table.row_numbers[k] in table.hidden_rows)
-                yield from ((k, doubt.REASSURES("a total counts it")) for k in hidden)
+                yield from ((k, weighing.REASSURES("a total counts it")) for k in hidden)
             elif (chance < 0.02 or (slack and is_tiled)) and times[1:] and table.headed:
-                yield row, doubt.PLAIN("it is about the sum of other rows")
+                yield row, weighing.PLAIN("it is about the sum of other rows")
     # A group of one row has a subtotal that only repeats it.
     groups = [run for run in totals.values() if len(run) + len(totals) < height]
     is_paired = height > 4 and height % 2 and np.array_equal(values[:-1:2], values[1::2])
@@ -143,7 +157,10 @@ def _by_sums(table: Table, names: list[str], times: list[int]) -> Found:
     for upper in np.flatnonzero((values[1:] == values[:-1]).all(axis=1)).tolist():
         if not taken & {upper, upper + 1} and (is_grouped or is_marked(upper + 1)):
             totals[upper + (not pivots)], taken = [], taken | {upper, upper + 1}
-            yield upper + (not pivots), doubt.OUTWEIGHS("it repeats its neighbour, as a subtotal")
+            yield (
+                upper + (not pivots),
+                weighing.OUTWEIGHS("it repeats its neighbour, as a subtotal"),
+            )
     kept = [row for row in range(height) if row not in totals]
     for row in {*kept[-3:], *kept[:1]}:
         rest = [k for k in kept if k < row] or kept[1:]
@@ -155,57 +172,40 @@ def _by_sums(table: Table, names: list[str], times: list[int]) -> Found:
             )
             yield from ((row, sign) for sign in signs)
         if totals.get(row - 1) == kept[:-1] != [] and row + 1 not in totals:
-            yield row, doubt.STRONG("it follows the total")
+            yield row, weighing.STRONG("it follows the total")
 
 
-def _runs(
-    values: np.ndarray, parts: np.ndarray, rows: list[int], slack: float
-) -> Iterator[tuple[int, list[int]]]:
-    """Each row that is the sum of the `parts` of two or more just before it, and those."""
-    draw = Random(0).uniform
-    mixed = np.array([draw(1, 2) for _ in range(values.shape[1])])
-    keys, steps, slack = (values @ mixed).tolist(), (parts @ mixed).tolist(), slack or 1e-7
-    kept, sums = list[int](), [0.0]
-    for row in rows:
-        start = bisect_left(sums, sums[-1] - keys[row] * (1 + slack))
-        is_near = len(kept) - start > 1 and sums[-1] - sums[start] > keys[row] * (1 - slack)
-        if is_near and np.allclose(parts[kept[start:]].sum(axis=0), values[row], rtol=slack):
-            yield row, kept[start:]
-        else:
-            kept.append(row)
-            sums.append(sums[-1] + max(steps[row], 0))
-
-
-_EVIDENCE = (by_label, by_cells, by_place, _by_neighbours, _by_sums)
+_EVIDENCE = (by_label, by_cells, _by_margin, by_place, _by_neighbours, _by_sums)
 
 
 def judge_rows(
-    table: Table, times: list[int], inquiry: doubt.Inquiry, sources: Sequence[Source] = _EVIDENCE
-) -> dict[int, doubt.Verdict]:
+    table: Table, times: list[int], inquiry: Inquiry, sources: Sequence[Source] = _EVIDENCE
+) -> dict[int, weighing.Verdict]:
     """For the rows about which there is anything to say."""
     skipped, evidence = find_rows(table, inquiry.options.skip), defaultdict(list)
     left, rest = np.delete(np.arange(table.height), [*skipped]), table.without_rows(skipped)
     names = row_labels(rest)
     for row, piece in (item for source in sources for item in source(rest, names, times)):
         evidence[int(left[row])].append(piece)
-    evidence |= {r: [doubt.CONFIRMS(doubt.ASKED)] for r in find_rows(table, inquiry.options.keep)}
-    evidence |= {row: [doubt.REFUTES(doubt.ASKED)] for row in skipped}
-    return {row: doubt.weigh(evidence[row]) for row in sorted(evidence)}
+    evidence |= {r: [weighing.CONFIRMS(ASKED)] for r in find_rows(table, inquiry.options.keep)}
+    evidence |= {row: [weighing.REFUTES(ASKED)] for row in skipped}
+    return {row: weighing.weigh(evidence[row]) for row in sorted(evidence)}
 
 
-def without(table: Table, verdicts: dict[int, doubt.Verdict]) -> Table:
+def without(table: Table, verdicts: dict[int, weighing.Verdict]) -> Table:
     gone = {row for row, verdict in verdicts.items() if not verdict.holds}
     return table.without_rows(gone) if len(gone) < table.height else table
 
 
 def settle_rows(
-    table: Table, verdicts: dict[int, doubt.Verdict], inquiry: doubt.Inquiry, what: str
+    table: Table, verdicts: dict[int, weighing.Verdict], inquiry: Inquiry, what: str
 ) -> tuple[Part, ...]:
     """The rows to leave out."""
     names, options = row_labels(table) if verdicts else [], inquiry.options
-    for group in doubt.in_doubt(verdicts):
+    for group in weighing.in_doubt(verdicts):
         things = {table.row_name(row, names[row]): verdicts[row] for row in group}
-        inquiry.settle(things, what, *rows_flags([table.row_numbers[r] for r in group], options))
+        answers = rows_keywords([table.row_numbers[row] for row in group], options)
+        weighing.Question("row", what, *answers).settle(inquiry, things)
     return tuple(
         Part(r, "left out", v.reasons, names[r]) for r, v in verdicts.items() if not v.holds
     )

@@ -42,7 +42,8 @@ class Shape(NamedTuple):
             is_header = rows > 1 and line.filled > 1 and not (line.times or line.spaced)
             if is_header or len(data) == 60:
                 break
-            data += [line] * line.is_data
+            if line.is_data:
+                data.append(line)
             rows += line.times > 1 and line.filled > 2 and not line.label.endswith(":")
         if not data:
             return None
@@ -99,10 +100,17 @@ def find_header(lines: Sequence[Line], shape: Shape) -> tuple[int, int, Header]:
     if not options:
         return first, first, Header([], {})
     _, start, titles = max(options)
-    end = start + 1
+    return header_at(lines[: first + 1], start, titles)
+
+
+def header_at(
+    lines: Sequence[Line], start: int, titles: list[str] | None = None
+) -> tuple[int, int, Header]:
+    """As `find_header`, for one that is known to include this line. A row must follow it."""
+    titles, end = titles or lines[start].cells, start + 1
     if start and not lines[start].after_gap and _is_upper_tier(lines[start - 1], titles):
         start, titles = start - 1, _stacked(lines[start - 1].cells, titles)
-    while end < first and (merged := _with_lower_tier(titles, lines[end])):
+    while end < len(lines) - 1 and (merged := _with_lower_tier(titles, lines[end])):
         titles, end = merged, end + 1
     return start, end, _with_groups(lines[start:end], titles)
 
@@ -226,7 +234,7 @@ def _is_upper_tier(line: Line, titles: list[str]) -> bool:
 
 
 def _with_lower_tier(titles: list[str], line: Line) -> list[str] | None:
-    cells = [""] * (len(titles) - len(line.cells)) * bool(line.spaced) + line.cells
+    cells = [""] * (len(titles) - len(line.cells)) + line.cells if line.spaced else line.cells
     pairs = list(zip_longest(titles, cells, fillvalue=""))
     if _is_units(line):
         units = [(title, labels.unit_or_rate(cell)) for title, cell in pairs]

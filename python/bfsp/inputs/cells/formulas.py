@@ -9,15 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bfsp.basics.doubts import Answer, Keywords, is_plain
 from bfsp.basics.errors import InputError, suggest
 from bfsp.basics.patterns import regex
 from bfsp.basics.text import quoted
 from bfsp.inputs.cells import labels
 from bfsp.inputs.cells.columns import unit_columns
+from bfsp.inputs.cells.flags import columns_keyword, places_of, titled_columns
 from bfsp.inputs.cells.table import Options, Table
 from bfsp.inputs.cells.times import converted, is_empty, is_time, read_times, smallest_unit
 from bfsp.inputs.cells.values import cell_of
-from bfsp.inputs.layout.flags import columns_flag, is_plain, places_of, shell_list
 
 _OPERATOR = regex(r"([-+*/])")
 
@@ -37,19 +38,17 @@ def _operand(table: Table, column: int) -> str:
     return f"column {table.column_mark(table.column_numbers[column])}"
 
 
-def sum_answer(table: Table, columns: list[int]) -> str:
-    return (
-        f"--columns {shell_list([' + '.join(_operand(table, c) for c in columns)])} if both count"
-    )
+def sum_answer(table: Table, columns: list[int]) -> Answer:
+    return Answer("if both count", {"columns": " + ".join(_operand(table, c) for c in columns)})
 
 
-def times_flag(
+def times_keyword(
     table: Table, times: list[int], *, as_lots: bool = False, as_rates: bool = False
-) -> str:
-    """The flag that reads these columns; with formulas for rates, or for whole lots."""
+) -> Keywords:
+    """What reads these columns; with formulas for rates, or for whole lots."""
     rates = [c for c in times if as_rates or labels.is_rate(table.titles[c])]
     if table.flipped or not (as_lots or rates):
-        return columns_flag(table, times)
+        return columns_keyword(table, times)
     facts = [c for c, t in enumerate(table.titles) if labels.is_set_up(t) or labels.is_quantity(t)]
     rest = {_operand(table, c): table.titles[c] for c in facts if c not in times}
     set_ups = [f"{name} + " for name, title in rest.items() if labels.is_set_up(title)]
@@ -58,13 +57,13 @@ def times_flag(
     formulas = []
     for k, c in enumerate(times):
         name, per = _operand(table, c), labels.pieces_in(table.titles[c]) or base
-        formula = f"{count} * " * bool(count) + name + f" / {per}" * bool(per)
+        formula = " / ".join(filter(None, (f"{count} * {name}" if count else name, per)))
         formula = f"{count or 1} / {name}" if c in rates else formula
         formulas.append(set_ups[k] + formula if len(set_ups) == len(times) else formula)
-    return f"--columns {shell_list(formulas)}"
+    return {"columns": tuple(formulas)}
 
 
-def _parsed(table: Table, text: str) -> list[_Operand]:
+def _parsed(table: Table, text: str, *, has_ranges: bool = True) -> list[_Operand]:
     """Empty if the text is no formula. Titles may hold operators, so the longest one counts."""
     places, pieces = places_of(table), ["+", *_OPERATOR.split(text[:1000])]
     found: list[_Operand] = []
@@ -78,24 +77,71 @@ def _parsed(table: Table, text: str) -> list[_Operand]:
                 found.append(_Operand(pieces[0], column))
                 break
         else:
-            if not re.search(r" [+*/] ", text) or not (found or "*" in text or "+" in text):
+            spaced = re.search(r" [+*/] " if has_ranges else r" [-+*/] ", text)
+            if not spaced or not (found or "*" in text or "+" in text):
                 return []
             hint = suggest(name := pieces[1].strip(), [title for title in table.titles if title])
             raise InputError(f"{quoted(text)}: there is no column {quoted(name)}; {hint}")
         del pieces[:end]
-    # A dash alone makes a range of columns.
-    is_formula = any(item.operator != "-" for item in found[1:])
+    # A dash alone makes a range of columns, or is part of a name such as EAF-1.
+    is_difference = not has_ranges and all(item.column is not None for item in found)
+    is_formula = any(item.operator != "-" or is_difference for item in found[1:])
     return found if is_formula and any(item.column is not None for item in found) else []
+
+
+def operand_titles(text: str) -> list[str]:
+    """The titles that a formula or a range seems to name, before there is a table to tell."""
+    pieces = re.split(r" [-+*/] " if " " in text else r"[-+*/]", text[:1000])
+    return [piece.strip() for piece in pieces if not is_time(piece.strip())]
+
+
+def operand_columns(table: Table, options: Options) -> list[int]:
+    """The columns of a table from which declared times come, as they are or through a formula."""
+    formulas, places = _formulas(table, options), titled_columns(table.titles)
+    used = {item.column for operands in formulas.values() for item in operands}
+    used |= {places.get(labels.fold(text)) for text in options.time_titles}
+    return sorted(column for column in used if column is not None)
+
+
+def _formulas(table: Table, options: Options) -> dict[str, list[_Operand]]:
+    asked = [*options.time_titles, options.titles.get("time", "")]
+    texts = [text for text in asked if re.search("[+*/]" if options.columns else "[-+*/]", text)]
+    # A machine of long form, or of a row, may have such a name too.
+    named = {labels.fold(c) for cells in table.columns[:12] for c in set(cells)} if texts else ()
+    parsed = {
+        text: _parsed(table, text, has_ranges=bool(options.columns))
+        for text in texts
+        if labels.fold(text) not in named
+    }
+    return {text: operands for text, operands in parsed.items() if operands}
+
+
+def with_quantity(table: Table, options: Options) -> Table:
+    """With a column for a quantity such as `Ordered - Completed`, under that title."""
+    text = options.titles.get("quantity", "")
+    if not (operands := _parsed(table, text, has_ranges=False)):
+        return table
+    first = next(item.column for item in operands if item.column is not None)
+    for column in (item.column for item in operands if item.column is not None):
+        for row, cell in enumerate(table.columns[column]):
+            if not (is_time(cell) or is_empty(cell)):
+                raise InputError(f"{table.place(row, column)}: {quoted(cell)} is not a quantity")
+    bare = replace(table, titles=[""] * table.width, unit="")
+    cells, _ = _worked_out(bare, operands, Options(empty_as_zero=True))
+    # An empty cell takes nothing away, and where too many were made, none is left to make.
+    pairs = zip(table.columns[first], cells, strict=True)
+    cells = [own if is_empty(own) else "0" if cell[0] == "-" else cell for own, cell in pairs]
+    return replace(
+        table,
+        titles=[*table.titles, text],
+        columns=[*table.columns, cells],
+        column_numbers=[*table.column_numbers, table.column_numbers[first]],
+    )
 
 
 def with_formulas(table: Table, options: Options) -> tuple[Table, Options]:
     """Each formula becomes a column in place of those that it uses, and the options name that."""
-    asked = [*(options.columns or ()), *options.machines, options.titles.get("time", "")]
-    texts = [text for text in asked if re.search("[+*/]", text)]
-    # A machine of long form, or of a row, may have such a name too.
-    named = {labels.fold(c) for cells in table.columns[:12] for c in set(cells)} if texts else ()
-    parsed = {text: _parsed(table, text) for text in texts if labels.fold(text) not in named}
-    if not (formulas := {text: operands for text, operands in parsed.items() if operands}):
+    if not (formulas := _formulas(table, options)):
         return table, options
     uses = Counter(item.column for operands in formulas.values() for item in operands)
     titles, columns, names = list(table.titles), list(table.columns), dict[str, str]()
@@ -104,6 +150,8 @@ def with_formulas(table: Table, options: Options) -> tuple[Table, Options]:
         used = [item.column for item in operands if item.column is not None]
         home = max(used, key=lambda c: (uses[c] == 1, *_fitness(table.titles[c])))
         cells, unit = _worked_out(table, operands, options)
+        if options.overtaking:
+            _refuse_half_empty(table, cells, used, [c for c in used if uses[c] == 1] or [home])
         name = labels.without_rate(labels.split_unit(table.titles[home])[0])
         if uses[home] > 1:
             name = f"M{len(names) + 1}"
@@ -112,8 +160,9 @@ def with_formulas(table: Table, options: Options) -> tuple[Table, Options]:
         names[text], homes[len(titles)] = f"{name} ({unit})" if unit else name, home
         titles, columns = [*titles, names[text]], [*columns, cells]
         numbers.append(numbers[home])
+    asked = (*options.time_titles, *options.titles.values())
     # A column that is also asked for by name, such as a quantity that is a weight, stays.
-    also = {places_of(table).get(labels.fold(text)) for text in (*asked, *options.titles.values())}
+    also = {places_of(table).get(labels.fold(text)) for text in asked}
     kept = [c for c in range(len(titles)) if c not in uses or c in also]
     table = replace(table, titles=titles, columns=columns, column_numbers=numbers)
     table = replace(table, formulas={title: text for text, title in names.items()})
@@ -125,8 +174,26 @@ def with_formulas(table: Table, options: Options) -> tuple[Table, Options]:
         options,
         columns=options.columns and renamed(options.columns),
         machines=renamed(options.machines),
+        parallel={
+            names.get(stage, stage): tuple(
+                machine._replace(column=names.get(machine.column, machine.column))
+                for machine in machines
+            )
+            for stage, machines in options.parallel.items()
+        },
         titles=dict(zip(options.titles, renamed(list(options.titles.values())), strict=True)),
     )
+
+
+def _refuse_half_empty(table: Table, cells: list[str], used: list[int], own: list[int]) -> None:
+    """An empty result would skip the stage, though a part of its time is given."""
+    for row in (row for row, cell in enumerate(cells) if is_empty(cell)):
+        if not all(is_empty(table.columns[c][row]) for c in own if _fitness(table.titles[c])[0]):
+            column = next(c for c in used if is_empty(table.columns[c][row]))
+            raise InputError(
+                f"{table.place(row, column)}: the cell is empty, but others of its formula are "
+                "not: write 0 or use --empty-as-zero"
+            )
 
 
 def _fitness(title: str) -> tuple[bool, ...]:
