@@ -160,9 +160,9 @@ def test_dates_need_a_calendar_and_a_unit(read):
         ("2027-03-08 06:00", "3/8/2027", "line 5: calendar, start: '3/8/2027' may be"),
         ("2027-03-12", "2027-03-12 to 2027-03-11", "ends before it begins"),
         ("2027-03-12", "2027-03-12 14:00", "only whole days"),
-        ("2027-03-12", "[2027-03-12, 2027-03-15]", "several as 2027-03-26 to"),
+        ("2027-03-12", "[[2027-03-12]]", "several as 2027-03-26 to"),
         ("2027-03-12", "2027-01-01 to 9999-12-31", "past the year 9999"),
-        ("closed", "close", "line 9: calendar, close: unknown key; did you mean 'closed'"),
+        ("closed", "close", "line 9: unknown key 'close'; did you mean 'closed'"),
     ],
 )
 def test_a_wrong_calendar(read, old, new, told):
@@ -237,7 +237,7 @@ def test_a_spec_says_how_dates_are_written(read):
     with pytest.raises(bfsp.InputError, match="In a spec, --dates is written"):
         load_spec(Path("spec.yaml"))
     Path("spec.yaml").write_text(spec % ", dates: month-first")
-    assert load_spec(Path("spec.yaml")).plan.problems[0].fingerprint == expected.fingerprint
+    assert load_spec(Path("spec.yaml")).design.problems[0].fingerprint == expected.fingerprint
 
 
 def test_init_drafts_a_calendar(tmp_path):

@@ -1,5 +1,6 @@
 """`bfsp init`: a first line file."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -8,8 +9,10 @@ import typer
 from bfsp.basics.errors import InputError
 from bfsp.cli import console, reading
 
+_CHANGES = ("buffers", "overtaking", "parallel", "lines", "max_wait")
 
-@reading.with_options(but=("line", "buffers", "strict", "extras", "dates"))
+
+@reading.with_options(but=("line", "strict", "extras", "dates", *_CHANGES))
 def init(
     instance: reading.InstanceArgument,
     output: Annotated[
@@ -30,9 +33,12 @@ def init(
         is_taken = output != "-" and path.exists()
     if is_taken:
         raise InputError(f"{output} is there already: name another file with --output")
-    skip, keep = (str(options[key]).split(",") * bool(options[key]) for key in ("skip", "keep"))
+    skip, keep = (options[key].split(",") if options[key] else [] for key in ("skip", "keep"))
     text = draft(reading.load(instance, options), skip, keep)
     if output == "-":
+        # It is on its way to a file, which is read as UTF-8 whatever the pipe's code page.
+        if not sys.stdout.isatty() and (reconfigure := getattr(sys.stdout, "reconfigure", None)):
+            reconfigure(encoding="utf-8")
         print(text, end="")
         return
     write_atomically(path, text)

@@ -5,12 +5,11 @@ import inspect
 import sys
 import warnings
 from collections.abc import Callable, Collection
-from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from bfsp.basics.errors import InputError, InputWarning
+from bfsp.basics.errors import InputWarning
 from bfsp.basics.text import printable
 from bfsp.model.objectives import OBJECTIVES
 
@@ -18,6 +17,7 @@ if TYPE_CHECKING:
     from bfsp.instance import Instance
 
 _PANEL = "Reading the input"
+_CHANGES = "Changing the line"
 
 InstanceArgument = Annotated[
     str,
@@ -29,7 +29,7 @@ InstanceArgument = Annotated[
     ),
 ]
 Options = dict[str, Any]
-"""The values of the options below, by the keywords of `read`; and `buffers`."""
+"""The values of the options below, by the keywords of `read`."""
 
 
 def _option(
@@ -47,7 +47,25 @@ _OPTIONS = {
         "LIST",
         "The places where jobs can wait after each machine but the last, such as "
         "0,2,unlimited, or one value for all.",
-        None,
+        _CHANGES,
+    ),
+    "overtaking": _option("--overtaking", None, "Let jobs pass each other.", _CHANGES),
+    "parallel": _option(
+        "--parallel",
+        "LIST",
+        "The machines side by side at each stage, such as 3,3,2, or one count for all.",
+        _CHANGES,
+    ),
+    "lines": _option("--lines", "COUNT", "Copies of the whole line. A job stays on one.", _CHANGES),
+    "max_wait": _option(
+        "--max-wait",
+        "LIST",
+        "The longest that a job may wait after each stage but the last, or one time for all. "
+        "With 0, no job waits.",
+        _CHANGES,
+    ),
+    "format": _option(
+        "--format", "hybrid|distributed", "The kind of flow shop in a benchmark file."
     ),
     "rows": _option(
         "--rows", "jobs|machines", "What each row of times stands for, if the file doesn't say."
@@ -126,21 +144,8 @@ def read_quietly(instance: str, options: Options) -> "Instance":
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)
-        line = read(instance, **{key: value for key, value in options.items() if key != "buffers"})
-    if options.get("buffers") is None:
-        return line
-    places = [_places(word.strip()) for word in options["buffers"].split(",")]
-    try:
-        return line.with_buffers(places if len(places) > 1 else places[0])
-    except InputError as error:
-        raise InputError(f"--{error}") from None
-
-
-def _places(word: str) -> int | str:
-    """What is no number stays text, for the instance to take or refuse."""
-    with suppress(ValueError):
-        return int(word)
-    return word
+        # A switch that is off leaves the instance as it is.
+        return read(instance, **options | {"overtaking": options.get("overtaking") or None})
 
 
 def load(instance: str, options: Options) -> "Instance":
@@ -148,7 +153,7 @@ def load(instance: str, options: Options) -> "Instance":
     from bfsp.inputs.description import reading_line, remarks
 
     line = read_quietly(instance, options)
-    own = [*line.features, *["calendar"] * (line.calendar is not None)]
+    own = [*line.features, "calendar"] if line.calendar else line.features
     features = f", with {', '.join(own)}" if own else ""
     for message in (f"Read {reading_line(line, features)}", *remarks(line)):
         print(printable(message), file=sys.stderr)

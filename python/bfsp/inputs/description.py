@@ -1,24 +1,30 @@
 """An instance in full, for people and for programs."""
 
-import math
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Any
 
+import numpy as np
+
 from bfsp.basics.text import listed, number_text, printable
 from bfsp.inputs.layout.spare_dates import due_hints
-from bfsp.instance import Instance, dates_of, in_units, keywords_of, line_of
+from bfsp.instance import Instance, count_of, dates_of, keywords_of, plant_of
 from bfsp.model.dates import clock_text
+from bfsp.model.line import NONE
+from bfsp.model.plant import NEVER, Machine
 
 
 def as_document(instance: Instance) -> dict[str, Any]:
     """What `bfsp info --json` prints. Reading it gives an equal instance."""
-    from bfsp.inputs.layout.declared import FORMAT_VERSION
+    from bfsp.inputs.layout.declared import version_for
 
-    has_pieces = len(set(instance.orders)) < instance.jobs
-    is_real = bool(instance.features or instance.calendar)
+    keywords = keywords_of(instance)
+    if keywords and len(set(instance.orders)) < instance.jobs:
+        keywords["orders"] = list(instance.orders)
+    if keywords and instance.objective:
+        keywords["objective"] = instance.objective
     return {
-        # What an older bfsp can read whole stays in its version.
-        "format_version": FORMAT_VERSION if is_real else 1,
+        "format_version": version_for(keywords),
         "name": instance.name,
         "reading": instance.reading,
         "notes": list(instance.notes),
@@ -30,9 +36,7 @@ def as_document(instance: Instance) -> dict[str, Any]:
         "job_names": list(instance.job_names),
         "machine_names": list(instance.machine_names),
         "times": instance.times.tolist(),
-        **keywords_of(instance),
-        **({"orders": list(instance.orders)} if is_real and has_pieces else {}),
-        **({"objective": instance.objective} if is_real and instance.objective else {}),
+        **keywords,
     }
 
 
@@ -40,7 +44,8 @@ def reading_line(instance: Instance, more: str = "") -> str:
     """How it was read, and the machines, unless they are only numbered."""
     names = instance.machine_names
     is_named = not all(name == f"M{k}" for k, name in enumerate(names, 1))
-    machines = f"; machines: {listed(names, 20)}" if is_named or instance.layout else ""
+    kind = "stages" if _has_stages(instance) else "machines"
+    machines = f"; {kind}: {listed(names, 20)}" if is_named or instance.layout else ""
     return f"{instance.name}: {instance.reading}{more}{machines}"
 
 
@@ -50,12 +55,25 @@ def remarks(instance: Instance) -> list[str]:
 
 
 def as_text(instance: Instance) -> str:
-    """The reading, the notes and every time, with each machine's total, and the line's features."""
+    """The reading, the notes and every time, with each machine's total, and the features."""
     head = [reading_line(instance)]
     head += [f"Times in {instance.unit}"] if instance.unit else []
     head += remarks(instance)
-    parts = [list(map(printable, head)), _layout(instance), _jobs(instance), _machines(instance)]
-    return "\n\n".join("\n".join(lines) for lines in (*parts, _calendar(instance)) if lines)
+    keywords = keywords_of(instance) if instance.is_plant else {}
+    parts = [
+        list(map(printable, head)),
+        _layout(instance),
+        _jobs(instance),
+        _machines(instance),
+        _rules(instance),
+        _calendar(instance),
+        *(_hours(name, own) for name, own in _levels(instance, keywords)),
+    ]
+    return "\n\n".join("\n".join(lines) for lines in parts if lines)
+
+
+def _has_stages(instance: Instance) -> bool:
+    return instance.is_plant and len(plant_of(instance).machines) > instance.machines
 
 
 def _layout(instance: Instance) -> list[str]:
@@ -72,42 +90,100 @@ def _layout(instance: Instance) -> list[str]:
     ]
 
 
+def _time(instance: Instance, ticks: int) -> str:
+    return "-" if ticks == NONE else number_text(round(ticks / instance.scale, 9))
+
+
+def _times(instance: Instance) -> list[list[str]]:
+    """A column for each stage, or for each of its machines if their times differ."""
+    plant, decimals, columns = plant_of(instance), len(str(instance.scale)) - 1, []
+
+    def text(ticks: int) -> str:
+        if ticks == NONE or instance.scale != 10**decimals:
+            return _time(instance, ticks)
+        return f"{Decimal(ticks).scaleb(-decimals):f}"
+
+    for stage, name in enumerate(instance.machine_names):
+        own = np.flatnonzero(plant.stage_of == stage)
+        is_alike = (plant.ticks[:, own] == plant.ticks[:, own[:1]]).all()
+        for k in own[:1] if is_alike else own:
+            ticks = plant.ticks[:, k].tolist()
+            total = sum(time for time in ticks if time != NONE)
+            title = name if is_alike else _full_name(instance, plant.machines[k])
+            columns.append([title, *map(text, ticks), text(total)])
+    return columns
+
+
+def _full_name(instance: Instance, machine: Machine) -> str:
+    lines = plant_of(instance).line_names
+    is_told = not lines or lines[machine.line] in machine.name
+    return machine.name if is_told else f"{machine.name} ({lines[machine.line]})"
+
+
 def _jobs(instance: Instance) -> list[str]:
-    decimals = len(str(instance.scale)) - 1
-    ticks = instance.ticks.T.tolist()
-    columns = [["Job", *instance.job_names, "Total"]] + [
-        [name, *(f"{Decimal(time).scaleb(-decimals):f}" for time in (*times, sum(times)))]
-        for name, times in zip(instance.machine_names, ticks, strict=True)
-    ]
-    own = {
-        "families": ("Family", [instance.family_names[family] for family in instance.families]),
-        "release": ("Release", map(number_text, instance.release.tolist())),
-        "due": ("Due", ("-" if math.isnan(d) else number_text(d) for d in instance.due.tolist())),
-        "weights": ("Weight", map(number_text, instance.weights.tolist())),
-    }
-    shown = set(instance.features)
-    for key in ("release", "due"):
+    plant, columns = plant_of(instance), [["Job", *instance.job_names, "Total"], *_times(instance)]
+    own: dict[str, Iterable[str]] = {}
+    if instance.family_names != instance.job_names:
+        own["Family"] = [instance.family_names[family] for family in instance.families]
+    for key, usual in (("release", 0), ("due", NONE), ("deadline", NONE)):
         if any(dates := dates_of(instance, key)):
-            own[key] = (own[key][0], [clock_text(day) if day else "-" for day in dates])
-            shown.add(key)
-    columns += [[title, *cells, ""] for key, (title, cells) in own.items() if key in shown]
-    title, rule, *rows, total = _table(columns)
+            own[key.title()] = [clock_text(day) if day else "-" for day in dates]
+        elif (getattr(plant, key) != usual).any():
+            own[key.title()] = [_time(instance, ticks) for ticks in getattr(plant, key).tolist()]
+    if (instance.weights != 1).any():
+        own["Weight"] = map(number_text, instance.weights.tolist())
+    title, rule, *rows, total = _table([*columns, *([key, *own[key], ""] for key in own)])
     return [title, rule, *rows, rule, total.rstrip()]
 
 
 def _machines(instance: Instance) -> list[str]:
-    families = instance.family_names
+    """Only what differs from the default has a column."""
+    plant, families = plant_of(instance), instance.family_names
+    machines, buffers = plant.machines, [*map(str, instance.buffers), "-"]
     own = {
-        "stations": ("Stations", map(str, instance.stations)),
-        "buffers": ("Buffer after", [*map(str, instance.buffers), "-"]),
-        "changeovers": ("Changeovers", _changeovers(instance)),
-        "set_up_for": (
-            "Set up for",
-            ("-" if f is None else families[f] for f in instance.set_up_for),
-        ),
+        "Stations": [str(machine.stations) for machine in machines],
+        "Buffer after": [buffers[machine.stage] for machine in machines],
+        "Work": [machine.work for machine in machines],
+        "Min wait": [_waits(instance, plant.min_wait, machine.stage) for machine in machines],
+        "Max wait": [_waits(instance, plant.max_wait, machine.stage) for machine in machines],
+        "Changeovers": [_changeovers(instance, machine) for machine in machines],
+        "Set up for": ["-" if m.set_up_for == NONE else families[m.set_up_for] for m in machines],
     }
-    columns = [[title, *cells] for key, (title, cells) in own.items() if key in instance.features]
-    return _table([["Machine", *instance.machine_names], *columns]) if columns else []
+    usual = {"Stations": "1", "Buffer after": "0", "Work": "resumable", "Min wait": "0"}
+    columns = [[key, *cells] for key, cells in own.items() if {*cells} - {"-", usual.get(key)}]
+    if _has_stages(instance):
+        columns.insert(0, ["Stage", *(instance.machine_names[m.stage] for m in machines)])
+    names = [_full_name(instance, machine) for machine in machines]
+    return _table([["Machine", *names], *columns]) if columns else []
+
+
+def _waits(instance: Instance, waits: Any, stage: int) -> str:
+    limits = [] if waits is None else waits[:, stage][waits[:, stage] != NONE].tolist()
+    ends = (min(limits, default=NONE), max(limits, default=NONE))
+    return " to ".join(_time(instance, ticks) for ticks in dict.fromkeys(ends))
+
+
+def _changeovers(instance: Instance, machine: Machine) -> str:
+    if machine.changeovers is None:
+        return "-"
+    longest = max(int(table.max()) for table in machine.changeovers)
+    parts = [f"up to {_time(instance, longest)}"] if longest > 0 else []
+    parts += ["some never"] if any(NEVER in table for table in machine.changeovers) else []
+    return ", ".join(parts) or "-"
+
+
+def _rules(instance: Instance) -> list[str]:
+    if not instance.is_plant:
+        return []
+    plant = plant_of(instance)
+    rules = ["Jobs may overtake each other." if plant.overtaking else "Jobs keep their sequence."]
+    if plant.lines > 1:
+        rules.append(f"A job stays on one of the {plant.lines} lines.")
+    if plant.together:
+        rules.append("The pieces of an order stay together.")
+    if count := count_of(instance):
+        rules.append("All time counts." if count == "clock" else "Only working time counts.")
+    return [" ".join(rules)]
 
 
 def _calendar(instance: Instance) -> list[str]:
@@ -115,18 +191,32 @@ def _calendar(instance: Instance) -> list[str]:
         return []
     from bfsp.model.shifts import calendar_keys
 
-    keys = calendar_keys(instance.calendar)
-    rows = [("Start", [clock_text(instance.calendar.start)]), *keys["shifts"].items()]
-    rows.append(("Closed", keys["closed"]))
-    return ["Calendar", *(f"  {title:<7}  {', '.join(texts)}" for title, texts in rows if texts)]
+    keys = calendar_keys(instance.calendar) | {"start": clock_text(instance.calendar.start)}
+    return _hours("Calendar", keys)
 
 
-def _changeovers(instance: Instance) -> list[str]:
-    tables = line_of(instance).changeovers
-    longest = [] if tables is None else tables.max(axis=(1, 2)).tolist()
-    return [
-        f"up to {number_text(in_units(instance, ticks))}" if ticks else "-" for ticks in longest
-    ]
+def _levels(instance: Instance, keywords: Mapping[str, Any]) -> list[tuple[str, Any]]:
+    """The lines, stages and machines that may have hours of their own."""
+    lists = [keywords.get("lines"), *keywords.get("parallel", ())]
+    named = [own for one in lists if isinstance(one, list) for own in one if isinstance(own, dict)]
+    levels = [*zip(instance.machine_names, keywords.get("hours", ()), strict=False)]
+    levels += [(own.get("name", "a machine"), own) for own in named]
+    return [(f"Hours of {name}", own) for name, own in levels if own]
+
+
+def _hours(title: str, keys: Mapping[str, Any]) -> list[str]:
+    rows = [("Start", keys.get("start")), ("Zone", keys.get("zone"))]
+    rows += (keys.get("shifts") or {}).items()
+    rows += [(key.title(), keys.get(key)) for key in ("breaks", "closed", "overtime", "down")]
+    width = max([7, *(len(name) for name, texts in rows if texts)])
+    lines = [f"  {name:<{width}}  {_joined(texts)}" for name, texts in rows if texts]
+    return list(map(printable, [title, *lines])) if lines else []
+
+
+def _joined(texts: Any) -> str:
+    if isinstance(texts, dict):
+        return "; ".join(f"{days} {_joined(own)}" for days, own in texts.items())
+    return ", ".join(map(_joined, texts)) if isinstance(texts, list) else str(texts)
 
 
 def _table(columns: list[list[str]]) -> list[str]:

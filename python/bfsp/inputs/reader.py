@@ -4,20 +4,22 @@ from __future__ import annotations
 
 import gc
 import operator
-import os
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bfsp.basics.errors import InputError, suggest
 from bfsp.basics.text import quoted
 from bfsp.inputs.cells.table import Options, Rows
+from bfsp.inputs.changes import CHANGES, with_changes
+from bfsp.inputs.formats.places import placed
 from bfsp.instance import Instance, reading_of
 
 if TYPE_CHECKING:
     from bfsp.inputs.layout.found import Found
     from bfsp.inputs.sources import Source
+    from bfsp.model.reading import Reading
 
 
 def read(
@@ -28,7 +30,7 @@ def read(
     sheet: str | int | None = None,
     columns: str | Iterable[str | int] | None = None,
     empty_as_zero: bool = False,
-    line: str | os.PathLike[str] | None = None,
+    line: Any = None,
     quantity: str | int | None = None,
     skip: str | Iterable[str | int] | None = None,
     keep: str | Iterable[str | int] | None = None,
@@ -36,6 +38,12 @@ def read(
     extras: str | None = None,
     encoding: str | None = None,
     strict: bool = False,
+    format: str | None = None,
+    buffers: Any = None,
+    overtaking: bool | None = None,
+    parallel: Any = None,
+    lines: Any = None,
+    max_wait: Any = None,
 ) -> Instance:
     """Reads an instance. Its `reading` says how, and its `notes` what was left out.
 
@@ -50,7 +58,8 @@ def read(
         columns: These columns hold the times, in the line's order. They are titles, numbers from 1
             or ranges, as a list or as text such as "Cut,Weld" or "2-6".
         empty_as_zero: If true, an empty cell is read as 0 instead of being refused.
-        line: The line file at this path declares the machines and the orders' columns.
+        line: This line file declares the machines and the orders' columns. It is a path, an open
+            file, YAML text of several lines, or its keys as a dictionary.
         quantity: This column says how often each job is repeated. With "none", none is.
         skip: These rows are no jobs. They are given as labels, row numbers or ranges.
         keep: These rows are jobs, whatever they look like.
@@ -59,19 +68,34 @@ def read(
         extras: This says whether to "use" or "ignore" a benchmark file's changeovers and dates.
         encoding: A text file is read in this encoding. By default it is guessed.
         strict: If true, a reading that is in doubt is refused instead of warned of.
+        format: A benchmark file is of a "hybrid" or a "distributed" flow shop.
+        buffers: These places after each stage but the last replace those that were read.
+        overtaking: If true, jobs may pass each other.
+        parallel: Each stage has this many machines: one count for all, or one for each.
+        lines: There are this many copies of all the stages.
+        max_wait: A job waits at most this long after each stage but the last. With 0, it can't.
 
     Raises:
         InputError: The input has a fault, passes a limit, or can be read in two ways.
     """
-    options = _options(rows, columns, empty_as_zero, quantity, skip, keep, extras)
+    options = _options(rows, columns, empty_as_zero, quantity, skip, keep, extras, format)
     choices = _Choices(pick, sheet, line, encoding, strict, dates)
-    return _read(source, options, choices, every=False)[0]
+    return with_changes(
+        _read(source, options, choices, every=False)[0],
+        buffers=buffers,
+        overtaking=overtaking,
+        parallel=parallel,
+        lines=lines,
+        max_wait=max_wait,
+    )
 
 
 def read_all(source: Any, **keywords: Any) -> list[Instance]:
     """As `read`, but without `pick` it gives every instance, each under a name of its own."""
     choices = _Choices(**{key: keywords.pop(key) for key in _Choices._fields if key in keywords})
-    return _read(source, _options(**keywords), choices, every=True)
+    changes = {key: keywords.pop(key) for key in CHANGES if key in keywords}
+    instances = _read(source, _options(**keywords), choices, every=True)
+    return [with_changes(instance, **changes) for instance in instances]
 
 
 class _Choices(NamedTuple):
@@ -79,7 +103,7 @@ class _Choices(NamedTuple):
 
     pick: str | int | None = None
     sheet: str | int | None = None
-    line: str | os.PathLike[str] | None = None
+    line: Any = None
     encoding: str | None = None
     strict: bool = False
     dates: str | None = None
@@ -116,15 +140,17 @@ def _read(source: Any, options: Options, choices: _Choices, *, every: bool) -> l
 
         line = loader.load_line(choices.line, choices.dates)
         if isinstance(opened, Instance):
-            return [Instance(applying.on_line(line, reading_of(opened), None), name=opened.name)]
+            reading = applying.on_line(line, reading_of(opened), None)
+            with line.blamed_for_keywords():
+                return [Instance(_checked(reading, strict=choices.strict), name=opened.name)]
         options = applying.declared_options(line, options)
     assert not isinstance(opened, Instance)
     opened.encoding = choices.encoding
     try:
         found = (
-            applying.find_orders(line, opened, choices.sheet, every=every)
+            applying.find_orders(line, opened, choices.sheet, options, every=every)
             if line
-            else opened.find(choices.sheet, every=every)
+            else opened.find(choices.sheet, options, every=every)
         )
         if not found:
             raise InputError(
@@ -132,13 +158,12 @@ def _read(source: Any, options: Options, choices: _Choices, *, every: bool) -> l
                 "the duration. For orders that name only a product, use --line"
             )
         indexes = _picked(found, pick, every=every)
-        return [_instance(opened, found, k, options, strict=choices.strict) for k in indexes]
+        with line.blamed_for_keywords() if line else nullcontext():
+            return [_instance(opened, found, k, options, strict=choices.strict) for k in indexes]
     except InputError as error:
-        if not opened.label or str(error).startswith(
-            (f"{opened.label},", f"{line and line.path},")
-        ):
+        if not opened.label or str(error).startswith(f"{opened.label},"):
             raise
-        raise InputError(f"{opened.label}: {error}") from None
+        raise placed(error, opened.label) from None
 
 
 def _picked(found: list[Found], pick: str | int | None, *, every: bool) -> Iterable[int]:
@@ -150,7 +175,7 @@ def _picked(found: list[Found], pick: str | int | None, *, every: bool) -> Itera
         f"  {number:>3}  " + "  ".join(filter(None, (quoted(item.name)[1:-1], item.summary)))
         for number, item in enumerate(found[:200], 1)
     ]
-    listing = "\n".join(lines + ["  ..."] * (len(found) > len(lines)))
+    listing = "\n".join([*lines, "  ..."] if len(found) > len(lines) else lines)
     if pick is None:
         raise InputError(f"there are {len(found)} instances. Choose one with --pick:\n{listing}")
     return [choose(pick, [item.name for item in found], flag="--pick", listing=listing)]
@@ -168,14 +193,19 @@ def _instance(
         reading = item.read(options).after(source.notes).doubting(source.warnings)
         if options.extras == "use" and not reading.features:
             raise InputError("--extras use: no changeovers or dates were found beside the times")
-        if strict and reading.warnings:
-            raise InputError("\n  ".join(["--strict refuses what is in doubt:", *reading.warnings]))
         if several:
             place = f"instance {index + 1} of {len(found)}"
             reading = replace(reading, layout=f"{reading.layout}, {place}")
-        return Instance(reading, name=name)
+        return Instance(_checked(reading, strict=strict), name=name)
     except InputError as error:
-        raise InputError(f"instance {index + 1}: {error}" if several else str(error)) from None
+        raise placed(error, f"instance {index + 1}") if several else error from None
+
+
+def _checked(reading: Reading, *, strict: bool) -> Reading:
+    if strict and reading.warnings:
+        doubts = map(str, reading.warnings)
+        raise InputError("\n  ".join(["--strict refuses what is in doubt:", *doubts]))
+    return reading
 
 
 def _options(
@@ -186,6 +216,7 @@ def _options(
     skip: object = None,
     keep: object = None,
     extras: object = None,
+    format: object = None,
 ) -> Options:
     sides: dict[str | None, Rows] = {"jobs": "jobs", "machines": "machines"}
     return Options(
@@ -195,6 +226,7 @@ def _options(
         skip=_listed(skip, "--skip") or (),
         keep=_listed(keep, "--keep") or (),
         extras=_one_of(extras, ("use", "ignore"), "--extras"),
+        format=_one_of(format, ("hybrid", "distributed"), "--format"),
         titles={} if quantity is None else {"quantity": str(quantity)},
     )
 

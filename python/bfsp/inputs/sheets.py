@@ -7,13 +7,14 @@ from bfsp.basics.errors import InputError
 from bfsp.basics.text import listed, quoted
 from bfsp.inputs.benchmarks.sized import find_instances
 from bfsp.inputs.cells.table import Options
+from bfsp.inputs.formats.places import placed
 from bfsp.inputs.formats.workbook import read_sheets
 from bfsp.inputs.layout.found import Found
 from bfsp.model.reading import Reading
 
 
 def find_in_workbook(
-    data: bytes, sheet: str | int | None, *, every: bool, apart: Sequence[str]
+    data: bytes, sheet: str | int | None, options: Options, *, every: bool, apart: Sequence[str]
 ) -> list[Found]:
     """The instances of one sheet: the one asked for, or the only one with times.
 
@@ -22,9 +23,16 @@ def find_in_workbook(
     sheets = read_sheets(data, sheet)
     notes = []
     others = {name.casefold() for name in apart if sheet is None}
-    found = {n: find_instances(s) for n, s in sheets.items() if s and n.casefold() not in others}
-    with_times = [name for name, items in found.items() if any(not f.is_minor for f in items)]
-    with_times = with_times or [name for name, items in found.items() if items]
+    found = {
+        name: find_instances(own, options)
+        for name, own in sheets.items()
+        if own and name.casefold() not in others
+    }
+    with_times = (
+        [name for name, items in found.items() if any(item.is_declared for item in items)]
+        or [name for name, items in found.items() if any(not item.is_minor for item in items)]
+        or [name for name, items in found.items() if items]
+    )
     if len(with_times) > 1 and not every:
         choices = "\n".join(
             f"  {list(sheets).index(name) + 1}  {quoted(name)}: {found[name][0].summary}"
@@ -45,7 +53,7 @@ def _in_sheet(item: Found, name: str, *, several: bool, named: bool) -> Found:
         try:
             reading = item.read(options)
         except InputError as error:
-            raise InputError(f"sheet {quoted(name)}: {error}") from None
+            raise placed(error, f"sheet {quoted(name)}") from None
         return replace(reading, layout=f"{reading.layout}, on sheet {quoted(name)}")
 
     return replace(item, read=read if several else item.read, name=name if named else item.name)

@@ -3,16 +3,18 @@
 import os
 import re
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from bfsp.basics.doubts import Answer, Doubt
 from bfsp.basics.errors import InputError
 from bfsp.basics.patterns import regex
 from bfsp.basics.text import printable
 from bfsp.inputs.benchmarks.sized import find_instances
+from bfsp.inputs.cells.table import Options
 from bfsp.inputs.cells.times import is_time
 from bfsp.inputs.formats.decoding import decode_as, decode_or_guess, read_bytes, read_stream, tidy
 from bfsp.inputs.formats.lines import Sheet, split_text
@@ -50,7 +52,7 @@ class Source:
     """What errors call it."""
     encoding: str | None = None
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Doubt] = field(default_factory=list)
 
     def sheets(self, wanted: str | int | None) -> dict[str, Sheet]:
         """Its cells as they stand, for a caller that knows what they are."""
@@ -67,22 +69,22 @@ class Source:
         }
 
     def find(
-        self, sheet: str | int | None, *, every: bool, apart: Sequence[str] = ()
+        self, sheet: str | int | None, options: Options, *, every: bool, apart: Sequence[str] = ()
     ) -> list[Found]:
         """`apart` names sheets that are known to hold something else."""
         content = self.content
         if isinstance(content, bytes) and content.startswith(_WORKBOOKS):
             from bfsp.inputs.sheets import find_in_workbook
 
-            return find_in_workbook(content, sheet, every=every, apart=apart)
+            return find_in_workbook(content, sheet, options, every=every, apart=apart)
         if isinstance(content, bytes):
             content = self._decode(content)
         if sheet is not None:
             raise InputError("--sheet is for xlsx workbooks, and this is not one")
         if isinstance(content, str):
-            return self._find_in_text(tidy(content))
+            return self._find_in_text(tidy(content), options)
         if _is_document(content):
-            return _find_in_document(_plain(content))
+            return _find_in_document(plain_data(content))
         return [Found(partial(read_memory, content))]
 
     def _decode(self, data: bytes) -> str:
@@ -93,14 +95,21 @@ class Source:
             return decode_as(data, self.encoding)
         text, code_page = decode_or_guess(data)
         if code_page:
-            flag = f"--encoding {code_page}" if " " not in code_page else "--encoding"
-            (self.warnings if _GARBLED.search(text[:100_000]) else self.notes).append(
-                f"the file is not valid UTF-8, and was read as {code_page}. Use {flag} if the "
-                "names look right, or else that flag with the right code page"
+            answers: tuple[Answer, ...] = (
+                Answer("if the names look right", {"encoding": code_page}),
+                Answer("else that flag with the right code page"),
             )
+            if " " in code_page:  # It is no code page, but damaged UTF-8.
+                answers = (Answer("check the names, or give the right code page as --encoding"),)
+            question = f"the file is not valid UTF-8, and was read as {code_page}"
+            doubt = Doubt("encoding", question, answers)
+            if _GARBLED.search(text[:100_000]):
+                self.warnings.append(doubt)
+            else:
+                self.notes.append(str(doubt))
         return text
 
-    def _find_in_text(self, text: str) -> list[Found]:
+    def _find_in_text(self, text: str, options: Options) -> list[Found]:
         if text.lstrip().startswith("```"):  # Pasted from a chat or a README.
             text = re.sub(r"(?m)^```\w* *$", "", text)
         start = text.lstrip()[:5000]
@@ -116,8 +125,9 @@ class Source:
             return found
         named_yaml = self.label.lower().endswith((".yaml", ".yml")) and re.search(r":\s", start)
         if named_yaml or (_YAML.search(start) and not _CSV_ROW.search(start)):
-            return self._find_in_yaml(text)
-        return find_instances(split_text(text))
+            found = _find_in_document(self._load_yaml(text))
+            return found or find_instances(split_text(text), options)
+        return find_instances(split_text(text), options)
 
     def _load_json(self, text: str) -> Any:
         from bfsp.inputs.formats.strict_json import JsonSyntaxError, load_json
@@ -131,9 +141,6 @@ class Source:
             except InputError:
                 raise error from None
 
-    def _find_in_yaml(self, text: str) -> list[Found]:
-        return _find_in_document(self._load_yaml(text)) or find_instances(split_text(text))
-
     def _load_yaml(self, text: str) -> Any:
         from bfsp.inputs.formats.strict_yaml import load_yaml
 
@@ -146,14 +153,14 @@ def open_source(source: Any) -> Source | Instance:
     if isinstance(source, str) and source == "-":
         if sys.stdin is None:
             raise InputError("standard input is closed")
-        return _from_stream(getattr(sys.stdin, "buffer", sys.stdin), "stdin", "standard input")
+        return from_stream(getattr(sys.stdin, "buffer", sys.stdin), "stdin", "standard input")
     if isinstance(source, str | os.PathLike):
         return _from_path(os.fsdecode(source))
     if hasattr(source, "read"):
         path = getattr(source, "name", None)
         if isinstance(path, str):
-            return _from_stream(source, Path(path).stem, printable(path))
-        return _from_stream(source, "instance", "the input")
+            return from_stream(source, Path(path).stem, printable(path))
+        return from_stream(source, "instance", "the input")
     if isinstance(source, bytes | bytearray):
         return Source(bytes(source), label="the input")
     return Source(source)
@@ -177,7 +184,7 @@ def open_file(path: str | Path) -> Source:
     return Source(read_bytes(path), Path(path).stem, printable(str(path)))
 
 
-def _from_stream(stream: Any, name: str, label: str) -> Source:
+def from_stream(stream: Any, name: str, label: str) -> Source:
     try:
         return Source(read_stream(stream, label), name, label)
     except InputError:
@@ -202,12 +209,12 @@ def _is_document(data: Any) -> bool:
     return isinstance(data, Mapping) or isinstance(first, Mapping) or is_worded
 
 
-def _plain(data: Any, depth: int = 0) -> Any:
+def plain_data(data: Any, key: Callable[[Any], Any] = lambda key: key, depth: int = 0) -> Any:
     """With dictionaries and lists only, as JSON would give it."""
     if depth > MAX_NESTING:
         raise InputError(f"nested more than {MAX_NESTING} deep, the limit")
     if isinstance(data, Mapping):
-        return {key: _plain(value, depth + 1) for key, value in data.items()}
+        return {key(name): plain_data(value, key, depth + 1) for name, value in data.items()}
     if isinstance(data, list | tuple | range) or getattr(data, "ndim", None):
-        return [_plain(item, depth + 1) for item in getattr(data, "values", data)]
+        return [plain_data(item, key, depth + 1) for item in getattr(data, "values", data)]
     return data

@@ -6,6 +6,7 @@ import pytest
 
 import bfsp
 from bfsp.inputs.description import as_document
+from bfsp.instance import plant_of
 
 PAINT = """
 format_version: 2
@@ -115,3 +116,20 @@ def test_other_versions_keep_their_result_and_warn(read_text, document, key):
 @pytest.mark.filterwarnings("error")
 def test_names_are_no_features(read_text, document):
     assert read_text(json.dumps(document)).notes == ()
+
+
+def test_a_plant_with_records_and_codes(read_text):
+    text = """
+format_version: 2
+machines: [Mix, Bake]
+parallel: {Bake: [{name: 01, only: [010]}, {name: 02, times: [7, 9]}]}
+jobs:
+  - {name: 0042, times: [1, 2], family: 010, quantity: 2, deadline: 50}
+  - {name: 4711.10, times: [null, 4], family: 10}
+"""
+    shop = read_text(text)
+    plant = plant_of(shop)
+    assert shop.job_names == ("0042 (1)", "0042 (2)", "4711.10")
+    assert [machine.name for machine in plant.machines] == ["Mix", "01", "02"]
+    assert plant.ticks.clip(0).tolist() == [[1, 2, 7], [1, 2, 7], [0, 0, 9]]
+    assert plant.deadline.tolist() == [50, 50, -1]

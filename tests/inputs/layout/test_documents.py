@@ -136,7 +136,7 @@ def test_several_instances(data):
         ('{"jobs": [{"times": [1, 2]}, {"tmies": [1, 2]}]}', "row 2: 'times' is missing"),
         ('[{"job": "A", "Cut": 1, "Weld": 2}, {"job": "B", "Cut": 1}]', "row 2, column 3"),
         ('{"name": "nothing"}', "no table of times"),
-        ('{"format_version": 3, "times": [[1]]}', "format_version is 3"),
+        ('{"format_version": 4, "times": [[1]]}', "format_version is 4"),
         ("jobs:\n  A: [1, 2]\n  A: [3, 4]\n", "line 3: the key 'A' is repeated"),
         ("jobs:\n  - [1, 2\n", "not valid YAML"),
     ],

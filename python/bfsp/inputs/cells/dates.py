@@ -7,6 +7,7 @@ from datetime import date, datetime, timedelta
 from itertools import filterfalse, islice
 from typing import Literal, NamedTuple, get_args
 
+from bfsp.basics.doubts import Answer, Doubt, OpenDoubtError
 from bfsp.basics.errors import InputError
 from bfsp.basics.patterns import regex
 from bfsp.basics.text import quoted
@@ -47,12 +48,16 @@ class DateCell:
 class Settled(NamedTuple):
     meanings: dict[DateCell, date | float]
     notes: list[str]
-    doubts: list[str]
+    doubts: list[Doubt]
 
 
 def _say(*forms: DateForm) -> str:
     keys = " or ".join(f"'dates: {form}'" for form in forms)
     return f"put {keys} under 'orders' in the line file, or use --dates {'|'.join(forms)}"
+
+
+def _answer(form: DateForm) -> Answer:
+    return Answer(f"(or 'dates: {form}' under 'orders' in the line file)", {"dates": form})
 
 
 def settle_dates(
@@ -83,7 +88,7 @@ def settle_dates(
         if own := {cell: found[cell] for cell in cells if cell in found}:
             settled.meanings.update(own)
             settled.notes.extend(_notes(key, own, len(cells)))
-            settled.doubts.extend(_doubts(key, own, start))
+            settled.doubts.extend(Doubt("date", text) for text in _doubts(key, own, start))
     return settled
 
 
@@ -126,19 +131,17 @@ def _numbered_dates(
             f"{_say('working-time')}"
         )
     if start and bare and all(_is_day_and_month(cell.text, start) for cell in bare):
-        settled.doubts.append(
-            f"read as working time, in doubt: {next(iter(bare))} may be a day and a month. Add "
-            f"the year, or {_say('working-time')}"
-        )
+        question = f"read as working time, in doubt: {next(iter(bare))} may be a day and a month"
+        answers = _answer("working-time"), Answer("add the year")
+        settled.doubts.append(Doubt("date", question, answers))
     if near or are_all:
         cell = (near or list(bare))[0]
-        doubt = (
-            f"{cell} may be Excel's number for {_from_serial(cell, bare[cell]):%Y-%m-%d}, or "
-            f"working time: format the cells as dates, or {_say('excel', 'working-time')}"
-        )
+        day = _from_serial(cell, bare[cell])
+        question = f"{cell} may be Excel's number for {day:%Y-%m-%d}, or working time"
+        answers = _answer("excel"), _answer("working-time")
         if start is not None and are_all:
-            raise InputError(doubt)
-        settled.doubts.append(f"read as working time, in doubt: {doubt}")
+            raise OpenDoubtError(Doubt("date", question, answers))
+        settled.doubts.append(Doubt("date", f"read as working time, in doubt: {question}", answers))
     return {}
 
 

@@ -1,25 +1,33 @@
-"""Instances at format version 2, in which every key has a fixed meaning and nothing is guessed."""
+"""Instances from format version 2 on, in which every key has a fixed meaning."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from bfsp.basics.doubts import Answer, Doubt
 from bfsp.basics.errors import InputError, suggest
 from bfsp.basics.text import counted, quoted, size_text
-from bfsp.inputs.cells.dates import are_serial_numbers
+from bfsp.inputs.cells.dates import DATED, are_serial_numbers
 from bfsp.inputs.cells.table import Options
+from bfsp.inputs.cells.values import Written
 from bfsp.inputs.layout.found import Found
 from bfsp.model.arrays import as_rows, is_list, plain_numbers
 from bfsp.model.dates import WRITE_ISO
 from bfsp.model.entries import amount, number_of, shown, whole_of
 from bfsp.model.line import FEATURES
+from bfsp.model.plant import PLANT_KEYWORDS
 from bfsp.model.reading import Reading
+from bfsp.model.ticks import check_size
 
-FORMAT_VERSION = 2
+DECLARED_VERSIONS = (2, 3)
+"""Either may have any key. We write 3 only for what a reader of version 2 would refuse."""
 
-_KEYWORDS = (*FEATURES, "family_names", "calendar")
+_KEYWORDS_OF_LINES = (*FEATURES, "family_names", "calendar")
+_KEYWORDS = (*_KEYWORDS_OF_LINES, *(key for key in PLANT_KEYWORDS if key != "orders"))
+_NAMING = ("families", "family_names", "set_up_for", "only", "name")
 _KEYS = (
     *("format_version", "name", "unit", "reading", "notes", "warnings", "layout"),
     *("orders", "objective"),
@@ -31,9 +39,26 @@ _JOB_FEATURES = (
     ("family", "families", None),
     ("release", "release", 0),
     ("due", "due", None),
+    ("deadline", "deadline", None),
     ("weight", "weights", 1),
 )
 _JOB_KEYS = ("name", "times", "quantity", *(key for key, _, _ in _JOB_FEATURES))
+
+
+def version_for(keywords: dict[str, Any]) -> int:
+    """The oldest version that can hold these keywords, so that an older bfsp reads what it can."""
+    calendar, tables = keywords.get("calendar", {}), keywords.get("changeovers", ())
+    is_new = (
+        keywords.keys() - {*_KEYWORDS_OF_LINES, "orders", "objective"}
+        or keywords.get("objective") == "late_orders"
+        or calendar.keys() - {"start", "shifts", "closed"}
+        or any(":" in period for period in calendar.get("closed", ()))
+        or any(isinstance(table, dict | str) for table in tables)
+        or any("never" in row for table in tables if isinstance(table, list) for row in table)
+    )
+    if is_new:
+        return 3
+    return 2 if keywords else 1
 
 
 def declared_instance(document: dict[Any, Any], name: str) -> Found:
@@ -44,7 +69,7 @@ def declared_instance(document: dict[Any, Any], name: str) -> Found:
 def _read(document: dict[Any, Any], options: Options) -> Reading:
     if options.columns or options.rows == "machines":
         flag = "--columns" if options.columns else "--rows machines"
-        raise InputError(f"{flag} doesn't apply: at format_version 2, the file says what is what")
+        raise InputError(f"{flag} doesn't apply: from format_version 2, the file says what is what")
     _check_keys(document, _KEYS, "")
     keys = {key: value for key, value in document.items() if value is not None}
     for key in ("name", "unit"):
@@ -54,14 +79,15 @@ def _read(document: dict[Any, Any], options: Options) -> Reading:
         keys, quantities = _with_records(keys, keys.pop("jobs"))
     if "times" not in keys:
         raise InputError("'times' is missing: give a list of times for each job")
-    times = _times(keys["times"], options)
+    may_skip = keys.get("overtaking", "parallel" in keys) is True
+    times = _times(keys["times"], empty_as_zero=options.empty_as_zero or may_skip)
     reading = Reading(
         times,
         job_names=_names(keys, "job", times.shape),
         machine_names=_names(keys, "machine", times.shape),
         unit=str(keys.get("unit", "")),
         layout="one row for each job",
-        features={key: keys[key] for key in _KEYWORDS if key in keys},
+        features={key: _spelt(keys[key], key) for key in _KEYWORDS if key in keys},
         orders=_orders(keys.get("orders", []), len(times)),
         objective=_text(keys.get("objective"), "objective") or None,
         warnings=_serial_doubts(keys) if "calendar" in keys else (),
@@ -69,17 +95,29 @@ def _read(document: dict[Any, Any], options: Options) -> Reading:
     return reading if quantities is None else _repeated(reading, quantities)
 
 
-def _serial_doubts(keys: dict[str, Any]) -> list[str]:
+def _spelt(value: Any, key: str) -> Any:
+    """Where a name is due, a number that is written as a code, such as 010, is text."""
+    if key == "changeovers":
+        return value
+    if isinstance(value, dict):
+        return {k: _spelt(one, key if key in _NAMING else k) for k, one in value.items()}
+    if isinstance(value, list):
+        return [_spelt(one, key) for one in value]
+    return str(value) if isinstance(value, Written) and key in _NAMING else value
+
+
+def _serial_doubts(keys: dict[str, Any]) -> list[Doubt]:
     doubts = []
-    for key in ("release", "due"):
+    for key in DATED:
         given = keys.get(key)
         entries: Any = given.values() if isinstance(given, dict) else given
         numbers = map(number_of, entries if is_list(entries) else [entries])
         if are_serial_numbers([number for number in numbers if number]):
-            doubts.append(
+            question = (
                 f"the numbers of '{key}' were read as working time, but look like Excel's numbers "
-                f"for dates: if one is a date, {WRITE_ISO}"
+                "for dates"
             )
+            doubts.append(Doubt("date", question, (Answer(f"if one is a date, {WRITE_ISO}"),)))
     return doubts
 
 
@@ -137,10 +175,30 @@ def _repeated(reading: Reading, quantities: list[int]) -> Reading:
                 f"{key} must have {counted(len(quantities), 'value')}, one for each job, "
                 f"but has {len(values):,}"
             )
+    if "parallel" in features:
+        machines = _with_repeated_times(features["parallel"], quantities)
+        reading = replace(reading, features={**features, "parallel": machines})
     return reading.repeated(quantities, "'quantity'")
 
 
-def _times(given: Any, options: Options) -> Any:
+def _with_repeated_times(value: Any, quantities: list[int]) -> Any:
+    """The machines' own times go by job too."""
+    if isinstance(value, list):
+        return [_with_repeated_times(one, quantities) for one in value]
+    if not isinstance(value, dict):
+        return value
+    if "name" not in value or "times" not in value:
+        return {key: _with_repeated_times(one, quantities) for key, one in value.items()}
+    if not isinstance(times := value["times"], list) or len(times) != len(quantities):
+        raise InputError(
+            f"with quantities, the times of {quoted(str(value['name']))} must be a list of "
+            f"{counted(len(quantities), 'value')}, one for each job"
+        )
+    check_size(sum(quantities), 1)
+    return value | {"times": np.repeat(np.array(times, dtype=object), quantities).tolist()}
+
+
+def _times(given: Any, *, empty_as_zero: bool) -> Any:
     """Plain numbers only: durations would change the unit, and not that of the dates."""
     if not isinstance(given, list):
         raise InputError("'times' must be a list, with a list of times for each job")
@@ -150,9 +208,7 @@ def _times(given: Any, options: Options) -> Any:
     return np.array(
         [
             [
-                amount(
-                    0 if time is None and options.empty_as_zero else time, f"row {j}, column {k}"
-                )
+                amount(0 if time is None and empty_as_zero else time, f"row {j}, column {k}")
                 for k, time in enumerate(row, 1)
             ]
             for j, row in enumerate(rows, 1)

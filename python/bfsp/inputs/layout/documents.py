@@ -12,10 +12,9 @@ from bfsp.inputs.cells.table import Options, Rows, Table, two_readings
 from bfsp.inputs.cells.times import is_time, whole_number
 from bfsp.inputs.cells.values import cell_of
 from bfsp.inputs.formats.lines import Sheet, make_lines
-from bfsp.inputs.layout.declared import FORMAT_VERSION, declared_instance
-from bfsp.inputs.layout.found import Found, check_instance_count, found_in
+from bfsp.inputs.layout.declared import DECLARED_VERSIONS, declared_instance
+from bfsp.inputs.layout.found import Found, check_instance_count, find_tables, found_in
 from bfsp.inputs.layout.matrix import read_flat, read_matrix, read_pairs
-from bfsp.inputs.layout.propose.grids import find_tables
 from bfsp.inputs.layout.records import is_records, is_times, mapping_table, records_table, times_key
 from bfsp.inputs.layout.unused import feature_keys, warning_of
 from bfsp.model.arrays import as_rows
@@ -25,16 +24,14 @@ from bfsp.model.reading import Reading
 _SUBJECTS: tuple[Rows, Rows] = ("jobs", "machines")
 _OWN_KEYS = ("notes", "warnings", "layout")
 _LINE_KEYS = {
-    "format_version",
-    "name",
-    "unit",
-    "objective",
-    "machines",
-    "orders",
-    "times",
-    "calendar",
+    *("format_version", "name", "unit", "objective", "overtaking", "lines"),
+    *("machines", "orders", "times", "calendar"),
 }
-_MACHINE_KEYS = {"name", "column", "buffer_after", "stations", "changeovers", "set_up_for"}
+_MACHINE_KEYS = {
+    *("name", "column", "buffer_after", "stations", "changeovers", "set_up_for"),
+    *("parallel", "speed", "only", "work", "min_wait", "max_wait"),
+    *("shifts", "breaks", "closed", "overtime", "down"),
+}
 _GENERAL_KEYS = {"data", "matrix", "instance", "table", "rows", "values", "records"}
 
 
@@ -92,17 +89,22 @@ def _is_line_file(document: Any) -> bool:
         if isinstance(m, str) or (isinstance(m, dict) and m.keys() <= _MACHINE_KEYS)
     ]
     tables = [document.get(key) for key in ("times", "orders")]
-    has_times |= any(isinstance(t, dict) and any(map(is_times, t.values())) for t in tables)
+    has_times |= any(isinstance(t, dict) and any(map(is_times, _own_values(t))) for t in tables)
     return named == machines and not has_times
+
+
+def _own_values(table: dict[Any, Any]) -> list[Any]:
+    """A line file's lists of rows may be numbers, and are no times."""
+    return [value for key, value in table.items() if key not in ("skip", "keep")]
 
 
 def _is_declared(document: Any) -> bool:
     version = document.get("format_version") if isinstance(document, dict) else None
-    if isinstance(version, int) and version > FORMAT_VERSION:
+    if isinstance(version, int) and version > (newest := DECLARED_VERSIONS[-1]):
         raise InputError(
-            f"format_version is {version}, but this bfsp reads up to {FORMAT_VERSION}: upgrade it"
+            f"format_version is {version}, but this bfsp reads up to {newest}: upgrade it"
         )
-    return isinstance(version, int) and version == FORMAT_VERSION
+    return isinstance(version, int) and version in DECLARED_VERSIONS
 
 
 def _is_matrix(value: Any) -> bool:
@@ -249,7 +251,7 @@ def _name_of(item: Any) -> str:
     if isinstance(item, dict):
         names = [value for key, value in item.items() if labels.is_plain_identifier(str(key))]
         item = next((name for name in names if isinstance(name, str)), names[0] if names else None)
-    return item if isinstance(item, str) else cell_of(item)
+    return item if isinstance(item, str) else str(cell_of(item))
 
 
 def _found(payload: Any, facts: _Facts) -> Found:
@@ -324,7 +326,7 @@ def _read_rows(matrix: list[Any], facts: _Facts, options: Options) -> Reading:
     worded = [cell for cell in cells[0] if cell and not is_time(cell)]
     if 2 * len(worded) > len(cells[0]) or not any(row and is_time(row[0]) for row in cells):
         lines = make_lines((number, row, "") for number, row in enumerate(cells, 1))
-        if tables := find_tables(Sheet(lines), usual_rows=facts.rows):
+        if tables := find_tables(Sheet(lines), options, usual_rows=facts.rows):
             return tables[0].read(options)
     table = Table.of([], cells, unit=labels.unit_named(facts.unit))
     height, width = table.height, table.width

@@ -1,12 +1,13 @@
 """Columns of dates that a reading leaves out: how to use them, and what `bfsp init` needs."""
 
+from bfsp.basics.doubts import Answer, Doubt
 from bfsp.basics.patterns import regex
 from bfsp.basics.text import listed
 from bfsp.inputs.cells import labels, words
 from bfsp.inputs.cells.dates import earliest_day
+from bfsp.inputs.cells.flags import columns_keyword
+from bfsp.inputs.cells.layout import Layout
 from bfsp.inputs.cells.table import Options, Table
-from bfsp.inputs.layout.data import Layout
-from bfsp.inputs.layout.flags import columns_flag
 
 _RELEASE = regex(
     r"\b(releas|arriv|availab|earliest|not before|materials?\b|freigabe|wareneingang|dispon)"
@@ -29,14 +30,17 @@ def spare_dates(table: Table, layout: Layout) -> list[dict[str, str]]:
 
 def release_doubts(
     spare: list[dict[str, str]], table: Table, layout: Layout, options: Options
-) -> list[str]:
+) -> list[Doubt]:
     """Release dates would change the timetable. Some titles have had their warning already."""
     if options.columns or options.machines:
         return []
     times = [part.index for part in layout.all_for("times")]
     return [
-        f"not used: {column['place']}. Release dates count {_HOW}. Use "
-        f"{columns_flag(table, times)} to go without them"
+        Doubt(
+            "unused",
+            f"not used: {column['place']}. Release dates count {_HOW}",
+            (Answer("to go without them", columns_keyword(table, times)),),
+        )
         for column in spare
         if column["use"] == "release" and not labels.is_timetable_fact(column["title"])
     ]

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from bfsp.inputs.cells.dates import DateCell, settle_dates
+from bfsp.inputs.cells.dates import DATED, DateCell, settle_dates
 from bfsp.inputs.cells.times import converted
-from bfsp.inputs.line_file.loader import LineFile
+from bfsp.inputs.line_file.file import LineFile
 from bfsp.model.entries import number_of
 from bfsp.model.reading import Reading
 
@@ -21,7 +21,7 @@ def dated(line: LineFile, reading: Reading, unit: str) -> Reading:
         with line.blamed("unit" if line.keys.unit else "calendar"):
             line.calendar.seconds_in(unit)
         features["calendar"] = line.calendar
-    given: dict[str, Any] = {key: features[key] for key in ("release", "due") if key in features}
+    given: dict[str, Any] = {key: features[key] for key in DATED if key in features}
     columns = {
         key: list(dict.fromkeys(cell for cell in cells if isinstance(cell, DateCell)))
         for key, cells in given.items()

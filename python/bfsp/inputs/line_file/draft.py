@@ -3,7 +3,8 @@
 import json
 import re
 import textwrap
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 
 from bfsp.basics.text import printable
@@ -24,7 +25,12 @@ _EXAMPLE = """\
 #    buffer_after: 2           # or unlimited
 #    stations: 3               # jobs that it holds at once, or else:
 #    changeovers: 10           # or {White: {Black: 5}, Black: {White: 40}}, or colours.csv
-#    set_up_for: White"""
+#    set_up_for: White
+# With format_version: 2, also:
+#    parallel: 2               # machines side by side, or [Booth A, {name: Booth B, speed: 1.5}]
+#    work: uninterrupted       # or unattended, if it runs on after the shift
+#    max_wait: 30              # until the next stage; there is min_wait too
+#    shifts: {Mon-Fri: ["08:00-16:00"]}  # its own; also breaks, closed, overtime and down"""
 
 
 def _text(name: str) -> str:
@@ -39,74 +45,96 @@ def _comment(text: str) -> list[str]:
 
 def draft(instance: Instance, skip: Sequence[str] = (), keep: Sequence[str] = ()) -> str:
     """Reading the same orders by it gives the same times."""
-    dates = {c["use"]: c for c in reversed(instance.layout.get("dates", [])) if c["use"]}
-    clear = {use: column for use, column in dates.items() if column["earliest"]}
-    columns = instance.layout.get("columns", [])
-    taken = [c for c in columns if c["title"] in (one["title"] for one in clear.values())]
-    settled = tuple(f"not used: {column['place']}." for column in taken)
-    doubts = [doubt for doubt in instance.warnings if not doubt.startswith(settled)]
+    return "\n".join(_Draft(instance).lines(skip, keep)) + "\n"
 
-    def remark(part: dict[str, str]) -> str:
-        return "  # CHECK" if any(part["place"] in doubt for doubt in doubts) else ""
 
-    lines = _comment(f"The line of {instance.name}. Use it with --line.")
-    lines += [line for doubt in doubts for line in _comment(f"CHECK: {doubt}")]
-    lines += _comment("Once this file says what is what, these flags are not needed.") * bool(
-        doubts
-    )
-    unit = "unit: min  # CHECK: s, min or h" if clear else "# unit: min"
-    lines += ["format_version: 1", f"unit: {_text(instance.unit)}" if instance.unit else unit]
-    lines += [
-        "objective: tardiness  # or makespan, or flowtime"
-        if "due" in clear
-        else "objective: makespan  # or flowtime, or tardiness",
-        "machines:  # in the line's order",
-    ]
-    is_long = instance.layout.get("form") == "operation"
-    timed = [] if is_long else [column for column in columns if column["use"] == "times"]
-    titles = [labels.fold(labels.split_unit(column["title"])[0]) for column in columns]
-    for k, name in enumerate(instance.machine_names):
-        column = timed[k] if timed else {"title": "", "place": "\0"}
-        entry = _text(name)
-        if column["title"] and titles.count(labels.fold(name)) != 1:
-            is_unique = sum(other["title"] == column["title"] for other in columns) == 1
-            title = _text(column["title"]) if is_unique else column["number"]
-            entry = f"{{name: {entry}, column: {title}}}"
-        lines.append(f"  - {entry}{remark(column)}")
-    unused = [c for c in columns if c["use"] == "left out" and c["title"] and c not in taken]
-    lines += [
-        f"  # - {_text(c['title'])}{remark(c)}: was left out" for c in unused if remark(c) and timed
-    ]
-    lines += [_EXAMPLE, "orders:  # the titles of columns"]
-    used = {c["use"].replace("times", "time"): c for c in columns if c["title"]}
-    if instance.layout.get("form") == "machine":
-        used.pop("job", None)  # The header names the jobs.
-    for key in ("job", "machine", "time", "quantity") if is_long else ("job", "quantity"):
-        if key in used:
-            lines.append(f"  {key}: {_text(used[key]['title'])}{remark(used[key])}")
-        elif key == "quantity":
-            lines.append("  quantity: none  # or the column that repeats the job")
-    for key, why in _OTHER_KEYS.items():
-        if key in clear:
-            lines.append(f"  {key}: {_text(clear[key]['title'])}  # CHECK")
-        elif key in dates:
-            lines.append(f"  # {key}: {_text(dates[key]['title'])}  # CHECK: its dates are unclear")
+class _Draft:
+    def __init__(self, instance: Instance) -> None:
+        self._instance, self._layout = instance, instance.layout
+        self._columns = instance.layout.get("columns", [])
+        self._dates = {c["use"]: c for c in reversed(self._layout.get("dates", [])) if c["use"]}
+        self._clear = {use: column for use, column in self._dates.items() if column["earliest"]}
+        titles = {column["title"] for column in self._clear.values()}
+        dated = [column for column in self._columns if column["title"] in titles]
+        settled = tuple(f"not used: {column['place']}." for column in dated)
+        self._doubts = [doubt for doubt in instance.warnings if not doubt.startswith(settled)]
+        self._unused = [
+            c for c in self._columns if c["use"] == "left out" and c["title"] and c not in dated
+        ]
+
+    def lines(self, skip: Sequence[str], keep: Sequence[str]) -> Iterator[str]:
+        yield from _comment(f"The line of {self._instance.name}. Use it with --line.")
+        for doubt in self._doubts:
+            yield from _comment(f"CHECK: {doubt}")
+        if self._doubts:
+            yield "# Once this file says what is what, these flags are not needed."
+        yield "format_version: 1"
+        if self._instance.unit:
+            yield f"unit: {_text(self._instance.unit)}"
         else:
-            lines.append(f"  # {key}: TITLE  # {why}")
-    lines += ["  # dates: day-first  # or month-first, for 3/8/2027"] * (dates != clear)
-    lines += [
-        f"  {line}"
-        for line in _comment("Not used: " + ", ".join(c["title"] for c in unused))
-        if unused
-    ]
-    rows = [row for row in instance.layout.get("left_out", []) if remark(row) and row["label"]]
-    kept = [name for name in instance.job_names if any(f"({name!r})" in doubt for doubt in doubts)]
-    for key, given, found in (("skip", skip, [row["label"] for row in rows]), ("keep", keep, kept)):
-        if names := [*given, *found]:
-            why = f"{'CHECK: ' * bool(found)}rows that are {'no ' * (key == 'skip')}jobs"
-            lines.append(f"  {key}: [{', '.join(map(_text, names))}]  # {why}")
-    lines += _calendar(instance, clear)
-    return "\n".join(lines) + "\n"
+            yield "unit: min  # CHECK: s, min or h" if self._clear else "# unit: min"
+        if "due" in self._clear:
+            yield "objective: tardiness  # or makespan, or flowtime"
+        else:
+            yield "objective: makespan  # or flowtime, or tardiness"
+        yield "machines:  # in the line's order"
+        yield from self._machines()
+        yield _EXAMPLE
+        yield "orders:  # the titles of columns"
+        yield from (f"  {line}" for line in (*self._orders(), *self._rows(skip, keep)))
+        yield from _calendar(self._instance, self._clear)
+
+    def _remark(self, part: dict[str, str]) -> str:
+        return "  # CHECK" if any(part["place"] in doubt for doubt in self._doubts) else ""
+
+    def _machines(self) -> Iterator[str]:
+        timed = [column for column in self._columns if column["use"] == "times"]
+        if not timed or self._layout["form"] == "operation":
+            yield from (f"  - {_text(name)}" for name in self._instance.machine_names)
+            return
+        titles = Counter(column["title"] for column in self._columns)
+        names = Counter(labels.fold(labels.split_unit(title)[0]) for title in titles.elements())
+        for name, column in zip(self._instance.machine_names, timed, strict=False):
+            entry = _text(name)
+            if column["title"] and names[labels.fold(name)] != 1:
+                title = _text(column["title"]) if titles[column["title"]] == 1 else column["number"]
+                entry = f"{{name: {entry}, column: {title}}}"
+            yield f"  - {entry}{self._remark(column)}"
+        for column in filter(self._remark, self._unused):
+            yield f"  # - {_text(column['title'])}  # CHECK: was left out"
+
+    def _orders(self) -> Iterator[str]:
+        form = self._layout.get("form")
+        used = {c["use"].replace("times", "time"): c for c in self._columns if c["title"]}
+        if form == "machine":
+            used.pop("job", None)  # The header names the jobs.
+        for key in ("job", "machine", "time") if form == "operation" else ("job",):
+            if key in used:
+                yield f"{key}: {_text(used[key]['title'])}{self._remark(used[key])}"
+        if "quantity" in used:
+            yield f"quantity: {_text(used['quantity']['title'])}{self._remark(used['quantity'])}"
+        else:
+            yield "quantity: none  # or the column that repeats the job"
+        for key, why in _OTHER_KEYS.items():
+            if key in self._clear:
+                yield f"{key}: {_text(self._clear[key]['title'])}  # CHECK"
+            elif key in self._dates:
+                yield f"# {key}: {_text(self._dates[key]['title'])}  # CHECK: its dates are unclear"
+            else:
+                yield f"# {key}: TITLE  # {why}"
+        if self._dates != self._clear:
+            yield "# dates: day-first  # or month-first, for 3/8/2027"
+        if self._unused:
+            yield from _comment("Not used: " + ", ".join(c["title"] for c in self._unused))
+
+    def _rows(self, skip: Sequence[str], keep: Sequence[str]) -> Iterator[str]:
+        """By a line file, a row is an order whatever it looks like, unless `skip` lists it."""
+        rows = [row for row in self._layout.get("left_out", []) if row["label"]]
+        if names := dict.fromkeys([*skip, *(row["label"] for row in rows)]):
+            check = "CHECK: " if any(map(self._remark, rows)) else ""
+            yield f"skip: [{', '.join(map(_text, names))}]  # {check}rows that are no orders"
+        if keep:
+            yield f"keep: [{', '.join(map(_text, keep))}]  # rows that are orders"
 
 
 def _calendar(instance: Instance, used: dict[str, dict[str, str]]) -> list[str]:

@@ -11,6 +11,7 @@ import bfsp
 from bfsp.cli import make_app
 from bfsp.experiments.spec.loader import load_spec
 from bfsp.inputs.description import as_document
+from bfsp.inputs.formats.opened import check_not_read, recording
 from bfsp.inputs.line_file.draft import draft
 from bfsp.inputs.line_file.schema import json_schema
 
@@ -31,7 +32,7 @@ machines:
 orders: {job: Order, quantity: Qty, family: Colour, release: In, due: By, weight: Penalty}
 """
 INLINE = "{White: {Black: 5}, Black: {White: 40}}"
-FAULTS = Path(__file__).parent / "faults"
+FAULTS = Path(__file__).parents[1] / "faults"
 
 
 @pytest.fixture
@@ -74,6 +75,10 @@ def test_it_gives_what_the_keywords_give(read):
     [
         ("{WHITE: {black: 5}, Black: {WHITE: 40}}", ""),
         ("{default: 5, Black: {White: 40}}", ""),
+        ("{White: {any: 5}, any: {White: 40 min}, default: 9}", ""),
+        ('{Black: {default: 0:40:00}, "*": {"*": 5}}', ""),
+        ("{file: t, Black: {White: 40}}", ",White,Black,Red\nWhite,X,5,7\nBlack,9,x,7\n"),
+        ("t", "From,White,any\nWhite,,5\nany,40,9\n"),
         ("t", "From/To,Black,White\nWhite,5,\nBlack,-,40\n"),
         ("{file: t}", "From;To;Time (s)\nWhite;Black;300\nBlack;White;2400\n"),
     ],
@@ -123,13 +128,24 @@ def test_other_layouts(read, orders):
             "line.yaml, line 9: unknown key 'statons'; did you mean 'stations'",
         ),
         ("tardiness", "late", "line 3: 'objective' must be"),
-        (", Black: {White: 40}", "", "line 8: the changeover from 'Black' to 'White' is missing"),
+        (", Black: {White: 40}", "", "line 8: changeovers, machine 'Spray', from 'Black' to"),
         ("- Pack", "- {name: Pack, buffer_after: 1}", "line 10: there can be no buffer"),
-        (INLINE, "{default: 5, Blak: {White: 40}}", "have 'Blak' but not 'Black'"),
+        (INLINE, "{default: 5, Blak: {White: 40}}", "'Blak', which looks like 'Black'"),
         ("- Pack", "- Wash", "line 10: two machines"),
         ("Cure time", "Cure tme", "no column 'Cure tme'; did you mean 'Cure time'"),
-        ("unit: min", "calendar: {begin: 2027-03-08}", "line 2: calendar, begin: unknown key"),
-        ("version: 1", "version: 2", "up to format_version 1"),
+        ("unit: min", "calendar: {begin: 2027-03-08}", "line 2: unknown key 'begin'"),
+        ("version: 1", "version: 3", "up to format_version 2"),
+        ("- Pack", "- {name: Pack, speed: 2}", "line 10: 'speed' needs a newer format: add 'fo"),
+        ("White: 40", "White: never", "line 8: 'never' needs a newer format"),
+        ("job: Order", "deadline: By", "line 11: 'deadline' needs a newer format"),
+        ("stations: 3", "quantity: Qty", "line 9: 'quantity' can't stand here: it belongs under"),
+        ("buffer_after: 2", "buffer_after: -1", "line 5: buffers, after 'Wash'"),
+        ("buffer_after: 2", "buffer_after: ", "line 5: 'buffer_after' has no value"),
+        ("Black: 5", "Black: ", "line 8: 'Black' has no value"),
+        ("White: 40", "White: 40, Red: soon", "from 'Black' to 'Red': 'soon' is not"),
+        (INLINE, "1:30", "line 8: changeovers: '1:30' may be hours and minutes, or"),
+        ("release: In, due: By", "dates: excel", "line 11: 'dates' is not used"),
+        ("family: Colour, ", "", "line 8: families such as 'White' are not used"),
         (",60,", ",2027-03-09,", "row 2, column 6 ('By'): '2027-03-09' is a date"),
         ("Hood,Black", "Hood,", "row 3, column 2 ('Colour'): the family is missing"),
     ],
@@ -150,7 +166,7 @@ def test_a_specs_key_covers_the_line(read):
     def key(line):
         read(line)
         Path("spec.yaml").write_text("instances: [orders.csv]\nline: line.yaml\nalgorithms: [neh]")
-        return load_spec(Path("spec.yaml")).plan.cells[0].key
+        return load_spec(Path("spec.yaml")).design.cells[0].key
 
     changes = [("", ""), ("40", "41"), ("tardiness", "flowtime"), ("after: 2", "after: 1")]
     assert len({key(LINE.replace(*change)) for change in changes}) == len(changes)
@@ -176,7 +192,7 @@ def test_init_keeps_a_file_that_is_there(read):
 
 
 def test_the_json_schema_is_current():
-    committed = (Path(__file__).parents[2] / "configs" / "line.schema.json").read_text("utf-8")
+    committed = (Path(__file__).parents[3] / "configs" / "line.schema.json").read_text("utf-8")
     fix = "python -m bfsp.inputs.line_file.schema configs/line.schema.json"
     assert json.loads(committed) == json.loads(json_schema()), f"run: {fix}"
     jsonschema.validate(yaml.safe_load(LINE), json.loads(committed))
@@ -185,3 +201,29 @@ def test_the_json_schema_is_current():
 def test_families_that_differ_in_case_alone_are_in_doubt(read):
     with pytest.raises(bfsp.InputError, match="'White' and 'WHITE' differ only in case"):
         read(LINE.replace(INLINE, "10"), ORDERS.replace("Black", "WHITE"))
+
+
+def test_a_line_file_may_be_text_or_data(read):
+    line = read()
+    for given in (LINE, LINE.encode(), io.StringIO(LINE), yaml.safe_load(LINE)):
+        assert bfsp.read("orders.csv", line=given) == line
+    with pytest.raises(bfsp.InputError, match="the line file, machines, #2, speed: 'speed' needs"):
+        bfsp.read("orders.csv", line={"machines": ["Wash", {"name": "Pack", "speed": 2}]})
+
+
+def test_init_prints_utf8_to_any_pipe(read):
+    read("machines: [Łączenie]", "Order,Cięcie,Łączenie\nA,1,2\nB,3,5\nC,6,4\n")
+    run = CliRunner(charset="cp1252").invoke(make_app(), ["init", "orders.csv", "-o", "-"])
+    assert yaml.safe_load(run.stdout_bytes.decode())["machines"] == ["Cięcie", "Łączenie"]
+
+
+def test_every_file_that_was_read_is_known(read):
+    read(LINE.replace(INLINE, "t"), t="From,To,Time\nWhite,Black,5\nBlack,White,40\n")
+    Path("link").hardlink_to("t")
+    Path("other").touch()
+    with recording():
+        bfsp.read("orders.csv", line="line.yaml")
+        check_not_read("other")
+        for name in ("orders.csv", "line.yaml", "t", "link"):
+            with pytest.raises(bfsp.InputError, match="is an input"):
+                check_not_read(name)

@@ -1,0 +1,20 @@
+"""Putting the file, the sheet or the instance in front of an error."""
+
+from dataclasses import replace
+
+from bfsp.basics.doubts import OpenDoubtError
+from bfsp.basics.errors import InputError, KeywordError
+
+
+class PlacedError(InputError):
+    """Its text names the file that has the fault, which may not be the one that is being read."""
+
+
+def placed(error: InputError, place: str) -> InputError:
+    """The error with the place in front. What it carries as data stays, as do its keys."""
+    if isinstance(error, PlacedError):
+        return error
+    text = f"{place}: {error}"
+    if isinstance(error, OpenDoubtError):
+        return OpenDoubtError(replace(error.doubt, question=f"{place}: {error.doubt.question}"))
+    return KeywordError(text, error.keys) if isinstance(error, KeywordError) else InputError(text)

@@ -1,0 +1,139 @@
+"""Matching the families that a line file names with those of today's orders.
+
+The file may name families that have no order today. So only a near miss is in doubt.
+"""
+
+import re
+from collections.abc import Collection, Iterable, Iterator
+from difflib import get_close_matches
+from itertools import islice
+
+from bfsp.basics.doubts import Answer, Doubt
+from bfsp.basics.text import quoted
+from bfsp.inputs.cells.labels import fold
+from bfsp.inputs.line_file.file import KeyPath, Origin
+
+ANY = "any"
+DEFAULT = "default"
+
+_MOST_DOUBTS = 10
+_MOST_PAIRS = 20_000
+
+
+class Families:
+    """Names are first gathered with `notice`, and can then be `spelt` and doubted."""
+
+    def __init__(self, today: Iterable[str]) -> None:
+        self.today = dict.fromkeys(today)
+        self._by_case = {name.casefold(): name for name in self.today}
+        self._places: dict[str, KeyPath] = {}
+        self._neighbours: dict[str, list[frozenset[str]]] = {}
+
+    def notice(self, names: Collection[str], *path: str | int) -> None:
+        """Whoever writes names side by side knows that they are of different families."""
+        group = frozenset(map(str.casefold, names))
+        for name in names:
+            self._places.setdefault(name, (*path, name))
+            self._neighbours.setdefault(name, []).append(group)
+
+    def spelt(self, name: str) -> str:
+        """As the orders have it. Case doesn't count, nor the zeros that a spreadsheet drops."""
+        if name in self.today:
+            return name
+        if own := self._by_case.get(name.casefold()):
+            return own
+        if name.lower() in (ANY, DEFAULT, "*"):
+            return name.lower()
+        number = _as_number(name)
+        return number if number in self.today and number not in self._places else name
+
+    def is_keyword(self, name: str) -> bool:
+        """It stands for every other family."""
+        return name.lower() in (ANY, DEFAULT, "*") and name.casefold() not in self._by_case
+
+    def doubts(self, origin: Origin) -> list[Doubt]:
+        return list(islice(self._doubts(origin), _MOST_DOUBTS))
+
+    def _doubts(self, origin: Origin) -> Iterator[Doubt]:
+        idle = []
+        for name, path in self._places.items():
+            if (own := self.spelt(name)) not in self.today and not self.is_keyword(name):
+                idle.append(name)
+            elif own.casefold() != name.casefold():
+                question = f"{origin.place(*path)}: {quoted(name)} was taken for {quoted(own)}"
+                answer = Answer(f"spell it as the orders do, or name {quoted(own)} there too")
+                yield Doubt("family", question, (answer,))
+        for name, near in _near_misses(idle, [*self.today, DEFAULT]):
+            if not any(near.casefold() in group for group in self._neighbours[name]):
+                question = (
+                    f"{origin.place(*self._places[name])}: no order is of the family "
+                    f"{quoted(name)}, which looks like {quoted(near)}"
+                )
+                answer = Answer("mend the spelling, or name both there if they are two")
+                yield Doubt("family", question, (answer,))
+
+    def first_of_strangers(self) -> KeyPath | None:
+        """The place of the first name, if there are names and none has an order."""
+        names = [name for name in self._places if not self.is_keyword(name)]
+        if not names or any(self.spelt(name) in self.today for name in names):
+            return None
+        return self._places[names[0]]
+
+
+def case_doubts(families: Iterable[str]) -> list[Doubt]:
+    first: dict[str, str] = {}
+    pairs = ((first.setdefault(family.casefold(), family), family) for family in families)
+    return [
+        Doubt(
+            "family",
+            f"the families {quoted(one)} and {quoted(other)} differ only in case, and have a "
+            "changeover between them",
+            (Answer("if they are one, spell it in one way"),),
+        )
+        for one, other in dict.fromkeys(pairs)
+        if one != other
+    ][:5]
+
+
+def _as_number(name: str) -> str:
+    """010 as 10, and 4711.10 as 4711.1."""
+    if not re.fullmatch(r"[0-9]{1,15}(\.[0-9]+)?", name):
+        return name
+    return str(float(name)).removesuffix(".0")
+
+
+def _near_misses(names: list[str], families: list[str]) -> Iterator[tuple[str, str]]:
+    if not names:
+        return
+    by_letters = {_letters(family): family for family in families}
+    by_slip: dict[str, list[str]] = {}
+    for letters in by_letters:
+        for slip in _slips(letters):
+            by_slip.setdefault(slip, []).append(letters)
+    for name in names:
+        letters = _letters(name)
+        near = [other for slip in _slips(letters) for other in by_slip.get(slip, ())[:20]]
+        if len(names) * len(families) <= _MOST_PAIRS:
+            near += get_close_matches(letters, by_letters, cutoff=0.85)
+        for other in near:
+            if other == letters or _is_slip(name, by_letters[other]):
+                yield name, by_letters[other]
+                break
+
+
+def _letters(name: str) -> str:
+    """Without case, accents, spaces and hyphens."""
+    return re.sub(r"(?<!\d)[\W_]+|[\W_]+(?!\d)", "", fold(name[:60]))
+
+
+def _slips(letters: str) -> list[str]:
+    """Two names share one of these if a letter is added, changed, or swapped with the next."""
+    return [letters, *(letters[:k] + letters[k + 1 :] for k in range(len(letters)))]
+
+
+def _is_slip(name: str, family: str) -> bool:
+    """RAL 9010 and RAL 9016 are two of a series, as are Drug A and Drug B, or Rye and Dye."""
+    one, other = (re.sub(r"\d+|\b\w\b|\b[ivx]+$|[\W_]", "", fold(n)) for n in (name, family))
+    if re.findall(r"\d+", name) != re.findall(r"\d+", family) or one == other:
+        return False
+    return max(len(one), len(other)) > 3 or sorted(one) == sorted(other)
