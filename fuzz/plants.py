@@ -4,6 +4,7 @@
     python fuzz/plants.py --cases 10000
 
 A sheet is clean, or has one to three traps. A wrong reading without a warning is a silent misread.
+The exit code is 1 if there is one, or if more than 5% of the clean sheets get a warning.
 """
 
 import argparse
@@ -24,6 +25,10 @@ from openpyxl import Workbook
 import bfsp
 
 _PROCESSES = ["Cut", "Bend", "Weld", "Grind", "Wash", "Paint", "Dry", "Pack"]
+_MAKES = """Trumpf, Amada, Kuka, Gema, Eisenmann, Mazak, Haas VF2, Okuma, DMG Mori, Bystronic,
+Homag, Engel, Arburg, Krones, Fanuc, ABB, Heller, Salvagnini, Nabertherm, Rösler, Zeiss, Dürr"""
+_SHOPS = """Saw, Laser, Press brake, Mill, Drill, Deburr, Tumble, Spot weld, Blast, Wash, Mask,
+Spray, Oven, Autoclave, Quench, Hone, Galvanise, Assembly, Test, Pack"""
 Row = list[Any]
 
 
@@ -75,7 +80,8 @@ def codes(plant: Plant) -> None:
 
 
 def counts(plant: Plant) -> None:
-    plant.add_column([plant.rng.randint(1, 4) for _ in plant.rows])
+    """Such as crews. Counts of 2 to 4 would be no trap, but the times of a quick machine."""
+    plant.add_column([plant.rng.choice([1, 1, 2, 3]) for _ in plant.rows])
 
 
 def dates(plant: Plant) -> None:
@@ -182,13 +188,29 @@ _WIDE += [machine_facts, filtered, second_table, side_table]
 _LONG: list[Trap] = [steps, set_ups, lot_sizes, job_totals]
 
 
+def _machine_times(rng: Random, jobs: int, digits: int | None, *, is_oven: bool) -> list[float]:
+    """Real machines differ: in their means, from 3 to 90, and in how their times vary."""
+    if is_oven:
+        programmes = rng.choice([(30, 45, 60), (20, 40, 60), (60, 75, 90), (25, 35, 50)])
+        return rng.choices(programmes, k=jobs)
+    mean = rng.choice([rng.uniform(3, 90), 3 * 30 ** rng.random()])
+    spread = rng.choice([0.05, 0.2, 0.3, 0.4])
+    return [round(max(rng.gauss(mean, spread * mean), 1), digits) for _ in range(jobs)]
+
+
+def _titles(rng: Random, count: int) -> list[str]:
+    makes, shops = (rng.sample(re.split(r",\s", names), count) for names in (_MAKES, _SHOPS))
+    return rng.choice([_words(rng, count), makes, shops, _PROCESSES[:count]])
+
+
 def random_plant(rng: Random) -> Plant:
     jobs, count = rng.randint(4, 30), rng.randint(2, 8)
     jobs, digits = max(jobs, count + 1), rng.choice([None, None, 1])
-    paces = [rng.uniform(12, 40) for _ in range(count)]
-    times = [[round(pace * rng.uniform(0.4, 1.6), digits) for pace in paces] for _ in range(jobs)]
+    oven = rng.randrange(2 * count)
+    columns = [_machine_times(rng, jobs, digits, is_oven=k == oven) for k in range(count)]
+    times = [list(job) for job in zip(*columns, strict=True)]
     names = rng.choice([_words(rng, jobs), [f"{700100 + 3 * k}-A" for k in range(jobs)]])
-    machines = rng.choice([_words(rng, count), _words(rng, count), _PROCESSES[:count]])
+    machines = _titles(rng, count)
     plant = Plant(rng, times, names, machines)
     is_long, is_clean = rng.random() < 0.3, rng.random() < 0.35
     kinds = _LONG if is_long else [two_aspects] if rng.random() < 0.05 else _WIDE

@@ -185,3 +185,46 @@ def test_pairs_need_their_titles_or_times_that_vary(read_text):
         assert read_text(alike).times.tolist() == [[7, 5]] * 3
     for columns, job in (["3", "5"], [7, 5]), (["2-5"], [1, 7, 2, 5]):
         assert read_text(alike, rows="jobs", columns=columns).times.tolist() == [job] * 3
+
+
+def test_machines_that_differ_as_real_ones_do_are_in_no_doubt(read_text):
+    rows = [f"PO-{k},{3 + k % 2},{80 + 7 * k % 23},{30 + 15 * (k % 3)},20\n" for k in range(12)]
+    assert (
+        read_text("Order,Trumpf,KUKA,Eisenmann,Gema\n" + "".join(rows), strict=True).machines == 4
+    )
+
+
+def test_an_order_named_like_a_fact_is_not_dropped_in_silence(refusal):
+    text = "Order,Cut,Weld\nPO-1,13,27\nPO-2,31,18\nPO-3,22,41\nPO-4,17,9\nRush,10,20\n"
+    assert "--keep 6" in refusal(text, strict=True)
+
+
+@pytest.mark.parametrize("title", ["Pieces due", "Qty shipped", "Units promised", "Qty ready"])
+def test_a_quantity_under_a_title_of_two_words_is_not_dropped_in_silence(refusal, title):
+    assert f'--quantity "{title}"' in refusal(sheet(title, [3, 1, 2, 2, 1, 3]), strict=True)
+
+
+@pytest.mark.parametrize(
+    "titles", ["Mean saw time,Mean mill time", "Saw avg,Mill avg", "Saw,Average mill time"]
+)
+def test_mean_times_are_times(read_text, titles):
+    text = f"Part,{titles}\nShaft,14,22\nHub,9,31\nCap,17,12\n"
+    assert read_text(text, strict=True).times.tolist() == [[14, 22], [9, 31], [17, 12]]
+
+
+@pytest.mark.filterwarnings("ignore::bfsp.InputWarning")
+@pytest.mark.parametrize("titles", ["Start,Finish", "Finish,Checked", "Remarks,Packed"])
+def test_an_empty_column_for_results_is_no_machine(read_text, titles):
+    text = f"Job,Cut,Weld,{titles}\nA,14,22,,\nB,9,31,,\nC,17,12,,\n"
+    assert read_text(text).machine_names == ("Cut", "Weld")
+
+
+@pytest.mark.filterwarnings("ignore::bfsp.InputWarning")
+def test_sparse_times_in_a_workbook(read_text, workbook):
+    rows = [[1, 239, None, 207], [2, None, 196], [3, None, None, 225], [4, 64, 289]]
+    times = [[239, 0, 207], [0, 196, 0], [0, 0, 225], [64, 289, 0]]
+    plain = [["Product", "M1", "M2", "M3"], *rows]
+    with_footer = [[row[0], None, None, *row[1:]] for row in plain]
+    with_footer.append([None, None, "parts made", 12, 22, 12])
+    for table in (plain, with_footer):
+        assert read_text(workbook(Plan=table), empty_as_zero=True).times.tolist() == times

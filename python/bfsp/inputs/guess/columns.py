@@ -66,13 +66,21 @@ def _title(column: Column, others: list[Column]) -> Signs:
         yield weighing.REFUTES("papers write dates and weights so")
     elif not column.is_free:
         is_known, is_word = labels.is_known(name), len(labels.tokens(title)) == 1
-        if is_known and not (is_word and role is Role.OTHER and not labels.is_due(name)):
+        # 'Weight' may be a station, and 'Index' a make of lathes.
+        may_be_machine = role is Role.OTHER or (role is Role.JOB and column.is_within(others))
+        if is_known and not (is_word and may_be_machine and not labels.is_due(name)):
             yield weighing.REFUTES("its title names something else")
         else:
             weight = weighing.ALL_BUT_REFUTES if is_known else weighing.OUTWEIGHS
             yield weight("a word of its title names something else")
             if column.is_within(others):
                 yield weighing.SUPPORTS("it stands between machines")
+            elif (
+                others
+                and is_known
+                and is_unlike(column.values, np.array([o.values for o in others[:12]]))
+            ):
+                yield weighing.PLAIN("its values stand out")
     elif role in (Role.DOUBTFUL, Role.MACHINE, Role.STEP) and others:
         weight = weighing.OUTWEIGHS if column.aspect else weighing.BALANCES
         yield weight("its title may name a set-up, a date or a number")
@@ -143,6 +151,8 @@ def _place(column: Column, others: list[Column]) -> Signs:
     elif gap and table.headed and column.title in table.titles[:gap]:
         yield weighing.BALANCES("two tables stand side by side")
     elif gap and texts:
+        if "" in column.cells:
+            yield weighing.FAINT("it has empty cells")
         yield weighing.ALL_BUT_REFUTES(
             f"it is of another table, from {table.column_name(texts[0])}"
         )

@@ -48,7 +48,9 @@ def column_differences(own: np.ndarray, others: np.ndarray) -> Signs:
     if not size or not usual:
         return
     is_whole, has_peers = not (own % 1).any(), len(others) > 1
-    is_tiny = own.max() <= 4 and own.mean() <= (2.5 if count > 4 else 3)
+    is_tiny = own.max() <= 4 and (
+        own.mean() <= (2.5 if count > 4 else 3) or (own == 1).mean() > 0.1
+    )
     steps = np.diff(own)
     if is_whole and has_peers and count > 3 and own.max() == 1 > own.min() and usual > 9:
         yield INSISTS("its values are only 0 and 1")
@@ -67,7 +69,7 @@ def column_differences(own: np.ndarray, others: np.ndarray) -> Signs:
     elif count > 6 and len(set(own)) > 3 and ((steps >= 0).all() or (steps <= 0).all()):
         if not (np.diff(others) * steps.sum() >= 0).all(axis=1).any():
             yield PLAIN("its values are sorted")
-    elif (own.round(1) != own).any() and not (others % 1).any():
+    elif has_peers and (own.round(1) != own).any() and not (others % 1).any():
         yield PLAIN("only its values have decimals")
 
 
