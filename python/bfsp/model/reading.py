@@ -41,9 +41,6 @@ class Reading:
     line_name: str = ""
     """What a line file calls the line."""
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "warnings", list(map(str, self.warnings)))
-
     def after(self, notes: Iterable[str]) -> Reading:
         """The same, with notes from an earlier step in front."""
         return replace(self, notes=[*notes, *self.notes])

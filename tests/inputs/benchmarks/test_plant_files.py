@@ -3,6 +3,7 @@
 import pytest
 
 import bfsp
+from bfsp.instance import plant_of
 
 TIMES = [[19, 13], [18, 14], [17, 12]]
 ROWS = "19 13\n18 14\n17 12\n"
@@ -10,8 +11,6 @@ PAIRS = "\t0\t19\t1\t13\n\t0\t18\t1\t14\n\t0\t17\t1\t12\n"
 
 
 def machines(instance):
-    from bfsp.instance import plant_of
-
     return len(plant_of(instance).machines)
 
 
@@ -28,7 +27,7 @@ def test_other_ways_to_write_the_times(read_text, body):
 
 
 def test_a_row_too_many_is_not_taken_for_machines_in_silence(refusal):
-    assert "more than 3 rows" in refusal("3 2\n54 83\n" + ROWS)
+    assert "more than 3 rows" in refusal("3\n2\n54 83\n" + ROWS)
     assert "--format hybrid" in refusal("3 2\n19 12\n" + ROWS, strict=True)
 
 

@@ -1,12 +1,12 @@
 """What a flag or a line file declares is never guessed, and never dropped."""
 
-import json
 import warnings
 
 import pytest
 
 import bfsp
 from bfsp.basics.doubts import doubt_in
+from bfsp.instance import keywords_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::bfsp.InputWarning")
 
@@ -19,20 +19,16 @@ MELT = [{"name": "Melt", "parallel": [{"name": "EAF-1"}, {"name": "EAF-2"}]}, "C
 
 
 @pytest.fixture
-def read(read_text, tmp_path):
+def read(read_text):
     """By a line file with these keys, and with no doubt allowed."""
 
     def read(text, *, strict=True, **keys):
-        path = tmp_path / "line.yaml"
-        path.write_text(json.dumps({"format_version": 2, **LINE, **keys}), encoding="utf-8")
-        return read_text(text, line=path, strict=strict)
+        return read_text(text, line={"format_version": 2, **LINE, **keys}, strict=strict)
 
     return read
 
 
 def machine_times(instance):
-    from bfsp.instance import keywords_of
-
     return [machine.get("times") for machine in keywords_of(instance)["parallel"][0]]
 
 
@@ -74,7 +70,7 @@ def test_a_total_is_known_through_quantities_and_formulas(read):
     assert lots.times.tolist() == [[6], [15]]
 
 
-@pytest.mark.parametrize("row", ["Total,,70,99", "Yhteensa1x,,66,86", "Capacity,,480,480"])
+@pytest.mark.parametrize("row", ["Total,,70,99", "Alles,,66,86", "Capacity,,480,480"])
 def test_a_row_that_would_spoil_the_plan_is_read_in_doubt(read, row):
     line = read(f"{ORDERS}{row}\n", strict=False)
     assert line.jobs == 4
@@ -115,7 +111,7 @@ def test_totals_in_long_form(read):
 def test_where(read):
     line = read(ORDERS, orders={"job": "Order", "where": {"Customer": "ACME"}})
     assert line.job_names == ("PO-1", "PO-2")
-    with pytest.raises(bfsp.InputError, match="no row is left with 'Elm'.*'Acme', 'Birch'"):
+    with pytest.raises(bfsp.InputError, match=r"no row is left with 'Elm'.*'Acme', 'Birch'"):
         read(ORDERS, orders={"where": {"Customer": "Elm"}})
     with pytest.raises(bfsp.InputError, match="leaves out the rows with 'Birch'"):
         read(ORDERS, orders={"where": {"Customer": ["Acme", "Brich"]}})
@@ -138,7 +134,8 @@ def test_rows_that_repeat_an_operation(read_text, refusal):
     text = "Order,Step,Machine,Time,Component\nA,10,Cut,1,x\nA,20,Weld,2,y\nA,20,Weld,2.0,z\n"
     assert read_text(text, strict=True).times.tolist() == [[1, 2]]
     assert "another value in column 4" in refusal(text.replace("2.0", "3"))
-    assert "another value in column 2" in refusal(text.replace("20,Weld,2.0", "30,Weld,2"))
+    again = text.replace("20,Weld,2.0", "30,Weld,2")
+    assert "another value in column 2" in refusal(again, columns="Order,Machine,Time")
     assert "counted once" in read_text(ROUTING + "B,Weld,4\n").warnings[0]
 
 

@@ -222,9 +222,9 @@ def _is_size(lines: list[Line], size: _Size, head: int, first: bool) -> bool:
 
 def _is_as_wide(header: Line, row: Line) -> bool:
     """A workbook's rows end at their last filled cell."""
-    return len(header.cells) == len(row.cells) or (
-        not header.spaced and header.filled > len(row.cells)
-    )
+    names = labels.named_things(header.cells) or labels.role_of(header.label) is labels.Role.JOB
+    is_wider = len(header.cells) > len(row.cells) and not header.spaced
+    return len(header.cells) == len(row.cells) or bool(is_wider and names and header.filled > 2)
 
 
 def _same_width(lines: list[Line], start: int, width: int) -> Iterator[Line]:
@@ -274,7 +274,7 @@ class _Block:
         # Fewer numbers may be a stored answer: an order of the jobs, its makespan and bounds.
         reading = with_extras(reading, after, options, least=2 * len(reading.times) + 3)
         # A seed or a bound is large, but a count of factories or stations is not.
-        is_counted = len(self.size.numbers) > 2 and 0 < max(self.size.numbers[2:]) < min(a, 10)
+        is_counted = len(self.size.numbers) > 2 and 0 < max(self.size.numbers[2:]) < 10
         is_above = after and after[0].is_numeric and after[0].number < table.row_numbers[0]
         if (is_counted or is_above) and not (options.extras or reading.warnings):
             row = self.body[0].number - 1 if is_counted else after[0].number

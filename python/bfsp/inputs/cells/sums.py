@@ -46,7 +46,7 @@ def labelled_totals(
     """
     plain = {row for row, label in marked.items() if labels.is_summary(label)}
     others = np.delete(values, [*marked], axis=0)
-    found = {row for row in sorted(plain)[-20:] if _is_statistic(values[row], others)}
+    found = {r for r in sorted(plain)[-20:] if _sums_up_all(marked[r], values[r], others)}
     # A group of one has a subtotal that only repeats it, as a product might by chance.
     for least in (2, 2, 1):
         among = set(marked) if least > 1 or found else plain
@@ -61,10 +61,12 @@ def labelled_totals(
     return found
 
 
-def _is_statistic(own: np.ndarray, others: np.ndarray) -> bool:
+def _sums_up_all(label: str, own: np.ndarray, others: np.ndarray) -> bool:
     if not len(others):
         return False
-    made = [of(others, axis=0) for of in (np.sum, np.mean, np.median, np.max, np.min, np.std)]
-    made.append(others.std(axis=0, ddof=int(len(others) > 1)))
+    made = [others.sum(axis=0)]
+    if not labels.is_sum(label):
+        made = [of(others, axis=0) for of in (np.mean, np.median, np.max, np.min, np.std)]
+        made.append(others.std(axis=0, ddof=int(len(others) > 1)))
     rounding = 0.051 if (own % 1).any() else 0.5
     return any((abs(own - values) <= rounding).all() for values in made)

@@ -1,3 +1,0 @@
-"""Moved."""
-
-from bfsp.inputs.cells.layout import ASKED as ASKED

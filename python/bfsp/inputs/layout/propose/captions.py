@@ -1,3 +1,0 @@
-"""Moved."""
-
-from bfsp.inputs.guess.captions import unit_in as unit_in

@@ -1,3 +1,0 @@
-"""Moved."""
-
-from bfsp.inputs.layout.found import find_tables as find_tables
