@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from bfsp.basics.text import amount_text
+from bfsp.basics.text import amount_text, number_text
 from bfsp.cli import console
 from bfsp.result import Progress
 
@@ -61,6 +61,9 @@ def progress_text(
     if best is None:
         return f"starting   {clock}"
     value, bound = amount_text(best.value, unit), amount_text(best.lower_bound, unit)
+    if objective == "late_orders":
+        objective, value = "late orders", number_text(best.value)
+        bound = number_text(best.lower_bound)
     if objective == "makespan":
         return f"best {value}   bound {bound}   {clock}"
     makespan = amount_text(best.makespan, unit)

@@ -1,63 +1,93 @@
-"""The plan beside the two orders that a planner would use without a solver."""
+"""The plan beside the two sequences that a planner would use without a solver."""
 
 from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
+import numpy as np
+
+from bfsp.basics.errors import Unplannable
 from bfsp.instance import dates_of, in_units, value_in_units
 from bfsp.model.dates import moment_of
 from bfsp.model.line import NONE
+from bfsp.model.operations import Operations, cost_of, tardiness_of
 from bfsp.outputs.timetable import Timetable
+from bfsp.outputs.wording import FILE_SEQUENCE
+from bfsp.result import replay
 
 
-class Outcome(NamedTuple):
-    """In the user's units."""
+class ComparedPlan(NamedTuple):
+    """But for `value_ticks`, it is in the user's units."""
 
     key: str
     label: str
     value: float
+    value_ticks: int
     late_orders: int
     makespan: float
     ends_at: datetime | None
+    breaches: int
 
 
-def comparison(timetable: Timetable) -> list[Outcome]:
-    """Empty for a line without due dates."""
-    instance = timetable.instance
-    if "due" not in instance.features:
+_LABELS = {"plan": "This plan", "input": FILE_SEQUENCE, "due_date": "By due date"}
+# Each is a plan to be made, and one command may write many files.
+_KNOWN = WeakKeyDictionary[Timetable, dict[str, ComparedPlan | None]]()
+
+
+def comparison(timetable: Timetable) -> list[ComparedPlan]:
+    """Empty without due dates or deadlines."""
+    if not (timetable.has_due or timetable.has_deadlines):
         return []
-    leaves = timetable.departure[:, -1].tolist()
-    outcomes = [_outcome(timetable, "plan", "This plan", timetable.sequence, leaves)]
-    for key, label, sequence in (
-        ("input", "Order in the file", range(instance.jobs)),
-        ("due_date", "By due date", _due_date_order(timetable)),
-    ):
-        leaves = [row[-1] for row in timetable.rules.events(sequence).leaves]
-        outcomes.append(_outcome(timetable, key, label, sequence, leaves))
-    return outcomes
+    return [plan for key in _LABELS if (plan := compared(timetable, key))]
 
 
-def _due_date_order(timetable: Timetable) -> list[int]:
-    """The true dates settle what working time can't, such as those before the start."""
-    due, days = timetable.rules.due, dates_of(timetable.instance, "due")
+def compared(timetable: Timetable, key: str) -> ComparedPlan | None:
+    """This "plan", the "input" or the "due_date" sequence. None if a plant can't run it."""
+    known = _KNOWN.setdefault(timetable, {})
+    if key not in known:
+        try:
+            known[key] = _measured(timetable, key, _operations(timetable, key))
+        except Unplannable:
+            known[key] = None
+    return known[key]
+
+
+def _operations(timetable: Timetable, key: str) -> Operations:
+    if key == "plan":
+        return timetable.operations
+    instance = timetable.instance
+    sequence = range(instance.jobs) if key == "input" else _by_due_date(timetable)
+    if not instance.is_plant:
+        return replay(instance, sequence)
+    from bfsp.engines.plant import first_plan
+
+    return first_plan(timetable.plant, list(sequence), timetable.objective)
+
+
+def _by_due_date(timetable: Timetable) -> Sequence[int]:
+    """A deadline is a due date too. The true dates settle ties, such as those before the start."""
+    plant, days = timetable.plant, dates_of(timetable.instance, "due")
+    dates = np.array([plant.due, plant.deadline])
+    due = np.where(dates == NONE, np.iinfo(np.int64).max, dates).min(axis=0).tolist()
     moments = [moment_of(day, end=True) if day else datetime.max for day in days]
-    return sorted(range(len(due)), key=lambda job: (due[job] == NONE, due[job], moments[job]))
+    return sorted(range(len(due)), key=lambda job: (due[job], moments[job]))
 
 
-def _outcome(
-    timetable: Timetable, key: str, label: str, sequence: Sequence[int], leaves: Sequence[int]
-) -> Outcome:
-    instance, rules, objective = timetable.instance, timetable.rules, timetable.objective
-    ends, makespan = list(zip(sequence, leaves, strict=True)), max(leaves)
-    value = makespan
-    if objective != "makespan":
-        value = sum(rules.charge(job, end, objective) for job, end in ends)
-    late = {instance.orders[job] for job, end in ends if NONE != rules.due[job] < end}
-    return Outcome(
-        key,
-        label,
-        value_in_units(instance, objective, value),
-        len(late),
-        in_units(instance, makespan),
-        timetable.clock.end(makespan) if timetable.clock else None,
+def _measured(timetable: Timetable, key: str, operations: Operations) -> ComparedPlan:
+    instance, plant, clock = timetable.instance, timetable.plant, timetable.clock
+    cost = cost_of(plant, operations.leaves, timetable.objective)
+    is_late = tardiness_of(plant, operations.leaves) > 0
+    breaches = []
+    if instance.is_plant:
+        breaches = (timetable if key == "plan" else Timetable(instance, operations)).breaches
+    return ComparedPlan(
+        key=key,
+        label=_LABELS[key],
+        value=value_in_units(instance, timetable.objective, cost.value),
+        value_ticks=cost.value,
+        late_orders=len(set(plant.orders[is_late].tolist())),
+        makespan=in_units(instance, cost.makespan),
+        ends_at=clock.end(int(operations.leaves.max())) if clock else None,
+        breaches=len(breaches),
     )

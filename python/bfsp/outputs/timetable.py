@@ -1,286 +1,271 @@
-"""An order of the jobs worked out in full, which is what every table and chart shows."""
+"""The one view of a plan's operations, from which every table and chart is made."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Sequence
+from datetime import datetime
 from functools import cached_property
-from typing import Any, NamedTuple, Self, TypeVar
+from typing import TYPE_CHECKING, Self, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bfsp.instance import (
-    Instance,
-    clock_of,
-    dates_of,
-    in_units,
-    line_of,
-    underway_of,
-    value_in_units,
-)
+from bfsp.instance import Instance, clock_of, count_of, in_units, plant_of, value_in_units
 from bfsp.model.line import NONE, Integers
-from bfsp.model.objectives import Cost, Objective
-from bfsp.model.recurrence import Rules
+from bfsp.model.objectives import Objective
+from bfsp.model.operations import Operations, cost_of, tardiness_of
 from bfsp.outputs.deliveries import Delivery, deliveries_of, late_ones
-from bfsp.result import Result, schedule_in_ticks
+from bfsp.result import Result, operations_of, replay
+
+if TYPE_CHECKING:
+    from bfsp.rules.violation import Violation
 
 _Column = TypeVar("_Column")
 
-# A line shows these columns only if it has the feature.
-_FEATURE_OF = {
-    "family": "families",
-    "weight": "weights",
-    "buffered": "buffers",
-    "changeover": "changeovers",
-    "changeover_start": "changeovers",
-    "release": "release",
-    "due": "due",
-    "tardiness": "due",
-    "changeover_start_at": "changeovers",
-    "release_at": "release",
-    "due_at": "due",
-}
-
-
-class Row(NamedTuple):
-    labels: Sequence[Any]
-    times: Sequence[Any]
-    """In the user's units. A job that has no due date has None."""
-    moments: Sequence[Any]
-    """On the clock, if the line has a calendar: a `datetime`, a whole day, or None."""
-
-
-class Table(NamedTuple):
-    label_headings: list[str]
-    time_headings: list[str]
-    clock_headings: list[str]
-    rows: Iterator[Row]
-
-    @property
-    def headings(self) -> list[str]:
-        return self.label_headings + self.time_headings + self.clock_headings
+TIMES = ("start", "finish", "departure", "changeover_start", "changeover_finish")
+"""Those that an operation has."""
 
 
 class Timetable:
-    """The arrays are in ticks, with a row for each position. All else is in the user's units."""
+    """Its tables have a row for each position and a column for each stage.
+
+    Their ticks are those that users see, by the plant's measure. `on_axis` gives them as they are
+    in `operations`. The value and the makespan are in the user's units.
+    """
 
     def __init__(
-        self, instance: Instance, sequence: Sequence[int], objective: Objective = "makespan"
+        self,
+        instance: Instance,
+        operations: Operations | Sequence[int],
+        objective: Objective = "makespan",
+        *,
+        proved_infeasible: bool = False,
     ) -> None:
-        order = self.sequence = list(sequence)
-        schedule = schedule_in_ticks(instance, order)
-        self.instance, self.objective = instance, objective
-        self.clock = clock_of(instance)
-        underway = underway_of(instance)
-        self.now_ticks = underway.now if underway else None
-        # Named families are no feature of the line if each has just one job.
-        self.has_families = instance.family_names != instance.job_names
-        self.has_families |= "families" in instance.features
-        self.is_plain = not (instance.features or self.clock or self.has_families or underway)
-        self.names = [instance.job_names[job] for job in order]
-        self.start = schedule.start[order]
-        self.finish = schedule.finish[order]
-        self.departure = schedule.departure[order]
-        self.changeover_start = schedule.changeover_start[order]
-        self.changeover_finish = schedule.changeover_finish[order]
-        self.makespan_ticks = int(self.departure[-1, -1])
-        self.makespan = in_units(instance, self.makespan_ticks)
-        self.value_ticks = self._value_ticks(objective)
+        if not isinstance(operations, Operations):
+            operations = replay(instance, operations)
+        plant = self.plant = plant_of(instance)
+        self.instance, self.operations, self.objective = instance, operations, objective
+        self.proved_infeasible = proved_infeasible
+        self.clock, self.count = clock_of(instance), count_of(instance)
+        self.now_ticks = plant.underway.now if plant.underway else None
+        self.sequence: list[int] = operations.sequence.tolist()
+        self.names = [instance.job_names[job] for job in self.sequence]
+
+        self.machine = operations.machine[operations.sequence]
+        self.station = operations.station[operations.sequence]
+        self.start, self.finish, self.departure, self.changeover_start, self.changeover_finish = (
+            plant.measured(self.on_axis(name)) for name in TIMES
+        )
+        self.end_on_axis = int(operations.leaves.max())
+        self.value_ticks, self.makespan_ticks = cost_of(plant, operations.leaves, objective)
         self.value = value_in_units(instance, objective, self.value_ticks)
+        self.makespan = in_units(instance, self.makespan_ticks)
+
+        self.has_buffers = bool(plant.buffers.any())
+        self.has_stations = any(machine.stations > 1 for machine in plant.machines)
+        self.has_changeovers = any(machine.changeovers for machine in plant.machines) or bool(
+            plant.underway and plant.underway.next_changeovers is not None
+        )
+        self.has_release = bool(plant.release.any())
+        self.has_due = bool((plant.due != NONE).any())
+        self.has_deadlines = bool((plant.deadline != NONE).any())
+        self.has_weights = bool((instance.weights != 1).any())
+        self.has_pieces = len(set(instance.orders)) < instance.jobs
+        self.shares_families = not np.array_equal(instance.families, np.arange(instance.jobs))
+        self.has_families = self.shares_families or instance.family_names != instance.job_names
+        self.is_plain = not (
+            instance.features
+            or instance.is_plant
+            or self.clock
+            or self.has_families
+            or plant.underway
+        )
 
     @classmethod
     def of(cls, result: Result) -> Self:
-        return cls(result.instance, result.sequence, result.objective)
+        return cls(
+            result.instance,
+            operations_of(result),
+            result.objective,
+            proved_infeasible=result.proved_infeasible,
+        )
 
-    @cached_property
-    def rules(self) -> Rules:
-        return Rules(line_of(self.instance))
-
-    def _value_ticks(self, objective: Objective) -> int:
-        if objective == "makespan":
-            return self.makespan_ticks
-        ends = zip(self.sequence, self.departure[:, -1].tolist(), strict=True)
-        return sum(self.rules.charge(job, end, objective) for job, end in ends)
+    def on_axis(self, name: str) -> Integers:
+        """One of the `TIMES`, or `next_start`, by position and stage."""
+        return cast(Integers, getattr(self.operations, name)[self.operations.sequence])
 
     def value_of(self, objective: Objective) -> float:
-        return value_in_units(self.instance, objective, self._value_ticks(objective))
+        cost = cost_of(self.plant, self.operations.leaves, objective)
+        return value_in_units(self.instance, objective, cost.value)
 
     @cached_property
-    def input_order(self) -> Cost:
-        """That of the jobs in the order in which the user listed them, in ticks."""
-        return self.rules.cost(range(self.instance.jobs), self.objective)
+    def turns(self) -> list[Integers]:
+        """For each machine, the positions of its jobs, in the turn in which it takes them."""
+        operations = self.operations
+        return [
+            operations.position[operations.jobs_on(index, machine.stage)]
+            for index, machine in enumerate(self.plant.machines)
+        ]
+
+    @cached_property
+    def machine_labels(self) -> list[str]:
+        """Names that tell the machines apart, in whichever stage and line they are."""
+        plant, stages = self.plant, self.instance.machine_names
+        uses = Counter((machine.line, machine.name) for machine in plant.machines)
+        labels = []
+        for machine in plant.machines:
+            label = machine.name
+            if uses[machine.line, label] > 1:
+                label = f"{stages[machine.stage]} {label}"
+            labels.append(
+                f"{label} ({plant.line_names[machine.line]})" if plant.line_names else label
+            )
+        return labels
+
+    @cached_property
+    def families(self) -> list[str]:
+        """By position."""
+        names = self.instance.family_names
+        return [names[family] for family in self.instance.families[self.sequence].tolist()]
+
+    @cached_property
+    def lines(self) -> Integers:
+        """By position, the line that the job goes through."""
+        return self.plant.line_of[self.machine.max(axis=1)]
+
+    def open_time_between(self, begin: str, end: str) -> Integers:
+        """How long each operation's machine is open from one of its `TIMES` to another."""
+        begins, ends = self.on_axis(begin), self.on_axis(end)
+        lengths = ends - begins
+        for index, machine in enumerate(self.plant.machines):
+            if hours := machine.open_time:
+                own = self.turns[index], machine.stage
+                lengths[own] = hours.worked(ends[own]) - hours.worked(begins[own])
+        return lengths
 
     def operation_times(self) -> dict[str, Integers]:
-        """Every column of times that an operation can have, by position and machine."""
-        next_start = np.hstack([self.start[:, 1:], self.departure[:, -1:]])
+        """Every column of times that an operation can have."""
+        waits = self.plant.measured(self.on_axis("next_start")) - self.departure
         return {
             "start": self.start,
             "finish": self.finish,
             "departure": self.departure,
             "blocked": self.departure - self.finish,
-            "buffered": next_start - self.departure,
-            "changeover": self.changeover_finish - self.changeover_start,
+            "buffered": np.where(self.machine == NONE, 0, waits),
+            "changeover": self.open_time_between("changeover_start", "changeover_finish"),
             "changeover_start": self.changeover_start,
         }
 
     @cached_property
     def operation_moments(self) -> dict[str, NDArray[np.datetime64]]:
-        """The clock times of each operation, by position and machine. Empty without a calendar."""
-        if self.clock is None:
+        """The `TIMES` on the clock, each under its name and `_at`. Empty without a calendar."""
+        if (clock := self.clock) is None:
             return {}
-        start, finish, departure = self.clock.operations(self.start, self.finish, self.departure)
+        start, finish, departure, begins, ends = map(self.on_axis, TIMES)
+        start_at, finish_at, departure_at = clock.operations(start, finish, departure)
         return {
-            "start_at": start,
-            "finish_at": finish,
-            "departure_at": departure,
-            "changeover_start_at": np.minimum(start, self.clock.starts(self.changeover_start)),
+            "start_at": start_at,
+            "finish_at": finish_at,
+            "departure_at": departure_at,
+            "changeover_start_at": np.where(ends > begins, clock.starts(begins), start_at),
+            "changeover_finish_at": np.where(ends > begins, clock.ends(ends), start_at),
         }
 
-    def _job_moments(self) -> dict[str, list[Any]]:
+    @property
+    def starts_at(self) -> datetime | None:
+        """When the first job enters, if there is a calendar."""
+        moments = self.operation_moments
+        return moments["start_at"][0, 0].item() if moments else None
+
+    @property
+    def ends_at(self) -> datetime | None:
+        """When the last job leaves, if there is a calendar."""
         if not (moments := self.operation_moments):
-            return {}
-        release, due = dates_of(self.instance, "release"), dates_of(self.instance, "due")
+            return None
+        is_last = self.on_axis("departure")[:, -1] == self.end_on_axis
+        return cast(datetime, moments["departure_at"][is_last, -1].max().item())
+
+    def job_times(self) -> dict[str, Integers]:
+        """Every column of times that a job can have, by position."""
+        plant, operations, jobs = self.plant, self.operation_times(), self.operations.sequence
         return {
-            "enters_at": moments["start_at"][:, 0].tolist(),
-            "leaves_at": moments["departure_at"][:, -1].tolist(),
-            "release_at": [release[job] for job in self.sequence],
-            "due_at": [due[job] for job in self.sequence],
+            "enters": self.start[:, 0],
+            "leaves": self.departure[:, -1],
+            "blocked": operations["blocked"].sum(axis=1),
+            "buffered": operations["buffered"].sum(axis=1),
+            "release": plant.measured(plant.release[jobs]),
+            "due": plant.measured(plant.due[jobs]),
+            "tardiness": tardiness_of(plant, self.operations.leaves)[jobs],
+            "deadline": plant.measured(plant.deadline[jobs]),
+        }
+
+    def shown(self, columns: dict[str, _Column]) -> dict[str, _Column]:
+        """Without the columns of features that the plant lacks."""
+        is_shown = {
+            "family": self.has_families,
+            "weight": self.has_weights,
+            "buffered": self.has_buffers,
+            "changeover": self.has_changeovers,
+            "changeover_start": self.has_changeovers,
+            "release": self.has_release,
+            "due": self.has_due,
+            "tardiness": self.has_due,
+            "deadline": self.has_deadlines,
+        }
+        return {
+            name: cells
+            for name, cells in columns.items()
+            if is_shown.get(name.removesuffix("_at"), True)
         }
 
     @cached_property
     def deliveries(self) -> list[Delivery]:
         """The orders, as they ship."""
-        leaves = self.departure[:, -1].tolist()
-        return deliveries_of(self.instance, self.rules, self.sequence, leaves)
+        return deliveries_of(self.instance, self.operations)
 
     @cached_property
     def late(self) -> list[Delivery]:
         """The late orders, the worst first."""
-        return late_ones(self.deliveries) if "due" in self.instance.features else []
+        return late_ones(self.deliveries) if self.has_due else []
 
     @cached_property
-    def has_pieces(self) -> bool:
-        return len(set(self.instance.orders)) < self.instance.jobs
+    def breaches(self) -> "list[Violation]":
+        """The missed deadlines and the forbidden changeovers, the earliest first."""
+        if not self.instance.is_plant:
+            return []
+        from bfsp.rules import BREACHES, violations
+
+        return [one for one in violations(self.plant, self.operations) if one.rule in BREACHES]
 
     @property
     def has_deliveries(self) -> bool:
         """Whether it matters to the reader when each order ships."""
-        return bool(self.clock) or "due" in self.instance.features
+        return bool(self.clock) or self.has_due or self.has_deadlines
 
     @property
     def order_noun(self) -> str:
         """Without dates or quantities, users speak of jobs."""
-        return "order" if self.clock or self.has_pieces else "job"
+        is_about_orders = self.clock or self.has_pieces or self.objective == "late_orders"
+        return "order" if is_about_orders else "job"
 
-    def job_times(self) -> dict[str, Integers]:
-        """Every column of times that a job can have, by position."""
-        line, operations = line_of(self.instance), self.operation_times()
-        leaves = self.departure[:, -1]
-        due = np.full_like(leaves, NONE) if line.due is None else line.due[self.sequence]
-        return {
-            "enters": self.start[:, 0],
-            "leaves": leaves,
-            "blocked": operations["blocked"].sum(axis=1),
-            "buffered": operations["buffered"].sum(axis=1),
-            "release": np.zeros_like(leaves)
-            if line.release is None
-            else line.release[self.sequence],
-            "due": due,
-            "tardiness": np.where(due == NONE, 0, np.maximum(0, leaves - due)),
-        }
-
-    def operations(self) -> Table:
-        instance, times = self.instance, self.shown(self.operation_times())
-        has_stations, stations = "stations" in instance.features, instance.stations
-        moments = self.shown(self.operation_moments)
-        more_labels, more_times = self._columns_for_replanning()
-        times |= more_times
-
-        def rows() -> Iterator[Row]:
-            for at, job in enumerate(self.names):
-                columns = (self._in_units(column[at]) for column in times.values())
-                on_clock = [column[at].tolist() for column in moments.values()]
-                for k, cells in enumerate(zip(*columns, strict=True)):
-                    # Jobs leave in order, so the stations take them in turn.
-                    station = (at % stations[k] + 1,) * has_stations
-                    more = (column[at, k] for column in more_labels.values())
-                    labels = (at + 1, job, instance.machine_names[k], *station, *more)
-                    yield Row(labels, cells, [column[k] for column in on_clock])
-
-        headings = ["position", "job", "machine", *["station"] * has_stations, *more_labels]
-        return Table(headings, list(times), list(moments), rows())
-
-    def _columns_for_replanning(self) -> tuple[dict[str, Any], dict[str, Integers]]:
-        """The labels and times by which a table alone can be planned again from, and checked."""
-        instance, underway = self.instance, self.rules.underway
-        labels: dict[str, Any] = {}
-        times: dict[str, Any] = {"now": underway.now} if underway else {}
-        if {"families", "changeovers"} & {*instance.features}:
-            labels["family"] = [
-                [instance.family_names[f]] for f in instance.families[self.sequence]
-            ]
-        if underway and "changeovers" in instance.features:
-            labels["set_up_for"] = underway.set_up_for
-            times["set_up_start"], times["set_up_finish"] = underway.pending.T
-        shape = self.start.shape
-        return (
-            {
-                name: np.broadcast_to(np.array(cells, object), shape)
-                for name, cells in labels.items()
-            },
-            {name: np.broadcast_to(ticks, shape) for name, ticks in times.items()},
-        )
-
-    def passages(self) -> Table:
-        """Each job's way through the whole line."""
-        instance, times = self.instance, self.shown(self.job_times())
-        labels: dict[str, Sequence[Any]] = {
-            "position": range(1, instance.jobs + 1),
-            "job": self.names,
-            "family": [
-                instance.family_names[family] for family in instance.families[self.sequence]
-            ],
-            "weight": instance.weights[self.sequence].tolist(),
-        }
-        labels = self.shown(labels)
-        cells = zip(*map(self._in_units, times.values()), strict=True)
-        moments = self.shown(self._job_moments())
-        on_clock = ([column[at] for column in moments.values()] for at in range(instance.jobs))
-        rows = map(Row, zip(*labels.values(), strict=True), cells, on_clock)
-        return Table(list(labels), list(times), list(moments), rows)
+    @property
+    def plant_noun(self) -> str:
+        return "plant" if self.instance.is_plant else "line"
 
     def machine_use(self) -> dict[str, dict[str, float]]:
-        """For each machine, shares of its stations' time until the makespan, which add up to 1."""
-        times = self.operation_times()
-        spent = {
-            "busy": self.instance.ticks,
-            "blocked": times["blocked"],
-            "changeover": times["changeover"],
-        }
-        totals = {use: ticks.sum(axis=0, dtype=float) for use, ticks in self.shown(spent).items()}
-        whole = np.array(self.instance.stations, dtype=float) * (self.makespan_ticks or 1)
-        totals["idle"] = np.maximum(0, whole - sum(totals.values()))
-        return {
-            name: {use: float(ticks[k] / whole[k]) for use, ticks in totals.items()}
-            for k, name in enumerate(self.instance.machine_names)
-        }
-
-    def printed_use(self) -> dict[str, dict[str, float]]:
-        """The same, such that they add up as printed too. A plain line's stay exact."""
-        uses = self.machine_use()
-        return uses if self.is_plain else {name: _rounded(use) for name, use in uses.items()}
-
-    def shown(self, columns: dict[str, _Column]) -> dict[str, _Column]:
-        """Without the columns of features that the line lacks."""
-        features = (None, *self.instance.features, *["families"] * self.has_families)
-        return {name: cells for name, cells in columns.items() if _FEATURE_OF.get(name) in features}
-
-    def _in_units(self, ticks: Integers) -> list[float | None]:
-        return [None if t == NONE else in_units(self.instance, t) for t in ticks.tolist()]
-
-
-def _rounded(shares: Mapping[str, float]) -> dict[str, float]:
-    """In tenths of a percent that still add up to 1: the largest remainders are rounded up."""
-    thousandths = {use: int(share * 1000) for use, share in shares.items()}
-    by_remainder = sorted(shares, key=lambda use: thousandths[use] - shares[use] * 1000)
-    for use in by_remainder[: 1000 - sum(thousandths.values())]:
-        thousandths[use] += 1
-    return {use: count / 1000 for use, count in thousandths.items()}
+        """By its label, shares of each machine's open time until the end, which add up to 1."""
+        spent = self.shown(
+            {
+                "busy": self.open_time_between("start", "finish"),
+                "blocked": self.open_time_between("finish", "departure"),
+                "changeover": self.open_time_between("changeover_start", "changeover_finish"),
+            }
+        )
+        uses = {}
+        for index, machine in enumerate(self.plant.machines):
+            own = self.turns[index], machine.stage
+            totals = {use: float(ticks[own].sum(dtype=float)) for use, ticks in spent.items()}
+            hours, end = machine.open_time, self.end_on_axis
+            whole = float(machine.stations) * (int(hours.worked(end) if hours else end) or 1)
+            totals["idle"] = max(0, whole - sum(totals.values()))
+            uses[self.machine_labels[index]] = {use: ticks / whole for use, ticks in totals.items()}
+        return uses

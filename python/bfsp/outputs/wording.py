@@ -1,40 +1,57 @@
-"""A schedule's times and remarks in words, the same wherever they are shown."""
+"""A plan's times and remarks in words, the same wherever they are shown."""
 
 from collections.abc import Callable
 from datetime import date
 
-from bfsp.basics.text import amount_text, time_text
-from bfsp.instance import in_units
+from bfsp.basics.text import amount_text, counted, number_text, time_text
+from bfsp.instance import Instance, in_units
 from bfsp.model.dates import clock_text
+from bfsp.model.objectives import OBJECTIVE_LABELS, Objective
 from bfsp.outputs.deliveries import Delivery
 from bfsp.outputs.timetable import Timetable
 from bfsp.result import Changes
 
 LATE_ALONE = "can't be on time even alone"
+COUNTS = {"working": "in working time", "clock": "by the clock"}
+FILE_SEQUENCE = "Sequence in the file"
 
 
 def duration_text(seconds: int, *, days: bool) -> str:
     """The two largest parts, as in 2 d 3 h. Working time has no `days`, as shifts differ."""
+    sizes = {"d": 86_400, "h": 3600, "min": 60, "s": 1}
+    if not days:
+        del sizes["d"]
     parts: list[str] = []
-    for unit, size in (*[("d", 86_400)] * days, ("h", 3600), ("min", 60), ("s", 1)):
+    for unit, size in sizes.items():
         count, seconds = divmod(seconds, size)
         if count or parts:
-            parts.append(f"{count:,} {unit}" * (count > 0))
+            parts.append(f"{count:,} {unit}" if count else "")
     return " ".join(filter(None, parts[:2])) or "under 1 s"
 
 
-def working_text(timetable: Timetable, ticks: int) -> str:
-    """A length of working time."""
+def length_text(timetable: Timetable, ticks: int) -> str:
     if timetable.clock and ticks:
         return duration_text(int(timetable.clock.seconds(ticks)), days=False)
     return amount_text(in_units(timetable.instance, ticks), timetable.instance.unit)
+
+
+def value_text(instance: Instance, objective: str, value: float) -> str:
+    """The late orders are a count. The other objectives are times."""
+    return number_text(value) if objective == "late_orders" else amount_text(value, instance.unit)
+
+
+def value_label(timetable: Timetable, objective: Objective) -> str:
+    """It differs from "Late orders", which is their plain number under any objective."""
+    if objective != "late_orders":
+        return OBJECTIVE_LABELS[objective]
+    return "Weight of late orders" if timetable.has_weights else "Number of late orders"
 
 
 def lateness_text(timetable: Timetable, delivery: Delivery) -> str:
     """By the clock, if there is one."""
     if timetable.clock:
         return duration_text(delivery.seconds_late, days=True)
-    return working_text(timetable, delivery.tardiness)
+    return length_text(timetable, delivery.tardiness)
 
 
 def moment_text(timetable: Timetable, ticks: int | None, moment: date | None) -> str:
@@ -45,14 +62,45 @@ def moment_text(timetable: Timetable, ticks: int | None, moment: date | None) ->
 
 
 def now_text(timetable: Timetable) -> str:
-    """Empty unless the line was planned again from some time on."""
+    """Empty unless the plan was made again from some time on."""
     if (ticks := timetable.now_ticks) is None:
         return ""
-    return (
-        clock_text(timetable.clock.start(ticks))
-        if timetable.clock
-        else working_text(timetable, ticks)
-    )
+    if timetable.clock:
+        return clock_text(timetable.clock.start(ticks))
+    return length_text(timetable, ticks)
+
+
+def delivery_note(delivery: Delivery) -> str:
+    if delivery.misses_deadline:
+        return delivery.status
+    return LATE_ALONE if delivery.is_late_alone else ""
+
+
+def breach_title(timetable: Timetable) -> str:
+    """What the plan breaks, as in "This plan misses 2 deadlines". Empty if it breaks nothing."""
+    orders = timetable.instance.orders
+    missed = {orders[one.jobs[0]] for one in timetable.breaches if one.rule == "deadline"}
+    forbidden = sum(one.rule == "never" for one in timetable.breaches)
+    parts = []
+    if missed:
+        parts.append(f"misses {counted(len(missed), 'deadline')}")
+    if forbidden:
+        parts.append(f"has {counted(forbidden, 'forbidden changeover')}")
+    return f"This plan {' and '.join(parts)}" if parts else ""
+
+
+def breach_verdict(timetable: Timetable) -> str:
+    if timetable.proved_infeasible:
+        return "it is proved that no plan keeps every rule"
+    return "it is not proved that this is unavoidable"
+
+
+def breach_texts(timetable: Timetable) -> list[str]:
+    if not timetable.breaches:
+        return []
+    from bfsp.outputs.violations import describe
+
+    return [describe(timetable.instance, breach) for breach in timetable.breaches]
 
 
 def change_notes(timetable: Timetable, changes: Changes | None) -> Callable[[Delivery], str]:
@@ -66,7 +114,7 @@ def change_notes(timetable: Timetable, changes: Changes | None) -> Callable[[Del
         if all(names[job] in added for job in order.jobs):
             return "new"
         if order.tardiness:
-            return "became late" * (order.name in became_late)
-        return "no longer late" * (order.name in no_longer_late)
+            return "became late" if order.name in became_late else ""
+        return "no longer late" if order.name in no_longer_late else ""
 
     return note

@@ -77,8 +77,8 @@ def test_the_terminal_shows_the_objective_beside_the_makespan(run, paint_line):
     ]
     assert lines[8:14] == [
         "Tardiness 3 the weighted sum of the times by which jobs are late",
-        "Lower bound 3 no gap: the schedule is optimal, given 3 fixed jobs",
-        "Order in the file 14 the schedule saves 11 (78.6%)",
+        "Lower bound 3 no gap: the plan is optimal, given 3 fixed jobs",
+        "Sequence in the file 14 the plan saves 11 (78.6%)",
         "Makespan 13 when the last job leaves the line",
         "Late jobs 2 of 2 with a due date; the worst by 1; 1 can't be on time even alone",
         "Changeovers 2 3 on all machines together",
@@ -105,13 +105,13 @@ def test_the_gap_is_that_of_the_value(paint_plan):
 def test_a_value_of_0_divides_nothing(result_of):
     line = bfsp.Instance([[1], [5]], due=[1, 6])
     on_time = replace(result_of(line, [0, 1], "tardiness"), optimal=True)
-    assert remarks(on_time)["Lower bound"] == ("0", "no gap: the schedule is optimal")
+    assert remarks(on_time)["Lower bound"] == ("0", "no gap: the plan is optimal")
     assert remarks(on_time)["Late jobs"] == ("0", "of 2 with a due date")
     late = result_of(line, [1, 0], "tardiness")
-    assert remarks(late)["Order in the file"] == ("0", "the schedule adds 5")
+    assert remarks(late)["Sequence in the file"] == ("0", "the plan adds 5")
 
 
 def test_decimal_weights_and_times_give_the_value_in_the_users_units(result_of):
     line = bfsp.Instance([[0.5], [1.5]], weights=[0.1, 2], unit="h")
     figures = remarks(result_of(line, [1, 0], "flowtime"))
-    assert (figures["Flow time"][0], figures["Order in the file"][0]) == ("3.2 h", "4.05 h")
+    assert (figures["Flow time"][0], figures["Sequence in the file"][0]) == ("3.2 h", "4.05 h")

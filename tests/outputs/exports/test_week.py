@@ -15,8 +15,10 @@ from bfsp.cli import console, display
 from bfsp.outputs import checking
 from bfsp.outputs.deliveries import order_names
 from bfsp.outputs.exports import dispatch
+from bfsp.outputs.machines import machine_rows
 from bfsp.outputs.timetable import Timetable
 from bfsp.outputs.wording import duration_text
+from bfsp.result import replay
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -55,7 +57,7 @@ def test_the_terminal_begins_with_the_late_orders(run, weekend, command):
         "Ends Mon 2027-03-15 07:40 the first job enters on Fri 2027-03-12 13:00",
         "This plan 420 min 3 370 min Mon 2027-03-15 07:40",
         # D, A, B, C end at 20, 110 and 170, 320 and 380.
-        "Order in the file 480 min 3 380 min Mon 2027-03-15 07:50",
+        "Sequence in the file 480 min 3 380 min Mon 2027-03-15 07:50",
         # B, A, C, D end at 140, 230 and 290, 380 and 390.
         "By due date 530 min 3 390 min Mon 2027-03-15 08:00",
     } <= set(lines)
@@ -228,8 +230,8 @@ def test_names_stay_text_in_the_terminal(awkward_week, capsys):
 @pytest.mark.parametrize("seed", range(1, 64, 3))
 def test_printed_shares_add_up_and_stay_near_the_true_ones(random_line, seed):
     line = random_line(seed | 4)
-    timetable = Timetable(line, range(line.jobs))
-    for name, shares in timetable.printed_use().items():
+    timetable = Timetable(line, replay(line, range(line.jobs)))
+    for name, shares in ((row.name, row.shares) for row in machine_rows(timetable)):
         assert shares == pytest.approx(timetable.machine_use()[name], abs=0.001)
         if not timetable.is_plain:
             assert sum(int(f"{share:.3f}".replace(".", "")) for share in shares.values()) == 1000

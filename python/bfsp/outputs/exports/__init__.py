@@ -41,8 +41,11 @@ def save(result: Result, path: str | os.PathLike[str]) -> None:
 
 
 def check_outputs(paths: Iterable[Path], instance: Instance, *, inputs: Sequence[str] = ()) -> None:
-    """Refuses a path that can't take the result, or that is one of the `inputs`."""
+    """Refuses a path that can't take the result, or whose file the command has read."""
+    from bfsp.inputs.formats.opened import check_not_read
+
     for path in paths:
+        check_not_read(path)
         refuse_inputs(path, inputs)
         if _extension(path) == ".xlsx" and instance.ticks.size >= _ROWS_OF_A_SHEET:
             raise InputError(

@@ -28,7 +28,7 @@ def described(changes: Changes | None, timetable: Timetable, most: int = 100) ->
 def _rows(changes: Changes, timetable: Timetable, most: int) -> Iterator[tuple[str, str]]:
     instance, clock = timetable.instance, timetable.clock
 
-    if "due" in instance.features:
+    if timetable.has_due:
         yield "Became late", _names(changes.became_late, 2 * most)
     for label, names in (
         ("New and late", changes.added_late),
@@ -45,7 +45,7 @@ def _rows(changes: Changes, timetable: Timetable, most: int) -> Iterator[tuple[s
         yield "Kept", f"{len(changes.kept):,} that entered the line before {now}{last}"
     new, old = amount_text(timetable.makespan, instance.unit), None
     if clock and changes.old_ends_at:
-        new, old = clock_text(clock.end(timetable.makespan_ticks)), clock_text(changes.old_ends_at)
+        new, old = clock_text(clock.end(timetable.end_on_axis)), clock_text(changes.old_ends_at)
     elif changes.old_makespan is not None:
         old = amount_text(changes.old_makespan, instance.unit)
     if old is not None:

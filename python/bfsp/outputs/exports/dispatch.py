@@ -1,16 +1,17 @@
 """A workbook's dispatch lists: for each machine, what to do and when, to print and hang there."""
 
 from collections.abc import Iterator
-from functools import partial
+from itertools import accumulate, compress
 from typing import Any
 
 import numpy as np
-from openpyxl import Workbook
+from numpy.typing import NDArray
 
 from bfsp.basics.text import shortened
 from bfsp.instance import full_name
-from bfsp.outputs.exports.cells import TimeCells
-from bfsp.outputs.exports.sheet import Column, Sheet, free_title, text_column
+from bfsp.model.line import NONE
+from bfsp.outputs.exports.book import Book
+from bfsp.outputs.exports.columns import Column, TimeColumns, text_column
 from bfsp.outputs.timetable import Timetable
 
 # With more machines than this, the lists share one sheet, and each begins a page.
@@ -19,96 +20,125 @@ _MOST_SHEETS = 30
 MOST_OPERATIONS = 50_000
 _WIDEST_NAME = 30
 
-_Field = tuple[Column, list[Any]]
+_Mask = NDArray[np.bool_]
 
 
-def add_dispatch_lists(book: Workbook, timetable: Timetable, cells: TimeCells) -> None:
-    instance, lists = timetable.instance, _Lists(timetable, cells)
-    source = full_name(instance, 40)
-    if instance.machines <= _MOST_SHEETS:
-        for k, name in enumerate(instance.machine_names):
-            columns, values = zip(*lists.fields(k, is_shared=False), strict=True)
-            caption = f"{shortened(name, 40)}: dispatch list for {source}"
-            sheet = Sheet(book, free_title(book, name), columns, caption=caption, ruled=True)
-            for row in zip(*values, strict=True):
-                sheet.add(*row)
+def add_dispatch_lists(book: Book, timetable: Timetable, times: TimeColumns) -> None:
+    lists, labels = _Lists(timetable, times), timetable.machine_labels
+    source = full_name(timetable.instance, 40)
+    if len(labels) <= _MOST_SHEETS:
+        for machine, label in enumerate(labels):
+            caption = f"{shortened(label, 40)}: dispatch list for {source}"
+            columns = list(lists.columns([machine]))
+            book.add(book.free_title(label), columns, caption=caption, ruled=True)
         return
-    columns = tuple(column for column, _ in lists.fields(0, is_shared=True))
-    sheet = Sheet(book, "Dispatch", columns, caption=f"Dispatch lists for {source}", ruled=True)
-    for k in range(instance.machines):
-        if k:
-            sheet.break_page()
-        for row in zip(*(values for _, values in lists.fields(k, is_shared=True)), strict=True):
-            sheet.add(*row)
-    sheet.add_filter()
+    counts = list(map(len, timetable.turns))
+    book.add(
+        "Dispatch",
+        list(lists.columns(list(range(len(labels))))),
+        caption=f"Dispatch lists for {source}",
+        ruled=True,
+        filtered=True,
+        new_pages=sorted(set(accumulate(counts)) - {0, sum(counts)}),
+    )
 
 
 class _Lists:
-    """No column is headed "job", so `check` and `--start` take no list for the plan's order."""
+    """No column is headed "job", so `check` and `--start` take no list for the plan."""
 
-    def __init__(self, timetable: Timetable, cells: TimeCells) -> None:
-        instance = timetable.instance
-        self._timetable, self._cells = timetable, cells
-        self._ticks = timetable.operation_times()
-        self._machines = text_column("machine", instance.machine_names, _WIDEST_NAME)
-        families = [instance.family_names[f] for f in instance.families[timetable.sequence]]
-        self._names = [_text_field("order", timetable.names)]
-        self._names += [_text_field("family", families)] * timetable.has_families
-        self._is_late = {job for one in timetable.late for job in one.jobs}
+    def __init__(self, timetable: Timetable, times: TimeColumns) -> None:
+        self._timetable, self._times = timetable, times
+        self._labels = np.array([*timetable.machine_labels, ""], dtype=object)
+        self._changeovers = timetable.operation_times()["changeover"]
+        self._is_blocked = timetable.on_axis("departure") > timetable.on_axis("finish")
+        self._notes = _notes(timetable)
+        self._next_machine = _next_machines(timetable)
         # Within a week of the start's full date, a weekday is enough, and the print is larger.
         self._is_brief = False
         if moments := timetable.operation_moments:
             longest = (moments["departure_at"] - moments["changeover_start_at"]).max()
             self._is_brief = bool(longest < np.timedelta64(6, "D"))
 
-    def fields(self, k: int, *, is_shared: bool) -> Iterator[_Field]:
-        """A list of its own has only the columns that its machine needs."""
-        instance, cells = self._timetable.instance, self._cells
-        beside_start = partial(cells.moment_column, brief=self._is_brief)
-        own = slice(None) if is_shared else k
-        if is_shared:
-            yield self._machines, [instance.machine_names[k]] * instance.jobs
-        yield Column("no.", 9), list(range(1, instance.jobs + 1))
-        yield from self._names
-        if np.max(instance.stations[own]) > 1:
-            stations = [at % instance.stations[k] + 1 for at in range(instance.jobs)]
-            yield Column("station", 11), stations
-        if self._ticks["changeover"][:, own].any():
-            lengths = self._ticks["changeover"][:, k].tolist()
-            begins = zip(self._moments("changeover_start", k), lengths, strict=True)
-            yield beside_start("changeover"), [b if t else None for b, t in begins]
-            yield cells.length_column("takes"), [cells.length(t or None) for t in lengths]
-        yield cells.moment_column("start"), self._moments("start", k)
-        yield beside_start("finish"), self._moments("finish", k)
-        if self._ticks["blocked"][:, own].any():
-            ends = zip(self._moments("departure", k), self._ticks["blocked"][:, k], strict=True)
-            yield beside_start("blocked until"), [end if t else None for end, t in ends]
-        yield Column("note", 23, align="left"), list(self._notes(k))
+    def columns(self, machines: list[int]) -> Iterator[Column]:
+        """Those that the lists of these machines need, one list after the other."""
+        timetable, turns = self._timetable, [self._timetable.turns[index] for index in machines]
+        positions = np.concatenate(turns)
+        own = positions, np.repeat(timetable.plant.stage_of[machines], list(map(len, turns)))
 
-    def _moments(self, name: str, k: int) -> list[Any]:
+        def texts(heading: str, cells: Any) -> Column:
+            return text_column(heading, list(cells), _WIDEST_NAME)
+
+        if len(machines) > 1:
+            yield texts("machine", self._labels[timetable.machine[own]])
+        yield Column("no.", np.concatenate([np.arange(1, len(turn) + 1) for turn in turns]), 9)
+        yield texts("order", map(timetable.names.__getitem__, positions.tolist()))
+        if timetable.has_families:
+            yield texts("family", map(timetable.families.__getitem__, positions.tolist()))
+        if any(timetable.plant.machines[index].stations > 1 for index in machines):
+            yield Column("station", timetable.station[own] + 1, 11)
+        if (changes := self._changeovers[own] > 0).any():
+            yield self._moments("changeover", "changeover_start", own, changes)
+            yield self._times.lengths("takes", np.where(changes, self._changeovers[own], NONE))
+        yield self._moments("start", "start", own)
+        yield self._moments("finish", "finish", own)
+        if (is_blocked := self._is_blocked[own]).any():
+            yield self._moments("blocked until", "departure", own, is_blocked)
+        if timetable.plant.overtaking and (self._next_machine[own] != NONE).any():
+            yield texts("goes to", self._labels[self._next_machine[own]])
+        marks = zip(*(holds[own].tolist() for holds in self._notes.values()), strict=True)
+        notes = [", ".join(compress(self._notes, row)) for row in marks]
+        yield Column("note", notes, 23, align="left")
+
+    def _moments(self, heading: str, name: str, own: Any, is_shown: _Mask | bool = True) -> Column:
         if on_clock := self._timetable.operation_moments:
-            return list(on_clock[f"{name}_at"][:, k].tolist())
-        return list(map(self._cells.length, self._ticks[name][:, k].tolist()))
-
-    def _notes(self, k: int) -> Iterator[str]:
-        timetable = self._timetable
-        start, finish = timetable.start[:, k], timetable.finish[:, k]
-        now = timetable.now_ticks or 0
-        pauses = np.zeros(len(start), dtype=bool)
-        if clock := timetable.clock:
-            moments = timetable.operation_moments
-            passed = (moments["finish_at"][:, k] - moments["start_at"][:, k]).astype(int)
-            pauses = passed > clock.seconds(finish) - clock.seconds(start)
-        for at, job in enumerate(timetable.sequence):
-            notes = {
-                "done": start[at] < now and finish[at] <= now,
-                "begun": start[at] < now < finish[at],
-                "late": job in self._is_late,
-                "no work here": start[at] == finish[at],
-                "spans a break": pauses[at],
-            }
-            yield ", ".join(note for note, holds in notes.items() if holds)
+            moments = np.where(is_shown, on_clock[f"{name}_at"][own], np.datetime64("NaT", "s"))
+            return self._times.clock_times(
+                heading, moments, brief=self._is_brief and name != "start"
+            )
+        ticks = np.where(is_shown, getattr(self._timetable, name)[own], NONE)
+        return self._times.lengths(heading, ticks)
 
 
-def _text_field(heading: str, texts: list[str]) -> _Field:
-    return text_column(heading, texts, _WIDEST_NAME), texts
+def _next_machines(timetable: Timetable) -> NDArray[Any]:
+    machine, following = timetable.machine, np.full_like(timetable.machine, NONE)
+    for stage in range(machine.shape[1] - 1, 0, -1):
+        is_skipped = machine[:, stage] == NONE
+        following[:, stage - 1] = np.where(is_skipped, following[:, stage], machine[:, stage])
+    return following
+
+
+def _notes(timetable: Timetable) -> dict[str, _Mask]:
+    """By position and stage, whether each note holds."""
+    start, finish = timetable.on_axis("start"), timetable.on_axis("finish")
+    now, plant = timetable.now_ticks or 0, timetable.plant
+    is_cut = timetable.open_time_between("start", "finish") < finish - start
+    if (clock := timetable.clock) and not timetable.instance.is_plant:
+        moments, elapsed = timetable.operation_moments, clock.calendar.elapsed
+        passed = elapsed(moments["finish_at"]) - elapsed(moments["start_at"])
+        is_cut = passed > clock.seconds(finish) - clock.seconds(start)
+    runs_on = np.array([one.work == "unattended" for one in plant.machines])[timetable.machine]
+    meets_downtime, is_forbidden = np.zeros_like(is_cut), np.zeros_like(is_cut)
+    for machine, turn in zip(plant.machines, timetable.turns, strict=True):
+        if machine.down is not None:
+            own, (begins, ends) = (turn, machine.stage), machine.down.T
+            over = np.searchsorted(ends, start[own], "right")
+            meets_downtime[own] = np.searchsorted(begins, finish[own]) > over
+    for breach in (one for one in timetable.breaches if one.rule == "never"):
+        is_forbidden[timetable.operations.position[breach.jobs[0]], breach.stage] = True
+
+    def of_orders(orders: Any) -> _Mask:
+        is_among = np.isin(timetable.sequence, [job for one in orders for job in one.jobs])
+        return np.broadcast_to(is_among[:, None], start.shape)
+
+    missed = timetable.deliveries if timetable.has_deadlines else []
+    return {
+        "done": (start < now) & (finish <= now),
+        "begun": (start < now) & (now < finish),
+        "forbidden changeover": is_forbidden,
+        "misses its deadline": of_orders(one for one in missed if one.misses_deadline),
+        "late": of_orders(timetable.late),
+        "no work here": start == finish,
+        "spans a break": is_cut & ~runs_on & ~meets_downtime,
+        "spans downtime": meets_downtime & (start < finish),
+        "runs on while closed": is_cut & runs_on,
+    }

@@ -4,29 +4,31 @@ import json
 from datetime import date
 from typing import Any
 
-from bfsp.inputs.solutions.solution import FORMAT_VERSION
-from bfsp.instance import Instance, in_units, value_in_units
-from bfsp.outputs.comparison import Outcome, comparison
+import numpy as np
+
+from bfsp.instance import in_units
+from bfsp.outputs import tables
+from bfsp.outputs.comparison import ComparedPlan, compared, comparison
 from bfsp.outputs.deliveries import Delivery
 from bfsp.outputs.exports import replanned
+from bfsp.outputs.machines import machine_rows
 from bfsp.outputs.timetable import Timetable
+from bfsp.outputs.wording import breach_texts
 from bfsp.result import Result
 
 
 def result_document(result: Result, timetable: Timetable) -> dict[str, Any]:
     instance = result.instance
-    # Readers of version 1 take the line to be plain, and the bound to be on the makespan.
-    is_version_1 = not instance.features and result.objective == "makespan" and result.now is None
+    version, before = _format_version(result), compared(timetable, "input")
     line = {"features": list(instance.features), "buffers": list(instance.buffers)}
-    before, uses = timetable.input_order, timetable.machine_use()
     return {
-        "format_version": 1 if is_version_1 else FORMAT_VERSION,
+        "format_version": version,
         "instance": instance.name,
         "fingerprint": instance.fingerprint,
         "jobs": instance.jobs,
         "machines": instance.machines,
         "unit": instance.unit,
-        **({} if is_version_1 else line),
+        **({} if version == 1 else line),
         "warnings": list(instance.warnings),
         "algorithm": result.algorithm,
         "parameters": result.parameters,
@@ -40,61 +42,120 @@ def result_document(result: Result, timetable: Timetable) -> dict[str, Any]:
         **_span(timetable),
         "lower_bound": result.lower_bound,
         "optimal": result.optimal,
-        "input_order_value": value_in_units(instance, result.objective, before.value),
-        "input_order_makespan": in_units(instance, before.makespan),
+        **(_breaches(timetable) if version == 3 else {}),
+        "input_order_value": before and before.value,
+        "input_order_makespan": before and before.makespan,
         "stop_reason": result.stop_reason,
         "iterations": result.iterations,
         "elapsed_seconds": round(result.elapsed_seconds, 6),
         "sequence": list(result.sequence),
         "job_names": list(instance.job_names),
-        "machine_use": [{"machine": name, **shares} for name, shares in uses.items()],
+        "machine_use": _machine_use(timetable),
         **_orders(timetable),
         **replanned.document_keys(result, timetable),
+        **({"operations": _operations(timetable)} if instance.is_plant else {}),
     }
+
+
+def _format_version(result: Result) -> int:
+    """The oldest whose readers don't misread it."""
+    instance = result.instance
+    if instance.is_plant or result.objective == "late_orders":
+        return 3
+    # Readers of version 1 take the line to be plain, and the bound to be on the makespan.
+    is_plain = not instance.features and result.objective == "makespan" and result.now is None
+    return 1 if is_plain else 2
 
 
 def _span(timetable: Timetable) -> dict[str, Any]:
-    if not (moments := timetable.operation_moments):
-        return {}
-    first, last = moments["start_at"][0, 0], moments["departure_at"][-1, -1]
-    return {"starts_at": _iso(first.item()), "ends_at": _iso(last.item())}
+    if timetable.clock is None:
+        return {"count": None} if timetable.instance.is_plant else {}
+    first, last = _iso(timetable.starts_at), _iso(timetable.ends_at)
+    return {"count": timetable.count, "starts_at": first, "ends_at": last}
+
+
+def _breaches(timetable: Timetable) -> dict[str, Any]:
+    names, machines = timetable.instance.job_names, timetable.plant.machines
+    return {
+        "feasible": not timetable.breaches,
+        "proved_infeasible": timetable.proved_infeasible,
+        "breaches": [
+            {
+                "rule": breach.rule,
+                "jobs": [names[job] for job in breach.jobs],
+                "machine": machines[breach.machine].name,
+                "text": text,
+            }
+            for breach, text in zip(timetable.breaches, breach_texts(timetable), strict=True)
+        ],
+    }
+
+
+def _machine_use(timetable: Timetable) -> list[dict[str, Any]]:
+    uses = []
+    for row in machine_rows(timetable, exact=True):
+        use: dict[str, Any] = {"machine": row.name}
+        if timetable.instance.is_plant:
+            use["stage"] = row.stage
+        if row.line:
+            use["line"] = row.line
+        uses.append(use | row.shares)
+    return uses
+
+
+def _operations(timetable: Timetable) -> list[dict[str, Any]]:
+    labels, times, moments, _ = tables.operation_table(timetable)
+    columns = {name: cells.tolist() for name, cells in labels.items() if name != "position"}
+    columns |= {name: tables.numbers(timetable.instance, ticks) for name, ticks in times.items()}
+    columns |= {name: np.datetime_as_string(at).tolist() for name, at in moments.items()}
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def _orders(timetable: Timetable) -> dict[str, Any]:
-    instance, fields = timetable.instance, {}
-    if outcomes := comparison(timetable):
-        fields["comparison"] = [_outcome(outcome) for outcome in outcomes]
-        fields["late_orders"] = [_delivery(instance, one) for one in timetable.late]
+    fields = {}
+    if plans := comparison(timetable):
+        fields["comparison"] = [_compared_plan(timetable, plan) for plan in plans]
+        fields["late_orders"] = [_delivery(timetable, one) for one in timetable.late]
     if timetable.has_deliveries:
-        fields["deliveries"] = [_delivery(instance, one) for one in timetable.deliveries]
+        fields["deliveries"] = [_delivery(timetable, one) for one in timetable.deliveries]
     return fields
 
 
-def _outcome(outcome: Outcome) -> dict[str, Any]:
-    return {
-        "sequence": outcome.key,
-        "value": outcome.value,
-        "late_orders": outcome.late_orders,
-        "makespan": outcome.makespan,
-        **({"ends_at": _iso(outcome.ends_at)} if outcome.ends_at else {}),
+def _compared_plan(timetable: Timetable, plan: ComparedPlan) -> dict[str, Any]:
+    fields: dict[str, Any] = {
+        "sequence": plan.key,
+        "value": plan.value,
+        "late_orders": plan.late_orders,
+        "makespan": plan.makespan,
     }
+    if plan.ends_at:
+        fields["ends_at"] = _iso(plan.ends_at)
+    if timetable.instance.is_plant:
+        fields["breaches"] = plan.breaches
+    return fields
 
 
-def _delivery(instance: Instance, delivery: Delivery) -> dict[str, Any]:
-    on_clock = {
-        "ships_at": _iso(delivery.ships_at),
-        "due_at": _iso(delivery.due_at),
-        "seconds_late": delivery.seconds_late,
-    }
-    return {
+def _delivery(timetable: Timetable, delivery: Delivery) -> dict[str, Any]:
+    def number(ticks: int | None) -> float | None:
+        return None if ticks is None else in_units(timetable.instance, ticks)
+
+    fields: dict[str, Any] = {
         "order": delivery.name,
         "jobs": list(delivery.jobs),
-        "ships": in_units(instance, delivery.ships),
-        "due": None if delivery.due is None else in_units(instance, delivery.due),
-        "tardiness": in_units(instance, delivery.tardiness),
+        "ships": number(delivery.ships),
+        "due": number(delivery.due),
+        "tardiness": number(delivery.tardiness),
         "late_even_alone": delivery.is_late_alone,
-        **(on_clock if delivery.ships_at else {}),
     }
+    if timetable.clock:
+        fields["ships_at"], fields["due_at"] = _iso(delivery.ships_at), _iso(delivery.due_at)
+        fields["seconds_late"] = delivery.seconds_late
+    if timetable.has_deadlines:
+        fields["deadline"] = number(delivery.deadline)
+        fields["misses_deadline"] = delivery.misses_deadline
+        if timetable.clock:
+            fields["deadline_at"] = _iso(delivery.deadline_at)
+    return fields
 
 
 def _iso(moment: date | None) -> str | None:
@@ -102,10 +163,13 @@ def _iso(moment: date | None) -> str | None:
 
 
 def render(result: Result, timetable: Timetable) -> bytes:
-    """One field on each line, so that the file is short and its changes are easy to see."""
-    lines = (
-        f'  "{key}": {json.dumps(value, ensure_ascii=False)}'
-        for key, value in result_document(result, timetable).items()
-    )
+    """One field or operation on each line, so that the file is short and changes are easy to see."""
+    encode = json.JSONEncoder(ensure_ascii=False).encode
+    lines = []
+    for key, value in result_document(result, timetable).items():
+        if key == "operations":
+            lines.append(f'  "{key}": [\n    ' + ",\n    ".join(map(encode, value)) + "\n  ]")
+        else:
+            lines.append(f'  "{key}": {encode(value)}')
     # A lone surrogate, from a file name that isn't UTF-8, becomes its JSON escape.
     return ("{\n" + ",\n".join(lines) + "\n}\n").encode("utf-8", "backslashreplace")

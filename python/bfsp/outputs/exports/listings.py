@@ -1,4 +1,4 @@
-"""The tables about orders as text, the same in the terminal and on the page."""
+"""The tables about orders and machines as text, the same in the terminal and on the page."""
 
 from collections.abc import Callable, Sequence
 from datetime import datetime
@@ -6,15 +6,16 @@ from typing import Any, NamedTuple
 
 from bfsp.basics.text import amount_text, number_text, printable, time_text
 from bfsp.model.dates import clock_text
-from bfsp.model.objectives import OBJECTIVE_LABELS
+from bfsp.outputs import tables, wording
 from bfsp.outputs.comparison import comparison
 from bfsp.outputs.deliveries import Delivery
+from bfsp.outputs.machines import MachineRow
 from bfsp.outputs.timetable import Timetable
-from bfsp.outputs.wording import LATE_ALONE, change_notes, lateness_text, moment_text, working_text
+from bfsp.outputs.wording import lateness_text, length_text, moment_text
 from bfsp.result import Changes
 
 
-class Column(NamedTuple):
+class ListedColumn(NamedTuple):
     heading: str
     cells: list[str]
     kind: str = "number"
@@ -23,10 +24,10 @@ class Column(NamedTuple):
 
 class Listing(NamedTuple):
     title: str
-    columns: list[Column]
+    columns: list[ListedColumn]
     remark: str = ""
     positions: Sequence[int] = ()
-    """For each row, the place in the order of the job that it is about."""
+    """For each row, the place in the sequence of the job that it is about."""
 
     @property
     def rows(self) -> list[tuple[str, ...]]:
@@ -36,12 +37,13 @@ class Listing(NamedTuple):
 def late_listing(timetable: Timetable, changes: Changes | None) -> Listing | None:
     if not timetable.late:
         return None
-    remark = "'Late by' is by the clock, and 'Working time' leaves out closed time."
-    if any(not isinstance(one.due_at, datetime) for one in timetable.late):
-        remark += " A due day lasts until its midnight."
-    title = f"Late {timetable.order_noun}s"
-    listing = _deliveries(timetable, title, timetable.late, changes)
-    return listing._replace(remark=remark * bool(timetable.clock))
+    remarks = []
+    if timetable.count == "working":
+        remarks.append("'Late by' is by the clock, and 'Working time' leaves out closed time.")
+    if timetable.clock and any(not isinstance(one.due_at, datetime) for one in timetable.late):
+        remarks.append("A due day lasts until its midnight.")
+    listing = _deliveries(timetable, f"Late {timetable.order_noun}s", timetable.late, changes)
+    return listing._replace(remark=" ".join(remarks))
 
 
 def delivery_listing(timetable: Timetable, changes: Changes | None) -> Listing | None:
@@ -55,66 +57,97 @@ def _deliveries(
 ) -> Listing:
     """Without the columns that would be empty."""
 
-    def column(heading: str, kind: str, cell: Callable[[Delivery], object]) -> Column:
-        return Column(heading, [printable(str(cell(one) or "")) for one in orders], kind)
+    def column(heading: str, kind: str, cell: Callable[[Delivery], object]) -> ListedColumn:
+        return ListedColumn(heading, [printable(str(cell(one) or "")) for one in orders], kind)
 
-    has_families, is_dated = timetable.has_families, bool(timetable.clock)
-    when = "moment" if is_dated else "number"
+    has_families, is_working_time = timetable.has_families, timetable.count == "working"
+    when = "moment" if timetable.clock else "number"
     columns = [
         column(timetable.order_noun.capitalize(), "name", lambda one: one.name),
         column("Family", "name", lambda one: has_families and one.family),
         column("Pieces", "number", lambda one: timetable.has_pieces and len(one.jobs)),
         column("Due", when, lambda one: moment_text(timetable, one.due, one.due_at)),
+        column("Deadline", when, lambda one: moment_text(timetable, one.deadline, one.deadline_at)),
         column("Ships", when, lambda one: moment_text(timetable, one.ships, one.ships_at)),
         column("Late by", "number", lambda one: one.tardiness and lateness_text(timetable, one)),
         column(
             "Working time",
             "number",
-            lambda one: is_dated and one.tardiness and working_text(timetable, one.tardiness),
+            lambda one: is_working_time and one.tardiness and length_text(timetable, one.tardiness),
         ),
-        column("Change", "note", change_notes(timetable, changes)),
-        column("Note", "note", lambda one: one.is_late_alone and LATE_ALONE),
+        column("Change", "note", wording.change_notes(timetable, changes)),
+        column("Note", "note", wording.delivery_note),
     ]
     filled = [column for column in columns if any(column.cells)]
     return Listing(title, filled, positions=[one.position for one in orders])
 
 
 def comparison_listing(timetable: Timetable) -> Listing | None:
-    if not (outcomes := comparison(timetable)):
+    if not (plans := comparison(timetable)):
         return None
-    unit, objective = timetable.instance.unit, timetable.objective
-    columns = [Column("Sequence", [one.label for one in outcomes], "note")]
-    if objective != "makespan":
-        values = [amount_text(one.value, unit) for one in outcomes]
-        columns.append(Column(OBJECTIVE_LABELS[objective], values))
-    columns += [
-        Column(f"Late {timetable.order_noun}s", [f"{one.late_orders:,}" for one in outcomes]),
-        Column("Makespan", [amount_text(one.makespan, unit) for one in outcomes]),
-    ]
-    if ends := [clock_text(one.ends_at) for one in outcomes if one.ends_at]:
-        columns.append(Column("Ends", ends, "moment"))
+    instance, objective = timetable.instance, timetable.objective
+    columns = [ListedColumn("Sequence", [one.label for one in plans], "note")]
+    if objective != "makespan" and (objective != "late_orders" or timetable.has_weights):
+        values = [wording.value_text(instance, objective, one.value) for one in plans]
+        columns.append(ListedColumn(wording.value_label(timetable, objective), values))
+    if timetable.has_due:
+        counts = [f"{one.late_orders:,}" for one in plans]
+        columns.append(ListedColumn(f"Late {timetable.order_noun}s", counts))
+    if any(one.breaches for one in plans):
+        columns.append(ListedColumn("Breaches", [f"{one.breaches:,}" for one in plans]))
+    makespans = [amount_text(one.makespan, instance.unit) for one in plans]
+    columns.append(ListedColumn("Makespan", makespans))
+    if ends := [clock_text(one.ends_at) for one in plans if one.ends_at]:
+        columns.append(ListedColumn("Ends", ends, "moment"))
     return Listing("Comparison", columns)
 
 
 def job_listing(timetable: Timetable) -> Listing:
-    """Each job's way through the line. A clock time stands in place of its working time."""
-    table, unit = timetable.passages(), timetable.instance.unit
-    rows = ([*row.labels, *row.times, *row.moments] for row in table.rows)
-    values = dict(zip(table.headings, zip(*rows, strict=True), strict=True))
+    """Each job's way through the plant. A clock time stands in place of its number."""
+    instance, table = timetable.instance, tables.job_table(timetable)
 
-    def column(heading: str) -> Column:
-        kind, cells = "number", values[heading]
-        text: Callable[[Any], str] = number_text
-        if f"{heading}_at" in values:
-            kind, cells, text = "moment", values[f"{heading}_at"], clock_text
-        elif heading in table.time_headings:
-            text = lambda time: time_text(time, unit)  # noqa: E731
-        elif isinstance(cells[0], str):
-            kind, text = "name", printable
-        return Column(heading.capitalize(), ["" if c is None else text(c) for c in cells], kind)
+    def column(heading: str, cells: list[Any], text: Callable[..., str], kind: str) -> ListedColumn:
+        texts = ["" if cell is None else text(cell) for cell in cells]
+        return ListedColumn(heading.capitalize(), texts, kind)
 
-    # Dates are wide, and the deliveries have these.
-    left_out = ("due", "tardiness") if timetable.clock else ()
-    columns = [column(h) for h in table.label_headings + table.time_headings if h not in left_out]
-    title = "Sequence" if timetable.clock else "Order"
-    return Listing(title, columns, positions=range(timetable.instance.jobs))
+    columns = []
+    for heading, cells in table.labels.items():
+        look = (printable, "name") if cells.dtype == object else (number_text, "number")
+        columns.append(column(heading, cells.tolist(), *look))
+    for heading, ticks in table.times.items():
+        # Dates are wide, and the deliveries have these.
+        if timetable.clock and heading in ("due", "tardiness", "deadline"):
+            continue
+        if (moments := table.moments.get(f"{heading}_at")) is not None:
+            columns.append(column(heading, moments.tolist(), clock_text, "moment"))
+        else:
+            times = tables.numbers(instance, ticks)
+            columns.append(column(heading, times, lambda t: time_text(t, instance.unit), "number"))
+    return Listing("Sequence", columns, positions=range(instance.jobs))
+
+
+def machine_listing(timetable: Timetable, rows: Sequence[MachineRow]) -> Listing:
+    """A line and a stage are named in their first row."""
+    columns = []
+    if timetable.plant.line_names:
+        columns.append(ListedColumn("Line", _firsts([(row.line,) for row in rows]), "name"))
+    if any(row.stage != row.name for row in rows):
+        stages = _firsts([(row.line, row.stage) for row in rows])
+        columns.append(ListedColumn("Stage", stages, "name"))
+    columns.append(ListedColumn("Machine", [printable(row.name) for row in rows], "name"))
+    if any(row.jobs != timetable.instance.jobs for row in rows):
+        columns.append(ListedColumn("Jobs", [f"{row.jobs:,}" for row in rows]))
+    for use in rows[0].shares:
+        columns.append(ListedColumn(use.capitalize(), [f"{row.shares[use]:.1%}" for row in rows]))
+    remark = ""
+    for heading in ("closed", "down"):
+        if any(lengths := [getattr(row, heading) for row in rows]):
+            texts = [length_text(timetable, ticks) if ticks else "" for ticks in lengths]
+            columns.append(ListedColumn(heading.capitalize(), texts))
+            remark = "The shares are of each machine's open time, until the plan ends."
+    return Listing("Machines", columns, remark)
+
+
+def _firsts(groups: Sequence[tuple[str, ...]]) -> list[str]:
+    pairs = zip([None, *groups], groups, strict=False)
+    return ["" if group == before else printable(group[-1]) for before, group in pairs]

@@ -16,11 +16,12 @@ from bfsp.outputs.charts.tags import tags_of
 from bfsp.outputs.deliveries import Delivery
 from bfsp.outputs.exports import changes, listings
 from bfsp.outputs.exports.summary import facts
+from bfsp.outputs.machines import machine_rows
 from bfsp.outputs.timetable import Timetable
 from bfsp.result import Result
 
 # Where there are orders to ship, these figures make way for them, and go below the tables.
-_DETAILS = ("Lower bound", "Order in the file", "Makespan", "Search")
+_DETAILS = ("Lower bound", wording.FILE_SEQUENCE, "Makespan", "Search")
 
 
 def render(result: Result, timetable: Timetable) -> bytes:
@@ -48,7 +49,7 @@ def render(result: Result, timetable: Timetable) -> bytes:
         deliveries=listings.delivery_listing(timetable, result.changes),
         comparison=listings.comparison_listing(timetable),
         order=listings.job_listing(timetable),
-        machines=timetable.printed_use(),
+        machines={row.name: row.shares for row in machine_rows(timetable)},
         now=wording.now_text(timetable),
         palette=palette,
         data=_chart_data(timetable),

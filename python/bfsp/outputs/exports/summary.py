@@ -2,12 +2,14 @@
 
 from typing import NamedTuple
 
-from bfsp.basics.text import amount_text, counted, number_text
+from bfsp.basics.text import counted, number_text
 from bfsp.instance import value_in_units
 from bfsp.model.dates import clock_text
-from bfsp.model.objectives import OBJECTIVE_LABELS, Objective
+from bfsp.model.objectives import Objective
+from bfsp.outputs import wording
+from bfsp.outputs.comparison import compared
 from bfsp.outputs.timetable import Timetable
-from bfsp.outputs.wording import lateness_text, working_text
+from bfsp.outputs.wording import lateness_text, length_text, value_label, value_text
 from bfsp.result import Result, StopReason
 
 _ENDINGS: dict[StopReason, str] = {
@@ -20,9 +22,10 @@ _ENDINGS: dict[StopReason, str] = {
     "interrupted": "interrupted",
 }
 _MEANINGS: dict[Objective, str] = {
-    "makespan": "when the last job leaves the line",
-    "flowtime": "the {}sum of the jobs' times from release to leaving the line",
-    "tardiness": "the {}sum of the times by which jobs are late",
+    "makespan": "when the last job leaves the {plant}",
+    "flowtime": "the {weighted}sum of the {job}s' times from release to leaving the {plant}",
+    "tardiness": "the {weighted}sum of the times by which {job}s are late",
+    "late_orders": "the sum of the late orders' weights",
 }
 
 
@@ -33,13 +36,13 @@ class Fact(NamedTuple):
 
 
 def facts(result: Result, timetable: Timetable) -> list[Fact]:
-    unit = result.instance.unit
+    bound = value_text(result.instance, result.objective, result.lower_bound)
     condition = f", given {counted(result.fix_first, 'fixed job')}" if result.fix_first else ""
     value, *others = _figures(timetable)
     return [
         *_headlines(timetable),
         value,
-        Fact("Lower bound", amount_text(result.lower_bound, unit), _gap(result) + condition),
+        Fact("Lower bound", bound, _gap(result, timetable) + condition),
         *others,
         Fact(
             "Search",
@@ -50,54 +53,84 @@ def facts(result: Result, timetable: Timetable) -> list[Fact]:
     ]
 
 
-def order_facts(timetable: Timetable) -> list[Fact]:
-    """What holds for the order, however it was found."""
+def plan_facts(timetable: Timetable) -> list[Fact]:
+    """What holds for the plan, however it was found."""
     return _headlines(timetable) + _figures(timetable)
 
 
 def _headlines(timetable: Timetable) -> list[Fact]:
-    """With a calendar, a planner asks for these before any figure in working time."""
-    if not (moments := timetable.operation_moments):
+    """With a calendar, a planner asks for these before any sum of times."""
+    first, last = timetable.starts_at, timetable.ends_at
+    if not (first and last):
         return []
-    first, last = moments["start_at"][0, 0].item(), moments["departure_at"][-1, -1].item()
     end = Fact("Ends", clock_text(last), f"the first job enters on {clock_text(first)}")
-    return [_late_fact(timetable), end] if "due" in timetable.instance.features else [end]
+    return [*_date_facts(timetable), end]
 
 
 def _figures(timetable: Timetable) -> list[Fact]:
-    """The objective's value comes first."""
-    found = [_value_fact(timetable, timetable.objective), _input_order_fact(timetable)]
+    """The objective's value comes first, and then what settles its ties."""
+    found = [_value_fact(timetable, timetable.objective), _file_sequence_fact(timetable)]
+    if timetable.objective == "late_orders":
+        found.append(_value_fact(timetable, "tardiness"))
     if timetable.objective != "makespan":
         found.append(_value_fact(timetable, "makespan"))
-    if "due" in timetable.instance.features and not timetable.clock:
-        found.append(_late_fact(timetable))
-    if "changeovers" in timetable.instance.features:
+    if not timetable.clock:
+        found += _date_facts(timetable)
+    if timetable.has_changeovers:
         found.append(_changeover_fact(timetable))
     return found
 
 
+def _is_late_count(timetable: Timetable, objective: Objective) -> bool:
+    return objective == "late_orders" and not timetable.has_weights
+
+
 def _value_fact(timetable: Timetable, objective: Objective) -> Fact:
     value, instance = timetable.value_of(objective), timetable.instance
-    seconds = f"{number_text(value)} s, " * (instance.unit == "s")
-    meaning = _MEANINGS[objective].format("weighted " * ("weights" in instance.features))
-    meaning += ", in working time" * bool(timetable.clock)
-    return Fact(OBJECTIVE_LABELS[objective], amount_text(value, instance.unit), seconds + meaning)
+    meaning = _MEANINGS[objective].format(
+        plant=timetable.plant_noun,
+        weighted="weighted " if timetable.has_weights else "",
+        job="order" if timetable.plant.together else "job",
+    )
+    if _is_late_count(timetable, objective):
+        meaning = _late_fact(timetable).remark
+    elif objective != "late_orders":
+        if instance.unit == "s":
+            meaning = f"{number_text(value)} s, {meaning}"
+        if timetable.count:
+            meaning += f", {wording.COUNTS[timetable.count]}"
+    return Fact(value_label(timetable, objective), value_text(instance, objective, value), meaning)
 
 
-def _input_order_fact(timetable: Timetable) -> Fact:
+def _file_sequence_fact(timetable: Timetable) -> Fact:
     instance, objective = timetable.instance, timetable.objective
+    if (listed := compared(timetable, "input")) is None:
+        return Fact(wording.FILE_SEQUENCE, "none", "no plan was found that follows it")
 
     def text(ticks: int) -> str:
-        return amount_text(value_in_units(instance, objective, ticks), instance.unit)
+        return value_text(instance, objective, value_in_units(instance, objective, ticks))
 
-    before = timetable.input_order.value
+    before = listed.value_ticks
     saving = before - timetable.value_ticks
     if saving == 0:
-        remark = "takes just as long" if objective == "makespan" else "has the same sum"
+        remark = "the plan takes just as long" if objective == "makespan" else "the plan is equal"
     else:
         share = f" ({_percent(abs(saving) / before)})" if before else ""
-        remark = f"{'saves' if saving > 0 else 'adds'} {text(abs(saving))}{share}"
-    return Fact("Order in the file", text(before), f"the schedule {remark}")
+        remark = f"the plan {'saves' if saving > 0 else 'adds'} {text(abs(saving))}{share}"
+    if listed.breaches:
+        remark += f"; that sequence breaks {counted(listed.breaches, 'rule')}"
+    return Fact(wording.FILE_SEQUENCE, text(before), remark)
+
+
+def _date_facts(timetable: Timetable) -> list[Fact]:
+    found = []
+    if timetable.has_deadlines:
+        orders = [one for one in timetable.deliveries if one.deadline is not None]
+        missed = sum(one.misses_deadline for one in orders)
+        found.append(Fact("Missed deadlines", f"{missed:,}", f"of {len(orders):,}"))
+    if timetable.has_due and not _is_late_count(timetable, timetable.objective):
+        found.append(_late_fact(timetable))
+    return found
 
 
 def _late_fact(timetable: Timetable) -> Fact:
@@ -106,22 +139,24 @@ def _late_fact(timetable: Timetable) -> Fact:
     if late:
         remark += f"; the worst by {lateness_text(timetable, late[0])}"
     if hopeless := sum(one.is_late_alone for one in late):
-        remark += f"; {hopeless:,} can't be on time even alone"
+        remark += f"; {hopeless:,} {wording.LATE_ALONE}"
     return Fact(f"Late {timetable.order_noun}s", f"{len(late):,}", remark)
 
 
 def _changeover_fact(timetable: Timetable) -> Fact:
     ticks = timetable.operation_times()["changeover"]
-    total = working_text(timetable, int(ticks.sum()))
+    total = length_text(timetable, int(ticks.sum()))
     return Fact("Changeovers", f"{int((ticks > 0).sum()):,}", f"{total} on all machines together")
 
 
-def _gap(result: Result) -> str:
+def _gap(result: Result, timetable: Timetable) -> str:
+    if timetable.breaches:
+        return "it holds for plans that keep every rule"
     if result.optimal:
-        return "no gap: the schedule is optimal"
+        return "no gap: the plan is optimal"
     if not result.lower_bound:
         return "no better bound is known"
-    return f"gap {_percent(result.value / result.lower_bound - 1)}; no order can beat the bound"
+    return f"gap {_percent(result.value / result.lower_bound - 1)}; no plan can beat the bound"
 
 
 def _percent(share: float) -> str:

@@ -1,161 +1,150 @@
-"""A schedule as an Excel workbook."""
+"""A plan as an Excel workbook."""
 
-import io
-from collections.abc import Iterable
-from contextlib import suppress
-from typing import Any
-
-from openpyxl import Workbook
+from collections.abc import Sequence
 
 from bfsp.inputs.solutions.solution import SUMMARY_HEADINGS
 from bfsp.instance import full_name
-from bfsp.model.calendar import DAY
-from bfsp.model.objectives import OBJECTIVE_LABELS
-from bfsp.outputs.comparison import Outcome, comparison
+from bfsp.model.line import NONE
+from bfsp.outputs import wording
+from bfsp.outputs.comparison import ComparedPlan, comparison
 from bfsp.outputs.exports import changes, dispatch
-from bfsp.outputs.exports.cells import TimeCells
-from bfsp.outputs.exports.sheet import WIDEST_COLUMN, Column, Sheet, number_column, text_column
-from bfsp.outputs.exports.summary import facts
-from bfsp.outputs.timetable import Table, Timetable
-from bfsp.outputs.wording import change_notes
+from bfsp.outputs.exports.book import Book
+from bfsp.outputs.exports.columns import (
+    WIDEST_COLUMN,
+    Column,
+    TimeColumns,
+    number_column,
+    text_column,
+)
+from bfsp.outputs.exports.summary import Fact, facts
+from bfsp.outputs.machines import machine_rows
+from bfsp.outputs.tables import PlanTable, job_table, operation_table
+from bfsp.outputs.timetable import Timetable
 from bfsp.result import Result
 
 
 def render(result: Result, timetable: Timetable) -> bytes:
-    book, buffer = Workbook(write_only=True), io.BytesIO()
-    try:
-        _fill(book, result, timetable)
-        book.save(buffer)
-    except BaseException:
-        for sheet in book.worksheets:
-            _discard(sheet)
-        raise
-    return buffer.getvalue()
-
-
-def _discard(sheet: Any) -> None:
-    """openpyxl has no public way to give up on a sheet, which it streams to a temporary file.
-
-    Left alone, the file keeps a full disk full, and the streams print tracebacks when collected.
-    """
-    for stream in (sheet._rows, sheet._writer):
-        with suppress(Exception):
-            stream.close()
-    with suppress(Exception):
-        sheet._writer.cleanup()
-
-
-def _fill(book: Workbook, result: Result, timetable: Timetable) -> None:
-    cells = TimeCells(timetable)
+    book, times = Book(), TimeColumns(timetable)
+    if timetable.breaches:
+        _add_breaches(book, timetable)
     if timetable.has_deliveries:
-        _add_deliveries(book, result, timetable, cells)
+        _add_deliveries(book, result, timetable, times)
     # A plain line keeps its four sheets.
     if not timetable.is_plain and (rows := changes.described(result.changes, timetable)):
-        columns = [Column("change", 20, align="left"), Column("what", 100, align="left")]
-        sheet = Sheet(book, "Changes", columns, caption=changes.TITLE, ruled=True)
-        for label, text, is_alarm in rows:
-            sheet.add(label, text, is_late=is_alarm)
-    if outcomes := comparison(timetable):
-        _add_comparison(book, timetable, outcomes, cells)
-    _add_table(book, "Operations", timetable.operations(), timetable, cells)
-    _add_table(book, "Order", timetable.passages(), timetable, cells)
-    _add_machines(book, timetable)
-    summary = _add_summary(book, result, timetable)
-    if timetable.is_plain:
-        return
-    if timetable.start.size <= dispatch.MOST_OPERATIONS:
-        dispatch.add_dispatch_lists(book, timetable, cells)
-    else:
-        limit = f"{dispatch.MOST_OPERATIONS:,} operations"
-        summary.add("Dispatch lists", "", f"none above {limit}; filter Operations by machine")
+        _add_changes(book, rows)
+    if plans := comparison(timetable):
+        _add_comparison(book, timetable, plans, times)
+    _add_table(book, "Operations", operation_table(timetable), times)
+    _add_table(book, "Order", job_table(timetable), times)
+    _add_machines(book, timetable, times)
+    is_short = sum(map(len, timetable.turns)) <= dispatch.MOST_OPERATIONS
+    _add_summary(book, result, timetable, lacks_lists=not (is_short or timetable.is_plain))
+    if is_short and not timetable.is_plain:
+        dispatch.add_dispatch_lists(book, timetable, times)
+    return book.to_bytes()
 
 
-def _add_deliveries(book: Workbook, result: Result, timetable: Timetable, cells: TimeCells) -> None:
+def _add_breaches(book: Book, timetable: Timetable) -> None:
+    texts = wording.breach_texts(timetable)
+    caption = f"{wording.breach_title(timetable)}: {wording.breach_verdict(timetable)}"
+    columns = [
+        text_column("rule", [breach.rule for breach in timetable.breaches]),
+        Column("breach", texts, 110, align="left"),
+    ]
+    book.add("Breaches", columns, caption=caption, ruled=True, red=range(len(texts)))
+
+
+def _add_changes(book: Book, rows: Sequence[changes.Change]) -> None:
+    columns = [
+        Column("change", [row.label for row in rows], 20, align="left"),
+        Column("what", [row.text for row in rows], 100, align="left"),
+    ]
+    alarms = [at for at, row in enumerate(rows) if row.is_alarm]
+    book.add("Changes", columns, caption=changes.TITLE, ruled=True, red=alarms)
+
+
+def _add_deliveries(book: Book, result: Result, timetable: Timetable, times: TimeColumns) -> None:
     """The late orders first, and then the others as they ship."""
-    orders = timetable.late + [one for one in timetable.deliveries if not one.tardiness]
-    features, clock = timetable.instance.features, timetable.clock
-    names, families = [one.name for one in orders], [one.family for one in orders]
-    fields: list[tuple[Column, list[Any]]] = [(text_column("order", names, 40), names)]
+    others = (one for one in timetable.deliveries if not one.tardiness)
+    orders = timetable.late + sorted(others, key=lambda one: not one.misses_deadline)
+    columns = [text_column("order", [one.name for one in orders], 40)]
     if timetable.has_families:
-        fields.append((text_column("family", families, 30), families))
+        columns.append(text_column("family", [one.family for one in orders], 30))
     if timetable.has_pieces:
-        fields.append((number_column("pieces"), [len(one.jobs) for one in orders]))
-    ships = [cells.moment(one.ships, one.ships_at) for one in orders]
-    fields.append((cells.moment_column("ships"), ships))
-    if "due" in features:
-        due = [cells.moment(one.due, one.due_at) for one in orders]
-        statuses = [one.status for one in orders]
-        fields += [(cells.moment_column("due"), due), (text_column("status", statuses), statuses)]
-        if clock:
-            days = [one.seconds_late / DAY if one.tardiness else None for one in orders]
-            fields.append((cells.hours_column("late by the clock"), days))
-        column = cells.length_column("in working time" if clock else "late by")
-        fields.append((column, [cells.length(one.tardiness or None) for one in orders]))
+        columns.append(number_column("pieces", [len(one.jobs) for one in orders]))
+    columns.append(times.dates("ships", [(one.ships, one.ships_at) for one in orders]))
+    if timetable.has_due:
+        columns.append(times.dates("due", [(one.due, one.due_at) for one in orders]))
+    if timetable.has_deadlines:
+        columns.append(times.dates("deadline", [(one.deadline, one.deadline_at) for one in orders]))
+    if timetable.has_due or timetable.has_deadlines:
+        columns.append(text_column("status", [one.status for one in orders]))
+    if timetable.has_due and timetable.clock:
+        columns.append(times.hours("late by the clock", [one.seconds_late for one in orders]))
+    if timetable.has_due and timetable.count != "clock":
+        heading = "in working time" if timetable.clock else "late by"
+        columns.append(times.lengths(heading, [one.tardiness or NONE for one in orders]))
     if result.changes:
-        notes = list(map(change_notes(timetable, result.changes), orders))
-        fields.append((text_column("change", notes), notes))
-    columns, values = zip(*fields, strict=True)
-    sheet = Sheet(book, "Deliveries", columns, ruled=True)
-    for one, *row in zip(orders, *values, strict=True):
-        sheet.add(*row, is_late=one.tardiness > 0)
-    sheet.add_filter()
+        note = wording.change_notes(timetable, result.changes)
+        columns.append(text_column("change", list(map(note, orders))))
+    late = [at for at, one in enumerate(orders) if one.tardiness or one.misses_deadline]
+    book.add("Deliveries", columns, ruled=True, filtered=True, red=late)
 
 
 def _add_comparison(
-    book: Workbook, timetable: Timetable, outcomes: Iterable[Outcome], cells: TimeCells
+    book: Book, timetable: Timetable, plans: Sequence[ComparedPlan], times: TimeColumns
 ) -> None:
-    has_value, has_end = timetable.objective != "makespan", bool(timetable.clock)
+    columns = [Column("sequence", [one.label for one in plans], 24, align="left")]
+    objective, values = timetable.objective, [one.value for one in plans]
+    heading = wording.value_label(timetable, objective).lower()
+    if objective in ("flowtime", "tardiness"):
+        columns.append(times.amounts(times.with_unit(heading), values))
+    elif objective == "late_orders" and timetable.has_weights:
+        columns.append(number_column(heading, values))
+    columns.append(number_column("late orders", [one.late_orders for one in plans]))
+    if any(breaches := [one.breaches for one in plans]):
+        columns.append(number_column("breaches", breaches))
+    columns.append(times.amounts(times.with_unit("makespan"), [one.makespan for one in plans]))
+    if timetable.clock:
+        columns.append(times.clock_times("ends", [one.ends_at for one in plans]))
+    book.add("Comparison", columns, ruled=True)
+
+
+def _add_table(book: Book, title: str, table: PlanTable, times: TimeColumns) -> None:
     columns = [
-        Column("sequence", 22, align="left"),
-        *[cells.length_column(OBJECTIVE_LABELS[timetable.objective].lower())] * has_value,
-        number_column("late orders"),
-        cells.length_column("makespan"),
-        *[cells.moment_column("ends")] * has_end,
+        text_column(name, cells.tolist()) if cells.dtype == object else number_column(name, cells)
+        for name, cells in table.labels.items()
     ]
-    sheet = Sheet(book, "Comparison", columns, ruled=True)
-    for one in outcomes:
-        value, end = [cells.time(one.value)] * has_value, [one.ends_at] * has_end
-        sheet.add(one.label, *value, one.late_orders, cells.time(one.makespan), *end)
+    columns += [times.times(name, ticks) for name, ticks in table.times.items()]
+    columns += [times.clock_times(name, moments) for name, moments in table.moments.items()]
+    columns += [text_column(name, texts.tolist()) for name, texts in table.remarks.items()]
+    book.add(title, columns, filtered=True)
 
 
-def _add_table(
-    book: Workbook, title: str, table: Table, timetable: Timetable, cells: TimeCells
-) -> None:
-    instance = timetable.instance
-    names = {
-        "job": instance.job_names,
-        "machine": instance.machine_names,
-        "family": instance.family_names,
-        "set_up_for": instance.family_names,
-    }
-    columns = [
-        text_column(heading, names[heading]) if heading in names else number_column(heading)
-        for heading in table.label_headings
-    ]
-    columns += map(cells.time_column, table.time_headings)
-    columns += map(cells.moment_column, table.clock_headings)
-    sheet = Sheet(book, title, columns)
-    for labels, times, moments in table.rows:
-        sheet.add(*labels, *map(cells.time, times), *moments)
-    sheet.add_filter()
+def _add_machines(book: Book, timetable: Timetable, times: TimeColumns) -> None:
+    rows, is_plant = machine_rows(timetable), timetable.instance.is_plant
+    columns = [text_column("machine", [row.name for row in rows])]
+    if is_plant:
+        columns.insert(0, text_column("stage", [row.stage for row in rows]))
+        columns.append(number_column("jobs", [row.jobs for row in rows]))
+    if timetable.plant.line_names:
+        columns.insert(0, text_column("line", [row.line for row in rows]))
+    for use in rows[0].shares:
+        columns.append(number_column(use, [row.shares[use] for row in rows], "0.0%"))
+    for heading in ("closed", "down"):
+        if any(lengths := [getattr(row, heading) for row in rows]):
+            columns.append(times.lengths(heading, lengths))
+    book.add("Machines", columns, filtered=True)
 
 
-def _add_machines(book: Workbook, timetable: Timetable) -> None:
-    machines = timetable.printed_use()
-    columns = [number_column(use, "0.0%") for use in next(iter(machines.values()))]
-    sheet = Sheet(book, "Machines", [text_column("machine", machines), *columns])
-    for name, shares in machines.items():
-        sheet.add(name, *shares.values())
-    sheet.add_filter()
-
-
-def _add_summary(book: Workbook, result: Result, timetable: Timetable) -> Sheet:
+def _add_summary(book: Book, result: Result, timetable: Timetable, *, lacks_lists: bool) -> None:
     instance = result.instance
-    widths = zip(SUMMARY_HEADINGS, (20, 26, WIDEST_COLUMN + 20), strict=True)
-    sheet = Sheet(book, "Summary", [Column(*pair, align="left") for pair in widths], ruled=True)
-    sheet.add("Instance", full_name(instance), instance.reading)
-    for fact in facts(result, timetable):
-        sheet.add(*fact)
-    for warning in instance.warnings:
-        sheet.add("Warning", "", warning)
-    return sheet
+    rows = [Fact("Instance", full_name(instance), instance.reading), *facts(result, timetable)]
+    rows += [Fact("Warning", "", warning) for warning in instance.warnings]
+    if lacks_lists:
+        limit = f"{dispatch.MOST_OPERATIONS:,} operations"
+        rows.append(Fact("Dispatch lists", "", f"none above {limit}; filter Operations by machine"))
+    widths = (26, 26, WIDEST_COLUMN + 20)
+    parts = zip(SUMMARY_HEADINGS, zip(*rows, strict=True), widths, strict=True)
+    columns = [Column(heading, list(cells), width, align="left") for heading, cells, width in parts]
+    book.add("Summary", columns, ruled=True)
