@@ -130,7 +130,7 @@ class Timetable:
     @cached_property
     def lines(self) -> Integers:
         """By position, the line that the job goes through."""
-        return self.plant.line_of[self.machine.max(axis=1)]
+        return np.asarray(self.plant.line_of[self.machine.max(axis=1)])
 
     def open_time_between(self, begin: str, end: str) -> Integers:
         """How long each operation's machine is open from one of its `TIMES` to another."""

@@ -7,11 +7,13 @@ from matplotlib.colors import rgb_to_hsv, to_hex, to_rgb
 from matplotlib.figure import Figure
 
 import bfsp
-from bfsp.instance import clock_of
 from bfsp.outputs.charts import palette
 from bfsp.outputs.charts.clock_axis import ClockAxis
 from bfsp.outputs.charts.families import family_colours
+from bfsp.outputs.charts.folds import folds_of
 from bfsp.outputs.charts.style import figure_bytes
+from bfsp.outputs.timetable import Timetable
+from bfsp.result import replay
 
 DAY = 15 * 60
 
@@ -35,8 +37,10 @@ def axes(result):
 
 def clock_axis(minutes, shifts=("06:00-14:00", "15:00-22:00")):
     calendar = {"start": "2027-03-08 00:00", "shifts": {"Mon-Fri": list(shifts)}}
-    clock = clock_of(bfsp.Instance([[minutes]], unit="min", calendar=calendar))
-    return clock, ClockAxis(clock, minutes, "min")
+    days = [[DAY]] * (minutes // DAY) or [[minutes]]
+    line = bfsp.Instance(days, unit="min", calendar=calendar)
+    timetable = Timetable(line, replay(line, range(line.jobs)))
+    return timetable.clock, ClockAxis(folds_of(timetable, timetable.clock), 60)
 
 
 def test_closed_time_cuts_the_work_that_spans_it(weekend):

@@ -59,7 +59,7 @@ class Page:
 
     def offset(self, time, machine):
         """From the middle of the chart, which is where the driver counts from."""
-        script = "return [xOf(arguments[0]), layout.top + layout.row * (arguments[1] + 0.5)]"
+        script = "return [gantt.frame.xOf(arguments[0]), gantt.frame.yOf(arguments[1] + 0.5)]"
         x, y = self.browser.execute_script(script, time, machine)
         size = self.chart.size
         return round(x - size["width"] / 2), round(y - size["height"] / 2)
@@ -122,12 +122,13 @@ def test_a_real_line_shows_stations_buffers_and_changeovers(show, paint_plan):
     assert "Blocked 0 Then in the buffer 4" in page.hover(1.5, 0)
     assert "In the buffer after Wash From 2 Until 6 Waiting 4" in page.hover(3, 0.75)
     assert "Changeover before 4 to 6" in page.hover(5, 1.5)
-    page.browser.execute_script("arguments[0].scrollIntoView()", page["order"])
+    page.browser.execute_script("arguments[0].scrollIntoView()", page["sequence"])
     page.settle()
-    assert "2 B Black 1 1 10 1 4 0 0" in " ".join(page["order"].get_attribute("innerText").split())
+    assert "2 B Black 1 1 10 1 4 0 0" in " ".join(page["sequence"].get_attribute("innerText").split())
     # Busy, blocked and changing over, on the oven and the spray, for the view from far out.
-    script = "return [[2, 9.5], [1, 8.5]].map(([k, t]) => machines[k].spentBefore.map((f) => f(t)))"
-    assert page.browser.execute_script(script) == [[6.5, 0.5, 0], [5, 0, 2.5]]
+    script = """return [[2, 9.5], [1, 8.5]].flatMap(([k, time]) =>
+        gantt.plan.machines[k].lanes.map((lane) => lane.spentBefore.map((sum) => sum(time))))"""
+    assert page.browser.execute_script(script) == [[5.5, 0, 0], [1, 0.5, 0], [5, 0, 2.5]]
 
 
 def test_closed_time_cuts_the_bars_and_the_details_are_on_the_clock(show, weekend):
@@ -156,7 +157,7 @@ def test_late_orders_come_first_and_orders_and_families_can_be_picked_out(show, 
     rows = page["late"].find_elements(By.CSS_SELECTOR, "tbody tr")
     assert [row.text.split()[0] for row in rows] == ["B", "C", "A"]
     assert page["late"].location["y"] < page.chart.location["y"]
-    faded = "return data.jobs.filter((_, job) => isFaded(job))"
+    faded = "return gantt.plan.data.jobs.filter((_, job) => gantt.view.isFaded(job))"
     rows[2].click()
     assert page.browser.execute_script(faded) == ["B", "C", "D"]
     assert page.patch(120, 0.75) != page.patch(130, 0.75)  # The line of its due date.
@@ -176,8 +177,9 @@ def test_three_months_are_marked_by_weeks_and_closer_up_by_days_and_hours(show, 
     calendar = {"start": "2027-03-08 06:00", "shifts": {"Mon-Fri": ["06:00-22:00"]}}
     line = bfsp.Instance([[30, 30]] * 2000, unit="min", families=[0, 1] * 1000, calendar=calendar)
     page = show(result_of(line))
-    marks = """return [dayMarks, hourMarks].map((marks) =>
-        marks(view.from, view.to, span() / layout.width).map(({ label }) => label).reverse())"""
+    marks = """const { view, frame } = gantt;
+        return ["dayMarks", "hourMarks"].map((marks) => frame.axis[marks](
+            view.from, view.to, view.span / frame.width).map(({ label }) => label).reverse())"""
     days, hours = page.browser.execute_script(marks)
     assert (days, hours[:3]) == (["Mon 8 Mar", "Tue 9 Mar"], ["06:00", "07:00", "08:00"])
     page["show-all"].click()
@@ -249,18 +251,18 @@ def test_the_tables_and_the_overview_lead_to_their_place(show, result_of):
     page = show(result)
     page["overview"].click()
     assert np.mean(page.view()) == pytest.approx(result.makespan / 2, rel=0.1)
-    page["order"].find_element(By.CSS_SELECTOR, "tbody tr").click()
+    page["sequence"].find_element(By.CSS_SELECTOR, "tbody tr").click()
     assert page.view()[0] == 0
 
 
 def test_names_stay_text(show, awkward):
     page = show(awkward)
     names = list(awkward.instance.job_names)
-    cells = page["order"].find_elements(By.CSS_SELECTOR, "td.name")
+    cells = page["sequence"].find_elements(By.CSS_SELECTOR, "td.name")
     assert [cell.get_attribute("textContent") for cell in cells] == names
     for job, name in enumerate(names):
         assert page.hover(awkward.schedule.start[job, 0].item() + 1, 0).startswith(name)
-    assert page.browser.title == "Schedule for <b>$_$</b>"
+    assert page.browser.title == "Plan for <b>$_$</b>"
     assert page.browser.execute_script("return window.ran") is None
 
 

@@ -11,15 +11,16 @@ if TYPE_CHECKING:
 
 
 def plot_gantt(result: Result, ax: "Axes | None" = None) -> "Axes":
-    """Draws the schedule, with a row for each station and buffer, and blocked time hatched.
+    """Draws the plan, with a row for each machine, station and buffer, and blocked time hatched.
 
     Args:
-        result: Its schedule is drawn.
+        result: Its plan is drawn.
         ax: It is drawn on these axes, or by default on a new pyplot figure.
 
     Returns:
         It returns the axes. Job labels adapt to their size and limits, so `ax.set_xlim` zooms in.
-            With a calendar the axis shows the clock, but its limits are still working time.
+            With a calendar the axis shows the clock, but its limits are still numbers: working time
+            on a line, and the time since the calendar's start in a plant.
     """
     from bfsp.outputs.charts.gantt import draw_gantt
 

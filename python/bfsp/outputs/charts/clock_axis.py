@@ -1,4 +1,4 @@
-"""A chart's time axis for a line with a calendar. Its data stays in working time."""
+"""A chart's time axis with a calendar. Its data stays on the plant's axis."""
 
 import math
 from collections.abc import Iterator
@@ -10,11 +10,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import Formatter, Locator
 
-from bfsp.model.calendar import DAY, Clock
 from bfsp.model.dates import DAY_NAMES
+from bfsp.model.units import DAY
 from bfsp.outputs.charts import palette
-from bfsp.outputs.charts.folds import folds_of
-from bfsp.outputs.charts.labels import Floats, ink_around
+from bfsp.outputs.charts.bars import Floats
+from bfsp.outputs.charts.folds import Folds
+from bfsp.outputs.charts.labels import ink_around
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 # Days, weeks, months and years: what tells them apart, their label, and the points that it needs.
@@ -39,16 +40,15 @@ class Mark(NamedTuple):
 
 
 class ClockAxis:
-    """A *time* is working time in the user's units, and a *place* is along the folded axis."""
+    """A *time* is on the plant's axis, in the user's units. A *place* is along the folded axis."""
 
-    def __init__(self, clock: Clock, makespan_ticks: int, unit: str) -> None:
-        folds = self._folds = folds_of(clock, makespan_ticks)
-        self._unit_seconds = clock.calendar.seconds_in(unit)
-        seconds = np.column_stack([folds.worked, folds.worked + folds.ends - folds.begins]).ravel()
-        slivers = np.tile([_SLIVER, -_SLIVER], len(folds.worked))
+    def __init__(self, folds: Folds, unit_seconds: float) -> None:
+        self.folds = folds
+        seconds = np.column_stack([folds.times, folds.times + folds.lengths]).ravel()
+        slivers = np.tile([_SLIVER, -_SLIVER], len(folds.times))
         slivers[[0, -1]] = 0
         places = np.column_stack([folds.places, folds.place_ends]).ravel() + slivers
-        self._times = np.hstack([-_FAR, seconds + slivers, _FAR]) / self._unit_seconds
+        self._times = np.hstack([seconds[0] - _FAR, seconds + slivers, _FAR]) / unit_seconds
         self._places = np.hstack([-_FAR, places, _FAR + places[-1] - seconds[-1]])
 
     def place(self, times: Floats) -> Floats:
@@ -58,13 +58,22 @@ class ClockAxis:
         return np.asarray(np.interp(places, self._places, self._times))
 
     @property
-    def closed(self) -> tuple[Floats, Floats]:
-        """The times at the left and the right of each band."""
-        return self._times[2:-2:2], self._times[3:-2:2]
+    def begin(self) -> float:
+        return float(self._times[1])
+
+    @property
+    def bands(self) -> Floats:
+        """A row with the times at the left and the right of each."""
+        return np.asarray(self._gaps[self.folds.places[1:] > self.folds.place_ends[:-1]])
+
+    @property
+    def _gaps(self) -> Floats:
+        """Between all stretches, also those that only a change of the clocks parts."""
+        return self._times[2:-2].reshape(-1, 2)
 
     def cuts(self, end: float, strips: int) -> list[tuple[float, float]]:
         """At most so many strips, parted by weekends if they can be, or else nights or breaks."""
-        (left, right), folds = self.closed, self._folds
+        (left, right), folds = self._gaps.T, self.folds
         whole, widths = float(self.place(np.array(end))), folds.places[1:] - folds.place_ends[:-1]
         kinds = np.unique(widths.round(3))[::-1] - 0.001
         for least, slack in product(kinds, np.linspace(1, _LONGEST_STRIP, 7)):
@@ -77,8 +86,9 @@ class ClockAxis:
                 chosen.append(bands[reached - 1])
                 begin = folds.places[chosen[-1] + 1]
             if whole - begin <= room:
-                return list(zip([0, *right[chosen]], [*left[chosen], end], strict=True))
-        return list(pairwise([0, *self.time(np.linspace(0, whole, strips + 1)[1:-1]), end]))
+                return list(zip([self.begin, *right[chosen]], [*left[chosen], end], strict=True))
+        middles = self.time(np.linspace(0, whole, strips + 1)[1:-1])
+        return list(pairwise([self.begin, *middles, end]))
 
     def apply(self, ax: Axes) -> None:
         ax.set_xscale("function", functions=(self.place, self.time))
@@ -103,6 +113,8 @@ class ClockAxis:
             firsts = {moment.strftime(period): (at, moment) for at, moment in reversed(every_day)}
             if len(firsts) * room * _CROWDING <= points:
                 break
+        if self.folds.has_lulls and "{year}" not in label:
+            label, room = label + " {year}", room + 26
         days = _apart(sorted(firsts.values()), room * point, high - 0.7 * room * point)
         least = max(60, _POINTS_FOR_AN_HOUR * point)
         step = next((step for step in palette.CLOCK_STEPS if step >= least), DAY)
@@ -126,11 +138,11 @@ class ClockAxis:
 
     def _beginnings(self, low: float, high: float, step: int) -> Iterator[tuple[float, datetime]]:
         """The place and the moment at which work in each `step` of the clock first shows."""
-        folds, last = self._folds, None
+        folds, last = self.folds, None
         shown = np.flatnonzero((folds.place_ends > low + 1) & (folds.places < high))
         for begin, end, place in zip(
-            folds.begins[shown].tolist(),
-            folds.ends[shown].tolist(),
+            folds.moments[shown].tolist(),
+            (folds.moments + folds.lengths)[shown].tolist(),
             folds.places[shown].tolist(),
             strict=True,
         ):

@@ -125,7 +125,7 @@ def _colour_in(name: str) -> _Rgb | None:
 def _unlike(taken: Sequence[_Rgb]) -> Iterator[_Rgb]:
     """The palette's colours that are free, and then ever more from around the colour wheel."""
     # Beside named colours, the palette's first three would pass for blue, yellow and green paint.
-    for colour in map(_rgb, (*palette.JOB_COLOURS[3 * bool(taken) :], *_MORE_COLOURS)):
+    for colour in map(_rgb, (*palette.JOB_COLOURS[3 if taken else 0 :], *_MORE_COLOURS)):
         distances = (sum(abs(a - b) for a, b in zip(colour, c, strict=True)) for c in taken)
         if all(distance > _ALIKE for distance in distances):
             yield colour

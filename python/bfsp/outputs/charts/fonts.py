@@ -20,7 +20,7 @@ def families_for(texts: Iterable[str]) -> list[str]:
     if missing:
         warnings.warn(
             f"no installed font has the characters {' '.join(sorted(missing)[:8])}"
-            f"{' ...' * (len(missing) > 8)}, so the chart shows boxes for them; "
+            f"{' ...' if len(missing) > 8 else ''}, so the chart shows boxes for them; "
             "install a font that has them, such as one of the Noto family",
             InputWarning,
             stacklevel=2,

@@ -1,4 +1,4 @@
-"""The Gantt chart: a row for each station and buffer, and a colour for each job or family."""
+"""The Gantt chart: a row for each machine and buffer, and a colour for each job or family."""
 
 import math
 from itertools import pairwise
@@ -12,21 +12,22 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
-from numpy.typing import NDArray
 
 from bfsp.basics.text import shortened
 from bfsp.outputs.charts import palette
+from bfsp.outputs.charts.bars import Bars, job_bars
 from bfsp.outputs.charts.clock_axis import ClockAxis
+from bfsp.outputs.charts.closures import Closures
 from bfsp.outputs.charts.families import colouring
-from bfsp.outputs.charts.labels import BarLabels, EntryLabels, Floats, ink_around
-from bfsp.outputs.charts.legend import Keys, add_legend, family_keys, title_of
-from bfsp.outputs.charts.rows import Band, bands_of, row_count
+from bfsp.outputs.charts.folds import folds_of
+from bfsp.outputs.charts.labels import BarLabels, EntryLabels, ink_around
+from bfsp.outputs.charts.legend import Keys, add_legend, breach_label, family_keys, title_of
+from bfsp.outputs.charts.rows import bands_of, row_count
 from bfsp.outputs.charts.style import chart_style, figure_bytes
 from bfsp.outputs.charts.tags import tags_of
 from bfsp.outputs.charts.time_axis import count_time
-from bfsp.outputs.timetable import Timetable
+from bfsp.outputs.timetable import TIMES, Timetable
 from bfsp.outputs.wording import now_text
 
 _BAR_HEIGHT = 0.78
@@ -41,20 +42,20 @@ _BLOCKED: dict[str, Any] = {
     "hatch": "//////",
     "linewidth": 0,
 }
-_CLOSED: dict[str, Any] = {"facecolor": palette.CLOSED, "linewidth": 0}
 _NOW: dict[str, Any] = {"color": palette.NOW, "linewidth": 1.5}
 _LATE: dict[str, Any] = {"marker": "^", "markersize": 5, "color": palette.LATE, "linestyle": ""}
+_BREACH: dict[str, Any] = _LATE | {"marker": "X", "markersize": 10, "markeredgecolor": "white"}
 
 
 def gantt_bytes(timetable: Timetable, format: str) -> bytes:
-    """The chart as it is saved: a long schedule is cut into strips, one below the other."""
+    """The chart as it is saved: a long plan is cut into strips, one below the other."""
     chart = _Chart(timetable)
     with chart_style(chart.texts):
         return figure_bytes(chart.figure(), format)
 
 
 def draw_gantt(timetable: Timetable, ax: Axes | None) -> Axes:
-    """The whole schedule on one axes, or on those of a new pyplot figure."""
+    """The whole plan on one axes, or on those of a new pyplot figure."""
     chart = _Chart(timetable)
     if ax is None:
         import matplotlib.pyplot as plt
@@ -63,7 +64,7 @@ def draw_gantt(timetable: Timetable, ax: Axes | None) -> Axes:
         figure = plt.figure(figsize=size, layout="constrained")
     with chart_style(chart.texts, over_users_style=True):
         ax = ax or figure.add_subplot()
-        points = chart.draw([ax], [(0, chart.end)])
+        points = chart.draw([ax], [(chart.begin, chart.end)])
     if ax.figure.get_layout_engine() is None:
         _lower_top(ax, points)
     return ax
@@ -77,54 +78,60 @@ def _lower_top(ax: Axes, points: float) -> None:
     ax.set_in_layout(True)
 
 
-class _Lanes:
-    """Of some bands: the middle of each job's lane in each, and how high its lanes are."""
-
-    def __init__(self, bands: list[Band], jobs: int) -> None:
-        self.machines = np.array([band.machine for band in bands], dtype=int)
-        top, rows, lanes = np.array([(b.top, b.rows, b.lanes) for b in bands]).reshape(-1, 3).T
-        self.heights = rows / lanes
-        # On a plain line, a row's middle is a whole number.
-        self.middles = top - 0.5 + (np.arange(jobs)[:, None] % lanes + 0.5) * self.heights
-
-
 class _Chart:
+    """Its times are on the plant's axis, in the user's units."""
+
     def __init__(self, timetable: Timetable) -> None:
         instance = self.instance = timetable.instance
-        self.is_plain = timetable.is_plain
-        self.start = timetable.start / instance.scale
-        self.finish = timetable.finish / instance.scale
-        self.departure = timetable.departure / instance.scale
-        self.changeover_start = timetable.changeover_start / instance.scale
-        self.changeover_finish = timetable.changeover_finish / instance.scale
-        self.end = timetable.makespan or 1
-        self.now = instance.now
-        self.now_label = f"Now: {now_text(timetable)}"
+        self.timetable, self.is_plain, scale = timetable, timetable.is_plain, instance.scale
+        bands = self.bands = bands_of(timetable)
+        self.row_count = row_count(timetable, bands)
         self.axis = None
-        if timetable.clock:
-            self.axis = ClockAxis(timetable.clock, timetable.makespan_ticks, instance.unit)
-        self.closed = self.axis.closed if self.axis else (np.empty(0), np.empty(0))
+        if clock := timetable.clock:
+            self.axis = ClockAxis(folds_of(timetable, clock), clock.tick_seconds * scale)
+        self.begin = self.axis.begin if self.axis else 0
+        self.end = timetable.end_on_axis / scale or 1
+        self.closures = Closures(timetable, bands, self.axis)
 
-        self.bands = bands_of(timetable)
-        self.row_count = row_count(timetable, self.bands)
-        self.stations = _Lanes([b for b in self.bands if not b.is_buffer], instance.jobs)
-        self.buffers = _Lanes([b for b in self.bands if b.is_buffer], instance.jobs)
+        start, finish, departure, *changeover, next_start = (
+            timetable.on_axis(name) / scale for name in (*TIMES, "next_start")
+        )
+        self.enters, self.leaves = start[:, 0], departure[:, -1]
+        self.entries = self.enters if instance.is_plant else (self.enters + finish[:, 0]) / 2
+        self.work = job_bars(bands, "machine", start, finish).narrowed(_BAR_HEIGHT)
+        self.blocked = job_bars(bands, "machine", finish, departure).narrowed(_BAR_HEIGHT)
+        self.changeovers = job_bars(bands, "machine", *changeover).narrowed(_BAR_HEIGHT / 3)
+        self.waits = job_bars(bands, "buffer", departure, next_start).narrowed(0.6)
+        self.is_raster = start.size > _MOST_VECTOR_BARS
+
         self.colours = colouring(timetable)
         self.fills = np.array(self.colours.of_position)
-        self.late_ends = self.departure[[one.position for one in timetable.late], -1]
-        self.is_late = np.isin(timetable.sequence, [j for one in timetable.late for j in one.jobs])
+        inks = self.colours.inks
+        self.inks = [inks[fill] for fill in self.colours.of_position]
+        self.late_ends = self.leaves[[one.position for one in timetable.late]]
+        red = [job for one in timetable.late for job in one.jobs]
+        self.is_late = np.isin(timetable.sequence, red + [b.jobs[0] for b in timetable.breaches])
+        middles = {band.machine: band.top + (band.rows - 1) / 2 for band in bands}
+        self.breaches = [(one.time / scale, middles[one.machine]) for one in timetable.breaches]
 
-        self.labels = [shortened(band.label, _LONGEST_NAME) for band in self.bands]
+        self.labels = [shortened(band.label, _LONGEST_NAME) for band in bands]
         self.title, self.family_keys = title_of(timetable), family_keys(self.colours)
+        self.breach_keys: Keys = []
+        if self.breaches:
+            self.breach_keys.append((breach_label(timetable), Line2D([], [], **_BREACH)))
         names, (self.headings, marks, self.has_short_names) = tags_of(timetable, _LONGEST_NAME)
         self.bar_labels = list(zip(names, marks, strict=True))
+        keys = dict(self.family_keys + self.breach_keys)
+        self.texts = [self.title, *self.labels, *self.headings, *keys]
 
         row = min(0.5, max(0.17, 3.6 / self.row_count)) if instance.jobs <= 150 else 0.17
+        if instance.is_plant and instance.jobs <= 150:
+            row = max(row, 0.26)
         rows = min(_MOST_STRIP_INCHES - 4, max(0.9, row * self.row_count))
-        self.strip_inches = rows + 0.6 + 0.06 * max(map(len, self.headings)) + 0.2 * bool(self.axis)
+        self.strip_inches = rows + (0.8 if self.axis else 0.6) + 0.06 * max(map(len, self.headings))
         self.title_inches = 0.095 * len(self.title) + (3.4 if self.is_plain else 1.5)
-        self.top_inches = 0.9 + 0.2 * (not self.is_plain) + 0.2 * -(-len(self.family_keys) // 8)
-        self.texts = [self.title, *self.labels, *self.headings, *dict(self.family_keys)]
+        key_rows = math.ceil(len(self.family_keys) / 8) + len(self.breach_keys)
+        self.top_inches = (0.9 if self.is_plain else 1.1) + 0.2 * key_rows
 
     def figure(self) -> Figure:
         jobs = self.instance.jobs
@@ -159,14 +166,15 @@ class _Chart:
         if self.is_plain:
             add_legend(first, self._keys(), points, side="right", **text)
         else:
-            for keys in filter(None, (self._keys(), self.family_keys)):
+            for keys in filter(None, (self._keys(), self.family_keys, self.breach_keys)):
                 points += add_legend(first, keys, points, side="left", **text)
             points += 3
         first.set_title(self.title, loc="left", size=12, pad=points + 3, **text)
         if not self.axis:
             unit = "h:mm:ss" if self.instance.unit == "s" else self.instance.unit
             label = f"Time ({shortened(unit, _LONGEST_NAME)})" if unit else "Time"
-            label += ", continued from strip to strip" * (len(strips) > 1)
+            if len(strips) > 1:
+                label += ", continued from strip to strip"
             strips[-1].set_xlabel(label, **text)
         return points
 
@@ -175,88 +183,71 @@ class _Chart:
         if not self.family_keys:
             keys.append(("Working", Patch(facecolor=palette.JOB_COLOURS[0])))
         keys.append(("Blocked", Patch(**_BLOCKED)))
-        if "changeovers" in self.instance.features:
+        if self.timetable.has_changeovers:
             thin = Line2D([], [], color=palette.CHANGEOVER, linewidth=3, solid_capstyle="butt")
             keys.append(("Changeover", thin))
-        if len(self.closed[0]):
-            keys.append(("Closed (not to scale)", Patch(**_CLOSED)))
+        keys += self.closures.keys()
         if len(self.late_ends):
             keys.append(("Ships late", Line2D([], [], **_LATE)))
-        if self.now is not None and self.now <= self.end:
-            keys.append((self.now_label, Line2D([], [], **_NOW)))
+        if self.instance.now is not None and self.instance.now <= self.end:
+            keys.append((f"Now: {now_text(self.timetable)}", Line2D([], [], **_NOW)))
         return keys
 
     def _draw_strip(self, ax: Axes, begin: float, end: float) -> float:
         """Returns the height of the headings above it, in points."""
-        first = int(np.searchsorted(self.departure[:, -1], begin))
-        jobs = slice(first, int(np.searchsorted(self.start[:, 0], end, side="right")))
-        start, finish, departure = self.start[jobs], self.finish[jobs], self.departure[jobs]
         self._draw_frame(ax, begin, end)
-        if "changeovers" in self.instance.features:
-            self._draw_changeovers(ax, begin, end)
+        work, raster = self.work.within(begin, end), {"rasterized": self.is_raster}
+        jobs = np.flatnonzero((self.leaves >= begin) & (self.enters <= end))
+        self.changeovers.within(begin, end).draw(ax, label="_changeover", **_CHANGEOVER, **raster)
+        self.closures.draw(ax, begin, end)
         self._draw_marks(ax, begin, end)
-        if not len(start):
-            return 0  # The line waits for a release date, or a changeover.
+        if not len(jobs):
+            return 0  # The plant waits for a release date, or a changeover.
 
-        self._draw_jobs(ax, np.arange(jobs.start, jobs.stop))
-        self._add_bars(ax, finish, departure, self.stations, jobs, label="_blocked", **_BLOCKED)
+        room = ax.bbox.width / ax.figure.dpi / len(jobs)
+        has_edges = room > (0.08 if self.family_keys else 0.3)
+        self._draw_coloured(ax, work, "_working", has_edges)
+        self._draw_coloured(ax, self.waits.within(begin, end), "_waiting", has_edges)
+        self.blocked.within(begin, end).draw(ax, label="_blocked", zorder=2, **_BLOCKED, **raster)
 
-        is_roomy, inks = len(start) <= 30, self.colours.inks
-        BarLabels(
-            ax,
-            start,
-            finish,
-            (self.stations.middles[jobs], self.stations.heights),
-            self.bar_labels[jobs],
-            8.5 if is_roomy else 6,
-            inks=[inks[fill] for fill in self.fills[jobs]],
-            closed=self.closed,
-        )
+        is_roomy = len(jobs) <= 30
+        obstacles = self.closures.obstacles
+        size = 8.5 if is_roomy else 6
+        BarLabels(ax, work, self.bar_labels, size, inks=self.inks, obstacles=obstacles)
         level = self.has_short_names and sum(len(name) + 1 for name in self.headings) <= 150
         angle = 0 if level else 45 if is_roomy and self.instance.jobs <= 30 else 90
-        entries, size = (start[:, 0] + finish[:, 0]) / 2, 8.5 if is_roomy else 7.5
-        if len(start) > _JOBS_IN_A_STRIP and not self.is_plain:
+        size = 8.5 if is_roomy else 7.5
+        if len(jobs) > _JOBS_IN_A_STRIP and not self.is_plain:
             size = 6.5
-        return EntryLabels(ax, entries, self.headings[jobs], size, angle, self.is_late[jobs]).height
+        headings = [self.headings[job] for job in jobs]
+        return EntryLabels(ax, self.entries[jobs], headings, size, angle, self.is_late[jobs]).height
 
-    def _draw_jobs(self, ax: Axes, positions: NDArray[np.intp]) -> None:
-        """Their work, and their waits in buffers."""
-        room, edges = ax.bbox.width / ax.figure.dpi / len(positions), self.colours.edges
-        has_edges = room > (0.08 if self.family_keys else 0.3)
-        for fill in np.unique(self.fills[positions]).tolist():
-            jobs = positions[self.fills[positions] == fill]
-            look = {
-                "facecolor": self.colours.fills[fill],
-                "edgecolor": edges[fill],
-                "linewidth": 0.5 * has_edges,
-            }
-            work = self.start[jobs], self.finish[jobs]
-            self._add_bars(ax, *work, self.stations, jobs, label="_working", **look)
-            if len(after := self.buffers.machines):
-                waits = self.departure[jobs][:, after], self.start[jobs][:, after + 1]
-                self._add_bars(ax, *waits, self.buffers, jobs, 0.6, label="_waiting", **look)
-
-    def _draw_changeovers(self, ax: Axes, begin: float, end: float) -> None:
-        """A changeover may come long before its job enters the line, and so in another strip."""
-        left, right = self.changeover_start, self.changeover_finish
-        jobs = ((left < end) & (right > begin)).any(axis=1)
-        bars = left[jobs], right[jobs], self.stations, jobs, _BAR_HEIGHT / 3
-        self._add_bars(ax, *bars, label="_changeover", **_CHANGEOVER)
+    def _draw_coloured(self, ax: Axes, bars: Bars, label: str, has_edges: bool) -> None:
+        fills = self.fills[bars.position]
+        paths = [(k, path) for k in np.unique(fills) for path in bars.only(fills == k).paths()]
+        edges = self.colours.edges
+        collection = PathCollection(
+            [path for _, path in paths],
+            facecolors=[self.colours.fills[fill] for fill, _ in paths],
+            edgecolors=[edges[fill] for fill, _ in paths],
+            linewidth=0.5 if has_edges else 0,
+            label=label,
+            zorder=2,
+            rasterized=self.is_raster,
+        )
+        ax.add_collection(collection, autolim=False)
 
     def _draw_marks(self, ax: Axes, begin: float, end: float) -> None:
-        """Closed time lies over the bars, and so cuts those that span it."""
-        left, right = self.closed
-        if (shown := (right > begin) & (left < end)).any():
-            middles = np.full(shown.sum(), (self.row_count - 1) / 2)
-            path = _bars(left[shown], right[shown], middles, self.row_count)
-            bands = PathCollection([path], label="_closed", zorder=2.2, snap=False, **_CLOSED)
-            ax.add_collection(bands, autolim=False)
+        above: dict[str, Any] = {"zorder": 2.5, "clip_on": False}
         if len(ends := self.late_ends[(begin <= self.late_ends) & (self.late_ends <= end)]):
             y = np.full(len(ends), (self.bands[-1].top + self.bands[-1].rows + self.row_count) / 2)
-            ax.add_line(Line2D(ends, y - 0.5, label="_late", zorder=2.5, clip_on=False, **_LATE))
-        if self.now is not None and begin <= self.now <= end:
+            ax.add_line(Line2D(ends, y - 0.5, label="_late", **above, **_LATE))
+        if marks := [(time, row) for time, row in self.breaches if begin <= time <= end]:
+            times, rows = zip(*marks, strict=True)
+            ax.add_line(Line2D(times, rows, label="_breach", **above, **_BREACH))
+        if (now := self.instance.now) is not None and begin <= now <= end:
             halo = [withStroke(linewidth=3, foreground="white")]
-            ax.axvline(self.now, label="_now", zorder=2.6, clip_on=False, path_effects=halo, **_NOW)
+            ax.axvline(now, label="_now", path_effects=halo, **above, **_NOW)
 
     def _draw_frame(self, ax: Axes, begin: float, end: float) -> None:
         count = self.row_count
@@ -265,7 +256,7 @@ class _Chart:
         named = [
             (band, label)
             for band, label in zip(self.bands, self.labels, strict=True)
-            if not band.is_buffer or height / count * (band.rows + 1) > 0.27
+            if band.kind != "buffer" or height / count * (band.rows + 1) > 0.27
         ][::stride]
         places = [band.top + (band.rows - 1) / 2 for band, _ in named]
         ax.set_yticks(places, [label for _, label in named], **_plain_text(ax))
@@ -274,47 +265,21 @@ class _Chart:
         else:
             count_time(ax, self.instance.unit)
         ax.set(xlim=(begin, end), ylim=(count - 0.5, -0.5), axisbelow=True)
-        if {"stations", "buffers"} & {*self.instance.features}:
-            borders = [band.top - 0.5 for band in self.bands[1:]]
-            ax.hlines(borders, 0, self.end, color=palette.RULE, linewidth=0.4)
+        if borders := [band.top - 0.5 for band in self.bands if band.has_rule]:
+            ax.hlines(borders, self.begin, self.end, color=palette.RULE, linewidth=0.5, zorder=2.1)
         ax.grid(axis="x", color=palette.GRID, linewidth=0.7)
         ax.tick_params(axis="y", length=0)
         ax.tick_params(color=palette.FAINT, labelcolor=ink_around(ax))
         for (band, _), label in zip(named, ax.get_yticklabels(), strict=True):
-            if band.is_buffer:
+            if band.kind == "buffer":
                 label.set(color=palette.QUIET, size=7)
+            elif band.kind == "line":
+                label.set(weight="bold", size=10)
         ax.spines[["top", "left", "right"]].set_visible(False)
         ax.spines["bottom"].set_color(palette.FAINT)
-
-    def _add_bars(
-        self,
-        ax: Axes,
-        left: Floats,
-        right: Floats,
-        lanes: _Lanes,
-        jobs: Any,
-        height: float = _BAR_HEIGHT,
-        **look: Any,
-    ) -> None:
-        middles = lanes.middles[jobs]
-        paths = [
-            _bars(left[:, k], right[:, k], middles[:, k], height * lane)
-            for k, lane in enumerate(lanes.heights)
-        ]
-        rasterized = self.start.size > _MOST_VECTOR_BARS
-        ax.add_collection(PathCollection(paths, rasterized=rasterized, **look), autolim=False)
 
 
 def _plain_text(ax: Axes) -> dict[str, Any]:
     """The chart's style for texts that a user's axes made before that style applied."""
     family = matplotlib.rcParams["font.family"]
     return {"parse_math": False, "usetex": False, "family": family, "color": ink_around(ax)}
-
-
-def _bars(left: Floats, right: Floats, middles: Floats, height: float) -> Path:
-    """One path for many bars, which draws far faster than a patch for each."""
-    left, right, middles = (one[right > left] for one in (left, right, middles))
-    corners = np.empty((len(left), 4, 2))
-    corners[..., 0] = np.column_stack([left, right, right, left])
-    corners[..., 1] = middles[:, None] + height / 2 * np.array([-1, -1, 1, 1])
-    return Path.make_compound_path_from_polys(corners)

@@ -20,9 +20,8 @@ from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Bbox, IdentityTransform
 from numpy.typing import NDArray
 
+from bfsp.outputs.charts.bars import Bars, Floats
 from bfsp.outputs.charts.palette import FAINT, GRID, INK, LATE
-
-Floats = NDArray[np.float64]
 
 _LEADER_POINTS = 9
 _NARROWEST_OBSTACLE = 2
@@ -71,50 +70,44 @@ class _Labels(Artist):
 
 
 class BarLabels(_Labels):
-    """In each bar, the first of its job's `choices` that fits.
+    """In each bar, the first of its job's `choices` that fits clear of its band's `obstacles`.
 
-    `lanes` has the middle of each bar's lane, and the height of each machine's lanes. A label
-    keeps clear of the `closed` bands.
+    `choices` and `inks` go by position.
     """
 
     def __init__(
         self,
         ax: Axes,
-        start: Floats,
-        finish: Floats,
-        lanes: tuple[Floats, Floats],
+        bars: Bars,
         choices: Sequence[Sequence[str]],
         size: float,
         *,
         inks: Sequence[str],
-        closed: tuple[Floats, Floats],
+        obstacles: Sequence[Floats],
     ) -> None:
         super().__init__(ax, size, ha="center", va="center_baseline")
-        self._start, self._finish, self._choices = start, finish, choices
-        self._middles, self._heights = lanes
-        self._inks, self._closed = inks, closed
+        self._bars, self._choices, self._inks, self._obstacles = bars, choices, inks, obstacles
         self.set_in_layout(False)
 
     @allow_rasterization  # type: ignore[untyped-decorator]
     def draw(self, renderer: RendererBase) -> None:
-        box, point = self._ax.bbox, self._point()
+        bars, box, point = self._bars, self._ax.bbox, self._point()
         top, below = self._ax.transData.transform([(0, 0), (0, 1)])[:, 1]
-        rows = top + (below - top) * self._middles
-        is_tall = abs(below - top) * self._heights >= 1.2 * self._size * point
-        left = np.maximum(self._pixels(self._start), box.x0)
-        right = np.minimum(self._pixels(self._finish), box.x1)
-        room = (right - left) / point - 2
-        bars = np.argwhere((room > self._size / 2) & (box.y0 < rows) & (rows < box.y1) & is_tall)
+        rows = top + (below - top) * bars.middle
+        is_tall = abs(below - top) * bars.height >= 1.2 * self._size * point
+        left = np.maximum(self._pixels(bars.left), box.x0)
+        right = np.minimum(self._pixels(bars.right), box.x1)
         if np.count_nonzero(right > left) > _MOST_LABELLED_BARS:
             return
-        bands = np.column_stack([self._pixels(edges) for edges in self._closed])
-        bands = bands[bands[:, 1] - bands[:, 0] > _NARROWEST_OBSTACLE * point]
-        for job, machine in bars.tolist():
-            low, high = _widest_part(left[job, machine], right[job, machine], bands)
-            for text in self._choices[job]:
+        has_room = (right - left) / point - 2 > self._size / 2
+        obstacles = [self._pixels(spans) for spans in self._obstacles]
+        obstacles = [one[one[:, 1] - one[:, 0] > _NARROWEST_OBSTACLE * point] for one in obstacles]
+        for bar in np.flatnonzero(has_room & (box.y0 < rows) & (rows < box.y1) & is_tall):
+            low, high = _widest_part(left[bar], right[bar], obstacles[bars.band[bar]])
+            position = bars.position[bar]
+            for text in self._choices[position]:
                 if self._width(text) <= (high - low) / point - 2:
-                    y = rows[job, machine]
-                    self._write(renderer, (low + high) / 2, y, text, self._inks[job])
+                    self._write(renderer, (low + high) / 2, rows[bar], text, self._inks[position])
                     break
 
 
@@ -125,7 +118,7 @@ def _widest_part(left: float, right: float, bands: Floats) -> tuple[float, float
 
 
 class EntryLabels(_Labels):
-    """Above the chart, each job's name where it enters the line; every k-th, if they crowd.
+    """Above the chart, each job's name where it enters; every k-th, if they crowd.
 
     Those that are `late` are red, and are the last to be left out.
     """

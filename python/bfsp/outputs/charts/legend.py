@@ -11,12 +11,14 @@ from matplotlib.legend import Legend
 from matplotlib.patches import Patch
 from matplotlib.transforms import ScaledTranslation
 
-from bfsp.basics.text import amount_text, counted, shortened
+from bfsp.basics.text import counted, listed, shortened
 from bfsp.instance import full_name
 from bfsp.model.dates import clock_text
-from bfsp.model.objectives import OBJECTIVE_LABELS
+from bfsp.model.objectives import Objective
+from bfsp.outputs import wording
 from bfsp.outputs.charts.families import Colouring
 from bfsp.outputs.charts.labels import text_width
+from bfsp.outputs.deliveries import order_names
 from bfsp.outputs.timetable import Timetable
 
 Keys = list[tuple[str, Artist]]
@@ -28,16 +30,30 @@ _POINTS_BESIDE_A_LABEL = 32
 
 def title_of(timetable: Timetable) -> str:
     instance = timetable.instance
-    parts = [counted(instance.jobs, "job")]
-    if moments := timetable.operation_moments:
+
+    def figure(objective: Objective) -> str:
+        value = wording.value_text(instance, objective, timetable.value_of(objective))
+        return f"{wording.value_label(timetable, objective).lower()} {value}"
+
+    if timetable.count and timetable.ends_at:
         parts = [counted(len(timetable.deliveries), "order")]
-        parts += [f"{len(timetable.late) or 'none'} late"] * ("due" in instance.features)
-        parts.append(f"ends {clock_text(moments['departure_at'][-1, -1].item())}")
+        if timetable.has_due:
+            parts.append(f"{len(timetable.late) or 'none'} late")
+        parts.append(f"ends {clock_text(timetable.ends_at)}")
+        if instance.is_plant:
+            timed = "tardiness" if timetable.objective == "late_orders" else timetable.objective
+            parts.append(f"{figure(timed)} {wording.COUNTS[timetable.count]}")
     else:
-        for objective in dict.fromkeys((timetable.objective, "makespan")):
-            value = amount_text(timetable.value_of(objective), instance.unit)
-            parts.append(f"{OBJECTIVE_LABELS[objective].lower()} {value}")
+        parts = [counted(instance.jobs, "job")]
+        parts += map(figure, dict.fromkeys((timetable.objective, "makespan")))
     return f"{full_name(instance, 40)}: {', '.join(parts)}"
+
+
+def breach_label(timetable: Timetable) -> str:
+    names = order_names(timetable.instance)
+    jobs = dict.fromkeys(shortened(names[one.jobs[0]], 16) for one in timetable.breaches)
+    title, verdict = wording.breach_title(timetable), wording.breach_verdict(timetable)
+    return f"{title} ({listed(list(jobs), 4)}): {verdict}"
 
 
 def family_keys(colours: Colouring) -> Keys:

@@ -15,7 +15,7 @@ _ENDING_NUMBER = re.compile(r"(?<![\d.,])\d{1,5}$")
 
 class JobTags(NamedTuple):
     headings: list[str]
-    """Above the place where each job enters the line. Some may be empty."""
+    """Above the place where each job enters the plant. Some may be empty."""
     marks: list[str]
     """In a bar that is too narrow for the name."""
     are_short: bool
@@ -45,5 +45,6 @@ def tags_of(timetable: Timetable, longest: int | None = None) -> tuple[list[str]
     headings: list[str] = []
     for _, run in groupby(instance.orders[job] for job in sequence):
         count = len(list(run))
-        headings += [tags.headings[len(headings)] + f" ×{count}" * (count > 1), *[""] * (count - 1)]
+        heading = tags.headings[len(headings)]
+        headings += [f"{heading} ×{count}" if count > 1 else heading, *[""] * (count - 1)]
     return names, tags._replace(headings=headings)

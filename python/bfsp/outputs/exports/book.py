@@ -37,8 +37,8 @@ _WIDEST_PORTRAIT = 95
 
 class Book:
     def __init__(self) -> None:
-        self._book: Any = Workbook()
-        self._book.remove(self._book.active)
+        self._book = Workbook()
+        self._book.remove(self._book.worksheets[0])
         self._tables: list[tuple[Any, str, Iterable[str]]] = []
         self._style = cache(self._new_style)
 
@@ -109,7 +109,7 @@ class Book:
         return whole.getvalue()
 
     def _new_style(self, look: Look) -> int:
-        cell: Any = Cell(self._book.worksheets[0])
+        cell: Any = Cell(self._book.worksheets[0], row=1, column=1)
         # Above its numbers, a heading is clear of the filter's button.
         indent = 2 if look.align == "right" else 1
         cell.quotePrefix = look.is_quoted

@@ -163,7 +163,7 @@ def _iso(moment: date | None) -> str | None:
 
 
 def render(result: Result, timetable: Timetable) -> bytes:
-    """One field or operation on each line, so that the file is short and changes are easy to see."""
+    """One field or operation on each line, so that changes are easy to see."""
     encode = json.JSONEncoder(ensure_ascii=False).encode
     lines = []
     for key, value in result_document(result, timetable).items():

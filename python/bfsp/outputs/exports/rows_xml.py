@@ -83,8 +83,8 @@ def _cells(values: list[Any] | NDArray[Any], look: Look, style: Callable[[Look],
             text = ESCAPE.sub("_x005F_", escape(printable(value)[:_LONGEST_TEXT], quote=False))
             return f'{own} t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
         if isinstance(value, date):
-            own = style(look._replace(is_day=not isinstance(value, datetime)))
-            return f' s="{own}"><v>{to_excel(value)}</v></c>'  # type: ignore[no-untyped-call]
+            dated = style(look._replace(is_day=not isinstance(value, datetime)))
+            return f' s="{dated}"><v>{to_excel(value)}</v></c>'  # type: ignore[no-untyped-call]
         return f"{plain}><v>{value}</v></c>"
 
     return list(map(cell, values))

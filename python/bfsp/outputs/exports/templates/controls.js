@@ -1,97 +1,7 @@
-// Mouse, touch and keyboard. Users' text reaches the page through textContent only.
+// A chart that follows the mouse, touch and the keyboard. Users' text reaches the page as text only.
 
-const byId = (id) => document.getElementById(id);
-const tooltip = byId("tooltip");
-const orderRows = byId("order").tBodies[0].rows;
 const ZOOM_STEP = 1.6;
 const PIXELS_FOR_A_JOB_AT_FIRST = 24;
-
-let isPaintDue = false;
-
-function refresh() {
-  const [first, last] = jobsInView(bands[0], bands.at(-1));
-  const jobs = first < last ? `positions ${first + 1} to ${last} of ${jobCount}` : "no jobs";
-  const [from, to] = [view.from, view.to].map((place, isEnd) => {
-    if (!folds) return timeText(place);
-    return clockText(Math.round(momentOf(timeAt(place), isEnd) / 60) * 60);
-  });
-  byId("status").textContent = `${folds ? "" : "Time "}${from} to ${to}, ${jobs}`;
-  byId("zoom-out").disabled = byId("show-all").disabled = span() >= axisEnd;
-  if (isPaintDue) return;
-  isPaintDue = true;
-  requestAnimationFrame(() => {
-    isPaintDue = false;
-    paint();
-  });
-}
-
-function follow(job) {
-  orderRows[view.followed ?? -1]?.classList.remove("followed");
-  orderRows[job ?? -1]?.classList.add("followed");
-  view.followed = job;
-  refresh();
-}
-
-function goTo(job) {
-  const enters = placeOf(data.start[0][job]);
-  const leaves = placeOf(data.departure[lastMachine][job], true);
-  const length = Math.max(1.2 * (leaves - enters), Math.min(span(), readableSpan()));
-  setView((enters + leaves - length) / 2, length);
-  follow(job);
-}
-
-/** A stretch short enough for its jobs to be told apart. */
-function readableSpan() {
-  return (axisEnd * layout.width) / PIXELS_FOR_A_JOB_AT_FIRST / jobCount;
-}
-
-const xIn = (event) => event.clientX - chart.getBoundingClientRect().left;
-
-/** What is under the pointer: a `job` in a `band`, the stretch after `closed` time, or null. */
-function thingAt(event) {
-  const y = event.clientY - chart.getBoundingClientRect().top;
-  const row = (y - layout.top) / layout.row;
-  const band = bands.find(({ top, rows }) => top <= row && row < top + rows);
-  const place = placeAt(xIn(event));
-  if (!isInView(place)) return null;
-  if (!band) {
-    const isNear = (order) => Math.abs(xAt(shipsAt(order)) - xIn(event)) < 6;
-    const order = row > 0 && row < data.rows && lateOrders.find(isNear);
-    return order ? { job: order.position, band: bands.at(-1) } : null;
-  }
-  const [closed] = bandsBetween(place, place);
-  if (closed) return { closed };
-  const job = jobAt(band, Math.floor(((row - band.top) / band.rows) * band.lanes), timeAt(place));
-  return job === null ? null : { job, band };
-}
-
-function detailsOf({ job, band, closed }) {
-  if (closed) {
-    return { From: clockText(folds.ends[closed - 1]), Until: clockText(folds.begins[closed]) };
-  }
-  const details = { Position: `${job + 1} of ${jobCount}` };
-  if (data.families.length) details.Family = data.families[data.fillOf[job]];
-  const [start, finish, departure] = operationTexts(band, job);
-  const work = lengthText(band.finish[job] - band.start[job]);
-  if (band.is_buffer) {
-    const [, , left] = operationTexts(machines[band.machine], job);
-    const [enters] = operationTexts(machines[band.machine + 1], job);
-    const after = machines[band.machine].label;
-    Object.assign(details, { "In the buffer after": after, From: left, Until: enters, Waiting: work });
-  } else {
-    Object.assign(details, { Machine: band.label, Start: start, Finish: finish, Departure: departure });
-    Object.assign(details, { Working: work, Blocked: lengthText(band.departure[job] - band.finish[job]) });
-    if (band.lanes > 1) details.Station = `${(job % band.lanes) + 1}`;
-    const wait = (data.start[band.machine + 1]?.[job] ?? 0) - band.departure[job];
-    if (wait > 0) details["Then in the buffer"] = lengthText(wait);
-    const [from, to] = [band.changeovers?.start[job], band.changeovers?.finish[job]];
-    if (to > from) {
-      const length = folds ? `${lengthText(to - from)} from ${momentText(from)}` : null;
-      details["Changeover before"] = length ?? `${timeText(from)} to ${timeText(to)}`;
-    }
-  }
-  return { ...details, ...Object.fromEntries(deliveryOf(job)?.details ?? []) };
-}
 
 function element(tag, ...children) {
   const made = document.createElement(tag);
@@ -99,155 +9,246 @@ function element(tag, ...children) {
   return made;
 }
 
-function showDetails(event) {
-  const thing = event && thingAt(event);
-  view.pointed = thing?.job ?? null;
-  tooltip.hidden = !thing;
-  refresh();
-  if (!thing) return;
-  tooltip.replaceChildren(
-    element("strong", element("bdi", thing.closed ? "Closed" : data.jobs[thing.job])),
-    ...Object.entries(detailsOf(thing)).map(([label, value]) =>
-      element("div", element("span", label), element("bdi", value)),
-    ),
-  );
-  const beside = (at, size, room) => Math.max(0, at + 16 + size > room ? at - 16 - size : at + 16);
-  const page = document.documentElement;
-  tooltip.style.left = tooltip.style.top = "0";
-  const { offsetWidth, offsetHeight } = tooltip;
-  tooltip.style.left = `${beside(event.clientX, offsetWidth, page.clientWidth)}px`;
-  tooltip.style.top = `${beside(event.clientY, offsetHeight, page.clientHeight)}px`;
+/**
+ * Draws `data` in the element `root`, which holds the parts of the page's section "gantt".
+ * `root` gets a "follow" event, with the job or null as its detail. Aborting `signal` frees it.
+ */
+class Gantt {
+  constructor(root, data, signal) {
+    this.root = root;
+    this.part = (id) => root.querySelector(`#${id}`);
+    this.on = (target, kind, handle) => target.addEventListener(kind, handle, { passive: false, signal });
+    this.plan = new Plan(data);
+    this.view = new View(this.plan);
+    this.frame = new Frame(this.part("chart"), this.view);
+    this.painter = new Painter(this.frame, this.part("overview"));
+    this.listenToPointers();
+    this.listenToKeys();
+    this.listenToNames();
+    this.on(window, "resize", () => this.resize());
+    this.open();
+  }
+
+  open() {
+    const { view, plan } = this;
+    if (this.readableSpan < plan.axis.end / 2) view.set(0, this.readableSpan);
+    // The opening view must be neither empty, as before a late first release, nor all in the past.
+    const opening = plan.axis.placeOf(Math.max(plan.data.enters[0], plan.data.now ?? 0));
+    if (opening > view.span / 2) view.set(opening - view.span / 20, view.span);
+    this.painter.paint();
+    this.resize();
+  }
+
+  resize() {
+    this.frame.measure();
+    this.refresh();
+  }
+
+  /** A stretch short enough for its jobs to be told apart. */
+  get readableSpan() {
+    const counts = this.plan.machines.map(({ lanes }) => lanes.reduce((sum, { jobs }) => sum + jobs.length, 0));
+    return (this.plan.axis.end * this.frame.width) / PIXELS_FOR_A_JOB_AT_FIRST / Math.max(...counts);
+  }
+
+  refresh() {
+    this.part("status").textContent = this.statusText();
+    this.part("zoom-out").disabled = this.part("show-all").disabled = this.view.isWhole;
+    if (this.isPaintDue) return;
+    this.isPaintDue = true;
+    requestAnimationFrame(() => {
+      this.isPaintDue = false;
+      this.painter.paint();
+    });
+  }
+
+  statusText() {
+    const [{ axis, jobCount }, jobs] = [this.plan, this.view.jobs()];
+    const isUnbroken = jobs.at(-1) - jobs[0] + 1 === jobs.length;
+    let shown = jobs.length ? `${jobs.length} of ${jobCount} jobs` : "no jobs";
+    if (isUnbroken) shown = `positions ${jobs[0] + 1} to ${jobs.at(-1) + 1} of ${jobCount}`;
+    const [from, to] = this.view.times.map((time, isEnd) =>
+      axis.folds ? clockText(Math.round(axis.momentOf(time, isEnd) / 60) * 60) : axis.timeText(time),
+    );
+    return `${axis.folds ? "" : "Time "}${from} to ${to}, ${shown}`;
+  }
+
+  follow(job) {
+    this.view.followed = job;
+    this.root.dispatchEvent(new CustomEvent("follow", { detail: job }));
+    this.refresh();
+  }
+
+  goTo(job) {
+    const { axis, data } = this.plan;
+    const [enters, leaves] = [axis.placeOf(data.enters[job]), axis.placeOf(data.leaves[job], true)];
+    const length = Math.max(1.2 * (leaves - enters), Math.min(this.view.span, this.readableSpan));
+    this.view.set((enters + leaves - length) / 2, length);
+    this.follow(job);
+  }
+
+  pan(pixels) {
+    const { view } = this;
+    view.set(view.from + (pixels / this.frame.width) * view.span, view.span);
+  }
+
+  xIn(event) {
+    return event.clientX - this.frame.canvas.getBoundingClientRect().left;
+  }
+
+  /** What is under the pointer: its `title` and `details`, and maybe its `job`. Or null. */
+  thingAt(event) {
+    const { frame, plan } = this;
+    const [{ axis, data }, x, y] = [plan, this.xIn(event), event.clientY - frame.canvas.getBoundingClientRect().top];
+    const [row, place] = [(y - frame.top) / frame.row, frame.placeAt(x)];
+    const ofJob = (job, details) => ({ job, title: data.jobs[job], details });
+    const ofStay = (stay) => ofJob(stay.lane.jobs[stay.at], plan.detailsOf(stay));
+    const breach = data.breaches.find((one) => Math.hypot(...frame.breachPlace(one).map((at, k) => at - [x, y][k])) < 8);
+    if (breach) return ofJob(breach.job, { "": breach.text });
+    if (!this.view.has(place)) return null;
+    const band = plan.bands.find(({ top, rows }) => top <= row && row < top + rows);
+    if (!band) {
+      const isNear = (order) => Math.abs(frame.xAt(plan.shipsAt(order)) - x) < 6;
+      const order = row > 0 && row < data.rows && plan.lateOrders.find(isNear);
+      return order ? ofStay(plan.staysOf(order.position).at(-1)) : null;
+    }
+    const time = axis.timeAt(place);
+    const lane = band.lanes[Math.floor(((row - band.top) / band.rows) * band.lanes.length)];
+    const stay = lane && plan.stayAt(band, lane, time);
+    const [after] = axis.bandsBetween(place, place);
+    if (stay && (data.isPlant || !after)) return ofStay(stay);
+    for (const [title, spans] of [["Down", band.down], ["Closed", band.closed]]) {
+      const span = spanAt(spans, time);
+      if (span) return { title, details: { Machine: band.name, From: axis.momentText(span[0], true), Until: axis.momentText(span[1]) } };
+    }
+    if (!after) return null;
+    const { moments, lengths, hasLulls } = axis.folds;
+    const details = { From: clockText(moments[after - 1] + lengths[after - 1]), Until: clockText(moments[after]) };
+    return { title: hasLulls ? "Closed, or without change" : "Closed", details };
+  }
+
+  showDetails(event) {
+    const [thing, tooltip] = [event && this.thingAt(event), this.part("tooltip")];
+    this.view.pointed = thing?.job ?? null;
+    tooltip.hidden = !thing;
+    this.refresh();
+    if (!thing) return;
+    tooltip.replaceChildren(
+      element("strong", element("bdi", thing.title)),
+      ...Object.entries(thing.details).map(([label, value]) =>
+        label ? element("div", element("span", label), element("bdi", value)) : element("p", value),
+      ),
+    );
+    const beside = (at, size, room) => Math.max(0, at + 16 + size > room ? at - 16 - size : at + 16);
+    const page = document.documentElement;
+    tooltip.style.left = tooltip.style.top = "0";
+    const { offsetWidth, offsetHeight } = tooltip;
+    tooltip.style.left = `${beside(event.clientX, offsetWidth, page.clientWidth)}px`;
+    tooltip.style.top = `${beside(event.clientY, offsetHeight, page.clientHeight)}px`;
+  }
+
+  listenToPointers() {
+    const { view, frame, on } = this;
+    const [chart, overview] = [frame.canvas, this.part("overview")];
+    // Where each finger, or the pressed mouse, was last seen.
+    const pressed = new Map();
+    let dragged = 0;
+
+    on(chart, "wheel", (event) => {
+      const pixels = event.deltaMode ? 30 : 1;
+      const isSideways = event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY);
+      // With nothing left to zoom out of, the wheel scrolls the page as usual.
+      if (!isSideways && !event.ctrlKey && event.deltaY > 0 && view.isWhole) return;
+      event.preventDefault();
+      if (isSideways) this.pan((event.deltaX || event.deltaY) * pixels);
+      else view.zoom(Math.exp(clamp(-event.deltaY * pixels, -300, 300) / 300), frame.placeAt(this.xIn(event)));
+      this.showDetails(event);
+    });
+    on(chart, "pointerdown", (event) => {
+      if (event.button !== 0) return;
+      chart.setPointerCapture(event.pointerId);
+      pressed.set(event.pointerId, this.xIn(event));
+      dragged = 0;
+    });
+    on(chart, "pointermove", (event) => {
+      if (!pressed.has(event.pointerId)) return this.showDetails(event);
+      const [before, x] = [pressed.get(event.pointerId), this.xIn(event)];
+      const other = [...pressed].find(([id]) => id !== event.pointerId)?.[1];
+      const distance = (at) => Math.max(20, Math.abs(at - other));
+      pressed.set(event.pointerId, x);
+      dragged += Math.abs(x - before);
+      if (other === undefined) this.pan(before - x);
+      else view.zoom(distance(x) / distance(before), frame.placeAt(other));
+      this.showDetails(null);
+    });
+    on(chart, "pointerup", (event) => {
+      if (!pressed.delete(event.pointerId) || dragged > 4) return;
+      const job = this.thingAt(event)?.job ?? null;
+      this.follow(job === view.followed ? null : job);
+      this.showDetails(event);
+    });
+    on(chart, "pointercancel", (event) => pressed.delete(event.pointerId));
+    on(chart, "pointerleave", (event) => event.pointerType === "touch" || this.showDetails(null));
+    on(window, "scroll", () => this.part("tooltip").hidden || this.showDetails(null));
+
+    const centreOnPointer = (event) => {
+      if (event.buttons !== 1) return;
+      overview.setPointerCapture(event.pointerId);
+      view.set(((this.xIn(event) - frame.left) / frame.width) * frame.axis.end - view.span / 2, view.span);
+      this.refresh();
+    };
+    on(overview, "pointerdown", centreOnPointer);
+    on(overview, "pointermove", centreOnPointer);
+  }
+
+  listenToKeys() {
+    const { view, frame, on } = this;
+    const keys = {
+      "+": () => view.zoom(ZOOM_STEP),
+      "=": () => view.zoom(ZOOM_STEP),
+      "-": () => view.zoom(1 / ZOOM_STEP),
+      0: () => view.set(0, frame.axis.end),
+      ArrowLeft: () => this.pan(-frame.width / 5),
+      ArrowRight: () => this.pan(frame.width / 5),
+      Escape: () => this.follow(null),
+    };
+    const press = (key) => {
+      keys[key]();
+      this.showDetails(null);
+    };
+    on(frame.canvas, "keydown", (event) => {
+      if (!(event.key in keys) || event.ctrlKey || event.metaKey || event.altKey) return;
+      event.preventDefault();
+      press(event.key);
+    });
+    on(this.part("zoom-in"), "click", () => press("+"));
+    on(this.part("zoom-out"), "click", () => press("-"));
+    on(this.part("show-all"), "click", () => press("0"));
+  }
+
+  /** Jobs are found by typing, and families are picked in the legend. */
+  listenToNames() {
+    const { view, on } = this;
+    const [field, names] = [this.part("find"), this.plan.data.jobs.map((name) => name.toLowerCase())];
+    // Typing goes to the best match, and Enter to the next.
+    const find = (isNext) => {
+      const wanted = field.value.trim().toLowerCase();
+      const matches = [...names.keys()].filter((job) => names[job].includes(wanted));
+      const choice = matches.find((job) => (isNext ? job > view.followed : names[job] === wanted));
+      if (wanted && matches.length) return this.goTo(choice ?? matches[0]);
+      this.follow(null);
+      if (wanted) this.part("status").textContent = "No job has that name";
+    };
+    on(field, "input", () => find(false));
+    on(field, "keydown", (event) => event.key === "Enter" && find(true));
+
+    const buttons = this.root.querySelectorAll("#families button");
+    buttons.forEach((button, family) =>
+      on(button, "click", () => {
+        buttons[view.family ?? -1]?.setAttribute("aria-pressed", false);
+        view.family = family === view.family ? null : family;
+        button.setAttribute("aria-pressed", view.family !== null);
+        this.follow(null);
+      }),
+    );
+  }
 }
-
-function pan(pixels) {
-  setView(view.from + (pixels / layout.width) * span(), span());
-}
-
-chart.addEventListener(
-  "wheel",
-  (event) => {
-    const pixels = event.deltaMode ? 30 : 1;
-    const isSideways = event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY);
-    // With nothing left to zoom out of, the wheel scrolls the page as usual.
-    if (!isSideways && !event.ctrlKey && event.deltaY > 0 && span() >= axisEnd) return;
-    event.preventDefault();
-    if (isSideways) pan((event.deltaX || event.deltaY) * pixels);
-    else zoom(Math.exp(clamp(-event.deltaY * pixels, -300, 300) / 300), placeAt(xIn(event)));
-    showDetails(event);
-  },
-  { passive: false },
-);
-
-// Where each finger, or the pressed mouse, was last seen.
-const pressed = new Map();
-let dragged = 0;
-
-chart.addEventListener("pointerdown", (event) => {
-  if (event.button !== 0) return;
-  chart.setPointerCapture(event.pointerId);
-  pressed.set(event.pointerId, xIn(event));
-  dragged = 0;
-});
-
-chart.addEventListener("pointermove", (event) => {
-  if (!pressed.has(event.pointerId)) return showDetails(event);
-  const [before, x] = [pressed.get(event.pointerId), xIn(event)];
-  const other = [...pressed].find(([id]) => id !== event.pointerId)?.[1];
-  const distance = (at) => Math.max(20, Math.abs(at - other));
-  pressed.set(event.pointerId, x);
-  dragged += Math.abs(x - before);
-  if (other === undefined) pan(before - x);
-  else zoom(distance(x) / distance(before), placeAt(other));
-  showDetails(null);
-});
-
-chart.addEventListener("pointerup", (event) => {
-  if (!pressed.delete(event.pointerId) || dragged > 4) return;
-  const job = thingAt(event)?.job ?? null;
-  follow(job === view.followed ? null : job);
-  showDetails(event);
-});
-
-chart.addEventListener("pointercancel", (event) => pressed.delete(event.pointerId));
-chart.addEventListener("pointerleave", (event) => event.pointerType === "touch" || showDetails(null));
-window.addEventListener("scroll", () => tooltip.hidden || showDetails(null));
-
-function centreOnPointer(event) {
-  if (event.buttons !== 1) return;
-  overview.setPointerCapture(event.pointerId);
-  setView(((xIn(event) - layout.left) / layout.width) * axisEnd - span() / 2, span());
-  refresh();
-}
-
-overview.addEventListener("pointerdown", centreOnPointer);
-overview.addEventListener("pointermove", centreOnPointer);
-
-const keys = {
-  "+": () => zoom(ZOOM_STEP),
-  "=": () => zoom(ZOOM_STEP),
-  "-": () => zoom(1 / ZOOM_STEP),
-  0: () => setView(0, axisEnd),
-  ArrowLeft: () => pan(-layout.width / 5),
-  ArrowRight: () => pan(layout.width / 5),
-  Escape: () => follow(null),
-};
-
-function press(key) {
-  keys[key]();
-  showDetails(null);
-}
-
-chart.addEventListener("keydown", (event) => {
-  if (!(event.key in keys) || event.ctrlKey || event.metaKey || event.altKey) return;
-  event.preventDefault();
-  press(event.key);
-});
-byId("zoom-in").addEventListener("click", () => press("+"));
-byId("zoom-out").addEventListener("click", () => press("-"));
-byId("show-all").addEventListener("click", () => press("0"));
-
-const lowerCaseNames = data.jobs.map((name) => name.toLowerCase());
-
-/** Typing goes to the best match, and Enter to the next. */
-function findJob(isNext) {
-  const wanted = byId("find").value.trim().toLowerCase();
-  const matches = [...lowerCaseNames.keys()].filter((job) => lowerCaseNames[job].includes(wanted));
-  const choice = matches.find((job) => (isNext ? job > view.followed : lowerCaseNames[job] === wanted));
-  if (wanted && matches.length) return goTo(choice ?? matches[0]);
-  follow(null);
-  if (wanted) byId("status").textContent = "No job has that name";
-}
-
-byId("find").addEventListener("input", () => findJob(false));
-byId("find").addEventListener("keydown", (event) => event.key === "Enter" && findJob(true));
-
-document.addEventListener("click", (event) => {
-  const row = event.target.closest("tr[data-position]");
-  if (!row) return;
-  goTo(Number(row.dataset.position));
-  byId("gantt").scrollIntoView({ block: "nearest" });
-});
-
-const familyButtons = document.querySelectorAll("#families button");
-familyButtons.forEach((button, family) =>
-  button.addEventListener("click", () => {
-    familyButtons[view.family ?? -1]?.setAttribute("aria-pressed", false);
-    view.family = family === view.family ? null : family;
-    button.setAttribute("aria-pressed", view.family !== null);
-    follow(null);
-  }),
-);
-
-function resize() {
-  measure();
-  refresh();
-}
-
-window.addEventListener("resize", resize);
-measure();
-if (readableSpan() < axisEnd / 2) setView(0, readableSpan());
-// The opening view must be neither empty, as before a late first release, nor all in the past.
-const opening = placeOf(Math.max(data.start[0][0], data.now ?? 0));
-if (opening > span() / 2) setView(opening - span() / 20, span());
-paint();
-resize();

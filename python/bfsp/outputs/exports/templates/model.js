@@ -1,126 +1,153 @@
-// The schedule, and the stretch of it that is in view. The view's ends are places.
+// A plan, and the stretch of it that is in view. A job goes by its position. A *band* is a machine
+// or a buffer, and has a *lane* for each station or place. A lane holds one job at a time, and lists
+// their times in turn. A *stay* is one of those: a band, a lane, and the index `at`.
 
-const jobCount = data.jobs.length;
-const lastMachine = data.start.length - 1;
-const makespan = data.departure[lastMachine][jobCount - 1] || 1;
-const axisEnd = placeOf(makespan, true);
-
-// Each machine and each buffer, with the times at which the jobs enter it, are done, and leave it.
-const bands = data.bands.map((band) => {
-  const k = band.machine;
-  const [start, finish, departure] = band.is_buffer
-    ? [data.departure[k], data.start[k + 1], data.start[k + 1]]
-    : [data.start[k], data.finish[k], data.departure[k]];
-  const totals = [runningTotal(start, finish), runningTotal(finish, departure)];
-  let changeovers = null;
-  if (data.changeovers && !band.is_buffer) {
-    changeovers = { start: data.changeovers.start[k], finish: data.changeovers.finish[k] };
-    totals.push(runningTotal(changeovers.start, changeovers.finish));
-  }
-  return { ...band, start, finish, departure, changeovers, spentBefore: totals };
-});
-const machines = bands.filter((band) => !band.is_buffer);
-
-const view = { from: 0, to: axisEnd, followed: null, pointed: null, family: null };
-const span = () => view.to - view.from;
-
-function clamp(value, low, high) {
-  return Math.min(Math.max(value, low), high);
-}
-
-function setView(from, length) {
-  const kept = clamp(length, Math.min(axisEnd, folds ? 300 : 5), axisEnd);
-  view.from = clamp(from, 0, axisEnd - kept);
-  view.to = view.from + kept;
-}
-
-/** Zooms in by `factor`, around a place that stays where it is on the screen. */
-function zoom(factor, around = (view.from + view.to) / 2) {
-  const share = (around - view.from) / span();
-  setView(view.from, span() / factor);
-  setView(around - share * span(), span());
-}
-
-/** How many of the ascending `times` are at most `time`. */
-function countUpTo(times, time) {
-  let low = 0;
-  let high = times.length;
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (times[middle] <= time) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
-/** The jobs that are in view from band `first` to `last`: the first, and one past the last. */
-function jobsInView(first, last = first) {
-  const from = view.from > 0 ? countUpTo(last.departure, timeAt(view.from)) : 0;
-  return [from, countUpTo(first.start, timeAt(view.to))];
-}
-
-/** The job in a lane of a band at `time`, or the one that it changes over for, or null. */
-function jobAt({ lanes, start, departure, changeovers }, lane, time) {
-  const next = countUpTo(departure, time);
-  const job = next + ((lane - (next % lanes) + lanes) % lanes);
-  if (job >= jobCount) return null;
-  const begins = changeovers && time < changeovers.finish[job] ? changeovers.start : start;
-  return begins[job] <= time ? job : null;
-}
-
-/** The order that a job is a piece of, on a line with due dates or a calendar. */
-const deliveryOf = (job) => data.deliveries?.[data.deliveryOf[job]];
-
-/** Whether it stands back, as another order or family is picked out. */
-function isFaded(job) {
-  if (view.followed === null) return view.family !== null && data.fillOf[job] !== view.family;
-  return job !== view.followed && !(data.deliveries && deliveryOf(job) === deliveryOf(view.followed));
-}
-
-/** A function that gives the summed length of the intervals before a time. They may overlap. */
-function runningTotal(lefts, rights) {
-  const timeSince = (edges) => {
-    const times = Float64Array.from(edges).sort();
-    const sums = new Float64Array(jobCount + 1);
-    for (let at = 0; at < jobCount; at++) sums[at + 1] = sums[at] + times[at];
-    return (time) => {
-      const count = countUpTo(times, time);
-      return count * time - sums[count];
-    };
+/** A function that gives the summed length of some intervals before a time. They are in turn. */
+function runningTotal(lefts = [], rights = []) {
+  const sums = new Float64Array(lefts.length + 1);
+  lefts.forEach((left, at) => (sums[at + 1] = sums[at] + rights[at] - left));
+  return (time) => {
+    const over = countUpTo(rights, time);
+    return sums[over] + Math.max(0, time - (lefts[over] ?? time));
   };
-  const [sinceBegun, sinceEnded] = [timeSince(lefts), timeSince(rights)];
-  return (time) => sinceBegun(time) - sinceEnded(time);
 }
 
-function timeText(ticks) {
-  const options = { useGrouping: false, maximumSignificantDigits: 15 };
-  const text = (Math.round(ticks) / data.scale).toLocaleString("en-US", options);
-  if (data.unit !== "s") return text;
-  const [whole, fraction] = text.split(".");
-  const pair = (number) => String(Math.floor(number) % 60).padStart(2, "0");
-  const clock = `${Math.floor(whole / 3600)}:${pair(whole / 60)}:${pair(whole)}`;
-  return fraction ? `${clock}.${fraction}` : clock;
+/** Of spans that are in turn, the index of the first that reaches into a time, and one past the last. */
+const within = (begins, ends, from, to) => [from > 0 ? countUpTo(ends, from) : 0, countUpTo(begins, to)];
+
+/** The begin and end of the span that holds a time, or null. */
+function spanAt(spans, time) {
+  const at = spans ? countUpTo(spans.ends, time) : 0;
+  return spans?.begins[at] <= time ? [spans.begins[at], spans.ends[at]] : null;
 }
 
-const momentText = (time, isEnd) => (folds ? clockText(momentOf(time, isEnd)) : timeText(time));
-const lengthText = (ticks) => timeText(ticks) + (folds && data.unit !== "s" ? ` ${data.unit}` : "");
-
-/** An operation's start, finish and departure. At a break, none comes before the one before it. */
-function operationTexts({ start, finish, departure }, job) {
-  if (!folds) return [start, finish, departure].map((times) => timeText(times[job]));
-  const leaves = Math.max(momentOf(data.start[0][job]), momentOf(data.departure[lastMachine][job], true));
-  const begins = Math.min(momentOf(start[job]), leaves);
-  const ends = [finish, departure].map((times) => Math.max(begins, momentOf(times[job], true)));
-  return [begins, ...ends].map(clockText);
-}
-
-/** The first round number of ticks that is at least `least`. */
-function roundStep(least) {
-  const units = Math.max(least, 1) / data.scale;
-  if (data.unit === "s" && units > data.clockSteps[0]) {
-    const day = data.clockSteps.at(-1);
-    return data.scale * (data.clockSteps.find((s) => s >= units) ?? Math.ceil(units / day) * day);
+class Plan {
+  constructor(data) {
+    this.data = data;
+    this.axis = new Axis(data);
+    this.jobCount = data.jobs.length;
+    this.bands = data.bands.map((band) => {
+      const lanes = band.lanes.map((given, index) => {
+        const lane = { departure: given.finish, ...given, index };
+        const work = runningTotal(lane.start, lane.finish);
+        const blocked = runningTotal(lane.finish, lane.departure);
+        return { ...lane, spentBefore: [work, blocked, runningTotal(lane.changeoverStart, lane.changeoverFinish)] };
+      });
+      return { ...band, lanes, closed: data.closed[band.closed] };
+    });
+    this.machines = this.bands.filter(({ kind }) => kind === "machine");
+    this.lateOrders = data.deliveries?.filter(({ isLate }) => isLate) ?? [];
   }
-  const power = 10 ** Math.floor(Math.log10(units));
-  return Math.round(data.scale * power * [1, 2, 5, 10].find((s) => s * power >= units));
+
+  /** The order that a job is a piece of, if there are due dates or a calendar. */
+  deliveryOf(job) {
+    return this.data.deliveries?.[this.data.deliveryOf[job]];
+  }
+
+  shipsAt({ position }) {
+    return this.axis.placeOf(this.data.leaves[position], true);
+  }
+
+  /** The stay in a lane at `time`, or the one that it changes over for, or null. */
+  stayAt(band, lane, time) {
+    const at = countUpTo(lane.departure, time);
+    const begins = time < lane.changeoverFinish?.[at] ? lane.changeoverStart : lane.start;
+    return begins[at] <= time ? { band, lane, at } : null;
+  }
+
+  /** A job's way through the plant. */
+  staysOf(job) {
+    const stays = this.bands.flatMap((band) => band.lanes.map((lane) => ({ band, lane, at: lane.jobs.indexOf(job) })));
+    return stays.filter(({ at }) => at >= 0);
+  }
+
+  /** A machine's jobs, in turn. */
+  staysIn(band) {
+    const stays = band.lanes.flatMap((lane) => lane.jobs.map((_, at) => ({ band, lane, at })));
+    return stays.sort((a, b) => a.lane.start[a.at] - b.lane.start[b.at] || a.lane.jobs[a.at] - b.lane.jobs[b.at]);
+  }
+
+  /** One of a stay's times, on the clock if there is one. */
+  timeText({ lane, at }, name) {
+    const moments = lane[`${name}At`];
+    return moments ? clockText(moments[at]) : this.axis.timeText(lane[name][at]);
+  }
+
+  /** What there is to say of a stay, under labels. */
+  detailsOf(stay) {
+    const [{ band, lane, at }, { data, axis }] = [stay, this];
+    const job = lane.jobs[at];
+    const time = (name) => this.timeText(stay, name);
+    const details = { Position: `${job + 1} of ${this.jobCount}` };
+    if (data.families.length) details.Family = data.families[data.fillOf[job]];
+    const work = axis.lengthText(lane.working?.[at] ?? lane.finish[at] - lane.start[at]);
+    if (band.kind === "buffer") {
+      Object.assign(details, { "In the buffer after": band.stage, From: time("start"), Until: time("finish") });
+      details.Waiting = work;
+    } else {
+      Object.assign(details, { Machine: band.name, Start: time("start"), Finish: time("finish") });
+      Object.assign(details, { Departure: time("departure"), Working: work });
+      details.Blocked = axis.lengthText(lane.blocked?.[at] ?? lane.departure[at] - lane.finish[at]);
+      if (band.lanes.length > 1) details.Station = `${lane.index + 1}`;
+      if (lane.buffered?.[at]) details["Then in the buffer"] = axis.lengthText(lane.buffered[at]);
+      if (lane.changeover?.[at]) details["Changeover before"] = this.changeoverText(stay);
+    }
+    return { ...details, ...Object.fromEntries(this.deliveryOf(job)?.details ?? []) };
+  }
+
+  changeoverText(stay) {
+    const [begins, length] = [this.timeText(stay, "changeoverStart"), stay.lane.changeover[stay.at]];
+    if (this.axis.folds) return `${this.axis.lengthText(length)} from ${begins}`;
+    return `${begins} to ${this.timeText(stay, "changeoverFinish")}`;
+  }
+}
+
+/** Its ends are places. */
+class View {
+  constructor(plan) {
+    Object.assign(this, { plan, from: 0, to: plan.axis.end, followed: null, pointed: null, family: null });
+  }
+
+  get span() {
+    return this.to - this.from;
+  }
+
+  get times() {
+    return [this.plan.axis.timeAt(this.from), this.plan.axis.timeAt(this.to)];
+  }
+
+  get isWhole() {
+    return this.span >= this.plan.axis.end;
+  }
+
+  has(place) {
+    return this.from <= place && place <= this.to;
+  }
+
+  set(from, length) {
+    const { end, folds } = this.plan.axis;
+    const kept = clamp(length, Math.min(end, folds ? 300 : 5), end);
+    this.from = clamp(from, 0, end - kept);
+    this.to = this.from + kept;
+  }
+
+  /** Zooms in by `factor`, around a place that stays where it is on the screen. */
+  zoom(factor, around = (this.from + this.to) / 2) {
+    const share = (around - this.from) / this.span;
+    this.set(this.from, this.span / factor);
+    this.set(around - share * this.span, this.span);
+  }
+
+  /** Those that are in the plant at some time in view. */
+  jobs() {
+    const [{ enters, leaves }, [from, to]] = [this.plan.data, this.times];
+    return [...enters.keys()].filter((job) => enters[job] <= to && (leaves[job] > from || !this.from));
+  }
+
+  /** Whether a job stands back, as another order or family is picked out. */
+  isFaded(job) {
+    const { plan, followed, family } = this;
+    if (followed === null) return family !== null && plan.data.fillOf[job] !== family;
+    return job !== followed && !(plan.data.deliveries && plan.deliveryOf(job) === plan.deliveryOf(followed));
+  }
 }
