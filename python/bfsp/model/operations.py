@@ -79,7 +79,7 @@ def operations_from(
     )
     has_changeovers = any(one.changeovers for one in plant.machines)
     operations = Operations(
-        sequence=_as_they_enter(starts, departures, sequence, overtaking=plant.overtaking),
+        sequence=_as_they_enter(plant, machines, starts, departures, sequence),
         machine=machines,
         station=np.zeros(machines.shape, dtype=np.int64),
         start=starts,
@@ -98,15 +98,21 @@ def operations_from(
 
 
 def _as_they_enter(
-    start: Integers, departure: Integers, ties: ArrayLike | None, *, overtaking: bool
+    plant: Plant, machine: Integers, start: Integers, departure: Integers, ties: ArrayLike | None
 ) -> Integers:
     jobs = np.arange(len(start)) if ties is None else np.asarray(ties, dtype=np.int64)
     enters = start[jobs, 0]
     if (enters[:-1] < enters[1:]).all():
         return jobs
-    # Jobs that take no time on the first machine enter at once, and their turn shows only later.
-    later = () if overtaking else (departure[jobs].sum(axis=1), start[jobs].sum(axis=1))
-    return jobs[np.lexsort((*later, enters))]
+    jobs = jobs[np.argsort(enters, kind="stable")]
+    if not plant.overtaking:
+        # Jobs that take no time on the first machine enter at once, and their turn shows later.
+        lines = plant.line_of[machine[jobs, 0]]
+        for line in range(plant.lines):
+            own = jobs[lines == line]
+            keys = departure[own].sum(axis=1), start[own].sum(axis=1), start[own, 0]
+            jobs[lines == line] = own[np.lexsort(keys)]
+    return jobs
 
 
 def _with_skipped_stages(
