@@ -34,6 +34,7 @@ def test_waits_may_go_by_the_gaps():
         ({"lines": "0"}, "--lines: '0'"),
         ({"max_wait": "-1"}, "--max-wait"),
         ({"buffers": "1,2,3"}, "--buffers: there can be none after"),
+        ({"format": "hybrid"}, "--format is for a benchmark's file"),
         ({"format": "job-shop"}, "--format can't be 'job-shop'"),
     ],
 )

@@ -33,7 +33,7 @@ def init(
         is_taken = output != "-" and path.exists()
     if is_taken:
         raise InputError(f"{output} is there already: name another file with --output")
-    skip, keep = (options[key].split(",") if options[key] else [] for key in ("skip", "keep"))
+    skip, keep = (str(options[key]).split(",") if options[key] else () for key in ("skip", "keep"))
     text = draft(reading.load(instance, options), skip, keep)
     if output == "-":
         # It is on its way to a file, which is read as UTF-8 whatever the pipe's code page.

@@ -145,7 +145,7 @@ def read_quietly(instance: str, options: Options) -> "Instance":
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)
         # A switch that is off leaves the instance as it is.
-        return read(instance, **options | {"overtaking": options.get("overtaking") or None})
+        return read(instance, **{key: own for key, own in options.items() if own is not False})
 
 
 def load(instance: str, options: Options) -> "Instance":

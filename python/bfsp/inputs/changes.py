@@ -5,7 +5,6 @@ from typing import Any
 
 from bfsp.basics.errors import InputError, KeywordError
 from bfsp.instance import Instance, changed
-from bfsp.model.arrays import is_list
 
 CHANGES = ("buffers", "overtaking", "parallel", "lines", "max_wait")
 
@@ -14,7 +13,7 @@ def with_changes(instance: Instance, **given: Any) -> Instance:
     """Each of `CHANGES` is as for `Instance`, or text such as "3,3,2". None changes nothing."""
     keywords = {key: _parsed(value) for key, value in given.items() if value is not None}
     waits = keywords.get("max_wait")
-    if is_list(waits) and len(waits := list(waits)) == instance.machines - 1:
+    if isinstance(waits, list | tuple) and len(waits) == instance.machines - 1:
         keywords["max_wait"] = [*waits, None]  # Like buffers, they may go by the gaps.
     try:
         if keywords.keys() == {"buffers"}:

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from bfsp.basics.text import listed, number_text, printable
+from bfsp.inputs.cells.dates import DATED
 from bfsp.inputs.layout.spare_dates import due_hints
 from bfsp.instance import Instance, count_of, dates_of, keywords_of, plant_of
 from bfsp.model.dates import clock_text
@@ -103,29 +105,35 @@ def _times(instance: Instance) -> list[list[str]]:
             return _time(instance, ticks)
         return f"{Decimal(ticks).scaleb(-decimals):f}"
 
+    table, names = plant.ticks, [_full_name(instance, machine) for machine in plant.machines]
+    by_line = table.reshape(plant.jobs, plant.lines, -1)
+    if ((by_line == by_line.max(axis=1, keepdims=True)) | (by_line == NONE)).all():
+        table, names = by_line.max(axis=1), [machine.name for machine in plant.machines]
     for stage, name in enumerate(instance.machine_names):
-        own = np.flatnonzero(plant.stage_of == stage)
-        is_alike = (plant.ticks[:, own] == plant.ticks[:, own[:1]]).all()
+        own = np.flatnonzero(plant.stage_of[: table.shape[1]] == stage)
+        is_alike = (table[:, own] == table[:, own[:1]]).all()
         for k in own[:1] if is_alike else own:
-            ticks = plant.ticks[:, k].tolist()
+            ticks = table[:, k].tolist()
             total = sum(time for time in ticks if time != NONE)
-            title = name if is_alike else _full_name(instance, plant.machines[k])
-            columns.append([title, *map(text, ticks), text(total)])
+            columns.append([name if is_alike else names[k], *map(text, ticks), text(total)])
     return columns
 
 
 def _full_name(instance: Instance, machine: Machine) -> str:
     lines = plant_of(instance).line_names
-    is_told = not lines or lines[machine.line] in machine.name
-    return machine.name if is_told else f"{machine.name} ({lines[machine.line]})"
+    return f"{machine.name} ({lines[machine.line]})" if lines else machine.name
 
 
 def _jobs(instance: Instance) -> list[str]:
     plant, columns = plant_of(instance), [["Job", *instance.job_names, "Total"], *_times(instance)]
     own: dict[str, Iterable[str]] = {}
+    may_take = (plant.ticks.reshape(plant.jobs, plant.lines, -1) != NONE).any(axis=2)
+    if plant.lines > 1 and not may_take.all():
+        own["Lines"] = [", ".join(compress(plant.line_names, row)) for row in may_take.tolist()]
     if instance.family_names != instance.job_names:
         own["Family"] = [instance.family_names[family] for family in instance.families]
-    for key, usual in (("release", 0), ("due", NONE), ("deadline", NONE)):
+    for key in DATED:
+        usual = 0 if key == "release" else NONE
         if any(dates := dates_of(instance, key)):
             own[key.title()] = [clock_text(day) if day else "-" for day in dates]
         elif (getattr(plant, key) != usual).any():
@@ -140,7 +148,7 @@ def _machines(instance: Instance) -> list[str]:
     """Only what differs from the default has a column."""
     plant, families = plant_of(instance), instance.family_names
     machines, buffers = plant.machines, [*map(str, instance.buffers), "-"]
-    own = {
+    own: dict[str, list[str]] = {
         "Stations": [str(machine.stations) for machine in machines],
         "Buffer after": [buffers[machine.stage] for machine in machines],
         "Work": [machine.work for machine in machines],

@@ -83,6 +83,8 @@ class Source:
             raise InputError("--sheet is for xlsx workbooks, and this is not one")
         if isinstance(content, str):
             return self._find_in_text(tidy(content), options)
+        if options.format:
+            raise InputError("--format is for a benchmark's file of text, and this is not one")
         if _is_document(content):
             return _find_in_document(plain_data(content))
         return [Found(partial(read_memory, content))]
@@ -119,6 +121,8 @@ class Source:
             raise InputError("this is not a text file or an xlsx workbook: it holds NUL bytes")
         if re.match(r"<(\?xml|!doctype|html|table)", start, re.IGNORECASE):
             raise InputError("this is an XML or HTML file: save the table as .xlsx or .csv")
+        if options.format:
+            return find_instances(split_text(text), options)
         if _JSON.match(start):
             return _find_in_document(self._load_json(text))
         if (document := load_model_data(text)) and (found := _find_in_document(document)):

@@ -133,3 +133,16 @@ jobs:
     assert [machine.name for machine in plant.machines] == ["Mix", "01", "02"]
     assert plant.ticks.clip(0).tolist() == [[1, 2, 7], [1, 2, 7], [0, 0, 9]]
     assert plant.deadline.tolist() == [50, 50, -1]
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"changeovers": [None, {"default": 5, "Wheat": {"Cak": 9}}]},
+        {"max_wait": {"M1": {"default": 5, "cake": 9}}},
+        {"parallel": {"M2": ["Old", {"name": "New", "only": ["Caek", "Rye"]}]}},
+    ],
+)
+def test_a_misspelt_family_is_in_doubt(refusal, keys):
+    text = json.dumps(TIMES | {"families": ["Cake", "Wheat"]} | keys)
+    assert refusal(text, strict=True).endswith("which looks like 'Cake'")

@@ -65,3 +65,9 @@ def test_zeros_that_a_spreadsheet_dropped(read):
     line = read("changeovers: {default: 0, 010: {020: 50}}", ["10", "20"])
     assert bfsp.makespan(line, [0, 1]) == 80
     assert "'010' was taken for '10'" in line.warnings[0]
+
+
+def test_a_machine_is_set_up_for_a_family_that_has_no_order(read):
+    stage = "changeovers: {default: 5, Vanilla: {any: 70}}, set_up_for: "
+    assert bfsp.makespan(read(stage + "VANILLA", ["Hazel"]), [0]) == 90
+    assert "'Vanila', which looks like 'Vanilla'" in read(stage + "Vanila").warnings[0]

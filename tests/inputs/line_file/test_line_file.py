@@ -144,6 +144,8 @@ def test_other_layouts(read, orders):
         ("Black: 5", "Black: ", "line 8: 'Black' has no value"),
         ("White: 40", "White: 40, Red: soon", "from 'Black' to 'Red': 'soon' is not"),
         (INLINE, "1:30", "line 8: changeovers: '1:30' may be hours and minutes, or"),
+        ("job: Order", "time: RAL", "line 11: 'time' is not used"),
+        (INLINE, "10 mn", "line 8: changeovers: '10 mn' is not a plain number"),
         ("release: In, due: By", "dates: excel", "line 11: 'dates' is not used"),
         ("family: Colour, ", "", "line 8: families such as 'White' are not used"),
         (",60,", ",2027-03-09,", "row 2, column 6 ('By'): '2027-03-09' is a date"),

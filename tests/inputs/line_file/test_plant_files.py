@@ -148,11 +148,14 @@ def test_lines(read_text):
         ("Heat,Melt 1,Melt 2,Cast\nA,40,44,20\nB,,41,25\n", "}"),
         ("Heat,On,Time\nA,Melt,40\nA,Melt 2,44\nA,Cast,20\nB,Melt 2,41\nB,Cast,25\n", ", L}"),
         ("Heat,Steel,Size\nA,S1,1\nB,S1,2\n", ", product: [Steel, Size]}\ntimes: {file: t.csv}"),
+        ("Heat,Steel\nA,S1\nB,S2\n", ", product: Steel, L}\ntimes: {file: routing.csv}"),
     ],
 )
 def test_machines_own_times_in_each_form(read_text, tmp_path, monkeypatch, orders, more):
     monkeypatch.chdir(tmp_path)
     Path("t.csv").write_text("Steel,Size,Melt 1,Melt 2,Cast\ns1,2,,41,25\ns1,1,40,44,20\n")
+    routing = "S2,Melt 2,41\n,Cast,25\nS1,Melt,40\nS1,Melt 2,44\nS1,Cast,20\nS3,Cast,1\n"
+    Path("routing.csv").write_text(f"Steel,On,Time\n{routing}")
     more = more.replace("L", "machine: On, time: Time")
     line = "format_version: 2\nmachines: [{name: Melt, parallel: 2}, Cast]\norders: {job: Heat"
     times = times_of(read_text(orders, line=line + more, strict=True))

@@ -17,7 +17,7 @@ from bfsp.model.dates import DATE_ORDERS, WRITE_ISO, is_date, midnight, moment_o
 
 DateForm = Literal["day-first", "month-first", "excel", "working-time"]
 DATE_FORMS: tuple[DateForm, ...] = get_args(DateForm)
-DATED = ("release", "due", "deadline")
+DATED: tuple[Literal["release", "due", "deadline"], ...] = ("release", "due", "deadline")
 
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _DAYS_TO_1904 = 1462

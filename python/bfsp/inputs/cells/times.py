@@ -6,7 +6,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from itertools import chain, filterfalse
+from itertools import chain, filterfalse, repeat
+from operator import is_
 from typing import NamedTuple
 
 import numpy as np
@@ -250,10 +251,10 @@ class _Parser:
 
     def _refuse_short_rows(self) -> None:
         for index, column in enumerate(self.table.columns if "" in self.cells else ()):
-            for row, cell in enumerate(column):
-                if cell is ABSENT:
-                    fault = "the time is missing: the row is too short, or the file is cut off"
-                    raise InputError(f"{self.table.place(row, index)}: {fault}")
+            if any(map(is_, column, repeat(ABSENT))):
+                row = next(row for row, cell in enumerate(column) if cell is ABSENT)
+                fault = "the time is missing: the row is too short, or the file is cut off"
+                raise InputError(f"{self.table.place(row, index)}: {fault}")
 
     def _choose_mark(self) -> str:
         """The decimal mark for numbers such as 1,234, which don't show it themselves."""

@@ -17,4 +17,6 @@ def choose(wanted: str | int, names: list[str], *, flag: str, listing: str) -> i
                 raise InputError(f"{flag}: {quoted(text)} fits {numbers}; give the number")
     if text.isdecimal() and len(text) < 10 and 1 <= int(text) <= len(names):
         return int(text) - 1
+    if names.count(text) == 1:  # YAML makes a number of a sheet's name such as 2027.
+        return names.index(text)
     raise InputError(f"{flag}: there is no {quoted(text)}. Give a name or a number:\n{listing}")

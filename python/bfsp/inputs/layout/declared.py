@@ -1,6 +1,6 @@
 """Instances from format version 2 on, in which every key has a fixed meaning."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -11,6 +11,7 @@ from bfsp.basics.doubts import Answer, Doubt
 from bfsp.basics.errors import InputError, suggest
 from bfsp.basics.text import counted, quoted, size_text
 from bfsp.inputs.cells.dates import DATED, are_serial_numbers
+from bfsp.inputs.cells.near_misses import near_misses
 from bfsp.inputs.cells.table import Options
 from bfsp.inputs.cells.values import Written
 from bfsp.inputs.layout.found import Found
@@ -92,6 +93,7 @@ def _read(document: dict[Any, Any], options: Options) -> Reading:
         objective=_text(keys.get("objective"), "objective") or None,
         warnings=_serial_doubts(keys) if "calendar" in keys else (),
     )
+    reading = reading.doubting(_family_doubts(reading))
     return reading if quantities is None else _repeated(reading, quantities)
 
 
@@ -104,6 +106,40 @@ def _spelt(value: Any, key: str) -> Any:
     if isinstance(value, list):
         return [_spelt(one, key) for one in value]
     return str(value) if isinstance(value, Written) and key in _NAMING else value
+
+
+def _family_doubts(reading: Reading) -> list[Doubt]:
+    """Beside a default, a misspelt family would pass in silence."""
+    given = reading.features.get("families", reading.job_names)
+    if not isinstance(given, list | dict):
+        return []
+    families = dict.fromkeys(map(str, given.values() if isinstance(given, dict) else given))
+    neighbours: dict[str, list[set[str]]] = {}
+    for names in _named_together(dict(reading.features), "", 0):
+        for name in names - families.keys():
+            neighbours.setdefault(name, []).append(names)
+    return [
+        Doubt("family", f"no job is of the family {quoted(name)}, which looks like {quoted(near)}")
+        for name, near in near_misses(sorted(neighbours), list(families))
+        if not any(near in names for names in neighbours[name])
+    ][:10]
+
+
+def _named_together(value: Any, key: str, depth: int) -> Iterator[set[str]]:
+    """The families of each list or mapping of them. A keyword's own mapping is by stage."""
+    names_families = key in ("only", "changeovers", "min_wait", "max_wait")
+    if key == "only" and depth > 1:
+        yield set(map(str, value if isinstance(value, list) else [value]))
+    elif isinstance(value, dict):
+        if names_families and depth > 1:
+            yield set(map(str, value))
+        for name, one in value.items():
+            if isinstance(one, list | dict) or "only" in (name, key):
+                yield from _named_together(one, key if names_families else name, depth + 1)
+    elif isinstance(value, list):
+        for one in value:
+            if isinstance(one, dict) or key == "only":
+                yield from _named_together(one, key, depth + 1)
 
 
 def _serial_doubts(keys: dict[str, Any]) -> list[Doubt]:

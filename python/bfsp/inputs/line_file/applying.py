@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
+from bfsp.basics.doubts import Answer, Doubt
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import counted, listed, quoted
 from bfsp.inputs.cells.labels import fold, split_unit, unit_named
@@ -105,6 +106,12 @@ def on_line(line: LineFile, reading: Reading, source: Source | None) -> Reading:
         line_name=keys.name or "",
     )
     declared, doubts = keywords(line, reading, source)
+    if keys.orders.time and reading.parts.get("form") != "operation":
+        question = (
+            f"{line.origin.place('orders', 'time')}: 'time' is not used, as each row is a job"
+        )
+        answer = Answer("if each is an operation, name the columns 'job' and 'machine' too")
+        doubts.append(Doubt("line file", question, (answer,)))
     if both := [key for key in declared if key in own]:
         raise line.refusal(f"the orders have their own {both[0]}: keep one", "machines")
     return replace(

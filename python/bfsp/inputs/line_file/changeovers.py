@@ -2,6 +2,8 @@
 
 import math
 import os
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -73,7 +75,10 @@ class Changeovers:
             for table in tables:
                 for before, row in self._spelt(table).items():
                     rows[before] = _pairs(rows[before]) | _pairs(row) if before in rows else row
-        keyword: dict[str, Any] = {family: {} for family in set_up_for} | rows
+        by_case = {before.casefold(): row for before, row in rows.items()}
+        keyword: dict[str, Any] = {
+            one: by_case.get(one.casefold(), {}) for one in set_up_for
+        } | rows
         return keyword if default is None else keyword | {DEFAULT: default}
 
     def _read(self, given: Any, path: KeyPath) -> tuple[list[Rows], float | None]:
@@ -84,7 +89,11 @@ class Changeovers:
             given = {"file": given}
         if not isinstance(given, dict):
             return [], self._time(given, "changeovers", path)
-        settings = {key: value for key, value in given.items() if not isinstance(value, dict)}
+        settings = {
+            DEFAULT if DEFAULT not in given and self._families.is_keyword(key) else key: value
+            for key, value in given.items()
+            if not isinstance(value, dict)
+        }
         for key in settings:
             if key not in _SETTINGS:
                 cause = (
@@ -93,7 +102,7 @@ class Changeovers:
                 )
                 raise self._line.refusal(cause, *path, key)
         rows: Rows = {}
-        for before in (key for key in given if key not in settings):
+        for before in (key for key, value in given.items() if isinstance(value, dict)):
             self._families.notice([before, *given[before]], *path, before)
             rows[before] = {
                 after: self._time(time, _pair(before, after), (*path, before, after))
@@ -106,7 +115,7 @@ class Changeovers:
         return [stored, rows], self._time(settings[DEFAULT], DEFAULT, (*path, DEFAULT))
 
     def _is_file(self, text: str) -> bool:
-        is_value = is_time(text) or text.lower() in _FORBIDDEN
+        is_value = is_time(text) or text.lower() in _FORBIDDEN or re.match(r"\d+[ :][^.]*$", text)
         return not is_value or os.path.isfile(self._line.origin.folder / text)  # noqa: PTH113 (never raises)
 
     def _time(self, given: object, place: str, path: KeyPath) -> float:
@@ -158,7 +167,7 @@ class Changeovers:
             rows[before] = own
         return rows
 
-    def _of_today(self, values: dict[str, Any]) -> dict[str, Any]:
+    def _of_today(self, values: Mapping[str, Any]) -> dict[str, Any]:
         kept: dict[str, Any] = {}
         for name, value in values.items():
             after = self._families.spelt(name)
@@ -172,7 +181,7 @@ def _pair(before: str, after: str) -> str:
     return f"the changeover from {quoted(before)} to {quoted(after)}"
 
 
-def _names(row: Row | dict[str, float]) -> dict[str, Any]:
+def _names(row: Row | dict[str, float]) -> Mapping[str, Any]:
     return row.columns if isinstance(row, Row) else row
 
 
@@ -224,7 +233,7 @@ def _read_table(sheet: Sheet, unit: str) -> Rows:
     return {before: Row(columns, row) for before, row in zip(befores, times, strict=True)}
 
 
-def _check_once(names: Any, place: Any) -> None:
+def _check_once(names: Sequence[str], place: Callable[[int], str]) -> None:
     first: dict[str, int] = {}
     for k, name in enumerate(names):
         if not name:
@@ -252,13 +261,10 @@ def _times(table: Table, unit: str, diagonal: list[int | None], units: list[str]
     """NaN where none is given. `diagonal` has, for each row, the column of the same family."""
     cells = {cell for column in table.columns for cell in set(column)}
     words = {cell: "0" for cell in cells if cell.lower() in (*_FORBIDDEN, *_FREE)}
-    numeric = [list(map(words.get, column, column)) for column in table.columns] if words else None
-    times = read_times(
-        replace(table, columns=numeric or table.columns),
-        empty_as_zero=True,
-        units=units,
-        empty=math.nan,
-    )
+    numeric = table
+    if words:
+        numeric = replace(table, columns=[[*map(words.get, own, own)] for own in table.columns])
+    times = read_times(numeric, empty_as_zero=True, units=units, empty=math.nan)
     values = np.array(_in_unit(times.values, times.unit, unit), order="C")
     if forbidden := {word for word in words if word.lower() in _FORBIDDEN}:
         is_forbidden = [list(map(forbidden.__contains__, column)) for column in table.columns]

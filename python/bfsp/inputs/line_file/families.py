@@ -5,26 +5,25 @@ The file may name families that have no order today. So only a near miss is in d
 
 import re
 from collections.abc import Collection, Iterable, Iterator
-from difflib import get_close_matches
 from itertools import islice
 
 from bfsp.basics.doubts import Answer, Doubt
 from bfsp.basics.text import quoted
-from bfsp.inputs.cells.labels import fold
+from bfsp.inputs.cells.near_misses import near_misses
 from bfsp.inputs.line_file.file import KeyPath, Origin
 
 ANY = "any"
 DEFAULT = "default"
 
 _MOST_DOUBTS = 10
-_MOST_PAIRS = 20_000
 
 
 class Families:
     """Names are first gathered with `notice`, and can then be `spelt` and doubted."""
 
-    def __init__(self, today: Iterable[str]) -> None:
-        self.today = dict.fromkeys(today)
+    def __init__(self, today: Iterable[str], set_ups: list[str]) -> None:
+        """`set_ups` are those that machines are set up for."""
+        self.today, self._set_ups = dict.fromkeys(today), set_ups
         self._by_case = {name.casefold(): name for name in self.today}
         self._places: dict[str, KeyPath] = {}
         self._neighbours: dict[str, list[frozenset[str]]] = {}
@@ -63,7 +62,11 @@ class Families:
                 question = f"{origin.place(*path)}: {quoted(name)} was taken for {quoted(own)}"
                 answer = Answer(f"spell it as the orders do, or name {quoted(own)} there too")
                 yield Doubt("family", question, (answer,))
-        for name, near in _near_misses(idle, [*self.today, DEFAULT]):
+        set_ups = [name for name in idle if name in self._set_ups]
+        known = {*map(str.casefold, set_ups)}
+        others = [name for name in idle if name.casefold() not in known]
+        misses = *near_misses(idle, [*self.today, DEFAULT]), *near_misses(set_ups, others)
+        for name, near in misses:
             if not any(near.casefold() in group for group in self._neighbours[name]):
                 question = (
                     f"{origin.place(*self._places[name])}: no order is of the family "
@@ -100,40 +103,3 @@ def _as_number(name: str) -> str:
     if not re.fullmatch(r"[0-9]{1,15}(\.[0-9]+)?", name):
         return name
     return str(float(name)).removesuffix(".0")
-
-
-def _near_misses(names: list[str], families: list[str]) -> Iterator[tuple[str, str]]:
-    if not names:
-        return
-    by_letters = {_letters(family): family for family in families}
-    by_slip: dict[str, list[str]] = {}
-    for letters in by_letters:
-        for slip in _slips(letters):
-            by_slip.setdefault(slip, []).append(letters)
-    for name in names:
-        letters = _letters(name)
-        near = [other for slip in _slips(letters) for other in by_slip.get(slip, ())[:20]]
-        if len(names) * len(families) <= _MOST_PAIRS:
-            near += get_close_matches(letters, by_letters, cutoff=0.85)
-        for other in near:
-            if other == letters or _is_slip(name, by_letters[other]):
-                yield name, by_letters[other]
-                break
-
-
-def _letters(name: str) -> str:
-    """Without case, accents, spaces and hyphens."""
-    return re.sub(r"(?<!\d)[\W_]+|[\W_]+(?!\d)", "", fold(name[:60]))
-
-
-def _slips(letters: str) -> list[str]:
-    """Two names share one of these if a letter is added, changed, or swapped with the next."""
-    return [letters, *(letters[:k] + letters[k + 1 :] for k in range(len(letters)))]
-
-
-def _is_slip(name: str, family: str) -> bool:
-    """RAL 9010 and RAL 9016 are two of a series, as are Drug A and Drug B, or Rye and Dye."""
-    one, other = (re.sub(r"\d+|\b\w\b|\b[ivx]+$|[\W_]", "", fold(n)) for n in (name, family))
-    if re.findall(r"\d+", name) != re.findall(r"\d+", family) or one == other:
-        return False
-    return max(len(one), len(other)) > 3 or sorted(one) == sorted(other)

@@ -23,7 +23,8 @@ def keywords(
     if given is None and _goes_by_family(line) and 0 < len({*reading.orders}) < len(reading.orders):
         found["families"] = _names_of_orders(reading)
     today = given or found.get("families") or reading.job_names or range(1, len(reading.times) + 1)
-    maker = _Maker(line, reading, Families(map(str, today)), source)
+    set_ups = [machine.set_up_for for _, machine in line.machines() if machine.set_up_for]
+    maker = _Maker(line, reading, Families(map(str, today), set_ups), source)
     stages = [maker.stage(stage, ("machines", k)) for k, stage in enumerate(keys.machines)]
     for keyword, key in (*STAGE_KEYS.items(), ("hours", "hours")):
         if any(stage.get(key) is not None for stage in stages):

@@ -97,7 +97,7 @@ def _without_empty_keys(given: Any, path: KeyPath, empty: list[KeyPath]) -> Any:
     for key, value in given.items():
         if key in ("shifts", "breaks") and value is not None:
             kept[key] = value
-        elif value is None and key != "shifts":
+        elif value is None and (*path, key) != ("calendar", "shifts"):
             empty.append((*path, key))
         else:
             kept[key] = _without_empty_keys(value, (*path, key), empty)

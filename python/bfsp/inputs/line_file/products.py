@@ -5,7 +5,14 @@ from dataclasses import replace
 
 from bfsp.basics.errors import InputError, suggest
 from bfsp.basics.text import listed, quoted
-from bfsp.inputs.cells.flags import chosen_rows, find_columns, rows_where, same_value
+from bfsp.inputs.cells.flags import (
+    chosen_rows,
+    find_columns,
+    rows_where,
+    same_value,
+    titled_columns,
+)
+from bfsp.inputs.cells.formulas import operand_titles
 from bfsp.inputs.cells.labels import fold, split_unit
 from bfsp.inputs.cells.table import Options, Table
 from bfsp.inputs.formats.lines import Sheet
@@ -15,6 +22,9 @@ from bfsp.inputs.layout.orders import time_titles
 from bfsp.inputs.line_file.file import LineFile
 from bfsp.inputs.sources import Source, open_file
 from bfsp.model.reading import Reading
+from bfsp.model.ticks import check_cell_count
+
+Product = tuple[str, ...]
 
 
 def read_by_product(
@@ -28,14 +38,14 @@ def read_by_product(
         holder = open_file(line.origin.folder / times.file) if times.file else source
         sheets = holder.sheets(times.sheet)
         products = _titled_table(list(sheets.values()), key[0], "'sheet'")
-        rows = _rows_by_product(products, key)
+        rows = _rows_by_product(products, key, has_several=options.declares_operations)
     own = [
         s for name, s in source.sheets(sheet).items() if holder is not source or name not in sheets
     ]
     orders, doubts = rows_where(_titled_table(own, product[0], "--sheet"), options)
-    options = replace(options, where={}, rows="jobs")
+    options = replace(options, where={}, rows=None if options.declares_operations else "jobs")
     orders = chosen_rows(orders, options)
-    wanted = list(time_titles(products, options))
+    wanted = _wanted_titles(products, options)
     # A product's family is more often kept with its times than with each order.
     family = options.titles.get("family")
     if family and fold(family) not in map(fold, orders.titles):
@@ -43,6 +53,20 @@ def read_by_product(
     added = products.with_columns(find_columns(products, wanted, "the table of times"))
     table = _joined(orders, added, _rows_of_orders(orders, product, rows))
     return interpret(table, options).doubting(doubts)
+
+
+def _wanted_titles(products: Table, options: Options) -> list[str]:
+    """With a row for each operation, a product has several, as in a routing."""
+    if not options.declares_operations:
+        return list(time_titles(products, options))
+    if not {"machine", "time"} <= options.titles.keys():
+        raise InputError(
+            "a table of times with a row for each operation needs 'machine' and 'time'"
+        )
+    time = options.titles["time"]
+    titles = titled_columns(products.titles)
+    operands = [title for title in operand_titles(time) if fold(title) in titles]
+    return [options.titles["machine"], *([time] if fold(time) in titles else operands or [time])]
 
 
 def _titled_table(sheets: list[Sheet], title: str, flag: str) -> Table:
@@ -64,32 +88,39 @@ def _titled_table(sheets: list[Sheet], title: str, flag: str) -> Table:
     return found[0]
 
 
-def _products(table: Table, titles: Sequence[str]) -> list[tuple[str, ...]]:
+def _products(table: Table, titles: Sequence[str]) -> list[Product]:
     columns = table.with_columns(find_columns(table, titles, "'product'")).columns
     return list(zip(*columns, strict=True))
 
 
-def _rows_by_product(products: Table, titles: Sequence[str]) -> dict[tuple[str, ...], int]:
-    rows: dict[tuple[str, ...], int] = {}
-    first: dict[tuple[str, ...], int] = {}
+def _rows_by_product(
+    products: Table, titles: Sequence[str], *, has_several: bool
+) -> dict[Product, list[int]]:
+    if has_several:
+        first, columns = find_columns(products, titles, "'product'")[0], list(products.columns)
+        columns[first] = products.filled_down(first)
+        products = replace(products, columns=columns)
+    rows: dict[Product, list[int]] = {}
     for row, product in enumerate(_products(products, titles)):
         if any(product):
-            if first.setdefault(tuple(map(str.casefold, product)), row) != row:
+            own = rows.setdefault(tuple(map(str.casefold, product)), [])
+            if own and not has_several:
                 raise InputError(f"the table of times has the product {_named(product)} twice")
-            rows[product] = row
+            own.append(row)
     return rows
 
 
 def _rows_of_orders(
-    orders: Table, titles: Sequence[str], rows: dict[tuple[str, ...], int]
-) -> list[int]:
-    """Codes such as 4711.1 and 4711.10 are one only if the table of times doesn't have both."""
-    alike: dict[object, list[int]] = {}
-    for product, row in rows.items():
-        alike.setdefault(tuple(map(same_value, product)), []).append(row)
+    orders: Table, titles: Sequence[str], rows: dict[Product, list[int]]
+) -> list[list[int]]:
+    """Codes such as 47 and 47.0 are one only if the table of times doesn't have both."""
+    alike: dict[Product, list[list[int]]] = {}
+    for product, own in rows.items():
+        alike.setdefault(tuple(map(same_value, product)), []).append(own)
     picked = []
     for row, product in enumerate(_products(orders, titles)):
-        found = [rows[product]] if product in rows else alike.get(tuple(map(same_value, product)))
+        key = tuple(map(str.casefold, product))
+        found = [rows[key]] if key in rows else alike.get(tuple(map(same_value, product)))
         if not found or len(found) > 1:
             hint = suggest(", ".join(product), map(", ".join, rows))
             hint = hint if any(product) else "if it is no order, use --skip"
@@ -99,12 +130,14 @@ def _rows_of_orders(
     return picked
 
 
-def _named(product: tuple[str, ...]) -> str:
+def _named(product: Product) -> str:
     return quoted(", ".join(product))
 
 
-def _joined(orders: Table, products: Table, rows: list[int]) -> Table:
-    """Each order with the cells of its row of products."""
+def _joined(orders: Table, products: Table, rows: list[list[int]]) -> Table:
+    """Each order with the cells of each of its rows of products."""
+    check_cell_count(sum(map(len, rows)) * (orders.width + products.width))
+    pairs = [(order, row) for order, own in enumerate(rows) for row in own]
     # The orders' own columns of these titles would be taken in their place.
     taken = {fold(split_unit(title)[0]) for title in products.titles}
     if both := [quoted(title) for title in orders.titles if fold(split_unit(title)[0]) in taken]:
@@ -112,7 +145,11 @@ def _joined(orders: Table, products: Table, rows: list[int]) -> Table:
     return replace(
         orders,
         titles=orders.titles + products.titles,
-        columns=orders.columns + [[cells[row] for row in rows] for cells in products.columns],
+        columns=[
+            *([cells[order] for order, _ in pairs] for cells in orders.columns),
+            *([cells[row] for _, row in pairs] for cells in products.columns),
+        ],
+        row_numbers=[orders.row_numbers[order] for order, _ in pairs],
         column_numbers=list(range(1, orders.width + products.width + 1)),
         delimiter=products.delimiter,
         unit=products.unit,
