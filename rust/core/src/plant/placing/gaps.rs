@@ -1,0 +1,249 @@
+//! With overtaking, a job goes into the first gaps that hold it. Where a wait is too long or a
+//! machine is needed before the job can leave, it goes back a stage and asks for more.
+
+use super::alone::Alone;
+use super::floor::{Booking, Demand, Floor, Inquiry, Passage, Slot};
+use crate::plant::model::{Buffer, FAR, NEVER, NONE, Operation, Tick, UNABLE};
+use crate::plant::tune;
+
+/// A job passes at most so many bookings of a machine. As it enters, a list can say the same.
+const PASSED_ON_ENTRY: usize = 2;
+const PASSED_LATER: usize = 24;
+/// After so many waits that were too long, the choice of machines may be the cause.
+const PATIENCE: usize = 48;
+const STEPS_PER_MACHINE: u64 = 14;
+const STEPS_PER_GAP: u64 = 2;
+const STEPS_PER_VISIT: u64 = 12;
+
+enum Failure {
+    NoRoom,
+    /// It has been put off many times, and would now enter at this moment.
+    PutOff(Tick),
+}
+
+/// Room for a job on one machine.
+#[derive(Clone, Copy)]
+struct Gap {
+    start: Tick,
+    finish: Tick,
+    after: usize,
+    changeover: Tick,
+}
+
+impl Floor<'_> {
+    #[inline(always)]
+    pub(super) fn find_gaps(
+        &mut self,
+        inquiry: Inquiry,
+        wish: impl Fn(usize) -> u32,
+        slots: &mut [Slot],
+    ) -> Option<Passage> {
+        match self.thread(inquiry, wish, PATIENCE, slots) {
+            Ok(()) => {}
+            Err(Failure::NoRoom) => return None,
+            Err(Failure::PutOff(entry)) => self.thread_as_if_alone(inquiry, entry, slots)?,
+        }
+        Some(self.passage(inquiry, slots))
+    }
+
+    /// On machines that would let it through an empty line.
+    #[cold]
+    fn thread_as_if_alone(&mut self, ask: Inquiry, entry: Tick, slots: &mut [Slot]) -> Option<()> {
+        let (plant, route) = (self.plant, self.plant.route(ask.job));
+        let mut alone = Alone::new(plant, ask.job, ask.line);
+        [plant.jobs[ask.job].release.max(ask.not_before), entry].into_iter().find_map(|ready| {
+            let machines = alone.machines(ready)?;
+            let wish = |stage| machines[route.partition_point(|visit| visit.stage < stage)] as u32;
+            self.thread(ask, wish, usize::MAX, slots).ok()
+        })
+    }
+
+    #[inline(always)]
+    fn thread(
+        &mut self,
+        inquiry: Inquiry,
+        wish: impl Fn(usize) -> u32,
+        mut patience: usize,
+        slots: &mut [Slot],
+    ) -> Result<(), Failure> {
+        let (plant, job) = (self.plant, inquiry.job);
+        let (route, entry) = (plant.route(job), plant.jobs[job].release.max(inquiry.not_before));
+        self.demands[..route.len()].fill(Demand::default());
+        let mut at = 0;
+        while let Some(visit) = route.get(at) {
+            self.steps += STEPS_PER_VISIT;
+            let ready = match at.checked_sub(1) {
+                Some(back) => slots[route[back].stage].operation.finish + route[back].min_wait,
+                None => entry,
+            };
+            let (machine, gap) = self.best_gap(inquiry, at, ready, wish(visit.stage));
+            if gap.finish > plant.horizon {
+                let is_put_off = self.demands[..route.len()].iter().any(|one| one.finish > 0);
+                return Err(if is_put_off { Failure::PutOff(entry) } else { Failure::NoRoom });
+            }
+            let Gap { start, finish, after, .. } = gap;
+            let operation = Operation { machine, start, finish, departure: finish };
+            slots[visit.stage] = Slot { operation, after: after as u32, waits_after: NONE };
+            if let Some(back) = at.checked_sub(1) {
+                let (before, slot) = (route[back], &mut slots[route[back].stage]);
+                if start - slot.operation.finish > before.max_wait {
+                    patience = patience.checked_sub(1).ok_or(Failure::PutOff(start))?;
+                    self.demands[back].finish = start - before.max_wait;
+                    at = back;
+                    continue;
+                }
+                if !self.leave(inquiry, before.stage, slot, start) {
+                    self.demands[back].departure = slot.operation.departure;
+                    at = back;
+                    continue;
+                }
+            }
+            at += 1;
+        }
+        Ok(())
+    }
+
+    /// The machine on which the job is done soonest, with an eye to the time that it spends there.
+    #[inline(always)]
+    fn best_gap(&mut self, inquiry: Inquiry, visit: usize, ready: Tick, wish: u32) -> (u32, Gap) {
+        let (plant, job) = (self.plant, inquiry.job);
+        let machines = match wish {
+            NONE => plant.machines_at(inquiry.line, plant.route(job)[visit].stage),
+            _ => wish as usize..wish as usize + 1,
+        };
+        let mut best = (NONE, Gap { start: FAR, finish: FAR, after: 0, changeover: 0 });
+        let mut least = (Tick::MAX, 0);
+        for machine in machines {
+            let time = plant.time(job, machine);
+            if time == UNABLE || plant.together && self.would_part(job, machine) {
+                continue;
+            }
+            let gap = self.first_gap(job, machine, time, visit, ready);
+            let spent = (time + gap.changeover.max(0)) * inquiry.thrift / 16;
+            let shunned =
+                Tick::from(gap.changeover == NEVER) + 2 * Tick::from(gap.finish > plant.horizon);
+            // Of equal machines, the one that stood idle least leaves the longest gap on another.
+            let score = (gap.finish + spent + shunned * FAR, -self.bookings[gap.after].departure);
+            if score < least {
+                (least, best) = (score, (machine as u32, gap));
+            }
+        }
+        best
+    }
+
+    #[inline(always)]
+    fn first_gap(
+        &mut self,
+        job: usize,
+        index: usize,
+        time: Tick,
+        visit: usize,
+        ready: Tick,
+    ) -> Gap {
+        let (plant, demand) = (self.plant, self.demands[visit]);
+        let (machine, family) = (&plant.machines[index], plant.jobs[job].family);
+        let ready = match demand.finish {
+            0 => ready,
+            finish => ready.max(machine.ready_to_finish(finish, time)),
+        };
+        let mut passable = match visit {
+            // The pieces that follow it would find no room beside it.
+            _ if plant.is_tied(job) => 0,
+            0 => tune!(entry, PASSED_ON_ENTRY) as usize,
+            _ => PASSED_LATER,
+        };
+        let (mut after, needed) = (self.last(index), demand.departure.max(ready + time));
+        self.steps += STEPS_PER_MACHINE;
+        while passable > 0 && self.bookings[after].start >= needed {
+            after = self.bookings[after].previous as usize;
+            passable -= 1;
+            self.steps += STEPS_PER_GAP;
+        }
+        loop {
+            let before = &self.bookings[after];
+            let next = &self.bookings[before.next as usize];
+            if before.departure + time <= next.start {
+                let changeover = machine.changeover(before.family, family);
+                let ready = ready.max(machine.changed_over(before.departure, changeover));
+                let (start, finish) = machine.run(ready, time);
+                let fits = next.start == FAR
+                    || changeover != NEVER
+                        && !(plant.together && before.order == next.order)
+                        && self.may_stay(job, index, finish.max(demand.departure), next);
+                if fits {
+                    return Gap { start, finish, after, changeover };
+                }
+                self.steps += STEPS_PER_MACHINE;
+            }
+            after = before.next as usize;
+        }
+    }
+
+    /// Whether the machine is ready for its next booking if the job leaves it then.
+    #[inline(always)]
+    fn may_stay(&self, job: usize, machine: usize, departure: Tick, next: &Booking) -> bool {
+        departure <= next.start && {
+            let machine = &self.plant.machines[machine];
+            let changeover = machine.changeover(self.plant.jobs[job].family, next.family);
+            changeover != NEVER && machine.changed_over(departure, changeover) <= next.start
+        }
+    }
+
+    /// Lets the job leave as soon as it has room until its next start. Says whether that is in time.
+    #[inline(always)]
+    fn leave(&mut self, inquiry: Inquiry, stage: usize, slot: &mut Slot, next_start: Tick) -> bool {
+        let finish = slot.operation.finish;
+        (slot.operation.departure, slot.waits_after) = (finish, NONE);
+        let places = match self.plant.buffers[stage] {
+            _ if next_start == finish => return true,
+            Buffer::Unlimited => return true,
+            Buffer::Places(places) => places,
+            Buffer::Blocking => 0,
+        };
+        let (first, mut room) =
+            (self.first_places[inquiry.line * self.plant.stages + stage], next_start);
+        for place in first..first + places {
+            let mut after = self.last(place);
+            while self.bookings[after].start >= next_start {
+                after = self.bookings[after].previous as usize;
+            }
+            self.steps += STEPS_PER_GAP;
+            if self.bookings[after].departure < room {
+                (room, slot.waits_after) = (self.bookings[after].departure, after as u32);
+                if room <= finish {
+                    return true;
+                }
+            }
+        }
+        slot.operation.departure = room;
+        let next = &self.bookings[self.bookings[slot.after as usize].next as usize];
+        next.start == FAR || self.may_stay(inquiry.job, slot.operation.machine as usize, room, next)
+    }
+
+    #[inline(always)]
+    fn passage(&self, inquiry: Inquiry, slots: &[Slot]) -> Passage {
+        let (plant, route) = (self.plant, self.plant.route(inquiry.job));
+        let (mut forbidden, mut advance) = (0, 0.0);
+        for visit in route {
+            let Slot { operation, after, .. } = slots[visit.stage];
+            let (index, before) = (operation.machine as usize, &self.bookings[after as usize]);
+            let (machine, is_last) =
+                (&plant.machines[index], before.next as usize == Self::end(index));
+            if is_last {
+                let used = machine.worked(operation.departure) - machine.worked(before.departure);
+                advance += self.prices[index] * used as f64;
+            }
+            if plant.forbids {
+                let is_forbidden =
+                    |after| i32::from(machine.changeover(before.family, after) == NEVER);
+                forbidden += match is_last {
+                    true => is_forbidden(plant.jobs[inquiry.job].family),
+                    false => -is_forbidden(self.bookings[before.next as usize].family),
+                };
+            }
+        }
+        let enters = slots[route[0].stage].operation.start;
+        let leaves = slots[route[route.len() - 1].stage].operation.departure;
+        Passage { line: inquiry.line as u32, forbidden, enters, leaves, advance }
+    }
+}

@@ -1,0 +1,116 @@
+//! One solve: the bound, the threads, and the methods in turn.
+
+mod annealing;
+mod energy;
+mod list_chain;
+mod list_moves;
+mod strategy;
+mod timing;
+mod turn_chain;
+
+use std::sync::Arc;
+
+use energy::{Energy, Loads};
+
+use super::bounds::lower_bound;
+use super::placing::{Floor, Listing};
+use super::{Budget, Plan, Plant, Timer};
+use crate::Job;
+use crate::runtime::error::Error;
+use crate::runtime::team::Team;
+use crate::simd::Simd;
+
+/// What a thread's chains need for each job and stage, about.
+const BYTES_PER_CELL: usize = 800;
+
+pub struct Options {
+    pub seed: u64,
+    pub threads: usize,
+    pub simd: Simd,
+    /// In bytes, beside the plant and its plans.
+    pub memory: usize,
+    /// How many jobs at the front of the first list enter first, in that turn.
+    pub fix_first: usize,
+    /// A plan that obeys the rules and the fixed jobs. The result is never worse.
+    pub start: Option<Plan>,
+    /// The search ends once its value is proved to be at most this many percent above the optimum.
+    pub gap: Option<f64>,
+}
+
+/// While one thread is in `run`, others may watch its budget and stop it.
+pub struct Search {
+    plant: Arc<Plant>,
+    first: Listing,
+    options: Options,
+    pub budget: Budget,
+}
+
+/// All that a method sees.
+struct Run<'a> {
+    plant: &'a Plant,
+    budget: &'a Budget,
+    team: &'a Team,
+    /// All the jobs, of which so many are fixed.
+    turn: &'a [Job],
+    fixed: usize,
+    energy: Energy,
+    loads: Loads,
+    /// The usual ones, by machine.
+    prices: Vec<f64>,
+    memory: usize,
+    simd: Simd,
+}
+
+impl<'a> Run<'a> {
+    fn floor(&self) -> Floor<'a> {
+        let mut floor = Floor::new(self.plant);
+        floor.prices.clone_from(&self.prices);
+        floor
+    }
+}
+
+impl Search {
+    /// The budget has a plan from here on.
+    pub fn new(plant: Arc<Plant>, first: Listing, options: Options, budget: Budget) -> Self {
+        let budget = budget.with_gap(options.gap, 0);
+        if let Some(start) = &options.start {
+            budget.offer(start);
+        }
+        budget.offer_with(first.cost, || first.plan(&plant));
+        Self { plant, first, options, budget }
+    }
+
+    /// Returns when the budget is spent.
+    pub fn run(&self) -> Result<(), Error> {
+        let (Self { options, budget, first, .. }, plant) = (self, &*self.plant);
+        let affordable = options.memory / 2 / (BYTES_PER_CELL * plant.jobs.len() * plant.stages);
+        let team = &Team::new(options.threads.min(affordable).max(1))?;
+        let mut timer = Timer::new(budget, team.size());
+        budget.prove(lower_bound(plant, budget));
+        let has_choice =
+            plant.overtaking || plant.lines > 1 || options.fix_first + 1 < plant.jobs.len();
+        if !has_choice {
+            budget.prove(first.cost);
+        }
+        timer.stop_if_proved();
+        timer.charge(0);
+        if budget.exhausted() {
+            return Ok(());
+        }
+        let loads = Loads::new(plant, first.end());
+        let run = Run {
+            plant,
+            budget,
+            team,
+            turn: &first.list,
+            fixed: options.fix_first,
+            energy: Energy::new(plant, first.cost),
+            prices: loads.prices(plant, &loads.usual_emphasis()),
+            loads,
+            memory: options.memory / 2,
+            simd: options.simd,
+        };
+        team.lead(|| strategy::search(&run, &mut timer, first, options.seed));
+        Ok(())
+    }
+}
