@@ -1,7 +1,7 @@
 """What a solve gives back."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
 from functools import cached_property
@@ -11,19 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bfsp.basics.errors import InputError
-from bfsp.basics.text import amount_text, counted, number_text
 from bfsp.instance import (
     Instance,
-    clock_of,
-    full_name,
     in_units,
-    job_columns,
     line_of,
     plant_of,
     underway_of,
     value_in_units,
 )
-from bfsp.model.line import NONE
 from bfsp.model.objectives import Objective
 from bfsp.model.operations import Operations, cost_of
 from bfsp.model.recurrence import Rules, departures
@@ -79,11 +74,11 @@ class Progress:
     value: float = math.nan
     """The objective has this value. If it is not given, it is the makespan."""
     lower_bound: float
-    """No order has a lower value."""
+    """No plan has a lower value."""
     elapsed_seconds: float
     """The search has run for this many seconds."""
     sequence: tuple[int, ...]
-    """The jobs enter the line in this order, given as indexes from 0."""
+    """The jobs enter the line in this sequence, given as indexes from 0."""
 
     def __post_init__(self) -> None:
         if math.isnan(self.value):
@@ -104,7 +99,8 @@ class Schedule:
     A job is worked on from `start` to `finish`, and stays on its machine until `departure`. From
     then until its start on the next machine, it waits in a buffer. The changeover before it runs
     from `changeover_start` to `changeover_finish`; where there is none, both equal `start`.
-    With a calendar, all of these are working time.
+    With a calendar, all of these are counted as its `count` says. In a plant, each column is a
+    stage, and at one that a job skips, all its times are those at which it passes.
     """
 
     # A slot keeps the instance and the sequence apart from the arrays.
@@ -149,8 +145,9 @@ class Schedule:
             ImportError: pandas is not installed.
             InputError: The schedule was made from bare arrays, and so knows no names.
         """
-        instance, operations = self._source()
-        return _data_frame(instance, operations.sequence.tolist())
+        from bfsp.outputs.frames import data_frame
+
+        return data_frame(*self._source())
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_plan": getattr(self, "_plan", None)}
@@ -235,44 +232,6 @@ def with_operations(result: "Result", operations: Operations) -> "Result":
     )
 
 
-def _data_frame(instance: Instance, sequence: Sequence[int]) -> Any:
-    try:
-        import pandas  # type: ignore[import-untyped]
-    except ImportError:
-        raise ImportError(
-            "a data frame needs pandas: install it with 'pip install pandas'"
-        ) from None
-
-    order, exact = list(sequence), schedule_in_ticks(instance, sequence)
-    start, finish, departure = exact.start[order], exact.finish[order], exact.departure[order]
-    positions, machines = np.indices(start.shape).reshape(2, -1)
-    jobs = np.array(order)[positions]
-    labels = {
-        "position": positions + 1,
-        "job": np.array(instance.job_names, dtype=object)[jobs],
-        "machine": np.array(instance.machine_names, dtype=object)[machines],
-    }
-    if "stations" in instance.features:
-        labels["station"] = positions % np.array(instance.stations)[machines] + 1
-    if {"families", "changeovers"} & {*instance.features}:
-        labels["family"] = np.array(instance.family_names, dtype=object)[instance.families[jobs]]
-    ticks = {"start": start, "finish": finish, "departure": departure}
-    ticks["blocked"] = departure - finish
-    if "buffers" in instance.features:
-        ticks["buffered"] = np.hstack([start[:, 1:], departure[:, -1:]]) - departure
-    if "changeovers" in instance.features:
-        ticks["changeover"] = (exact.changeover_finish - exact.changeover_start)[order]
-        ticks["changeover_start"] = exact.changeover_start[order]
-    times = {name: t if instance.scale == 1 else t / instance.scale for name, t in ticks.items()}
-    if clock := clock_of(instance):
-        moments = clock.operations(start, finish, departure)
-        times["start"], times["finish"], times["departure"] = moments
-        if "changeover" in ticks:
-            begins = clock.starts(ticks["changeover_start"])
-            times["changeover_start"] = np.minimum(begins, times["start"])
-    return pandas.DataFrame(labels | {name: column.ravel() for name, column in times.items()})
-
-
 @dataclass(frozen=True, kw_only=True)
 class Changes:
     """This says how a plan differs from the last. Jobs go by name, and times are working time."""
@@ -282,7 +241,7 @@ class Changes:
     gone: tuple[str, ...]
     """These jobs of the old plan are no longer among the orders."""
     moved: tuple[str, ...]
-    """These are the fewest jobs that must change places to turn the old order into the new."""
+    """These are the fewest jobs that must change places to turn the old sequence into the new."""
     kept: tuple[str, ...]
     """These jobs had entered the line by `now`. They come first."""
     delayed: tuple[str, ...]
@@ -301,12 +260,12 @@ class Changes:
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """A result holds the best order that a search found. Times are in the instance's units."""
+    """A result holds the best plan that a search found. Times are in the instance's units."""
 
     instance: Instance
     """This instance was solved."""
     algorithm: str
-    """The algorithm of this name found the order."""
+    """The algorithm of this name found the plan."""
     parameters: dict[str, float] = field(hash=False)
     """The algorithm had these parameters."""
     backend: str
@@ -316,19 +275,19 @@ class Result:
     threads: int
     """The search had this many threads."""
     fix_first: int
-    """This many jobs at the front had to stay. The bound holds for the orders that begin so."""
+    """This many jobs at the front had to stay. The bound holds for the plans that begin so."""
     sequence: tuple[int, ...] = field(repr=False)
-    """The jobs enter the line in this order, given as indexes from 0."""
+    """The jobs enter the line in this sequence, given as indexes from 0."""
     makespan: float
     """The last job leaves the line at this time."""
     objective: Objective = "makespan"
-    """The search minimised the "makespan", the "flowtime" or the "tardiness"."""
+    """The search minimised the "makespan", "flowtime", "tardiness" or "late_orders"."""
     value: float = math.nan
     """The objective has this value."""
     lower_bound: float
-    """No order has a lower value."""
+    """No plan has a lower value."""
     optimal: bool
-    """This is true only if it is proved that no order has a lower value."""
+    """This is true only if it is proved that no plan has a lower value."""
     stop_reason: StopReason
     """This says why the search ended, such as "optimal", "time_limit" or "interrupted"."""
     iterations: int
@@ -378,39 +337,19 @@ class Result:
         return schedule
 
     def to_dataframe(self) -> Any:
-        """Returns a pandas data frame with a row for each operation, in the order of the plan.
+        """Returns a pandas data frame with a row for each operation, in the plan's sequence.
 
         With a calendar, `start`, `finish`, `departure` and `changeover_start` are clock times.
-        Lengths of time, such as `blocked`, are always working time in the instance's unit.
+        Lengths of time, such as `blocked`, are always numbers in the instance's unit.
 
         Raises:
             ImportError: pandas is not installed.
         """
-        return _data_frame(self.instance, self.sequence)
+        from bfsp.outputs.frames import data_frame
+
+        return data_frame(self.instance, operations_of(self))
 
     def _repr_html_(self) -> str:
-        from bfsp.basics.notebook import MOST_ROWS, html_table
-        from bfsp.model.dates import clock_text
+        from bfsp.outputs.frames import result_html
 
-        instance, jobs = self.instance, list(self.sequence[:MOST_ROWS])
-        exact, clock = schedule_in_ticks(instance, self.sequence), clock_of(instance)
-        enters, leaves = exact.start[jobs, :1], exact.departure[jobs, -1:]
-        facts = [f"makespan {amount_text(self.makespan, instance.unit)}"]
-        if self.objective != "makespan":
-            facts.insert(0, f"{self.objective} {number_text(self.value)}")
-        facts.insert(1, "optimal" if self.optimal else f"at least {number_text(self.lower_bound)}")
-        times: list[Sequence[object]]
-        if clock:
-            facts.append(f"ends {clock_text(clock.end(int(exact.departure.max())))}")
-            moments: Any = clock.operations(enters, leaves, leaves)[:2]
-            times = [list(map(clock_text, column.ravel().tolist())) for column in moments]
-        else:
-            times = [[in_units(instance, t) for t in c.ravel().tolist()] for c in (enters, leaves)]
-        columns = [("Position", range(1, len(jobs) + 1)), *job_columns(instance, jobs)]
-        columns += zip(("Enters", "Leaves"), times, strict=True)
-        if (due := line_of(instance).due) is not None:
-            late = np.where(due == NONE, 0, exact.departure[:, -1] - due)
-            facts.append(f"{int((late > 0).sum()):,} of {counted(instance.jobs, 'job')} late")
-            cells = [in_units(instance, t) if t > 0 else None for t in late[jobs].tolist()]
-            columns.append(("Late by", cells))
-        return html_table(f"{full_name(instance)}: {', '.join(facts)}", columns, instance.jobs)
+        return result_html(self)

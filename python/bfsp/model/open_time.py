@@ -70,6 +70,11 @@ class OpenTime:
         return self.shifts.period
 
     @property
+    def has_shifts(self) -> bool:
+        """Whether it goes on closing every week."""
+        return bool(self.modes[-1] != OPEN)
+
+    @property
     def is_always(self) -> bool:
         return bool((self.modes == OPEN).all())
 
@@ -96,7 +101,7 @@ class OpenTime:
 
         None is cut short at its end. What lies before `since` is left out.
         """
-        is_endless = self.modes[-1] == OPEN
+        is_endless = not self.has_shifts
         far = max(since, int(self.marks[-1])) + 1 if is_endless else until + 2 * self.week
         spans = self._spans_within(since, far)
         while not is_endless and len(spans) and spans[-1, 0] < until and spans[-1, 1] == far:
@@ -108,7 +113,7 @@ class OpenTime:
     def _spans_within(self, near: int, far: int) -> Integers:
         # Each stretch begins with a shift or at a mark, so work can stop nowhere else.
         places = [self.marks, np.array([near, far])]
-        if (self.modes == WEEKLY).any():
+        if self.has_shifts:
             begins = self.shifts.begins % self.week
             weeks = np.arange(near // self.week - 1, far // self.week + 2)[:, None] * self.week
             places += [(weeks + begins).ravel() - lead for lead in np.unique(self.leads)]
