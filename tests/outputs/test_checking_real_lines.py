@@ -106,7 +106,7 @@ def test_a_wrong_value_is_named(paint_plan):
     bfsp.save(paint_plan, "plan.json")
     edit("plan.json", '"value": 3', '"value": 2')
     assert checking.check(paint_plan.instance, "plan.json").problems == [
-        ("wrong_value", "wrong tardiness: the file says 2, but this order gives 3")
+        ("wrong_value", "wrong tardiness: the file says 2, but this plan gives 3")
     ]
 
 

@@ -9,7 +9,7 @@ from bfsp.cli import console, reading
 from bfsp.model.objectives import OBJECTIVES
 
 if TYPE_CHECKING:
-    from bfsp.inputs.solutions.solution import Solution
+    from bfsp.outputs.checking import Verdict
 
 
 @reading.with_options()
@@ -19,7 +19,7 @@ def check(
         str,
         typer.Argument(
             metavar="SOLUTION",
-            help="A result saved as JSON, CSV or xlsx, or a list of job names.",
+            help="A plan as JSON, CSV or xlsx, or a list of job names.",
             show_default=False,
         ),
     ],
@@ -31,43 +31,65 @@ def check(
             help="What to evaluate. By default the saved result's own, or else the makespan.",
         ),
     ] = None,
+    allow_waiting: Annotated[
+        bool,
+        typer.Option(
+            "--allow-waiting",
+            help="Accept any times that keep the rules. For a plant, that is always so.",
+        ),
+    ] = False,
     *,
     options: reading.Options,
 ) -> None:
-    """Verify a saved result, or evaluate an order of your own.
+    """Verify a saved plan, or try a sequence or times of your own.
 
-    It exits with 1 if a job is missing, repeated or unknown, if a saved time or value is wrong, or
-    if the plan was made for another line or objective.
+    It exits with 1 if a job is missing, repeated or unknown, if a rule is broken, if a stated time
+    or value is wrong, or if a line's plan was made for another line or objective.
     """
-    from bfsp.cli import display
     from bfsp.outputs import checking
 
-    line = reading.load(instance, options)
-    verdict = checking.check(line, solution, objective=objective)
-    out = console.stdout()
+    verdict = checking.check(
+        reading.load(instance, options), solution, objective=objective, allow_waiting=allow_waiting
+    )
     if as_json:
         console.print_json(verdict.document())
     else:
-        if verdict.problems:
-            out.print("Not valid", style="bold red")
-        else:
-            out.print(
-                f"Valid: every job comes once{_confirmed(verdict.solution)}", style="bold green"
-            )
-        for problem in verdict.problems:
-            out.print(f"  {printable(problem.message)}", soft_wrap=True)
-        if timetable := verdict.timetable:
-            out.print()
-            display.print_schedule(timetable)
+        _print(verdict)
     if verdict.problems:
         raise typer.Exit(console.EXIT_FAILED)
 
 
-def _confirmed(solution: "Solution") -> str:
+def _print(verdict: "Verdict") -> None:
+    from bfsp.cli import display
+    from bfsp.rules import BREACHES
+
+    out = console.stdout()
+    if verdict.problems:
+        out.print("Not valid", style="bold red")
+    else:
+        out.print(f"Valid: {_confirmed(verdict)}", style="bold green")
+    for problem in verdict.problems:
+        out.print(f"  {printable(problem.message)}", soft_wrap=True)
+    # The figures of a plan that can't be run would mislead.
+    if verdict.timetable and all(one.rule in BREACHES for one in verdict.violations or ()):
+        out.print()
+        display.print_schedule(verdict.timetable)
+
+
+def _confirmed(verdict: "Verdict") -> str:
+    solution = verdict.solution
     figures = {solution.objective: solution.value, "makespan": solution.makespan}
-    names = [str(name) for name, figure in figures.items() if name and figure is not None]
-    names += ["times"] * bool(solution.tables)
+    names = [
+        name.replace("_", " ") for name, stated in figures.items() if name and stated is not None
+    ]
+    if verdict.violations is not None and (solution.tables or "timetable" in solution.document):
+        text = "its times keep every rule"
+    else:
+        text = "every job comes once"
+        if solution.tables:
+            names.append("times")
     if not names:
-        return ""
+        return text
     subject = " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
-    return f", and the {subject} {'are' if solution.tables or len(names) > 1 else 'is'} right"
+    verb = "are" if len(names) > 1 or names[0].endswith(("times", "orders")) else "is"
+    return f"{text}, and the {subject} {verb} right"

@@ -1,115 +1,168 @@
-"""Holding the times that a saved table states against the true ones."""
+"""Holding the times that a plan states against the true ones."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from bfsp.basics.text import counted, printable, quoted, spreadsheet_text, time_text
-from bfsp.inputs.solutions.solution import TimesTable
-from bfsp.inputs.solutions.stated import stated_time
-from bfsp.inputs.solutions.times import MATRICES, Times
-from bfsp.instance import Instance, in_units
-from bfsp.model.line import NONE
+from bfsp.basics.errors import InputError
+from bfsp.basics.text import amount_text, counted, quoted, time_text
+from bfsp.inputs.solutions.places import jobs_of, places_of, unknown_machine
+from bfsp.inputs.solutions.table import TIMES, Moments, StatedTable, iso_moments
+from bfsp.instance import Instance, in_units, plant_of
+from bfsp.model.calendar import Clock
+from bfsp.model.dates import clock_text, moment_of, written
+from bfsp.model.line import NONE, Integers
+from bfsp.model.operations import Operations
 from bfsp.outputs.timetable import Timetable
+from bfsp.rules.work import open_between
 
 # A spreadsheet keeps 15 digits of a number, and a duration to the millisecond.
 _PRECISION = 1e-14
 _MILLISECOND = 0.001
 
 
-def is_close(stated: float, truth: float) -> bool:
+class _Difference(NamedTuple):
+    row: int
+    heading: str
+    truth: Callable[[int], str]
+
+
+def is_close(stated: float, truth: float, slack: float = 0) -> bool:
     """Whole numbers must be equal. Others may differ by their rounding."""
-    if isinstance(stated, int) and isinstance(truth, int):
+    if isinstance(stated, int) and isinstance(truth, int) and not slack:
         return stated == truth
-    return truth * (1 - _PRECISION) <= stated <= truth * (1 + _PRECISION)
+    return truth * (1 - _PRECISION) - slack <= stated <= truth * (1 + _PRECISION) + slack
 
 
-def _agrees(text: str, truth: float) -> bool:
-    stated = stated_time(text)
-    if stated is None:
-        return False
-    return is_close(stated, truth) or (":" in text and abs(stated - truth) < _MILLISECOND * 0.51)
-
-
-def wrong_times(
-    timetable: Timetable, sequence: Sequence[int], tables: Sequence[TimesTable]
-) -> str | None:
-    """Says which of the stated times are not those of the timetable of `sequence`, if any."""
-    places = {job: at for at, job in enumerate(sequence)}
-    first, count = None, 0
+def wrong_times(timetable: Timetable, tables: Sequence[StatedTable], slack: float) -> str | None:
+    """Says which of the stated times are not the timetable's, if any. `slack` is in the unit."""
+    instance, first, count = timetable.instance, None, 0
+    source = "the plan" if instance.is_plant else "the line"
     for table in tables:
-        machines = _machine_numbers(timetable.instance, table)
-        names = filter(None, (cells.get("machine") for _, cells in table))
-        if stranger := next((name for name in names if name not in machines), None):
-            return f"the file has the machine {quoted(stranger)}, which the line has not"
-        for difference in _differences(timetable, table, places, machines):
-            first, count = first or difference, count + 1
-    return first and first + f"; {counted(count, 'time')} differ in all" * (count > 1)
-
-
-def wrong_timetable(timetable: Timetable, times: Times) -> str | None:
-    """The same for the times in a saved result, unless they are those of another order."""
-    instance = timetable.instance
-    if times.names != timetable.names or len(times.machines) != instance.machines:
-        return None
-    headings = MATRICES if "changeovers" in instance.features else ("start", "departure")
-    for heading in headings:
-        stated, truth = getattr(times, heading), getattr(timetable, heading) / instance.scale
-        for at, k in np.argwhere(~np.isclose(stated, truth, rtol=_PRECISION, atol=0))[:1]:
-            return (
-                f"for {quoted(times.names[at])} on {quoted(times.machines[k])}, the file's "
-                f"{heading} is {time_text(float(stated[at, k]), instance.unit)}, but the line "
-                f"gives {time_text(float(truth[at, k]), instance.unit)}"
-            )
-    return None
-
-
-def order_of_times(tables: Sequence[TimesTable]) -> list[int]:
-    """The order for which the times were worked out, wherever their rows stand now."""
-    totals: dict[int, float] = {}
-    for table in tables:
-        for job, cells in table:
-            # No job overtakes another, so each of these only grows along the order.
-            times = (cells.get(name, "") for name in ("start", "departure", "enters", "leaves"))
-            totals[job] = totals.get(job, 0) + sum(stated_time(text) or 0 for text in times)
-    return sorted(totals, key=totals.__getitem__)
-
-
-def _machine_numbers(instance: Instance, table: TimesTable) -> dict[str, int]:
-    """By name or else, since machines may have been renamed, by their order."""
-    stated = list(dict.fromkeys(cells["machine"] for _, cells in table if cells.get("machine")))
-    exact = {
-        spell(name).strip(): k
-        for spell in (spreadsheet_text, printable)
-        for k, name in enumerate(instance.machine_names)
-    }
-    loose = {printable(name).casefold(): k for k, name in enumerate(instance.machine_names)}
-    found = {name: exact.get(name, loose.get(name.casefold())) for name in stated}
-    if None in found.values() and len(stated) == instance.machines:
-        return {name: k for k, name in enumerate(stated)}
-    return {name: k for name, k in found.items() if k is not None}
+        jobs = jobs_of(table, instance)
+        if NONE in jobs:
+            table, jobs = table.only(np.flatnonzero(jobs != NONE)), jobs[jobs != NONE]
+        stages = None
+        if len(table) and (table.has("machine") or table.has_operations):
+            stages, machines = places_of(table, instance)
+            for row in np.flatnonzero(machines == NONE)[:1]:
+                return unknown_machine(table, row, instance)
+        found = list(_differences(timetable, table, jobs, stages, slack))
+        if found and first is None:
+            row, heading, truth = min(found, key=lambda difference: difference.row)
+            first = table.fault(heading, row, f"but {source} gives {truth(row)}")
+        count += len(found)
+    return f"{first}; {counted(count, 'time')} differ in all" if count > 1 else first
 
 
 def _differences(
-    timetable: Timetable, table: TimesTable, places: dict[int, int], machines: dict[str, int]
-) -> Iterator[str]:
-    instance = timetable.instance
-    of_operations, of_jobs = map(
-        timetable.shown, (timetable.operation_times(), timetable.job_times())
-    )
-    for job, cells in table:
-        machine = cells.get("machine")
-        if machine == "":
-            yield f"a row of {quoted(instance.job_names[job])} names no machine"
+    timetable: Timetable, table: StatedTable, jobs: Integers, stages: Integers | None, slack: float
+) -> Iterator[_Difference]:
+    operations, instance = timetable.operations, timetable.instance
+    if stages is None:
+        numbers, place = timetable.job_times(), (operations.position[jobs],)
+        ends = {"enters": operations.enters, "leaves": operations.leaves}
+        ends |= {"starts": operations.enters, "ends": operations.leaves}
+        moments = {name: ticks[jobs] for name, ticks in ends.items()}
+    else:
+        numbers = timetable.operation_times() | {"changeover_finish": timetable.changeover_finish}
+        place = (operations.position[jobs], stages)  # type: ignore[assignment]
+        moments = {name: getattr(operations, name)[jobs, stages] for name in TIMES}
+    for heading, ticks in timetable.shown(numbers).items():
+        if table.has(heading):
+            yield from _wrong_numbers(instance, table, heading, ticks[place], slack)
+    if clock := timetable.clock:
+        seconds = slack * instance.scale * clock.tick_seconds
+        for name, ticks in moments.items():
+            if table.has(f"{name}_at"):
+                yield from _wrong_moments(clock, table, f"{name}_at", ticks, seconds)
+
+
+def _wrong_numbers(
+    instance: Instance, table: StatedTable, heading: str, ticks: Integers, slack: float
+) -> Iterator[_Difference]:
+    def words(row: int) -> str:
+        time = in_units(instance, ticks.item(row))
+        return "none" if ticks[row] == NONE else time_text(time, instance.unit)
+
+    stated, truth = table.numbers(heading), ticks / instance.scale
+    error = np.where(ticks == NONE, stated + np.inf, abs(stated - truth))
+    for row in np.flatnonzero(error > slack + (0 if instance.scale == 1 else _PRECISION * truth)):
+        if ":" not in table.text(heading, row) or error[row] > slack + _MILLISECOND * 0.51:
+            yield _Difference(row, heading, words)
+
+
+def _wrong_moments(
+    clock: Clock, table: StatedTable, heading: str, ticks: Integers, slack: float
+) -> Iterator[_Difference]:
+    """At a break, either of its sides is right. `slack` is in seconds."""
+    sides = clock.starts(ticks), clock.ends(ticks)
+    shown = sides[0] if "start" in heading or "enters" in heading else sides[1]
+
+    def is_wrong(stated: Moments) -> NDArray[np.bool_]:
+        is_given = ~np.isnat(stated)
+        stated = np.where(is_given, stated, shown)
+        seconds = stated[is_given].astype(np.int64)
+        # A spreadsheet that saves a CSV file again may cut the seconds off.
+        most = slack + (1 if (seconds % 60).any() else 59)
+        error = np.minimum(*(abs((stated - side).astype(np.int64)) for side in sides))
+        if slack:
+            error = abs(clock.calendar.working_seconds(stated) - clock.seconds(ticks))
+        return np.asarray(error > most)
+
+    wrong = min(map(is_wrong, _readings(table.texts(heading), sides)), key=np.count_nonzero)
+    for row in np.flatnonzero(wrong):
+        yield _Difference(row, heading, lambda row: clock_text(shown[row].item()))
+
+
+def _readings(texts: Sequence[str], sides: tuple[Moments, Moments]) -> Iterator[Moments]:
+    """With the day first, and with the month first. What is no date contradicts no number."""
+    if (moments := iso_moments(texts)) is not None:
+        yield moments
+        return
+    readings = np.full((2, len(texts)), "NaT", "datetime64[s]")
+    for row, text in enumerate(texts):
+        try:
+            day_first, month_first, *_ = written(text)
+        except InputError:
             continue
-        place = (places[job],) if machine is None else (places[job], machines[machine])
-        for heading, column in (of_jobs if machine is None else of_operations).items():
-            text, ticks = cells.get(heading), column.item(*place)
-            if not text or (ticks != NONE and _agrees(text, in_units(instance, ticks))):
-                continue
-            truth = "none" if ticks == NONE else time_text(in_units(instance, ticks), instance.unit)
-            where = "" if machine is None else f" on {quoted(machine)}"
-            yield (
-                f"for {quoted(instance.job_names[job])}{where}, the file's {heading} is "
-                f"{quoted(text)}, but the line gives {truth}"
-            )
+        days = {side[row].astype("datetime64[D]").item() for side in sides}
+        for way, given in enumerate((day_first or month_first, month_first or day_first)):
+            if given and given not in days:
+                readings[way, row] = moment_of(given, end=False)
+    yield from readings
+
+
+def wrong_changeover(instance: Instance, earliest: Operations, stated: Operations) -> str | None:
+    """A stated changeover lies between the job before and its own, and is long enough."""
+    plant = plant_of(instance)
+    for index, machine in enumerate(plant.machines):
+        cells = earliest.jobs_on(index, machine.stage), machine.stage
+        first, begin = earliest.changeover_start[cells], stated.changeover_start[cells]
+        end = stated.changeover_finish[cells]
+        needed = open_between(machine, first, earliest.changeover_finish[cells])
+        given = open_between(machine, begin, end)
+        is_misplaced = (open_between(machine, first, begin) < 0) | (end > stated.start[cells])
+        for at in np.flatnonzero(np.where(needed, is_misplaced | (given < needed), given != 0))[:1]:
+            job, length = quoted(instance.job_names[cells[0][at]]), needed.item(at)
+            truth = "none is needed"
+            if length:
+                amount = amount_text(in_units(instance, length), instance.unit)
+                truth = f"it takes {amount}, between the job before and this one's start"
+            return f"for {job} on {quoted(machine.name)}, the file's changeover can't be: {truth}"
+    return None
+
+
+def sequence_of_times(instance: Instance, tables: Sequence[StatedTable]) -> list[int]:
+    """The sequence for which a line's times were worked out, wherever their rows stand now."""
+    totals: dict[int, float] = {}
+    for table in tables:
+        # On a line, each of these only grows along the sequence.
+        times = [table.numbers(name) for name in ("start", "departure", "enters", "leaves")]
+        sums = np.nan_to_num(times, posinf=0).sum(axis=0).tolist()
+        for job, total in zip(jobs_of(table, instance).tolist(), sums, strict=True):
+            totals[job] = totals.get(job, 0) + total
+    totals.pop(NONE, None)
+    return sorted(totals, key=totals.__getitem__)

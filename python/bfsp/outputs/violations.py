@@ -7,7 +7,7 @@ from bfsp.rules.violation import Rule, Violation
 
 # A number stands as a moment at which something begins or ends, or as a length of time.
 _WORDS: dict[Rule, str] = {
-    "skipped": "{job} skips {stage}, where it has work",
+    "skipped": "{job} has no operation at {stage}, which it must visit",
     "machine": "{job} is on {machine}, which may not take it at {stage}",
     "line": "{job} is on {machine}, but it began on another line",
     "release": "{job} starts on {machine} at {time:begin}, before its release at {limit:begin}",
@@ -60,16 +60,23 @@ class _Ticks:
         return sign + amount_text(in_units(instance, abs(ticks)), instance.unit)
 
 
+def _machine_text(instance: Instance, index: int) -> str:
+    plant = plant_of(instance)
+    if not 0 <= index < len(plant.machines):
+        return "an unknown machine"
+    machine = plant.machines[index]
+    text = quoted(machine.name)
+    return f"{text} of {quoted(plant.line_names[machine.line])}" if plant.line_names else text
+
+
 def describe(instance: Instance, violation: Violation) -> str:
     """One sentence, without a full stop, that names the jobs, the machine and the time."""
-    machines = plant_of(instance).machines
     job, *others = (quoted(instance.job_names[job]) for job in violation.jobs)
-    is_known = 0 <= violation.machine < len(machines)
     return _WORDS[violation.rule].format(
         job=job,
         other="".join(others),
         after=f" from {others[0]}" if others else " from its first set-up",
-        machine=quoted(machines[violation.machine].name) if is_known else "an unknown machine",
+        machine=_machine_text(instance, violation.machine),
         stage=quoted(instance.machine_names[violation.stage]),
         buffer="the buffer is full" if violation.limit else "there is no buffer",
         time=_Ticks(instance, violation.time),

@@ -44,11 +44,15 @@ def duration(plant: Plant, visits: Visits) -> list[Violation]:
     if not _is_always_open(plant):
         ends_closed = np.zeros(len(start), bool)
         for index, part in visits.by_machine():
-            if (machine := plant.machines[index]).work == "resumable":
-                worked = open_between(machine, start[part], finish[part])
-                given[part] = np.where(ticks[part] > 0, worked, given[part])
-                ends_closed[part] = ~_is_open(machine, finish[part] - 1)
-        is_late = ends_closed & (given == ticks) & (ticks > 0)
+            machine = plant.machines[index]
+            may_pause = (ticks[part] > 0) & (machine.work != "unattended")
+            if machine.work == "uninterrupted":
+                # That it meets closed time is one fault, whichever way its finish was worked out.
+                may_pause &= given[part] != ticks[part]
+            worked = open_between(machine, start[part], finish[part])
+            given[part] = np.where(may_pause, worked, given[part])
+            ends_closed[part] = may_pause & ~_is_open(machine, finish[part] - 1)
+        is_late = ends_closed & (given == ticks)
         found = visits.violations("late_finish", is_late, start, found=finish)
     return found + visits.violations("duration", given != ticks, start, found=given, limit=ticks)
 
@@ -74,8 +78,7 @@ def departure(plant: Plant, visits: Visits) -> list[Violation]:
 def open_between(machine: Machine, begin: Integers, end: Integers) -> Integers:
     if machine.open_time is None:
         return end - begin
-    worked = machine.open_time.worked
-    return worked(np.maximum(end, 0)) - worked(np.maximum(begin, 0))
+    return machine.open_time.worked(end) - machine.open_time.worked(begin)
 
 
 def _is_open(machine: Machine, moments: Integers) -> Mask:

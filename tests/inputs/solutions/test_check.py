@@ -46,7 +46,7 @@ def test_version_1_stays_readable(run):
 
 
 @pytest.mark.parametrize("extension", ["json", "csv", "xlsx"])
-def test_our_own_files_give_their_order_back(awkward, result_of, extension):
+def test_our_own_files_give_their_sequence_back(awkward, result_of, extension):
     result = result_of(awkward.instance, [3, 0, 7, 5, 1, 6, 2, 4])
     bfsp.save(result, f"plan.{extension}")
     verdict = checking.check(result.instance, f"plan.{extension}")
@@ -58,7 +58,7 @@ def test_a_workbook_whose_sheets_disagree_is_refused(line, result):
     book = openpyxl.load_workbook("plan.xlsx")
     book["Order"]["B2"], book["Order"]["B3"] = "Gear box", "Cap"
     book.save("plan.xlsx")
-    with pytest.raises(bfsp.InputError, match="'Operations' and 'Order' give different orders"):
+    with pytest.raises(bfsp.InputError, match="'Operations' and 'Order' give different sequences"):
         checking.check(line, "plan.xlsx")
     del book["Operations"]
     book.save("plan.xlsx")
@@ -138,7 +138,7 @@ def test_a_guess_is_never_silent(line, text, warning):
         ("Cap\nShaft\nCap\nGear box", ["repeated job: 'Cap' at positions 1, 3"]),
         ("Cap\nShaft\nGear box\nLid", ["unknown job: 'Lid' at position 4"]),
         ("Gearbox\nCap\nShaft", ["(did you mean 'Gear box'?)", "missing job: 'Gear box'"]),
-        (edited(makespan=11), ["wrong makespan: the file says 11, but this order takes 12"]),
+        (edited(makespan=11), ["wrong makespan: the file says 11, but this plan takes 12"]),
         (edited(sequence=[1, 1, 0]), ["repeated job: 'Cap'", "missing job: 'Gear box'"]),
         (edited(sequence=[1, -1, 0]), ["index -1", "missing job: 'Gear box'"]),
     ],
@@ -160,7 +160,7 @@ def test_a_changed_time_is_named_even_if_the_makespan_is_the_same(line):
     assert verdict.timetable.makespan == 12
 
 
-def test_renamed_jobs_with_the_same_times_keep_their_order(line):
+def test_renamed_jobs_with_the_same_times_keep_their_sequence(line):
     with pytest.warns(bfsp.InputWarning, match="renamed"):
         verdict = checking.check(bfsp.Instance(line.times), str(VERSION_1))
     assert (verdict.problems, verdict.sequence) == ([], (1, 2, 0))
@@ -170,7 +170,7 @@ def test_renamed_jobs_with_the_same_times_keep_their_order(line):
     ("text", "message"),
     [
         ("", "lists no jobs"),
-        (edited(format_version=3), "install a newer bfsp"),
+        (edited(format_version=4), "install a newer bfsp"),
         (edited(format_version="1"), "'format_version' must be"),
         (edited(makespan="12"), "'makespan' must be a number"),
         (edited(makespan=float("nan")), "'makespan' must be a number"),
@@ -185,7 +185,7 @@ def test_renamed_jobs_with_the_same_times_keep_their_order(line):
         ("position,job\n1,\n2,", "'job' is empty"),
         ("job,machine\nCap,Saw\nShaft,Saw\nShaft,Mill\nCap,Mill", "no job can pass another"),
         ("%PDF-1.4", "not a solution"),
-        ("position,job\n2,Cap\n1,Shaft\n3,Gear box", "give different orders"),
+        ("position,job\n2,Cap\n1,Shaft\n3,Gear box", "give different sequences"),
     ],
 )
 def test_an_unreadable_solution_exits_with_2(run, text, message):
@@ -213,7 +213,7 @@ PIECES = ["Cap", "Gear", "box", "Shaft", "job", "machine", "position", *'012 \n\
     suppress_health_check=[HealthCheck.function_scoped_fixture],
 )
 @given(st.lists(st.sampled_from(PIECES), max_size=25).map("".join))
-def test_any_text_gives_an_order_or_a_reason(line, text):
+def test_any_text_gives_a_sequence_or_a_reason(line, text):
     try:
         verdict = verdict_on(line, text)
     except bfsp.InputError as error:

@@ -1,1 +1,1 @@
-"""Orders of jobs in files: saved results, lists of names and workbooks."""
+"""Plans in files: saved results, tables of operations, workbooks and lists of names."""

@@ -4,28 +4,35 @@ import csv
 import re
 import warnings
 from collections import defaultdict
-from collections.abc import Sequence
 from itertools import islice
+
+import numpy as np
 
 from bfsp.basics.errors import InputError, InputWarning
 from bfsp.basics.text import quoted
 from bfsp.inputs.solutions.names import JobNames
-from bfsp.inputs.solutions.solution import Entry, Record, Solution
-from bfsp.inputs.solutions.stated import is_our_header, with_times
+from bfsp.inputs.solutions.solution import Entry, Solution
+from bfsp.inputs.solutions.table import (
+    JOB_HEADINGS,
+    Rows,
+    StatedTable,
+    headings_of,
+    is_of_operations,
+    is_our_header,
+)
 from bfsp.instance import Instance
 from bfsp.model.limits import MAX_JOBS
 
-Rows = Sequence[Sequence[str]]
-
 _DELIMITERS = ",;\t|"
 _MOST_TITLE_ROWS = 10
-_JOB_HEADINGS = ("job", "jobs", "job name", "job id", "name")
-_HEADINGS = (*_JOB_HEADINGS, "order", "sequence")
+_HEADINGS = (*JOB_HEADINGS, "order", "sequence")
+# Headings that we write only for a line with the feature, and that a planner would hardly add.
+_SIGNS_OF_FEATURES = {"buffered": "buffers", "changeover_start": "changeovers"}
 _ARROW = re.compile(r"-+>|=>|→|\s[->–]\s|[，、；]")  # noqa: RUF001
 _LABEL = re.compile(r"\s*(?:\d+[.):]\s|[-*•]\s|(?:order|sequence|jobs)\s*[:=])", re.IGNORECASE)
 
 
-def from_text(text: str, instance: Instance, names: JobNames) -> Solution:
+def rows_of(text: str, names: JobNames) -> Rows:
     lines = [line for line in text.split("\n") if line.strip()]
     lines = [line for line in lines if not _is_comment(line, names)]
     if lines and re.fullmatch(r"sep=.\s*", lines[0], re.IGNORECASE):
@@ -33,17 +40,46 @@ def from_text(text: str, instance: Instance, names: JobNames) -> Solution:
     # Each line may be one name; otherwise the delimiter is that which shows the most names.
     sample = lines[:50]
     delimiter = max(_DELIMITERS, key=lambda d: _score([_cells(s, d, names) for s in sample], names))
-    return from_rows([_cells(line, delimiter, names) for line in lines], instance, names)
+    return [_cells(line, delimiter, names) for line in lines]
 
 
-def from_rows(rows: Rows, instance: Instance, names: JobNames) -> Solution:
+def from_rows(rows: Rows, instance: Instance, names: JobNames, *, by_times: bool) -> Solution:
     rows = [row for row in rows if any(cell.strip() for cell in row)]
-    at = heading_row(rows, names)
-    column = _only_column_of_names(rows, names) if at is None else _job_column(rows[at:])
-    if column is not None:
-        solution = Solution(entries=tuple(map(names.entry, column)))
-        return solution if at is None else with_times(solution, rows[at:], names)
-    return Solution(entries=tuple(_listed_names(rows, instance, names)))
+    if by_times and (at := operations_row(rows)) is not None:
+        return from_operations(StatedTable.of_rows(rows[at], rows[at + 1 :]), names)
+    if (at := heading_row(rows, names)) is None:
+        column = _only_column_of_names(rows, names)
+        listed = (
+            _listed_names(rows, instance, names) if column is None else map(names.entry, column)
+        )
+        return Solution(entries=tuple(listed))
+    table = StatedTable.of_rows(rows[at], rows[at + 1 :])
+    entries = tuple(map(names.entry, _job_column(table, is_plant=instance.is_plant)))
+    if is_our_header(rows[at]):
+        features = tuple(name for sign, name in _SIGNS_OF_FEATURES.items() if table.has(sign))
+        return Solution(entries=entries, tables=(table,), features=features)
+    if by_times and any(h.startswith(("machine", "start")) for h in table.columns):
+        _warn("only the sequence is read: times need the columns 'job', 'machine' and 'start'")
+    return Solution(entries=entries)
+
+
+def from_operations(table: StatedTable, names: JobNames) -> Solution:
+    """The jobs as they enter, wherever their rows stand."""
+    starts = table.numbers("start")
+    if np.isnan(starts).any() and table.has("start_at"):
+        starts = table.moments("start_at").astype(np.float64)
+    jobs = table.texts("job")
+    turn = np.lexsort((table.numbers("position"), starts))
+    entries: dict[int | str, Entry] = {}
+    for entry in map(names.entry, dict.fromkeys(jobs[at] for at in turn)):
+        entries.setdefault(entry.text if entry.job is None else entry.job, entry)
+    return Solution(entries=tuple(entries.values()), tables=(table,))
+
+
+def operations_row(rows: Rows) -> int | None:
+    """The header of a table of operations."""
+    heads = enumerate(rows[: min(_MOST_TITLE_ROWS, len(rows) - 1)])
+    return next((at for at, row in heads if is_of_operations(headings_of(row[:200]))), None)
 
 
 def _listed_names(rows: Rows, instance: Instance, names: JobNames) -> list[Entry]:
@@ -81,56 +117,52 @@ def _cells(line: str, delimiter: str, names: JobNames) -> list[str]:
 
 def _score(rows: Rows, names: JobNames) -> tuple[bool, int]:
     cells = [cell for row in rows for cell in islice(row, 200)]
-    has_heading = heading_row(rows, names) is not None
+    has_heading = heading_row(rows, names) is not None or operations_row(rows) is not None
     return has_heading, sum(names.find(cell) is not None for cell in cells)
 
 
 def heading_row(rows: Rows, names: JobNames) -> int | None:
     for number, row in enumerate(rows[:_MOST_TITLE_ROWS]):
         is_table = len(row) > 1 and number + 1 < len(rows)
-        headings = [cell for cell in row if _key(cell) in _JOB_HEADINGS] if is_table else []
+        headings = [cell for cell in row if _key(cell) in JOB_HEADINGS] if is_table else []
         if headings and (None in map(names.find, headings) or is_our_header(row)):
             return number
     return None
 
 
 def _key(heading: str) -> str:
-    return heading.strip().lower().replace("_", " ").rstrip(":")
+    return heading.strip().lower().replace(" ", "_").rstrip(":")
 
 
-def _job_column(rows: Rows) -> list[str]:
-    """Of a table such as our own exports, whose first row is its header."""
-    header = [_key(cell) for cell in rows[0]]
-    records = [dict(zip(header, map(str.strip, row), strict=False)) for row in rows[1:]]
-    job = next(heading for heading in _JOB_HEADINGS if heading in header)
-    records = [record for record in records if record.get(job)]
-    if not records:
-        raise InputError(f"its column '{job}' is empty")
-    if "machine" in header:
-        records = _one_row_for_each_job(records, job)
-    positions = [record.get("position", "") for record in records]
-    numbers = [int(text) for text in positions if text.isdecimal() and len(text) < 10]
+def _job_column(table: StatedTable, *, is_plant: bool) -> list[str]:
+    jobs, positions = table.texts("job"), table.texts("position")
+    rows = list(range(len(table)))
+    if table.has("machine"):
+        firsts = {job: at for at, job in reversed([*enumerate(jobs)])}
+        rows = sorted(firsts.values()) if is_plant else _one_row_for_each_job(table)
+    texts = (positions[at] for at in rows)
+    numbers = [int(text) for text in texts if text.isdecimal() and len(text) < 10]
     if numbers != sorted(numbers):
         raise InputError(
-            "the rows and the 'position' column give different orders; "
+            "the rows and the 'position' column give different sequences; "
             "sort the rows by position, or delete that column"
         )
-    return [record[job] for record in records]
+    return [jobs[at] for at in rows]
 
 
-def _one_row_for_each_job(operations: list[Record], job: str) -> list[Record]:
-    """The rows of the machine that has the most. The other machines must keep to their order."""
-    by_machine: defaultdict[str, list[Record]] = defaultdict(list)
-    for operation in operations:
-        by_machine[operation.get("machine", "")].append(operation)
+def _one_row_for_each_job(table: StatedTable) -> list[int]:
+    """The rows of the machine that has the most. The other machines must keep to their sequence."""
+    jobs, by_machine = table.texts("job"), defaultdict[str, list[int]](list)
+    for at, machine in enumerate(table.texts("machine")):
+        by_machine[machine].append(at)
     fullest = max(by_machine, key=lambda machine: len(by_machine[machine]))
-    places = {record[job]: place for place, record in enumerate(by_machine[fullest])}
-    for machine, records in by_machine.items():
-        order = [places[record[job]] for record in records if record[job] in places]
-        if order != sorted(order) and len(places) == len(by_machine[fullest]):
+    places = {jobs[at]: at for at in by_machine[fullest]}
+    for machine, rows in by_machine.items():
+        turn = [places[jobs[at]] for at in rows if jobs[at] in places]
+        if turn != sorted(turn) and len(places) == len(by_machine[fullest]):
             raise InputError(
                 f"the machines {quoted(fullest)} and {quoted(machine)} have the jobs in different "
-                "orders, but no job can pass another on the line"
+                "sequences, but no job can pass another on the line"
             )
     return by_machine[fullest]
 

@@ -2,20 +2,26 @@
 
 import math
 import warnings
+from collections.abc import Mapping
 from typing import Any, cast
 
 from bfsp.basics.errors import InputError, InputWarning, suggest
+from bfsp.inputs.solutions.lists import from_operations
 from bfsp.inputs.solutions.names import JobNames
 from bfsp.inputs.solutions.solution import FORMAT_VERSION, Entry, Solution
+from bfsp.inputs.solutions.table import StatedTable, cell_text, headings_of, is_of_operations
 from bfsp.instance import Instance
 from bfsp.model.objectives import OBJECTIVES, Objective
 
 
 def from_document(document: dict[str, Any], instance: Instance, names: JobNames) -> Solution:
     _check_version(_whole(document.get("format_version", FORMAT_VERSION)))
-    if "sequence" not in document:
+    if "sequence" not in document and "operations" not in document:
         raise InputError("there is no 'sequence' in it, so it is not a saved result")
-    sequence = _whole(document["sequence"])
+    sequence, operations = _whole(document.get("sequence")), document.get("operations")
+    if not isinstance(operations, list | None):
+        raise InputError("'operations' must be a list")
+    tables = () if operations is None else (_operations(operations),)
     fingerprint, saved_names = document.get("fingerprint"), document.get("job_names")
     for key in ("makespan", "value"):
         if document.get(key) is not None and not _is_finite(document[key]):
@@ -30,7 +36,9 @@ def from_document(document: dict[str, Any], instance: Instance, names: JobNames)
     if saved_names is not None and not _is_list_of(str, saved_names):
         raise InputError("'job_names' must be a list of names")
 
-    if _is_list_of(int, sequence):
+    if tables and sequence is None:
+        entries = from_operations(tables[0], names).entries
+    elif _is_list_of(int, sequence):
         # With the same times in the same rows, the jobs may have been renamed since.
         is_renamed = fingerprint == instance.fingerprint and any(
             names.find(name) is None for name in saved_names or ()
@@ -42,6 +50,10 @@ def from_document(document: dict[str, Any], instance: Instance, names: JobNames)
         entries = _by_index(sequence, list(known), names)
         if is_renamed and isinstance(table := document.get("timetable"), dict):
             document = document | {"timetable": table | {"jobs": [e.text for e in entries]}}
+        if is_renamed and tables:
+            renamed = dict(zip(saved_names or (), known, strict=False))
+            jobs = [renamed.get(job, job) for job in tables[0].texts("job")]
+            tables = (StatedTable({**tables[0].columns, "job": jobs}),)
     elif _is_list_of(str, sequence):
         entries = tuple(map(names.entry, sequence))
     else:
@@ -49,6 +61,7 @@ def from_document(document: dict[str, Any], instance: Instance, names: JobNames)
     name, jobs, machines = (document.get(key, "?") for key in ("instance", "jobs", "machines"))
     return Solution(
         entries=entries,
+        tables=tables,
         document=document,
         objective=_objective(document),
         value=document.get("value"),
@@ -58,6 +71,17 @@ def from_document(document: dict[str, Any], instance: Instance, names: JobNames)
         features=tuple(features),
         buffers=",".join(map(str, buffers)),
     )
+
+
+def _operations(records: list[Any]) -> StatedTable:
+    if records and all(isinstance(record, Mapping) for record in records):
+        keys = list(dict.fromkeys(key for record in records for key in record))
+        header = [*map(str, keys)]
+        if is_of_operations(headings_of(header)):
+            rows = [[cell_text(record.get(key)) for key in keys] for record in records]
+            if len(table := StatedTable.of_rows(header, rows)) == len(records):
+                return table
+    raise InputError("each operation must be an object with a 'job', a 'machine' and a 'start'")
 
 
 def _objective(document: dict[str, Any]) -> Objective | None:
@@ -70,8 +94,10 @@ def _objective(document: dict[str, Any]) -> Objective | None:
 
 def from_list(items: list[Any], instance: Instance, names: JobNames) -> Solution:
     """Numbers are indexes, as everywhere in JSON, unless they only make sense as names."""
+    if items and isinstance(items[0], Mapping):
+        return from_operations(_operations(items), names)
     if not all(type(item) in (str, int, float) for item in items):
-        raise InputError("a JSON list must hold job names, or job indexes from 0")
+        raise InputError("a list must hold job names, job indexes from 0, or operations")
     by_name = tuple(names.entry(str(item)) for item in items)
     if not _is_list_of(int, items):
         return Solution(entries=by_name)

@@ -3,22 +3,18 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from bfsp.inputs.solutions.table import StatedTable
 from bfsp.model.objectives import Objective
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 """The newest of a result that is saved as JSON."""
 
 SUMMARY_HEADINGS = ("figure", "value", "remark")
 
-Record = dict[str, str]
-"""A row's cells by their headings."""
-TimesTable = list[tuple[int, Record]]
-"""For each row, its job and its cells."""
-
 
 @dataclass(frozen=True)
 class Entry:
-    """One place in the order. `job` is None if `text` names no job of the instance."""
+    """One place in the sequence. `job` is None if `text` names no job of the instance."""
 
     job: int | None
     text: str
@@ -31,11 +27,9 @@ class Solution:
     """That for which it was solved."""
     value: float | None = None
     makespan: float | None = None
-    tables: tuple[TimesTable, ...] = ()
-    records: tuple[list[Record], ...] = ()
-    """The same tables, with the rows of unknown jobs too."""
+    tables: tuple[StatedTable, ...] = ()
     document: dict[str, Any] = field(default_factory=dict)
-    """A saved result as it is. Its times are read only when they are needed."""
+    """A saved result as it is. A line's `timetable` is read only when it is needed."""
     fingerprint: str | None = None
     """That of the instance for which it was saved."""
     saved_for: str = ""
@@ -44,3 +38,14 @@ class Solution:
     """What that instance had beside its times, as far as the file shows."""
     buffers: str = ""
     """Its buffers, as `--buffers` takes them."""
+
+    @property
+    def is_saved(self) -> bool:
+        """Whether a program wrote it, so that its names hold no slip of the pen."""
+        return bool(self.fingerprint) or any(
+            table.has("departure") or table.has("leaves") for table in self.tables
+        )
+
+    @property
+    def records(self) -> bool:
+        return self.is_saved
