@@ -18,6 +18,28 @@ class RunningSearch:
         self,
     ) -> tuple[list[int], int, int, int, StopReason, int, list[tuple[int, float, int, int]]]: ...
 
+class FirstPlan:
+    def __init__(
+        self,
+        arrays: tuple[Any, ...],
+        sequence: NDArray[np.int64],
+        fix_first: int,
+        wishes: NDArray[np.int64],
+        margin: int,
+    ) -> None: ...
+    @property
+    def obstacle(self) -> tuple[int, str, int, int] | None: ...
+    @property
+    def end(self) -> int: ...
+    def plan(
+        self,
+    ) -> tuple[
+        list[int], NDArray[np.int64], NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]
+    ]: ...
+    def search(
+        self, request: Request, simd: str, start: NDArray[np.int64] | None
+    ) -> RunningSearch: ...
+
 class Line:
     def __init__(
         self,
