@@ -9,7 +9,7 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from bfsp.basics.errors import InputError, suggest
+from bfsp.basics.errors import InputError, KeywordError, suggest
 from bfsp.basics.text import quoted
 from bfsp.inputs.cells.table import Options, Rows
 from bfsp.inputs.changes import CHANGES, with_changes
@@ -142,7 +142,7 @@ def _read(source: Any, options: Options, choices: _Choices, *, every: bool) -> l
         if isinstance(opened, Instance):
             reading = applying.on_line(line, reading_of(opened), None)
             with line.blamed_for_keywords():
-                return [Instance(_checked(reading, strict=choices.strict), name=opened.name)]
+                return [_made(reading, opened.name, strict=choices.strict)]
         options = applying.declared_options(line, options)
     assert not isinstance(opened, Instance)
     opened.encoding = choices.encoding
@@ -196,16 +196,23 @@ def _instance(
         if several:
             place = f"instance {index + 1} of {len(found)}"
             reading = replace(reading, layout=f"{reading.layout}, {place}")
-        return Instance(_checked(reading, strict=strict), name=name)
+        return _made(reading, name, strict=strict)
     except InputError as error:
         raise placed(error, f"instance {index + 1}") if several else error from None
 
 
-def _checked(reading: Reading, *, strict: bool) -> Reading:
+def _made(reading: Reading, name: str, *, strict: bool) -> Instance:
     if strict and reading.warnings:
         doubts = map(str, reading.warnings)
         raise InputError("\n  ".join(["--strict refuses what is in doubt:", *doubts]))
-    return reading
+    try:
+        return Instance(reading, name=name)
+    except KeywordError as error:
+        # A misspelt family is the likely cause of a pair or a machine that is missing.
+        causes = [
+            str(doubt) for doubt in reading.warnings if getattr(doubt, "kind", "") == "family"
+        ]
+        raise KeywordError("\n  ".join([str(error), *causes]), error.keys) from None
 
 
 def _options(

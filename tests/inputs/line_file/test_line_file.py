@@ -78,6 +78,7 @@ def test_it_gives_what_the_keywords_give(read):
         ("{White: {any: 5}, any: {White: 40 min}, default: 9}", ""),
         ('{Black: {default: 0:40:00}, "*": {"*": 5}}', ""),
         ("{file: t, Black: {White: 40}}", ",White,Black,Red\nWhite,X,5,7\nBlack,9,x,7\n"),
+        ("t", "Minutes,To colour,From colour,Why\n5,Black,White,\n40,White,Black,flush\n"),
         ("t", "From,White,any\nWhite,,5\nany,40,9\n"),
         ("t", "From/To,Black,White\nWhite,5,\nBlack,-,40\n"),
         ("{file: t}", "From;To;Time (s)\nWhite;Black;300\nBlack;White;2400\n"),
@@ -131,6 +132,7 @@ def test_other_layouts(read, orders):
         (", Black: {White: 40}", "", "line 8: changeovers, machine 'Spray', from 'Black' to"),
         ("- Pack", "- {name: Pack, buffer_after: 1}", "line 10: there can be no buffer"),
         (INLINE, "{default: 5, Blak: {White: 40}}", "'Blak', which looks like 'Black'"),
+        ("{White: 40}", "{Whte: 40}", "'Whte', which looks like 'White'"),
         ("- Pack", "- Wash", "line 10: two machines"),
         ("Cure time", "Cure tme", "no column 'Cure tme'; did you mean 'Cure time'"),
         ("unit: min", "calendar: {begin: 2027-03-08}", "line 2: unknown key 'begin'"),
@@ -229,3 +231,9 @@ def test_every_file_that_was_read_is_known(read):
         for name in ("orders.csv", "line.yaml", "t", "link"):
             with pytest.raises(bfsp.InputError, match="is an input"):
                 check_not_read(name)
+
+
+def test_a_fault_in_a_products_time_names_its_table(read):
+    line = "machines: [Wash]\ntimes: {file: t.csv}\norders: {job: Order, product: Order}"
+    with pytest.raises(bfsp.InputError, match=r"row 3, .* column 3 \('Wash'\) of t.csv"):
+        read(line, "Order\nDoor\nHood\n", **{"t.csv": "Order,Old,Wash\nHood,1,soon\nDoor,1,2\n"})

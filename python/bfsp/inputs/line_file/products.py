@@ -1,7 +1,7 @@
 """Orders that name only their product, whose times stand in a table of their own."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from bfsp.basics.errors import InputError, suggest
 from bfsp.basics.text import listed, quoted
@@ -25,6 +25,21 @@ from bfsp.model.reading import Reading
 from bfsp.model.ticks import check_cell_count
 
 Product = tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Joined(Table):
+    """The orders' columns, and then their products'. A fault in those lies in another table."""
+
+    products: Table
+    holder: str
+    first_added: int
+
+    def place(self, row: int, column: int) -> str:
+        if (own := self.column_numbers[column] - self.first_added) < 0:
+            return super().place(row, column)
+        there = f"{self.products.column_name(own)} of {self.holder}"
+        return f"{self.row_name(row)}, for whose product {there} is read"
 
 
 def read_by_product(
@@ -51,7 +66,8 @@ def read_by_product(
     if family and fold(family) not in map(fold, orders.titles):
         wanted.append(family)
     added = products.with_columns(find_columns(products, wanted, "the table of times"))
-    table = _joined(orders, added, _rows_of_orders(orders, product, rows))
+    picked = _rows_of_orders(orders, product, rows, _products(products, key))
+    table = _joined(orders, added, picked, holder.label if times.file else "the table of times")
     return interpret(table, options).doubting(doubts)
 
 
@@ -111,7 +127,7 @@ def _rows_by_product(
 
 
 def _rows_of_orders(
-    orders: Table, titles: Sequence[str], rows: dict[Product, list[int]]
+    orders: Table, titles: Sequence[str], rows: dict[Product, list[int]], names: list[Product]
 ) -> list[list[int]]:
     """Codes such as 47 and 47.0 are one only if the table of times doesn't have both."""
     alike: dict[Product, list[list[int]]] = {}
@@ -122,7 +138,7 @@ def _rows_of_orders(
         key = tuple(map(str.casefold, product))
         found = [rows[key]] if key in rows else alike.get(tuple(map(same_value, product)))
         if not found or len(found) > 1:
-            hint = suggest(", ".join(product), map(", ".join, rows))
+            hint = suggest(", ".join(product), dict.fromkeys(map(", ".join, filter(any, names))))
             hint = hint if any(product) else "if it is no order, use --skip"
             place = orders.place(row, find_columns(orders, titles)[0])
             raise InputError(f"{place}: no product {_named(product)} has times; {hint}")
@@ -134,7 +150,7 @@ def _named(product: Product) -> str:
     return quoted(", ".join(product))
 
 
-def _joined(orders: Table, products: Table, rows: list[list[int]]) -> Table:
+def _joined(orders: Table, products: Table, rows: list[list[int]], holder: str) -> Table:
     """Each order with the cells of each of its rows of products."""
     check_cell_count(sum(map(len, rows)) * (orders.width + products.width))
     pairs = [(order, row) for order, own in enumerate(rows) for row in own]
@@ -142,7 +158,8 @@ def _joined(orders: Table, products: Table, rows: list[list[int]]) -> Table:
     taken = {fold(split_unit(title)[0]) for title in products.titles}
     if both := [quoted(title) for title in orders.titles if fold(split_unit(title)[0]) in taken]:
         raise InputError(f"both the orders and the table of times have {listed(both)}: keep one")
-    return replace(
+    first = max(orders.column_numbers) + 1
+    table = replace(
         orders,
         titles=orders.titles + products.titles,
         columns=[
@@ -150,7 +167,8 @@ def _joined(orders: Table, products: Table, rows: list[list[int]]) -> Table:
             *([cells[row] for _, row in pairs] for cells in products.columns),
         ],
         row_numbers=[orders.row_numbers[order] for order, _ in pairs],
-        column_numbers=list(range(1, orders.width + products.width + 1)),
+        column_numbers=[*orders.column_numbers, *range(first, first + products.width)],
         delimiter=products.delimiter,
         unit=products.unit,
     )
+    return _Joined(**vars(table), products=products, holder=holder, first_added=first)
