@@ -13,8 +13,8 @@ from bfsp.outputs.charts.rows import Band
 
 Floats = NDArray[np.float64]
 
-# Agg gives up on a path that crosses too many pixels.
-_MOST_BARS_OF_A_PATH = 1_000
+# Agg puts no longer path on whole pixels.
+_MOST_BARS_OF_A_PATH = 200
 
 
 class Bars(NamedTuple):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from datetime import datetime, timedelta
+from functools import lru_cache
 from itertools import pairwise, product
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from bfsp.model.units import DAY
 from bfsp.outputs.charts import palette
 from bfsp.outputs.charts.bars import Floats
 from bfsp.outputs.charts.folds import Folds
-from bfsp.outputs.charts.labels import ink_around
+from bfsp.outputs.charts.labels import HourLabels
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 # Days, weeks, months and years: what tells them apart, their label, and the points that it needs.
@@ -92,17 +93,13 @@ class ClockAxis:
 
     def apply(self, ax: Axes) -> None:
         ax.set_xscale("function", functions=(self.place, self.time))
-        days, hours = _Marks(self, ax, days=True), _Marks(self, ax, days=False)
-        ax.xaxis.set(major_locator=days, major_formatter=_Labels(days))
-        ax.xaxis.set(minor_locator=hours, minor_formatter=_Labels(hours))
-        ax.xaxis.remove_overlapping_locs = False
+        marks = _Marks(self, ax)
+        ax.xaxis.set(major_locator=marks, major_formatter=_Days(marks))
+        ax.minorticks_off()
         ax.tick_params(axis="x", which="major", length=15, pad=1)
-        ax.tick_params(axis="x", which="minor", length=3, pad=2, labelsize=7.5)
-        ax.tick_params(axis="x", which="minor", color=palette.FAINT, labelcolor=ink_around(ax))
-        ax.grid(axis="x", which="minor", color=palette.GRID, linewidth=0.5)
         # Later ticks copy the first.
         ax.xaxis.majorTicks[0].label1.set_horizontalalignment("left")
-        ax.xaxis.minorTicks[0].label1.set_horizontalalignment("center")
+        HourLabels(ax, lambda: marks.in_view()[1])
 
     def marks(self, begin: float, end: float, points: float) -> tuple[list[Mark], list[Mark]]:
         """The days and the hours that fit between two times, on an axis of so many points."""
@@ -174,23 +171,20 @@ def _day_text(day: datetime, label: str) -> str:
 class _Marks(Locator):
     """Decides as it is drawn, so that it follows a zoom."""
 
-    def __init__(self, axis: ClockAxis, ax: Axes, *, days: bool) -> None:
-        self._clock_axis, self._ax, self._are_days = axis, ax, days
-        self._view: tuple[float, ...] = ()
-        self.labels: dict[float, str] = {}
+    def __init__(self, axis: ClockAxis, ax: Axes) -> None:
+        self._ax, self._marks = ax, lru_cache(maxsize=1)(axis.marks)
+
+    def in_view(self) -> tuple[list[Mark], list[Mark]]:
+        ax = self._ax
+        return self._marks(*sorted(ax.get_xlim()), ax.bbox.width / ax.figure.dpi * 72)
 
     def __call__(self) -> list[float]:
-        ax = self._ax
-        view = (*sorted(ax.get_xlim()), ax.bbox.width / ax.figure.dpi * 72)
-        if view != self._view:
-            days, hours = self._clock_axis.marks(*view)
-            self._view, self.labels = view, dict(days if self._are_days else hours)
-        return list(self.labels)
+        return [mark.time for mark in self.in_view()[0]]
 
 
-class _Labels(Formatter):
+class _Days(Formatter):
     def __init__(self, marks: _Marks) -> None:
         self._marks = marks
 
     def __call__(self, x: float, pos: int | None = None) -> str:
-        return self._marks.labels.get(x, "")
+        return dict(self._marks.in_view()[0]).get(x, "")

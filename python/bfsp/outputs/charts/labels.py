@@ -1,12 +1,11 @@
-"""A Gantt chart's job labels.
+"""A Gantt chart's labels of jobs and hours.
 
 What fits depends on the size and the zoom at the moment of drawing, so these artists decide then.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist, allow_rasterization
@@ -15,7 +14,6 @@ from matplotlib.backend_bases import RendererBase
 from matplotlib.colors import to_rgba
 from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
-from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Bbox, IdentityTransform
 from numpy.typing import NDArray
@@ -24,6 +22,7 @@ from bfsp.outputs.charts.bars import Bars, Floats
 from bfsp.outputs.charts.palette import FAINT, GRID, INK, LATE
 
 _LEADER_POINTS = 9
+_HALF_A_CAPITAL = 0.365
 _NARROWEST_OBSTACLE = 2
 # Beyond this, labels in the bars are clutter, and slow to draw.
 _MOST_LABELLED_BARS = 1_200
@@ -42,17 +41,17 @@ def ink_around(ax: Axes) -> str:
 
 
 class _Labels(Artist):
-    def __init__(self, ax: Axes, size: float, **placement: Any) -> None:
+    """It writes to the renderer itself, as a `Text` for each label would take twice as long."""
+
+    def __init__(self, ax: Axes, size: float) -> None:
         super().__init__()
         self._ax, self._size = ax, size
-        # One text, moved from place to place, is far cheaper than thousands.
-        self._text = Text(size=size, transform=IdentityTransform(), **placement)
-        self._text.set_figure(ax.figure)
+        self._font = FontProperties(size=size)
         self.set_zorder(3)
         ax.add_artist(self)
 
     def _width(self, text: str) -> float:
-        return text_width(text, self._text.get_fontproperties())
+        return text_width(text, self._font)
 
     def _point(self) -> float:
         """In pixels."""
@@ -62,11 +61,20 @@ class _Labels(Artist):
         points = np.column_stack([times.ravel(), np.zeros(times.size)])
         return np.asarray(self._ax.transData.transform(points)[:, 0]).reshape(times.shape)
 
-    def _write(self, renderer: RendererBase, x: float, y: float, text: str, colour: str) -> None:
-        self._text.set_color(colour)
-        self._text.set_position((x, y))
-        self._text.set_text(text)
-        self._text.draw(renderer)
+    def _write(
+        self, renderer: RendererBase, x: float, y: float, text: str, colour: str, angle: float = 0
+    ) -> None:
+        """Level text has its middle at the point. Other text leads away from it."""
+        point, turn = self._point(), math.radians(angle)
+        drop = _HALF_A_CAPITAL * self._size * point
+        x += drop * math.sin(turn) if angle else -self._width(text) * point / 2
+        y -= drop * math.cos(turn)
+        if renderer.flipy():
+            y = renderer.get_canvas_width_height()[1] - y
+        pen = renderer.new_gc()
+        pen.set_foreground(colour)
+        renderer.draw_text(pen, x, y, text, self._font, angle)
+        pen.restore()
 
 
 class BarLabels(_Labels):
@@ -85,7 +93,7 @@ class BarLabels(_Labels):
         inks: Sequence[str],
         obstacles: Sequence[Floats],
     ) -> None:
-        super().__init__(ax, size, ha="center", va="center_baseline")
+        super().__init__(ax, size)
         self._bars, self._choices, self._inks, self._obstacles = bars, choices, inks, obstacles
         self.set_in_layout(False)
 
@@ -132,10 +140,8 @@ class EntryLabels(_Labels):
         angle: float,
         late: NDArray[np.bool_],
     ) -> None:
-        upright = {"ha": "left", "va": "center", "rotation": angle, "rotation_mode": "anchor"}
-        level = {"ha": "center", "va": "bottom"}
-        super().__init__(ax, size, **(upright if angle else level))
-        self._times, self._names, self._late = times, names, late
+        super().__init__(ax, size)
+        self._times, self._names, self._late, self._angle = times, names, late, angle
         self._is_named = np.array(list(map(bool, names)))
         self._leader = Line2D([], [], color=FAINT, linewidth=0.5, transform=IdentityTransform())
         widest = max(map(self._width, sorted(names, key=_bulk)[-20:]))
@@ -162,11 +168,34 @@ class EntryLabels(_Labels):
         jobs = np.array([group[self._late[group].argmax()] for group in groups])
         top = box.y1 + _LEADER_POINTS * point
         places = spread(anchors[jobs], pitch, box.x0, last)
-        for job, x in zip(jobs.tolist(), places, strict=True):
-            self._leader.set_data([anchors[job], x], [box.y1, top])
-            self._leader.draw(renderer)
-            colour = LATE if self._late[job] else ink_around(self._ax)
-            self._write(renderer, x, top + 2 * point, self._names[job], colour)
+        corners = np.column_stack([anchors[jobs], places, places])
+        self._leader.set_data(corners.ravel(), np.tile([box.y1, top, np.nan], len(jobs)))
+        self._leader.draw(renderer)
+        y, ink = top + (2 if self._angle else 2 + 0.6 * self._size) * point, ink_around(self._ax)
+        for job, x in zip(jobs.tolist(), places.tolist(), strict=True):
+            colour = LATE if self._late[job] else ink
+            self._write(renderer, x, y, self._names[job], colour, self._angle)
+
+
+class HourLabels(_Labels):
+    """The hours below the axis, with their grid. As minor ticks they took a third of the time."""
+
+    def __init__(self, ax: Axes, marks: Callable[[], Sequence[tuple[float, str]]]) -> None:
+        super().__init__(ax, 7.5)
+        self._marks = marks
+        self._lines = Line2D([], [], transform=IdentityTransform(), snap=True)
+        self.set(zorder=0.4, in_layout=False, clip_on=False)
+
+    @allow_rasterization  # type: ignore[untyped-decorator]
+    def draw(self, renderer: RendererBase) -> None:
+        box, point, marks = self._ax.bbox, self._point(), self._marks()
+        places = self._pixels(np.array([time for time, _ in marks]))
+        for y, colour, width in ((box.y1, GRID, 0.5), (box.y0 - 3 * point, FAINT, 0.6)):
+            self._lines.set(color=colour, linewidth=width)
+            self._lines.set_data(np.repeat(places, 3), np.tile([box.y0, y, np.nan], len(places)))
+            self._lines.draw(renderer)
+        for x, (_, label) in zip(places.tolist(), marks, strict=True):
+            self._write(renderer, x, box.y0 - 8 * point, label, ink_around(self._ax))
 
 
 def spread(wanted: Floats, pitch: float, low: float, high: float) -> Floats:

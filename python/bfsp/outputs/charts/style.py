@@ -30,7 +30,8 @@ _METADATA: dict[str, dict[str, None]] = {
     "svg": {"Date": None},
     "pdf": {"CreationDate": None},
 }
-
+# A larger PNG is a little coarser and less compressed, or packing it would take the most time.
+_MANY_PIXELS = 12_000_000
 
 # matplotlib's settings and the warning filters belong to the whole process. Threads that saved and
 # restored them at once would restore each other's.
@@ -62,5 +63,8 @@ def chart_style(texts: Iterable[str] = (), *, over_users_style: bool = False) ->
 def figure_bytes(figure: Figure, format: str, *, dpi: float = 150) -> bytes:
     """The figure as a "png", "svg" or "pdf" file. It needs neither pyplot nor a display."""
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=format, dpi=dpi, metadata=_METADATA[format])
+    options: dict[str, Any] = {}
+    if format == "png" and figure.get_size_inches().prod() * dpi**2 > _MANY_PIXELS:
+        dpi, options["pil_kwargs"] = 0.75 * dpi, {"compress_level": 2}
+    figure.savefig(buffer, format=format, dpi=dpi, metadata=_METADATA[format], **options)
     return buffer.getvalue()
