@@ -1,9 +1,14 @@
 import json
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import bfsp
+from bfsp.instance import plant_of
+from bfsp.model.operations import operations_from
+from bfsp.result import with_operations
 
 CALENDAR = {"start": "2027-03-12 13:00", "shifts": {"Mon-Fri": ["06:00-14:00", "14:30-18:00"]}}
 
@@ -71,3 +76,81 @@ def awkward_week(awkward, result_of):
         calendar=CALENDAR,
     )
     return result_of(line, objective="tardiness")
+
+
+@pytest.fixture(scope="session")
+def plan_of(result_of):
+    """Makes a result from each job's (machine, start, finish, departure) by stage, or None."""
+
+    def make(instance, rows, objective="makespan", **fields):
+        table = np.array([[stay or (-1, 0, 0, 0) for stay in row] for row in rows])
+        times = dict(
+            zip(("machine", "start", "finish", "departure"), table.transpose(2, 0, 1), strict=True)
+        )
+        blank = result_of(bfsp.Instance([[1]]))
+        blank = replace(blank, instance=instance, objective=objective, lower_bound=0, **fields)
+        return with_operations(blank, operations_from(plant_of(instance), **times))
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def bakery(plan_of):
+    """Makes a plant's plan, with other keywords if asked. Times are minutes from Monday 06:00.
+
+    Mix and Bake work until 120, and Pack from 60 to 180, but is down from 100 to 120.
+      A  Mix 1 0-30    Bake 30-90                   Pack 90-130, over the downtime   due at 90
+      B  Mix 2 10-30, after a changeover; it waits  Pack 60-90, and so passes A      due at 180
+      C  Mix 1 30-90   Bake 90-140, unattended      Pack 140-1520, over the night    due at 1500
+    """
+
+    def make(objective="tardiness", proved=False, **keywords):
+        usual = {
+            "name": "bakery",
+            "unit": "min",
+            "job_names": ["A", "B", "C"],
+            "machine_names": ["Mix", "Bake", "Pack"],
+            "families": ["Rye", "Cake", "Rye"],
+            "parallel": {"Mix": ["Mix 1", {"name": "Spiral", "set_up_for": "Rye"}]},
+            "changeovers": {"Mix": 10},
+            "buffers": [1, 0],
+            "work": {"Bake": "unattended"},
+            "hours": {
+                "Pack": {
+                    "shifts": {"Mon-Fri": ["07:00-09:00"]},
+                    "down": ["2027-03-08 07:40 to 2027-03-08 08:00"],
+                }
+            },
+            "due": ["2027-03-08 07:30", "2027-03-08 09:00", "2027-03-09 07:00"],
+            "calendar": {"start": "2027-03-08 06:00", "shifts": {"Mon-Fri": ["06:00-08:00"]}},
+        }
+        instance = bfsp.Instance([[30, 60, 20], [20, 0, 30], [60, 50, 60]], **usual | keywords)
+        rows = [
+            [(0, 0, 30, 30), (2, 30, 90, 90), (3, 90, 130, 130)],
+            [(1, 10, 30, 30), None, (3, 60, 90, 90)],
+            [(0, 30, 90, 90), (2, 90, 140, 140), (3, 140, 1520, 1520)],
+        ]
+        return plan_of(instance, rows, objective, proved_infeasible=proved)
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def broken_bakery(bakery):
+    """A misses its deadline, and the changeover before B is forbidden."""
+    never = {"Mix": {"default": 10, "Rye": {"Cake": "never"}}}
+    return lambda proved: bakery(
+        proved=proved, deadline={"A": "2027-03-08 08:00"}, changeovers=never
+    )
+
+
+@pytest.fixture(scope="session")
+def halls(plan_of):
+    """Two lines without a calendar. The second job to enter is the first to leave."""
+    instance = bfsp.Instance(
+        [[4, 5], [1, 2]],
+        job_names=["A", "B"],
+        machine_names=["Fill", "Wrap"],
+        lines=[{"name": "East"}, {"name": "West"}],
+    )
+    return plan_of(instance, [[(0, 0, 4, 4), (1, 4, 9, 9)], [(2, 1, 2, 3), (3, 3, 5, 5)]])

@@ -2,6 +2,7 @@ import csv
 import errno
 import os
 import pickle
+import re
 import sys
 import tempfile
 from dataclasses import replace
@@ -11,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pytest
+from python_calamine import CalamineWorkbook
 
 import bfsp
 from bfsp.experiments.reporting import sheets
@@ -110,7 +112,21 @@ def test_every_name_in_a_workbook_is_text(awkward):
     assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
 
 
-def test_a_schedule_too_long_for_a_sheet_is_refused():
+@pytest.mark.parametrize(
+    "name", ["P_x1200_A", "_x000D__x0041_x0042_", "_x005F_x0041_", "a<b>&amp;"]
+)
+def test_a_name_that_looks_like_an_escape_comes_back_from_a_workbook(result_of, name):
+    names = {"job_names": [name, "B"], "machine_names": [name], "families": [name, "B"]}
+    line = bfsp.Instance([[1], [2]], name=name, **names)
+    bfsp.save(result_of(line), "plan.xlsx")
+    book = CalamineWorkbook.from_path("plan.xlsx")
+    assert book.get_sheet_by_name("Operations").to_python()[1][1:3] == [name] * 2
+    assert book.get_sheet_by_index(4).to_python()[0][0] == f"{name}: dispatch list for {name}"
+    assert not re.search("_x[0-9A-F]{4}_", book.sheet_names[4])
+    assert checking.check(line, "plan.xlsx").problems == []
+
+
+def test_a_plan_too_long_for_a_sheet_is_refused():
     instance = bfsp.Instance(np.ones((2048, 512), dtype=int))
     with pytest.raises(bfsp.InputError, match=r"save it as \.csv"):
         exports.check_outputs([Path("plan.xlsx")], instance)

@@ -13,11 +13,14 @@ from selenium import webdriver
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
 from selenium.webdriver.common.by import By
+from selenium.webdriver.support.select import Select
 
 import bfsp
 from bfsp.basics.text import printable
 from bfsp.outputs.charts import palette
 from bfsp.outputs.charts.families import family_colours
+from bfsp.outputs.exports.chart_data import chart_data
+from bfsp.outputs.timetable import Timetable
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -124,7 +127,9 @@ def test_a_real_line_shows_stations_buffers_and_changeovers(show, paint_plan):
     assert "Changeover before 4 to 6" in page.hover(5, 1.5)
     page.browser.execute_script("arguments[0].scrollIntoView()", page["sequence"])
     page.settle()
-    assert "2 B Black 1 1 10 1 4 0 0" in " ".join(page["sequence"].get_attribute("innerText").split())
+    assert "2 B Black 1 1 10 1 4 0 0" in " ".join(
+        page["sequence"].get_attribute("innerText").split()
+    )
     # Busy, blocked and changing over, on the oven and the spray, for the view from far out.
     script = """return [[2, 9.5], [1, 8.5]].flatMap(([k, time]) =>
         gantt.plan.machines[k].lanes.map((lane) => lane.spentBefore.map((sum) => sum(time))))"""
@@ -276,3 +281,35 @@ def test_names_stay_text(show, awkward):
 def test_times_are_in_the_users_units(show, result_of, times, ticks, details):
     Path("one.csv").write_text(f"Job,Saw,Mill\nShaft,{times}\n", encoding="utf-8")
     assert details in show(result_of(bfsp.read("one.csv"))).hover(ticks, 1)
+
+
+def test_a_plant_shows_each_machines_own_jobs_and_hours(show, bakery):
+    page = show(bakery())
+    page.browser.execute_script("arguments[0].scrollIntoView()", page.chart)
+    rye, closed = (
+        ImageColor.getrgb(c) for c in (family_colours(["Cake", "Rye"])[1], palette.CLOSED)
+    )
+    assert (page.patch(133, 2.7), page.patch(133, 0)) == ({rye}, {closed})
+    assert rye in page.patch(1470, 3.5) and page.patch(1470, 3.8) == {closed}
+    assert page.hover(70, 3.5).startswith("B Position 2 of 3 Family Cake Machine Pack")
+    assert (
+        "Finish Tue 2027-03-09 07:20 Departure Tue 2027-03-09 07:20 Working 60 min"
+        in page.hover(1470, 3.5)
+    )
+    assert "In the buffer after Mix From Mon 2027-03-08 06:30" in page.hover(45, 1.75)
+    assert page.hover(150, 0) == (
+        "Closed Machine Mix 1 From Mon 2027-03-08 08:00 Until Tue 2027-03-09 06:00"
+    )
+    Select(page["machine-choice"]).select_by_visible_text("Pack")
+    cells = page["dispatch"].find_elements(By.CSS_SELECTOR, "td:nth-child(2)")
+    assert [cell.get_attribute("textContent") for cell in cells] == ["B", "A", "C"]
+
+
+def test_the_scripts_can_draw_a_second_plan_beside_the_first(show, halls, result):
+    page = show(result)
+    script = """const root = gantt.root.cloneNode(true);
+        document.body.append(root);
+        const other = new Gantt(root, arguments[0]);
+        other.view.zoom(3);
+        return [gantt, other].map((one) => [one.plan.machines.length, one.view.span]);"""
+    assert page.browser.execute_script(script, chart_data(Timetable.of(halls))) == [[3, 12], [4, 5]]

@@ -35,6 +35,8 @@ _LONGEST_NAME = 30
 _JOBS_IN_A_STRIP = 100
 _MOST_STRIP_INCHES = 34
 _MOST_VECTOR_BARS = 30_000
+# Letters are what takes time to draw. With more jobs, only every few are named, to keep to these.
+_MOST_NAMED_JOBS, _MOST_LETTERS = 500, 5_000
 _CHANGEOVER: dict[str, Any] = {"facecolor": palette.CHANGEOVER, "linewidth": 0}
 _BLOCKED: dict[str, Any] = {
     "facecolor": palette.BLOCKED_FILL,
@@ -121,12 +123,15 @@ class _Chart:
             self.breach_keys.append((breach_label(timetable), Line2D([], [], **_BREACH)))
         names, (self.headings, marks, self.has_short_names) = tags_of(timetable, _LONGEST_NAME)
         self.bar_labels = list(zip(names, marks, strict=True))
+        self.stride = 1
+        if instance.jobs > _MOST_NAMED_JOBS:
+            self.stride = math.ceil(sum(map(len, self.headings)) / _MOST_LETTERS)
         keys = dict(self.family_keys + self.breach_keys)
         self.texts = [self.title, *self.labels, *self.headings, *keys]
 
         row = min(0.5, max(0.17, 3.6 / self.row_count)) if instance.jobs <= 150 else 0.17
         if instance.is_plant and instance.jobs <= 150:
-            row = max(row, 0.26)
+            row = max(row, 0.3)
         rows = min(_MOST_STRIP_INCHES - 4, max(0.9, row * self.row_count))
         self.strip_inches = rows + (0.8 if self.axis else 0.6) + 0.06 * max(map(len, self.headings))
         self.title_inches = 0.095 * len(self.title) + (3.4 if self.is_plain else 1.5)
@@ -136,14 +141,16 @@ class _Chart:
     def figure(self) -> Figure:
         jobs = self.instance.jobs
         most = int(_MOST_STRIP_INCHES / self.strip_inches)
-        strips = max(1, min(math.ceil(jobs / _JOBS_IN_A_STRIP), most))
+        # A plant's bars need room for their names.
+        crowding = 1.5 if self.instance.is_plant else 1
+        strips = max(1, min(math.ceil(crowding * jobs / _JOBS_IN_A_STRIP), most))
         if self.axis:
             cuts = self.axis.cuts(self.end, strips)
         else:
             cuts = list(pairwise(np.linspace(0, self.end, strips + 1).tolist()))
         strips = len(cuts)
         # A line with many machines is long even with few jobs.
-        columns = (jobs + self.instance.machines) / strips
+        columns = (crowding * jobs + self.instance.machines) / strips
         width = min(30, max(11, self.title_inches, 3 + 0.19 * columns, 6 + 0.23 * min(jobs, 30)))
         figure = Figure(figsize=(width, strips * self.strip_inches + self.top_inches))
         axes = list(figure.subplots(strips, squeeze=False).flat)
@@ -211,16 +218,19 @@ class _Chart:
         self.blocked.within(begin, end).draw(ax, label="_blocked", zorder=2, **_BLOCKED, **raster)
 
         is_roomy = len(jobs) <= 30
-        obstacles = self.closures.obstacles
-        size = 8.5 if is_roomy else 6
-        BarLabels(ax, work, self.bar_labels, size, inks=self.inks, obstacles=obstacles)
+        # In a plant, a job can't be told by its place in the row.
+        is_plant, obstacles = self.instance.is_plant, self.closures.obstacles
+        size = 8.5 if len(jobs) <= (15 if is_plant else 30) else 6
+        BarLabels(ax, work, self.bar_labels, size, self.inks, obstacles, may_turn=is_plant)
         level = self.has_short_names and sum(len(name) + 1 for name in self.headings) <= 150
         angle = 0 if level else 45 if is_roomy and self.instance.jobs <= 30 else 90
         size = 8.5 if is_roomy else 7.5
         if len(jobs) > _JOBS_IN_A_STRIP and not self.is_plain:
             size = 6.5
         headings = [self.headings[job] for job in jobs]
-        return EntryLabels(ax, self.entries[jobs], headings, size, angle, self.is_late[jobs]).height
+        entries, is_late = self.entries[jobs], self.is_late[jobs]
+        labels = EntryLabels(ax, entries, headings, size, angle, is_late, least_stride=self.stride)
+        return labels.height
 
     def _draw_coloured(self, ax: Axes, bars: Bars, label: str, has_edges: bool) -> None:
         fills = self.fills[bars.position]

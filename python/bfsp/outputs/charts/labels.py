@@ -24,6 +24,7 @@ from bfsp.outputs.charts.palette import FAINT, GRID, INK, LATE
 _LEADER_POINTS = 9
 _HALF_A_CAPITAL = 0.365
 _NARROWEST_OBSTACLE = 2
+_ALWAYS_NAMED = 60
 # Beyond this, labels in the bars are clutter, and slow to draw.
 _MOST_LABELLED_BARS = 1_200
 
@@ -80,7 +81,7 @@ class _Labels(Artist):
 class BarLabels(_Labels):
     """In each bar, the first of its job's `choices` that fits clear of its band's `obstacles`.
 
-    `choices` and `inks` go by position.
+    `choices` and `inks` go by position. If it `may_turn`, the last stands upright in a narrow bar.
     """
 
     def __init__(
@@ -89,12 +90,14 @@ class BarLabels(_Labels):
         bars: Bars,
         choices: Sequence[Sequence[str]],
         size: float,
-        *,
         inks: Sequence[str],
         obstacles: Sequence[Floats],
+        *,
+        may_turn: bool,
     ) -> None:
         super().__init__(ax, size)
         self._bars, self._choices, self._inks, self._obstacles = bars, choices, inks, obstacles
+        self._may_turn = may_turn
         self.set_in_layout(False)
 
     @allow_rasterization  # type: ignore[untyped-decorator]
@@ -102,7 +105,8 @@ class BarLabels(_Labels):
         bars, box, point = self._bars, self._ax.bbox, self._point()
         top, below = self._ax.transData.transform([(0, 0), (0, 1)])[:, 1]
         rows = top + (below - top) * bars.middle
-        is_tall = abs(below - top) * bars.height >= 1.2 * self._size * point
+        heights = abs(below - top) * bars.height / point
+        is_tall = heights >= self._size
         left = np.maximum(self._pixels(bars.left), box.x0)
         right = np.minimum(self._pixels(bars.right), box.x1)
         if np.count_nonzero(right > left) > _MOST_LABELLED_BARS:
@@ -112,11 +116,14 @@ class BarLabels(_Labels):
         obstacles = [one[one[:, 1] - one[:, 0] > _NARROWEST_OBSTACLE * point] for one in obstacles]
         for bar in np.flatnonzero(has_room & (box.y0 < rows) & (rows < box.y1) & is_tall):
             low, high = _widest_part(left[bar], right[bar], obstacles[bars.band[bar]])
-            position = bars.position[bar]
-            for text in self._choices[position]:
-                if self._width(text) <= (high - low) / point - 2:
-                    self._write(renderer, (low + high) / 2, rows[bar], text, self._inks[position])
-                    break
+            choices, ink = self._choices[bars.position[bar]], self._inks[bars.position[bar]]
+            x, y, room = (low + high) / 2, rows[bar], (high - low) / point
+            if text := next((one for one in choices if self._width(one) <= room - 2), ""):
+                self._write(renderer, x, y, text, ink)
+            elif self._may_turn and room >= 0.9 * self._size:
+                length = self._width(choices[-1])
+                if length <= heights[bar] - 1:
+                    self._write(renderer, x, y - length * point / 2, choices[-1], ink, 90)
 
 
 def _widest_part(left: float, right: float, bands: Floats) -> tuple[float, float]:
@@ -139,9 +146,12 @@ class EntryLabels(_Labels):
         size: float,
         angle: float,
         late: NDArray[np.bool_],
+        *,
+        least_stride: int,
     ) -> None:
         super().__init__(ax, size)
         self._times, self._names, self._late, self._angle = times, names, late, angle
+        self._least_stride = least_stride
         self._is_named = np.array(list(map(bool, names)))
         self._leader = Line2D([], [], color=FAINT, linewidth=0.5, transform=IdentityTransform())
         widest = max(map(self._width, sorted(names, key=_bulk)[-20:]))
@@ -164,6 +174,8 @@ class EntryLabels(_Labels):
         if not len(jobs):
             return
         stride = math.ceil(len(jobs) * pitch / (last - box.x0))
+        if len(jobs) > _ALWAYS_NAMED:
+            stride = max(stride, self._least_stride)
         groups = np.split(jobs, range(stride, len(jobs), stride))
         jobs = np.array([group[self._late[group].argmax()] for group in groups])
         top = box.y1 + _LEADER_POINTS * point

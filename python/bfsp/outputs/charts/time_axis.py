@@ -10,10 +10,13 @@ from matplotlib.ticker import Formatter, MaxNLocator
 from bfsp.basics.text import time_text
 from bfsp.outputs.charts import palette
 
+_MOST_TICKS = 20
+
 
 def count_time(ax: Axes, unit: str) -> None:
     locator = _ClockLocator if unit == "s" else MaxNLocator
-    ticks = max(3, int(ax.bbox.width / ax.figure.dpi * (1.0 if unit == "s" else 1.4)))
+    fitting = ax.bbox.width / ax.figure.dpi * (1.0 if unit == "s" else 1.4)
+    ticks = int(np.clip(fitting, 3, _MOST_TICKS))
     ax.xaxis.set_major_locator(locator(ticks, steps=[1, 2, 5, 10]))
     ax.xaxis.set_major_formatter(_TimeFormatter(unit))
 
