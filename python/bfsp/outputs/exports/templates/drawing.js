@@ -120,7 +120,7 @@ class Painter {
   }
 
   /** In narrow columns, the share of the time in which some lanes work, are blocked and change over. */
-  paintShares(pen, lanes, { from, to, family = null }, y, height) {
+  paintShares(pen, lanes, { from, to, family = null }, y, height, isColoured = this.data.families.length) {
     const { frame, data, colours } = this;
     const columns = lanes.length && Math.ceil(frame.width / 3);
     const areas = new Map();
@@ -130,7 +130,7 @@ class Painter {
       // Work has the colour of the family that is in the middle of the column.
       const { jobs, departure } = lanes[0];
       const fill = data.fillOf[jobs[countUpTo(departure, (begin + end) / 2)] ?? jobs.at(-1) ?? 0];
-      const work = colours.fills[data.families.length ? fill : 0] + (family !== null && fill !== family ? "4d" : "");
+      const work = colours.fills[isColoured ? fill : 0] + (family !== null && fill !== family ? "4d" : "");
       let top = y + height;
       [work, this.hatch, colours.changeover].forEach((look, kind) => {
         const spent = lanes.reduce((sum, { spentBefore }) => sum + spentBefore[kind](end) - spentBefore[kind](begin), 0);
@@ -173,7 +173,9 @@ class Painter {
       pen.drawImage(this.wholePlan, 0, 0, overview.clientWidth, OVERVIEW_HEIGHT);
     } else if (overview.width > 0) {
       const lanes = plan.machines.flatMap((band) => band.lanes);
-      this.paintShares(pen, lanes, { from: 0, to: plan.axis.end }, 2, OVERVIEW_HEIGHT - 4);
+      // A plant's first machine doesn't show what the others work on.
+      const isColoured = plan.data.families.length && !plan.data.isPlant;
+      this.paintShares(pen, lanes, { from: 0, to: plan.axis.end }, 2, OVERVIEW_HEIGHT - 4, isColoured);
       pen.fillStyle = colours.late;
       for (const order of plan.lateOrders) pen.fillRect(xAt(plan.shipsAt(order)) - 1, 2, 2, 6);
       this.wholePlan = Object.assign(document.createElement("canvas"), { width: overview.width, height: overview.height });
