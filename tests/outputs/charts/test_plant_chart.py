@@ -48,7 +48,7 @@ def test_work_pauses_or_runs_on_in_its_own_machines_closed_time(bakery):
         *(RYE, CAKE, "#ffffff", palette.CLOSED)
     ]
     assert [colour(133, row) for row in (mix, bake, pack)] == [palette.CLOSED, RYE, "#ffffff"]
-    assert [colour(1470, row) for row in (mix, pack, 3.5)] == ["#ffffff", palette.CLOSED, RYE]
+    assert [colour(1463, row) for row in (mix, pack, 3.5)] == ["#ffffff", palette.CLOSED, RYE]
     assert palette.DOWN_FILL in {colour(time, pack) for time in np.linspace(101, 119, 30)}
     assert {"Down", "Paused", "Closed (folded where nothing runs)"} <= set(keys(ax))
     assert ax.get_title("left").endswith("tardiness 60 min by the clock")

@@ -117,7 +117,7 @@ def test_every_name_in_a_workbook_is_text(awkward):
 )
 def test_a_name_that_looks_like_an_escape_comes_back_from_a_workbook(result_of, name):
     names = {"job_names": [name, "B"], "machine_names": [name], "families": [name, "B"]}
-    line = bfsp.Instance([[1], [2]], name=name, **names)
+    line = bfsp.Instance([[1], [2]], name=name, weights=[1, 2], **names)
     bfsp.save(result_of(line), "plan.xlsx")
     book = CalamineWorkbook.from_path("plan.xlsx")
     assert book.get_sheet_by_name("Operations").to_python()[1][1:3] == [name] * 2
