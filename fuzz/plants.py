@@ -250,10 +250,9 @@ def as_file(plant: Plant) -> bytes:
 
 def suggested(message: str) -> list[dict[str, str]]:
     """The flags in a message, as a shell would pass them."""
-    flags = re.findall(
-        r"""--(columns|skip|keep|rows|quantity) ("[^"]*"|[^\s"]+) +if it is""", message
-    )
-    return [{flag: shlex.split(value)[0]} for flag, value in flags]
+    flag = r"""--(?:columns|skip|keep|rows|quantity) (?:"[^"]*"|[^\s"]+) +"""
+    answers = map(shlex.split, re.findall(rf"((?:{flag})+)if ", message))
+    return [{key[2:]: value for key, value in zip(w[::2], w[1::2], strict=True)} for w in answers]
 
 
 def can_be_settled(plant: Plant, data: bytes) -> bool:

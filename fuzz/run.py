@@ -38,6 +38,8 @@ _OPTIONS: list[dict[str, Any]] = [
     {"columns": "column 2 + 2 * column 3 / column 4"},
     {"skip": "2,A", "keep": "3-4", "quantity": "none"},
     {"extras": "use"},
+    {"format": "hybrid"},
+    {"format": "distributed"},
 ]
 _workbook, _specs = cache(seeds.workbook), cache(seeds.specs)
 Case = tuple[bytes, Callable[[bytes], None]]

@@ -16,6 +16,8 @@ _TAILLARD = (
 )
 
 TEXTS = [
+    "3\n2\n2 1\n19 13\n18 14\n17 12\n",
+    "3 2\n4\n0 19 1 13\n0 18 1 14\n0 17 1 12\n",
     "Job,Cut,Weld,Paint\n" + _ROWS + "Total,25,28,23\n",
     "Plan 42\n\nID;Name;Qty;Cut (min);Weld (h);Due\n1;A;2;1,5;0,25;3.4.2025\n2;B;1;1.200;2;\n",
     "Job\tTimes\t\n\tCut\tWeld\n\tmin\ts\nA\t1:30:00\t5 min\nB\t1h 30m\t0:45\n\nNote: none\n",
@@ -69,6 +71,10 @@ LINES = [
     "orders: {family: Hue, skip: [C]}\n",
     "machines: [Mill, {name: Dry, changeovers: 3}]\ntimes: {file: products.csv}\n"
     "orders: {product: Hue, quantity: Qty}\n",
+    "format_version: 2\nmachines:\n"
+    "  - {name: Saw, parallel: [{name: Cut}, {name: Old, column: Cut + W}], max_wait: 30}\n"
+    "  - {name: Paint, parallel: 2}\n"
+    "orders: {job: Job, quantity: Qty - W, deadline: Due, where: {Hue: [Red, Blue]}}\n",
 ]
 LINE_TABLES = {
     "orders.csv": "Job,Hue,Qty,Due,In,W,Cut,Paint\nA,Red,2,40,0,1,3,14\nB,Blue,1,,5,2,9,2\n",

@@ -228,3 +228,9 @@ def test_sparse_times_in_a_workbook(read_text, workbook):
     with_footer.append([None, None, "parts made", 12, 22, 12])
     for table in (plain, with_footer):
         assert read_text(workbook(Plan=table), empty_as_zero=True).times.tolist() == times
+
+
+def test_an_answer_that_names_the_columns_keeps_the_rows_as_they_were_read(read_text, refusal):
+    text = sheet("Weight", [12, 40, 22, 31, 9, 18]) + "Ihop;126;168;153;132\n"
+    assert "--skip 8 --columns Såg,Fräs,Lack if it is not" in refusal(text, strict=True)
+    assert read_text(text, skip="8", columns="Såg,Fräs,Lack", strict=True).times.tolist() == TIMES

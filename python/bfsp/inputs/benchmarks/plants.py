@@ -18,7 +18,7 @@ from bfsp.inputs.cells.times import whole_number
 from bfsp.inputs.formats.lines import Line, Sheet
 from bfsp.inputs.guess import captions
 from bfsp.inputs.layout.found import Found
-from bfsp.inputs.layout.matrix import pair_order, read_flat, read_matrix, read_pairs
+from bfsp.inputs.layout.matrix import pair_route, read_flat, read_matrix, read_pairs
 from bfsp.model.reading import Reading
 from bfsp.model.ticks import check_size
 
@@ -64,7 +64,7 @@ def _times(parts: _Parts, sheet: Sheet, options: Options) -> Reading:
     jobs, stages, rows = parts.jobs, parts.stages, [line.values for line in parts.body]
     says = f"the file says {counted(jobs, 'job')} and {counted(stages, 'stage')}"
     width = len(rows[0])
-    is_paired = width == 2 * stages and pair_order(rows[0]) is not None
+    is_paired = width == 2 * stages and pair_route(rows[0]) is not None
     is_turned = width == jobs and not is_paired and (width != stages or options.rows == "machines")
     height = stages if is_turned else jobs
     if not (is_paired or width in (jobs, stages)):

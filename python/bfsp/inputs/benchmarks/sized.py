@@ -19,7 +19,7 @@ from bfsp.inputs.formats.lines import Line, Sheet
 from bfsp.inputs.formats.titled import titled_header
 from bfsp.inputs.guess import captions
 from bfsp.inputs.layout.found import Found, check_instance_count, find_tables
-from bfsp.inputs.layout.matrix import pair_order, read_flat, read_matrix, read_pairs
+from bfsp.inputs.layout.matrix import pair_route, read_flat, read_matrix, read_pairs
 from bfsp.model.reading import Reading
 from bfsp.model.ticks import check_size
 
@@ -157,11 +157,11 @@ def _size_at(lines: list[Line], start: int, *, first: bool = True) -> _Size | No
     if body is None or (len(cells) > 2 and is_serial(cells)) or not lines[start].cells[0]:
         return None
     if not first and len(numbers) > 3 and is_serial([str(number) for number in sorted(numbers)]):
-        return None  # A stored answer: an order of the jobs.
+        return None  # A stored answer: a sequence.
     if len(numbers) == 1:
         return _one_count(lines, numbers[0], start, body) if first else None
     top = lines[body : body + 2]
-    paired = len(top) == 2 and all(pair_order(line.values) for line in top)
+    paired = len(top) == 2 and all(pair_route(line.values) for line in top)
     firsts = [line.label for line in lines[body : body + min(numbers[0], 50)]]
     numbered = len(firsts) == min(numbers[0], 50) > 2 and is_serial(firsts)
     size = _Size(numbers, start, body, paired, numbered)
@@ -271,7 +271,7 @@ class _Block:
         block = self._times_apart()
         table, after = block._table()
         reading = self._read_numbers(table, options)
-        # Fewer numbers may be a stored answer: an order of the jobs, its makespan and bounds.
+        # Fewer numbers may be a stored answer: a sequence, its makespan and bounds.
         reading = with_extras(reading, after, options, least=2 * len(reading.times) + 3)
         # A seed or a bound is large, but a count of factories or stations is not.
         is_counted = len(self.size.numbers) > 2 and 0 < max(self.size.numbers[2:]) < 10
@@ -294,7 +294,7 @@ class _Block:
                 own, rest = own[:a], own[a:] + rest
             elif width == a == b and len(own) == a + 1 and _total(own[0]) > 3 * _total(own[1]):
                 own, rest = own[1:], own[:1] + rest
-            is_sound = width > 1 and (width != 2 * b or all(pair_order(x.values) for x in own))
+            is_sound = width > 1 and (width != 2 * b or all(pair_route(x.values) for x in own))
             if is_sound and len(own) == count > 1 and all(line.is_numeric for line in rest):
                 return replace(self, body=own, after=rest + self.after)
         return self
@@ -358,7 +358,7 @@ class _Block:
         if table.width * table.height != a * b and not options.columns:
             first_row = [column[0] for column in table.columns]
             other = a * b // table.height
-            if table.width >= 2 * other and pair_order(first_row[table.width % 2 :]):
+            if table.width >= 2 * other and pair_route(first_row[table.width % 2 :]):
                 return read_pairs(table, options)
             if table.width != other + 1 or not is_serial(table.columns[0]):
                 raise InputError(
@@ -376,14 +376,14 @@ class _Block:
     def _read_wrapped(self, stream: Table, options: Options) -> Reading:
         """Times whose line breaks mean nothing."""
         jobs, machines = self.size.a, self.size.b
-        order = self._order()
-        if order == ["machines", "jobs"]:
+        said = self._counted()
+        if said == ["machines", "jobs"]:
             jobs, machines = machines, jobs
         rows = options.rows or ("machines" if self._is_taillard() else None)
         cells = [column[0] for column in stream.columns]
         return read_flat(cells, jobs, machines, replace(options, rows=rows))
 
-    def _order(self) -> list[Rows]:
+    def _counted(self) -> list[Rows]:
         """Which of the two counts comes first, if the words before them say."""
         before = [line for line in self.caption if line.number < self.size_row]
         return labels.subjects(before[-1].text) if before and not before[-1].times else []
@@ -394,10 +394,10 @@ class _Block:
 
     def _rows_by_size(self, height: int) -> Rows | None:
         a, b = self.size.a, self.size.b
-        order = self._order()
-        if a == b or (len(order) < 2 and a < b):
+        said = self._counted()
+        if a == b or (len(said) < 2 and a < b):
             return None
-        jobs = b if order == ["machines", "jobs"] else a
+        jobs = b if said == ["machines", "jobs"] else a
         return "jobs" if abs(height - jobs) < abs(height - (a + b - jobs)) else "machines"
 
     def _orientation(self, table: Table, options: Options) -> Rows:

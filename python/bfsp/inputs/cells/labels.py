@@ -21,7 +21,7 @@ class Role(Enum):
     MACHINE = auto()
     """A column of machine names, as in long form."""
     STEP = auto()
-    ORDER = auto()
+    SEQUENCE = auto()
     TIME = auto()
     ONE_JOB = auto()
     """The name of a job: 'J3', 'Order 17'."""
@@ -49,7 +49,7 @@ def _set(*lists: str) -> frozenset[str]:
 
 
 _JOB, _NAME, _IDENTIFIER = _set(words.JOB), _set(words.NAME), _set(words.IDENTIFIER)
-_MACHINE, _STEP, _ORDER = _set(words.MACHINE), _set(words.STEP), _set(words.ORDER)
+_MACHINE, _STEP, _SEQUENCE = _set(words.MACHINE), _set(words.STEP), _set(words.SEQUENCE)
 _TIME, _QUANTITY, _OTHER = _set(words.TIME), _set(words.QUANTITY), _set(words.OTHER)
 _TOTAL, _STATISTIC, _FILLER = _set(words.TOTAL), _set(words.STATISTIC), _set(words.FILLER)
 _DOUBTFUL, _INSTANCE = _set(words.DOUBTFUL), _set(words.INSTANCE)
@@ -58,7 +58,7 @@ _RATES = _set(words.RATE)
 _PROCESS = tuple(_set(words.PROCESS))
 _UNITS = {word: unit for unit, names in words.UNITS.items() for word in _set(names)}
 _KNOWN = frozenset[str]().union(
-    *(_JOB, _NAME, _IDENTIFIER, _MACHINE, _STEP, _ORDER, _TIME, _QUANTITY, _OTHER, _TOTAL),
+    *(_JOB, _NAME, _IDENTIFIER, _MACHINE, _STEP, _SEQUENCE, _TIME, _QUANTITY, _OTHER, _TOTAL),
     *(_STATISTIC, _FILLER, _DOUBTFUL, _INSTANCE, _UNITS),
 )
 _NO_WORK = _set("due start wait waiting delay")
@@ -172,8 +172,8 @@ def _plain_role(text: list[str]) -> Role:
         return Role.TIME
     if found & _INSTANCE:
         return Role.INSTANCE
-    if found & _ORDER or (text[-1] == "order" and found & (_STEP | _MACHINE)):
-        return Role.ORDER
+    if found & _SEQUENCE or (text[-1] == "order" and found & (_STEP | _MACHINE)):
+        return Role.SEQUENCE
     for word in text:  # The first word counts: 'Job / Machine' heads a column of jobs.
         for vocabulary, role in ((_JOB - _FILLER, Role.JOB), (_MACHINE, Role.MACHINE)):
             if word in vocabulary:
@@ -226,15 +226,17 @@ def is_fact(label: str, *, or_doubtful: bool = False) -> bool:
         return False
     # The last word names the thing: a rush order is an order, and so is 'Type K'.
     last = "".join(tokens(split_unit(label)[0])[-1:])
-    if (last in _THINGS or last == "unit" or (len(last) == 1 and last.isascii())) > is_set_up(
-        label
-    ):
+    is_thing = last in _THINGS or last == "unit" or (len(last) == 1 and last.isascii())
+    if is_thing and not is_set_up(label):
         return False
-    return role_of(label) in (Role.OTHER, Role.ORDER, Role.TOTAL, *[Role.DOUBTFUL] * or_doubtful)
+    role = role_of(label)
+    return role in (Role.OTHER, Role.SEQUENCE, Role.TOTAL) or (
+        or_doubtful and role is Role.DOUBTFUL
+    )
 
 
 def subjects(text: str) -> list[Rows]:
-    """Which of jobs and machines a text mentions, in its order."""
+    """Which of jobs and machines a text mentions, as they come."""
     found: list[Rows] = []
     for word in tokens(text):
         if word in _JOB - _FILLER or word in ("njobs", "nbjobs"):
@@ -273,8 +275,8 @@ def named_things(labels: Sequence[str]) -> Rows | None:
     return "machines" if machines > jobs and machines >= unsure else None
 
 
-def order_by_number(names: Sequence[str]) -> list[int] | None:
-    """The indexes of a numbered series such as M1, M10, M2, in the order of its numbers."""
+def sorted_by_number(names: Sequence[str]) -> list[int] | None:
+    """The indexes of a numbered series such as M1, M10, M2, sorted by its numbers."""
     if len({pattern_of(name) for name in names}) > 1:
         return None
     numbers = [[int(part[:18]) for part in re.findall(r"\d+", name)] for name in names]

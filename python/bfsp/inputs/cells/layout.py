@@ -44,12 +44,12 @@ class Layout:
     form: Form
     """What one row of the file stands for. Machines' rows count as columns, by `Table.turned`."""
     columns: tuple[Part, ...]
-    """Those of times are in the line's order."""
+    """Those of times follow the route."""
     left_out_rows: tuple[Part, ...] = ()
     label_column: int | None = None
     """With a row for each machine, the file's column that names them."""
     machines: tuple[str, ...] = ()
-    """With a row for each operation, the machines in the line's order."""
+    """With a row for each operation, the machines along the route."""
     declared: tuple[str, ...] = ()
     """What the options call each of the columns of times, or each of `machines`."""
 

@@ -58,5 +58,7 @@ def operation_rows(table: Table, job: int, machine: int, time: int) -> Operation
 
 def step_columns(table: Table, keys: tuple[int, int]) -> list[int]:
     """Those whose titles say that they tell a job's operations apart."""
-    steps = (c for c, title in enumerate(table.titles) if role_of(title) in (Role.STEP, Role.ORDER))
+    steps = (
+        c for c, title in enumerate(table.titles) if role_of(title) in (Role.STEP, Role.SEQUENCE)
+    )
     return [column for column in steps if column not in keys]

@@ -45,7 +45,7 @@ def rows_without_orders(table: Table, times: list[int], inquiry: Inquiry) -> tup
     values = rough_values(table, times[:12], slice(None))
     values[list(gone)] = 0
     gone |= _totals(table, times, values, marked, options)
-    doubted |= dict(_suspects(table, values, names, marked, gone, options))
+    doubted |= dict(_suspects(table, values, names, marked, gone, inquiry))
     return _settled(table, names, gone, doubted, job, inquiry)
 
 
@@ -195,10 +195,10 @@ def _suspects(
     names: Sequence[str],
     marked: dict[int, str],
     gone: Reasons,
-    options: Options,
+    inquiry: Inquiry,
 ) -> Iterator[tuple[int, str]]:
     """Rows that are read, though they would spoil the plan if they were no orders."""
-    rows = [row for row in range(table.height) if row not in gone]
+    rows, options = [row for row in range(table.height) if row not in gone], inquiry.options
     yield from ((row, why) for row, why in _hidden_rows(table).items() if row not in gone)
     # A date or a family shows an order.
     uses = ("family", "release", "due", "deadline")
@@ -217,7 +217,12 @@ def _suspects(
             if is_odd(row) and len(rows) / np.prod(2 * values[row].clip(1, 1e3)) < 1e-3:
                 yield row, "it adds up other rows"
     usual = medians(values[rows]).sum()
-    for row in {*rows[:3], *rows[-3:]}:
-        is_apart = not usual / 8 < values[row].sum() < 8 * usual
-        if is_apart and labels.is_fact(names[row], or_doubtful=True) and is_odd(row):
+    kept = find_rows(table, options.keep, declared(table, options, "job"))
+    for row in filter(is_odd, sorted({*rows[:3], *rows[-3:]} - kept)):
+        is_apart = not usual / 8 <= values[row].sum() <= 8 * usual
+        is_fact = labels.is_fact(names[row], or_doubtful=True)
+        if is_apart and is_fact:
             yield row, "its label names a fact, and its values are unlike the others"
+        elif is_apart or is_fact or labels.has_unit(names[row]):
+            place = table.row_name(row, names[row])
+            inquiry.notes.append(f"{place} was read as a job, as its declared cells are filled in")

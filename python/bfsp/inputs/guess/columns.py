@@ -16,7 +16,7 @@ from bfsp.inputs.cells.times import converted, is_date, is_time, whole_number
 from bfsp.inputs.guess import weighing
 from bfsp.inputs.guess.signs import Signs, column_differences, formulas, is_unlike, sums_up
 
-_NOT_TIMES = (Role.JOB, Role.ORDER, Role.QUANTITY, Role.TOTAL, Role.OTHER, Role.INSTANCE)
+_NOT_TIMES = (Role.JOB, Role.SEQUENCE, Role.QUANTITY, Role.TOTAL, Role.OTHER, Role.INSTANCE)
 _SIZE = regex(r"[\d.,]+ ?([%€$£]|kg|[cm]m|pcs)")
 
 
@@ -52,6 +52,9 @@ class Column:
         ]
         return self.is_free and at > first and (self.share > 0 or 2 * len(odd) > len(self.cells))
 
+    def stands_out(self, others: list["Column"]) -> bool:
+        return is_unlike(self.values, np.array([other.values for other in others[:12]]))
+
     def is_within(self, others: list["Column"]) -> bool:
         return bool(others) and others[0].index < self.index < others[-1].index
 
@@ -75,11 +78,7 @@ def _title(column: Column, others: list[Column]) -> Signs:
             yield weight("a word of its title names something else")
             if column.is_within(others):
                 yield weighing.SUPPORTS("it stands between machines")
-            elif (
-                others
-                and is_known
-                and is_unlike(column.values, np.array([o.values for o in others[:12]]))
-            ):
+            elif others and is_known and column.stands_out(others):
                 yield weighing.PLAIN("its values stand out")
     elif role in (Role.DOUBTFUL, Role.MACHINE, Role.STEP) and others:
         weight = weighing.OUTWEIGHS if column.aspect else weighing.BALANCES
@@ -107,11 +106,11 @@ def _other_titles(column: Column, others: list[Column]) -> Signs:
     elif 2 * sum(bool(o.unit) for o in others) >= len(others) or (all(marks) and not own):
         yield weighing.PLAIN("the other titles have a unit")
     elif is_unknown and named == len(others) and not column.is_within(others):
-        is_odd = is_unlike(column.values, np.array([other.values for other in others[:12]]))
-        is_first = column.index < others[0].index
-        is_odd |= is_first and 2 * len(set(column.cells)) < min(len(set(o.cells)) for o in others)
-        if is_odd and not labels.is_doer(column.name):
-            yield weighing.PLAIN("only its title names no process, and its values stand out")
+        is_short = column.name.isupper() and not any(other.name.isupper() for other in others)
+        kinds = min(len(set(other.cells)) for other in others)
+        has_few = column.index < others[0].index and 2 * len(set(column.cells)) < kinds
+        if (is_short or has_few or column.stands_out(others)) and not labels.is_doer(column.name):
+            yield weighing.PLAIN("only its title names no process, and it is unlike the others")
 
 
 def _headings(column: Column, others: list[Column]) -> Signs:

@@ -15,8 +15,8 @@ from bfsp.inputs.cells.operations import operation_rows
 from bfsp.inputs.cells.orders import rows_without_operations
 from bfsp.inputs.cells.table import Options, Table
 from bfsp.inputs.guess import facts, signs, weighing
-from bfsp.inputs.guess.line_order import line_order
 from bfsp.inputs.guess.repeats import SURE, Keys, Repeats
+from bfsp.inputs.guess.route import propose_route
 from bfsp.inputs.guess.rows import Found, by_place, judge_rows, settle_rows, without
 from bfsp.inputs.guess.weighing import Question
 
@@ -93,7 +93,7 @@ def _fits(routing: _Routing, shape: Repeats, options: Options, is_titled: bool) 
     elif len(chosen) > 1 and (is_titled or len(varying) == 1):
         raise InputError(
             "--columns: the table has one row for each operation, so name the column of "
-            "times; or the columns of job, machine and time; or the machines in their order"
+            "times; or the columns of job, machine and time; or the machines along the route"
         )
     elif len(chosen) != 1:
         return is_titled or bool(routing.machines)
@@ -129,10 +129,10 @@ def _layout(table: Table, shape: Repeats, routing: _Routing, inquiry: Inquiry) -
     rows, _, _, names, _ = operation_rows(table, *keys, time)
     asked = _asked_machines(names, routing, inquiry.options)
     known = {fold(name): name for name in names}
-    if not (order := [known.get(fold(name), name) for name in asked]):
-        order = line_order(table, rows, names, [machine, *steps], routing.asking, inquiry)
-        _doubt_sums(table, rows[:200, [*map(names.index, order)]], order, routing, inquiry)
-    return Layout("operation", columns, left_out, machines=tuple(order), declared=tuple(asked))
+    if not (route := [known.get(fold(name), name) for name in asked]):
+        route = propose_route(table, rows, names, [machine, *steps], routing.asking, inquiry)
+        _doubt_sums(table, rows[:200, [*map(names.index, route)]], route, routing, inquiry)
+    return Layout("operation", columns, left_out, machines=tuple(route), declared=tuple(asked))
 
 
 def _asked_machines(names: list[str], routing: _Routing, options: Options) -> list[str]:
@@ -168,14 +168,14 @@ def _without_machine(table: Table, _: list[str], keys: list[int]) -> Found:
 
 
 def _doubt_sums(
-    table: Table, rows: np.ndarray, order: list[str], of: _Routing, inquiry: Inquiry
+    table: Table, rows: np.ndarray, route: list[str], of: _Routing, inquiry: Inquiry
 ) -> None:
     """A total or a code may pose as one more machine, and a total as one more job."""
     values = rough_values(table, [of.time or 0], slice(rows.max() + 1))[rows, 0] * (rows >= 0)
     for k in (0, -1) if min(rows.shape) > 2 and not inquiry.options.keep else ():
-        if_not = of.asking([name for name in order if name != order[k]])
-        question = Question("machine", "a machine", of.asking(order), if_not)
-        question.ask(inquiry, quoted(order[k]), _stands_out(values.T, k))
+        if_not = of.asking([name for name in route if name != route[k]])
+        question = Question("machine", "a machine", of.asking(route), if_not)
+        question.ask(inquiry, quoted(route[k]), _stands_out(values.T, k))
         numbers = sorted(table.row_numbers[row] for row in rows[k].tolist() if row >= 0)
         why = [sign for sign in _stands_out(values, k) if "sum" in sign.text]
         question = Question("row", "a job", *flags.rows_keywords(numbers, inquiry.options))

@@ -41,7 +41,7 @@ def _label_column(table: Table) -> int | None:
         return None
     first, second = filled[:2]
     title, cells = table.titles[first], table.columns[first]
-    is_corner = role_of(title) in (Role.JOB, Role.MACHINE, Role.STEP, Role.ORDER)
+    is_corner = role_of(title) in (Role.JOB, Role.MACHINE, Role.STEP, Role.SEQUENCE)
     if (
         is_text(cells)
         or is_corner

@@ -103,7 +103,7 @@ class Repeats:
 
     def steps(self, keys: Keys) -> Iterator[int]:
         """Columns that number each job's operations: by their title, or as 10, 20, 30 do."""
-        titled = [c for c in self.numeric if self.roles[c] in (Role.STEP, Role.ORDER)]
+        titled = [c for c in self.numeric if self.roles[c] in (Role.STEP, Role.SEQUENCE)]
         others = [c for c in self.numeric if self.roles[c] in (Role.JOB, Role.UNKNOWN)]
         others = [c for c in others if c not in keys and self.size(c) <= self.size(keys[1])]
         for c in (c for c in titled + others if c not in keys):

@@ -19,7 +19,7 @@ from bfsp.inputs.cells.times import is_empty, is_time
 from bfsp.inputs.guess import weighing
 from bfsp.inputs.guess.signs import formulas, row_differences, sums_up
 
-_FACTS = (Role.TOTAL, Role.OTHER, Role.DOUBTFUL)
+_FACTS = (Role.TOTAL, Role.OTHER, Role.DOUBTFUL, Role.MACHINE)
 Found = Iterator[tuple[int, weighing.Evidence]]
 Source = Callable[[Table, list[str], list[int]], Found]
 """It gets the table, the rows' labels and the columns of times."""

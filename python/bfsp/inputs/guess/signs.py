@@ -97,8 +97,9 @@ def row_differences(own: np.ndarray, others: np.ndarray) -> Signs:
         yield PLAIN("its values are far larger than the others")
     elif (own > 1.3 * others.max(axis=0)).all():
         yield FAINT("its values are larger than the others")
-        if len(own) > 2 and not (own % 5).any() and (others % 5 > 0).mean() > 0.5:
-            yield FAINT("only its values are all round")
+    is_round = len(own) > 2 and not (own % 5).any() and (others % 5 > 0).mean() > 0.5
+    if is_round and (own > 1.3 * others.max(axis=0)).all():
+        yield FAINT("only its values are all round")
 
 
 def _usual(own: np.ndarray, others: np.ndarray) -> float:

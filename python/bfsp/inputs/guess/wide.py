@@ -1,13 +1,16 @@
 """The layout of a table with one row for each job, of which nothing is declared."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 from bfsp.basics.doubts import Answer, Keywords
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import listed, quoted
 from bfsp.inputs.cells import labels
 from bfsp.inputs.cells.columns import is_counts
-from bfsp.inputs.cells.flags import column_items, columns_keyword, declared
+from bfsp.inputs.cells.flags import column_items, columns_keyword, declared, rows_keywords
 from bfsp.inputs.cells.formulas import times_keyword
-from bfsp.inputs.cells.layout import Inquiry, Layout, Part
+from bfsp.inputs.cells.layout import ASKED, Inquiry, Layout, Part
 from bfsp.inputs.cells.table import Options, Table
 from bfsp.inputs.guess import facts
 from bfsp.inputs.guess.columns import judge_columns
@@ -33,7 +36,23 @@ def propose_wide(table: Table, inquiry: Inquiry) -> Layout:
     names, units = labels.names_and_units(jobs.titles)
     why = {c: verdict.reasons for c, verdict in verdicts.items()}
     parts = [Part(c, "times", why[c], names[c], units[c]) for c in times]
-    return Layout("job", facts.with_facts(jobs, parts, why, inquiry), left_out)
+    layout = Layout("job", facts.with_facts(jobs, parts, why, inquiry), left_out)
+    if not table.flipped:
+        _skip_with_columns(table, left_out, inquiry)
+    return layout
+
+
+def _skip_with_columns(table: Table, left_out: Sequence[Part], inquiry: Inquiry) -> None:
+    """Once the columns are named, no row is guessed, so an answer must name those rows too."""
+    guessed = [p for p in left_out if not (ASKED in p.evidence or labels.is_sum(p.name))]
+    if guessed:
+        skip = rows_keywords([table.row_numbers[p.index] for p in guessed], inquiry.options)[1]
+        for k, doubt in enumerate(inquiry.doubts):
+            answers = (
+                Answer(own.meaning, {**skip, **own.keywords}) if "columns" in own.keywords else own
+                for own in doubt.answers
+            )
+            inquiry.doubts[k] = replace(doubt, answers=tuple(answers))
 
 
 def _times(table: Table, options: Options) -> tuple[dict[int, Verdict], list[int]]:
@@ -48,7 +67,7 @@ def _times(table: Table, options: Options) -> tuple[dict[int, Verdict], list[int
 def _settled(
     table: Table, verdicts: dict[int, Verdict], times: list[int], inquiry: Inquiry
 ) -> list[int]:
-    """The line's order is the columns', unless a program has sorted them into M1, M10, M2."""
+    """The route is the columns', unless a program has sorted them into M1, M10, M2."""
     for column in (c for c in times if table.headed and not (table.flipped or table.titles[c])):
         row, cell = next(item for item in enumerate(table.columns[column]) if item[1])
         raise InputError(
@@ -68,10 +87,10 @@ def _settled(
         question = Question("column", "a machine", if_so, if_not, next(as_count, None))
         question.settle(inquiry, {table.column_name(c): verdicts[c] for c in group})
     titles = [table.titles[c] for c in times]
-    if (order := labels.order_by_number(titles)) and order != sorted(order):
+    if (route := labels.sorted_by_number(titles)) and route != sorted(route):
         if titles == sorted(titles):
-            inquiry.notes.append("the machines were put in the order of their numbers")
-            return [times[k] for k in order]
+            inquiry.notes.append("the route was taken from the machines' numbers")
+            return [times[k] for k in route]
         names = listed([quoted(title) for title in titles])
-        inquiry.notes.append(f"the line's order is the file's, not that of the numbers: {names}")
+        inquiry.notes.append(f"the route is the file's, not that of the numbers: {names}")
     return times

@@ -48,7 +48,7 @@ def read_flat(cells: list[str], jobs: int, machines: int, options: Options) -> R
     return read_matrix(table, options)
 
 
-def pair_order(cells: list[str]) -> list[int] | None:
+def pair_route(cells: list[str]) -> list[int] | None:
     """The machine numbers of a row of `machine time` pairs, counted from 0 or from 1."""
     numbers = [number for number in map(whole_number, cells[::2]) if number is not None]
     if not numbers or len(cells) != 2 * len(numbers) or min(numbers) > 1:
@@ -59,10 +59,10 @@ def pair_order(cells: list[str]) -> list[int] | None:
 def has_pairs(table: Table) -> bool:
     start = table.width % 2
     rows = [list(row) for row in zip(*(c[:3] for c in table.columns[start:]), strict=True)]
-    orders = [pair_order(row) for row in rows]
-    if table.width < 4 or table.width * table.height < 12 or None in orders[:2]:
+    routes = [pair_route(row) for row in rows]
+    if table.width < 4 or table.width * table.height < 12 or None in routes[:2]:
         return False
-    if table.width < 8 and (None in orders or orders.count(orders[0]) < len(orders)):
+    if table.width < 8 and (None in routes or routes.count(routes[0]) < len(routes)):
         return False
     # Titles of pairs alternate too, as in 'Machine 1, Time 1, Machine 2, Time 2'.
     numbers, times = ({*map(pattern_of, table.titles[k::2])} for k in (start, start + 1))
@@ -98,13 +98,13 @@ def read_pairs(table: Table, options: Options) -> Reading:
             if number is None or number != numbers[0]:
                 raise InputError(
                     f"{table.place(row, column)}: machine {numbers[0]} was expected. In a flow "
-                    "shop all jobs visit the machines in one order; this may be a job shop"
+                    "shop all jobs have one route; this may be a job shop"
                 )
-    order = pair_order([column[0] for column in table.columns[start:]]) or []
+    route = pair_route([column[0] for column in table.columns[start:]]) or []
     return Reading(
         times.values,
         job_names=table.columns[0] if start else None,
-        machine_names=[f"M{number - min(order) + 1}" for number in order] or None,
+        machine_names=[f"M{number - min(route) + 1}" for number in route] or None,
         unit=times.unit,
         layout="one row for each job, as 'machine time' pairs",
         notes=times.notes,

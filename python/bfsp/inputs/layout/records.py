@@ -13,7 +13,7 @@ from bfsp.inputs.cells.times import is_time
 from bfsp.inputs.cells.values import cell_of
 from bfsp.model.ticks import check_cell_count
 
-_HOLDS_TIMES = (Role.TIME, Role.STEP, Role.MACHINE, Role.JOB, Role.ORDER, Role.UNKNOWN)
+_HOLDS_TIMES = (Role.TIME, Role.STEP, Role.MACHINE, Role.JOB, Role.SEQUENCE, Role.UNKNOWN)
 
 
 def is_times(value: Any) -> bool:
@@ -114,7 +114,7 @@ def _operation(step: dict[Any, Any], number: int, rows: Rows | None) -> dict[str
     if other == "job":
         return own if Role.JOB in roles else {other: number, **own}
     if Role.MACHINE in roles or Role.STEP in roles:
-        return own if Role.ORDER in roles else {**own, "sequence": number}
+        return own if Role.SEQUENCE in roles else {**own, "sequence": number}
     return {other: f"M{number}", **own}
 
 
