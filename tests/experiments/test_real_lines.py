@@ -206,6 +206,17 @@ def test_the_schema_and_the_loader_take_every_form_of_buffers(lab, buffers):
     assert listed.instance == bfsp.read("sdst10_ta001").with_buffers(buffers)
 
 
+def test_a_functions_makespan_is_stored_where_the_line_file_names_another_objective(lab):
+    lab.write("orders.csv", "Order,Due,Cut,Weld\nA,4,2,3\nB,6,1,4\n")
+    lab.write("line.yaml", "objective: tardiness\nmachines: [Cut, Weld]\norders: {due: Due}")
+    lab.write("mine.py", ORDERS)
+    entry = "{function: mine.py:order, first: 0}"
+    lab.run(f"instances: orders.csv\nline: line.yaml\nalgorithms: {entry}")
+    results = lab.results()
+    (run,) = results.of(results.design.cells[0])
+    assert (run.value, run.makespan) == (4, 9)
+
+
 def test_a_function_gets_the_whole_line_and_the_objective_and_no_name(lab):
     lines = [write_line(lab), bfsp.read("sdst50_ta001")]
     lab.write(
@@ -214,7 +225,7 @@ def test_a_function_gets_the_whole_line_and_the_objective_and_no_name(lab):
         import json, pathlib
 
         {HEAD}, objective):
-            seen = [objective, instance.name, instance.fingerprint, instance.family_names[0]]
+            seen = [objective, instance.name, instance.fingerprint, instance.job_names[0]]
             pathlib.Path(__file__).with_name(f"{{instance.jobs}}.seen").write_text(json.dumps(seen))
             return range(instance.jobs)
         """,
@@ -224,8 +235,8 @@ def test_a_function_gets_the_whole_line_and_the_objective_and_no_name(lab):
     )
     results = lab.results()
     for line, cell in zip(lines, results.design.cells, strict=True):
-        *seen, family = json.loads((lab.folder / f"{line.jobs}.seen").read_text())
-        assert seen == ["flowtime", "instance", line.fingerprint] and family.isdigit()
+        seen = json.loads((lab.folder / f"{line.jobs}.seen").read_text())
+        assert seen == ["flowtime", "instance", line.fingerprint, "1"]
         assert results.of(cell)[0].value == bfsp.evaluate(
             line, range(line.jobs), objective="flowtime"
         )

@@ -35,7 +35,7 @@ def report(
 
     results = load_folders(folders)
     publish(results, out or folders[0])
-    raise typer.Exit(console.EXIT_FAILED if results.rejected else 0)
+    raise typer.Exit(console.EXIT_FAILED if results.rejected or results.infeasible else 0)
 
 
 def publish(results: Results, folder: Path, *, list_missing: bool = True) -> None:

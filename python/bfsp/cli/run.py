@@ -17,6 +17,7 @@ from bfsp.cli.report import capped, publish
 
 if TYPE_CHECKING:
     from bfsp.experiments.running.runner import Experiment, Status, Tally
+    from bfsp.experiments.spec.instances import Listed
 
 _SECONDS_BETWEEN_LOG_LINES = 30
 
@@ -57,10 +58,12 @@ def run(
     from bfsp.experiments.running.runner import Experiment
     from bfsp.experiments.spec.design import Shard
     from bfsp.experiments.spec.loader import find_spec, load_spec
+    from bfsp.inputs.formats.opened import recording
 
     part = Shard.parse(shard)
-    loaded = load_spec(find_spec(spec), backend=backend)
-    experiment = Experiment(loaded, out, shard=part, workers=workers, scheduler=scheduler)
+    with recording():
+        loaded = load_spec(find_spec(spec), backend=backend)
+        experiment = Experiment(loaded, out, shard=part, workers=workers, scheduler=scheduler)
     if dry_run:
         _print_design(experiment)
         return
@@ -75,21 +78,17 @@ def run(
         stored, total = experiment.reused + tally.stored, experiment.reused + experiment.pending
         console.note(f"Stopped with {stored:,} of {total:,} runs stored. The same command resumes.")
         raise typer.Exit(interrupts.exit_code or console.EXIT_FAILED)
-    results = load_results(loaded.design, [experiment.folder])
+    results = load_results(loaded.design, [experiment.folder], loaded.instance)
     publish(results, experiment.folder, list_missing=False)
     if part.total > 1:
         console.note(f"This was shard {shard}. `bfsp report DIR...` merges the shards' folders.")
-    raise typer.Exit(console.EXIT_FAILED if tally.failures or results.rejected else 0)
+    has_failed = tally.failures or results.rejected or results.infeasible
+    raise typer.Exit(console.EXIT_FAILED if has_failed else 0)
 
 
 def _introduction(experiment: Experiment) -> list[str]:
     spec, design = experiment.spec, experiment.spec.design
-    files = [
-        "; ".join([f"{name}: {line.reading}{features}", *line.notes])
-        for name, line, path in spec.instances.values()
-        for features in [f", with {', '.join(line.features)}" if line.features else ""]
-        if path
-    ]
+    files = [_reading_text(listed) for listed in spec.instances.values() if listed.path]
     sizes = (
         (len(design.problems), "instance"),
         (len(design.methods), "algorithm"),
@@ -101,6 +100,12 @@ def _introduction(experiment: Experiment) -> list[str]:
         f"{counted(experiment.pending, 'run')} to do, {experiment.reused:,} already in "
         f"{experiment.folder}.",
     ]
+
+
+def _reading_text(listed: Listed) -> str:
+    instance = listed.outline
+    features = f", with {', '.join(instance.features)}" if instance.features else ""
+    return "; ".join([f"{listed.name}: {instance.reading}{features}", *instance.notes])
 
 
 def _print_design(experiment: Experiment) -> None:

@@ -109,7 +109,7 @@ def test_a_damaged_design_is_restored_and_the_runs_are_kept(lab, name):
 @pytest.mark.parametrize(
     ("change", "fault"),
     [
-        ({"makespan": 1000}, "its makespan is stored as 1000, but its sequence takes"),
+        ({"makespan": 1000}, "its makespan is stored as 1000, but its sequence gives"),
         ({"sequence": [0] * 20}, "does not have every job once"),
         ({"seed": 1}, "its seed is 1"),
     ],
@@ -244,10 +244,17 @@ def test_experiments_that_disagree_do_not_merge(lab, other, message):
         lab.results("a", "b")
 
 
-def test_results_never_overwrite_an_instance(lab):
-    lab.write("runs.csv", "job,cut,weld\nA,1,2\nB,3,1\n")
-    with pytest.raises(InputError, match="would overwrite this instance"):
-        lab.run("instances: runs.csv\nalgorithms: neh", ".")
+@pytest.mark.parametrize("name", ["runs.csv", "summary.csv", "best-plans/line.csv"])
+def test_results_never_overwrite_an_input(lab, run, name):
+    times = lab.write(name, "Product,Cut,Weld\nA,1,2\nB,3,1\n")
+    lab.write("orders.csv", "Order,Product\nX,A\nY,B\n")
+    keys = f"times: {{file: {name}}}\norders: {{job: Order, product: Product}}"
+    lab.write("line.yaml", f"machines: [Cut, Weld]\n{keys}")
+    for instances in (name, "orders.csv\nline: line.yaml"):
+        spec = lab.write("spec.yaml", f"instances: {instances}\nalgorithms: neh")
+        ran = run("run", str(spec), "--out", str(lab.folder))
+        assert (ran.code, "would overwrite this input" in ran.err) == (2, True)
+    assert times.read_text().startswith("Product")
 
 
 def test_a_store_of_version_1_is_read_and_resumed(lab):
@@ -264,11 +271,11 @@ def test_a_store_of_version_1_is_read_and_resumed(lab):
 def test_a_newer_store_is_refused_and_left_alone(lab, name):
     lab.run(SPEC)
     (path,) = (lab.out / "store").glob(name)
-    path.write_text('{"format_version": 3}\n', encoding="utf-8")
+    path.write_text('{"format_version": 4}\n', encoding="utf-8")
     for use in (lab.results, lambda: lab.run(SPEC)):
-        with pytest.raises(InputError, match=r"format version 3.*upgrade bfsp"):
+        with pytest.raises(InputError, match=r"format version 4.*upgrade bfsp"):
             use()
-    assert path.read_text(encoding="utf-8") == '{"format_version": 3}\n'
+    assert path.read_text(encoding="utf-8") == '{"format_version": 4}\n'
 
 
 def test_the_estimate_of_timed_runs_is_their_limits_over_the_cores(lab, monkeypatch):

@@ -57,4 +57,6 @@ def value_name(design: Design) -> str:
         return "makespan"
     has_weights = any("weights" in problem.features for problem in design.problems)
     weighted = "weighted " if has_weights else ""
+    if design.objective == "late_orders":
+        return f"{weighted}number of late orders"
     return f"total {weighted}{'flow time' if design.objective == 'flowtime' else 'tardiness'}"

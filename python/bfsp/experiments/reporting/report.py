@@ -7,9 +7,12 @@ from pathlib import Path
 from bfsp.basics.errors import InputError
 from bfsp.basics.files import write_atomically
 from bfsp.experiments.reporting import tables
+from bfsp.experiments.reporting.best_plans import best_plans
 from bfsp.experiments.reporting.markup import latex, markdown
 from bfsp.experiments.reporting.sheets import runs_csv, summary_csv
 from bfsp.experiments.reporting.summary import Summary
+from bfsp.experiments.running.folder import BEST_PLANS
+from bfsp.outputs.exports import save
 
 # What one report has and the next may not. Nothing else is ever removed.
 _SOMETIMES = re.compile(
@@ -49,6 +52,8 @@ def write_report(summary: Summary, folder: Path) -> None:
     files["report.html"] = page(summary, sections, drawn)
     for name, content in files.items():
         _write(folder / name, content)
+    for name, result in best_plans(results):
+        save(result, _in_its_folder(folder / BEST_PLANS / f"{name}.csv"))
     for path in (*folder.glob("tables/*"), *folder.glob("figures/*")):
         name = path.relative_to(folder).as_posix()
         if name not in files and _SOMETIMES.fullmatch(name):
@@ -57,8 +62,12 @@ def write_report(summary: Summary, folder: Path) -> None:
 
 
 def _write(path: Path, content: bytes | str) -> None:
+    write_atomically(_in_its_folder(path), content)
+
+
+def _in_its_folder(path: Path) -> Path:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{path.parent}: can't be made a folder: {error.strerror}") from None
-    write_atomically(path, content)
+    return path

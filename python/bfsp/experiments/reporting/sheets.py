@@ -11,7 +11,9 @@ from bfsp.experiments.running.results import Results
 def runs_csv(results: Results) -> bytes:
     design = results.design
     # Scripts may count on the columns that a plain experiment has always had.
-    more = () if design.is_plain else ("objective", "value")
+    more = [] if design.is_plain else ["objective", "value"]
+    if design.needs_operations:
+        more.append("feasible")
     rows = (
         (
             *names,
@@ -20,7 +22,7 @@ def runs_csv(results: Results) -> bytes:
             number_text(run.makespan),
             f"{run.seconds:.6f}",
             run.sequence,
-            *((design.objective, number_text(run.value)) if more else ()),
+            *(design.objective, number_text(run.value), str(run.feasible).lower())[: len(more)],
         )
         for cell in design.cells
         for names in [(spreadsheet_text(cell.problem.name), spreadsheet_text(cell.method.label))]

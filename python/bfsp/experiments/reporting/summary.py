@@ -16,7 +16,7 @@ _COLUMNS = {
 }
 BASELINE_TEXTS: dict[Baseline, str] = {
     "ronconi": "Ronconi's makespan (2005)",
-    "best-published": "the best published makespan",
+    "best-published": "the best published {value}",
     "hyprr-mean": "the published mean makespan of HyPRR",
     "best-found": "the best {value} found in this experiment",
 }
@@ -58,20 +58,20 @@ class Summary:
             if (baseline := self.baselines[problem.name]) is not None
         }
         divides_by_zero = any(best == 0 < worst for best, worst in self.yardsticks.values())
-        self.measure = RDI if design.objective == "tardiness" or divides_by_zero else PRD
-        self.doubtful = [
-            problem.name
-            for problem in design.problems
-            if design.baseline == "best-published"
-            and problem.is_taillards
-            and catalogue()[problem.name].doubtful
-        ]
+        is_often_zero = design.objective in ("tardiness", "late_orders")
+        self.measure = RDI if is_often_zero or divides_by_zero else PRD
+        self.doubtful = [one.name for one in design.problems if self._is_doubtful(one)]
         self.groups = self._groups()
         self._figures = {key: self._measure(cell) for key, cell in self.cells.items()}
 
     def has_own_baseline(self, problem: ProblemData) -> bool:
-        """Whether it has the best makespan found, while Taillard's have a published one."""
-        return not problem.is_taillards and self.results.design.baseline != "best-found"
+        """Whether it has the best value found, while others have a published one."""
+        is_published = problem.is_taillards or problem.published is not None
+        return not is_published and self.results.design.baseline != "best-found"
+
+    def own_mark(self, problem: ProblemData) -> str:
+        """What sets its group apart, if it has its own baseline."""
+        return problem.ruiz_set if problem.ruiz_set and problem.lines == 1 else "own"
 
     def values(self, problem: ProblemData, method: Method) -> list[float]:
         cell = self.cells.get((problem.name, method.label))
@@ -102,21 +102,33 @@ class Summary:
     def _baseline(self, problem: ProblemData) -> float | None:
         design = self.results.design
         if problem.is_taillards and design.baseline in _COLUMNS:
-            return float(getattr(catalogue()[problem.name], _COLUMNS[design.baseline]))
+            return float(getattr(catalogue()[problem.benchmark], _COLUMNS[design.baseline]))
+        if problem.published is not None:
+            return float(problem.published.value)
         return min(self._found(problem), default=None)
+
+    def _is_doubtful(self, problem: ProblemData) -> bool:
+        if problem.published is not None:
+            return problem.published.is_doubtful
+        is_quoted = problem.is_taillards and self.results.design.baseline == "best-published"
+        return is_quoted and catalogue()[problem.benchmark].doubtful
 
     def _found(self, problem: ProblemData) -> list[float]:
         methods = self.results.design.methods
         return [value for method in methods for value in self.values(problem, method)]
 
     def _groups(self) -> list[Group]:
-        def order(one: ProblemData) -> tuple[object, ...]:
-            return len(one.ruiz_set), one.ruiz_set, one.size, not one.built_in
+        def rank(one: ProblemData) -> tuple[object, ...]:
+            return len(one.ruiz_set), one.ruiz_set, one.lines, one.size, not one.built_in
 
         groups: dict[str, list[ProblemData]] = {}
-        for problem in sorted(self.results.design.problems, key=order):
-            mark = problem.ruiz_set or "own" * self.has_own_baseline(problem)
-            name = f"{problem.group} {mark}".rstrip()
+        for problem in sorted(self.results.design.problems, key=rank):
+            marks = [problem.ruiz_set]
+            if problem.lines > 1:
+                marks.append(f"{problem.lines} lines")
+            if self.has_own_baseline(problem):
+                marks.append(self.own_mark(problem))
+            name = " ".join([problem.group, *filter(None, dict.fromkeys(marks))])
             groups.setdefault(name, []).append(problem)
         return [Group(*item) for item in groups.items()]
 

@@ -14,7 +14,21 @@ from bfsp.experiments.spec.design import Method, ProblemData
 from bfsp.experiments.spec.methods import value_text
 
 NOTHING = "–"
-_FEATURE_TEXTS = {"set_up_for": "first set-ups", "release": "release dates", "due": "due dates"}
+_FEATURE_TEXTS = {
+    "set_up_for": "first set-ups",
+    "release": "release dates",
+    "due": "due dates",
+    "deadline": "deadlines",
+    "parallel": "parallel machines",
+    "lines": "several lines",
+    "min_wait": "least waits",
+    "max_wait": "limits on waiting",
+    "hours": "machines' own hours",
+    "only": "machines for some families only",
+    "speed": "speeds",
+    "work": "kinds of work",
+    "together": "orders kept together",
+}
 _LATE_FACTOR, _LATE_SECONDS = 1.1, 0.1
 
 
@@ -101,7 +115,7 @@ def _by_group(summary: Summary, name: str, title: str, columns: list[ReportColum
     first = ReportColumn("Group", _row_names(summary), numeric=False)
     notes = []
     if any(cell.endswith("*") for column in columns for cell in column.cells):
-        notes.append("* Runs are missing, so this can't be compared with a complete figure.")
+        notes.append("* Runs are missing or left out: don't compare this with a complete figure.")
     if any(column.quoted for column in columns):
         notes.append(SOURCE)
     else:
@@ -229,14 +243,16 @@ def reading_notes(summary: Summary) -> list[str]:
     baseline = BASELINE_TEXTS[design.baseline].format(value=summary.value_name)
     notes = [summary.measure.definition.format(value=summary.value_name, baseline=baseline)]
     own = filter(summary.has_own_baseline, design.problems)
-    if marks := dict.fromkeys(f"'{problem.ruiz_set or 'own'}'" for problem in own):
+    if marks := dict.fromkeys(f"'{summary.own_mark(problem)}'" for problem in own):
         found = BASELINE_TEXTS["best-found"].format(value=summary.value_name)
         notes.append(f"In groups marked {' or '.join(marks)} it is {found}.")
     if len(lines := set(map(_features_text, design.problems))) == 1 and lines != {"plain"}:
-        notes.append(f"Every line has: {lines.pop()}.")
+        kind = "plant" if any(problem.is_plant for problem in design.problems) else "line"
+        notes.append(f"Every {kind} has: {lines.pop()}.")
+    notes += dict.fromkeys(one.published.source for one in design.problems if one.published)
     if summary.doubtful:
         notes.append(
-            "Left out of averages and tests, as their published makespan is doubtful: "
+            f"Left out of averages and tests, as their published {summary.value_name} is doubtful: "
             f"{', '.join(summary.doubtful)}."
         )
     return notes
@@ -244,7 +260,11 @@ def reading_notes(summary: Summary) -> list[str]:
 
 def cautions(results: Results) -> list[str]:
     """What makes the comparison less fair than it looks."""
-    notes = []
+    notes = [
+        f"{label} misses a deadline or has a forbidden changeover in {counted(count, 'run')}, "
+        "which the tables leave out"
+        for label, count in results.infeasible.items()
+    ]
     late: dict[str, int] = {}
     for cell in results.design.cells:
         if (limit := cell.budget.time_limit) is not None:

@@ -14,28 +14,33 @@ import numpy as np
 
 from bfsp.basics.errors import InputError
 from bfsp.basics.files import write_atomically
-from bfsp.experiments.running.store import FORMAT_VERSION, STORE
-from bfsp.experiments.spec.built_in import ruiz_with_buffers
+from bfsp.experiments.running.store import STORE
+from bfsp.experiments.spec import built_in
 from bfsp.experiments.spec.design import ProblemData
 from bfsp.experiments.spec.loader import Spec
 from bfsp.instance import line_of
-from bfsp.model.line import Integers, Line
+from bfsp.model.line import FEATURES, Integers, Line
+
+_FORMAT_VERSION = 2
 
 
 def save_lines(folder: Path, spec: Spec) -> None:
     for problem in spec.design.problems:
-        if problem.features and not problem.ruiz_set and _features(folder, problem) is None:
-            line, content = spec.line(problem), io.BytesIO()
+        has_file = problem.features and not problem.ruiz_set and not problem.needs_operations
+        if has_file and _features(folder, problem) is None:
+            line, content = line_of(spec.instance(problem)), io.BytesIO()
             arrays: dict[str, Any] = {
-                name: _narrowed(getattr(line, name)) for name in problem.features
+                name: _narrowed(values)
+                for name in FEATURES
+                if (values := getattr(line, name)) is not None
             }
-            np.savez_compressed(content, format_version=FORMAT_VERSION, **arrays)
+            np.savez_compressed(content, format_version=_FORMAT_VERSION, **arrays)
             write_atomically(_path(folder, problem), content.getvalue())
 
 
 def load_line(folders: Sequence[Path], problem: ProblemData) -> Line:
     if problem.ruiz_set:
-        return line_of(ruiz_with_buffers(problem.name, problem.buffers))
+        return line_of(built_in.flagged(problem.benchmark, problem.flags))
     ticks = np.array(problem.ticks, dtype=np.int64)
     if not problem.features:
         return Line(ticks)
@@ -49,7 +54,9 @@ def load_line(folders: Sequence[Path], problem: ProblemData) -> Line:
 
 
 def _path(folder: Path, problem: ProblemData) -> Path:
-    return folder / STORE / f"line-{problem.fingerprint}.npz"
+    # Version 0.2.0 had other ticks for a line that it rounded, under the same fingerprint.
+    suffix = f"-{problem.scale}" if problem.slack else ""
+    return folder / STORE / f"line-{problem.fingerprint}{suffix}.npz"
 
 
 def _narrowed(values: Integers) -> Integers:
@@ -61,6 +68,8 @@ def _features(folder: Path, problem: ProblemData) -> dict[str, Integers] | None:
     """None if the file is missing or damaged, as the archive's checksums tell."""
     try:
         with _path(folder, problem).open("rb") as file, np.lib.npyio.NpzFile(file) as arrays:
-            return {name: arrays[name].astype(np.int64) for name in problem.features}
+            # A line has a row for each job in its changeovers, named families or not.
+            names = {*problem.features, *arrays.keys() & {"families"}}
+            return {name: arrays[name].astype(np.int64) for name in names}
     except (OSError, ValueError, KeyError, EOFError, RuntimeError, BadZipFile, zlib.error):
         return None

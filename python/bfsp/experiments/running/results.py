@@ -1,5 +1,6 @@
-"""The stored runs of a design. This is the only way to them, and it re-evaluates every sequence."""
+"""The stored runs of a design. This is the only way to them, and it verifies each one."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -10,15 +11,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bfsp.basics.text import counted, number_text
+from bfsp.basics.text import counted
 from bfsp.experiments.running import store
 from bfsp.experiments.running.lines import load_line
+from bfsp.experiments.running.plants import load_plant
+from bfsp.experiments.running.verifying import Verifier, WrongRunError
 from bfsp.experiments.spec.design import Cell, Design, ProblemData, merged
-from bfsp.model.line import Line
-from bfsp.model.objectives import Objective
-from bfsp.model.recurrence import Rules
+from bfsp.instance import Instance, line_of, plant_of
 
-Lines = Callable[[ProblemData], Line]
+Instances = Callable[[ProblemData], Instance]
 
 
 class Run(NamedTuple):
@@ -35,6 +36,9 @@ class Run(NamedTuple):
     """An index of `Results.machines`."""
     value: float
     """Of the design's objective."""
+    operations: str | None = None
+    feasible: bool = True
+    """False if it misses a deadline, or has a forbidden changeover."""
 
 
 class _Stored(NamedTuple):
@@ -52,13 +56,26 @@ class Results:
     rejected: list[str]
     """What is wrong with each run that failed its re-evaluation and has not been redone."""
     damaged_lines: int
+    instance: Instances
+    """Of a problem that needs operations."""
 
     @property
     def plan(self) -> Design:
         return self.design
 
     def of(self, cell: Cell) -> list[Run]:
-        return list(self.runs[cell.key].values())
+        """The runs whose values can be compared, as they are feasible."""
+        return [run for run in self.runs[cell.key].values() if run.feasible]
+
+    @property
+    def infeasible(self) -> Counter[str]:
+        """How many of each label's runs are not."""
+        return Counter(
+            cell.method.label
+            for cell in self.design.cells
+            for run in self.runs[cell.key].values()
+            if not run.feasible
+        )
 
     @property
     def planned(self) -> int:
@@ -88,15 +105,17 @@ def load_folders(folders: Sequence[Path]) -> Results:
     return load_results(design, folders)
 
 
-def load_results(design: Design, folders: Sequence[Path], lines: Lines | None = None) -> Results:
-    """Of two records of one run, the first that is right counts. `lines` spares the store's."""
+def load_results(
+    design: Design, folders: Sequence[Path], known: Instances | None = None
+) -> Results:
+    """Of two records of one run, the first that is right counts. `known` spares the store's."""
     cells = {cell.key: cell for cell in design.cells}
     runs: dict[str, dict[int, Run]] = {key: {} for key in cells}
     machines: dict[tuple[tuple[str, str], ...], int] = {}
     rejected: dict[tuple[str, int], str] = {}
     damaged: list[str] = []
 
-    def planned() -> Iterator[_Stored]:
+    def wanted() -> Iterator[_Stored]:
         for folder in folders:
             for place, record in store.read_records(folder):
                 if record is None:
@@ -104,38 +123,50 @@ def load_results(design: Design, folders: Sequence[Path], lines: Lines | None = 
                 elif record.cell in cells and 1 <= record.run <= design.runs:
                     yield _Stored(place, record, cells[record.cell])
 
-    for (place, record, cell), rules in _with_rules(
-        planned(), lines or partial(load_line, folders)
-    ):
+    instance_of = known or partial(load_plant, folders)
+
+    def verifier_of(problem: ProblemData) -> Verifier:
+        if problem.needs_operations:
+            return Verifier(problem, plant_of(instance_of(problem)), design.objective)
+        line = line_of(known(problem)) if known else load_line(folders, problem)
+        return Verifier(problem, line, design.objective)
+
+    for (place, record, cell), verifier in _with_verifiers(wanted(), verifier_of):
         number = record.run
         if number in runs[cell.key]:
             continue
-        value = record.makespan if record.value is None else record.value
-        if fault := _fault(record, value, cell, rules, design.objective):
+        try:
+            if record.seed != cell.seed(number):
+                raise WrongRunError(f"its seed is {record.seed}, not {cell.seed(number)}")
+            value, makespan, feasible = verifier.verified(record)
+        except WrongRunError as fault:
             names = f"{cell.method.label} on {cell.problem.name}, run {number}"
             rejected[cell.key, number] = f"{place}: {names}: {fault}"
             continue
         rejected.pop((cell.key, number), None)
         runs[cell.key][number] = Run(
             record.seed,
-            record.makespan,
+            makespan,
             record.seconds,
             record.iterations,
             " ".join(map(str, record.sequence)),
             np.array(record.trace, dtype=np.float64),
             machines.setdefault(tuple(record.machine.items()), len(machines)),
             value,
+            record.operations,
+            feasible,
         )
     # In order, so that sums don't depend on which run ended first.
     ordered = {key: dict(sorted(stored.items())) for key, stored in runs.items()}
-    return Results(
-        design, ordered, list(map(dict, machines)), list(rejected.values()), len(damaged)
-    )
+    faults = list(rejected.values())
+    return Results(design, ordered, list(map(dict, machines)), faults, len(damaged), instance_of)
 
 
-def _with_rules(records: Iterable[_Stored], lines: Lines) -> Iterator[tuple[_Stored, Rules]]:
-    """Runs with changeovers come last, line by line, so that one line's tables are in memory."""
-    known: dict[str, Rules] = {}
+def _with_verifiers(
+    records: Iterable[_Stored], verifier_of: Callable[[ProblemData], Verifier]
+) -> Iterator[tuple[_Stored, Verifier]]:
+    """Runs with changeovers come last, instance by instance, so that few tables are in memory."""
+    known: dict[str, Verifier] = {}
     postponed: dict[str, list[_Stored]] = {}
     for stored in records:
         problem = stored.cell.problem
@@ -143,31 +174,10 @@ def _with_rules(records: Iterable[_Stored], lines: Lines) -> Iterator[tuple[_Sto
             postponed.setdefault(problem.fingerprint, []).append(stored)
             continue
         if problem.fingerprint not in known:
-            known[problem.fingerprint] = Rules(lines(problem))
+            known[problem.fingerprint] = verifier_of(problem)
         yield stored, known[problem.fingerprint]
-    for of_one_line in postponed.values():
-        yield from zip(of_one_line, repeat(Rules(lines(of_one_line[0].cell.problem))))
-
-
-def _fault(
-    record: store.Record, value: float, cell: Cell, rules: Rules, objective: Objective
-) -> str | None:
-    problem = cell.problem
-    if record.seed != cell.seed(record.run):
-        return f"its seed is {record.seed}, not {cell.seed(record.run)}"
-    if sorted(record.sequence) != list(range(len(problem.ticks))):
-        return "its sequence does not have every job once"
-    cost = rules.cost(record.sequence, objective)
-    if (actual := cost.makespan / problem.scale) != record.makespan:
-        stated = number_text(record.makespan)
-        return f"its makespan is stored as {stated}, but its sequence takes {number_text(actual)}"
-    scale = problem.scale * (1 if objective == "makespan" else problem.weight_scale)
-    if (actual := cost.value if scale == 1 else cost.value / scale) != value:
-        stated = number_text(value)
-        return (
-            f"its {objective} is stored as {stated}, but its sequence gives {number_text(actual)}"
-        )
-    return None
+    for of_one in postponed.values():
+        yield from zip(of_one, repeat(verifier_of(of_one[0].cell.problem)))
 
 
 def ranges_text(numbers: Sequence[int]) -> str:

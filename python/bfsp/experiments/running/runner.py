@@ -19,6 +19,7 @@ from bfsp.experiments.running.folder import check_outputs
 from bfsp.experiments.running.forecast import Forecast, try_briefly
 from bfsp.experiments.running.lines import save_lines
 from bfsp.experiments.running.local import Threads
+from bfsp.experiments.running.plants import save_plants
 from bfsp.experiments.running.results import load_results
 from bfsp.experiments.running.store import Journal, Record, save_design
 from bfsp.experiments.running.work import Ending, Failure, Task
@@ -74,10 +75,9 @@ class Experiment:
             whole_number("--workers", workers, 1, limits.MAX_THREADS)
         self.spec, self._workers, self._scheduler = spec, workers, scheduler
         self.folder = folder or Path("results", spec.path.stem)
-        inputs = [listed.path for listed in spec.instances.values() if listed.path]
-        check_outputs(self.folder, inputs)
+        check_outputs(self.folder)
 
-        stored = load_results(spec.design, [self.folder], spec.line).runs
+        stored = load_results(spec.design, [self.folder], spec.instance).runs
         self._pending: dict[Kind, list[tuple[Cell, int]]] = {}
         self.reused = 0
         for cell, run in spec.design.work(shard or Shard()):
@@ -130,6 +130,7 @@ class Experiment:
                 executor = stack.enter_context(Cluster(self._scheduler, stop))
             save_design(self.folder, self.spec.design)
             save_lines(self.folder, self.spec)
+            save_plants(self.folder, self.spec)
             recorder = _Recorder(stack.enter_context(Journal(self.folder)), self._forecast, stop)
             updated = 0.0
             try:

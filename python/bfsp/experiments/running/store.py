@@ -3,13 +3,14 @@
     current.json        names the design of the last `bfsp run`
     plan-DIGEST.json    a design, with the times of its instances
     line-DIGEST.npz     the features of one instance: see `lines`
+    plant-DIGEST.json.gz  a whole plant: see `plants`
     runs-TIME-ID.jsonl  the runs of one process, one a line
 
 No two processes write to one file, and none adds to an old one. So there are no locks, which
 network file systems get wrong, and a torn write costs no more than its own line.
 
-Version 2 is for other objectives and for lines with features, which 0.1.0 would misjudge. What
-has neither is still written as version 1.
+Each file and run has the lowest version that can hold it: 1 for the makespan of plain lines, 2 for
+other objectives and lines with features, and 3 for operations, which a plant's runs need.
 """
 
 import hashlib
@@ -28,8 +29,9 @@ from bfsp.basics.errors import InputError
 from bfsp.basics.files import write_atomically
 from bfsp.experiments.spec.design import Design, Frozen
 
-FORMAT_VERSION: Literal[2] = 2
+FORMAT_VERSION = 3
 STORE = "store"
+Version = Literal[1, 2, 3]
 
 
 class Record(Frozen):
@@ -37,7 +39,7 @@ class Record(Frozen):
 
     model_config = ConfigDict(allow_inf_nan=False)
 
-    format_version: Literal[1, 2]
+    format_version: Version
     cell: str
     run: int
     instance: str
@@ -50,9 +52,17 @@ class Record(Frozen):
     iterations: NonNegativeInt
     stop_reason: str
     sequence: list[int]
+    operations: str | None = None
+    """See `packing`. There are none if they follow from the sequence."""
     trace: list[tuple[NonNegativeInt, NonNegativeFloat, float]]
     """The iteration, seconds and value of improvements."""
     machine: dict[str, str]
+
+
+def version_for(*, is_plain: bool, has_operations: bool) -> Version:
+    if has_operations:
+        return 3
+    return 1 if is_plain else 2
 
 
 def save_design(folder: Path, design: Design) -> None:
@@ -64,7 +74,7 @@ def save_design(folder: Path, design: Design) -> None:
         raise InputError(f"{folder}: can't be made a folder: {error.strerror}") from None
     content = design.model_dump_json(exclude_defaults=True).encode()
     name = _design_name(content)
-    version = 1 if design.is_plain else FORMAT_VERSION
+    version = version_for(is_plain=design.is_plain, has_operations=design.needs_operations)
     pointer = json.dumps({"format_version": version, "plan": name}).encode()
     for path, wanted in ((store / name, content), (store / "current.json", pointer)):
         if _content(path) != wanted:

@@ -3,7 +3,7 @@
 import random
 import time
 import traceback
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from threading import Event
@@ -12,17 +12,19 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from bfsp.basics.errors import InputError
-from bfsp.engines.solver import evaluate, makespan, solve_request
+from bfsp.engines.solver import solve_request
+from bfsp.experiments.running.answers import is_plan, plan_from
 from bfsp.experiments.running.machine import describe_machine
-from bfsp.experiments.running.store import FORMAT_VERSION, Record
+from bfsp.experiments.running.packing import packed
+from bfsp.experiments.running.store import Record, version_for
 from bfsp.experiments.spec.design import Budget, Cell, Method
 from bfsp.experiments.spec.functions import Function, load_function, objective_argument
 from bfsp.experiments.spec.instances import Listed
-from bfsp.instance import Instance
+from bfsp.instance import Instance, anonymous, in_units, plant_of, value_in_units
 from bfsp.model.objectives import Objective
+from bfsp.model.operations import Operations, cost_of
 from bfsp.options.request import make_request
-from bfsp.options.sequences import checked_sequence
-from bfsp.result import TracePoint
+from bfsp.result import TracePoint, operations_of
 
 if TYPE_CHECKING:
     from bfsp.experiments.spec.loader import Spec
@@ -106,6 +108,7 @@ def _solve(task: Task, stop: Event) -> Record | None:
     return _record(
         task,
         instance,
+        operations_of(result) if task.listed.needs_operations(task.objective) else None,
         makespan=result.makespan,
         value=result.value,
         seconds=result.elapsed_seconds,
@@ -119,38 +122,41 @@ def _solve(task: Task, stop: Event) -> Record | None:
 def _call(task: Task, function: Function, scratch: Path) -> Record:
     search = load_function(function, scratch)
     arguments = objective_argument(search, function.name, task.objective) | task.method.parameters
-    instance = task.listed.instance
     # With no name, the function can't look a published sequence up.
-    features = {feature: getattr(instance, feature) for feature in instance.features}
-    nameless = Instance(instance.times, **features)
+    instance = anonymous(task.listed.instance)
     # A function that draws from the global generators is repeatable too.
     random.seed(task.seed)
     np.random.seed(task.seed)
     started = time.perf_counter()
-    answer = search(nameless, seed=task.seed, **dict(task.budget), **arguments)
+    answer = search(instance, seed=task.seed, **dict(task.budget), **arguments)
+    if isinstance(answer, Iterator):
+        answer = list(answer)
     seconds = time.perf_counter() - started
-    try:
-        sequence = checked_sequence(instance, answer)
-    except InputError as error:
-        raise InputError(f"{function.name} must return a sequence of all jobs: {error}") from None
+    operations = plan_from(answer, instance, task.objective, function.name)
+    cost = cost_of(plant_of(instance), operations.leaves, task.objective)
     return _record(
         task,
         instance,
-        makespan=makespan(instance, sequence),
-        value=evaluate(instance, sequence, objective=task.objective),
+        operations if is_plan(answer) or task.listed.needs_operations(task.objective) else None,
+        makespan=in_units(instance, cost.makespan),
+        value=value_in_units(instance, task.objective, cost.value),
         seconds=seconds,
         iterations=0,
         stop_reason="completed",
-        sequence=sequence,
+        sequence=operations.sequence.tolist(),
         trace=[],
     )
 
 
-def _record(task: Task, instance: Instance, *, value: float, **found: Any) -> Record:
+def _record(
+    task: Task, instance: Instance, operations: Operations | None, *, value: float, **found: Any
+) -> Record:
     is_plain = task.objective == "makespan" and not instance.features
+    version = version_for(is_plain=is_plain, has_operations=operations is not None)
     return Record(
-        format_version=1 if is_plain else FORMAT_VERSION,
-        value=None if is_plain else value,
+        format_version=version,
+        value=None if version == 1 else value,
+        operations=None if operations is None else packed(operations),
         cell=task.cell,
         run=task.run,
         instance=task.listed.name,

@@ -1,12 +1,15 @@
 """The built-in instances in a spec: Taillard's and Ruiz's, by name or by range."""
 
+import json
 import re
+from collections.abc import Mapping
 from functools import cache, lru_cache
+from typing import Any
 
 from bfsp.basics.errors import InputError
-from bfsp.experiments.spec.design import Buffers
 from bfsp.inputs.benchmarks import ruiz
 from bfsp.inputs.benchmarks.taillard import catalogue, taillard
+from bfsp.inputs.changes import with_changes
 from bfsp.instance import Instance
 
 # The end of a range may leave out what it shares with the start: sdst50_ta031-060.
@@ -47,7 +50,13 @@ def without_changeovers(name: str) -> Instance:
     return _taillard(name.rpartition("_")[2])
 
 
+def flagged(name: str, flags: Mapping[str, Any]) -> Instance:
+    """The whole instance, with the spec's keys such as `buffers`."""
+    return _flagged(name, json.dumps(flags, sort_keys=True))
+
+
 @lru_cache(maxsize=2)
-def ruiz_with_buffers(name: str, buffers: Buffers | None) -> Instance:
+def _flagged(name: str, flags: str) -> Instance:
     """Few are kept, as the largest take 40 MB each."""
-    return ruiz.ruiz(name).with_buffers(buffers)
+    instance = _taillard(name) if name in catalogue() else ruiz.ruiz(name)
+    return with_changes(instance, **json.loads(flags))

@@ -12,6 +12,7 @@ from typing import Any, Literal, NamedTuple, Self
 from pydantic import BaseModel, ConfigDict
 
 from bfsp.basics.errors import InputError
+from bfsp.experiments.spec.published import Published
 from bfsp.model.objectives import Objective
 
 Baseline = Literal["ronconi", "best-published", "hyprr-mean", "best-found"]
@@ -31,6 +32,11 @@ def group_name(jobs: int, machines: int) -> str:
     return f"{jobs}x{machines}"
 
 
+def benchmark_in(name: str) -> str:
+    """A built-in instance may be called "ta001 on 3 lines"."""
+    return name.partition(" ")[0]
+
+
 class Frozen(BaseModel):
     model_config = ConfigDict(frozen=True)
 
@@ -47,11 +53,41 @@ class ProblemData(Frozen):
     """The names of those that bear on a result. But for the buffers, their data is kept apart."""
     buffers: Buffers | None = None
     weight_scale: int = 1
+    slack: float = 0
+    """Version 0.2.0 rounded this line's times, so its runs may be off by this many units."""
+    is_plant: bool = False
+    lines: int = 1
+    plant_flags: dict[str, Any] = {}
+    """The spec's keys that make a plant of a built-in instance."""
+    plant_file: str = ""
+    """A digest of the whole instance, if the store has that and not only a line's features."""
+    published: Published | None = None
+    """With the baseline best-published, unless it is Taillard's blocking line."""
+
+    @property
+    def benchmark(self) -> str:
+        """The built-in instance that it is made from, if any."""
+        return benchmark_in(self.name) if self.built_in else ""
+
+    @property
+    def flags(self) -> dict[str, Any]:
+        """What makes it from that instance."""
+        return {"buffers": self.buffers, **self.plant_flags}
 
     @property
     def ruiz_set(self) -> str:
         """Such as sdst50, or empty if it is not one of Ruiz's instances."""
-        return self.name.rpartition("_")[0] if self.built_in else ""
+        return self.benchmark.rpartition("_")[0]
+
+    @property
+    def needs_operations(self) -> bool:
+        """Whether a run's sequence alone doesn't give its plan."""
+        return self.is_plant or bool(self.plant_file)
+
+    def value_scale(self, objective: Objective) -> int:
+        if objective == "makespan":
+            return self.scale
+        return self.weight_scale * (1 if objective == "late_orders" else self.scale)
 
     @property
     def is_taillards(self) -> bool:
@@ -135,6 +171,10 @@ class Design(Frozen):
     @property
     def is_plain(self) -> bool:
         return self.objective == "makespan" and not any(one.features for one in self.problems)
+
+    @property
+    def needs_operations(self) -> bool:
+        return any(problem.needs_operations for problem in self.problems)
 
     @cached_property
     def cells(self) -> list[Cell]:

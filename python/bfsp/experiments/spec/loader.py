@@ -6,18 +6,19 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from bfsp.basics.errors import InputError, InputWarning, suggest
-from bfsp.basics.text import printable
+from bfsp.basics.errors import InputError, InputWarning, KeywordError, suggest
+from bfsp.basics.text import counted, printable
 from bfsp.experiments.spec import schema
-from bfsp.experiments.spec.design import Baseline, Design, Method, ProblemData
+from bfsp.experiments.spec.baselines import with_baseline
+from bfsp.experiments.spec.design import Design, Method, ProblemData
 from bfsp.experiments.spec.functions import Function
-from bfsp.experiments.spec.instances import Listed, load_instances
+from bfsp.experiments.spec.instances import Listed, check_limits, load_instances
 from bfsp.experiments.spec.methods import as_method, check_budget, load_choices
 from bfsp.experiments.spec.place import Place
+from bfsp.inputs.changes import CHANGES, with_changes
 from bfsp.inputs.formats.decoding import decode_or_guess, read_bytes
 from bfsp.inputs.formats.strict_yaml import load_yaml
-from bfsp.instance import line_of
-from bfsp.model.line import Line
+from bfsp.instance import Instance, checked_objective, plant_of
 from bfsp.options.algorithms import BACKENDS
 
 SHIPPED = Path(__file__).parent / "bundled"
@@ -36,8 +37,8 @@ class Spec:
     def plan(self) -> Design:
         return self.design
 
-    def line(self, problem: ProblemData) -> Line:
-        return line_of(self.instances[problem.name].instance)
+    def instance(self, problem: ProblemData) -> Instance:
+        return self.instances[problem.name].instance
 
 
 def find_spec(name: str) -> Path:
@@ -65,9 +66,12 @@ def load_spec(path: str | os.PathLike[str], *, backend: str = "rust") -> Spec:
     defaults = schema.spec_keys().model_fields
     runs, seed = (given.get(key, defaults[key].default) for key in ("runs", "seed"))
     check_budget(given, place)
-    instances = load_instances(given["instances"], place / "instances", given.get("line"))
+    instances = load_instances(given, place / "instances")
+    if given.get("format") and not any(listed.path for listed in instances):
+        raise (place / "format").refusal("it says how to read files, and the spec names none")
     given.setdefault("objective", _lines_objective(instances, given, place))
     choices = load_choices(given["algorithms"], given, place / "algorithms")
+    instances = _on_the_specs_terms(instances, given, place)
     total = runs * len(choices) * len(instances)
     if total > schema.MAX_RUNS:
         raise (place / "runs").refusal(
@@ -75,18 +79,22 @@ def load_spec(path: str | os.PathLike[str], *, backend: str = "rust") -> Spec:
             f"{total:,} runs, and the limit is {schema.MAX_RUNS:,}"
         )
 
-    instances = [_on_the_specs_terms(listed, given, place) for listed in instances]
-    problems = [listed.problem() for listed in instances]
-    examples = {one.group: listed.outline for one, listed in zip(problems, instances, strict=True)}
-    methods = [as_method(choice, examples, backend) for choice in choices]
+    objective = given["objective"]
+    problems = [listed.problem(objective) for listed in instances]
+    pairs = list(zip(problems, instances, strict=True))
+    examples = {one.group: listed.outline for one, listed in pairs}
+    examples |= {one.group: listed.outline for one, listed in pairs if one.is_plant}
+    methods = [as_method(choice, examples, backend, objective) for choice in choices]
+    with (place / "baseline").blamed():
+        baseline, problems = with_baseline(given.get("baseline"), objective, pairs)
     design = Design(
         name=given.get("name") or printable(place.path.stem),
         seed=seed,
         runs=runs,
-        baseline=_baseline(given, problems, place),
+        baseline=baseline,
         problems=problems,
         methods=methods,
-        objective=given["objective"],
+        objective=objective,
     )
     functions = {
         method.label: choice.function
@@ -94,7 +102,7 @@ def load_spec(path: str | os.PathLike[str], *, backend: str = "rust") -> Spec:
         if choice.function
     }
     _warn_of_twins(methods, functions)
-    named = {one.name: listed for one, listed in zip(problems, instances, strict=True)}
+    named = {listed.name: listed for listed in instances}
     return Spec(place.path, design, named, functions)
 
 
@@ -144,27 +152,32 @@ def _lines_objective(instances: list[Listed], given: dict[str, Any], place: Plac
     return named[0]
 
 
-def _on_the_specs_terms(listed: Listed, given: dict[str, Any], place: Place) -> Listed:
-    """With the spec's buffers, and checked for its objective."""
-    key = "buffers"
+def _on_the_specs_terms(found: list[Listed], given: dict[str, Any], place: Place) -> list[Listed]:
+    """With the spec's flags, on each of its counts of lines, and checked for its objective."""
+    shared = {key: given[key] for key in CHANGES if given.get(key) is not None}
+    counts = list(dict.fromkeys(shared.pop("lines", [])))
+    changed, operations = [], 0
+    for listed in found:
+        for flags in [{**shared, "lines": count} for count in counts] or [shared]:
+            name = listed.name
+            if len(counts) > 1:
+                name += f" on {counted(flags['lines'], 'line')}"
+            outline = _flagged(listed, flags, place)
+            with (place / "objective").blamed(f"for {listed.name}"):
+                checked_objective(outline, given["objective"])
+            changed.append(Listed(name, outline, listed.path, flags))
+            operations += plant_of(outline).ticks.size
+            with (place / "instances").blamed():
+                check_limits(len(changed), operations)
+    return changed
+
+
+def _flagged(listed: Listed, flags: dict[str, Any], place: Place) -> Instance:
     try:
-        if given.get(key) is not None:
-            listed = listed._replace(outline=listed.outline.with_buffers(given[key]))
-        key = "objective"
-        line_of(listed.outline).checked_objective(given[key])
+        return with_changes(listed.outline, **flags)
     except InputError as error:
-        cause = str(error).removeprefix(f"{key}: ")
+        named = error.keys[:1] if isinstance(error, KeywordError) else ()
+        key = next(str(key) for key in (*named, *flags) if key in flags)
+        flag = f"--{key.replace('_', '-')}"
+        cause = str(error).replace(flag, key).removeprefix(f"{key}: ")
         raise (place / key).refusal(f"for {listed.name}: {cause}") from None
-    return listed
-
-
-def _baseline(given: dict[str, Any], problems: list[ProblemData], place: Place) -> Baseline:
-    wanted: Baseline | None = given.get("baseline")
-    if given["objective"] == "makespan" and any(one.is_taillards for one in problems):
-        return wanted or "ronconi"
-    if wanted not in (None, "best-found") and any(one.built_in for one in problems):
-        raise (place / "baseline").refusal(
-            f"{wanted} holds only for the makespan of Taillard's instances with no buffers and no "
-            "changeovers; use best-found"
-        )
-    return "best-found"

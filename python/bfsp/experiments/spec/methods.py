@@ -13,6 +13,7 @@ from bfsp.experiments.spec.design import Budget, Method
 from bfsp.experiments.spec.functions import Function, read_function
 from bfsp.experiments.spec.place import Place
 from bfsp.instance import Instance
+from bfsp.model.objectives import Objective
 from bfsp.options.algorithms import ALGORITHMS, algorithm_named
 from bfsp.options.request import make_request
 
@@ -123,8 +124,10 @@ def value_text(value: object) -> str:
     return value if isinstance(value, str) else json.dumps(value)
 
 
-def as_method(choice: Choice, examples: Mapping[str, Instance], backend: str) -> Method:
-    """`examples` has an instance of each group."""
+def as_method(
+    choice: Choice, examples: Mapping[str, Instance], backend: str, objective: Objective
+) -> Method:
+    """`examples` has an instance of each group: a plant if there is one, as fewer can solve it."""
     settings = choice.settings
     parameters = {key: value for key, value in settings.items() if key not in _SHARED_KEYS}
     threads = settings.get("threads", 1)
@@ -136,6 +139,7 @@ def as_method(choice: Choice, examples: Mapping[str, Instance], backend: str) ->
             if choice.function is None:
                 request = make_request(
                     instance,
+                    objective=objective,
                     algorithm=choice.algorithm,
                     parameters=parameters,
                     backend=backend,

@@ -11,6 +11,7 @@ from pydantic import BaseModel, ValidationError
 from bfsp.basics.errors import InputError, suggest
 from bfsp.basics.text import shortened
 from bfsp.experiments.spec.design import Baseline
+from bfsp.experiments.spec.schema import Format
 from bfsp.inputs.formats.strict_yaml import line_of
 from bfsp.model.objectives import OBJECTIVES
 
@@ -24,8 +25,10 @@ _MEANT = {
     "repeats": "runs",
     "title": "name",
     "file": "path",
+    "factories": "lines",
+    "no_wait": "max_wait",
 }
-_CHOICES = {"baseline": get_args(Baseline), "objective": OBJECTIVES}
+_CHOICES = {"baseline": get_args(Baseline), "objective": OBJECTIVES, "format": get_args(Format)}
 
 
 @dataclass(frozen=True)
@@ -46,11 +49,11 @@ class Place:
         return InputError(": ".join(filter(None, parts)).rstrip("; "))
 
     @contextmanager
-    def blamed(self) -> Iterator[None]:
+    def blamed(self, about: str = "") -> Iterator[None]:
         try:
             yield
         except InputError as error:
-            raise self.refusal(error) from None
+            raise self.refusal(f"{about}: {error}" if about else error) from None
 
     def checked(self, model: type[BaseModel], data: dict[Any, Any]) -> dict[str, Any]:
         """The keys that `data` gives, in its order, with their checked values."""

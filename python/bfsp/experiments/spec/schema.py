@@ -52,6 +52,18 @@ _BUFFERS = {
         {"type": "null"},
     ],
 }
+_COUNT = {"type": "integer", "minimum": 1}
+_WAIT = {"type": "number", "minimum": 0}
+_PARALLEL = {
+    "description": "For every instance: the machines in each stage, or one count for all",
+    "anyOf": [_COUNT, {"type": "array", "items": _COUNT}, {"type": ["string", "object", "null"]}],
+}
+_MAX_WAIT = {
+    "description": "For every instance: the longest wait after each stage, or one for all",
+    "anyOf": [_WAIT, {"type": ["array", "string", "object", "null"]}],
+}
+_LINES = Parameter(1, 1, MAX_INSTANCES, "Copies of the line. A list tries each on every instance.")
+Format = Literal["hybrid", "distributed"]
 BUDGET_KEYS = ("generations", "iterations", "time_limit", "time_factor")
 
 
@@ -151,6 +163,7 @@ class InstanceFile(SpecKeys):
     keep: str | list[str | int] | None = Field(None, description="Rows that are jobs")
     dates: DateForm | None = Field(None, description="How to read 3/8/2027, or 46454")
     extras: Literal["use", "ignore"] | None = Field(None, description="Changeovers and dates")
+    format: Format | None = Field(None, description="A benchmark's layout, in place of the spec's")
     encoding: str | None = Field(None, description="The encoding of a text file")
     strict: bool = Field(False, description="Refuse a file whose reading is in doubt")
 
@@ -204,6 +217,13 @@ def spec_keys() -> type[SpecKeys]:
         seed=_whole("seed", 0, 0, limits.MAX_SEED, "Every run's seed derives from this one"),
         objective=(Objective, Field("makespan", description="What the algorithms minimise")),
         buffers=(Annotated[Any, WithJsonSchema(_BUFFERS)], None),
+        overtaking=(bool | None, Field(None, description="Whether jobs may pass each other")),
+        parallel=(Annotated[Any, WithJsonSchema(_PARALLEL)], None),
+        lines=_setting(
+            partial(_LINES.checked, "lines"), _shape(_LINES), description=_LINES.meaning
+        ),
+        max_wait=(Annotated[Any, WithJsonSchema(_MAX_WAIT)], None),
+        format=(Format | None, Field(None, description="The layout of all benchmark files")),
         line=(str | None, Field(None, min_length=1, description="A line file for all instances")),
         baseline=(Baseline | None, Field(None, description="What the values are set against")),
         **_shared_settings(),
