@@ -275,6 +275,13 @@ def test_every_config_loads_fits_the_schema_and_states_its_time(path, tmp_path):
         generator = CONFIGS.parent / "benchmarks" / "lines.py"
         subprocess.run([sys.executable, generator], cwd=tmp_path, check=True)
         path = shutil.copytree(CONFIGS, tmp_path / "configs") / path.name
+    if "instances/hybrid" in text:
+        (tmp_path / "instances/hybrid").mkdir(parents=True)
+        for jobs in (40, 120):
+            file = tmp_path / f"instances/hybrid/instancia_{jobs}_2_6.txt"
+            file.write_text(f"{jobs}\n2\n3 2\n" + "7 4\n" * jobs)
+        path = shutil.copytree(CONFIGS, tmp_path / "configs") / path.name
+        path.write_text(text.replace("best-published", "best-found"), encoding="utf-8")
     assert load_spec(path).design.cells
     jsonschema.validate(load_yaml(text, source=path.name), json.loads(schema.json_schema()))
     assert "2 cores" in text
