@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from bfsp.basics.errors import InputError, InputWarning
     from bfsp.engines.kernels import Kernels
-    from bfsp.engines.solver import evaluate, makespan, solve
     from bfsp.inputs.benchmarks.taillard import taillard
     from bfsp.inputs.reader import read
     from bfsp.instance import Instance
     from bfsp.outputs.charts import plot_gantt
     from bfsp.outputs.exports import save
-    from bfsp.planning.replanning import replan
+    from bfsp.planning.evaluating import evaluate, makespan
+    from bfsp.planning.solving import replan, solve
     from bfsp.planning.whatif.findings import Variant, WhatIf
     from bfsp.planning.whatif.study import whatif
     from bfsp.result import Changes, Progress, Result, Schedule, TracePoint
@@ -51,7 +51,7 @@ _MODULES = {
     "Kernels": "bfsp.engines.kernels",
     "plot_gantt": "bfsp.outputs.charts",
     "read": "bfsp.inputs.reader",
-    "replan": "bfsp.planning.replanning",
+    "replan": "bfsp.planning.solving",
     "Variant": "bfsp.planning.whatif.findings",
     "WhatIf": "bfsp.planning.whatif.findings",
     "whatif": "bfsp.planning.whatif.study",
@@ -60,9 +60,9 @@ _MODULES = {
     "Result": "bfsp.result",
     "Schedule": "bfsp.result",
     "TracePoint": "bfsp.result",
-    "evaluate": "bfsp.engines.solver",
-    "makespan": "bfsp.engines.solver",
-    "solve": "bfsp.engines.solver",
+    "evaluate": "bfsp.planning.evaluating",
+    "makespan": "bfsp.planning.evaluating",
+    "solve": "bfsp.planning.solving",
     "taillard": "bfsp.inputs.benchmarks.taillard",
 }
 

@@ -183,7 +183,7 @@ def schedule_in_ticks(instance: Instance, sequence: Iterable[int]) -> Schedule:
     begins, ends = np.where(ends > begins, [begins, ends], enters)
     return Schedule(
         start=enters[by_job],
-        finish=enters[by_job] + instance.ticks,
+        finish=enters[by_job] + np.array(rules.times, dtype=np.int64),
         departure=leaves[by_job],
         changeover_start=begins[by_job],
         changeover_finish=ends[by_job],

@@ -33,8 +33,8 @@ def test_the_terminal_shows_order_figures_and_machines(run):
     assert ran.code == 0
     assert "Cap, Gear box, Shaft" in lines
     assert "Makespan 12 when the last job leaves the line" in lines
-    assert "Lower bound 12 no gap: the schedule is optimal, given 3 fixed jobs" in lines
-    assert "Order in the file 15 the schedule saves 3 (20.0%)" in lines
+    assert "Lower bound 12 no gap: the plan is optimal, given 3 fixed jobs" in lines
+    assert "Sequence in the file 15 the plan saves 3 (20.0%)" in lines
     assert {"Saw 58.3% 16.7% 25.0%", "Mill 58.3% 8.3% 33.3%", "Wash 50.0% 0.0% 50.0%"} <= set(lines)
     assert "3 jobs × 3 machines" in ran.err
 

@@ -3,7 +3,6 @@
 import json
 import pickle
 import re
-import warnings
 from datetime import datetime
 from itertools import permutations
 from pathlib import Path
@@ -12,11 +11,10 @@ import pytest
 
 import bfsp
 from bfsp.outputs.checking import check
-from bfsp.planning.ordering import out_of_order
+from bfsp.planning.sequencing import out_of_turn
 
 pytestmark = pytest.mark.usefixtures("folder")
 
-QUICK = {"iterations": 20, "threads": 1}
 FORMATS = ("json", "csv", "xlsx")
 
 
@@ -33,14 +31,6 @@ def starts(result):
         name: result.schedule.start[job].tolist()
         for job, name in enumerate(result.instance.job_names)
     }
-
-
-def replan(*arguments, **options):
-    """Also gives what it warned of."""
-    with warnings.catch_warnings(record=True) as said:
-        warnings.simplefilter("always")
-        result = bfsp.replan(*arguments, **QUICK, **options)
-    return result, "\n".join(str(warning.message) for warning in said)
 
 
 def assert_checks(line, result):
@@ -87,7 +77,7 @@ def test_what_can_not_be_meant_is_refused(run, text, options, message):
     assert (ran.code, message in ran.err) == (2, True), ran.err
 
 
-def test_a_misspelt_name_and_a_doubtful_file_are_warned_of(line):
+def test_a_misspelt_name_and_a_doubtful_file_are_warned_of(replan, line):
     Path("old.txt").write_text("Shaft\nCab\nGear box")
     assert "'Cab' (did you mean 'Cap'?)" in replan(line, "old.txt")[1]
     Path("old.txt").write_text("Shaft\nDoor\nHood")
@@ -102,7 +92,7 @@ def test_a_new_job_goes_to_its_best_place_without_any_search(result_of):
     assert bfsp.replan(line, old, time_limit=0).trace[0].makespan == best
 
 
-def test_only_the_survivors_of_the_first_jobs_are_fixed(result_of):
+def test_only_the_survivors_of_the_first_jobs_are_fixed(replan, result_of):
     old = result_of(orders({"A": [1, 1], "B": [5, 5], "C": [9, 1], "D": [1, 9]}))
     new, _ = replan(orders({"B": [5, 5], "C": [9, 1], "D": [1, 9]}), old, fix_first=2)
     assert (names(new), new.fix_first) == (["B", "D", "C"], 1)
@@ -116,7 +106,7 @@ def test_only_the_survivors_of_the_first_jobs_are_fixed(result_of):
         (["A (3)", "B", "A (1)", "A (2)"], 2, (), ("A (2)",)),
     ],
 )
-def test_the_pieces_that_were_planned_first_stay(result_of, before, quantity, added, gone):
+def test_the_pieces_that_were_planned_first_stay(replan, result_of, before, quantity, added, gone):
     old = result_of(orders({name: [2, 2] for name in before}))
     Path("orders.csv").write_text(f"Job,Quantity,Saw,Mill\nA,{quantity},2,2\nB,1,2,2\n")
     new, _ = replan(bfsp.read("orders.csv", quantity="Quantity"), old, now=3)
@@ -124,7 +114,7 @@ def test_the_pieces_that_were_planned_first_stay(result_of, before, quantity, ad
     assert [name[0] for name in new.changes.kept] == [name[0] for name in before[:2]]
 
 
-def test_the_old_order_is_kept_as_far_as_it_costs_nothing(result_of):
+def test_the_old_sequence_is_kept_as_far_as_it_costs_nothing(replan, result_of):
     # Only the job with the due date has any reason to move.
     times = {name: [3 + at % 4] for at, name in enumerate("ABCDEFGHIJKL")}
     old = result_of(orders(times), [7, 2, 9, 0, 11, 4, 5, 1, 10, 3, 8, 6])
@@ -135,7 +125,7 @@ def test_the_old_order_is_kept_as_far_as_it_costs_nothing(result_of):
 
 def test_the_moved_jobs_are_the_fewest():
     for ranks in permutations(range(5)):
-        moved = out_of_order(ranks)
+        moved = out_of_turn(ranks)
         rest = [rank for at, rank in enumerate(ranks) if at not in moved]
         assert rest == sorted(rest)
         subsets = ([r for at, r in enumerate(ranks) if bits >> at & 1] for bits in range(32))
@@ -143,7 +133,7 @@ def test_the_moved_jobs_are_the_fewest():
 
 
 @pytest.mark.parametrize("extension", FORMATS)
-def test_it_says_which_orders_became_late(result_of, extension):
+def test_it_says_which_orders_became_late(replan, result_of, extension):
     old = result_of(orders({"A": [4], "B": [4], "C": [4]}, due=[4, 8, 11]), objective="tardiness")
     bfsp.save(old, f"old.{extension}")
     jobs = {"A": [4], "B": [4], "C": [4], "Rush": [3]}
@@ -156,12 +146,12 @@ def test_it_says_which_orders_became_late(result_of, extension):
 
 
 @pytest.mark.parametrize(("now", "kept"), [(0, ""), (2, "A"), (2.5, "AB")])
-def test_a_job_that_enters_just_at_now_has_not_entered(result_of, now, kept):
+def test_a_job_that_enters_just_at_now_has_not_entered(replan, result_of, now, kept):
     line = orders({"A": [2, 1], "B": [2, 1]})
     assert replan(line, result_of(line), now=now)[0].changes.kept == tuple(kept)
 
 
-def test_the_flow_time_counts_from_the_true_release(result_of):
+def test_the_flow_time_counts_from_the_true_release(replan, result_of):
     old = result_of(orders({"A": [2]}), objective="flowtime")
     line = orders({"A": [2], "B": [3]}, release=[0, 1])
     new, _ = replan(line, old, now=10)
@@ -172,7 +162,7 @@ def test_the_flow_time_counts_from_the_true_release(result_of):
         bfsp.evaluate(new.instance, [1, 0])
 
 
-def test_a_job_that_is_not_yet_released_has_not_entered(result_of):
+def test_a_job_that_is_not_yet_released_has_not_entered(replan, result_of):
     jobs = {"A": [2], "B": [2], "C": [2]}
     new, said = replan(orders(jobs, release=[0, 9, 0]), result_of(orders(jobs)), now=3)
     assert starts(new) == {"A": [0], "C": [3], "B": [9]}
@@ -189,7 +179,7 @@ def painted(jobs, **features):
 
 
 @pytest.mark.parametrize("extension", FORMATS)
-def test_a_machine_stays_set_up_for_an_order_that_has_shipped(result_of, extension):
+def test_a_machine_stays_set_up_for_an_order_that_has_shipped(replan, result_of, extension):
     bfsp.save(result_of(painted(["Black 1", "Black 2"])), f"old.{extension}")
     line = painted(["Black 1", "Red 1", "White 1"], release=[0, 0, 40])
     first, _ = replan(line, f"old.{extension}", now=20)
@@ -209,7 +199,15 @@ def test_a_machine_stays_set_up_for_an_order_that_has_shipped(result_of, extensi
     assert_checks(line, third)
 
 
-def test_an_unknown_changeover_is_given_time_enough(result_of):
+def test_one_changeover_time_without_families(replan, result_of):
+    old = result_of(orders({"A": [4], "B": [4]}, changeovers=3))
+    line = orders({name: [4] for name in "ABCDE"}, changeovers=3)
+    new, _ = replan(line, old, now=8)
+    assert (new.changes.kept, new.makespan, new.optimal) == (("A", "B"), 32, True)
+    assert_checks(line, new)
+
+
+def test_an_unknown_changeover_is_given_time_enough(replan, result_of):
     old = result_of(painted(["Black 1", "Red 1"]), [1, 0])
     table = {"Red": {"White": 8}, "White": {"Red": 3}}
     jobs = {"Red 1": [1, 4], "White 1": [1, 4]}
@@ -220,7 +218,7 @@ def test_an_unknown_changeover_is_given_time_enough(result_of):
     assert "'M2' is set up for 'Black', from which the changeovers are not known" in said
 
 
-def test_a_plan_that_was_made_later_is_not_put_back(result_of):
+def test_a_plan_that_was_made_later_is_not_put_back(replan, result_of):
     line = orders({"A": [2], "B": [2]})
     first, _ = replan(line, result_of(orders({"A": [2]})), now=10)
     second, said = replan(line, first)
@@ -248,7 +246,7 @@ def entries(result):
     [("2027-03-08 06:00", "h"), ("2027-03-09 06:00", "h"), ("2027-03-05 07:20", "min")],
 )
 def test_kept_jobs_keep_their_clock_times_wherever_the_calendar_starts(
-    result_of, extension, start, unit
+    replan, result_of, extension, start, unit
 ):
     bfsp.save(result_of(week("ABCDE", "2027-03-08 06:00", unit)), f"old.{extension}")
     line = week("BCDE", start, unit)
@@ -265,7 +263,7 @@ def test_kept_jobs_keep_their_clock_times_wherever_the_calendar_starts(
     assert ("is counted from Mon 2027-03-08 09:00" in said) == start.startswith("2027-03-09")
 
 
-def test_false_times_in_a_table_are_caught(result_of):
+def test_false_times_in_a_table_are_caught(replan, result_of):
     line = orders({"A": [2, 5], "B": [2, 1], "C": [1, 1]})
     bfsp.save(replan(line, result_of(line), now=3)[0], "new.csv")
     text = Path("new.csv").read_text(encoding="utf-8")
@@ -275,7 +273,7 @@ def test_false_times_in_a_table_are_caught(result_of):
         assert [problem.kind for problem in check(line, "false.csv").problems] == ["wrong_times"]
 
 
-def test_a_table_whose_dates_have_lost_their_seconds_moves_nothing(result_of):
+def test_a_table_whose_dates_have_lost_their_seconds_moves_nothing(replan, result_of):
     calendar = {"start": "2027-03-08 06:00", "shifts": {"Mon-Fri": ["06:00-14:00"]}}
     line = orders({"A": [1.75], "B": [2.5], "C": [1]}, unit="min", calendar=calendar)
     bfsp.save(result_of(line), "old.csv")
@@ -286,7 +284,7 @@ def test_a_table_whose_dates_have_lost_their_seconds_moves_nothing(result_of):
     assert (count, said, starts(new)) == (9, "", {"A": [0], "B": [1.75], "C": [4.25]})
 
 
-def test_headings_may_be_written_as_words(result_of):
+def test_headings_may_be_written_as_words(replan, result_of):
     line = painted(["White 1", "Black 1"], release=[0, 9])
     bfsp.save(result_of(line), "old.csv")
     text = Path("old.csv").read_text(encoding="utf-8")
@@ -295,7 +293,7 @@ def test_headings_may_be_written_as_words(result_of):
 
 
 @pytest.mark.parametrize("table", ["{Black: {White: 9}, default: 2}", "{Red: {}, default: 9}"])
-def test_the_line_file_knows_a_family_that_has_no_order_left(table):
+def test_the_line_file_knows_a_family_that_has_no_order_left(replan, table):
     machines = f"machines: [{{name: Spray, changeovers: {table}}}]"
     Path("paint.yaml").write_text(f"{machines}\norders: {{family: Colour}}\nformat_version: 1")
     Path("orders.csv").write_text("Order,Colour,Spray\nA,White,3\nB,Black,4\n")

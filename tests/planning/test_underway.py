@@ -112,7 +112,9 @@ def test_with_nothing_changed_no_time_changes(seed):
         plan = again
 
 
-@pytest.mark.parametrize("seed", range(32))
+@pytest.mark.parametrize(
+    "seed", [*range(32), *(pytest.param(n, marks=pytest.mark.sweep) for n in range(32, 200))]
+)
 def test_a_week_of_changes(seed):
     shop = Shop(seed)
     rng, jobs, now = shop.rng, list(range(5)), 0
@@ -134,9 +136,11 @@ def test_a_week_of_changes(seed):
 
         new, changes = times_by_name(plan, ("start", "departure")), plan.changes
         entered = {name for name in new if name in old and old[name][0][0] < now}
-        assert set(changes.kept) == entered
+        assert set(changes.kept) == {name for name in new if new[name][0][0] < now} <= entered
+        if set(changes.kept) < entered:
+            assert any("kept them from entering" in str(w.message) for w in said)
         for name, times in new.items():
-            if name not in entered:
+            if name not in changes.kept:
                 assert times[0][0] >= now
             elif name in changes.delayed:
                 assert (np.array(times) >= old[name]).all() and times != old[name]
@@ -153,6 +157,40 @@ def test_a_week_of_changes(seed):
         for path in {"again.json", saved}:
             bfsp.save(plan, path)
             assert check(line, path, objective=shop.objective).problems == []
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(24), *(pytest.param(n, marks=pytest.mark.sweep) for n in range(24, 400))]
+)
+def test_the_past_stays_when_the_line_changes(seed):
+    shop = Shop(seed | 3)
+    rng, jobs, machines = shop.rng, list(range(7)), shop.times.shape[1]
+    plan = bfsp.solve(shop.orders(jobs), objective=shop.objective, **QUICK)
+    now = int(plan.makespan * rng.uniform(0.2, 0.6))
+    for day in range(2):
+        saved = f"plan.{rng.choice(['json', 'csv'])}"
+        bfsp.save(plan, saved)
+        if day == 0 or rng.random() < 0.5:
+            shop.line["stations"] = np.maximum(
+                1, shop.line["stations"] - rng.integers(0, 3, machines)
+            )
+            shop.line["buffers"] = rng.integers(0, 2, machines - 1).tolist()
+        slower = shop.times[:, rng.integers(machines)]
+        if day == 0 and np.count_nonzero(slower[jobs]) > 1:
+            slower *= rng.integers(1, 3)
+        jobs.append(7 + day)
+        old, line = times_by_name(plan), shop.orders(jobs)
+        plan = bfsp.replan(line, saved, now=now, objective=shop.objective, **QUICK)
+
+        new = times_by_name(plan)
+        for name, times in old.items():
+            before, after = np.array(times[:3]), np.array(new[name][:3])
+            assert (after == before)[before < now].all() and (after >= now)[before >= now].all()
+        if line.jobs - plan.fix_first <= 4:
+            assert_best(plan)
+        bfsp.save(plan, saved)
+        assert check(line, saved, objective=shop.objective).problems == []
+        now += int(rng.integers(0, 8))
 
 
 def test_a_false_time_is_caught_wherever_it_stands():

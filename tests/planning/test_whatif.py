@@ -12,13 +12,13 @@ import pytest
 
 import bfsp
 from bfsp.instance import keywords_of
-from bfsp.planning.whatif import places
+from bfsp.planning.whatif import places, report
 
 QUICK = {"iterations": 20, "threads": 2}
 
 
 def best_value(line, objective, times=None, **changes):
-    """Of every order of the changed line, by the rules in plain Python."""
+    """Of every sequence of the changed line, by the rules in plain Python."""
     times = line.times if times is None else times
     other = bfsp.Instance(times, **keywords_of(line) | changes)
     return min(bfsp.evaluate(other, o, objective=objective) for o in permutations(range(line.jobs)))
@@ -177,3 +177,13 @@ def test_names_stay_text(awkward, folder):
 def test_bad_options_are_refused(run, folder, arguments, message):
     ran = run("whatif", "line.csv", *arguments)
     assert (ran.code, message in ran.err) == (2, True), ran.err
+
+
+def test_changes_that_get_no_time_are_named_as_such():
+    times = np.random.default_rng(0).integers(1, 100, (200, 200))
+    found = bfsp.whatif(times, time_limit=0)
+    assert 0 < len(found.variants) < 20
+    assert len(found.variants) + len(found.not_tried) == 599
+    assert f"{len(found.not_tried)} changes, as there was no time" in report.remarks(found)[-1]
+    busiest = f"M{times.sum(axis=0).argmax() + 1}"
+    assert (busiest,) in [one.machines for one in found.variants]

@@ -2,14 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from bfsp.cli import console, reading
+from bfsp.cli import console, reading, searching
 from bfsp.cli.interrupts import Interrupts
-from bfsp.cli.solve import Seed, Threads, hint_at_objective, save_each
 
 if TYPE_CHECKING:
     from bfsp.planning.whatif.findings import WhatIf
@@ -20,14 +18,9 @@ def whatif(
     instance: reading.InstanceArgument,
     outputs: Annotated[
         list[str] | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="Save a chart (.png .svg .pdf) or the figures (.csv .json). Repeatable.",
-        ),
+        searching.outputs_option("Save a chart (.png .svg .pdf) or the figures (.csv .json)."),
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the gains as JSON.")] = False,
+    as_json: searching.AsJson = False,
     objective: reading.Objective = None,
     buffer_places: Annotated[
         int | None,
@@ -37,55 +30,50 @@ def whatif(
     ] = None,
     start: Annotated[
         str | None,
-        typer.Option(metavar="FILE", help="Begin from the order of a saved result or a list."),
+        typer.Option(metavar="FILE", help="Begin from the sequence of a saved result or a list."),
     ] = None,
     time_limit: Annotated[
         float | None,
         typer.Option(metavar="SECONDS", help="For all searches together. At most 20 by default."),
     ] = None,
-    iterations: Annotated[
-        int | None,
-        typer.Option(
-            metavar="N", help="A budget for each search, which makes the gains repeatable."
-        ),
-    ] = None,
-    threads: Threads = None,
-    seed: Seed = 0,
+    iterations: searching.Iterations = None,
+    threads: searching.Threads = None,
+    seed: searching.Seed = 0,
     *,
     options: reading.Options,
 ) -> None:
-    """Rank what a change to the line would gain.
+    """Rank what a change to the line or plant would gain.
 
-    It tries one more buffer place in each gap, one more station at each machine, each machine 10%
-    faster, and halved changeovers. Ctrl-C stops the search, and still gives what is known.
+    It tries one more buffer place in each gap, one more station or machine at each stage, times
+    that are 10% shorter, and halved changeovers. Ctrl-C stops the search, and still gives what is
+    known.
     """
-    from bfsp.planning.whatif import report, study
+    from bfsp.planning.whatif import report
+    from bfsp.planning.whatif.study import make_study
 
-    line = reading.load(instance, options)
-    paths = [Path(name) for name in dict.fromkeys(outputs or ())]
-    report.check_outputs(paths, [name for name in (instance, start, options["line"]) if name])
+    study = make_study(
+        reading.load(instance, options),
+        objective=objective,
+        buffer_places=buffer_places,
+        start=start,
+        time_limit=time_limit,
+        iterations=iterations,
+        threads=threads,
+        seed=seed,
+    )
+    paths = searching.paths_of(outputs)
+    report.check_outputs(paths)
     with Interrupts() as interrupts:
         with _progress_bar() as follow:
-            findings = study.whatif(
-                line,
-                objective=objective,
-                buffer_places=buffer_places,
-                start=start,
-                time_limit=time_limit,
-                iterations=iterations,
-                threads=threads,
-                seed=seed,
-                on_progress=follow,
-                stop=interrupts.stop,
-            )
+            findings = study.run(on_progress=follow, stop=interrupts.stop)
         try:
-            hint_at_objective(line, findings.objective)
+            searching.hint_at_objective(findings.instance, findings.objective)
             if as_json:
                 console.print_json(report.document(findings))
             else:
                 _print(findings)
         finally:
-            all_saved = save_each(paths, findings.save)
+            all_saved = searching.save_each(paths, findings.save)
     raise typer.Exit(interrupts.exit_code if all_saved else console.EXIT_BAD_INPUT)
 
 

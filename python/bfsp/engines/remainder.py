@@ -2,6 +2,10 @@
 
 Its clock starts at `now`. The kept jobs that are still on the line stand first, with times that
 make them leave each place just when they truly do. Costs then differ by a constant.
+
+There is one exception. To keep jobs with a time of 0 out of a pending changeover, the last kept
+job stays longer than it does, and the first changeovers further down are shortened to match. If a
+job passes through there too, the remainder costs too little. Its bound still holds.
 """
 
 from collections.abc import Iterable, Sequence
@@ -10,6 +14,7 @@ from dataclasses import replace
 import numpy as np
 
 from bfsp.engines import extension
+from bfsp.model import limits
 from bfsp.model.line import NONE, UNLIMITED, Integers, Line
 from bfsp.model.objectives import Cost, Objective
 from bfsp.model.recurrence import Rules
@@ -39,35 +44,66 @@ class Remainder:
     def fixed(self, fix_first: int) -> int:
         return self.ahead + max(0, fix_first - len(self.kept))
 
-    def offset(self, sequence: Sequence[int], objective: Objective) -> Cost:
+    @property
+    def is_exact(self) -> bool:
+        underway = self.whole.underway
+        return underway is None or not _held_until(self.whole, underway, self._free).any()
+
+    def offset(self, objective: Objective) -> Cost:
         """What every sequence costs more on the whole line."""
-        whole = Rules(self.whole).cost(sequence, objective)
-        part = Rules(self.line).cost(self.narrowed(sequence), objective)
-        return Cost(whole.value - part.value, whole.makespan - part.makespan)
+        now = self.whole.underway.now if self.whole.underway else 0
+        if objective == "makespan":
+            return Cost(now, now)
+        whole, part = Rules(self.whole), Rules(self.line)
+        value = whole.cost(self.kept, objective).value
+        value -= part.cost(range(self.ahead), objective).value
+        late = limits.MAX_TOTAL_TICKS
+        for job, number in self._numbers.items():
+            value += whole.charge(job, now + late, objective) - part.charge(number, late, objective)
+        return Cost(value, now)
 
 
 def solve(line: Line, request: Request, poll: Poll) -> Outcome:
     """Searches the remainder, and answers for the whole line."""
-    start = list(request.start or ())
+    start, objective = list(request.start or ()), request.objective
     if request.fix_first == len(start):
-        value, makespan = Rules(line).cost(start, request.objective)
+        value, makespan = Rules(line).cost(start, objective)
         return Outcome(start, value, makespan, value, "optimal", 0, [(0, 0.0, value, makespan)])
     remainder = Remainder(line)
-    more, later = remainder.offset(start, request.objective)
+    more, later = remainder.offset(objective)
+    rules = None if remainder.is_exact else Rules(line)
+    best = [(rules.cost(start, objective), start)] if rules else []
 
     def widened(
-        order: list[int], value: int, end: int, bound: int
+        sequence: list[int], value: int, end: int, bound: int
     ) -> tuple[list[int], int, int, int]:
-        return remainder.widened(order), value + more, end + later, bound + more
+        cost, sequence = Cost(value + more, end + later), remainder.widened(sequence)
+        if rules:
+            cost, sequence = best[0] = min(best[0], (rules.cost(sequence, objective), sequence))
+        return sequence, *cost, bound + more
 
     narrow = replace(
         request,
         start=tuple(remainder.narrowed(start)),
         fix_first=remainder.fixed(request.fix_first),
     )
-    found = extension.solve(remainder.line, narrow, lambda best: poll(best and widened(*best)))
-    trace = [(n, seconds, value + more, end + later) for n, seconds, value, end in found.trace]
-    return Outcome(*widened(*found[:4]), found.stop_reason, found.iterations, trace)
+    found = extension.solve(remainder.line, narrow, lambda news: poll(news and widened(*news)))
+    sequence, value, end, bound = widened(*found[:4])
+    trace = [(n, seconds, own + more, ticks + later) for n, seconds, own, ticks in found.trace]
+    reason = found.stop_reason
+    if value != found.value + more:
+        trace = [*(point for point in trace if point[2] > value), (*trace[-1][:2], value, end)]
+        reason = "completed" if reason in ("optimal", "gap") else reason
+    return Outcome(sequence, value, end, bound, reason, found.iterations, trace)
+
+
+def _held_until(line: Line, underway: Underway, free: list[int]) -> Integers:
+    """How long the last kept job stays on each machine, at least, for pending changeovers.
+
+    Where every job has work, a longer first changeover does the same.
+    """
+    is_passed = (line.ticks[free] == 0).any(axis=0) | (underway.next_changeovers is None)
+    return np.maximum.accumulate(np.where(is_passed, underway.ready - underway.now, 0))
 
 
 def _remaining_line(line: Line, underway: Underway, free: list[int]) -> Line:
@@ -77,11 +113,18 @@ def _remaining_line(line: Line, underway: Underway, free: list[int]) -> Line:
     enters, leaves = (np.array(times, dtype=np.int64).reshape(shape) - now for times in events[:2])
     is_on_line = leaves[:, -1] > 0
     enters, leaves = np.maximum(0, enters[is_on_line]), np.maximum(0, leaves[is_on_line])
+    is_free_at = np.maximum(underway.ready - now, leaves.max(axis=0, initial=0))
+    if (held := _held_until(line, underway, free)).any():
+        if not len(leaves):
+            enters, leaves = np.zeros((2, 1, len(held)), dtype=np.int64)
+        leaves[-1] = np.maximum(leaves[-1], held)
+        enters[-1, 1:] = np.maximum(enters[-1, 1:], held[:-1])
+    still_busy = is_free_at - leaves.max(axis=0, initial=0)
     ahead = len(leaves)
 
     # A job may be held in a buffer for longer than the rules ask. Where others would notice, the
     # buffer becomes the machine that it amounts to, so that the job can have a time there.
-    is_held = (enters[:, 1:] > leaves[:, :-1]).sum(axis=0) > 0
+    is_held = (enters[:, 1:] > leaves[:, :-1]).any(axis=0)
     machines: list[int] = []
     stations: list[int] = []
     buffers: list[int] = []
@@ -101,6 +144,11 @@ def _remaining_line(line: Line, underway: Underway, free: list[int]) -> Line:
     ticks[ahead:, machines] = line.ticks[free]
     arrival = np.zeros(ahead, dtype=np.int64)
     for stage, (places, leave) in enumerate(zip(stations, exits, strict=True)):
+        if stage and buffers[stage - 1] != UNLIMITED:
+            # A line that has shrunk may hold more jobs than it has room for. Only the last of
+            # them keep anyone out, so the others move on, to make up their time further down.
+            room = places + buffers[stage - 1]
+            leave[:-room] = np.minimum(leave[:-room], arrival[room:])
         vacated = np.concatenate([np.zeros(min(places, ahead), np.int64), leave[:-places]])
         ticks[:ahead, stage], arrival = leave - np.maximum(arrival, vacated), leave
 
@@ -124,10 +172,12 @@ def _remaining_line(line: Line, underway: Underway, free: list[int]) -> Line:
     count, families = line.changeovers.shape[1], np.array(rules.families)
     tables = np.zeros((len(stations), count + 1, count + 1), dtype=np.int64)
     tables[machines, :count, :count] = line.changeovers
-    tables[machines, count, :count] = underway.next_changeovers + underway.remaining[:, None]
+    tables[machines, count, :count] = underway.next_changeovers + underway.owed[:, None]
     for k in underway.first_work(line.ticks, underway.jobs):
         last = next(job for job in reversed(underway.jobs) if line.ticks[job, k])
         tables[machines[k], count, :count] = line.changeovers[k, families[last]]
+    firsts = tables[machines, count, :count] + still_busy[:, None]
+    tables[machines, count, :count] = np.maximum(0, firsts)
     return replace(
         remainder,
         families=of_jobs(families, count),

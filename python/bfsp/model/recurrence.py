@@ -54,7 +54,8 @@ class Rules:
             return default if values is None else values.tolist()
 
         self.is_plain, self.underway, self._ticks = line.is_plain, line.underway, line.ticks
-        self.times: Times = line.ticks.tolist()
+        work = line.underway.work(line.ticks) if line.underway else line.ticks
+        self.times: Times = work.tolist()
         self.buffers = listed("buffers", [0] * (machines - 1))
         self.stations = listed("stations", [1] * machines)
         self.families = listed("families", list(range(jobs)))
@@ -90,19 +91,23 @@ class Rules:
         entered, left = (rows[-1] if rows else [0] * len(stations) for rows in (enters, leaves))
         passages = enumerate(zip(order, self._holds(order), strict=True))
         for at, (job, hold) in islice(passages, len(enters), None):
-            changeover, earliest_enter, earliest_leave = hold
+            changeover, earliest_enter, earliest_leave, has_entered, has_left = hold
             enter: list[int] = []
             leave: list[int] = []
             now = self.release[job]
             for k, time in enumerate(self.times[job]):
                 free = leaves[at - stations[k]][k] if at >= stations[k] else 0
                 now = max(now, entered[k], free + changeover[k], earliest_enter[k])
+                if k < has_entered:
+                    now = earliest_enter[k]
                 enter.append(now)
-                if k and not buffers[k - 1]:
+                if k > has_left and not buffers[k - 1]:
                     leave[k - 1] = now  # It has blocked the machine before.
                 now = max(now + time, left[k], earliest_leave[k])
                 if k < last and 0 < buffers[k] <= at:
                     now = max(now, enters[at - buffers[k]][k + 1])  # A place must come free.
+                if k < has_left:
+                    now = earliest_leave[k]
                 leave.append(now)
             enters.append(entered := enter)
             leaves.append(left := leave)

@@ -20,6 +20,9 @@ class Hold(NamedTuple):
     enter: list[int]
     leave: list[int]
     """The earliest times."""
+    has_entered: int = 0
+    has_left: int = 0
+    """On so many machines these times are facts, which no rule moves."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,12 +47,21 @@ class Underway:
     pending: Integers
     """For each machine, the start and finish of a changeover to that family which has begun, but
     for no kept job; or 0 and 0. It is carried out."""
+    # The defaults are what a pickle of 0.2.0 means.
+    finish: Integers | None = None
+    """If given, an operation that began before `now` takes until then, whatever its time today."""
+    rules_from: int = 0
+    """The line has changed, and what happened before this time is fact, even against its rules."""
+    holds_pending: bool = False
+    """Whether jobs with a time of 0 wait for a pending changeover, or hold its rest up."""
 
     def rescaled(self, factor: int) -> Self:
         changeovers = self.next_changeovers
         return replace(
             self,
             now=self.now * factor,
+            rules_from=self.rules_from * factor,
+            finish=None if self.finish is None else self.finish * factor,
             next_changeovers=None if changeovers is None else changeovers * factor,
             **{name: getattr(self, name) * factor for name in _TIMES},
         )
@@ -66,9 +78,23 @@ class Underway:
         return latest + (0 if changeovers is None else int(changeovers.max(axis=1).sum()))
 
     @property
-    def remaining(self) -> Integers:
-        """How much of each machine's pending changeover is left."""
-        return np.maximum(0, self.pending[:, 1] - self.now)
+    def ready(self) -> Integers:
+        """From when each machine can take a job, or begin another changeover."""
+        return np.maximum(self.now, self.pending[:, 1]) - self.owed
+
+    @property
+    def owed(self) -> Integers:
+        """What each machine does of its pending changeover only once jobs have passed through."""
+        left = np.maximum(0, self.pending[:, 1] - self.now)
+        return np.zeros_like(left) if self.holds_pending else left
+
+    def work(self, ticks: Integers) -> Integers:
+        """How long each job takes on each machine, given today's times."""
+        if self.finish is None:
+            return ticks
+        work, kept = ticks.copy(), list(self.jobs)
+        work[kept] = np.where(self.start < self.now, self.finish - self.start, ticks[kept])
+        return work
 
     def first_work(self, ticks: Integers, sequence: Sequence[int]) -> dict[int, int]:
         """For each machine, the position of the first job that it begins to work on from `now`."""
@@ -86,27 +112,29 @@ class Underway:
         """For each position. `usual` has the changeovers from each job to the next."""
         needs = np.array(usual, dtype=np.int64).reshape(len(sequence), ticks.shape[1])
         if self.next_changeovers is not None:
-            remaining = self.remaining
+            owed = self.owed
             for k, at in self.first_work(ticks, sequence).items():
-                needs[at, k] = remaining[k] + self.next_changeovers[k, families[sequence[at]]]
+                needs[at, k] = owed[k] + self.next_changeovers[k, families[sequence[at]]]
         kept, is_past = len(self.jobs), self.changeover_start < self.now
         needs[:kept][is_past] = (self.changeover_finish - self.changeover_start)[is_past]
-        enter, leave = self.now + needs, np.zeros_like(needs)
+        enter, leave = self.ready + needs, np.zeros_like(needs)
         enter[:kept][is_past] = self.changeover_finish[is_past]
         enter[:kept], leave[:kept] = np.maximum(enter[:kept], self.start), self.departure
-        return map(Hold, needs.tolist(), enter.tolist(), leave.tolist())
+        facts = np.zeros((2, len(sequence)), dtype=np.int64)
+        facts[:, :kept] = (np.array([self.start, self.departure]) < self.rules_from).sum(axis=2)
+        return map(Hold, needs.tolist(), enter.tolist(), leave.tolist(), *facts.tolist())
 
     def changeover_times(
         self, ticks: Integers, sequence: Sequence[int], vacated: Integers, needs: Integers
     ) -> tuple[Integers, Integers]:
         """When each changeover begins and ends, given when the job before left its machine."""
-        kept, remaining = len(self.jobs), self.remaining
-        earliest = np.full_like(needs, self.now)
-        earliest[:kept] = np.minimum(self.now, self.changeover_start)
+        kept, owed, is_past = len(self.jobs), self.owed, self.changeover_start < self.now
+        earliest = np.zeros_like(needs) + self.ready
+        earliest[:kept][is_past] = self.changeover_start[is_past]
         begins = np.maximum(vacated, earliest)
         ends = begins + needs
         for k, at in self.first_work(ticks, sequence).items():
-            begins[at, k] += remaining[k]
+            begins[at, k] += owed[k]
             is_its_own = begins[at, k] == ends[at, k] and vacated[at, k] <= self.pending[k, 0]
             if at == kept and is_its_own:
                 begins[at, k], ends[at, k] = self.pending[k]

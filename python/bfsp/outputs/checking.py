@@ -17,14 +17,13 @@ import numpy as np
 
 from bfsp.basics.errors import InputError, InputWarning
 from bfsp.basics.text import counted, listed, number_text, quoted
-from bfsp.inputs.solutions import anchoring, plan, restoring
+from bfsp.inputs.solutions import plan, restoring
 from bfsp.inputs.solutions.moments import finer_by
-from bfsp.inputs.solutions.names import JobNames
 from bfsp.inputs.solutions.places import jobs_of
 from bfsp.inputs.solutions.reader import read_solution
 from bfsp.inputs.solutions.solution import Entry, Solution
 from bfsp.inputs.solutions.table import FaultyPlanError, StatedTable
-from bfsp.inputs.solutions.times import StatedTimes, is_made_underway, stated_tables, stated_times
+from bfsp.inputs.solutions.times import is_made_underway, stated_tables, stated_times
 from bfsp.instance import (
     Instance,
     checked_objective,
@@ -123,7 +122,7 @@ def check(
     with _blamed(place):
         if is_made_underway(solution) and not instance.is_plant:
             times = stated_times(solution)
-            instance = _as_planned(instance, times) if times else instance
+            instance = restoring.as_planned(instance, times) if times else instance
     verdict = _against_instance(instance, solution, objective)
     with _blamed(place):
         verdict = _by_rules(verdict) if by_rules else _by_sequence(verdict)
@@ -151,24 +150,6 @@ def _against_instance(instance: Instance, solution: Solution, objective: str | N
         message = f"other objective: the plan was made for the {stated}, not the {chosen}"
         problems.append(Problem("other_objective", message))
     return Verdict(instance=instance, problems=problems, objective=chosen, solution=solution)
-
-
-def _as_planned(instance: Instance, times: StatedTimes) -> Instance:
-    """The line as it stood when the plan was made, by the plan's own account.
-
-    The kept jobs' times are only the earliest that they may have, so false ones still show.
-    """
-    if times.now is None:
-        return instance
-    restoring.check_machines(instance, times)
-    if (earlier := -int(anchoring.offsets(instance, times)[0])) > 0:
-        instance = anchoring.counted_from_earlier(instance, earlier)
-    names = JobNames(instance.job_names)
-    rows = {names.find(name): at for at, name in enumerate(times.names)}
-    kept = {
-        at: job for job, at in rows.items() if job is not None and times.start[at, 0] < times.now
-    }
-    return restoring.underway_at(instance, times.now, times, kept, times.set_ups)
 
 
 def _by_sequence(verdict: Verdict) -> Verdict:
@@ -375,9 +356,6 @@ def sequence_faults(instance: Instance, entries: Sequence[Entry]) -> list[Proble
         "missing_job": [quoted(name) for name in missing],
     }
     return [_fault(kind, jobs) for kind, jobs in faults.items() if jobs]
-
-
-order_faults = sequence_faults
 
 
 def _fault(kind: Kind, jobs: Sequence[str]) -> Problem:

@@ -1,28 +1,57 @@
-"""Finding a saved plan's times on today's calendar, whose start may have been moved."""
+"""Finding a saved plan's times on today's calendar, whose start or shifts may have changed."""
 
 from dataclasses import replace
 from datetime import datetime, timedelta
+from typing import NamedTuple
 
 import numpy as np
 
 from bfsp.basics.errors import InputError
-from bfsp.inputs.solutions.times import Floats, Times
+from bfsp.inputs.solutions.times import Floats, StatedTimes
 from bfsp.instance import Instance, started_earlier
-from bfsp.model.calendar import Calendar, Clock
+from bfsp.model.calendar import Calendar, Clock, Moments
 
 
-def offsets(instance: Instance, times: Times) -> Floats:
+class Anchors(NamedTuple):
+    """The times at which a plan says what the clock shows as work begins. They rise."""
+
+    times: Floats
+    moments: Moments
+
+
+def anchors_of(times: StatedTimes) -> Anchors | None:
+    if times.enters_at is None:
+        return None
+    pairs = [*zip(times.start[:, 0].tolist(), times.enters_at, strict=True), *times.resumes]
+    numbers = np.array([number for number, _ in pairs])
+    moments = np.array([moment for _, moment in pairs], "datetime64[s]")
+    if times.start_at is not None:
+        is_stated = ~np.isnat(times.start_at)
+        numbers = np.append(numbers, times.start[is_stated])
+        moments = np.append(moments, times.start_at[is_stated])
+    # Work that takes no time may stand before a break, but the others begin after it.
+    turn = np.lexsort((moments, numbers))
+    turn = turn[np.append(np.diff(numbers[turn]) > 0, True)]
+    return Anchors(numbers[turn], moments[turn])
+
+
+def offsets(instance: Instance, times: StatedTimes) -> Floats:
     """For each job, by how many seconds of working time today's count is ahead of the plan's."""
-    calendar = instance.calendar
-    if calendar is None or times.enters_at is None:
+    if instance.calendar is None or times.enters_at is None:
         return np.zeros(len(times.names))
-    early = replace(calendar, start=min(calendar.start, *times.enters_at))
-    worked = early.working_seconds(np.array([calendar.start, *times.enters_at], "datetime64[s]"))
-    today = worked[1:] - worked[0]
-    seconds = today - times.start[:, 0] * calendar.seconds_in(instance.unit)
+    return offsets_at(instance, times.start[:, 0], np.array(times.enters_at, "datetime64[s]"))
+
+
+def offsets_at(instance: Instance, times: Floats, moments: Moments) -> Floats:
+    """The same for any of the plan's times, given what the clock then shows."""
+    calendar = instance.calendar
+    assert calendar is not None
+    early = replace(calendar, start=min(calendar.start, moments.min().item()))
+    today = early.working_seconds(moments) - early.working_seconds(np.datetime64(calendar.start))
+    seconds = today - times * calendar.seconds_in(instance.unit)
     # Clock times are rounded to the second, and calendars are written in minutes.
     minutes = np.rint(seconds / 60) * 60
-    if not any(moment.second for moment in (calendar.start, *times.enters_at)):
+    if not (calendar.start.second or (moments.astype(np.int64) % 60).any()):
         # A spreadsheet that saves a CSV file again cuts the seconds off.
         seconds = minutes = np.ceil((seconds - 0.75) / 60) * 60
     return np.asarray(np.where(np.abs(seconds - minutes) <= 1, minutes, np.rint(seconds)))

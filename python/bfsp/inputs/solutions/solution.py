@@ -45,7 +45,3 @@ class Solution:
         return bool(self.fingerprint) or any(
             table.has("departure") or table.has("leaves") for table in self.tables
         )
-
-    @property
-    def records(self) -> bool:
-        return self.is_saved

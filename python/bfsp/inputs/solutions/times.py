@@ -78,9 +78,6 @@ class StatedTimes:
         )
 
 
-Times = StatedTimes
-
-
 def is_made_underway(solution: Solution) -> bool:
     return "now" in solution.document or any(table.text("now") for table in solution.tables)
 

@@ -1,1 +1,1 @@
-"""What a change to the line would gain: the `variations`, their `trials`, and the `findings`."""
+"""What a change would gain: the `variations`, their `trials`, and the `findings`."""

@@ -12,20 +12,21 @@ from bfsp.planning.whatif.variations import Kind, NotTried
 
 @dataclass(frozen=True, kw_only=True)
 class Variant:
-    """A variant is the line with one change, and its best plan, in the instance's units."""
+    """A variant is the line or plant with one change, and its best plan, in the user's units."""
 
     change: str
     """This is the change in words, such as "One more station at Oven"."""
     kind: Kind
-    """It is "unchanged", "buffer", "station", "faster", "changeovers" or "buffer_places"."""
+    """It is "unchanged", "buffer", "station", "parallel", "faster", "changeovers" or
+    "buffer_places"."""
     machines: tuple[str, ...]
-    """It changes these machines, or adds buffer places after them."""
+    """It changes these stages or machines, or adds buffer places after them."""
     places: tuple[int, ...]
     """It adds this many buffer places in each gap. This is empty for the other kinds."""
     value: float
     """The objective has this value."""
     lower_bound: float
-    """With this change, no order has a lower value."""
+    """With this change, no plan has a lower value."""
     gain: float
     """The value is this much below that of the unchanged line. The gain is never negative."""
     gain_percent: float
@@ -35,7 +36,7 @@ class Variant:
     proved: bool
     """This is true if both plans are proved to be optimal, so that the gain is exact."""
     searched: bool
-    """It is false if time ran out first, so that only other variants' orders were tried."""
+    """It is false if time ran out first, so that only other variants' plans were tried."""
     makespan: float
     """The last job leaves the line at this time."""
     ends_at: datetime | None
@@ -43,7 +44,9 @@ class Variant:
     late_orders: int | None
     """This many orders are late. It is None if no order has a due date."""
     sequence: tuple[int, ...] = field(repr=False)
-    """The jobs enter the line in this order, given as indexes from 0."""
+    """The jobs enter in this turn, given as indexes from 0."""
+    feasible: bool = True
+    """This is false if its plan misses a deadline or has a forbidden changeover."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,9 +60,9 @@ class WhatIf:
     unchanged: Variant
     """This is the line as it is, after as much search as any variant had."""
     variants: tuple[Variant, ...]
-    """The changes are ranked by their gain, and then by the end of their plan."""
+    """They are ranked by gain, and then by the end of their plan. Those with a breach go last."""
     not_tried: tuple[NotTried, ...]
-    """The line can't have these changes. Each is a pair of the `change` and the `reason`."""
+    """These changes can't be had, or got no time. Each is a pair of `change` and `reason`."""
     buffer_places: int | None
     """This many places were to be given out. It is None if that was not asked."""
     best_proved: bool
@@ -67,7 +70,7 @@ class WhatIf:
     interrupted: bool
     """This is true if Ctrl-C or `stop` cut the search short."""
     elapsed_seconds: float
-    """All the searches together took this many seconds."""
+    """All the work took this many seconds."""
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Saves a chart as .png, .svg or .pdf, or the figures as .csv or .json.

@@ -1,8 +1,9 @@
 """The findings in words, in a table and in files."""
 
 import json
+from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -16,23 +17,26 @@ from bfsp.basics.text import (
     printable,
     spreadsheet_text,
 )
-from bfsp.instance import full_name
+from bfsp.inputs.formats.opened import check_not_read
+from bfsp.instance import count_of, full_name
 from bfsp.model.dates import clock_text
 from bfsp.model.objectives import OBJECTIVE_LABELS
 from bfsp.options.algorithms import ALGORITHMS
-from bfsp.outputs.exports import refuse_inputs
+from bfsp.outputs.wording import value_text
 from bfsp.planning.whatif.findings import Variant, WhatIf
+from bfsp.planning.whatif.trials import NO_TIME
 
-FORMAT_VERSION = 1
 EXTENSIONS = (".png", ".svg", ".pdf", ".csv", ".json")
 
 _MOST_BARS = 25
 _MOST_WAYS = 10
+_MOST_NOT_TRIED = 10
 _LEAST_SHARE_OF_A_SOLVE = 0.1
 _KINDS = {
     "buffer": "Buffer",
     "buffer_places": "Buffer",
     "station": "Station",
+    "parallel": "Machine",
     "faster": "Speed",
     "changeovers": "Changeovers",
 }
@@ -45,8 +49,20 @@ _FIGURES = (
 def title(findings: WhatIf) -> str:
     goal = OBJECTIVE_LABELS[findings.objective].lower()
     if findings.buffer_places is None:
-        return f"What a change to the line would gain in {goal}"
+        return f"What a change to the {_shop(findings)} would gain in {goal}"
     return f"What {counted(findings.buffer_places, 'more buffer place')} would gain in {goal}"
+
+
+def _shop(findings: WhatIf) -> str:
+    return "plant" if findings.instance.is_plant else "line"
+
+
+def _value(findings: WhatIf, value: float) -> str:
+    return value_text(findings.instance, findings.objective, value)
+
+
+def _has_nothing_late(findings: WhatIf) -> bool:
+    return findings.objective in ("tardiness", "late_orders") and not findings.unchanged.value
 
 
 def shown(findings: WhatIf, most: int | None = None) -> tuple[Variant, ...]:
@@ -59,18 +75,26 @@ def table(findings: WhatIf, most: int | None = None) -> list[list[str]]:
     variants = [base, *shown(findings, most)]
     columns = {
         "Change": [printable(one.change) for one in variants],
-        OBJECTIVE_LABELS[findings.objective]: [amount_text(one.value, unit) for one in variants],
-        "Gain": ["", *(amount_text(one.gain, unit) for one in variants[1:])],
+        _goal(findings): [_value(findings, one.value) for one in variants],
+        "Gain": ["", *(_value(findings, one.gain) for one in variants[1:])],
         "%": ["", *map(_percent, variants[1:])],
     }
     if base.late_orders is not None:
         columns["Late orders"] = [f"{one.late_orders:,}" for one in variants]
     if base.ends_at or findings.objective != "makespan":
         columns["End"] = [_end(one, unit) for one in variants]
-    proofs = ["optimal" * base.proved, *(_proof(one, unit) for one in variants[1:])]
+    if not all(one.feasible for one in variants):
+        columns["Breach"] = ["no" if one.feasible else "yes" for one in variants]
+    proofs = ["optimal" if base.proved else "", *(_proof(findings, one) for one in variants[1:])]
     if any(proofs):
         columns["Proved"] = proofs
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def _goal(findings: WhatIf) -> str:
+    label = OBJECTIVE_LABELS[findings.objective]
+    is_weighted = findings.objective == "late_orders" and (findings.instance.weights != 1).any()
+    return f"{label}, weighted" if is_weighted else label
 
 
 def _percent(variant: Variant) -> str:
@@ -83,10 +107,10 @@ def _end(variant: Variant, unit: str) -> str:
     return clock_text(variant.ends_at.replace(second=0))
 
 
-def _proof(variant: Variant, unit: str) -> str:
+def _proof(findings: WhatIf, variant: Variant) -> str:
     if variant.proved:
         return "exact"
-    return f"at least {amount_text(variant.least_gain, unit)}" if variant.least_gain else ""
+    return f"at least {_value(findings, variant.least_gain)}" if variant.least_gain else ""
 
 
 def remarks(findings: WhatIf) -> list[str]:
@@ -96,15 +120,20 @@ def remarks(findings: WhatIf) -> list[str]:
         found.append(
             f"Tried {counted(len(variants), 'way')} to place them. {verdict} than the first."
         )
-    if findings.objective == "tardiness" and not findings.unchanged.value:
-        found.append(
-            "The tardiness is 0 already, so the changes are ranked by the end of the plan."
-        )
+    if _has_nothing_late(findings):
+        found.append("Nothing is late already, so the changes are ranked by the end of the plan.")
     elif not all(one.proved for one in variants):
         found.append(
             "A gain that is not proved compares the best plans found. More time may alter it."
         )
     base = findings.unchanged
+    if not base.feasible:
+        found.append(
+            "No plan was found that meets every deadline and avoids every forbidden changeover as "
+            "things are. Changes that allow one come first."
+        )
+    if count_of(findings.instance) == "clock":
+        found.append("Times are counted by the clock, nights included.")
     if any(
         one.makespan > base.makespan or (one.late_orders or 0) > (base.late_orders or 0)
         for one in shown(findings)
@@ -118,8 +147,15 @@ def remarks(findings: WhatIf) -> list[str]:
             f"There was no time to search {counted(unsearched, 'change')}, which may gain more."
         )
     elif _was_hurried(findings):
-        found.append("For a line of this size each search was short, so the gains may be too low.")
-    found += [f"Not tried: {printable(one.change)}, as {one.reason}." for one in findings.not_tried]
+        found.append("At this size each search was short, so the gains may be too low.")
+    by_reason = defaultdict(list)
+    for change, reason in findings.not_tried:
+        by_reason[reason].append(printable(change))
+    for reason, changes in by_reason.items():
+        if reason == NO_TIME or len(changes) > _MOST_NOT_TRIED:
+            found.append(f"Not tried: {counted(len(changes), 'change')}, as {reason}.")
+        else:
+            found += [f"Not tried: {change}, as {reason}." for change in changes]
     if findings.interrupted:
         found.append("The search was interrupted.")
     return found
@@ -135,31 +171,39 @@ def _was_hurried(findings: WhatIf) -> bool:
 def document(findings: WhatIf) -> dict[str, Any]:
     instance = findings.instance
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": 2 if _is_version_2(findings) else 1,
         "instance": instance.name,
         "fingerprint": instance.fingerprint,
         "unit": instance.unit,
         "warnings": list(instance.warnings),
         "objective": findings.objective,
+        **({"count": count_of(instance)} if _is_version_2(findings) else {}),
         "buffer_places": findings.buffer_places,
         "best_proved": findings.best_proved,
         "interrupted": findings.interrupted,
         "elapsed_seconds": round(findings.elapsed_seconds, 6),
         "job_names": list(instance.job_names),
         "machine_names": list(instance.machine_names),
-        "unchanged": _record(findings.unchanged),
-        "variants": [_record(one) for one in findings.variants],
+        "unchanged": _record(findings, findings.unchanged),
+        "variants": [_record(findings, one) for one in findings.variants],
         "not_tried": [one._asdict() for one in findings.not_tried],
     }
 
 
-def _record(variant: Variant) -> dict[str, Any]:
-    return asdict(variant) | {"ends_at": variant.ends_at and variant.ends_at.isoformat()}
+def _is_version_2(findings: WhatIf) -> bool:
+    return findings.instance.is_plant or findings.objective == "late_orders"
 
 
-def check_outputs(paths: Iterable[Path], inputs: Iterable[str] = ()) -> None:
+def _record(findings: WhatIf, variant: Variant) -> dict[str, Any]:
+    record = {part.name: getattr(variant, part.name) for part in fields(variant)}
+    if not _is_version_2(findings):
+        del record["feasible"]
+    return record | {"ends_at": variant.ends_at and variant.ends_at.isoformat()}
+
+
+def check_outputs(paths: Iterable[Path]) -> None:
     for path in paths:
-        refuse_inputs(path, inputs)
+        check_not_read(path)
         if (extension := path.suffix.lower()) not in EXTENSIONS:
             raise InputError(
                 f"{path}: unknown format '{path.suffix}'; {suggest(extension, EXTENSIONS)}"
@@ -177,12 +221,13 @@ def _render(findings: WhatIf, format: str) -> bytes:
     if format == "json":
         return (json.dumps(document(findings)) + "\n").encode()
     if format == "csv":
-        records = map(_record, (findings.unchanged, *findings.variants))
+        records = (_record(findings, one) for one in (findings.unchanged, *findings.variants))
+        figures = (*_FIGURES, "feasible") if _is_version_2(findings) else _FIGURES
         rows = (
-            [spreadsheet_text(one["change"]), one["kind"], *(_cell(one[key]) for key in _FIGURES)]
+            [spreadsheet_text(one["change"]), one["kind"], *(_cell(one[key]) for key in figures)]
             for one in records
         )
-        text = csv_text([("change", "kind", *_FIGURES), *rows], line_end="\r\n")
+        text = csv_text([("change", "kind", *figures), *rows], line_end="\r\n")
         return text.encode("utf-8" if text.isascii() else "utf-8-sig")
     return _chart(findings, format)
 
@@ -195,29 +240,35 @@ def _chart(findings: WhatIf, format: str) -> bytes:
     from bfsp.outputs.charts.gains import Bar, gains_bytes
 
     unit, base, variants = findings.instance.unit, findings.unchanged, shown(findings, _MOST_BARS)
-    goal, heading = OBJECTIVE_LABELS[findings.objective], title(findings)
-    facts = [f"{goal.lower()} {amount_text(base.value, unit)}"]
-    if base.late_orders is not None:
+    goal, heading = _goal(findings), title(findings)
+    facts = [f"{goal.lower()} {_value(findings, base.value)}"]
+    if base.late_orders is not None and goal != OBJECTIVE_LABELS["late_orders"]:
         facts.append(f"{counted(base.late_orders, 'order')} late")
     if base.ends_at or findings.objective != "makespan":
         facts.append(f"ends {_end(base, unit)}")
     # Where nothing is late, an earlier end is all that is left to gain.
-    is_by_end = findings.objective == "tardiness" and not base.value
+    is_by_end = _has_nothing_late(findings)
     if is_by_end:
         goal, heading = "Makespan", "Nothing is late: how much sooner a change would end the plan"
+    elif findings.objective == "late_orders":
+        unit = ""
 
     def bar(variant: Variant) -> Bar:
-        gain = round(base.makespan - variant.makespan, 10) if is_by_end else variant.gain
+        gain = max(0, round(base.makespan - variant.makespan, 10)) if is_by_end else variant.gain
         notes = [amount_text(gain, unit) if gain else "no gain"]
         if not is_by_end:
-            notes[0] += f" ({_percent(variant)})" * (gain > 0)
+            notes[0] += f" ({_percent(variant)})" if gain else ""
             notes += [f"{variant.late_orders:,} late"] if variant.late_orders is not None else []
-            notes += ["proved"] * variant.proved
+            notes += ["proved"] if variant.proved else []
+        notes += [] if variant.feasible else ["has a breach"]
         return Bar(variant.change, _KINDS[variant.kind], gain, ", ".join(notes))
 
-    subtitle = f"{full_name(findings.instance, 40)}, as the line is: {', '.join(facts)}"
+    name = full_name(findings.instance, 40)
+    subtitle = f"{name}, as the {_shop(findings)} is: {', '.join(facts)}"
     if len(variants) < len(findings.variants):
         subtitle += f". The best {len(variants)} of {len(findings.variants):,} are shown."
-    axis = f"{goal} saved" + f" ({unit})" * bool(unit)
-    kinds = list(dict.fromkeys(_KINDS.values()))
+    axis = f"{goal} saved ({unit})" if unit else f"{goal} saved"
+    # Stations and parallel machines never occur together, and so share a colour.
+    has_machines = any(one.kind == "parallel" for one in findings.variants)
+    kinds = ["Buffer", "Machine" if has_machines else "Station", "Speed", "Changeovers"]
     return gains_bytes([*map(bar, variants)], kinds, (heading, subtitle, axis), format)

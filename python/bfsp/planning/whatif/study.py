@@ -1,25 +1,24 @@
-"""The one way to ask what a change to the line would gain."""
+"""The one way to ask what a change to the line or plant would gain."""
 
 import os
 from collections.abc import Callable, Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from threading import Event
 from typing import Any
 
 from bfsp.basics.errors import InputError
-from bfsp.engines.solver import check_hooks
-from bfsp.instance import Instance, as_instance, clock_of, value_scale
-from bfsp.model.line import NONE
-from bfsp.model.objectives import Objective
-from bfsp.model.recurrence import Rules
+from bfsp.instance import Instance, as_instance, plant_of
 from bfsp.options.algorithms import whole_number
-from bfsp.options.request import Request, make_request
-from bfsp.planning.replanning import Basis
+from bfsp.options.request import needs_plant_engine
+from bfsp.planning.task import Task, check_hooks, make_task
 from bfsp.planning.whatif import variations
 from bfsp.planning.whatif.findings import Variant, WhatIf
+from bfsp.planning.whatif.line_editor import LineEditor
 from bfsp.planning.whatif.places import search_places
+from bfsp.planning.whatif.plant_editor import PlantEditor
 from bfsp.planning.whatif.trials import Trial, Trials
+from bfsp.planning.whatif.variations import Editor, Variation
 from bfsp.result import Result
 
 _MOST_PLACES = 10_000
@@ -40,19 +39,19 @@ def whatif(
     on_progress: Callable[[float], object] | None = None,
     stop: Event | None = None,
 ) -> WhatIf:
-    """Finds what each of some changes to the line would gain for these orders.
+    """Finds what each of some changes to the line or plant would gain for these orders.
 
-    It tries one more buffer place in each gap, one more station at each machine, each machine
-    with times that are 10% shorter, and halved changeovers. Each is solved again from the best
-    plan. The unchanged line gets as much search, and every order that any search finds. Ctrl-C
-    ends the search and returns what is known.
+    It tries one more buffer place in each gap, one more station or machine at each stage, times
+    that are 10% shorter, and halved changeovers. Each is solved again from the best plan. The
+    unchanged line or plant gets as much search, and every plan that any search finds. Ctrl-C ends
+    the search and returns what is known.
 
     Args:
         instance: This is an `Instance`, or times that `Instance` accepts.
         objective: Gains are measured in this objective, which is given as for `solve`.
         buffer_places: It finds where this many more places do most, and tries nothing else.
-        start: It begins from the order of this result, saved result or sequence.
-        time_limit: All the searches together get this many seconds, by default at most 20.
+        start: It begins from this sequence, or from that of this result or saved result.
+        time_limit: All the work gets this many seconds, by default at most 20.
         iterations: Each search gets this budget of work, which makes the answer repeatable.
         threads: By default there is one thread for each core.
         seed: The random numbers come from this seed.
@@ -62,100 +61,124 @@ def whatif(
     Raises:
         InputError: The instance or an option can't be used.
     """
-    instance = as_instance(instance)
     check_hooks(on_progress, stop, "on_progress")
-    if instance.now is not None:
-        raise InputError("whatif takes a line as it was read, not one that is planned again")
-    if buffer_places is not None:
-        buffer_places = whole_number("the number of buffer places", buffer_places, 1, _MOST_PLACES)
-        if not variations.open_gaps(instance):
-            fault = "every buffer is unlimited" if instance.buffers else "it has only one machine"
-            raise InputError(f"the line has no use for more buffer places: {fault}")
-    request = _request(
-        instance,
-        start,
+    study = make_study(
+        as_instance(instance),
         objective=objective,
+        buffer_places=buffer_places,
+        start=start,
         time_limit=time_limit,
         iterations=iterations,
         threads=threads,
         seed=seed,
     )
-    if time_limit is None and request.time_limit is not None:
-        seconds = min(_MOST_DEFAULT_SECONDS, _SOLVES_BY_DEFAULT * request.time_limit)
-        request = replace(request, time_limit=seconds)
+    return study.run(on_progress=on_progress, stop=stop)
 
-    trials = Trials(variations.unchanged(instance), request, stop, on_progress)
-    not_tried: list[variations.NotTried] = []
-    is_complete, is_interrupted = buffer_places is None, False
-    if buffer_places is None:
-        changes, not_tried = variations.single_changes(instance, request.objective)
-        trials.add(changes)
-    try:
-        trials.search([], 0.15)
-        if buffer_places is None:
-            for share in (0.35, 0.3, 0.2):
-                trials.search(trials.varied, share)
+
+@dataclass(frozen=True)
+class Study:
+    """A question whose files are read and whose options are checked."""
+
+    task: Task
+    buffer_places: int | None
+
+    def run(self, *, on_progress: Callable[[float], object] | None, stop: Event | None) -> WhatIf:
+        instance, request, places = self.task.instance, self.task.request, self.buffer_places
+        editor: Editor
+        if needs_plant_engine(instance, request.objective):
+            editor = PlantEditor(instance, request)
         else:
-            is_complete = search_places(trials, instance, buffer_places, request.seed)
-    except KeyboardInterrupt:
-        is_interrupted = True
-        trials.share()
-    ranked = sorted(trials.varied, key=lambda trial: trial.rank)
-    unchanged, *variants = (
-        _variant(instance, request.objective, trial, trials.base)
-        for trial in (trials.base, *ranked)
-    )
-    bounds = (Fraction(trial.bound, trial.variation.factor) for trial in ranked[1:])
-    return WhatIf(
-        instance=instance,
-        objective=request.objective,
-        unchanged=unchanged,
-        variants=tuple(variants),
-        not_tried=tuple(not_tried),
-        buffer_places=buffer_places,
-        best_proved=is_complete and all(bound >= ranked[0].rank[0] for bound in bounds),
-        interrupted=is_interrupted or trials.is_stopped,
-        elapsed_seconds=trials.seconds,
-    )
+            editor = LineEditor(instance, request.objective)
+        changes, not_tried = ([], []) if places else variations.single_changes(instance, editor)
+        trials = Trials(variations.unchanged(instance, editor), self.task, stop, on_progress)
+        is_complete, is_interrupted = False, False
+        try:
+            try:
+                trials.search([], 0.15)
+            finally:
+                trials.add(_busiest_first(instance, changes))
+            if places:
+                is_complete = search_places(trials, instance, editor, places, request.seed)
+            else:
+                for share in (0.35, 0.3, 0.2):
+                    trials.search(trials.varied, share)
+                is_complete = len(trials.varied) == len(changes)
+        except KeyboardInterrupt:
+            is_interrupted = True
+            trials.share()
+        turns = {change.label: turn for turn, change in enumerate(changes)}
+        ranked = sorted(trials.varied, key=lambda t: (t.rank, turns.get(t.variation.label, 0)))
+        unchanged, *variants = (_variant(instance, t, trials.base) for t in (trials.base, *ranked))
+        is_unbeaten = all(trial.bound >= ranked[0].rank.value for trial in ranked[1:])
+        return WhatIf(
+            instance=instance,
+            objective=request.objective,
+            unchanged=unchanged,
+            variants=tuple(variants),
+            not_tried=(*not_tried, *trials.not_tried),
+            buffer_places=places,
+            best_proved=is_complete and is_unbeaten and all(one.feasible for one in variants[:1]),
+            interrupted=is_interrupted or trials.is_stopped,
+            elapsed_seconds=self.task.seconds,
+        )
 
 
-def _request(instance: Instance, start: Any, **options: Any) -> Request:
-    options |= {"algorithm": "auto", "parameters": {}}
-    if isinstance(start, Result | str | os.PathLike):
-        return Basis.of(instance, start, is_order_alone=True).request(**options)
-    return make_request(instance, start=start, **options)
+def make_study(
+    instance: Instance, *, buffer_places: int | None, start: Any, **options: Any
+) -> Study:
+    if instance.now is not None:
+        raise InputError("whatif takes a line as it was read, not one that is planned again")
+    if buffer_places is not None:
+        buffer_places = whole_number("the number of buffer places", buffer_places, 1, _MOST_PLACES)
+        if not variations.open_gaps(instance):
+            fault = "every buffer is unlimited" if instance.buffers else "it has only one stage"
+            shop = "plant" if instance.is_plant else "line"
+            raise InputError(f"the {shop} has no use for more buffer places: {fault}")
+    options["old" if isinstance(start, Result | str | os.PathLike) else "start"] = start
+    task = make_task(instance, algorithm="auto", parameters={}, is_sequence_alone=True, **options)
+    if options["time_limit"] is None and (seconds := task.request.time_limit) is not None:
+        seconds = min(_MOST_DEFAULT_SECONDS, _SOLVES_BY_DEFAULT * seconds)
+        task = replace(task, request=replace(task.request, time_limit=seconds))
+    return Study(task, buffer_places)
 
 
-def _variant(instance: Instance, objective: Objective, trial: Trial, base: Trial) -> Variant:
-    variation, clock = trial.variation, clock_of(instance)
-    value, makespan = trial.rank
+def _busiest_first(instance: Instance, changes: list[Variation]) -> list[Variation]:
+    """There may not be time for all."""
+    plant = plant_of(instance)
+    stations = [0] * plant.stages
+    for machine in plant.machines:
+        stations[machine.stage] += machine.stations
+    loads = (instance.ticks.sum(axis=0) / stations).tolist()
+    return sorted(changes, key=lambda change: -max(loads[k] for k in change.stages))
 
-    def in_units(ticks: Fraction | int, scale: int = value_scale(instance, objective)) -> float:
-        exact = Fraction(ticks, scale)
-        return int(exact) if exact.denominator == 1 else float(exact)
 
-    late = None
-    if "due" in instance.features:
-        rules = Rules(variation.line())
-        ends = zip(trial.sequence, rules.events(trial.sequence).leaves, strict=True)
-        late = len({instance.orders[job] for job, row in ends if NONE != rules.due[job] < row[-1]})
-    if clock:
-        clock = replace(clock, tick_seconds=clock.tick_seconds / variation.factor)
-    gain = base.cost.value - value
+def _variant(instance: Instance, trial: Trial, base: Trial) -> Variant:
+    variation, plan = trial.variation, trial.plan
+    has_breach, value, makespan = plan.rank
+    # A plan without a breach comes first, even at a higher value.
+    gain = max(Fraction(0), base.rank.value - value)
+    is_proved = all(t.bound == t.rank.value and not t.rank.has_breach for t in (trial, base))
+    least_gain = Fraction(0) if has_breach else min(gain, max(Fraction(0), base.bound - value))
+    stages = tuple(instance.machine_names[k] for k in variation.stages)
     return Variant(
         change=variation.label,
         kind=variation.kind,
-        machines=tuple(instance.machine_names[k] for k in variation.machines),
+        machines=stages if variation.machine is None else (variation.machine,),
         places=variation.places,
-        value=in_units(value),
-        lower_bound=in_units(Fraction(trial.bound, variation.factor)),
-        gain=in_units(gain),
-        gain_percent=float(100 * gain / base.cost.value) if gain else 0.0,
-        least_gain=in_units(max(Fraction(0), base.bound - value)),
-        proved=trial.bound == trial.cost.value and base.bound == base.cost.value,
+        value=_number(value),
+        lower_bound=_number(trial.bound),
+        gain=_number(gain),
+        gain_percent=float(100 * gain / base.rank.value) if gain else 0.0,
+        least_gain=_number(least_gain),
+        proved=is_proved,
         searched=trial.is_searched,
-        makespan=in_units(makespan, instance.scale),
-        ends_at=clock.end(trial.cost.makespan) if clock else None,
-        late_orders=late,
-        sequence=trial.sequence,
+        makespan=_number(makespan),
+        ends_at=plan.ends_at,
+        late_orders=plan.late_orders,
+        sequence=plan.sequence,
+        feasible=not has_breach,
     )
+
+
+def _number(exact: Fraction) -> float:
+    return int(exact) if exact.denominator == 1 else float(exact)
