@@ -10,6 +10,7 @@ import yaml
 
 import bfsp
 from bfsp.inputs.description import as_document, as_text
+from bfsp.inputs.line_file.draft import draft
 from bfsp.inputs.line_file.schema import json_schema
 from bfsp.instance import plant_of
 from bfsp.model.plant import NEVER
@@ -180,3 +181,9 @@ def test_an_export_of_a_whole_plant(read_text):
 
 def test_a_line_file_is_no_instance(refusal):
     assert "this is a line file" in refusal(LINE)
+
+
+def test_a_draft_offers_a_stage_for_numbered_machines(read_text):
+    with pytest.warns(bfsp.InputWarning, match="parallel"):
+        text = draft(read_text("Heat,EAF-1,EAF-2,Cast\nA,40,44,20\nB,43,41,25\n"))
+    assert "# - {name: EAF, parallel: [EAF-1, EAF-2]}" in text

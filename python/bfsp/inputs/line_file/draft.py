@@ -6,9 +6,11 @@ import textwrap
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
+from itertools import groupby
 
 from bfsp.basics.text import printable
 from bfsp.inputs.cells import labels
+from bfsp.inputs.guess.parallel import POINTER, side_by_side
 from bfsp.instance import Instance
 
 _OTHER_KEYS = {
@@ -79,6 +81,7 @@ class _Draft:
             yield "objective: makespan  # or flowtime, or tardiness"
         yield "machines:  # in the line's order"
         yield from self._machines()
+        yield from self._stages()
         yield _EXAMPLE
         yield "orders:  # the titles of columns"
         yield from (f"  {line}" for line in (*self._orders(), *self._rows(skip, keep)))
@@ -102,6 +105,15 @@ class _Draft:
             yield f"  - {entry}{self._remark(column)}"
         for column in filter(self._remark, self._unused):
             yield f"  # - {_text(column['title'])}  # CHECK: was left out"
+
+    def _stages(self) -> Iterator[str]:
+        """Names such as EAF-1 and EAF-2 may be of one stage."""
+        if not any(POINTER in doubt for doubt in self._doubts):
+            return
+        names = side_by_side(list(self._instance.machine_names))
+        yield "  # CHECK: if a job needs only one of these, use format_version: 2, and write:"
+        for stem, own in groupby(names, lambda name: re.sub(r"[ _#.-]*(\d+|[A-Z])$", "", name)):
+            yield f"  # - {{name: {_text(stem)}, parallel: [{', '.join(map(_text, own))}]}}"
 
     def _orders(self) -> Iterator[str]:
         form = self._layout.get("form")
