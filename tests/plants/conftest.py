@@ -5,8 +5,14 @@ import warnings
 from datetime import datetime, timedelta
 
 import pytest
+from ortools.sat.python import cp_model
 
 import bfsp
+from bfsp.engines.cpsat.horizon import horizon_of
+from bfsp.engines.cpsat.model import PlantModel
+from bfsp.engines.cpsat.objective import minimise
+from bfsp.engines.cpsat.plans import plan_in
+from bfsp.instance import plant_of, value_scale
 
 FAMILIES = ["A", "B", "C"]
 # The clocks go back in the first night.
@@ -129,3 +135,29 @@ def draw_plant(seed, most_jobs=5, most_stages=3):
 @pytest.fixture
 def small_plant():
     return draw_plant
+
+
+def solve_by_cpsat(instance, objective, known=None):
+    """The optimum in ticks and its plan, from CP-SAT alone. Both are None if there is no plan.
+
+    A `known` result only brings the horizon near, which saves time.
+    """
+    plant, value = plant_of(instance), None
+    if known and known.feasible:
+        value = round(known.value * value_scale(instance, objective))
+    horizon = horizon_of(plant, objective, value, plant.release)
+    assert horizon.is_safe
+    built = PlantModel(plant, horizon.latest, [])
+    minimise(built, objective, 0)
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    status = solver.solve(built.model)
+    if status == cp_model.INFEASIBLE:
+        return None, None
+    assert status == cp_model.OPTIMAL
+    return round(solver.objective_value), plan_in(built, list(solver.response_proto.solution), [])
+
+
+@pytest.fixture
+def optimum_of():
+    return solve_by_cpsat

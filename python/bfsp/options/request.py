@@ -1,7 +1,7 @@
 """A solve's options, checked and with the defaults filled in, and what a back end answers."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from bfsp.basics.errors import InputError, suggest
@@ -149,6 +149,16 @@ def make_request(
         gap=gap,
         start_plan=start_plan,
         objective=objective,
+    )
+
+
+def part_of(request: Request, share: float) -> Request:
+    """The same request with a share of its budget."""
+    seconds, iterations = request.time_limit, request.iterations
+    return replace(
+        request,
+        time_limit=None if seconds is None else seconds * share,
+        iterations=None if iterations is None else round(iterations * share),
     )
 
 
