@@ -187,3 +187,10 @@ def test_a_night_in_which_the_clocks_change(start, shift, hours):
     day = np.datetime64(start)
     assert calendar.working_seconds(day + 3) == hours * 3600
     assert calendar.starts(int(hours * 3600)) == day + np.timedelta64(7 * 24 + 22, "h")
+
+
+def test_an_operation_may_end_at_an_earlier_local_time_than_it_starts():
+    calendar = {"start": "2027-10-31 02:30", "zone": "Europe/Amsterdam"}
+    clock = clock_of(bfsp.Instance([[40]], unit="min", calendar=calendar))
+    start, finish, _ = clock.operations(np.array([[0]]), np.array([[40]]), np.array([[40]]))
+    assert [str(moment.item().time()) for moment in (start, finish)] == ["02:30:00", "02:10:00"]

@@ -198,9 +198,13 @@ class Clock:
         At a break, an operation that takes no time would end before it starts. It is put on the
         side of the break that keeps it between its job's entering and leaving.
         """
-        starts, departures = self.starts(start), self.ends(departure)
+        # The local clock runs backwards once a year, so all is compared as time passes.
+        hours, local = self.calendar.working_time, self.calendar.local
+        starts = hours.resumes(self.seconds(start))
+        finishes, departures = (hours.reaches(self.seconds(ticks)) for ticks in (finish, departure))
         starts = np.minimum(starts, np.maximum(starts[:, :1], departures[:, -1:]))
-        return starts, np.maximum(starts, self.ends(finish)), np.maximum(starts, departures)
+        finishes, departures = np.maximum(starts, finishes), np.maximum(starts, departures)
+        return local(starts), local(finishes), local(departures)
 
     def working_spans(self, ticks: int) -> Spans:
         """The stretches of unbroken work from 0 to `ticks`."""
