@@ -1,8 +1,10 @@
-//! Solvers for flow shops: `line` for one sequence on one line, and `plant` for all else.
+//! Solvers for flow shops: `line` for one sequence on one line, `plant` for all else, and
+//! `shops` for the plants that have a faster way.
 
 pub mod line;
 pub mod plant;
 pub mod runtime;
+pub mod shops;
 pub mod simd;
 
 /// In ticks.

@@ -6,7 +6,7 @@ use super::budget::{Budget, Ranked, StopReason};
 
 /// Work is in steps, of about a nanosecond on one core with AVX-512.
 const STEPS_PER_SECOND: f64 = 1e9;
-const STEPS_PER_ITERATION: u64 = 1_000_000;
+pub const STEPS_PER_ITERATION: u64 = 1_000_000;
 /// The length of a search with no limit.
 const FOREVER: f64 = 1e9;
 

@@ -2,6 +2,7 @@
 
 #[cfg(target_arch = "aarch64")]
 mod neon;
+pub mod pack;
 mod portable;
 #[cfg(target_arch = "x86_64")]
 mod x86;
@@ -79,6 +80,8 @@ pub trait Shorts: Vector<Lane = u16> {
 
     /// Wraps.
     fn minus(self, other: Self) -> Self;
+    /// Stops at the largest value.
+    fn capped_plus(self, other: Self) -> Self;
     /// Stops at zero.
     fn excess_over(self, other: Self) -> Self;
     /// The low half of the product.
@@ -99,8 +102,6 @@ pub const GATHERED: usize = 8;
 
 /// Exactly 16 lanes of 16 bits, with what the kernels for every line need besides.
 pub trait Sixteen: Shorts {
-    /// Stops at the largest value.
-    fn capped_plus(self, other: Self) -> Self;
     /// `share` 32,768ths of `self`, both with a sign, to the nearest.
     fn signed_part(self, share: Self) -> Self;
     /// Each lane's values from its own start in `table` on: a vector of the first, and so on.

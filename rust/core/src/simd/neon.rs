@@ -13,7 +13,8 @@ vector!(U64x2(uint64x2_t): [u64; 2], splat: vdupq_n_u64, add: vaddq_u64,
     max: max_64, min: min_64, at_most: at_most_64);
 
 shorts!(U16x8, mask: uint16x8_t, below: vcltq_u16, select: vbslq_u16,
-    minus: vsubq_u16, excess_over: vqsubq_u16, times: vmulq_u16, part: high_product);
+    minus: vsubq_u16, excess_over: vqsubq_u16, capped_plus: vqaddq_u16,
+    times: vmulq_u16, part: high_product);
 
 #[inline(always)]
 unsafe fn high_product(a: uint16x8_t, b: uint16x8_t) -> uint16x8_t {

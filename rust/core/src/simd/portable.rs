@@ -61,6 +61,11 @@ impl<const N: usize> Shorts for Array<u16, N> {
     }
 
     #[inline(always)]
+    fn capped_plus(self, other: Self) -> Self {
+        Self(from_fn(|lane| self.0[lane].saturating_add(other.0[lane])))
+    }
+
+    #[inline(always)]
     fn excess_over(self, other: Self) -> Self {
         Self(from_fn(|lane| self.0[lane].saturating_sub(other.0[lane])))
     }
@@ -87,11 +92,6 @@ impl<const N: usize> Shorts for Array<u16, N> {
 }
 
 impl Sixteen for Array<u16, 16> {
-    #[inline(always)]
-    fn capped_plus(self, other: Self) -> Self {
-        Self(from_fn(|lane| self.0[lane].saturating_add(other.0[lane])))
-    }
-
     #[inline(always)]
     fn signed_part(self, share: Self) -> Self {
         let product =

@@ -52,22 +52,16 @@ vector!(U64x4(__m256i): [u64; 4], splat: _mm256_set1_epi64x, add: _mm256_add_epi
     max: max_64, min: min_64, at_most: at_most_64);
 
 shorts!(U16x32, mask: __mmask32, below: _mm512_cmplt_epu16_mask, select: select_512,
-    minus: _mm512_sub_epi16, excess_over: _mm512_subs_epu16,
+    minus: _mm512_sub_epi16, excess_over: _mm512_subs_epu16, capped_plus: _mm512_adds_epu16,
     times: _mm512_mullo_epi16, part: _mm512_mulhi_epu16);
 shorts!(U16x16, mask: __m256i, below: below_256, select: select_256,
-    minus: _mm256_sub_epi16, excess_over: _mm256_subs_epu16,
+    minus: _mm256_sub_epi16, excess_over: _mm256_subs_epu16, capped_plus: _mm256_adds_epu16,
     times: _mm256_mullo_epi16, part: _mm256_mulhi_epu16);
 
 impl Sixteen for U16x16 {
     #[inline(always)]
-    fn capped_plus(self, other: Self) -> Self {
-        // SAFETY: `self` exists, so the CPU has the instructions.
-        Self(unsafe { _mm256_adds_epu16(self.0, other.0) })
-    }
-
-    #[inline(always)]
     fn signed_part(self, share: Self) -> Self {
-        // SAFETY: as above.
+        // SAFETY: `self` exists, so the CPU has the instructions.
         Self(unsafe { _mm256_mulhrs_epi16(self.0, share.0) })
     }
 

@@ -2,11 +2,11 @@
 
 use std::array::from_fn;
 
-use super::pack::{Pack, Section, Sheet, lane_of};
 use super::rebuild::{LABELS, Shift, Trials};
 use crate::line::kernel::batch::{Batch, MOST_RUINED, Preference, Ruin};
 use crate::line::{Instance, Job, Time};
 use crate::runtime::rng::mix;
+use crate::simd::pack::{Pack, Section, Sheet, lane_of};
 use crate::simd::{MAX_LANES, ShortKernel, Shorts, Simd};
 
 /// The largest horizon of a batch's instance. The top bit is room for the terms that break ties.

@@ -6,8 +6,8 @@
 
 use std::array::from_fn;
 
-use super::pack::{Pack, Section};
 use crate::line::kernel::children::{Child, WORD, eligible, keep_best};
+use crate::simd::pack::{Pack, Section};
 use crate::simd::{ShortKernel, Shorts, Simd, set_bits};
 
 /// The highest score of a parent. A child's then has 24 bits.

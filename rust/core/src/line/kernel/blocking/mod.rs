@@ -7,7 +7,6 @@ mod grid;
 mod heads_and_tails;
 mod insertion;
 mod moves;
-mod pack;
 mod rebuild;
 mod swap;
 mod view;

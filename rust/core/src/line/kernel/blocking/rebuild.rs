@@ -1,9 +1,9 @@
 //! Taking jobs out of one vector's sequences and putting them back, on a plain line.
 
-use super::pack::{Pack, Section, lane_of};
 use crate::line::kernel::batch::MOST_RUINED;
 use crate::line::recurrence::depart;
 use crate::simd::Shorts;
+use crate::simd::pack::{Pack, Section, lane_of};
 
 /// What follows a job's times in its row: its index and its price.
 pub const LABELS: usize = 2;

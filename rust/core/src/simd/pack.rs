@@ -3,11 +3,30 @@
 use std::ops::{Index, IndexMut};
 use std::slice::{from_raw_parts, from_raw_parts_mut};
 
-use crate::simd::{MAX_LANES, Shorts, Simd};
+use super::{MAX_LANES, Shorts, Simd};
+use crate::Time;
 
 #[derive(Clone, Copy, Default, Debug, PartialEq, Eq)]
 #[repr(C, align(64))]
 pub struct Pack(pub [u16; MAX_LANES]);
+
+/// A time in a kernel's units, of which a tick has `scale`.
+pub fn rounded(time: Time, scale: f64) -> u16 {
+    (time as f64 * scale + 0.5) as u16
+}
+
+impl Pack {
+    /// Their values, one after another.
+    pub fn flat(packs: &[Self]) -> &[u16] {
+        // SAFETY: a pack is just its values.
+        unsafe { from_raw_parts(packs.as_ptr().cast(), packs.len() * MAX_LANES) }
+    }
+
+    pub fn flat_mut(packs: &mut [Self]) -> &mut [u16] {
+        // SAFETY: as in `flat`.
+        unsafe { from_raw_parts_mut(packs.as_mut_ptr().cast(), packs.len() * MAX_LANES) }
+    }
+}
 
 impl Index<usize> for Pack {
     type Output = u16;
@@ -81,9 +100,7 @@ impl Sheet {
 
     /// A lane's value in every `step`th cell, from `cell` on.
     pub fn lane(&self, lane: usize, cell: usize, step: usize) -> impl Iterator<Item = &u16> {
-        // SAFETY: a pack is just its values.
-        let all = unsafe { from_raw_parts(self.packs.as_ptr().cast(), self.values()) };
-        all[self.index(lane, cell)..].iter().step_by(step * self.section_lanes)
+        Pack::flat(&self.packs)[self.index(lane, cell)..].iter().step_by(step * self.section_lanes)
     }
 
     /// Writes a lane's values from `cell` on.
@@ -95,10 +112,6 @@ impl Sheet {
             // SAFETY: the lane and the cell exist.
             unsafe { *self.packs.as_mut_ptr().cast::<u16>().add(first + offset * stride) = value };
         }
-    }
-
-    fn values(&self) -> usize {
-        self.packs.len() * MAX_LANES
     }
 
     #[inline(always)]

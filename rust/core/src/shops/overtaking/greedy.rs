@@ -1,0 +1,102 @@
+//! Iterated greedy: a few stretches of routes are taken out and put back, and a worse plan may stay.
+
+use std::ops::Range;
+
+use super::insertion::{Inserter, Stretch};
+use crate::runtime::rng::Rng;
+use crate::shops::rounds::{Best, Walker, between};
+use crate::shops::{Shop, Turns, tune};
+use crate::simd::Simd;
+
+/// The first plan's makespan in the kernel's units, at most.
+const FIRST_MAKESPAN: f64 = 60_000.0;
+
+pub struct Greedy<'a> {
+    shop: &'a Shop,
+    inserter: Inserter,
+    kept: Vec<Vec<u16>>,
+    jobs: Vec<usize>,
+    rng: Rng,
+    /// These are in the kernel's units.
+    temperature: [f64; 2],
+    makespan: u16,
+    least: u16,
+    news: Option<Turns>,
+    most: usize,
+    whole: f64,
+    same: f64,
+}
+
+impl<'a> Greedy<'a> {
+    pub fn new(shop: &'a Shop, start: &Best, simd: Simd, mut rng: Rng) -> Self {
+        let scale = (FIRST_MAKESPAN / start.makespan as f64).min(1.0);
+        let mut inserter = Inserter::new(shop, &start.turns, scale, simd);
+        let (makespan, unit) = (
+            inserter.put_back(&mut rng),
+            shop.mean_time()
+                * scale
+                * libm::pow(20.0 / shop.jobs() as f64, tune("GE", 1.5)).min(1.0),
+        );
+        Self {
+            shop,
+            kept: inserter.turns.clone(),
+            inserter,
+            jobs: (0..shop.jobs()).collect(),
+            rng,
+            temperature: [tune("G0", 8.0) / 50.0 * unit, tune("G1", 3.0) / 50.0 * unit],
+            makespan,
+            least: makespan,
+            news: None,
+            most: tune("D", 6.0) as usize,
+            whole: tune("PW", 0.3),
+            same: tune("SAME", 0.7),
+        }
+    }
+
+    /// All stages, or those up to one or from one on.
+    fn some_stages(&mut self) -> Range<usize> {
+        let stages = self.shop.stages();
+        let cut = self.rng.between(2, stages - 2);
+        match (self.rng.chance(self.whole), self.rng.chance(0.5)) {
+            (true, _) => 0..stages,
+            (false, true) => 0..cut,
+            (false, false) => cut..stages,
+        }
+    }
+
+    fn step(&mut self, temperature: f64) {
+        let (mut changed, are_alike) = (self.some_stages(), self.rng.chance(self.same));
+        for index in 0..self.rng.between(1, self.most) {
+            let other = self.rng.between(index, self.jobs.len() - 1);
+            self.jobs.swap(index, other);
+            let stages = if are_alike || index == 0 { changed.clone() } else { self.some_stages() };
+            changed = changed.start.min(stages.start)..changed.end.max(stages.end);
+            self.inserter.take(Stretch { job: self.jobs[index], stages });
+        }
+        let makespan = self.inserter.put_back(&mut self.rng);
+        let allowed = -temperature * libm::log(1.0 - self.rng.unit());
+        if makespan > self.makespan.saturating_add(allowed as u16) {
+            return self.inserter.restore(&self.kept, changed);
+        }
+        self.kept[changed.clone()].clone_from_slice(&self.inserter.turns[changed]);
+        self.makespan = makespan;
+        if makespan < self.least {
+            (self.least, self.news) = (makespan, Some(self.inserter.plan()));
+        }
+    }
+}
+
+impl Walker for Greedy<'_> {
+    fn steps(&self) -> u64 {
+        7 * self.shop.times.len() as u64 + 150 * self.shop.stages() as u64
+    }
+
+    fn walk(&mut self, moves: u64, progress: f64) {
+        let temperature = between(self.temperature, progress);
+        (0..moves).for_each(|_| self.step(temperature));
+    }
+
+    fn news(&mut self) -> Option<Turns> {
+        self.news.take()
+    }
+}
