@@ -16,12 +16,11 @@ from bfsp.instance import (
     in_units,
     line_of,
     plant_of,
-    underway_of,
     value_in_units,
 )
 from bfsp.model.objectives import Objective
 from bfsp.model.operations import Operations, cost_of
-from bfsp.model.recurrence import Rules, departures
+from bfsp.model.recurrence import Rules
 
 StopReason = Literal[
     "completed", "optimal", "gap", "iterations", "time_limit", "stopped", "interrupted"
@@ -165,40 +164,9 @@ def _read_only(array: NDArray[Any]) -> NDArray[Any]:
     return view
 
 
-def schedule_in_ticks(instance: Instance, sequence: Iterable[int]) -> Schedule:
-    """A sequence may leave jobs out, whose rows then mean nothing."""
-    rules = Rules(line_of(instance))
-    order = rules.underway.kept_first(sequence) if rules.underway else list(sequence)
-    by_job = np.zeros(instance.jobs, dtype=np.intp)
-    by_job[order] = range(len(order))
-    if rules.is_plain:
-        events = np.array(departures(rules.times, order), dtype=np.int64)[by_job]
-        start = events[:, :-1]
-        return Schedule(start=start, finish=start + instance.ticks, departure=events[:, 1:])
-    enters, leaves, changeovers = np.array(rules.events(order), dtype=np.int64)
-    vacated = np.vstack([np.zeros_like(leaves[:1]), leaves[:-1]])
-    begins, ends = vacated, vacated + changeovers
-    if rules.underway:
-        begins, ends = rules.underway.changeover_times(instance.ticks, order, vacated, changeovers)
-    begins, ends = np.where(ends > begins, [begins, ends], enters)
-    return Schedule(
-        start=enters[by_job],
-        finish=enters[by_job] + np.array(rules.times, dtype=np.int64),
-        departure=leaves[by_job],
-        changeover_start=begins[by_job],
-        changeover_finish=ends[by_job],
-    )
-
-
 def replay(instance: Instance, sequence: Iterable[int]) -> Operations:
     """The plan of a line on which the jobs go in this sequence, each as early as it can."""
-    jobs = list(sequence)
-    if underway := underway_of(instance):
-        jobs = underway.kept_first(jobs)
-    times = vars(schedule_in_ticks(instance, jobs))
-    machine = np.broadcast_to(np.arange(instance.machines), instance.ticks.shape)
-    station = np.argsort(jobs)[:, None] % np.array(instance.stations)
-    return Operations(sequence=np.array(jobs), machine=machine, station=station, **times)
+    return Rules(line_of(instance)).operations(sequence)
 
 
 def stored_plan(instance: Instance, operations: Operations) -> _Plan:

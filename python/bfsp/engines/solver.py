@@ -1,95 +1,19 @@
-"""The one way to solve an instance."""
+"""Picks the engine that an instance needs, and holds its plan to the rules."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from threading import Event
-from typing import Any
 
 import numpy as np
 
 from bfsp.basics.errors import InputError, Unplannable
 from bfsp.basics.text import quoted
 from bfsp.engines import extension, remainder
-from bfsp.instance import Instance, as_instance, in_units, line_of, plant_of, value_in_units
+from bfsp.instance import Instance, in_units, line_of, plant_of, value_in_units
 from bfsp.model.operations import Operations, cost_of, operations_from
-from bfsp.model.recurrence import Rules
-from bfsp.options.request import Outcome, Poll, Request, make_request, needs_plant_engine
-from bfsp.options.sequences import checked_sequence
+from bfsp.options.request import Outcome, Poll, Request, needs_plant_engine
 from bfsp.result import Progress, Result, TracePoint, replay, stored_plan
 from bfsp.rules import BREACHES, violations
-
-
-def solve(
-    instance: Instance | Any,
-    *,
-    objective: str | None = None,
-    algorithm: str = "auto",
-    time_limit: float | None = None,
-    iterations: int | None = None,
-    gap: float | None = None,
-    threads: int | None = None,
-    seed: int = 0,
-    backend: str = "rust",
-    start: Iterable[int] | None = None,
-    fix_first: int = 0,
-    on_improvement: Callable[[Progress], object] | None = None,
-    stop: Event | None = None,
-    **parameters: float,
-) -> Result:
-    """Finds an order of the jobs with a low value of the objective.
-
-    Ctrl-C ends the search and returns the best order so far, with the stop reason "interrupted".
-
-    Args:
-        instance: This is an `Instance`, or times that `Instance` accepts.
-        objective: The search minimises "makespan"; "flowtime", the weighted sum of the jobs' times
-            from release to end; or "tardiness", the weighted sum of the times by which they are
-            late. By default it is the line file's, or else the makespan.
-        algorithm: The default, "auto", gives the best schedule, and "exact" the best lower bound.
-            The others are those of the paper.
-        time_limit: The search gets this many seconds. With no limit of either kind, the
-            algorithm's own default applies.
-        iterations: The search gets this budget of work, which makes the result repeatable.
-        gap: The search stops once the value is proved to be at most this many percent above the
-            optimum. With no other limit, it tries for 60 s.
-        threads: By default there is one thread for each core.
-        seed: The random numbers come from this seed.
-        backend: The search runs in "rust", or in plain Python with "reference".
-        start: The search begins from this sequence, and never ends worse.
-        fix_first: This many jobs at the front of `start`, or of the instance, stay in place.
-        on_improvement: This is called in the caller's thread with each new best schedule, at most
-            about 50 times a second. It stops the search by returning True.
-        stop: Another thread can stop the search by setting this event.
-        **parameters: These are the algorithm's own, such as `population=30`.
-
-    Raises:
-        InputError: The instance or an option can't be used.
-    """
-    instance = as_instance(instance)
-    request = make_request(
-        instance,
-        algorithm=algorithm,
-        parameters=parameters,
-        backend=backend,
-        time_limit=time_limit,
-        iterations=iterations,
-        gap=gap,
-        threads=threads,
-        seed=seed,
-        start=start,
-        fix_first=fix_first,
-        objective=objective,
-        waits_for_proof=True,
-    )
-    check_hooks(on_improvement, stop)
-    return solve_request(instance, request, on_improvement=on_improvement, stop=stop)
-
-
-def check_hooks(callback: object, stop: object, name: str = "on_improvement") -> None:
-    if callback is not None and not callable(callback):
-        raise InputError(f"{name} must be a function, not {callback!r}")
-    if stop is not None and not hasattr(stop, "is_set"):
-        raise InputError(f"stop must be a threading.Event, not {stop!r}")
 
 
 def solve_request(
@@ -223,25 +147,3 @@ def _bug(request: Request, fault: str) -> RuntimeError:
     return RuntimeError(
         f"{request.algorithm} gave {fault}. This is a bug in bfsp: please report it"
     )
-
-
-def makespan(instance: Instance | Any, sequence: Iterable[int]) -> float:
-    """Returns when the last job of `sequence` leaves the line, by the rules in plain Python."""
-    return evaluate(instance, sequence)
-
-
-def evaluate(
-    instance: Instance | Any, sequence: Iterable[int], *, objective: str | None = None
-) -> float:
-    """Returns the objective's value for `sequence`, by the rules in plain Python.
-
-    Raises:
-        InputError: The sequence doesn't have each job once, or the objective can't be used.
-    """
-    instance = as_instance(instance)
-    line = line_of(instance)
-    checked = line.checked_objective(
-        (instance.objective or "makespan") if objective is None else objective
-    )
-    cost = Rules(line).cost(checked_sequence(instance, sequence), checked)
-    return value_in_units(instance, checked, cost.value)

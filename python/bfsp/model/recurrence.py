@@ -1,12 +1,15 @@
-"""The rules of the line, as plainly as they can be written. Every result is held to them."""
+"""A line's times from its sequence, as plainly as they can be worked out."""
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
+
 from bfsp.model.line import NONE, Line
 from bfsp.model.objectives import Cost, Objective
+from bfsp.model.operations import Operations
 from bfsp.model.underway import Hold
 
 Times = Sequence[Sequence[int]]
@@ -74,22 +77,22 @@ class Rules:
         if self.underway is None:
             return self._run(list(sequence), Events([], [], []))
         asked = list(sequence)
-        order = self.underway.kept_first(asked)
-        places = {job: at for at, job in enumerate(order)}
-        events = self._run(order, Events(*map(list, self._kept_events)))
+        turns = self.underway.kept_first(asked)
+        places = {job: at for at, job in enumerate(turns)}
+        events = self._run(turns, Events(*map(list, self._kept_events)))
         return Events(*([rows[places[job]] for job in asked] for rows in events))
 
     @cached_property
     def _kept_events(self) -> Events:
         return self._run(list(self.underway.jobs if self.underway else ()), Events([], [], []))
 
-    def _run(self, order: list[int], events: Events) -> Events:
+    def _run(self, turns: list[int], events: Events) -> Events:
         """Completes `events`, which has the rows of the first jobs."""
         stations, buffers = self.stations, self.buffers
         last = len(stations) - 1
         enters, leaves, changeovers = events
         entered, left = (rows[-1] if rows else [0] * len(stations) for rows in (enters, leaves))
-        passages = enumerate(zip(order, self._holds(order), strict=True))
+        passages = enumerate(zip(turns, self._holds(turns), strict=True))
         for at, (job, hold) in islice(passages, len(enters), None):
             changeover, earliest_enter, earliest_leave, has_entered, has_left = hold
             enter: list[int] = []
@@ -120,14 +123,14 @@ class Rules:
         set_up_for, kept = self.set_up_for.copy(), self.underway.jobs if self.underway else ()
         return [self._change_over(set_up_for, job) for job in kept], set_up_for
 
-    def _holds(self, order: list[int]) -> Iterable[Hold]:
+    def _holds(self, turns: list[int]) -> Iterable[Hold]:
         (of_kept, after_kept), never = self._kept_changeovers, [0] * len(self.stations)
         set_up_for = after_kept.copy()
         changeovers = of_kept + [
-            self._change_over(set_up_for, job) for job in order[len(of_kept) :]
+            self._change_over(set_up_for, job) for job in turns[len(of_kept) :]
         ]
         if self.underway:
-            return self.underway.holds(self._ticks, self.families, order, changeovers)
+            return self.underway.holds(self._ticks, self.families, turns, changeovers)
         return (Hold(changeover, never, never) for changeover in changeovers)
 
     def _change_over(self, set_up_for: list[int], job: int) -> list[int]:
@@ -141,6 +144,32 @@ class Rules:
                         needed[k] = self.changeovers.item(k, set_up_for[k], family)
                     set_up_for[k] = family
         return needed
+
+    def operations(self, sequence: Iterable[int]) -> Operations:
+        """The plan that follows from a sequence of all the jobs."""
+        jobs = self.underway.kept_first(sequence) if self.underway else list(sequence)
+        if self.is_plain:
+            rows = np.array(departures(self.times, jobs), dtype=np.int64)
+            enters, leaves = rows[:, :-1], rows[:, 1:]
+            begins = ends = enters
+        else:
+            enters, leaves, needs = np.array(self.events(jobs), dtype=np.int64)
+            begins = np.vstack([np.zeros_like(leaves[:1]), leaves[:-1]])
+            ends = begins + needs
+            if self.underway:
+                begins, ends = self.underway.changeover_times(self._ticks, jobs, begins, needs)
+            begins, ends = np.where(ends > begins, [begins, ends], enters)
+        position = np.argsort(jobs)
+        return Operations(
+            sequence=np.array(jobs),
+            machine=np.broadcast_to(np.arange(enters.shape[1]), enters.shape),
+            station=position[:, None] % np.array(self.stations),
+            start=enters[position],
+            finish=enters[position] + np.array(self.times, dtype=np.int64),
+            departure=leaves[position],
+            changeover_start=begins[position],
+            changeover_finish=ends[position],
+        )
 
     def cost(self, sequence: Sequence[int], objective: Objective = "makespan") -> Cost:
         rows = departures(self.times, sequence) if self.is_plain else self.events(sequence).leaves
