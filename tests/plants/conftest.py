@@ -11,8 +11,9 @@ import bfsp
 from bfsp.engines.cpsat.horizon import horizon_of
 from bfsp.engines.cpsat.model import PlantModel
 from bfsp.engines.cpsat.objective import minimise
-from bfsp.engines.cpsat.plans import plan_in
+from bfsp.engines.cpsat.plans import hint, plan_in
 from bfsp.instance import plant_of, value_scale
+from bfsp.result import operations_of
 
 FAMILIES = ["A", "B", "C"]
 # The clocks go back in the first night.
@@ -140,7 +141,7 @@ def small_plant():
 def solve_by_cpsat(instance, objective, known=None):
     """The optimum in ticks and its plan, from CP-SAT alone. Both are None if there is no plan.
 
-    A `known` result only brings the horizon near, which saves time.
+    A `known` result only saves time, as a hint and by a nearer horizon.
     """
     plant, value = plant_of(instance), None
     if known and known.feasible:
@@ -149,6 +150,8 @@ def solve_by_cpsat(instance, objective, known=None):
     assert horizon.is_safe
     built = PlantModel(plant, horizon.latest, [])
     minimise(built, objective, 0)
+    if value is not None:
+        hint(built, operations_of(known))
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
     status = solver.solve(built.model)
