@@ -39,18 +39,24 @@ nav:
   - Home: index.md
   - tutorial.md
   - concepts.md
+  - glossary.md
   - Planning:
       - solving.md
       - input.md
       - real-lines.md
+      - plants.md
       - line-file.md
       - output.md
       - planning.md
+  - Examples:
+      - bakery.md
+      - circuit-boards.md
   - Programming:
       - python.md
       - api.md
   - Research:
       - algorithms.md
+      - plant-search.md
       - experiments.md
       - custom-algorithms.md
       - cluster.md
