@@ -5,6 +5,7 @@ import warnings
 import pytest
 
 import bfsp
+from bfsp.instance import plant_of
 
 
 @pytest.fixture
@@ -71,3 +72,8 @@ def test_a_machine_is_set_up_for_a_family_that_has_no_order(read):
     stage = "changeovers: {default: 5, Vanilla: {any: 70}}, set_up_for: "
     assert bfsp.makespan(read(stage + "VANILLA", ["Hazel"]), [0]) == 90
     assert "'Vanila', which looks like 'Vanilla'" in read(stage + "Vanila").warnings[0]
+
+
+def test_a_code_that_is_named_later_is_another_family(read):
+    shop = read("parallel: [{name: Old, only: [010]}, {name: New, only: [10]}]", ["10"])
+    assert plant_of(shop).ticks.clip(0).tolist() == [[0, 10, 10]]

@@ -209,7 +209,12 @@ def test_families_that_differ_in_case_alone_are_in_doubt(read):
 
 def test_a_line_file_may_be_text_or_data(read):
     line = read()
-    for given in (LINE, LINE.encode(), io.StringIO(LINE), yaml.safe_load(LINE)):
+    for given in (
+        LINE,
+        LINE.replace(" ", "\xa0").encode(),
+        io.StringIO(LINE),
+        yaml.safe_load(LINE),
+    ):
         assert bfsp.read("orders.csv", line=given) == line
     with pytest.raises(bfsp.InputError, match="the line file, machines, #2, speed: 'speed' needs"):
         bfsp.read("orders.csv", line={"machines": ["Wash", {"name": "Pack", "speed": 2}]})

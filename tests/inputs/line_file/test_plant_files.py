@@ -185,5 +185,7 @@ def test_a_line_file_is_no_instance(refusal):
 
 def test_a_draft_offers_a_stage_for_numbered_machines(read_text):
     with pytest.warns(bfsp.InputWarning, match="parallel"):
-        text = draft(read_text("Heat,EAF-1,EAF-2,Cast\nA,40,44,20\nB,43,41,25\n"))
+        text = draft(
+            read_text("Heat,EAF-1,EAF-2,Cast\nA,40,44,20\nB,43,41,25\nC,38,39,22\n", rows="jobs")
+        )
     assert "# - {name: EAF, parallel: [EAF-1, EAF-2]}" in text

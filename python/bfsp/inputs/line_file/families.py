@@ -89,8 +89,7 @@ def case_doubts(families: Iterable[str]) -> list[Doubt]:
     return [
         Doubt(
             "family",
-            f"the families {quoted(one)} and {quoted(other)} differ only in case, and have a "
-            "changeover between them",
+            f"the families {quoted(one)} and {quoted(other)} differ only in case, and count as two",
             (Answer("if they are one, spell it in one way"),),
         )
         for one, other in dict.fromkeys(pairs)

@@ -61,6 +61,11 @@ class LineFile:
             yield ("machines", k), stage
             yield from ((("machines", k, "parallel", n), m) for n, m in enumerate(stage.listed))
 
+    def lines(self) -> list[tuple[KeyPath, schema.LineKeys]]:
+        """Those that are given one by one."""
+        lines = self.keys.lines if isinstance(self.keys.lines, list) else []
+        return [(("lines", k), line) for k, line in enumerate(lines)]
+
     def refusal(self, cause: str, *keys: str | int) -> InputError:
         return self.origin.refusal(cause, *keys)
 

@@ -13,6 +13,8 @@ from bfsp.inputs.sources import Source
 from bfsp.model.limits import MAX_MACHINES
 from bfsp.model.reading import Reading
 
+_WAITS = ("min_wait", "max_wait")
+
 
 def keywords(
     line: LineFile, reading: Reading, source: Source | None
@@ -33,7 +35,7 @@ def keywords(
     if "buffers" in found:
         found["buffers"].pop()
     if isinstance(keys.lines, list):
-        found["lines"] = [maker.line(own, ("lines", k)) for k, own in enumerate(keys.lines)]
+        found["lines"] = [maker.line(own, path) for path, own in line.lines()]
     others = {"lines": keys.lines, "overtaking": keys.overtaking, "together": keys.orders.together}
     found = {key: value for key, value in others.items() if value is not None} | found
 
@@ -44,7 +46,7 @@ def keywords(
             "as the orders have none"
         )
         doubts.append(Doubt("family", question, (Answer("name their column as 'family'"),)))
-    elif given is not None and any(machine.changeovers for _, machine in line.machines()):
+    elif given is not None and _goes_by_family(line):
         doubts += case_doubts(maker.families.today)
     return found, doubts
 
@@ -57,11 +59,10 @@ def machine_names(stage: schema.StageKeys) -> list[str]:
 
 
 def _goes_by_family(line: LineFile) -> bool:
-    lines = line.keys.lines if isinstance(line.keys.lines, list) else []
     waits = [wait for stage in line.keys.machines for wait in (stage.min_wait, stage.max_wait)]
     return (
         any(machine.changeovers or machine.only for _, machine in line.machines())
-        or any(own.only for own in lines)
+        or any(own.only for _, own in line.lines())
         or any(isinstance(wait, dict) for wait in waits)
     )
 
@@ -81,6 +82,13 @@ class _Maker:
     ) -> None:
         self._file, self._reading, self.families = line, reading, families
         self._changeovers = Changeovers(line, families, reading.unit, source)
+        for path, own in (*line.machines(), *line.lines()):
+            families.notice(self._listed(own.only or []), *path, "only")
+        for path, machine in line.machines():
+            families.notice([machine.set_up_for] if machine.set_up_for else [], *path, "set_up_for")
+            for key in _WAITS:
+                if isinstance(waits := getattr(machine, key, None), dict):
+                    families.notice(waits, *path, key)
 
     def line(self, line: schema.LineKeys, path: KeyPath) -> dict[str, Any]:
         keys = {key: getattr(line, key) for key in line.model_fields_set - {"column"}}
@@ -92,7 +100,6 @@ class _Maker:
         """The machines that use its changeovers are set up for the families `first`."""
         keys = self.line(machine, path)
         if machine.set_up_for:
-            self.families.notice([machine.set_up_for], *path, "set_up_for")
             keys["set_up_for"] = self.families.spelt(machine.set_up_for)
         if machine.changeovers is not None:
             spelt = [self.families.spelt(family) for family in first if family]
@@ -106,7 +113,7 @@ class _Maker:
         for key, usual in (("buffer_after", 0), ("stations", 1)):
             if keys.get(key) == usual:
                 del keys[key]
-        for key in keys.keys() & {"min_wait", "max_wait"}:
+        for key in keys.keys() & _WAITS:
             keys[key] = self._wait(keys[key], key, (*path, key))
         machines = [
             self.machine(own, (*path, "parallel", k), [own.set_up_for or stage.set_up_for])
@@ -120,12 +127,14 @@ class _Maker:
                     machine["times"] = own_times[machine["name"]]
         return keys
 
+    def _listed(self, given: list[str]) -> list[str]:
+        """Without brackets, YAML takes a list for one name."""
+        if len(given) != 1 or self.families.spelt(given[0]) in self.families.today:
+            return given
+        return [name.strip() for name in given[0].split(",")]
+
     def _only(self, given: list[str], path: KeyPath) -> list[str]:
-        names = given
-        # Without brackets, YAML takes a list for one name.
-        if len(given) == 1 and self.families.spelt(given[0]) not in self.families.today:
-            names = [*dict.fromkeys([*(name.strip() for name in given[0].split(",")), *given])]
-        self.families.notice(names, *path)
+        names = self._listed(given)
         if any(self.families.is_keyword(name) for name in names):
             raise self._file.refusal("'only' must list families: for all, leave it out", *path)
         return list(dict.fromkeys(map(self.families.spelt, names)))
@@ -134,7 +143,6 @@ class _Maker:
         if not isinstance(given, dict):
             with self._file.blamed(*path):
                 return self._limit(given, key, key)
-        self.families.notice(given, *path)
         waits: dict[str, Any] = {}
         for name, wait in given.items():
             family = DEFAULT if self.families.is_keyword(name) else self.families.spelt(name)

@@ -80,7 +80,9 @@ def _opened(source: Any) -> Origin:
         origin, content = _at(path), read_bytes(path)
     else:
         raise InputError("line must be a line file: its path, its text, or its keys as a mapping")
-    return replace(origin, text=tidy(content) if isinstance(content, str) else decode(content))
+    text = tidy(content) if isinstance(content, str) else decode(content)
+    # A web page or a mail puts no-break spaces into what is copied from it.
+    return replace(origin, text=text.replace("\xa0", " "))
 
 
 def _at(path: Path) -> Origin:
