@@ -77,7 +77,7 @@ _OPTIONS = {
     "columns": _option(
         "--columns",
         "LIST",
-        "The columns that hold times, in the line's order: names, numbers from 1 or ranges, "
+        "The columns that hold times, along the route: names, numbers from 1 or ranges, "
         "such as Cut,Weld,Paint or 2-6.",
     ),
     "quantity": _option("--quantity", "COLUMN|none", "The column that repeats each job."),

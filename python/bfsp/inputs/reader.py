@@ -55,7 +55,7 @@ def read(
         rows: The rows of times stand for "jobs" or "machines". Give it if the file doesn't say.
         pick: Of a file's several instances, the one with this name or number from 1 is read.
         sheet: Of a workbook, the sheet with this name or number from 1 is read.
-        columns: These columns hold the times, in the line's order. They are titles, numbers from 1
+        columns: These columns hold the times, along the route. They are titles, numbers from 1
             or ranges, as a list or as text such as "Cut,Weld" or "2-6".
         empty_as_zero: If true, an empty cell is read as 0 instead of being refused.
         line: This line file declares the machines and the orders' columns. It is a path, an open

@@ -79,7 +79,7 @@ class _Draft:
             yield "objective: tardiness  # or makespan, or flowtime"
         else:
             yield "objective: makespan  # or flowtime, or tardiness"
-        yield "machines:  # in the line's order"
+        yield "machines:  # along the route"
         yield from self._machines()
         yield from self._stages()
         yield _EXAMPLE
