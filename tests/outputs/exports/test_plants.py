@@ -106,6 +106,7 @@ def test_the_terminal_has_each_machine_with_its_jobs_and_its_hours(bakery, capsy
         "Spiral 1 10.0% 0.0% 5.0% 85.0% 22 h",
         "Bake Bake 2 45.0% 0.0% 0.0% 55.0% 22 h",
         "Pack Pack 3 91.7% 0.0% 0.0% 8.3% 23 h 20 min",
+        "Down from Mon 2027-03-08 07:40 to Mon 2027-03-08 08:00: Pack.",
     } <= set(lines)
 
 

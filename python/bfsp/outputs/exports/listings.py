@@ -1,10 +1,11 @@
 """The tables about orders and machines as text, the same in the terminal and on the page."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from bfsp.basics.text import amount_text, number_text, printable, time_text
+from bfsp.basics.text import amount_text, counted, listed, number_text, printable, time_text
 from bfsp.model.dates import clock_text
 from bfsp.outputs import tables, wording
 from bfsp.outputs.comparison import comparison
@@ -13,6 +14,8 @@ from bfsp.outputs.machines import MachineRow
 from bfsp.outputs.timetable import Timetable
 from bfsp.outputs.wording import lateness_text, length_text, moment_text
 from bfsp.result import Changes
+
+_MOST_DOWNTIMES = 5
 
 
 class ListedColumn(NamedTuple):
@@ -139,13 +142,33 @@ def machine_listing(timetable: Timetable, rows: Sequence[MachineRow]) -> Listing
         columns.append(ListedColumn("Jobs", [f"{row.jobs:,}" for row in rows]))
     for use in rows[0].shares:
         columns.append(ListedColumn(use.capitalize(), [f"{row.shares[use]:.1%}" for row in rows]))
-    remark = ""
+    remarks = []
     for heading in ("closed", "down"):
         if any(lengths := [getattr(row, heading) for row in rows]):
             texts = [length_text(timetable, ticks) if ticks else "" for ticks in lengths]
             columns.append(ListedColumn(heading.capitalize(), texts))
-            remark = "The shares are of each machine's open time, until the plan ends."
-    return Listing("Machines", columns, remark)
+            remarks = ["The shares are of each machine's open time, until the plan ends."]
+    return Listing("Machines", columns, "\n".join(remarks + _downtime(timetable)))
+
+
+def _downtime(timetable: Timetable) -> list[str]:
+    """A sentence for each of the first few stretches that the plan meets."""
+    machines, clock = defaultdict(list), timetable.clock
+    for label, machine in zip(timetable.machine_labels, timetable.plant.machines, strict=True):
+        for begin, end in [] if machine.down is None else machine.down.tolist():
+            if begin < timetable.end_on_axis:
+                machines[begin, end].append(printable(label))
+
+    def text(ticks: int) -> str:
+        return moment_text(timetable, ticks, clock.start(ticks) if clock else None)
+
+    sentences = [
+        f"Down from {text(begin)} to {text(end)}: {listed(labels)}."
+        for (begin, end), labels in sorted(machines.items())[:_MOST_DOWNTIMES]
+    ]
+    if (rest := len(machines) - len(sentences)) > 0:
+        sentences.append(f"And {counted(rest, 'more time')}.")
+    return sentences
 
 
 def _firsts(groups: Sequence[tuple[str, ...]]) -> list[str]:
