@@ -1,4 +1,4 @@
-"""Draws the manual's pictures of blocking and of the example week: python docs/images/draw.py"""
+"""Draws the manual's pictures of blocking and of the examples: python docs/images/draw.py"""
 
 from pathlib import Path
 
@@ -7,7 +7,7 @@ import matplotlib.pyplot as plt
 import bfsp
 
 HERE = Path(__file__).parent
-EXAMPLE = HERE.parents[1] / "examples" / "paint-line"
+EXAMPLES = HERE.parents[1] / "examples"
 BLOCKED = {"fc": "#fdecec", "ec": "#cc3333", "hatch": "////", "linewidth": 0}
 
 line = bfsp.Instance(
@@ -32,5 +32,11 @@ panels[1].legend([waits], ["Done, but blocked"], loc="upper right", frameon=Fals
 panels[1].set_xlabel("Time")
 figure.savefig(HERE / "blocking.png", dpi=130)
 
-week = bfsp.read(EXAMPLE / "orders.csv", line=EXAMPLE / "line.yaml")
-bfsp.save(bfsp.solve(week, iterations=2000, threads=1), HERE / "week.png")
+for picture, folder, file in (
+    ("week", "paint-line", "line.yaml"),
+    ("paint-plant", "paint-line", "plant.yaml"),
+    ("bakery", "bakery", "line.yaml"),
+    ("circuit-boards", "circuit-boards", "line.yaml"),
+):
+    week = bfsp.read(EXAMPLES / folder / "orders.csv", line=EXAMPLES / folder / file)
+    bfsp.save(bfsp.solve(week, iterations=2000, threads=1), HERE / f"{picture}.png")

@@ -13,8 +13,13 @@ from bfsp.outputs.timetable import Timetable
 from bfsp.result import Result
 
 
-def data_frame(instance: Instance, operations: Operations) -> Any:
-    """A row for each operation. A clock time stands in place of its number."""
+def data_frame(
+    instance: Instance, operations: Operations, proved_infeasible: bool | None = None
+) -> Any:
+    """A row for each operation. A clock time stands in place of its number.
+
+    If it isn't known what was proved of the breaches, they are named without a verdict.
+    """
     try:
         import pandas  # type: ignore[import-untyped]
     except ImportError:
@@ -22,13 +27,14 @@ def data_frame(instance: Instance, operations: Operations) -> Any:
             "a data frame needs pandas: install it with 'pip install pandas'"
         ) from None
 
-    timetable = Timetable(instance, operations)
+    timetable = Timetable(instance, operations, proved_infeasible=bool(proved_infeasible))
     columns = tables.operation_labels(timetable)
     for name, ticks in timetable.shown(timetable.operation_times()).items():
         times = ticks if instance.scale == 1 else ticks / instance.scale
         columns[name] = timetable.operation_moments.get(f"{name}_at", times)
     if timetable.breaches:
-        columns["breach"] = tables.breach_cells(timetable)
+        verdict = "" if proved_infeasible is None else wording.breach_verdict(timetable)
+        columns["breach"] = tables.breach_cells(timetable, verdict)
     frame = pandas.DataFrame(tables.by_operation(timetable, columns))
     if timetable.count:
         frame.attrs["count"] = timetable.count

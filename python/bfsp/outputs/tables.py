@@ -39,14 +39,14 @@ def operation_table(timetable: Timetable) -> PlanTable:
         if timetable.count:
             remarks["count"] = _texts([timetable.count])
         if timetable.breaches:
-            remarks["breach"] = breach_cells(timetable)
+            remarks["breach"] = breach_cells(timetable, breach_verdict(timetable))
     else:
         times = timetable.shown(timetable.operation_times())
         moments = {name: at for name, at in moments.items() if name.removesuffix("_at") in times}
     if underway := timetable.plant.underway:
         times["now"] = underway.now
-        if rules_from := getattr(underway, "rules_from", 0):
-            times["rules_from"] = rules_from
+        if underway.rules_from:
+            times["rules_from"] = underway.rules_from
         if timetable.has_changeovers:
             labels["set_up_for"] = _texts(underway.set_up_for)
             times["set_up_start"], times["set_up_finish"] = underway.pending.T
@@ -81,7 +81,7 @@ def operation_labels(timetable: Timetable) -> dict[str, Any]:
     return labels
 
 
-def breach_cells(timetable: Timetable) -> NDArray[Any]:
+def breach_cells(timetable: Timetable, verdict: str) -> NDArray[Any]:
     """By position and stage, the words for what an operation breaks."""
     texts = defaultdict(list)
     for breach, text in zip(timetable.breaches, breach_texts(timetable), strict=True):
@@ -91,7 +91,7 @@ def breach_cells(timetable: Timetable) -> NDArray[Any]:
         texts[position, visited[-1]].append(text)
     cells = np.full(timetable.machine.shape, "", dtype=object)
     for place, own in texts.items():
-        cells[place] = "; ".join([*own, breach_verdict(timetable)])
+        cells[place] = "; ".join(filter(None, [*own, verdict]))
     return cells
 
 

@@ -1,7 +1,6 @@
 """The one view of a plan's operations, from which every table and chart is made."""
 
 from collections import Counter
-from collections.abc import Sequence
 from datetime import datetime
 from functools import cached_property
 from typing import TYPE_CHECKING, Self, TypeVar, cast
@@ -14,7 +13,7 @@ from bfsp.model.line import NONE, Integers
 from bfsp.model.objectives import Objective
 from bfsp.model.operations import Operations, cost_of, tardiness_of
 from bfsp.outputs.deliveries import Delivery, deliveries_of, late_ones
-from bfsp.result import Result, operations_of, replay
+from bfsp.result import Result, operations_of
 
 if TYPE_CHECKING:
     from bfsp.rules.violation import Violation
@@ -35,13 +34,11 @@ class Timetable:
     def __init__(
         self,
         instance: Instance,
-        operations: Operations | Sequence[int],
+        operations: Operations,
         objective: Objective = "makespan",
         *,
         proved_infeasible: bool = False,
     ) -> None:
-        if not isinstance(operations, Operations):
-            operations = replay(instance, operations)
         plant = self.plant = plant_of(instance)
         self.instance, self.operations, self.objective = instance, operations, objective
         self.proved_infeasible = proved_infeasible

@@ -162,14 +162,12 @@ def test_every_output_names_the_breaches(broken_bakery, capsys, proved, verdict)
         " ".join(printed(result, capsys)),
         " ".join(row["breach"] for row in rows),
         " ".join(str(cell) for row in book.active.values for cell in row),
-        " ".join(data_frame(result.instance, operations_of(result))["breach"]),
+        " ".join(data_frame(result.instance, operations_of(result), proved)["breach"]),
         Path("plan.html").read_text(encoding="utf-8"),
         result_html(result),
     ]
     for text in outputs:
-        assert "after its deadline" in text and "never allowed" in text
-    # A data frame is made from the operations alone.
-    assert all(verdict in text for text in outputs[:3] + outputs[4:])
+        assert "after its deadline" in text and "never allowed" in text and verdict in text
     assert list(book["Spiral"].values)[-1][-1] == "forbidden changeover"
     assert "misses its deadline" in list(book["Deliveries"].values)[1]
     assert "gap" not in remarks(result)["Lower bound"][1]
@@ -208,7 +206,7 @@ def test_the_simple_sequences_are_planned_on_the_same_plant(plan_of):
 
 
 def test_a_data_frame_has_no_row_for_a_skipped_stage(bakery):
-    frame = data_frame(bakery().instance, operations_of(bakery()))
+    frame = bakery().to_dataframe()
     assert list(zip(frame.job, frame.stage, frame.machine, strict=True)) == [
         row[:3] for row in OPERATIONS
     ]

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -40,37 +39,24 @@ def save(result: Result, path: str | os.PathLike[str]) -> None:
     write(result, Timetable.of(result), Path(path))
 
 
-def check_outputs(paths: Iterable[Path], instance: Instance, *, inputs: Sequence[str] = ()) -> None:
+def check_outputs(paths: Iterable[Path], instance: Instance) -> None:
     """Refuses a path that can't take the result, or whose file the command has read."""
     from bfsp.inputs.formats.opened import check_not_read
 
     for path in paths:
         check_not_read(path)
-        refuse_inputs(path, inputs)
         if _extension(path) == ".xlsx" and instance.ticks.size >= _ROWS_OF_A_SHEET:
             raise InputError(
-                f"{path}: a sheet holds {_ROWS_OF_A_SHEET - 1:,} operations, but this schedule "
+                f"{path}: a sheet holds {_ROWS_OF_A_SHEET - 1:,} operations, but this plan "
                 f"has {instance.ticks.size:,}; save it as .csv"
             )
         check_writable(path)
-
-
-def refuse_inputs(path: Path, inputs: Iterable[str]) -> None:
-    status = _status(os.fspath(path))
-    if status and any(other and os.path.samestat(status, other) for other in map(_status, inputs)):
-        raise InputError(f"{path} is an input, and is never overwritten; choose another name")
 
 
 def write(result: Result, timetable: Timetable, path: Path) -> None:
     # A library may use temporary files, and so meet a full disk before we do.
     with naming_failure(path):
         write_atomically(path, _render(result, timetable, _extension(path)))
-
-
-def _status(name: str) -> os.stat_result | None:
-    with suppress(OSError, ValueError):
-        return os.fstat(0) if name == "-" else Path(name).stat()
-    return None
 
 
 def _extension(path: Path) -> str:

@@ -39,6 +39,9 @@ def facts(result: Result, timetable: Timetable) -> list[Fact]:
     bound = value_text(result.instance, result.objective, result.lower_bound)
     condition = f", given {counted(result.fix_first, 'fixed job')}" if result.fix_first else ""
     value, *others = _figures(timetable)
+    ending = _ENDINGS[result.stop_reason]
+    if timetable.breaches and result.stop_reason == "optimal":
+        ending = _ENDINGS["completed"]
     return [
         *_headlines(timetable),
         value,
@@ -48,7 +51,7 @@ def facts(result: Result, timetable: Timetable) -> list[Fact]:
             "Search",
             f"{result.elapsed_seconds:.2f} s",
             f"{result.algorithm}, seed {result.seed}, {counted(result.threads, 'thread')}; "
-            f"{_ENDINGS[result.stop_reason]}",
+            f"{ending}",
         ),
     ]
 
