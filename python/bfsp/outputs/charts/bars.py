@@ -29,7 +29,8 @@ class Bars(NamedTuple):
     """That of its job."""
 
     def only(self, chosen: NDArray[np.bool_]) -> Self:
-        return self._make(array[chosen] for array in self)
+        arrays: list[Any] = [array[chosen] for array in self]
+        return type(self)(*arrays)
 
     def within(self, begin: float, end: float) -> Self:
         return self.only((self.right > begin) & (self.left < end))

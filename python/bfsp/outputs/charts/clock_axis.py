@@ -70,7 +70,7 @@ class ClockAxis:
     @property
     def _gaps(self) -> Floats:
         """Between all stretches, also those that only a change of the clocks parts."""
-        return self._times[2:-2].reshape(-1, 2)
+        return np.asarray(self._times[2:-2].reshape(-1, 2))
 
     def cuts(self, end: float, strips: int) -> list[tuple[float, float]]:
         """At most so many strips, parted by weekends if they can be, or else nights or breaks."""
