@@ -315,7 +315,7 @@ class Result:
         """
         from bfsp.outputs.frames import data_frame
 
-        return data_frame(self.instance, operations_of(self))
+        return data_frame(self.instance, operations_of(self), self.proved_infeasible)
 
     def _repr_html_(self) -> str:
         from bfsp.outputs.frames import result_html

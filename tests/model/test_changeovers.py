@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import bfsp
-from bfsp.instance import changed, line_of
+from bfsp.instance import changed, line_of, rounding_slack
 from bfsp.model import changeovers
 from bfsp.model.changeovers import Row
 
@@ -68,3 +68,8 @@ def test_minutes_in_hours_are_exact_where_a_job_could_be_late_by_rounding():
     assert (bfsp.evaluate(line, [0], objective="tardiness"), line.warnings) == (0, ())
     # That which release 0.2.0 gives it.
     assert line.fingerprint == "87cb8509d8510d6241c3e9b9f0df42ab"
+
+
+def test_the_slack_covers_times_that_were_rounded_more_coarsely_than_changeovers():
+    line = bfsp.Instance([[8 / 3]] * 7, unit="h", changeovers=1 / 3, due=1)
+    assert 7 * (2.66667 - 8 / 3) < rounding_slack(line) < 1e-4

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from bfsp.model.line import Integers
@@ -39,6 +40,13 @@ def rounding_slack(instance: Instance) -> float:
     """Release 0.2.0 rounded thirds of an hour up, so the times that it saved may be so far off."""
     if instance._in_decimals is None:
         return 0
-    steps = 2 * (instance.jobs + instance.machines) / int(instance._in_decimals["scale"])
+    rounded, exact = instance._in_decimals, instance._features
+    pairs = [(rounded["ticks"], instance.ticks)]
+    if "changeovers" in rounded["_features"]:
+        pairs.append((rounded["_features"]["changeovers"], exact["changeovers"]))
+    step = max(np.abs(old / rounded["scale"] - new / instance.scale).max() for old, new in pairs)
+    # Release dates keep at least 3 decimals.
+    steps = 2 * (instance.jobs + instance.machines) * float(step)
+    steps += 0.001 if "release" in exact else 0
     # Dates went to the nearest second.
     return steps + (1 / instance.calendar.seconds_in(instance.unit) if instance.calendar else 0)

@@ -12,11 +12,11 @@ from bfsp.model.objectives import Cost, Objective
 from bfsp.model.operations import Operations
 from bfsp.model.underway import Hold
 
-Times = Sequence[Sequence[int]]
+TimesByJob = Sequence[Sequence[int]]
 """One row for each job, with its time on each machine."""
 
 
-def departures(times: Times, sequence: Iterable[int]) -> list[list[int]]:
+def departures(times: TimesByJob, sequence: Iterable[int]) -> list[list[int]]:
     """The paper's Eq. 1 to 5, to which the rules come down on a plain line.
 
     A row for each position: when its job enters the line, then when it leaves each machine.
@@ -58,7 +58,7 @@ class Rules:
 
         self.is_plain, self.underway, self._ticks = line.is_plain, line.underway, line.ticks
         work = line.underway.work(line.ticks) if line.underway else line.ticks
-        self.times: Times = work.tolist()
+        self.times: TimesByJob = work.tolist()
         self.buffers = listed("buffers", [0] * (machines - 1))
         self.stations = listed("stations", [1] * machines)
         self.families = listed("families", list(range(jobs)))

@@ -1,7 +1,7 @@
 """Lower bounds on the value, from single jobs, single machines and neighbouring pairs of them."""
 
 from bfsp.model.objectives import Objective
-from bfsp.model.recurrence import Rules, Times
+from bfsp.model.recurrence import Rules, TimesByJob
 
 
 def lower_bound(rules: Rules, objective: Objective) -> int:
@@ -21,7 +21,7 @@ def machine_bound(rules: Rules, k: int) -> int:
     return before + busy + min(sum(row[k + 1 :]) for row in times)
 
 
-def blocking_bound(times: Times) -> int:
+def blocking_bound(times: TimesByJob) -> int:
     """For a plain line only: a buffer or a second station can beat it."""
     machines = len(times[0])
     bounds = [max(sum(row) for row in times)]

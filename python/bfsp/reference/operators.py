@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bfsp.model.objectives import Cost
-from bfsp.model.recurrence import Times
+from bfsp.model.recurrence import TimesByJob
 from bfsp.reference.rng import Rng
 
 Keys = NDArray[np.float64]
@@ -43,7 +43,7 @@ def levy_flight(keys: Keys, alpha: float, beta: float, rng: Rng) -> Keys:
     return np.clip(keys + alpha * step, -1, 1)  # type: ignore[no-any-return]
 
 
-def longest_first(times: Times) -> list[int]:
+def longest_first(times: TimesByJob) -> list[int]:
     """Step 1 of NEH."""
     return sorted(range(len(times)), key=lambda job: -sum(times[job]))
 
