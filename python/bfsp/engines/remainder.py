@@ -10,6 +10,7 @@ job passes through there too, the remainder costs too little. Its bound still ho
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -29,10 +30,15 @@ class Remainder:
         underway, self.whole = whole.underway, whole
         self.kept = list(underway.jobs) if underway else []
         self._free = sorted(set(range(len(whole.ticks))) - set(self.kept))
-        self.line = _remaining_line(whole, underway, self._free) if underway else whole
+        self.line = _remaining_line(whole, self.rules, self._free) if underway else whole
         self.ahead = len(self.line.ticks) - len(self._free)
         """How many of its jobs stand for the kept ones."""
         self._numbers = {job: number for number, job in enumerate(self._free, self.ahead)}
+
+    @cached_property
+    def rules(self) -> Rules:
+        """Those of the whole line."""
+        return Rules(self.whole)
 
     def narrowed(self, sequence: Iterable[int]) -> list[int]:
         """A sequence of the whole line, in the jobs of the remainder."""
@@ -54,7 +60,7 @@ class Remainder:
         now = self.whole.underway.now if self.whole.underway else 0
         if objective == "makespan":
             return Cost(now, now)
-        whole, part = Rules(self.whole), Rules(self.line)
+        whole, part = self.rules, Rules(self.line)
         value = whole.cost(self.kept, objective).value
         value -= part.cost(range(self.ahead), objective).value
         late = limits.MAX_TOTAL_TICKS
@@ -63,15 +69,20 @@ class Remainder:
         return Cost(value, now)
 
 
+@lru_cache(maxsize=1)
+def remainder_of(line: Line) -> Remainder:
+    """Planning again asks for it before, during and after the search."""
+    return Remainder(line)
+
+
 def solve(line: Line, request: Request, poll: Poll) -> Outcome:
     """Searches the remainder, and answers for the whole line."""
-    start, objective = list(request.start or ()), request.objective
+    start, objective, remainder = list(request.start or ()), request.objective, remainder_of(line)
     if request.fix_first == len(start):
-        value, makespan = Rules(line).cost(start, objective)
+        value, makespan = remainder.rules.cost(start, objective)
         return Outcome(start, value, makespan, value, "optimal", 0, [(0, 0.0, value, makespan)])
-    remainder = Remainder(line)
     more, later = remainder.offset(objective)
-    rules = None if remainder.is_exact else Rules(line)
+    rules = None if remainder.is_exact else remainder.rules
     best = [(rules.cost(start, objective), start)] if rules else []
 
     def widened(
@@ -106,8 +117,10 @@ def _held_until(line: Line, underway: Underway, free: list[int]) -> Integers:
     return np.maximum.accumulate(np.where(is_passed, underway.ready - underway.now, 0))
 
 
-def _remaining_line(line: Line, underway: Underway, free: list[int]) -> Line:
-    rules, now = Rules(line), underway.now
+def _remaining_line(line: Line, rules: Rules, free: list[int]) -> Line:
+    underway = line.underway
+    assert underway is not None
+    now = underway.now
     events = rules.events(underway.jobs)
     shape = len(underway.jobs), len(rules.stations)
     enters, leaves = (np.array(times, dtype=np.int64).reshape(shape) - now for times in events[:2])

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bfsp.model.line import NONE, Line
 from bfsp.model.objectives import Cost, Objective
@@ -46,6 +46,17 @@ class Events(NamedTuple):
     """
 
 
+class _Kept(NamedTuple):
+    """The jobs that have entered a line, which are worked out once."""
+
+    events: Events
+    places: dict[int, int]
+    set_up_for: list[int]
+    """After the last of them."""
+    has_no_work_ahead: NDArray[np.bool_]
+    """For each machine."""
+
+
 class Rules:
     """Works out sequences on one line. A sequence may leave jobs out."""
 
@@ -74,26 +85,41 @@ class Rules:
         On a line that is under way, the kept jobs run first, whether and wherever the sequence
         has them. The rows are still those of the sequence.
         """
-        if self.underway is None:
-            return self._run(list(sequence), Events([], [], []))
-        asked = list(sequence)
-        turns = self.underway.kept_first(asked)
-        places = {job: at for at, job in enumerate(turns)}
-        events = self._run(turns, Events(*map(list, self._kept_events)))
-        return Events(*([rows[places[job]] for job in asked] for rows in events))
+        asked, underway = list(sequence), self.underway
+        if underway is None:
+            never = [0] * len(self.stations)
+            usual = self._changeovers(self.set_up_for.copy(), asked)
+            return self._run(asked, (Hold(one, never, never) for one in usual), Events([], [], []))
+        kept = self._kept
+        later = [job for job in asked if job not in kept.places]
+        holds = underway.later_holds(
+            (self._ticks[later] > 0) & kept.has_no_work_ahead,
+            [self.families[job] for job in later],
+            self._changeovers(kept.set_up_for.copy(), later),
+        )
+        events = self._run(later, holds, Events(*map(list, kept.events)))
+        places = {job: at for at, job in enumerate(later, len(kept.places))}
+        turn = [places[job] if job in places else kept.places[job] for job in asked]
+        return Events(*([rows[at] for at in turn] for rows in events))
 
     @cached_property
-    def _kept_events(self) -> Events:
-        return self._run(list(self.underway.jobs if self.underway else ()), Events([], [], []))
+    def _kept(self) -> _Kept:
+        underway, set_up_for = self.underway, self.set_up_for.copy()
+        assert underway is not None
+        jobs = list(underway.jobs)
+        holds = underway.kept_holds(self._ticks, self.families, self._changeovers(set_up_for, jobs))
+        is_done = np.ones(len(self.stations), dtype=bool)
+        is_done[list(underway.first_work(self._ticks, jobs))] = False
+        places = {job: at for at, job in enumerate(jobs)}
+        return _Kept(self._run(jobs, holds, Events([], [], [])), places, set_up_for, is_done)
 
-    def _run(self, turns: list[int], events: Events) -> Events:
-        """Completes `events`, which has the rows of the first jobs."""
+    def _run(self, jobs: list[int], holds: Iterable[Hold], events: Events) -> Events:
+        """Adds their rows to `events`, which has those of the jobs before."""
         stations, buffers = self.stations, self.buffers
         last = len(stations) - 1
         enters, leaves, changeovers = events
         entered, left = (rows[-1] if rows else [0] * len(stations) for rows in (enters, leaves))
-        passages = enumerate(zip(turns, self._holds(turns), strict=True))
-        for at, (job, hold) in islice(passages, len(enters), None):
+        for at, (job, hold) in enumerate(zip(jobs, holds, strict=True), len(enters)):
             changeover, earliest_enter, earliest_leave, has_entered, has_left = hold
             enter: list[int] = []
             leave: list[int] = []
@@ -117,21 +143,8 @@ class Rules:
             changeovers.append(changeover)
         return events
 
-    @cached_property
-    def _kept_changeovers(self) -> tuple[list[list[int]], list[int]]:
-        """Those from each kept job to the next, and what the machines are then set up for."""
-        set_up_for, kept = self.set_up_for.copy(), self.underway.jobs if self.underway else ()
-        return [self._change_over(set_up_for, job) for job in kept], set_up_for
-
-    def _holds(self, turns: list[int]) -> Iterable[Hold]:
-        (of_kept, after_kept), never = self._kept_changeovers, [0] * len(self.stations)
-        set_up_for = after_kept.copy()
-        changeovers = of_kept + [
-            self._change_over(set_up_for, job) for job in turns[len(of_kept) :]
-        ]
-        if self.underway:
-            return self.underway.holds(self._ticks, self.families, turns, changeovers)
-        return (Hold(changeover, never, never) for changeover in changeovers)
+    def _changeovers(self, set_up_for: list[int], jobs: list[int]) -> list[list[int]]:
+        return [self._change_over(set_up_for, job) for job in jobs]
 
     def _change_over(self, set_up_for: list[int], job: int) -> list[int]:
         """Sets the machines that work on the job up for it, and gives the time that each takes."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import repeat
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -102,27 +103,37 @@ class Underway:
         is_ahead[: len(self.jobs)] &= self.changeover_start >= self.now
         return {k: int(column.argmax()) for k, column in enumerate(is_ahead.T) if column.any()}
 
-    def holds(
-        self,
-        ticks: Integers,
-        families: Sequence[int],
-        sequence: Sequence[int],
-        usual: list[list[int]],
+    def kept_holds(
+        self, ticks: Integers, families: Sequence[int], usual: list[list[int]]
     ) -> Iterator[Hold]:
-        """For each position. `usual` has the changeovers from each job to the next."""
-        needs = np.array(usual, dtype=np.int64).reshape(len(sequence), ticks.shape[1])
+        """For each kept job. `usual` has the changeovers from each job to the next."""
+        is_past = self.changeover_start < self.now
+        is_ahead = (ticks[list(self.jobs)] > 0) & ~is_past
+        needs = self._needs(is_ahead, [families[job] for job in self.jobs], usual)
+        needs = np.where(is_past, self.changeover_finish - self.changeover_start, needs)
+        enter = np.where(is_past, self.changeover_finish, self.ready + needs)
+        facts = (np.array([self.start, self.departure]) < self.rules_from).sum(axis=2)
+        times = needs, np.maximum(enter, self.start), self.departure, *facts
+        return map(Hold, *(part.tolist() for part in times))
+
+    def later_holds(
+        self, is_ahead: NDArray[np.bool_], families: Sequence[int], usual: list[list[int]]
+    ) -> Iterator[Hold]:
+        """For jobs of these families. `is_ahead` is their work where no kept job has any ahead."""
+        needs = self._needs(is_ahead, families, usual)
+        never = [0] * len(self.pending)
+        return map(Hold, needs.tolist(), (self.ready + needs).tolist(), repeat(never))
+
+    def _needs(
+        self, is_ahead: NDArray[np.bool_], families: Sequence[int], usual: list[list[int]]
+    ) -> Integers:
+        """On each machine, the first changeover ahead is from what it is set up for at `now`."""
+        needs = np.array(usual, dtype=np.int64).reshape(is_ahead.shape)
         if self.next_changeovers is not None:
-            owed = self.owed
-            for k, at in self.first_work(ticks, sequence).items():
-                needs[at, k] = owed[k] + self.next_changeovers[k, families[sequence[at]]]
-        kept, is_past = len(self.jobs), self.changeover_start < self.now
-        needs[:kept][is_past] = (self.changeover_finish - self.changeover_start)[is_past]
-        enter, leave = self.ready + needs, np.zeros_like(needs)
-        enter[:kept][is_past] = self.changeover_finish[is_past]
-        enter[:kept], leave[:kept] = np.maximum(enter[:kept], self.start), self.departure
-        facts = np.zeros((2, len(sequence)), dtype=np.int64)
-        facts[:, :kept] = (np.array([self.start, self.departure]) < self.rules_from).sum(axis=2)
-        return map(Hold, needs.tolist(), enter.tolist(), leave.tolist(), *facts.tolist())
+            at, k = np.nonzero(is_ahead & (is_ahead.cumsum(axis=0) == 1))
+            firsts = np.array(families, dtype=np.int64)[at]
+            needs[at, k] = self.owed[k] + self.next_changeovers[k, firsts]
+        return needs
 
     def changeover_times(
         self, ticks: Integers, sequence: Sequence[int], vacated: Integers, needs: Integers

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from bfsp.engines import extension
-from bfsp.engines.remainder import Remainder
+from bfsp.engines.remainder import remainder_of
 from bfsp.model.line import Integers, Line
 from bfsp.model.objectives import Objective
 
@@ -28,7 +28,7 @@ class Sequences:
     def __init__(
         self, line: Line, objective: Objective, fix_first: int, deadline: float | None
     ) -> None:
-        self._remainder = Remainder(line)
+        self._remainder = remainder_of(line)
         self._core = extension.core_line(self._remainder.line, objective)
         self._objective = objective
         self._fixed = self._remainder.fixed(fix_first)

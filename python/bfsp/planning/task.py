@@ -24,6 +24,8 @@ Callback = Callable[[Progress], object]
 _FOR_NEW_JOBS = 0.25
 _FOR_MOVING_BACK = 0.1
 _MOST_SECONDS_FOR_MOVING_BACK = 1.0
+# After the search, a line's plan is worked out a few times in Python.
+_SECONDS_FOR_EACH_OPERATION = 3e-6
 
 
 @dataclass(frozen=True)
@@ -50,13 +52,16 @@ class Task:
         from bfsp.planning.changes import changes_of
         from bfsp.planning.steadiness import nearest_to_old
 
-        request = self.with_new_jobs_placed()
+        request, deadline = self.with_new_jobs_placed(), None
         if (limit := request.time_limit) is not None:
+            if not self.instance.is_plant:
+                limit -= _SECONDS_FOR_EACH_OPERATION * self.instance.ticks.size
             reserve = min(_FOR_MOVING_BACK * limit, _MOST_SECONDS_FOR_MOVING_BACK)
             request = replace(request, time_limit=max(0.0, limit - reserve - self.seconds))
+            deadline = self.began + limit
         result = solve_request(self.instance, request, stop=stop, **hooks)
         if promises := self.old.promises:
-            result = nearest_to_old(result, self.old, request, self._deadline(1))
+            result = nearest_to_old(result, self.old, request, deadline)
             result = replace(result, changes=changes_of(self.old, promises, result))
         return replace(result, elapsed_seconds=self.seconds)
 
@@ -70,12 +75,9 @@ class Task:
             return self.request
         from bfsp.planning.steadiness import with_new_jobs
 
-        start = with_new_jobs(self.old, self.request, self._deadline(_FOR_NEW_JOBS))
-        return replace(self.request, start=tuple(start))
-
-    def _deadline(self, share: float) -> float | None:
         limit = self.request.time_limit
-        return None if limit is None else self.began + share * limit
+        deadline = None if limit is None else self.began + _FOR_NEW_JOBS * limit
+        return replace(self.request, start=tuple(with_new_jobs(self.old, self.request, deadline)))
 
 
 def make_task(
