@@ -155,14 +155,17 @@ def _underway(line: Line) -> Underway:
 def _kept_times(line: Line) -> dict[str, Integers]:
     """By position and machine, as the line's rules give them."""
     underway = _underway(line)
-    jobs = list(underway.jobs)
-    events = np.array(Rules(line).events(jobs), dtype=np.int64)
-    start, departure, needs = events.reshape(3, *underway.start.shape)
-    vacated = np.vstack([np.zeros_like(departure[:1]), departure[:-1]])
-    begins, ends = underway.changeover_times(line.ticks, jobs, vacated, needs)
-    finish = start + underway.work(line.ticks)[jobs]
-    changeovers = np.where(ends > begins, [begins, ends], start)
-    return dict(zip(MATRICES, (start, finish, departure, *changeovers), strict=True))
+    if not (jobs := list(underway.jobs)):
+        return dict.fromkeys(MATRICES, underway.start)
+    only_kept = replace(
+        line,
+        ticks=line.ticks[jobs],
+        families=np.array(jobs) if line.families is None else line.families[jobs],
+        release=None if line.release is None else line.release[jobs],
+        underway=replace(underway, jobs=tuple(range(len(jobs)))),
+    )
+    operations = Rules(only_kept).operations(range(len(jobs)))
+    return {name: getattr(operations, name) for name in MATRICES}
 
 
 def _with_rows(
