@@ -2,6 +2,7 @@
 
 import csv
 import random
+import warnings
 from collections import Counter
 from dataclasses import replace
 from itertools import combinations, pairwise
@@ -246,7 +247,8 @@ def test_a_saved_plan_is_read_back_whole_and_a_spoilt_one_is_caught(seed):
     for row in rows[:6]:
         name = rng.choice(["start", "finish"])
         spoilt = row | {name: float(row[name]) + 1}
-        assert faults(result, [spoilt if one is row else one for one in rows])[1]
+        with warnings.catch_warnings(action="ignore"):
+            assert faults(result, [spoilt if one is row else one for one in rows])[1]
 
     # The starts alone are enough.
     kept = ("position", "job", "machine", "line", "start", "start_at")
