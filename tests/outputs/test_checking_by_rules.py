@@ -115,6 +115,8 @@ def test_times_that_cannot_be_used_are_not_dropped_in_silence():
         ("3/9/2027 6:00", True),
         ("09/03/2027 06:00", True),
         ("2027-03-09", True),
+        ("06:00", True),
+        ("07:00", False),
         ("2027-03-09 03:00:00", False),
         ("2027-03-09 06:01:00", False),
         ("3/10/2027 6:00", False),
@@ -133,6 +135,22 @@ def test_the_clock_times_of_a_saved_result_are_checked_too(result_of, key):
     line = shop(calendar=DAYS)
     text = saved(result_of(line), "plan.json").replace(f"{key}2027-03-08", f"{key}2027-03-09")
     assert [one.kind for one in judged(line, text, allow_waiting=False).problems] == ["wrong_times"]
+
+
+def test_a_clock_time_that_cannot_be_read_is_not_passed_in_silence(result_of):
+    line = shop(calendar=DAYS)
+    text = saved(result_of(line)).replace("2027-03-08 06:00:00", "after lunch")
+    with pytest.warns(bfsp.InputWarning, match="start_at is 'after lunch', which is no date"):
+        assert said(line, text, allow_waiting=False) == []
+
+
+def test_a_plan_that_was_made_under_way_is_judged_from_then(result_of):
+    line = shop()
+    text = saved(bfsp.replan(line, result_of(line), now=5, iterations=1))
+    assert said(line, text) == []
+    # A's time on Cut is a fact, whatever today's orders say. On Weld, it is yet to begin.
+    assert said(bfsp.Instance([[9, 10], [10, 10]], **NAMES), text) == []
+    assert "work takes 9" in said(bfsp.Instance([[10, 9], [10, 10]], **NAMES), text)[0]
 
 
 def test_a_clock_time_in_the_night_is_no_start():

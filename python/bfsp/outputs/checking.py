@@ -126,7 +126,8 @@ def check(
     verdict = _against_instance(instance, solution, objective)
     with _blamed(place):
         verdict = _by_rules(verdict) if by_rules else _by_sequence(verdict)
-    for doubt in verdict.doubts:
+    unread = claims.unread_moment(solution.tables) if instance.calendar else None
+    for doubt in filter(None, (*verdict.doubts, unread)):
         warnings.warn(f"{place}: {doubt}", InputWarning, stacklevel=2)
     return verdict
 

@@ -1,6 +1,7 @@
 """Holding the times that a plan states against the true ones."""
 
 from collections.abc import Callable, Iterator, Sequence
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from bfsp.inputs.solutions.places import jobs_of, places_of, unknown_machine
 from bfsp.inputs.solutions.table import TIMES, Moments, StatedTable, iso_moments
 from bfsp.instance import Instance, in_units, plant_of
 from bfsp.model.calendar import Clock
-from bfsp.model.dates import clock_text, moment_of, written
+from bfsp.model.dates import clock_text, moment_of, time_of_day, written
 from bfsp.model.line import NONE, Integers
 from bfsp.model.operations import Operations
 from bfsp.outputs.timetable import Timetable
@@ -61,6 +62,7 @@ def _differences(
     timetable: Timetable, table: StatedTable, jobs: Integers, stages: Integers | None, slack: float
 ) -> Iterator[_Difference]:
     operations, instance = timetable.operations, timetable.instance
+    place: tuple[Integers, ...]
     if stages is None:
         numbers, place = timetable.job_times(), (operations.position[jobs],)
         ends = {"enters": operations.enters, "leaves": operations.leaves}
@@ -68,7 +70,7 @@ def _differences(
         moments = {name: ticks[jobs] for name, ticks in ends.items()}
     else:
         numbers = timetable.operation_times() | {"changeover_finish": timetable.changeover_finish}
-        place = (operations.position[jobs], stages)  # type: ignore[assignment]
+        place = (operations.position[jobs], stages)
         moments = {name: getattr(operations, name)[jobs, stages] for name in TIMES}
     for heading, ticks in timetable.shown(numbers).items():
         if table.has(heading):
@@ -89,7 +91,8 @@ def _wrong_numbers(
 
     stated, truth = table.numbers(heading), ticks / instance.scale
     error = np.where(ticks == NONE, stated + np.inf, abs(stated - truth))
-    for row in np.flatnonzero(error > slack + (0 if instance.scale == 1 else _PRECISION * truth)):
+    most = slack + (0 if instance.scale == 1 else _PRECISION * truth)
+    for row in np.flatnonzero(error > most).tolist():
         if ":" not in table.text(heading, row) or error[row] > slack + _MILLISECOND * 0.51:
             yield _Difference(row, heading, words)
 
@@ -113,7 +116,7 @@ def _wrong_moments(
         return np.asarray(error > most)
 
     wrong = min(map(is_wrong, _readings(table.texts(heading), sides)), key=np.count_nonzero)
-    for row in np.flatnonzero(wrong):
+    for row in np.flatnonzero(wrong).tolist():
         yield _Difference(row, heading, lambda row: clock_text(shown[row].item()))
 
 
@@ -124,15 +127,33 @@ def _readings(texts: Sequence[str], sides: tuple[Moments, Moments]) -> Iterator[
         return
     readings = np.full((2, len(texts)), "NaT", "datetime64[s]")
     for row, text in enumerate(texts):
-        try:
-            day_first, month_first, *_ = written(text)
-        except InputError:
-            continue
-        days = {side[row].astype("datetime64[D]").item() for side in sides}
-        for way, given in enumerate((day_first or month_first, month_first or day_first)):
-            if given and given not in days:
+        days = [side[row].astype("datetime64[D]") for side in sides]
+        if (seconds := time_of_day(text)) is not None:
+            either = [day + np.timedelta64(seconds, "s") for day in days]
+            readings[:, row] = either[1] if either[1] == sides[1][row] else either[0]
+        for way, given in enumerate(_dates(text)):
+            if given not in [day.item() for day in days]:
                 readings[way, row] = moment_of(given, end=False)
     yield from readings
+
+
+def _dates(text: str) -> list[date]:
+    try:
+        day_first, month_first, *_ = written(text)
+    except InputError:
+        return []
+    return [day for day in (day_first or month_first, month_first or day_first) if day]
+
+
+def unread_moment(tables: Sequence[StatedTable]) -> str | None:
+    """Names a clock time that can't be read, and so can't be held against its number."""
+    for table in tables:
+        for heading in (f"{name}_at" for name in (*TIMES, "enters", "leaves")):
+            if table.has(heading) and iso_moments(texts := table.texts(heading)) is None:
+                for row, text in enumerate(texts):
+                    if text and not _dates(text) and time_of_day(text) is None:
+                        return table.fault(heading, row, "which is no date and so is not checked")
+    return None
 
 
 def wrong_changeover(instance: Instance, earliest: Operations, stated: Operations) -> str | None:

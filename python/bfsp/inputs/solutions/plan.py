@@ -80,7 +80,7 @@ def old_operations(
     fits &= plant.ticks[jobs, machines] != NONE
     is_missing = has_work(plant)
     is_missing[jobs[fits], stages[fits]] = False
-    is_new = is_missing.any(axis=1)
+    is_new = np.asarray(is_missing.any(axis=1))
     rows = np.flatnonzero(fits & ~is_new[jobs])
     if not len(rows):
         return None
