@@ -146,6 +146,10 @@ def test_machines_with_columns_of_their_own(read):
     assert plant.times[:, 1].tolist() == [20, 20, 0]
     with pytest.raises(bfsp.InputError, match=r"row 4 \('C'\) has no time at any stage"):
         read(text + "C,1,,,\nD,1,5,5,5\n", machines=MELT)
+    with pytest.raises(bfsp.InputError, match="'#N/A' is not a time"):
+        read(text.replace("41", "#N/A"), machines=MELT)
+    with pytest.raises(bfsp.InputError, match="no column 'EAF-2'"):
+        read(text.replace("EAF-2", "EAF 2"), machines=MELT)
 
 
 def test_rows_that_name_a_stage_or_a_machine(read):
@@ -155,6 +159,8 @@ def test_rows_that_name_a_stage_or_a_machine(read):
     assert plant.times[:, 1].tolist() == [20, 0, 0]
     with pytest.raises(bfsp.InputError, match="the rows of 'Casst'"):
         read(text + "B,Casst,5\n", machines=MELT, orders=LONG)
+    with pytest.raises(bfsp.InputError, match=r"rows of 'CC-1'.*no row has its 'Cast'"):
+        read(text.replace("Cast", "CC-1"), machines=MELT, orders=LONG)
 
 
 def test_a_formula_with_an_empty_part_skips_no_stage(read):

@@ -58,15 +58,16 @@ def declared(table: Table, options: Options, use: str) -> int | None:
 def needed_titles(options: Options, is_there: Callable[[str], bool]) -> list[str]:
     """Those of the stages and their machines that are to be read, each once.
 
-    A stage needs no times if all its machines have their own.
+    Where a stage has no times, but one of its machines has, all of them need their own.
     """
     titles = []
     for stage in options.machines:
         machines = options.parallel.get(stage, ())
         own = [machine.title for machine in machines if machine.column or is_there(machine.title)]
-        if is_there(stage) or not 0 < len(own) == len(machines):
-            titles.append(stage)
-        titles += own
+        if is_there(stage) or not own:
+            titles += [stage, *own]
+        else:
+            titles += [machine.title for machine in machines]
     return list({fold(title): title for title in titles}.values())
 
 

@@ -60,7 +60,8 @@ def rows_without_operations(
     }
     named = {job for job, machine in zip(jobs, machines, strict=True) if machine}
     gone, doubted, by_machine = Reasons(), Reasons(), defaultdict[str, list[int]](list)
-    for row, (job, machine) in enumerate(zip(jobs, machines, strict=True)):
+    pairs = zip(jobs, machines, strict=True) if sums or not all(machines) else ()
+    for row, (job, machine) in enumerate(pairs):
         by_machine[machine].append(row)
         if machine in sums and (not job or labels.is_summary(machine)):
             gone[row] = "its label sums up"
@@ -75,7 +76,9 @@ def rows_without_operations(
             gone |= {rows[k]: _TOTAL for k in totals}
             doubted |= {rows[k]: why for k, why in _false_totals(values, marked) if k not in totals}
     # Only all its rows together make a job a total.
-    orders = {job for row, job in enumerate(jobs) if job in sums and row not in gone}
+    orders = {
+        job for row, job in enumerate(jobs if sums else ()) if job in sums and row not in gone
+    }
     gone = {row: why for row, why in gone.items() if why != _TOTAL or jobs[row] not in orders}
     doubted |= _hidden_rows(table)
     doubted = {row: why for row, why in doubted.items() if gone.get(row, why) == why}

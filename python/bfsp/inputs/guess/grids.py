@@ -93,8 +93,8 @@ def _body(
             return body, [note for note in notes if note.number < body[-1].number], end
         elif body and header and line.cells == header.cells:
             continue
-        elif not (titled and titled.is_order(line)) and _is_left_out(
-            lines, index, shape, apart=apart, spread=spread
+        elif _is_left_out(lines, index, shape, apart=apart, spread=spread) and not (
+            titled and titled.is_order(line)
         ):
             notes.append(line)
             apart = True

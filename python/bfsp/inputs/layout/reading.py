@@ -86,6 +86,10 @@ def _times(table: Table, parts: Sequence[Part], options: Options) -> Times:
             timed.columns[index] = [
                 f"{cell} {unit}".strip() if is_time(cell) else cell for cell, unit in pairs
             ]
+    for index, cells in enumerate(timed.columns if options.overtaking else ()):
+        # A look-up that failed must not pass for a stage that is skipped.
+        if "#N/A" in cells and not options.empty_as_zero:
+            raise InputError(f"{timed.place(cells.index('#N/A'), index)}: '#N/A' is not a time")
     return read_times(
         timed,
         empty_as_zero=options.empty_as_zero or options.overtaking,
@@ -130,7 +134,8 @@ def _read_operations(table: Table, layout: Layout, options: Options) -> tuple[Re
                 "there, add a row with 0 or use --empty-as-zero"
             )
         notes.append(f"operations without a row were read as 0: {len(missing):,}")
-    doubts = _misspelt(unasked, options) if options.overtaking else []
+    absent = [name for name in layout.machines if name not in places]
+    doubts = _misspelt(unasked, absent, options) if options.overtaking else []
     if repeats:
         again = listed([table.row_name(row) for row in repeats])
         said = f"counted once, as they repeat an operation with the same time: {again}"
@@ -145,19 +150,18 @@ def _read_operations(table: Table, layout: Layout, options: Options) -> tuple[Re
     return reading.doubting(doubts), jobs
 
 
-def _misspelt(unasked: list[str], options: Options) -> list[Doubt]:
+def _misspelt(unasked: list[str], absent: list[str], options: Options) -> list[Doubt]:
     """Where a missing row is no fault, a slip in a machine's name would drop work in silence."""
-    declared = {fold(title): title for title in options.time_titles}
-    return [
-        Doubt(
-            "machine",
-            f"not read: the rows of {quoted(name)}, which the line file doesn't have, though it "
-            f"has {quoted(declared[near])}",
-            (Answer("mend the name, add the machine, or leave its rows out with 'where'"),),
-        )
-        for name in unasked[:200]
-        for near in get_close_matches(fold(name), declared, n=1, cutoff=0.7)
-    ][:10]
+    declared = list(map(fold, options.time_titles))
+    near = [name for name in unasked[:200] if get_close_matches(fold(name), declared, 1, 0.7)]
+    if not (near or (unasked and absent)):
+        return []
+    names = listed(list(map(quoted, near or unasked)))
+    question = f"not read: the rows of {names}, which the line file doesn't have"
+    if absent:
+        question += f", while no row has its {listed(list(map(quoted, absent)))}"
+    advice = Answer("mend the name, add the machine, or leave its rows out with 'where'")
+    return [Doubt("machine", question, (advice,))]
 
 
 def _refuse_idle_jobs(table: Table, values: np.ndarray, jobs: np.ndarray, options: Options) -> None:
