@@ -87,6 +87,16 @@ def test_a_hidden_order_is_read_in_doubt(read, workbook):
     assert (line.jobs, "hidden" in line.warnings[0]) == (3, True)
 
 
+def test_an_order_that_lacks_a_time_is_not_dropped_in_silence(read):
+    with pytest.raises(bfsp.InputError, match="row 5"):
+        read(ORDERS + "Rush,,10,\n")
+
+
+def test_a_declared_column_parts_no_instances(read):
+    text = "Order,Scenario,Cut,Weld\nA,x,1,2\nB,x,3,4\nC,y,5,6\n"
+    assert read(text, orders={"where": {"Scenario": "x"}}).job_names == ("A", "B")
+
+
 def test_skip_names_an_order_by_its_number(read):
     text = "Cut,Weld,Order\n1,2,70011\n3,4,70012\n"
     assert read(text, orders={"job": "Order", "skip": ["70011"]}).job_names == ("70012",)
@@ -178,6 +188,7 @@ def test_a_formula_with_an_empty_part_skips_no_stage(read):
         ("EAF-1,EAF-2,Cast", True),
         ("Print,Placer A,Placer B", True),
         ("Oven 1,Oven 2,Oven 3", True),
+        ("Melt,RF1-1,RF1-2", True),
         ("M1,M2,M3", False),
         ("Station 1,Station 2,Station 3", False),
         ("Asema 1,Asema 2,Asema 3", False),

@@ -21,10 +21,13 @@ class TitledHeader(NamedTuple):
     """The other declared columns, but for that of the jobs' names."""
     may_be_empty: bool
 
+    def timed(self, line: Line) -> int:
+        """How many of its declared times a line has."""
+        return sum(is_time(line.cells[c]) for c in self.times if c < len(line.cells))
+
     def is_order(self, line: Line) -> bool:
         """Its declared cells show a row of the table, whatever it looks like."""
-        cells = [*line.cells, *[""] * (self.width - len(line.cells))]
-        timed = sum(is_time(cells[column]) for column in self.times if cells[column])
+        cells, timed = [*line.cells, *[""] * (self.width - len(line.cells))], self.timed(line)
         if timed in (0, len(self.times)):
             return bool(timed)
         is_footer = line.after_gap and (is_fact(line.label) or line.label.endswith(":"))

@@ -51,7 +51,7 @@ def find_grids(sheet: Sheet, options: Options, usual_rows: Rows | None) -> Itera
             is_minor = is_narrow and not labels.named_things(header.titles[1:])
             grid = _grid(sheet, lead[:top], header, body, notes, usual_rows)
             if titled:
-                grid = grid._replace(table=_as_titled(grid.table, body, titled))
+                grid = grid._replace(table=_as_titled(grid.table, body, notes, titled))
             yield grid._replace(is_minor=is_minor, is_declared=bool(titled))
         start = max(end, start + 1)
 
@@ -65,12 +65,17 @@ def _guessed(lead: Lines, shape: Shape) -> tuple[int, int, Header]:
     return top, first, header
 
 
-def _as_titled(table: Table, body: Lines, titled: TitledHeader) -> Table:
+def _as_titled(table: Table, body: Lines, notes: Lines, titled: TitledHeader) -> Table:
     """What stands above a declared header is no part of its table."""
     longer = (line for line in body if any(map(is_time, line.cells[titled.width :])))
+    # Such a line may be an order that lacks a time.
+    near = (line for line in notes if line.number <= body[-1].number + 1 and not line.is_comment)
+    strays = {
+        line.number for line in near if titled.timed(line) and not labels.is_summary(line.label)
+    }
     return replace(
         table,
-        strays=[number for number in table.strays if number > body[0].number],
+        strays=sorted(strays.union(number for number in table.strays if number > body[0].number)),
         overlong=[] if table.lettered else [line.number for line in longer],
     )
 

@@ -10,7 +10,7 @@ from bfsp.inputs.cells.flags import columns_keyword
 from bfsp.inputs.cells.layout import Inquiry, Layout
 from bfsp.inputs.cells.table import Table
 
-POINTER = "if a job needs only one of them, list them under `parallel` in a line file"
+_POINTER = "if a job needs only one of them, list them under `parallel` in a line file"
 
 
 def side_by_side(names: list[str]) -> list[str]:
@@ -30,7 +30,9 @@ def side_by_side(names: list[str]) -> list[str]:
 
 
 def _parted(name: str) -> tuple[str, int]:
-    found = re.fullmatch(r"(.*?[^\W\d_])(?:[ _#.-]*(\d{1,3})|[ _-]+([A-Z]))", name[:100])
+    found = re.fullmatch(
+        r"(.*?[^\W\d_]\d*?)(?:(?:(?<!\d)|[ _#.-]+)(\d{1,3})|[ _-]+([A-Z]))", name[:100]
+    )
     if not found:
         return "", 0
     return labels.fold(found[1]), int(found[2]) if found[2] else ord(found[3])
@@ -45,5 +47,5 @@ def doubt_parallel(table: Table, layout: Layout, inquiry: Inquiry) -> None:
         else:
             in_turn = {"columns": tuple(names)}
         question = f"read as one after the other: {listed(list(map(quoted, found)))}"
-        answers = (Answer("if each job visits them all", in_turn), Answer(POINTER))
+        answers = (Answer("if each job visits them all", in_turn), Answer(_POINTER))
         inquiry.doubts.append(Doubt("parallel", question, answers))

@@ -50,11 +50,11 @@ class Found:
 def find_tables(
     sheet: Sheet, options: Options | None = None, *, usual_rows: Rows | None = None
 ) -> list[Found]:
-    found: list[Found] = []
-    for grid in find_grids(sheet, options or Options(), usual_rows):
+    found, options = list[Found](), options or Options()
+    for grid in find_grids(sheet, options, usual_rows):
         summary = f"{counted(grid.table.height, 'row')} from row {grid.table.row_numbers[0]}"
-        own = found_in(grid.table, name=grid.name, summary=summary)
-        if len(grid.counts) == 2 and len(own) == 1 and not (options and options.where):
+        own = found_in(grid.table, options, name=grid.name, summary=summary)
+        if len(grid.counts) == 2 and len(own) == 1 and not options.where:
             size = grid.counts["jobs"], grid.counts["machines"]
             own = [own[0].of_size(size, f"the lines above them say {size_text(*size)}")]
         found += [
@@ -67,8 +67,10 @@ def find_tables(
     return [item.noting(note) for item in found if not item.is_minor] or found
 
 
-def found_in(table: Table, *, name: str = "", summary: str = "") -> list[Found]:
-    parts = split_instances(table)
+def found_in(
+    table: Table, options: Options | None = None, *, name: str = "", summary: str = ""
+) -> list[Found]:
+    parts = split_instances(table, options or Options())
     check_instance_count(len(parts))
     return [
         Found(partial(interpret, part), part_name or name, "" if part_name else summary)

@@ -6,7 +6,7 @@ from bfsp.basics.doubts import Answer, Doubt, OpenDoubtError
 from bfsp.basics.errors import InputError
 from bfsp.inputs.cells.flags import declared, numbered_rows, rows_keywords, rows_where
 from bfsp.inputs.cells.formulas import with_formulas, with_quantity
-from bfsp.inputs.cells.labels import Role, role_of
+from bfsp.inputs.cells.labels import Role, fold, role_of
 from bfsp.inputs.cells.layout import Inquiry, Layout
 from bfsp.inputs.cells.table import Options, Table
 from bfsp.inputs.guess.operations import propose_operations
@@ -78,9 +78,12 @@ def _doubt_misfits(table: Table, inquiry: Inquiry) -> None:
         inquiry.doubts.append(Doubt("row", question, (keep, Answer("else mend them"))))
 
 
-def split_instances(table: Table) -> dict[str, Table]:
+def split_instances(table: Table, options: Options) -> dict[str, Table]:
     """The parts of a table with a column that says which instance each row belongs to."""
+    taken = set(map(fold, (*options.where, *options.titles.values(), *options.time_titles)))
     for column, title in enumerate(table.titles):
+        if fold(title) in taken:
+            continue
         cells = table.columns[column]
         if role_of(title) is Role.INSTANCE and all(cells) and 1 < len(set(cells)) < len(cells):
             rows: dict[str, list[int]] = {}
