@@ -80,8 +80,9 @@ def codes(plant: Plant) -> None:
 
 
 def counts(plant: Plant) -> None:
-    """Such as crews. Counts of 2 to 4 would be no trap, but the times of a quick machine."""
-    plant.add_column([plant.rng.choice([1, 1, 2, 3]) for _ in plant.rows])
+    """Such as crews. Among quick machines, nothing could tell them from one more."""
+    if min(_sums(plant.times)) > 8 * len(plant.times):
+        plant.add_column([plant.rng.choice([1, 1, 2, 3]) for _ in plant.rows])
 
 
 def dates(plant: Plant) -> None:

@@ -118,7 +118,7 @@ def _sums_up(label: str) -> bool:
 def _summing_labels(table: Table, times: list[int], job: int | None) -> dict[int, str]:
     """A total's label may stand in any column of words, and a total may have none."""
     worded = {c for c in range(min(table.width, 8)) if c not in times} | {job}
-    marked = {}
+    marked: dict[int, str] = {}
     for cells in (table.columns[c] for c in worded if c is not None):
         sums = {cell for cell in set(cells) if not cell[:1].isdecimal() or " " in cell}
         sums = set(filter(_sums_up, sums))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from bfsp.basics.doubts import Answer, Doubt, OpenDoubtError
+from bfsp.basics.doubts import Answer, Doubt, Keywords, OpenDoubtError
 from bfsp.basics.errors import InputError
 from bfsp.inputs.cells.flags import column_items, find_columns
 from bfsp.inputs.cells.labels import pattern_of
@@ -78,8 +78,8 @@ def doubt_pairs(table: Table, inquiry: Inquiry) -> None:
     """Where all jobs are alike, nothing tells machine numbers from short times."""
     columns = [*range(table.width % 2, table.width)]
     if not table.headed and _is_constant(table.columns[columns[0] :]):
-        asked = (column_items(table, own) for own in (columns[1::2], columns))
-        if_so, if_not = ({"rows": "jobs", "columns": items} for items in asked)
+        if_so: Keywords = {"rows": "jobs", "columns": column_items(table, columns[1::2])}
+        if_not: Keywords = {"rows": "jobs", "columns": column_items(table, columns)}
         question = Question("column", "'machine time' pairs", if_so, if_not)
         question.ask(inquiry, "each row", [PLAIN("all are the same")])
 
