@@ -34,7 +34,7 @@ jobs:
       - name: Try the wheel
         run: |
           pip install dist/*.whl pytest
-          pytest tests/solving tests/reference tests/inputs/benchmarks/test_taillard.py
+          pytest tests/engines tests/rules tests/reference tests/inputs/benchmarks/test_taillard.py
           bfsp run quick --out "$RUNNER_TEMP/quick"
       - uses: actions/upload-artifact@v6
         with:
