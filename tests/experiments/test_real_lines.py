@@ -171,11 +171,20 @@ def test_changeover_tables_stay_out_of_the_design(lab):
         ("buffers: true", "line 3: buffers: for ta001: "),
         ("baseline: ronconi\nbuffers: 1", "line 3: baseline: ronconi holds only for"),
         ("baseline: hyprr-mean\nobjective: flowtime", "line 3: baseline: hyprr-mean holds only"),
+        ("parallel: [2, 2]", "line 3: parallel: for ta001: "),
+        ("buffers: 1\nmax_wait: -1", "line 4: max_wait: for ta001: "),
+        ("lines: 0", "line 3: lines: "),
+        ("overtaking: 3", "line 3: overtaking: "),
+        ("parallel: 2\novertaking: false", "overtaking"),
+        ("format: hybird", "line 3: format: unknown format 'hybird'; did you mean 'hybrid'"),
+        ("format: hybrid", "line 3: format: it says how to read files"),
+        ("lines: 2\nbaseline: best-published", "line 4: baseline: bfsp has no published makespan"),
+        ("max_wait: 0\nbaseline: ronconi", "line 4: baseline: ronconi holds only"),
     ],
 )
 def test_bad_keys_are_refused_with_their_place(lab, more, message):
     with pytest.raises(InputError) as refusal:
-        lab.load(f"instances: ta001\nalgorithms: neh\n{more}")
+        lab.load(f"instances: ta001\nalgorithms: auto\n{more}")
     assert message in str(refusal.value)
 
 

@@ -26,6 +26,7 @@ _FEATURE_TEXTS = {
     "hours": "machines' own hours",
     "only": "machines for some families only",
     "speed": "speeds",
+    "count": "time by the clock",
     "work": "kinds of work",
     "together": "orders kept together",
 }

@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator, Iterator
 from threading import Event
 from typing import NamedTuple, Protocol
 
-from bfsp.experiments.running.work import Ending, Task
+from bfsp.experiments.running.work import Ending, RunTask
 
 
 class Kind(NamedTuple):
@@ -23,8 +23,8 @@ class Executor(Protocol):
     def run(
         self,
         kind: Kind,
-        tasks: Iterator[Task],
-        finish: Callable[[Task, Ending], None],
+        tasks: Iterator[RunTask],
+        finish: Callable[[RunTask, Ending], None],
         stop: Event,
     ) -> Generator[None, None, None]:
         """Calls `finish`, from any thread, as each run ends. Yields then, and now and again."""

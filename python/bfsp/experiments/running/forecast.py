@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from threading import Event
 
 from bfsp.experiments.running.store import Record
-from bfsp.experiments.running.work import Task, perform
+from bfsp.experiments.running.work import RunTask, perform
 from bfsp.experiments.spec.design import Budget, Cell, effort
 from bfsp.experiments.spec.loader import Spec
 
@@ -93,7 +93,7 @@ def _trial(spec: Spec, cell: Cell, allowed: float) -> float | None:
 
 
 def _attempt(spec: Spec, cell: Cell, seconds: float, iterations: int | None) -> Record | None:
-    task = Task.of(spec, cell, 1, Budget(time_limit=seconds, iterations=iterations))
+    task = RunTask.of(spec, cell, 1, Budget(time_limit=seconds, iterations=iterations))
     ending = perform(task, Event())
     if ending is None:  # Nothing but Ctrl-C stops a trial.
         raise KeyboardInterrupt

@@ -7,7 +7,7 @@ from contextlib import closing
 from threading import Event, Lock
 
 from bfsp.experiments.running.executor import Kind
-from bfsp.experiments.running.work import Ending, Task
+from bfsp.experiments.running.work import Ending, RunTask
 from bfsp.experiments.running.worker import Worker
 from bfsp.options.cores import available_cores
 
@@ -23,8 +23,8 @@ class Threads:
     def run(
         self,
         kind: Kind,
-        tasks: Iterator[Task],
-        finish: Callable[[Task, Ending], None],
+        tasks: Iterator[RunTask],
+        finish: Callable[[RunTask, Ending], None],
         stop: Event,
     ) -> Generator[None, None, None]:
         turn, news = Lock(), Event()

@@ -59,10 +59,6 @@ class Results:
     instance: Instances
     """Of a problem that needs operations."""
 
-    @property
-    def plan(self) -> Design:
-        return self.design
-
     def of(self, cell: Cell) -> list[Run]:
         """The runs whose values can be compared, as they are feasible."""
         return [run for run in self.runs[cell.key].values() if run.feasible]

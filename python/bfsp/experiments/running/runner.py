@@ -22,7 +22,7 @@ from bfsp.experiments.running.local import Threads
 from bfsp.experiments.running.plants import save_plants
 from bfsp.experiments.running.results import load_results
 from bfsp.experiments.running.store import Journal, Record, save_design
-from bfsp.experiments.running.work import Ending, Failure, Task
+from bfsp.experiments.running.work import Ending, Failure, RunTask
 from bfsp.experiments.spec.design import Cell, Shard, group_name
 from bfsp.experiments.spec.loader import Spec
 from bfsp.model import limits
@@ -135,7 +135,7 @@ class Experiment:
             updated = 0.0
             try:
                 for kind, work in sorted(self._pending.items(), key=lambda item: item[0]):
-                    tasks = (Task.of(self.spec, cell, run) for cell, run in work)
+                    tasks = (RunTask.of(self.spec, cell, run) for cell, run in work)
                     steps = executor.run(kind, tasks, recorder.finish, stop)
                     for _ in stack.enter_context(closing(steps)):
                         recorder.sync()
@@ -161,7 +161,7 @@ class _Recorder:
         self._lock = Lock()
         self._started, self._worked = time.monotonic(), 0.0
 
-    def finish(self, task: Task, ending: Ending) -> None:
+    def finish(self, task: RunTask, ending: Ending) -> None:
         key = task.method.label, group_name(*task.listed.outline.ticks.shape)
         if isinstance(ending, Record) and self._written(self._journal.append, ending):
             with self._lock:

@@ -34,7 +34,7 @@ _LACKS = ImportError, FileNotFoundError
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Task:
+class RunTask:
     """All that a run needs, so that a worker reads no file."""
 
     cell: str
@@ -75,7 +75,7 @@ Ending = Record | Failure | None
 """None for a run that was stopped, which is not stored."""
 
 
-def perform(task: Task, stop: Event, scratch: Path | None = None) -> Ending:
+def perform(task: RunTask, stop: Event, scratch: Path | None = None) -> Ending:
     """Does the run in this thread, and raises nothing. A function needs a `scratch` folder."""
     try:
         if task.function is None:
@@ -89,7 +89,7 @@ def perform(task: Task, stop: Event, scratch: Path | None = None) -> Ending:
         return Failure(_explained(error, task.function), of_machine=lacks)
 
 
-def _solve(task: Task, stop: Event) -> Record | None:
+def _solve(task: RunTask, stop: Event) -> Record | None:
     instance = task.listed.instance
     request = make_request(
         instance,
@@ -119,7 +119,7 @@ def _solve(task: Task, stop: Event) -> Record | None:
     )
 
 
-def _call(task: Task, function: Function, scratch: Path) -> Record:
+def _call(task: RunTask, function: Function, scratch: Path) -> Record:
     search = load_function(function, scratch)
     arguments = objective_argument(search, function.name, task.objective) | task.method.parameters
     # With no name, the function can't look a published sequence up.
@@ -149,7 +149,7 @@ def _call(task: Task, function: Function, scratch: Path) -> Record:
 
 
 def _record(
-    task: Task, instance: Instance, operations: Operations | None, *, value: float, **found: Any
+    task: RunTask, instance: Instance, operations: Operations | None, *, value: float, **found: Any
 ) -> Record:
     is_plain = task.objective == "makespan" and not instance.features
     version = version_for(is_plain=is_plain, has_operations=operations is not None)

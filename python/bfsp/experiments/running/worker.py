@@ -19,7 +19,7 @@ from threading import Event, Thread
 from typing import IO, Any, NamedTuple
 
 from bfsp.experiments.running.processes import has_children, kill_tree
-from bfsp.experiments.running.work import Ending, Failure, Task, perform
+from bfsp.experiments.running.work import Ending, Failure, RunTask, perform
 from bfsp.experiments.spec.functions import Function
 
 _POLL_SECONDS = 0.05
@@ -45,7 +45,7 @@ class Worker:
     def __init__(self) -> None:
         self._child: _Child | None = None
 
-    def do(self, task: Task, stop: Event) -> Ending:
+    def do(self, task: RunTask, stop: Event) -> Ending:
         if not task.holds_gil:
             return perform(task, stop)
         purpose = _Purpose(task.function, task.method.threads)
@@ -84,7 +84,7 @@ class _Child:
     def serves(self, purpose: _Purpose) -> bool:
         return purpose == self._purpose and self._process.poll() is None
 
-    def do(self, task: Task, stop: Event) -> Ending:
+    def do(self, task: RunTask, stop: Event) -> Ending:
         with suppress(OSError):  # A dead child shows in its replies.
             _send(self._process.stdin, task)
         limit, started = task.budget.time_limit, time.monotonic()
@@ -147,7 +147,7 @@ def serve(scratch: str) -> None:
             kill_tree(os.getpid())
 
     Thread(target=listen).start()
-    while isinstance(task := tasks.get(), Task):
+    while isinstance(task := tasks.get(), RunTask):
         ending = perform(task, Event(), Path(scratch))
         with suppress(OSError):  # `listen` sees to a parent that has gone.
             _send(outbox, _Reply(ending, has_children()))

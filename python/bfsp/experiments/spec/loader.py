@@ -33,10 +33,6 @@ class Spec:
     functions: dict[str, Function]
     """By label."""
 
-    @property
-    def plan(self) -> Design:
-        return self.design
-
     def instance(self, problem: ProblemData) -> Instance:
         return self.instances[problem.name].instance
 

@@ -15,7 +15,7 @@ from bfsp.experiments.running.cluster import remote
 from bfsp.experiments.running.cluster.dispatch import Dispatch
 from bfsp.experiments.running.cluster.roster import Roster, installation_fault
 from bfsp.experiments.running.executor import Kind
-from bfsp.experiments.running.work import Ending, Task
+from bfsp.experiments.running.work import Ending, RunTask
 
 CONNECT_SECONDS = 10.0
 _CLOSE_SECONDS = 2.0
@@ -64,13 +64,13 @@ class Cluster:
     def run(
         self,
         kind: Kind,
-        tasks: Iterator[Task],
-        finish: Callable[[Task, Ending], None],
+        tasks: Iterator[RunTask],
+        finish: Callable[[RunTask, Ending], None],
         stop: Event,
     ) -> Generator[None, None, None]:
         if stop.is_set():
             return
-        ended: SimpleQueue[tuple[Task, Ending]] = SimpleQueue()
+        ended: SimpleQueue[tuple[RunTask, Ending]] = SimpleQueue()
         dispatch = Dispatch(self._client, self._roster, self._session, kind, tasks, ended.put)
         try:
             for _ in self._waiting(asyncio.run_coroutine_threadsafe(dispatch.run(), self._loop)):

@@ -10,7 +10,7 @@ from bfsp.experiments.running.cluster import remote
 from bfsp.experiments.running.cluster.roster import Host, Roster
 from bfsp.experiments.running.executor import Kind
 from bfsp.experiments.running.store import Record
-from bfsp.experiments.running.work import Ending, Failure, Task
+from bfsp.experiments.running.work import Ending, Failure, RunTask
 
 _POLL_SECONDS = 0.1
 # Short runs queue at a worker, to hide the way there. Long ones stay here, for whichever is free.
@@ -29,13 +29,13 @@ class Dispatch:
         roster: Roster,
         session: str,
         kind: Kind,
-        tasks: Iterator[Task],
-        finish: Callable[[tuple[Task, Ending]], None],
+        tasks: Iterator[RunTask],
+        finish: Callable[[tuple[RunTask, Ending]], None],
     ) -> None:
         self._client, self._roster, self._session = client, roster, session
         self._kind, self._tasks, self._finish = kind, tasks, finish
-        self._waiting: deque[Task] = deque()
-        self._sent: dict[asyncio.Task[Ending], tuple[Task, Host]] = {}
+        self._waiting: deque[RunTask] = deque()
+        self._sent: dict[asyncio.Task[Ending], tuple[RunTask, Host]] = {}
         self._load: Counter[Host] = Counter()
         self._has_short_runs: dict[Host, bool] = {}
         self._workers_lost: Counter[tuple[str, int]] = Counter()
@@ -91,12 +91,12 @@ class Dispatch:
                 hosts.append(host)
         return hosts
 
-    def _candidates(self, task: Task, hosts: list[Host]) -> list[Host]:
+    def _candidates(self, task: RunTask, hosts: list[Host]) -> list[Host]:
         """If all lack something, the algorithm is at fault, and its runs may fail anywhere."""
         able = [host for host in hosts if task.method.label not in host.lacks_for]
         return hosts if not able and self._roster.is_settled else able
 
-    def _free_host(self, task: Task, hosts: list[Host]) -> Host | None:
+    def _free_host(self, task: RunTask, hosts: list[Host]) -> Host | None:
         def queue_length(host: Host) -> float:
             return self._load[host] / self._kind.side_by_side(host.cores, host.threads)
 
@@ -107,11 +107,11 @@ class Dispatch:
         )
         return min(free, key=queue_length, default=None)
 
-    def _send(self, task: Task, host: Host) -> None:
+    def _send(self, task: RunTask, host: Host) -> None:
         self._sent[asyncio.create_task(self._attempt(task, host))] = task, host
         self._load[host] += 1
 
-    async def _attempt(self, task: Task, host: Host) -> Ending:
+    async def _attempt(self, task: RunTask, host: Host) -> Ending:
         parcel, future = remote.Parcel(task, self._kind, self._session), None
         try:
             future = self._client.submit(remote.do, parcel, workers=[host.address], pure=False)

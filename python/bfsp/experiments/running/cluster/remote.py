@@ -8,7 +8,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
 from bfsp.experiments.running.executor import Kind
-from bfsp.experiments.running.work import Ending, Task, perform
+from bfsp.experiments.running.work import Ending, RunTask, perform
 from bfsp.experiments.running.worker import Worker
 from bfsp.experiments.spec.design import digest
 from bfsp.options.cores import available_cores
@@ -24,7 +24,7 @@ _idle: dict[tuple[str, int], tuple[Worker, threading.Timer]] = {}
 class Parcel:
     """Keeps Dask from searching a task, a dataclass, for futures."""
 
-    def __init__(self, task: Task, kind: Kind, session: str) -> None:
+    def __init__(self, task: RunTask, kind: Kind, session: str) -> None:
         self.task, self.kind, self.session = task, kind, session
 
 
