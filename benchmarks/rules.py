@@ -2,6 +2,7 @@
 
 import argparse
 import time
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,7 +18,7 @@ _BEAT = 100
 def seconds(jobs: int, stages: int, *, overtaking: bool) -> float:
     """The plan moves every job on at each beat, which no operation outlasts."""
     times = np.random.default_rng(0).integers(1, _BEAT, (jobs, stages))
-    plant = plant_of(bfsp.Instance(times, overtaking=overtaking))
+    plant = replace(plant_of(bfsp.Instance(times)), overtaking=overtaking)
     start = (np.arange(jobs)[:, None] + np.arange(stages)) * _BEAT
     departure = np.hstack([start[:, 1:], start[:, -1:] + times[:, -1:]])
     machine = np.broadcast_to(np.arange(stages), times.shape)
