@@ -86,8 +86,11 @@ def counts(plant: Plant) -> None:
 
 
 def dates(plant: Plant) -> None:
+    """Due dates as working time. Below 100, they could be a slow machine's times."""
     load = max(_sums(plant.times))
-    plant.add_column([round(2 * sum(job) + plant.rng.random() * load) for job in plant.times])
+    due = [round(2 * sum(job) + plant.rng.random() * load) for job in plant.times]
+    if min(due) >= 100:
+        plant.add_column(due)
 
 
 def flags(plant: Plant) -> None:
