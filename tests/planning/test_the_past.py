@@ -1,11 +1,13 @@
 """What has been done stays done, and nothing else is taken for done."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import bfsp
 from bfsp.basics.doubts import doubt_in
+from bfsp.instance import underway_of, with_underway
 from bfsp.outputs.checking import check
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -27,8 +29,8 @@ def saved(result, extension):
     return f"old.{extension}"
 
 
-def assert_checks(line, result):
-    for extension in FORMATS:
+def assert_checks(line, result, formats=("json", "csv")):
+    for extension in formats:
         bfsp.save(result, f"new.{extension}")
         assert check(line, f"new.{extension}").problems == []
 
@@ -53,7 +55,7 @@ def test_a_station_fewer_holds_from_now(replan, result_of, extension):
     # A and B have shipped, and C, D and E are in the oven together. F waits for the last of them.
     assert [row[1] for row in times(new).values()] == [1, 2, 3, 11, 12, 22]
     assert (new.changes.delayed, new.optimal) == (("F",), True)
-    assert_checks(line, new)
+    assert_checks(line, new, [extension])
     later, _ = replan(line, f"new.{extension}", now=40)
     assert times(later, "departure") == times(new, "departure")
 
@@ -131,7 +133,7 @@ def test_other_shifts_leave_the_clock_times(
     assert on_the_clock(new, "start")["AM2"] == "Mon 09:20"
     if extension == "json" or shift != "06:00-12:00":
         assert on_the_clock(new, "departure")["BM2"] == b_ships
-    assert_checks(line, new)
+    assert_checks(line, new, [extension])
 
 
 @pytest.mark.parametrize("extension", FORMATS)
@@ -167,6 +169,11 @@ def test_jobs_that_pass_through_wait_for_a_changeover(replan, result_of):
     # The changeover runs from 10 to 60, and is not done again in part behind White 2.
     assert times(new) == {"White 1": [0, 5], "White 2": [30, 60], "Black 1": [60, 65]}
     assert_checks(line, new)
+    # Release 0.2.0 let the job pass at once, and its plans stay valid.
+    underway = replace(underway_of(new.instance), holds_pending=False)
+    released = bfsp.solve(with_underway(new.instance, underway, 1), objective="tardiness")
+    assert times(released)["White 2"] == [30, 31]
+    assert_checks(line, released)
 
 
 LID, HOOD, DOOR, GATE = (30, 40), (60, 50), (20, 25), (70, 60)

@@ -30,7 +30,7 @@ def whatif(
     ] = None,
     start: Annotated[
         str | None,
-        typer.Option(metavar="FILE", help="Begin from the sequence of a saved result or a list."),
+        typer.Option(metavar="FILE", help="Begin from a saved result or a list of job names."),
     ] = None,
     time_limit: Annotated[
         float | None,

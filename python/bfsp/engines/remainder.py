@@ -137,7 +137,7 @@ def _remaining_line(line: Line, rules: Rules, free: list[int]) -> Line:
 
     # A job may be held in a buffer for longer than the rules ask. Where others would notice, the
     # buffer becomes the machine that it amounts to, so that the job can have a time there.
-    is_held = (enters[:, 1:] > leaves[:, :-1]).any(axis=0)
+    is_held = (enters[:, 1:] > leaves[:, :-1]).sum(axis=0) > 0
     machines: list[int] = []
     stations: list[int] = []
     buffers: list[int] = []

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from bfsp.basics.doubts import Doubt
 from bfsp.basics.text import listed, quoted
-from bfsp.inputs.solutions.times import Floats, StatedTimes
+from bfsp.inputs.solutions.table import Floats
+from bfsp.inputs.solutions.times import StatedTimes
 from bfsp.instance import Instance
 
 _NOISE = 1e-8

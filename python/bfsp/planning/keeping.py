@@ -9,13 +9,19 @@ import numpy as np
 from bfsp.basics.doubts import Doubt
 from bfsp.basics.text import amount_text, counted, listed, quoted
 from bfsp.inputs.solutions import restoring
-from bfsp.inputs.solutions.times import MATRICES, Floats, SetUp, StatedTimes
+from bfsp.inputs.solutions.table import Floats
+from bfsp.inputs.solutions.times import MATRICES, SetUp, StatedTimes
 from bfsp.instance import Instance, line_of, machines_with_set_ups, underway_of, with_underway
 from bfsp.model.line import Integers, Line
 from bfsp.model.recurrence import Rules
 from bfsp.model.underway import Underway
 
 UNKNOWN_FAMILY = "(unknown)"
+_NOT_KEPT = {
+    "held_up": "planned again, as a delay kept them from entering",
+    "unreleased": "planned again, as not yet released, though due to have entered",
+    "taken_off": "gone from the orders, and so taken off the line now",
+}
 
 
 class Kept(NamedTuple):
@@ -72,26 +78,14 @@ def keep(
     delayed = [at for at in kept if delays[at].any()]
     doubts = _delay_doubts(instance, times, delays, delayed)
     is_on_line = (times.start[:, 0] < now) & (times.departure[:, -1] > now)
-    for kind, words, rows in (
-        (
-            "held_up",
-            "planned again, as a delay kept them from entering",
-            due_in.keys() - kept.keys() - unreleased,
-        ),
-        (
-            "unreleased",
-            "planned again, as not yet released, though due to have entered",
-            unreleased,
-        ),
-        (
-            "taken_off",
-            "gone from the orders, and so taken off the line now",
-            {at for at, job in enumerate(jobs) if job is None and is_on_line[at]},
-        ),
-    ):
-        if rows:
-            names = listed([quoted(times.names[at]) for at in sorted(rows)])
-            doubts.append(Doubt(kind, f"{words}: {names}"))
+    rows_by_kind = {
+        "held_up": due_in.keys() - kept.keys() - unreleased,
+        "unreleased": unreleased,
+        "taken_off": {at for at, job in enumerate(jobs) if job is None and is_on_line[at]},
+    }
+    for kind, rows in rows_by_kind.items():
+        if names := listed([quoted(times.names[at]) for at in sorted(rows)]):
+            doubts.append(Doubt(kind, f"{_NOT_KEPT[kind]}: {names}"))
     doubts += _set_up_doubts(instance, set_ups)
     # The line has its changeovers by row, and the instance by family.
     by_family = cast(Underway, underway_of(running)).next_changeovers

@@ -109,11 +109,11 @@ class Namesakes:
         return len(before) == len({self._instance.orders[job] for job in jobs}) == 1
 
     def _are_alike(self, old: list[int]) -> bool:
-        times, rows = self._times, [self._rows[place] for place in old]
-        if times is None or None in rows or self.names[old[0]] in self._deliveries:
+        times, rows = self._times, [row for at in old if (row := self._rows[at]) is not None]
+        if times is None or len(rows) < len(old) or self.names[old[0]] in self._deliveries:
             return True
-        work = (times.finish - times.start)[rows] if times.has_finish else np.zeros((1, 1))
-        is_one_family = len({times.families[row] for row in rows if row is not None}) == 1
+        work = times.finish[rows] - times.start[rows] if times.has_finish else np.zeros((1, 1))
+        is_one_family = len({times.families[row] for row in rows}) == 1
         return is_one_family and bool(np.ptp(work, axis=0).max() <= self._slack)
 
     def _kind(self, job: int) -> Hashable:

@@ -109,7 +109,7 @@ def brought_up_to_date(
     now: object,
     fix_first: int,
     objective: str | None,
-    is_sequence_alone: bool,
+    from_zero: bool,
 ) -> OldPlan:
     if instance.now is not None:
         instance = with_underway(instance, None, instance.scale)
@@ -138,12 +138,14 @@ def brought_up_to_date(
             doubts=doubts,
         )
         is_plan = solution.is_saved or fix_first < len(found.jobs) or not found.added
-        if not is_sequence_alone and (is_plan or moment is not None):
+        if not from_zero and (is_plan or moment is not None):
             if is_made_underway(solution) and (
                 isinstance(times, InputError) or (times and times.now)
             ):
                 _refuse_running(instance, objective, "a plan that was made with --now")
             old = _on_plant(old, reading) if instance.is_plant else _on_line(old, reading, moment)
+        elif instance.is_plant:
+            old = replace(_on_plant(old, reading), promises=None)
     placed = [replace(one, question=f"{reading.place}: {one.question}") for one in old.doubts]
     return replace(old, doubts=placed)
 

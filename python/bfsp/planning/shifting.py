@@ -3,18 +3,20 @@
 import math
 from dataclasses import replace
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bfsp.basics.doubts import Doubt
 from bfsp.basics.text import quoted
 from bfsp.inputs.solutions import anchoring
-from bfsp.inputs.solutions.times import MATRICES, Floats, SetUp, StatedTimes
+from bfsp.inputs.solutions.table import Floats
+from bfsp.inputs.solutions.times import MATRICES, SetUp, StatedTimes
 from bfsp.instance import Instance
 from bfsp.model import limits
-from bfsp.model.calendar import Moments
+from bfsp.model.calendar import Clock, Moments
 from bfsp.model.dates import clock_text
+from bfsp.model.line import Integers
 
 
 class Now(NamedTuple):
@@ -55,13 +57,15 @@ class Shift:
             later = np.where(old > reached, old - reached + now.time, np.minimum(today, now.time))
             is_before = (old < reached) | (old <= last)
             both = np.where(is_before, np.minimum(today, latest), later)
-            return np.round(both, limits.EXACT_DECIMALS)
+            return np.asarray(np.round(both, limits.EXACT_DECIMALS), dtype=np.float64)
 
         def one(time: float) -> float:
             old = np.array([time])
             return float(shifted(old, self._by_clock(old, "start"))[0])
 
-        new = {name: shifted(getattr(times, name), by_clock[name]) for name in MATRICES}
+        new: dict[str, Any] = {
+            name: shifted(getattr(times, name), by_clock[name]) for name in MATRICES
+        }
         new["start"][(times.start == reached) & (reached > last)] = now.time
         for name in ("finish", "departure"):
             new[name] = np.maximum(new[name], new["start"])
@@ -72,17 +76,16 @@ class Shift:
             SetUp(family, one(start), one(finish)) if finish > start else SetUp(family)
             for family, start, finish in times.set_ups
         )
-        question = (
-            "the shifts before now have changed, so what was done by now keeps its clock times "
-            "as far as today's shifts allow"
-        )
-        return replace(
-            times,
-            now=None if times.now is None else one(times.now),
-            rules_from=one(times.rules_from) if times.rules_from else 0,
-            set_ups=set_ups,
-            **new,
-        ), [Doubt("changed_shifts", question)] if len(set(offsets[:count].tolist())) > 1 else []
+        doubts = []
+        if len(set(offsets[:count].tolist())) > 1:
+            question = (
+                "the shifts before now have changed, so what was done by now keeps its clock times "
+                "as far as today's shifts allow"
+            )
+            doubts.append(Doubt("changed_shifts", question))
+        new["now"] = None if times.now is None else one(times.now)
+        new["rules_from"] = one(times.rules_from) if times.rules_from else 0
+        return replace(times, set_ups=set_ups, **new), doubts
 
     def _reached(self, last: int, now: Now) -> float:
         """How far the plan had come by now. Where that is not known, the least that is sure."""
@@ -92,7 +95,7 @@ class Shift:
             return float(max(anchors[last], worked))
         calendar = self._instance.calendar
         assert calendar is not None
-        moment = np.datetime64(now.moment or calendar.starts(round(now.time * self._unit)).item())
+        moment = np.datetime64(now.moment or Clock(calendar, 1).start(round(now.time * self._unit)))
         # What the plan had reached if it has had no break since the last anchor, or until the next.
         waits = (moment - moments[last : last + 2]) / np.timedelta64(1, "s") / self._unit
         most, least = anchors[last : last + 2] + waits
@@ -109,16 +112,17 @@ class Shift:
         before = self._last_anchor(old, is_end=not name.endswith("start"))
         stated = getattr(self._times, f"{name}_at", None)
         if stated is not None and stated.shape == old.shape and not np.isnat(stated).any():
-            return old + self._offsets_at(old, stated)
+            return np.asarray(old + self._offsets_at(old, stated))
         if self._times.resumes:
             since = np.rint((old - anchors[before]) * self._unit).astype("timedelta64[s]")
-            return old + self._offsets_at(old, moments[before] + since)
+            return np.asarray(old + self._offsets_at(old, moments[before] + since))
         before = self._last_anchor(old)
         after = np.minimum(before + (old > anchors[before]), len(anchors) - 1)
         later = old + np.maximum(offsets[before], offsets[after])
-        return np.where(after > before, np.minimum(later, anchors[after] + offsets[after]), later)
+        capped = np.minimum(later, anchors[after] + offsets[after])
+        return np.asarray(np.where(after > before, capped, later))
 
-    def _last_anchor(self, times: Floats, *, is_end: bool = False) -> np.ndarray:
+    def _last_anchor(self, times: Floats, *, is_end: bool = False) -> Integers:
         side = np.searchsorted(self._anchors.times, times, "left" if is_end else "right")
         return np.asarray(np.maximum(0, side - 1))
 

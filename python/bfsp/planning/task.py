@@ -87,10 +87,10 @@ def make_task(
     now: object = None,
     fix_first: int = 0,
     objective: str | None = None,
-    is_sequence_alone: bool = False,
+    from_zero: bool = False,
     **options: Any,
 ) -> Task:
-    """`options` are those of `make_request`. With `is_sequence_alone`, no old time is kept."""
+    """`options` are those of `make_request`. With `from_zero`, nothing counts as begun."""
     if old is None:
         if now is not None:
             raise InputError("--now needs the plan that the line has followed: give it as --start")
@@ -106,7 +106,7 @@ def make_task(
         now=now,
         fix_first=fix_first,
         objective=objective,
-        is_sequence_alone=is_sequence_alone,
+        from_zero=from_zero,
     )
     for doubt in plan.doubts:
         warnings.warn(InputWarning(doubt), stacklevel=3)

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bfsp.basics.errors import InputError
-from bfsp.inputs.solutions.times import Floats, StatedTimes
+from bfsp.inputs.solutions.table import Floats
+from bfsp.inputs.solutions.times import StatedTimes
 from bfsp.instance import Instance, started_earlier
 from bfsp.model.calendar import Calendar, Clock, Moments
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,8 @@ from bfsp.basics.errors import InputError
 from bfsp.basics.text import listed, printable, quoted, spreadsheet_text
 from bfsp.inputs.solutions import anchoring
 from bfsp.inputs.solutions.names import JobNames
-from bfsp.inputs.solutions.times import MATRICES, Floats, SetUp, StatedTimes
+from bfsp.inputs.solutions.table import Floats
+from bfsp.inputs.solutions.times import MATRICES, SetUp, StatedTimes
 from bfsp.instance import (
     Instance,
     changeovers_from,
@@ -66,11 +68,9 @@ def on_ticks(instance: Instance, times: StatedTimes) -> StatedTimes:
         nearest = np.rint(stated * scale) / scale
         return np.where(np.abs(nearest - stated) <= slack, nearest, stated)
 
-    return replace(
-        times,
-        set_ups=tuple(SetUp(one.family, *exact(np.array(one[1:]))) for one in times.set_ups),
-        **{name: exact(getattr(times, name)) for name in MATRICES},
-    )
+    matrices: dict[str, Any] = {name: exact(getattr(times, name)) for name in MATRICES}
+    set_ups = tuple(SetUp(one.family, *exact(np.array(one[1:]))) for one in times.set_ups)
+    return replace(times, set_ups=set_ups, **matrices)
 
 
 def check_machines(instance: Instance, times: StatedTimes) -> None:

@@ -13,9 +13,10 @@ import numpy as np
 from bfsp.engines import extension
 from bfsp.engines.solver import solve_request
 from bfsp.instance import Instance, clock_of, plant_of, value_scale
+from bfsp.model.completion import finishes
 from bfsp.model.line import NONE, Integers, Line
 from bfsp.model.objectives import Objective
-from bfsp.model.operations import Operations, cost_of, tardiness_of
+from bfsp.model.operations import Operations, cost_of, operations_from, tardiness_of
 from bfsp.options.request import Request
 from bfsp.result import Result, operations_of
 
@@ -142,11 +143,24 @@ class VariedPlant:
         machine = np.array([*indexes, NONE])[operations.machine]
         machine[(machine != operations.machine).any(axis=1, where=machine == NONE)] = NONE
         ratio = self._instance.scale / result.instance.scale
-        times = {
-            name: np.rint(getattr(operations, name) * ratio).astype(np.int64)
-            for name in ("start", "finish", "departure", "changeover_start", "changeover_finish")
-        }
-        return replace(operations, machine=machine, **times)
+        start, departure = (
+            np.rint(times * ratio).astype(np.int64)
+            for times in (operations.start, operations.departure)
+        )
+        # With the same starts, a plan still holds on a faster machine, unless a wait gets too long.
+        is_visited = machine != NONE
+        ticks = np.where(is_visited, np.take_along_axis(plant.ticks, machine, axis=1), 0)
+        finish = finishes(plant, machine, start, ticks)
+        is_last = is_visited[:, ::-1].cumsum(axis=1)[:, ::-1] == 1
+        leaves_at_once = is_last & (operations.departure == operations.finish)
+        return operations_from(
+            plant,
+            machine=machine,
+            start=start,
+            finish=finish,
+            departure=np.where(leaves_at_once, finish, departure),
+            sequence=operations.sequence,
+        )
 
 
 def _places(lines: Integers, stages: Integers) -> list[tuple[int, int, int]]:

@@ -50,7 +50,7 @@ def whatif(
         instance: This is an `Instance`, or times that `Instance` accepts.
         objective: Gains are measured in this objective, which is given as for `solve`.
         buffer_places: It finds where this many more places do most, and tries nothing else.
-        start: It begins from this sequence, or from that of this result or saved result.
+        start: It begins from this result, saved result or sequence, with nothing begun.
         time_limit: All the work gets this many seconds, by default at most 20.
         iterations: Each search gets this budget of work, which makes the answer repeatable.
         threads: By default there is one thread for each core.
@@ -135,7 +135,7 @@ def make_study(
             shop = "plant" if instance.is_plant else "line"
             raise InputError(f"the {shop} has no use for more buffer places: {fault}")
     options["old" if isinstance(start, Result | str | os.PathLike) else "start"] = start
-    task = make_task(instance, algorithm="auto", parameters={}, is_sequence_alone=True, **options)
+    task = make_task(instance, algorithm="auto", parameters={}, from_zero=True, **options)
     if options["time_limit"] is None and (seconds := task.request.time_limit) is not None:
         seconds = min(_MOST_DEFAULT_SECONDS, _SOLVES_BY_DEFAULT * seconds)
         task = replace(task, request=replace(task.request, time_limit=seconds))

@@ -26,6 +26,8 @@ _FREE_CELLS = 400_000
 _LEAST_CELLS_OF_A_LINE = 4_000
 _LEAST_CELLS_OF_A_PLANT = 40_000
 _MOST_SHARED_PLANS_OF_A_PLANT = 2
+# In times what it takes to make a shop.
+_LEAST_SEARCH = 2
 # Shares of the time limit.
 _MOST_FOR_ADDING = 0.6
 _MOST_FOR_SHARING = 0.08
@@ -172,7 +174,10 @@ class Trials:
         request, seconds = self._request, None
         if (limit := request.time_limit) is not None:
             reserve = min(self._seconds_to_share, _MOST_FOR_SHARING * limit)
-            seconds = (limit * self._spent - reserve - self._task.seconds) / turns
+            left = limit * self._spent - reserve - self._task.seconds
+            # Starting a search takes time too, so a few real ones are better than many idle ones.
+            least = _LEAST_SEARCH * self._seconds_to_share / max(1, len(self.varied))
+            seconds = min(left, max(least, left / turns))
         if self.is_stopped or (seconds is not None and seconds <= 0):
             return
         request = replace(
