@@ -33,8 +33,7 @@ panels[1].set_xlabel("Time")
 figure.savefig(HERE / "blocking.png", dpi=130)
 
 for picture, folder, file in (
-    ("week", "paint-line", "line.yaml"),
-    ("paint-plant", "paint-line", "plant.yaml"),
+    ("week", "paint-line", "plant.yaml"),
     ("bakery", "bakery", "line.yaml"),
     ("circuit-boards", "circuit-boards", "line.yaml"),
 ):

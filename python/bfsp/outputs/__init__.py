@@ -1,1 +1,1 @@
-"""Showing, saving and verifying a schedule."""
+"""Showing, saving and verifying a plan."""

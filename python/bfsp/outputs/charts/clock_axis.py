@@ -35,7 +35,7 @@ _SLIVER = 0.01
 _FAR = 1e12
 
 
-class Mark(NamedTuple):
+class AxisMark(NamedTuple):
     time: float
     label: str
 
@@ -101,7 +101,9 @@ class ClockAxis:
         ax.xaxis.majorTicks[0].label1.set_horizontalalignment("left")
         HourLabels(ax, lambda: marks.in_view()[1])
 
-    def marks(self, begin: float, end: float, points: float) -> tuple[list[Mark], list[Mark]]:
+    def marks(
+        self, begin: float, end: float, points: float
+    ) -> tuple[list[AxisMark], list[AxisMark]]:
         """The days and the hours that fit between two times, on an axis of so many points."""
         low, high = self.place(np.array([begin, end])).tolist()
         point = (high - low) / points
@@ -130,8 +132,8 @@ class ClockAxis:
             [self._mark(at, f"{moment:%H:%M}") for at, moment in hours],
         )
 
-    def _mark(self, place: float, label: str) -> Mark:
-        return Mark(float(self.time(np.array(place + 2 * _SLIVER))), label)
+    def _mark(self, place: float, label: str) -> AxisMark:
+        return AxisMark(float(self.time(np.array(place + 2 * _SLIVER))), label)
 
     def _beginnings(self, low: float, high: float, step: int) -> Iterator[tuple[float, datetime]]:
         """The place and the moment at which work in each `step` of the clock first shows."""
@@ -174,7 +176,7 @@ class _Marks(Locator):
     def __init__(self, axis: ClockAxis, ax: Axes) -> None:
         self._ax, self._marks = ax, lru_cache(maxsize=1)(axis.marks)
 
-    def in_view(self) -> tuple[list[Mark], list[Mark]]:
+    def in_view(self) -> tuple[list[AxisMark], list[AxisMark]]:
         ax = self._ax
         return self._marks(*sorted(ax.get_xlim()), ax.bbox.width / ax.figure.dpi * 72)
 

@@ -35,8 +35,9 @@ _LONGEST_NAME = 30
 _JOBS_IN_A_STRIP = 100
 _MOST_STRIP_INCHES = 34
 _MOST_VECTOR_BARS = 30_000
-# Letters are what takes time to draw. With more jobs, only every few are named, to keep to these.
-_MOST_NAMED_JOBS, _MOST_LETTERS = 500, 5_000
+# Letters and pixels are what takes time to draw. A saved chart of more jobs is an overview: it has
+# no names in its bars, only so many letters above them, and a lesser height.
+_MOST_NAMED_JOBS, _OVERVIEW_LETTERS, _OVERVIEW_INCHES = 500, 3_000, 24
 _CHANGEOVER: dict[str, Any] = {"facecolor": palette.CHANGEOVER, "linewidth": 0}
 _BLOCKED: dict[str, Any] = {
     "facecolor": palette.BLOCKED_FILL,
@@ -58,7 +59,7 @@ def gantt_bytes(timetable: Timetable, format: str) -> bytes:
 
 def draw_gantt(timetable: Timetable, ax: Axes | None) -> Axes:
     """The whole plan on one axes, or on those of a new pyplot figure."""
-    chart = _Chart(timetable)
+    chart = _Chart(timetable, is_saved=False)
     if ax is None:
         import matplotlib.pyplot as plt
 
@@ -83,7 +84,7 @@ def _lower_top(ax: Axes, points: float) -> None:
 class _Chart:
     """Its times are on the plant's axis, in the user's units."""
 
-    def __init__(self, timetable: Timetable) -> None:
+    def __init__(self, timetable: Timetable, *, is_saved: bool = True) -> None:
         instance = self.instance = timetable.instance
         self.timetable, self.is_plain, scale = timetable, timetable.is_plain, instance.scale
         bands = self.bands = bands_of(timetable)
@@ -123,9 +124,7 @@ class _Chart:
             self.breach_keys.append((breach_label(timetable), Line2D([], [], **_BREACH)))
         names, (self.headings, marks, self.has_short_names) = tags_of(timetable, _LONGEST_NAME)
         self.bar_labels = list(zip(names, marks, strict=True))
-        self.stride = 1
-        if instance.jobs > _MOST_NAMED_JOBS:
-            self.stride = math.ceil(sum(map(len, self.headings)) / _MOST_LETTERS)
+        self.is_overview = is_saved and instance.jobs > _MOST_NAMED_JOBS
         keys = dict(self.family_keys + self.breach_keys)
         self.texts = [self.title, *self.labels, *self.headings, *keys]
 
@@ -140,7 +139,9 @@ class _Chart:
 
     def figure(self) -> Figure:
         jobs = self.instance.jobs
-        most = int(_MOST_STRIP_INCHES / self.strip_inches)
+        most = int(
+            (_OVERVIEW_INCHES if self.is_overview else _MOST_STRIP_INCHES) / self.strip_inches
+        )
         # A plant's bars need room for their names.
         crowding = 1.5 if self.instance.is_plant else 1
         strips = max(1, min(math.ceil(crowding * jobs / _JOBS_IN_A_STRIP), most))
@@ -221,7 +222,8 @@ class _Chart:
         # In a plant, a job can't be told by its place in the row.
         is_plant, obstacles = self.instance.is_plant, self.closures.obstacles
         size = 8.5 if len(jobs) <= (15 if is_plant else 30) else 6
-        BarLabels(ax, work, self.bar_labels, size, self.inks, obstacles, may_turn=is_plant)
+        if not self.is_overview:
+            BarLabels(ax, work, self.bar_labels, size, self.inks, obstacles, may_turn=is_plant)
         level = self.has_short_names and sum(len(name) + 1 for name in self.headings) <= 150
         angle = 0 if level else 45 if is_roomy and self.instance.jobs <= 30 else 90
         size = 8.5 if is_roomy else 7.5
@@ -229,8 +231,9 @@ class _Chart:
             size = 6.5
         headings = [self.headings[job] for job in jobs]
         entries, is_late = self.entries[jobs], self.is_late[jobs]
-        labels = EntryLabels(ax, entries, headings, size, angle, is_late, least_stride=self.stride)
-        return labels.height
+        letters = sum(map(len, self.headings)) if self.is_overview else 1
+        stride = math.ceil(letters / _OVERVIEW_LETTERS)
+        return EntryLabels(ax, entries, headings, size, angle, is_late, least_stride=stride).height
 
     def _draw_coloured(self, ax: Axes, bars: Bars, label: str, has_edges: bool) -> None:
         fills = self.fills[bars.position]

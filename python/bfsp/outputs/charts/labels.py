@@ -24,7 +24,6 @@ from bfsp.outputs.charts.palette import FAINT, GRID, INK, LATE
 _LEADER_POINTS = 9
 _HALF_A_CAPITAL = 0.365
 _NARROWEST_OBSTACLE = 2
-_ALWAYS_NAMED = 60
 # Beyond this, labels in the bars are clutter, and slow to draw.
 _MOST_LABELLED_BARS = 1_200
 
@@ -173,9 +172,7 @@ class EntryLabels(_Labels):
         jobs = np.flatnonzero((box.x0 <= anchors) & (anchors <= box.x1) & self._is_named)
         if not len(jobs):
             return
-        stride = math.ceil(len(jobs) * pitch / (last - box.x0))
-        if len(jobs) > _ALWAYS_NAMED:
-            stride = max(stride, self._least_stride)
+        stride = max(self._least_stride, math.ceil(len(jobs) * pitch / (last - box.x0)))
         groups = np.split(jobs, range(stride, len(jobs), stride))
         jobs = np.array([group[self._late[group].argmax()] for group in groups])
         top = box.y1 + _LEADER_POINTS * point

@@ -10,7 +10,7 @@ from matplotlib.ticker import Formatter, MaxNLocator
 from bfsp.basics.text import time_text
 from bfsp.outputs.charts import palette
 
-_MOST_TICKS = 20
+_MOST_TICKS = 16
 
 
 def count_time(ax: Axes, unit: str) -> None:

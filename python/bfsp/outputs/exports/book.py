@@ -21,7 +21,7 @@ from openpyxl.worksheet.properties import PageSetupProperties
 
 from bfsp.basics.text import printable
 from bfsp.outputs.charts import palette
-from bfsp.outputs.exports.columns import DAY_FORMAT, Column, bulk
+from bfsp.outputs.exports.columns import DAY_FORMAT, SheetColumn, bulk
 from bfsp.outputs.exports.rows_xml import ESCAPE, Look, cells_xml, rows_xml
 
 _LONGEST_TITLE = 31
@@ -35,7 +35,7 @@ _HIGHEST_ROW = 409
 _WIDEST_PORTRAIT = 95
 
 
-class Book:
+class TableBook:
     def __init__(self) -> None:
         self._book = Workbook()
         self._book.remove(self._book.worksheets[0])
@@ -59,7 +59,7 @@ class Book:
     def add(
         self,
         title: str,
-        columns: Sequence[Column],
+        columns: Sequence[SheetColumn],
         *,
         caption: str = "",
         ruled: bool = False,
@@ -132,7 +132,7 @@ class Book:
         return int(cell.style_id)
 
 
-def _set_up(sheet: Any, columns: Sequence[Column], heading_row: int) -> None:
+def _set_up(sheet: Any, columns: Sequence[SheetColumn], heading_row: int) -> None:
     sheet.freeze_panes = f"A{heading_row + 1}"
     for number, column in enumerate(columns, 1):
         sheet.column_dimensions[get_column_letter(number)].width = column.width
@@ -147,7 +147,7 @@ def _set_up(sheet: Any, columns: Sequence[Column], heading_row: int) -> None:
     sheet.HeaderFooter.oddFooter.right.text = "Page &P of &N"
 
 
-def _heights(columns: Sequence[Column]) -> dict[int, int]:
+def _heights(columns: Sequence[SheetColumn]) -> dict[int, int]:
     """Of the rows whose texts wrap. LibreOffice would print their lines over each other."""
     heights: dict[int, int] = {}
     for column in (column for column in columns if isinstance(column.cells, list)):

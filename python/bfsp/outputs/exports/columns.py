@@ -17,7 +17,7 @@ WIDEST_COLUMN = 60
 DAY_FORMAT = "ddd yyyy-mm-dd"
 
 
-class Column(NamedTuple):
+class SheetColumn(NamedTuple):
     heading: str
     cells: list[Any] | NDArray[Any]
     """An array holds numbers or clock times. A list may hold texts, dates and None too."""
@@ -26,11 +26,13 @@ class Column(NamedTuple):
     align: str = "right"
 
 
-def text_column(heading: str, texts: Sequence[str | None], widest: int = WIDEST_COLUMN) -> Column:
+def text_column(
+    heading: str, texts: Sequence[str | None], widest: int = WIDEST_COLUMN
+) -> SheetColumn:
     """Wide enough for its texts, of which the longest wrap."""
     longest = max(map(bulk, filter(None, set(texts))), default=0)
     width = min(widest, 4 + max(8, len(heading), longest))
-    return Column(heading, list(texts), width, align="left")
+    return SheetColumn(heading, list(texts), width, align="left")
 
 
 def bulk(text: str) -> int:
@@ -38,10 +40,10 @@ def bulk(text: str) -> int:
     return (len(text) + len(text.encode(errors="replace"))) // 2
 
 
-def number_column(heading: str, numbers: ArrayLike, number_format: str = "General") -> Column:
+def number_column(heading: str, numbers: ArrayLike, number_format: str = "General") -> SheetColumn:
     """A long heading takes two lines."""
     longest = max(map(len, textwrap.wrap(heading, 14, break_long_words=False)))
-    return Column(heading, np.asarray(numbers), max(12, longest + 4), number_format)
+    return SheetColumn(heading, np.asarray(numbers), max(12, longest + 4), number_format)
 
 
 class TimeColumns:
@@ -52,13 +54,13 @@ class TimeColumns:
         moments = timetable.operation_moments.values()
         self._seconds = ":ss" if any((at.astype(int) % 60).any() for at in moments) else ""
 
-    def times(self, heading: str, ticks: ArrayLike) -> Column:
+    def times(self, heading: str, ticks: ArrayLike) -> SheetColumn:
         ticks, scale = np.asarray(ticks), self._instance.scale
         values = ticks if scale == 1 else ticks / scale
         is_none = ticks == NONE
         return self.amounts(heading, np.where(is_none, np.nan, values) if is_none.any() else values)
 
-    def amounts(self, heading: str, values: ArrayLike) -> Column:
+    def amounts(self, heading: str, values: ArrayLike) -> SheetColumn:
         """From the user's units. Seconds become durations, which a spreadsheet counts in days."""
         if self._instance.unit != "s":
             return number_column(heading, values)
@@ -69,25 +71,25 @@ class TimeColumns:
         unit = self._instance.unit
         return heading if unit in ("", "s") else f"{heading} ({shortened(unit, 12)})"
 
-    def lengths(self, heading: str, ticks: ArrayLike) -> Column:
+    def lengths(self, heading: str, ticks: ArrayLike) -> SheetColumn:
         return self.times(self.with_unit(heading), ticks)
 
     def clock_times(
         self, heading: str, moments: list[Any] | NDArray[Any], *, brief: bool = False
-    ) -> Column:
+    ) -> SheetColumn:
         """A `brief` column shows only the weekday of each date."""
         if isinstance(moments, np.ndarray) and moments.dtype == object:
             moments = moments.tolist()
         day, width = ("ddd", 14) if brief else (DAY_FORMAT, 23)
         width = max(width + len(self._seconds), len(heading) + 3)
-        return Column(heading, moments, width, f"{day} hh:mm{self._seconds}", "left")
+        return SheetColumn(heading, moments, width, f"{day} hh:mm{self._seconds}", "left")
 
-    def dates(self, heading: str, pairs: Sequence[tuple[int | None, date | None]]) -> Column:
+    def dates(self, heading: str, pairs: Sequence[tuple[int | None, date | None]]) -> SheetColumn:
         """Each is given in ticks and on the clock, and is shown on the clock if there is one."""
         if self._has_clock:
             return self.clock_times(heading, [moment for _, moment in pairs])
         return self.lengths(heading, [NONE if ticks is None else ticks for ticks, _ in pairs])
 
-    def hours(self, heading: str, seconds: ArrayLike) -> Column:
+    def hours(self, heading: str, seconds: ArrayLike) -> SheetColumn:
         days = np.where(seconds, np.divide(seconds, DAY), np.nan)
         return number_column(f"{heading} (h:mm)", days, f"[h]:mm{self._seconds}")

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from bfsp.basics.text import shortened
 from bfsp.instance import full_name
 from bfsp.model.line import NONE
-from bfsp.outputs.exports.book import Book
-from bfsp.outputs.exports.columns import Column, TimeColumns, text_column
+from bfsp.outputs.exports.book import TableBook
+from bfsp.outputs.exports.columns import SheetColumn, TimeColumns, text_column
 from bfsp.outputs.timetable import Timetable
 
 # With more machines than this, the lists share one sheet, and each begins a page.
@@ -23,7 +23,7 @@ _WIDEST_NAME = 30
 _Mask = NDArray[np.bool_]
 
 
-def add_dispatch_lists(book: Book, timetable: Timetable, times: TimeColumns) -> None:
+def add_dispatch_lists(book: TableBook, timetable: Timetable, times: TimeColumns) -> None:
     lists, labels = _Lists(timetable, times), timetable.machine_labels
     source = full_name(timetable.instance, 40)
     if len(labels) <= _MOST_SHEETS:
@@ -59,23 +59,23 @@ class _Lists:
             longest = (moments["departure_at"] - moments["changeover_start_at"]).max()
             self._is_brief = bool(longest < np.timedelta64(6, "D"))
 
-    def columns(self, machines: list[int]) -> Iterator[Column]:
+    def columns(self, machines: list[int]) -> Iterator[SheetColumn]:
         """Those that the lists of these machines need, one list after the other."""
         timetable, turns = self._timetable, [self._timetable.turns[index] for index in machines]
         positions = np.concatenate(turns)
         own = positions, np.repeat(timetable.plant.stage_of[machines], list(map(len, turns)))
 
-        def texts(heading: str, cells: Any) -> Column:
+        def texts(heading: str, cells: Any) -> SheetColumn:
             return text_column(heading, list(cells), _WIDEST_NAME)
 
         if len(machines) > 1:
             yield texts("machine", self._labels[timetable.machine[own]])
-        yield Column("no.", np.concatenate([np.arange(1, len(turn) + 1) for turn in turns]), 9)
+        yield SheetColumn("no.", np.concatenate([np.arange(1, len(turn) + 1) for turn in turns]), 9)
         yield texts("order", map(timetable.names.__getitem__, positions.tolist()))
         if timetable.has_families:
             yield texts("family", map(timetable.families.__getitem__, positions.tolist()))
         if any(timetable.plant.machines[index].stations > 1 for index in machines):
-            yield Column("station", timetable.station[own] + 1, 11)
+            yield SheetColumn("station", timetable.station[own] + 1, 11)
         if (changes := self._changeovers[own] > 0).any():
             yield self._moments("changeover", "changeover_start", own, changes)
             yield self._times.lengths("takes", np.where(changes, self._changeovers[own], NONE))
@@ -87,9 +87,11 @@ class _Lists:
             yield texts("goes to", self._labels[self._next_machine[own]])
         marks = zip(*(holds[own].tolist() for holds in self._notes.values()), strict=True)
         notes = [", ".join(compress(self._notes, row)) for row in marks]
-        yield Column("note", notes, 23, align="left")
+        yield SheetColumn("note", notes, 23, align="left")
 
-    def _moments(self, heading: str, name: str, own: Any, is_shown: _Mask | bool = True) -> Column:
+    def _moments(
+        self, heading: str, name: str, own: Any, is_shown: _Mask | bool = True
+    ) -> SheetColumn:
         if on_clock := self._timetable.operation_moments:
             moments = np.where(is_shown, on_clock[f"{name}_at"][own], np.datetime64("NaT", "s"))
             return self._times.clock_times(

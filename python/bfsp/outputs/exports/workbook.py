@@ -8,10 +8,10 @@ from bfsp.model.line import NONE
 from bfsp.outputs import wording
 from bfsp.outputs.comparison import ComparedPlan, comparison
 from bfsp.outputs.exports import changes, dispatch
-from bfsp.outputs.exports.book import Book
+from bfsp.outputs.exports.book import TableBook
 from bfsp.outputs.exports.columns import (
     WIDEST_COLUMN,
-    Column,
+    SheetColumn,
     TimeColumns,
     number_column,
     text_column,
@@ -24,7 +24,7 @@ from bfsp.result import Result
 
 
 def render(result: Result, timetable: Timetable) -> bytes:
-    book, times = Book(), TimeColumns(timetable)
+    book, times = TableBook(), TimeColumns(timetable)
     if timetable.breaches:
         _add_breaches(book, timetable)
     if timetable.has_deliveries:
@@ -44,26 +44,28 @@ def render(result: Result, timetable: Timetable) -> bytes:
     return book.to_bytes()
 
 
-def _add_breaches(book: Book, timetable: Timetable) -> None:
+def _add_breaches(book: TableBook, timetable: Timetable) -> None:
     texts = wording.breach_texts(timetable)
     caption = f"{wording.breach_title(timetable)}: {wording.breach_verdict(timetable)}"
     columns = [
         text_column("rule", [breach.rule for breach in timetable.breaches]),
-        Column("breach", texts, 110, align="left"),
+        SheetColumn("breach", texts, 110, align="left"),
     ]
     book.add("Breaches", columns, caption=caption, ruled=True, red=range(len(texts)))
 
 
-def _add_changes(book: Book, rows: Sequence[changes.Change]) -> None:
+def _add_changes(book: TableBook, rows: Sequence[changes.Change]) -> None:
     columns = [
-        Column("change", [row.label for row in rows], 20, align="left"),
-        Column("what", [row.text for row in rows], 100, align="left"),
+        SheetColumn("change", [row.label for row in rows], 20, align="left"),
+        SheetColumn("what", [row.text for row in rows], 100, align="left"),
     ]
     alarms = [at for at, row in enumerate(rows) if row.is_alarm]
     book.add("Changes", columns, caption=changes.TITLE, ruled=True, red=alarms)
 
 
-def _add_deliveries(book: Book, result: Result, timetable: Timetable, times: TimeColumns) -> None:
+def _add_deliveries(
+    book: TableBook, result: Result, timetable: Timetable, times: TimeColumns
+) -> None:
     """The late orders first, and then the others as they ship."""
     others = (one for one in timetable.deliveries if not one.tardiness)
     orders = timetable.late + sorted(others, key=lambda one: not one.misses_deadline)
@@ -92,9 +94,9 @@ def _add_deliveries(book: Book, result: Result, timetable: Timetable, times: Tim
 
 
 def _add_comparison(
-    book: Book, timetable: Timetable, plans: Sequence[ComparedPlan], times: TimeColumns
+    book: TableBook, timetable: Timetable, plans: Sequence[ComparedPlan], times: TimeColumns
 ) -> None:
-    columns = [Column("sequence", [one.label for one in plans], 24, align="left")]
+    columns = [SheetColumn("sequence", [one.label for one in plans], 24, align="left")]
     objective, values = timetable.objective, [one.value for one in plans]
     heading = wording.value_label(timetable, objective).lower()
     if objective in ("flowtime", "tardiness"):
@@ -110,7 +112,7 @@ def _add_comparison(
     book.add("Comparison", columns, ruled=True)
 
 
-def _add_table(book: Book, title: str, table: PlanTable, times: TimeColumns) -> None:
+def _add_table(book: TableBook, title: str, table: PlanTable, times: TimeColumns) -> None:
     columns = [
         text_column(name, cells.tolist()) if cells.dtype == object else number_column(name, cells)
         for name, cells in table.labels.items()
@@ -121,7 +123,7 @@ def _add_table(book: Book, title: str, table: PlanTable, times: TimeColumns) -> 
     book.add(title, columns, filtered=True)
 
 
-def _add_machines(book: Book, timetable: Timetable, times: TimeColumns) -> None:
+def _add_machines(book: TableBook, timetable: Timetable, times: TimeColumns) -> None:
     rows, is_plant = machine_rows(timetable), timetable.instance.is_plant
     columns = [text_column("machine", [row.name for row in rows])]
     if is_plant:
@@ -137,7 +139,9 @@ def _add_machines(book: Book, timetable: Timetable, times: TimeColumns) -> None:
     book.add("Machines", columns, filtered=True)
 
 
-def _add_summary(book: Book, result: Result, timetable: Timetable, *, lacks_lists: bool) -> None:
+def _add_summary(
+    book: TableBook, result: Result, timetable: Timetable, *, lacks_lists: bool
+) -> None:
     instance = result.instance
     rows = [Fact("Instance", full_name(instance), instance.reading), *facts(result, timetable)]
     rows += [Fact("Warning", "", warning) for warning in instance.warnings]
@@ -146,5 +150,7 @@ def _add_summary(book: Book, result: Result, timetable: Timetable, *, lacks_list
         rows.append(Fact("Dispatch lists", "", f"none above {limit}; filter Operations by machine"))
     widths = (26, 26, WIDEST_COLUMN + 20)
     parts = zip(SUMMARY_HEADINGS, zip(*rows, strict=True), widths, strict=True)
-    columns = [Column(heading, list(cells), width, align="left") for heading, cells, width in parts]
+    columns = [
+        SheetColumn(heading, list(cells), width, align="left") for heading, cells, width in parts
+    ]
     book.add("Summary", columns, ruled=True)
