@@ -4,7 +4,7 @@
 use super::floor::{Floor, Inquiry, Passage, Slot};
 use crate::plant::model::{Buffer, NEVER, NONE, Operation};
 
-const STEPS_PER_STAGE: u64 = 9;
+const STEPS_PER_STAGE: u64 = 15;
 
 impl Floor<'_> {
     pub(super) fn find_behind(&mut self, inquiry: Inquiry, slots: &mut [Slot]) -> Option<Passage> {

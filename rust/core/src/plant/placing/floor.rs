@@ -70,7 +70,7 @@ pub struct Floor<'a> {
     pub steps: u64,
 }
 
-const STEPS_PER_BOOKING: u64 = 5;
+const STEPS_PER_BOOKING: u64 = 9;
 
 impl<'a> Floor<'a> {
     pub fn new(plant: &'a Plant) -> Self {
@@ -119,10 +119,10 @@ impl<'a> Floor<'a> {
         self.bookings[Self::end(resource)].previous as usize
     }
 
-    /// When the machine's last job leaves it, and what it is then set up for.
-    pub fn vacated(&self, machine: usize) -> (Tick, Family) {
-        let last = &self.bookings[self.last(machine)];
-        (last.departure, last.family)
+    /// That of the machine's last job, or `NONE`.
+    #[inline(always)]
+    pub fn last_order(&self, machine: usize) -> u32 {
+        self.bookings[self.last(machine)].order
     }
 
     #[inline(always)]
@@ -135,7 +135,7 @@ impl<'a> Floor<'a> {
     pub(super) fn would_part(&self, job: usize, machine: usize) -> bool {
         let order = self.plant.jobs[job].order;
         self.pieces[order as usize * self.plant.machines.len() + machine] > 0
-            && self.bookings[self.last(machine)].order != order
+            && self.last_order(machine) != order
     }
 
     /// The slots were found for the job while its line held just what it holds now.

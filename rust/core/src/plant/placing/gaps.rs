@@ -11,9 +11,9 @@ const PASSED_ON_ENTRY: usize = 2;
 const PASSED_LATER: usize = 24;
 /// After so many waits that were too long, the choice of machines may be the cause.
 const PATIENCE: usize = 48;
-const STEPS_PER_MACHINE: u64 = 14;
+const STEPS_PER_MACHINE: u64 = 16;
 const STEPS_PER_GAP: u64 = 2;
-const STEPS_PER_VISIT: u64 = 12;
+const STEPS_PER_VISIT: u64 = 20;
 
 enum Failure {
     NoRoom,

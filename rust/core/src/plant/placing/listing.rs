@@ -84,21 +84,32 @@ impl Listing {
         fixed: usize,
         wishes: &[u32],
     ) -> Result<Self, (Job, Tick)> {
-        let (plant, stages) = (floor.plant, floor.plant.stages);
+        Self::build(floor, fixed, wishes, |listing| list.get(listing.list.len()).copied())
+    }
+
+    /// As `place`, but `next` picks each job, given those before it. It may give up.
+    pub fn build(
+        floor: &mut Floor,
+        fixed: usize,
+        wishes: &[u32],
+        mut next: impl FnMut(&Self) -> Option<Job>,
+    ) -> Result<Self, (Job, Tick)> {
+        let (plant, jobs, stages) = (floor.plant, floor.plant.jobs.len(), floor.plant.stages);
         let mut listing = Self {
-            list: Vec::with_capacity(list.len()),
-            slots: vec![Slot::EMPTY; list.len() * stages],
-            passages: vec![Passage::default(); list.len()],
+            list: Vec::with_capacity(jobs),
+            slots: vec![Slot::EMPTY; jobs * stages],
+            passages: vec![Passage::default(); jobs],
             cost: Cost::default(),
         };
-        let failed = list.iter().find(|&&job| {
-            let cells = job as usize * stages..(job as usize + 1) * stages;
-            !listing.append(floor, job as usize, fixed, wishes.get(cells).unwrap_or(&[]))
+        let failed = (0..jobs).find_map(|_| {
+            let Some(job) = next(&listing) else { return Some(NONE) };
+            let wishes = wishes.get(job as usize * stages..(job as usize + 1) * stages);
+            (!listing.append(floor, job as usize, fixed, wishes.unwrap_or(&[]))).then_some(job)
         });
         for &job in listing.list.iter().rev() {
             floor.cancel(job as usize, listing.slots_of(job as usize, stages));
         }
-        if let Some(&job) = failed {
+        if let Some(job) = failed {
             return Err((job, listing.end()));
         }
         listing.cost = cost_of(plant, &listing.passages);

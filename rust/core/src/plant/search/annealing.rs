@@ -3,63 +3,72 @@
 
 use super::Run;
 use super::energy::Energy;
-use crate::plant::{Budget, Cost, Plan, Timer, tune};
+use crate::plant::{Budget, Cost, Plan, Plant, Timer, tune};
+use crate::runtime::budget::Rank;
 use crate::runtime::rng::Rng;
 
-/// The chains meet so many times in a round, or more if they would be apart too long.
+/// The chains meet so many times as they cool, as far as the steps between two meetings allow.
 const MEETINGS: f64 = 120.0;
-const LEAST_STEPS_APART: f64 = 2e4;
+const LEAST_STEPS_APART: f64 = 5e4;
 const MOST_STEPS_APART: f64 = 2e7;
+/// Copying a chain is to take a small share of the time.
+const STEPS_APART_PER_CELL: u64 = 600;
 /// The budget's clock is read after so many steps.
 const STEPS_UNWATCHED: u64 = 100_000;
-/// The last share of a round takes no plan that is worse.
-const QUENCH: f64 = 0.02;
+/// The last share of the time takes no plan that is worse.
+const QUENCH: f64 = 0.04;
 
 /// A plan that changes by small moves.
 pub trait Chain: Send + Clone {
-    /// Tries one move, and keeps it if the energy rises by at most `allowed`. It then says by how much.
-    fn step(&mut self, allowed: f64, rng: &mut Rng) -> Option<f64>;
+    /// What is kept of its best plan.
+    type Record: Send;
+
+    /// Tries one move, and keeps it if the energy rises by at most `allowed`.
+    fn step(&mut self, allowed: f64, rng: &mut Rng) -> bool;
+    /// That of `Energy`, for its plan.
+    fn scale(&self) -> f64;
     fn reprice(&mut self, energy: Energy);
     fn energy(&self) -> f64;
-    fn cost(&self) -> Cost;
-    fn plan(&self) -> Plan;
+    /// It has none while only a part of the plan is placed.
+    fn cost(&self) -> Option<Cost>;
+    fn record(&mut self) -> Self::Record;
+    fn plan(record: &Self::Record, plant: &Plant) -> Plan;
     /// The work that it has done.
     fn steps(&self) -> u64;
 }
 
-/// The shares of all moves that should go uphill, at the start and at the end.
+/// The temperature at the start and at the end, as shares of `Energy::scale`.
 #[derive(Clone, Copy)]
 pub struct Heat {
     pub first: f64,
     pub last: f64,
 }
 
-struct Walker<C> {
+/// How far the chains go before they meet, and the cost below which a plan is kept.
+#[derive(Clone, Copy)]
+struct Pace {
+    steps: u64,
+    temperature: f64,
+    record: Cost,
+}
+
+struct Walker<C: Chain> {
     chain: C,
     rng: Rng,
-    best: Option<Plan>,
-    tried: u64,
-    climbed: u64,
+    best: Option<(Cost, C::Record)>,
     steps: u64,
 }
 
 impl<C: Chain> Walker<C> {
-    /// Only a plan below `record` is kept. With `is_settled`, the value can't fall, so ties matter.
     fn walk(&mut self, budget: &Budget, pace: Pace) {
-        let Pace { steps, temperature, mut record, is_settled } = pace;
+        let Pace { steps, temperature, mut record } = pace;
         let (begin, mut watched) = (self.chain.steps(), self.chain.steps());
-        (self.tried, self.climbed) = (0, 0);
         while self.chain.steps() < begin + steps {
-            let before = self.chain.cost();
             let allowed = -temperature * libm::log(1.0 - self.rng.unit());
-            self.tried += 1;
-            if let Some(rise) = self.chain.step(allowed, &mut self.rng) {
-                let cost = self.chain.cost();
-                let is_worse = cost.value > before.value || cost.overrun > before.overrun;
-                self.climbed += u64::from(rise > 0.1 * temperature && (is_worse || is_settled));
-                if cost < record {
-                    (record, self.best) = (cost, Some(self.chain.plan()));
-                }
+            if self.chain.step(allowed, &mut self.rng)
+                && let Some(cost) = self.chain.cost().filter(|&cost| cost < record)
+            {
+                (record, self.best) = (cost, Some((cost, self.chain.record())));
             }
             if self.chain.steps() > watched + STEPS_UNWATCHED {
                 watched = self.chain.steps();
@@ -68,89 +77,106 @@ impl<C: Chain> Walker<C> {
                 }
             }
         }
-        self.steps = self.chain.steps() - begin;
+        self.steps += self.chain.steps() - begin;
     }
 }
 
-#[derive(Clone, Copy)]
-struct Pace {
-    steps: u64,
-    temperature: f64,
-    record: Cost,
-    is_settled: bool,
+pub struct Annealing<'a, C: Chain> {
+    run: &'a Run<'a>,
+    walkers: Vec<Walker<C>>,
+    energy: Energy,
+    /// The best whole plan that it has met.
+    best: Option<(Cost, C::Record)>,
 }
 
-/// Runs until `deadline`, and gives the best plan that it met.
-pub fn anneal<C: Chain>(
-    run: &Run,
-    timer: &mut Timer,
-    chain: C,
-    heat: Heat,
-    deadline: f64,
-    rng: &mut Rng,
-) -> Plan {
-    let (begin, threads, mut energy) = (timer.now(), run.team.size(), run.energy);
-    let mut best = chain.plan();
-    let count = (tune!(chains, 2) as usize).next_multiple_of(threads);
-    let walker = |_| Walker {
-        chain: chain.clone(),
-        rng: rng.split(),
-        best: None,
-        tried: 0,
-        climbed: 0,
-        steps: 0,
-    };
-    let mut walkers: Vec<_> = (0..count).map(walker).collect();
-    let steps = (deadline - begin) / timer.seconds(1.0) * threads as f64 / count as f64;
-    let steps = (steps / MEETINGS).clamp(LEAST_STEPS_APART, MOST_STEPS_APART) as u64;
-    let (mut temperature, mut selected) =
-        (tune!(t0, 0.3) * heat.first.sqrt() * energy.scale(), 0.0);
-    while timer.before(deadline) {
-        let progress = (timer.now() - begin) / (deadline - begin);
-        let is_settled = best.cost.value <= run.budget.bound().value;
-        let felt = if progress < 1.0 - QUENCH { temperature } else { 0.0 };
-        let pace = Pace { steps, temperature: felt, record: best.cost, is_settled };
-        run.team.each(&mut walkers, |walker| walker.walk(run.budget, pace));
-        timer.charge(walkers.iter().map(|walker| walker.steps).sum());
-        for plan in walkers.iter_mut().filter_map(|walker| walker.best.take()) {
-            if plan.cost < best.cost {
-                timer.offer(&plan);
-                best = plan;
+impl<'a, C: Chain> Annealing<'a, C> {
+    pub fn new(run: &'a Run<'a>, chain: C, rng: &mut Rng) -> Self {
+        let count = run.side_by_side();
+        let walker = |chain| Walker { chain, rng: rng.split(), best: None, steps: 0 };
+        let walkers = std::iter::repeat_n(chain, count).map(walker).collect();
+        Self { run, walkers, energy: run.energy, best: None }
+    }
+
+    /// Every chain goes on from the best, after this change to it.
+    pub fn regroup<R>(&mut self, timer: &mut Timer, change: impl FnOnce(&mut C) -> R) -> R {
+        self.walkers.sort_by(|a, b| a.chain.energy().total_cmp(&b.chain.energy()));
+        let (leader, others) = self.walkers.split_at_mut(1);
+        let leader = &mut leader[0].chain;
+        let steps = leader.steps();
+        let outcome = change(leader);
+        timer.charge(leader.steps() - steps);
+        others.iter_mut().for_each(|other| other.chain.clone_from(leader));
+        if let Some(cost) = leader.cost().filter(|&cost| self.best.as_ref().is_none_or(|best| cost < best.0)) {
+            let record = leader.record();
+            self.keep(timer, cost, record);
+        }
+        outcome
+    }
+
+    fn keep(&mut self, timer: &Timer, cost: Cost, record: C::Record) {
+        self.run.budget.offer_with(cost, || C::plan(&record, self.run.plant));
+        timer.stop_if_proved();
+        self.best = Some((cost, record));
+    }
+
+    pub fn into_best(self) -> Option<C::Record> {
+        self.best.map(|(_, record)| record)
+    }
+
+    pub fn cool(&mut self, timer: &mut Timer, heat: Heat, deadline: f64) {
+        let (run, begin) = (self.run, timer.now());
+        let share = run.team.size() as f64 / self.walkers.len() as f64;
+        let steps = (deadline - begin) / timer.seconds(1.0) * share;
+        let steps = (steps / MEETINGS).clamp(LEAST_STEPS_APART, MOST_STEPS_APART) as u64;
+        let cells = (run.plant.jobs.len() * run.plant.stages) as u64;
+        let (mut selected, mut apart) = (0.0, 0);
+        self.regroup(timer, |_| ());
+        while timer.before(deadline) {
+            let progress = (timer.now() - begin) / (deadline - begin);
+            let record = self.best.as_ref().map_or(Cost::MAX, |best| best.0);
+            let scale = match record.value > run.budget.bound().value || record.breaches > 0 {
+                true => self.walkers[0].chain.scale(),
+                // Only the tie is left to improve.
+                false => (self.energy.makespan + self.energy.advance) * self.energy.takt,
+            };
+            let temperature = scale * heat.first * libm::pow(heat.last / heat.first, progress);
+            let temperature = if progress < 1.0 - QUENCH { temperature } else { 0.0 };
+            self.meet(timer, Pace { steps, temperature, record });
+            if tune!(trace, 0) > 2.0 { eprintln!("{progress:.2} T {temperature:.1} now {:.0} best {}", self.walkers[0].chain.energy(), record.value); }
+            apart += steps;
+            if progress >= selected + 1.0 / tune!(selections, 40) && apart >= STEPS_APART_PER_CELL * cells {
+                (selected, apart) = (progress, 0);
+                self.select();
             }
         }
-        let tried: u64 = walkers.iter().map(|walker| walker.tried).sum();
-        let climbed: u64 = walkers.iter().map(|walker| walker.climbed).sum();
-        let wanted = tried as f64 * heat.first * libm::pow(heat.last / heat.first, progress);
-        let ratio = (wanted + 2.0) / (climbed as f64 + 2.0);
-        temperature *= libm::pow(ratio, tune!(gain, 0.3)).clamp(0.6, 1.5);
-        temperature = temperature.clamp(1e-6 * energy.weight, 100.0 * energy.scale());
-        if tune!(trace, 0) > 1.0 {
-            eprintln!(
-                "{progress:.2} T {temperature:.1} tried {tried} climbed {climbed} now {} best {}",
-                walkers[0].chain.cost().value,
-                best.cost.value
-            );
+    }
+
+    fn meet(&mut self, timer: &mut Timer, pace: Pace) {
+        let (run, walkers) = (self.run, &mut self.walkers);
+        run.team.each(walkers, |walker| walker.walk(run.budget, pace));
+        timer.charge(walkers.iter_mut().map(|walker| std::mem::take(&mut walker.steps)).sum());
+        let found = walkers.iter_mut().filter_map(|walker| walker.best.take());
+        if let Some((cost, record)) = found.min_by_key(|best| best.0) {
+            self.keep(timer, cost, record);
         }
-        let all_breach = walkers.iter().all(|walker| walker.chain.cost().breaches > 0);
-        let overrun = energy.overrun * if all_breach { 1.5 } else { 0.9 };
-        let overrun = overrun.clamp(run.energy.overrun, 1e5 * run.energy.overrun);
-        if overrun != energy.overrun {
-            energy.overrun = overrun;
-            walkers.iter_mut().for_each(|walker| walker.chain.reprice(energy));
-        }
-        if progress >= selected + 1.0 / tune!(selections, 40) {
-            selected = progress;
-            select(&mut walkers);
+        let walkers = &mut self.walkers;
+        // Breaches cost more until a chain is rid of them, and then less, so it may pass through some.
+        let has_breach = |walker: &Walker<C>| walker.chain.cost().is_none_or(|cost| cost.breaches > 0);
+        let factor = if walkers.iter().all(has_breach) { 1.5 } else { 0.9 };
+        let overrun = (self.energy.overrun * factor).clamp(run.energy.overrun, 1e5 * run.energy.overrun);
+        if overrun != self.energy.overrun && walkers[0].chain.cost().is_some() {
+            self.energy.overrun = overrun;
+            walkers.iter_mut().for_each(|walker| walker.chain.reprice(self.energy));
         }
     }
-    best
-}
 
-/// The better half takes the places of the other.
-fn select<C: Chain>(walkers: &mut [Walker<C>]) {
-    walkers.sort_by(|a, b| a.chain.energy().total_cmp(&b.chain.energy()));
-    let (better, worse) = walkers.split_at_mut(walkers.len().div_ceil(2));
-    for (loser, winner) in worse.iter_mut().zip(better) {
-        loser.chain.clone_from(&winner.chain);
+    /// The better half takes the places of the other.
+    fn select(&mut self) {
+        self.walkers.sort_by(|a, b| a.chain.energy().total_cmp(&b.chain.energy()));
+        let half = self.walkers.len().div_ceil(2);
+        let (better, worse) = self.walkers.split_at_mut(half);
+        for (loser, winner) in worse.iter_mut().zip(better) {
+            loser.chain.clone_from(&winner.chain);
+        }
     }
 }

@@ -15,18 +15,17 @@ pub struct Energy {
     pub makespan: f64,
     /// A tick of `Passage::advance`. It tells apart plans of one cost by the time that they waste.
     pub advance: f64,
-    /// The mean time of an operation, in measured ticks.
-    pub operation: f64,
+    /// The mean time between two jobs of a line at its busiest stage, in measured ticks.
+    pub takt: f64,
     /// The mean weight, or 1 for the makespan.
     pub weight: f64,
 }
 
 impl Energy {
     /// `first` is the cost of some plan.
-    pub fn new(plant: &Plant, first: Cost) -> Self {
+    pub fn new(plant: &Plant, loads: &Loads, first: Cost) -> Self {
         let jobs = plant.jobs.len() as f64;
-        let work: f64 = least_work(plant).iter().sum();
-        let operation = (work / plant.operations() as f64).max(1.0);
+        let takt = (loads.greatest * plant.lines as f64 / jobs).max(1.0);
         let weights: f64 = plant.jobs.iter().map(|job| job.weight as f64).sum();
         let weight = (weights / jobs).max(1.0);
         let (weight, makespan, advance) = match plant.objective {
@@ -36,10 +35,10 @@ impl Energy {
         };
         let is_counted = plant.objective == Objective::LateOrders;
         let late =
-            if is_counted { tune!(late, 2.0) * first.makespan as f64 + operation } else { 0.0 };
-        let overrun = 2.0 * weight * (1.0 + late / operation);
+            if is_counted { tune!(late, 2.0) * first.makespan as f64 + takt } else { 0.0 };
+        let overrun = 2.0 * weight * (1.0 + late / takt);
         let advance = advance / plant.lines as f64;
-        Self { overrun, breach: 2.0 * operation, late, makespan, advance, operation, weight }
+        Self { overrun, breach: 2.0 * takt, late, makespan, advance, takt, weight }
     }
 
     pub fn of(&self, plant: &Plant, cost: Cost) -> f64 {
@@ -93,9 +92,24 @@ impl Energy {
         if leaves >= facts.deadline { slope + self.overrun } else { slope }
     }
 
-    /// A step in the value that is neither great nor small.
-    pub fn scale(&self) -> f64 {
-        self.weight * (self.operation + self.late)
+    /// The same for a job whose end is far ahead and unsure. No time is ever free to waste.
+    pub fn likely_slope(&self, plant: &Plant, job: usize, leaves: Tick) -> f64 {
+        if plant.objective == Objective::Makespan && plant.jobs[job].deadline == FAR {
+            return 0.0;
+        }
+        let blur = (tune!(rblur, 6.0) * self.takt) as Tick;
+        let slopes = [-1, 1, 3].map(|by| self.slope(plant, job, (leaves + by * blur).max(0)));
+        let at_risk = if slopes[0] < slopes[2] { self.rates(plant, job).1 / (4 * blur) as f64 } else { 0.0 };
+        (slopes.iter().sum::<f64>() / 3.0 + at_risk).max(tune!(rfrug, 0.1) * self.weight)
+    }
+
+    /// About what it costs to put off the middle of some jobs by a takt. They have these
+    /// slopes, and those after them have `beyond` in all.
+    pub fn scale(&self, plant: &Plant, slopes: impl Iterator<Item = f64>, beyond: f64) -> f64 {
+        // Those of deadlines would melt the plan.
+        let slopes: f64 = slopes.map(|slope| slope.min(8.0 * self.weight)).sum();
+        let slopes = (0.25 * slopes + tune!(beyond, 0.5) * beyond) / plant.lines as f64;
+        self.takt * (self.weight + slopes) + tune!(latet, 1.0) * self.weight * self.late
     }
 }
 
@@ -120,6 +134,8 @@ pub fn least_time(plant: &Plant, job: usize, stage: usize) -> Tick {
 pub struct Loads {
     /// By stage, as a share of the greatest.
     pub loads: Vec<f64>,
+    /// That one, in measured ticks.
+    greatest: f64,
     /// By machine: its open ticks for each measured one.
     pub shares: Vec<f64>,
 }
@@ -153,7 +169,20 @@ impl Loads {
             .for_each(|(load, capacity)| *load = (*load + 1.0) / capacity);
         let greatest = loads.iter().copied().fold(0.0, f64::max);
         loads.iter_mut().for_each(|load| *load /= greatest);
-        Self { loads, shares }
+        Self { loads, greatest, shares }
+    }
+
+    /// The stage's machine that is open longest.
+    pub fn most_open(&self, plant: &Plant, stage: usize) -> usize {
+        let machines = (0..plant.lines).flat_map(|line| plant.machines_at(line, stage));
+        machines.max_by(|&a, &b| self.shares[a].total_cmp(&self.shares[b])).unwrap_or(0)
+    }
+
+    /// About how much of a job's time the machine's next job must wait for, while it is open.
+    pub fn open_part(&self, plant: &Plant, index: usize) -> f64 {
+        let machine = &plant.machines[index];
+        let part = if machine.work == Work::Unattended { self.shares[index].sqrt() } else { 1.0 };
+        part / machine.stations as f64
     }
 
     /// By stage: the busier, the more its time counts.

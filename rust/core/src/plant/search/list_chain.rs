@@ -4,26 +4,33 @@
 //! there on again, on the lines that the move touches. They keep their machines, so that the rest
 //! of the plan keeps its shape. Most trials end a few jobs after the change, when the charges so
 //! far and the time that the machines have lost leave no hope.
+//!
+//! It may be held to a window of the list. The jobs after that are not placed, and only put a price
+//! on the machines' time.
+
+use std::ops::Range;
 
 use super::Run;
 use super::annealing::Chain;
 use super::energy::Energy;
 use super::list_moves::{Entry, Move, Mover};
 use crate::Job;
-use crate::plant::model::{Cost, Plan, Plant};
-use crate::plant::placing::{Floor, Inquiry, Listing, Passage, Slot, cost_of};
+use crate::plant::model::{Cost, NONE, Plan, Plant, Tick};
+use crate::plant::placing::{Floor, Inquiry, Listing, Passage, Slot, USUAL_THRIFT, cost_of};
 use crate::plant::tune;
 use crate::runtime::rng::Rng;
 
 const TRIALS_PER_POSITION: u32 = 6;
-const STEPS_PER_TRIAL: u64 = 130;
-const STEPS_PER_JOB: u64 = 18;
+const STEPS_PER_TRIAL: u64 = 160;
+const STEPS_PER_JOB: u64 = 25;
 
 /// One line, in the plan and in a trial.
 #[derive(Clone, Copy, Default)]
 struct Line {
-    /// When its last job leaves, in measured time.
+    /// When its last job leaves, in measured time. In a window, the sum of its advances.
     end: f64,
+    /// The sum of the advances before the window.
+    passed: f64,
     /// The sum of the slopes of its jobs from the cursor on.
     slope: f64,
     is_touched: bool,
@@ -41,6 +48,11 @@ pub struct ListChain<'a> {
     prices: Energy,
     floor: Floor<'a>,
     listing: Listing,
+    window: Range<usize>,
+    /// What a tick of delay costs the jobs after the window.
+    slope_beyond: f64,
+    /// How much more the jobs up to its end advance than they did before the windows began.
+    gained: f64,
     /// By job: its charge and its slope.
     charges: Vec<(f64, f64)>,
     lines: Vec<Line>,
@@ -63,6 +75,9 @@ impl<'a> ListChain<'a> {
             has_choices: (0..plant.stages).any(|stage| !plant.is_pool(stage)),
             prices: run.energy,
             floor: run.floor(),
+            window: 0..plant.jobs.len(),
+            slope_beyond: 0.0,
+            gained: 0.0,
             charges: vec![(0.0, 0.0); plant.jobs.len()],
             lines: vec![Line::default(); plant.lines],
             energy: 0.0,
@@ -78,6 +93,67 @@ impl<'a> ListChain<'a> {
         chain
     }
 
+    fn is_whole(&self) -> bool {
+        self.window.end == self.listing.list.len()
+    }
+
+    /// Moves the window, and places the jobs that come into it. Says whether they all found room.
+    pub fn slide(&mut self, window: Range<usize>) -> bool {
+        let (plant, stages) = (self.plant, self.plant.stages);
+        let placed = if self.is_whole() { window.end } else { self.window.end };
+        if self.is_whole() {
+            self.gained = 0.0;
+        }
+        self.seek(placed);
+        for at in placed..window.end {
+            let entry = Entry::standing(&self.listing, self.listing.list[at]);
+            let (job, line) = (entry.job as usize, entry.line as usize);
+            let not_before = self.listing.not_before(at, self.fixed);
+            let inquiry = Inquiry { job, line, not_before, thrift: USUAL_THRIFT };
+            let cells = job * stages..(job + 1) * stages;
+            let slots = &mut self.trial_slots[cells.clone()];
+            let is_free = tune!(refree, 0) > 0.0;
+            let wish = |stage| if is_free { NONE } else { entry.machine(plant, &self.listing, stage) };
+            let found = self.floor.find(inquiry, wish, slots);
+            let Some(passage) = found.or_else(|| self.floor.find(inquiry, |_| NONE, slots)) else {
+                return false;
+            };
+            self.listing.slots[cells].copy_from_slice(slots);
+            self.gained += passage.advance - self.listing.passages[job].advance;
+            (self.listing.passages[job], self.trial_passages[job]) = (passage, passage);
+            self.seek(at + 1);
+        }
+        self.seek(window.start);
+        self.window = window;
+        self.lines.fill(Line::default());
+        for &job in &self.listing.list[..self.window.start] {
+            let passage = &self.listing.passages[job as usize];
+            self.lines[passage.line as usize].passed += passage.advance;
+        }
+        let later = (self.gained / plant.lines as f64) as Tick;
+        let beyond = self.listing.list[self.window.end..].iter().map(|&job| job as usize);
+        let slope = |job: usize| self.prices.likely_slope(plant, job, self.listing.passages[job].leaves + later);
+        self.slope_beyond = beyond.map(slope).sum();
+        self.floor.steps += 20 * plant.jobs.len() as u64;
+        if self.is_whole() {
+            self.listing.cost = cost_of(plant, &self.listing.passages);
+        }
+        self.reprice(self.prices);
+        true
+    }
+
+    /// The floor then holds the jobs before this position.
+    fn seek(&mut self, position: usize) {
+        let (listing, stages) = (&self.listing, self.plant.stages);
+        for &job in listing.list[position.min(self.cursor)..self.cursor].iter().rev() {
+            self.floor.cancel(job as usize, listing.slots_of(job as usize, stages));
+        }
+        for &job in &listing.list[position.min(self.cursor)..position] {
+            self.floor.book(job as usize, listing.slots_of(job as usize, stages));
+        }
+        self.cursor = position;
+    }
+
     fn energy_of(&self, cost: Cost, passages: &[Passage]) -> f64 {
         let advance: f64 = passages.iter().map(|passage| passage.advance).sum();
         self.prices.of(self.plant, cost) + self.prices.advance * advance
@@ -89,75 +165,72 @@ impl<'a> ListChain<'a> {
     }
 
     fn sum_up_lines(&mut self) {
-        self.lines.fill(Line::default());
-        for (at, &job) in self.listing.list.iter().enumerate() {
-            let passage = &self.listing.passages[job as usize];
+        let (is_whole, slope) = (self.is_whole(), self.slope_beyond / self.plant.lines as f64);
+        for line in &mut self.lines {
+            (line.end, line.slope) = (if is_whole { 0.0 } else { line.passed }, slope);
+        }
+        for at in self.window.clone() {
+            let job = self.listing.list[at] as usize;
+            let passage = &self.listing.passages[job];
             let line = &mut self.lines[passage.line as usize];
-            line.end = line.end.max(passage.leaves as f64);
+            line.end = if is_whole { line.end.max(passage.leaves as f64) } else { line.end + passage.advance };
             if at >= self.cursor {
-                line.slope += self.charges[job as usize].1;
+                line.slope += self.charges[job].1;
             }
         }
-        for line in &mut self.lines {
-            line.end = self.plant.measured(line.end as i64) as f64;
+        for line in self.lines.iter_mut().filter(|_| is_whole) {
+            line.end = self.plant.measured(line.end as Tick) as f64;
         }
+        self.floor.steps += 3 * self.window.len() as u64;
     }
 
     fn move_cursor(&mut self) {
-        let (listing, stages) = (&mut self.listing, self.plant.stages);
-        if self.cursor + 1 < listing.list.len() {
-            let job = listing.list[self.cursor] as usize;
-            self.floor.book(job, listing.slots_of(job, stages));
-            self.lines[listing.passages[job].line as usize].slope -= self.charges[job].1;
-            self.cursor += 1;
-            return;
+        if self.cursor + 1 < self.window.end {
+            let job = self.listing.list[self.cursor] as usize;
+            self.lines[self.listing.passages[job].line as usize].slope -= self.charges[job].1;
+            return self.seek(self.cursor + 1);
         }
-        for &job in listing.list[..self.cursor].iter().rev() {
-            self.floor.cancel(job as usize, listing.slots_of(job as usize, stages));
-        }
+        self.seek(self.window.start);
         if self.plant.lines > 1 {
-            interleave_lines(self.plant, listing, self.fixed);
+            let first = self.fixed.clamp(self.window.start, self.window.end);
+            let Listing { list, passages, .. } = &mut self.listing;
+            interleave_lines(self.plant, &mut list[first..self.window.end], passages);
         }
-        self.cursor = 0;
         self.sum_up_lines();
     }
 
-    /// Places the jobs again, and says whether it came to the end with hope.
-    fn try_change(&mut self, allowed: f64) -> bool {
+    /// Places the jobs again. Unless it loses hope, it gives the rise in their charges.
+    fn try_change(&mut self, allowed: f64) -> Option<f64> {
         let (plant, listing, stages) = (self.plant, &self.listing, self.plant.stages);
         let entries = &self.change.entries;
         for line in &mut self.lines {
             let is_touched = plant.lines == 1 || self.cursor < self.fixed;
             *line = Line { is_touched, slope_left: line.slope, delay: 0.0, ..*line };
         }
-        if plant.lines > 1 {
-            for entry in entries.iter().filter(|entry| entry.is_moved) {
-                self.lines[entry.line as usize].is_touched = true;
-                self.lines[listing.passages[entry.job as usize].line as usize].is_touched = true;
-            }
+        for entry in entries.iter().filter(|entry| entry.is_moved && plant.lines > 1) {
+            self.lines[entry.line as usize].is_touched = true;
+            self.lines[listing.passages[entry.job as usize].line as usize].is_touched = true;
         }
         let (mut rise, mut differs) = (0.0, false);
-        let (mut not_before, thrift) =
-            (listing.not_before(self.cursor, self.fixed), self.change.thrift);
+        let (mut not_before, thrift) = (listing.not_before(self.cursor, self.fixed), self.change.thrift);
         let changed_end = self.cursor + entries.len();
-        for at in self.cursor..listing.list.len() {
+        for at in self.cursor..self.window.end {
             let entry = match entries.get(at - self.cursor) {
                 Some(&entry) => entry,
                 None => Entry::standing(listing, listing.list[at]),
             };
             let (job, line) = (entry.job as usize, entry.line as usize);
             if !self.lines[line].is_touched {
-                self.floor.steps += 2;
+                self.floor.steps += 3;
                 continue;
             }
             if at >= changed_end && !differs {
                 // Each job has the slots that it had, so those after them keep theirs.
-                return true;
+                break;
             }
             let slots = &mut self.trial_slots[job * stages..][..stages];
             let wish = |stage| entry.machine(plant, listing, stage);
-            let inquiry = Inquiry { job, line, not_before, thrift };
-            let Some(new) = self.floor.find(inquiry, wish, slots) else { return false };
+            let new = self.floor.find(Inquiry { job, line, not_before, thrift }, wish, slots)?;
             self.floor.book(job, slots);
             self.floor.steps += STEPS_PER_JOB;
             self.placed.push(entry.job);
@@ -172,21 +245,20 @@ impl<'a> ListChain<'a> {
             self.lines[line].delay += new.advance;
             self.lines[old.line as usize].delay -= old.advance;
             self.lines[old.line as usize].slope_left -= slope;
-            if at + 1 >= changed_end && differs {
-                let doubt = tune!(doubt, 0.25) * self.prices.operation;
-                let doubt =
-                    if at < changed_end + plant.lines { tune!(early, 2.0) * doubt } else { doubt };
-                if rise + self.hope(doubt) > allowed && at + 1 < listing.list.len() {
-                    return false;
+            if at + 1 >= changed_end && differs && at + 1 < self.window.end {
+                let doubt = tune!(doubt, 0.3) * self.prices.takt;
+                let doubt = if at < changed_end + plant.lines { tune!(early, 2.0) * doubt } else { doubt };
+                if rise + self.rise_to_come(doubt) > allowed {
+                    return None;
                 }
             }
         }
-        true
+        Some(rise)
     }
 
-    /// About the least that the jobs still to be placed add, if delays are `doubt` too great.
+    /// What the jobs that are not yet placed will add, if the delays are too great by `doubt`.
     #[inline(always)]
-    fn hope(&self, doubt: f64) -> f64 {
+    fn rise_to_come(&self, doubt: f64) -> f64 {
         let (mut sum, mut old_end, mut end) = (0.0, 0.0f64, 0.0f64);
         for line in &self.lines {
             let delay = if line.is_touched { line.delay - doubt } else { 0.0 };
@@ -196,64 +268,77 @@ impl<'a> ListChain<'a> {
         sum + self.prices.makespan * (end - old_end)
     }
 
-    fn keep_change(&mut self, cost: Cost, energy: f64) {
-        let stages = self.plant.stages;
-        for (place, entry) in self.listing.list[self.cursor..].iter_mut().zip(&self.change.entries)
-        {
+    /// Keeps the trial if it raises the energy by no more than is allowed.
+    fn judge(&mut self, charged: f64, allowed: f64) -> bool {
+        let (plant, mut cost) = (self.plant, self.listing.cost);
+        let energy = if self.is_whole() {
+            self.floor.steps += 4 * plant.jobs.len() as u64;
+            cost = cost_of(plant, &self.trial_passages);
+            self.energy_of(cost, &self.trial_passages)
+        } else {
+            self.energy + charged + self.rise_to_come(0.0)
+        };
+        if energy - self.energy > allowed {
+            return false;
+        }
+        for (place, entry) in self.listing.list[self.cursor..].iter_mut().zip(&self.change.entries) {
             *place = entry.job;
         }
         for at in 0..self.placed.len() {
             let job = self.placed[at] as usize;
-            let cells = job * stages..(job + 1) * stages;
+            let cells = job * plant.stages..(job + 1) * plant.stages;
             self.listing.slots[cells.clone()].copy_from_slice(&self.trial_slots[cells]);
             self.listing.passages[job] = self.trial_passages[job];
             self.charge(job);
         }
+        self.gained += self.lines.iter().map(|line| line.delay).sum::<f64>();
         (self.listing.cost, self.energy) = (cost, energy);
         self.sum_up_lines();
-        self.floor.steps += (12 * self.placed.len() + 2 * self.charges.len()) as u64;
+        self.floor.steps += 15 * self.placed.len() as u64;
+        true
     }
 }
 
 impl Chain for ListChain<'_> {
-    fn step(&mut self, allowed: f64, rng: &mut Rng) -> Option<f64> {
+    type Record = Listing;
+
+    fn step(&mut self, allowed: f64, rng: &mut Rng) -> bool {
         self.floor.steps += STEPS_PER_TRIAL;
         self.trials_here += 1;
         if self.trials_here > TRIALS_PER_POSITION {
             self.trials_here = 1;
             self.move_cursor();
         }
-        let Self { plant, fixed, has_choices, .. } = *self;
-        let mover = Mover { plant, listing: &self.listing, at: self.cursor, fixed, has_choices };
+        let Self { plant, fixed, has_choices, cursor: at, .. } = *self;
+        let mover = Mover { plant, listing: &self.listing, at, end: self.window.end, fixed, has_choices };
         if !mover.draw(&mut self.change, rng) {
-            return None;
+            return false;
         }
         self.placed.clear();
-        let is_whole = self.try_change(allowed);
+        let charged = self.try_change(allowed);
         for &job in self.placed.iter().rev() {
             let job = job as usize;
             self.floor.cancel(job, &self.trial_slots[job * plant.stages..][..plant.stages]);
         }
-        if is_whole {
-            self.floor.steps += 3 * plant.jobs.len() as u64;
-            let cost = cost_of(plant, &self.trial_passages);
-            let energy = self.energy_of(cost, &self.trial_passages);
-            let rise = energy - self.energy;
-            if rise <= allowed {
-                self.keep_change(cost, energy);
-                return Some(rise);
-            }
+        if charged.is_some_and(|charged| self.judge(charged, allowed)) {
+            return true;
         }
         for &job in &self.placed {
             self.trial_passages[job as usize] = self.listing.passages[job as usize];
         }
-        None
+        false
+    }
+
+    fn scale(&self) -> f64 {
+        let slopes = self.listing.list[self.window.clone()].iter().map(|&job| self.charges[job as usize].1);
+        self.prices.scale(self.plant, slopes, self.slope_beyond)
     }
 
     fn reprice(&mut self, prices: Energy) {
         self.prices = prices;
-        (0..self.charges.len()).for_each(|job| self.charge(job));
-        self.energy = self.energy_of(self.listing.cost, &self.listing.passages);
+        self.window.clone().for_each(|at| self.charge(self.listing.list[at] as usize));
+        // In a window, only its changes matter.
+        self.energy = self.cost().map_or(0.0, |cost| self.energy_of(cost, &self.listing.passages));
         self.sum_up_lines();
     }
 
@@ -261,12 +346,17 @@ impl Chain for ListChain<'_> {
         self.energy
     }
 
-    fn cost(&self) -> Cost {
-        self.listing.cost
+    fn cost(&self) -> Option<Cost> {
+        self.is_whole().then_some(self.listing.cost)
     }
 
-    fn plan(&self) -> Plan {
-        self.listing.plan(self.plant)
+    fn record(&mut self) -> Listing {
+        self.floor.steps += 3 * self.listing.slots.len() as u64;
+        self.listing.clone()
+    }
+
+    fn plan(listing: &Listing, plant: &Plant) -> Plan {
+        listing.plan(plant)
     }
 
     fn steps(&self) -> u64 {
@@ -275,15 +365,15 @@ impl Chain for ListChain<'_> {
 }
 
 /// Brings jobs that are on different lines at one time near each other. Each line keeps its turn.
-fn interleave_lines(plant: &Plant, listing: &mut Listing, fixed: usize) {
+fn interleave_lines(plant: &Plant, jobs: &mut [Job], passages: &[Passage]) {
     let mut reached = vec![0; plant.lines];
-    let timed = listing.list[fixed..].iter().map(|&job| {
-        let passage = &listing.passages[job as usize];
+    let timed = jobs.iter().map(|&job| {
+        let passage = &passages[job as usize];
         let reached = &mut reached[passage.line as usize];
         *reached = passage.enters.max(*reached);
         (*reached, job)
     });
     let mut timed: Vec<_> = timed.collect();
     timed.sort_by_key(|&(reached, _)| reached);
-    listing.list.splice(fixed.., timed.into_iter().map(|(_, job)| job));
+    jobs.iter_mut().zip(timed).for_each(|(place, (_, job))| *place = job);
 }

@@ -72,6 +72,8 @@ pub struct Mover<'a> {
     pub plant: &'a Plant,
     pub listing: &'a Listing,
     pub at: usize,
+    /// No move goes past this position.
+    pub end: usize,
     pub fixed: usize,
     /// Whether a job has a choice of machines that matters.
     pub has_choices: bool,
@@ -83,7 +85,7 @@ impl Mover<'_> {
         change.entries.clear();
         change.thrift = if rng.chance(0.5) { USUAL_THRIFT } else { rng.below(32) as Tick };
         let entries = &mut change.entries;
-        let is_stuck = self.at < self.fixed || self.at + 1 == self.listing.list.len();
+        let is_stuck = self.at < self.fixed || self.at + 1 == self.end;
         let is_found = if self.has_choices && (is_stuck || rng.chance(tune!(machine, 0.15))) {
             self.change_machine(entries, rng)
         } else if self.plant.lines > 1 && (is_stuck || rng.chance(0.1)) {
@@ -91,9 +93,9 @@ impl Mover<'_> {
         } else {
             !is_stuck && self.reorder(entries, rng)
         };
-        if is_found && self.has_choices && rng.chance(tune!(repair, 0.3)) {
+        if is_found && self.has_choices && rng.chance(tune!(repair, 0.35)) {
             // The jobs around a change may do better on other machines too.
-            let end = (self.at + entries.len() + rng.below(4)).min(self.listing.list.len());
+            let end = (self.at + entries.len() + rng.below(4)).min(self.end);
             self.extend(entries, self.at + entries.len()..end);
             let skipped = if entries.len() > 8 && rng.chance(0.5) { entries.len() - 5 } else { 0 };
             for entry in entries.iter_mut().skip(skipped).take(8).filter(|e| e.wish == Wish::Same) {
@@ -133,9 +135,9 @@ impl Mover<'_> {
         let other = lines[rng.below(lines.len())];
         let is_exchange = rng.chance(0.5);
         let end = match is_exchange {
-            true if rng.chance(0.5) => self.listing.list.len().min(self.at + MAX_REACH),
+            true if rng.chance(0.5) => self.end.min(self.at + MAX_REACH),
             true => self.further(rng) + 1,
-            false => self.run_from(self.at, self.listing.list.len(), rng),
+            false => self.run_from(self.at, self.end, rng),
         };
         self.extend(entries, self.at..end);
         for entry in entries.iter_mut() {
@@ -156,9 +158,9 @@ impl Mover<'_> {
 
     /// A later position, more often near than far.
     fn further(&self, rng: &mut Rng) -> usize {
-        let room = (self.listing.list.len() - 1 - self.at).min(MAX_REACH);
+        let room = (self.end - 1 - self.at).min(MAX_REACH);
         let reach = match rng.unit() {
-            share if share < tune!(near, 0.55) => 4 * self.plant.lines,
+            share if share < tune!(near, 0.4) => 4 * self.plant.lines,
             share if share < tune!(mid, 0.92) => 14 * self.plant.lines,
             _ => room,
         };
@@ -197,7 +199,7 @@ impl Mover<'_> {
     /// From a position on, the first with the family of the job at `like`.
     fn kin(&self, like: usize, from: usize) -> Option<usize> {
         let family = |at: usize| self.plant.jobs[self.listing.list[at] as usize].family;
-        (from..self.listing.list.len().min(self.at + MAX_REACH))
+        (from..self.end.min(self.at + MAX_REACH))
             .find(|&at| family(at) == family(like))
     }
 
@@ -205,11 +207,11 @@ impl Mover<'_> {
     fn reorder(&self, entries: &mut Vec<Entry>, rng: &mut Rng) -> bool {
         let (plant, list, at) = (self.plant, &self.listing.list, self.at);
         let (goes, comes) = match rng.unit() {
-            share if share < tune!(swap, 0.36) => (true, true),
-            share => (share < 0.68, share >= 0.68),
+            share if share < tune!(swap, 0.44) => (true, true),
+            share => (share < 0.72, share >= 0.72),
         };
         let (mut other, mut host) = (self.further(rng), at);
-        if rng.chance(tune!(kin, 0.3)) {
+        if rng.chance(tune!(kin, 0.25)) {
             if !goes {
                 host = at.saturating_sub(1 + rng.below(2 * plant.lines));
             }
@@ -225,7 +227,7 @@ impl Mover<'_> {
             other -= 1;
         }
         let (first_end, other_end) =
-            (self.run_from(at, other, rng), self.run_from(other, list.len(), rng));
+            (self.run_from(at, other, rng), self.run_from(other, self.end, rng));
         let (own_line, other_line) = (self.line_at(at), self.line_at(other));
         let take_over = goes && comes && rng.chance(tune!(like, 0.5));
         let keep = rng.chance(tune!(keep, 0.2));

@@ -1,6 +1,8 @@
 //! One solve: the bound, the threads, and the methods in turn.
 
 mod annealing;
+mod beam;
+mod dispatch;
 mod energy;
 mod list_chain;
 mod list_moves;
@@ -11,6 +13,7 @@ mod turn_chain;
 use std::sync::Arc;
 
 use energy::{Energy, Loads};
+use timing::tightened;
 
 use super::bounds::lower_bound;
 use super::placing::{Floor, Listing};
@@ -67,16 +70,30 @@ impl<'a> Run<'a> {
         floor.prices.clone_from(&self.prices);
         floor
     }
+
+    /// How many chains, beams or rules are tried at a time. One thread takes two in turn, and so
+    /// does in twice the time what two threads do.
+    fn side_by_side(&self) -> usize {
+        self.team.size().max(super::tune!(chains, 2) as usize)
+    }
+
+    fn offer(&self, timer: &Timer, listing: &Listing) {
+        self.budget.offer_with(listing.cost, || listing.plan(self.plant));
+        timer.stop_if_proved();
+    }
 }
 
 impl Search {
     /// The budget has a plan from here on.
     pub fn new(plant: Arc<Plant>, first: Listing, options: Options, budget: Budget) -> Self {
         let budget = budget.with_gap(options.gap, 0);
-        if let Some(start) = &options.start {
-            budget.offer(start);
-        }
+        // Of plans with one cost the first stays, so those that wait for nothing come first.
+        let start = options.start.as_ref();
+        let fixed = &first.list[..options.fix_first];
+        let tight = start.filter(|_| plant.overtaking).and_then(|plan| tightened(&plant, plan, fixed));
+        tight.inspect(|plan| budget.offer(plan));
         budget.offer_with(first.cost, || first.plan(&plant));
+        start.inspect(|plan| budget.offer(plan));
         Self { plant, first, options, budget }
     }
 
@@ -104,7 +121,7 @@ impl Search {
             team,
             turn: &first.list,
             fixed: options.fix_first,
-            energy: Energy::new(plant, first.cost),
+            energy: Energy::new(plant, &loads, first.cost),
             prices: loads.prices(plant, &loads.usual_emphasis()),
             loads,
             memory: options.memory / 2,

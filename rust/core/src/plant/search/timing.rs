@@ -311,6 +311,13 @@ impl<'a> Timing<'a> {
     }
 }
 
+/// The same machines and turns, with no needless waiting. The plant has overtaking.
+pub fn tightened(plant: &Plant, plan: &Plan, fixed: &[Job]) -> Option<Plan> {
+    let mut timing = Timing::new(plant, plan, fixed);
+    timing.solve(16 * timing.nodes.len())?;
+    Some(timing.plan(&plan.sequence))
+}
+
 #[inline(always)]
 fn sort_nearly_sorted<T: Copy, K: Ord>(items: &mut [T], key: impl Fn(&T) -> K) {
     for next in 1..items.len() {

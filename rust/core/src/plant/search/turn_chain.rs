@@ -148,7 +148,7 @@ impl<'a> TurnChain<'a> {
         let lines = &self.plant.jobs[job as usize].lines;
         let (own, other) = (self.line_of(at), lines[rng.below(lines.len())] as usize);
         let line = if rng.chance(0.5) { own } else { other };
-        let reach = self.prices.operation * KEYS_PER_TICK as f64 * [0.3, 1.0, 3.0][rng.below(3)];
+        let reach = self.prices.takt * KEYS_PER_TICK as f64 * [0.3, 1.0, 3.0][rng.below(3)];
         let by = match rng.chance(0.2) {
             true => nodes[rng.below(nodes.len())].key - nodes[at].key,
             false => (reach * rng.signed()) as Tick,
@@ -216,7 +216,9 @@ impl<'a> TurnChain<'a> {
 }
 
 impl Chain for TurnChain<'_> {
-    fn step(&mut self, allowed: f64, rng: &mut Rng) -> Option<f64> {
+    type Record = Plan;
+
+    fn step(&mut self, allowed: f64, rng: &mut Rng) -> bool {
         self.timing.steps += STEPS_PER_TRIAL;
         self.undo.clear();
         let rise = self.try_change(allowed, rng);
@@ -225,7 +227,13 @@ impl Chain for TurnChain<'_> {
                 (self.timing.nodes[at].machine, self.timing.nodes[at].key) = (machine, key);
             }
         }
-        rise
+        rise.is_some()
+    }
+
+    fn scale(&self) -> f64 {
+        let last = |job: usize| self.timing.nodes[self.timing.firsts[job + 1] as usize - 1];
+        let slope = |job| self.prices.slope(self.plant, job, last(job).key / KEYS_PER_TICK + self.prices.takt as Tick);
+        self.prices.scale(self.plant, (0..self.plant.jobs.len()).map(slope), 0.0)
     }
 
     fn reprice(&mut self, prices: Energy) {
@@ -236,12 +244,16 @@ impl Chain for TurnChain<'_> {
         self.energy_of(self.cost, self.mean_end)
     }
 
-    fn cost(&self) -> Cost {
-        self.cost
+    fn cost(&self) -> Option<Cost> {
+        Some(self.cost)
     }
 
-    fn plan(&self) -> Plan {
+    fn record(&mut self) -> Plan {
         self.timing.plan(self.turn)
+    }
+
+    fn plan(plan: &Plan, _: &Plant) -> Plan {
+        plan.clone()
     }
 
     fn steps(&self) -> u64 {
