@@ -1,6 +1,6 @@
 //! What a plan costs.
 
-use super::{Plant, Tick};
+use super::{FAR, Plant, Tick};
 use crate::runtime::budget::Rank;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -48,6 +48,14 @@ impl Plant {
     #[inline(always)]
     pub fn measured(&self, moment: Tick) -> Tick {
         self.measure.as_ref().map_or(moment, |hours| hours.worked(moment))
+    }
+
+    /// The last moment at which the job can leave without a charge, or `FAR`.
+    pub fn due_on_the_clock(&self, job: usize) -> Tick {
+        match (&self.measure, self.jobs[job].charged_from) {
+            (Some(hours), measured @ ..FAR) => hours.resumes(measured).min(FAR),
+            (_, date) => date,
+        }
     }
 
     /// The cost of a plan with so many forbidden changeovers, whose jobs leave at these times.

@@ -32,7 +32,7 @@ impl Floor<'_> {
             let (start, finish) = machine.run(ready, time);
             let departure = finish.max(before.departure);
             let operation = Operation { machine: (first + stage) as u32, start, finish, departure };
-            slots[stage] = Slot { operation, after: after as u32, waits_after: NONE };
+            slots[stage] = Slot { operation, after: after as u32, waits_after: NONE, worked: 0 };
             // A wait that is too long puts off the work before it, which may then end too late.
             let mut at = stage;
             while at <= stage && at > 0 {
@@ -75,8 +75,8 @@ impl Floor<'_> {
             };
             let (slot, machine) = (&mut slots[stage], &machines[stage]);
             slot.operation.departure = slot.operation.departure.max(room);
-            let vacated = self.bookings[slot.after as usize].departure;
-            let used = machine.worked(slot.operation.departure) - machine.worked(vacated);
+            slot.worked = machine.worked(slot.operation.departure);
+            let used = slot.worked - self.bookings[slot.after as usize].worked;
             advance += self.prices[first + stage] * used as f64;
         }
         self.steps += steps + STEPS_PER_STAGE * route.len() as u64;

@@ -12,10 +12,13 @@ pub struct Slot {
     pub(super) after: u32,
     /// The one that it follows on a buffer place, or `NONE` if it needs none.
     pub(super) waits_after: u32,
+    /// Its machine's open time before it departs.
+    pub(super) worked: Tick,
 }
 
 impl Slot {
-    pub const EMPTY: Self = Self { operation: Operation::SKIPPED, after: NONE, waits_after: NONE };
+    pub const EMPTY: Self =
+        Self { operation: Operation::SKIPPED, after: NONE, waits_after: NONE, worked: 0 };
 }
 
 /// What a job's slots come to.
@@ -36,6 +39,7 @@ pub struct Passage {
 pub(super) struct Booking {
     pub start: Tick,
     pub departure: Tick,
+    pub worked: Tick,
     /// What the machine is set up for after it.
     pub family: Family,
     pub order: u32,
@@ -85,7 +89,15 @@ impl<'a> Floor<'a> {
         let (first_operation, cells) = (2 * resources, plant.jobs.len() * plant.stages);
         let waits = if resources > plant.machines.len() { cells } else { 0 };
         let (family, order) = (Family::NONE, NONE);
-        let unused = Booking { start: 0, departure: 0, family, order, previous: NONE, next: NONE };
+        let unused = Booking {
+            start: 0,
+            departure: 0,
+            worked: 0,
+            family,
+            order,
+            previous: NONE,
+            next: NONE,
+        };
         let mut bookings = vec![unused; first_operation + cells + waits];
         for resource in 0..resources {
             let family = plant.machines.get(resource).map_or(family, |one| one.set_up_for);
@@ -119,6 +131,13 @@ impl<'a> Floor<'a> {
         self.bookings[Self::end(resource)].previous as usize
     }
 
+    /// When the machine's last job leaves it, and its open time before then.
+    #[inline(always)]
+    pub fn vacated(&self, machine: usize) -> (Tick, Tick) {
+        let last = &self.bookings[self.last(machine)];
+        (last.departure, last.worked)
+    }
+
     /// That of the machine's last job, or `NONE`.
     #[inline(always)]
     pub fn last_order(&self, machine: usize) -> u32 {
@@ -148,7 +167,15 @@ impl<'a> Floor<'a> {
             let before = self.bookings[slot.after as usize].family;
             let family = if finish > start { facts.family } else { before };
             let (order, previous) = (facts.order, slot.after);
-            let booking = Booking { start, departure, family, order, previous, next: NONE };
+            let booking = Booking {
+                start,
+                departure,
+                worked: slot.worked,
+                family,
+                order,
+                previous,
+                next: NONE,
+            };
             self.link(self.first_operation + cell, booking);
             if slot.waits_after != NONE {
                 let (start, previous) = (departure, slot.waits_after);

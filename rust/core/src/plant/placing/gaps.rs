@@ -4,7 +4,6 @@
 use super::alone::Alone;
 use super::floor::{Booking, Demand, Floor, Inquiry, Passage, Slot};
 use crate::plant::model::{Buffer, FAR, NEVER, NONE, Operation, Tick, UNABLE};
-use crate::plant::tune;
 
 /// A job passes at most so many bookings of a machine. As it enters, a list can say the same.
 const PASSED_ON_ENTRY: usize = 2;
@@ -83,7 +82,8 @@ impl Floor<'_> {
             }
             let Gap { start, finish, after, .. } = gap;
             let operation = Operation { machine, start, finish, departure: finish };
-            slots[visit.stage] = Slot { operation, after: after as u32, waits_after: NONE };
+            slots[visit.stage] =
+                Slot { operation, after: after as u32, waits_after: NONE, worked: 0 };
             if let Some(back) = at.checked_sub(1) {
                 let (before, slot) = (route[back], &mut slots[route[back].stage]);
                 if start - slot.operation.finish > before.max_wait {
@@ -149,7 +149,7 @@ impl Floor<'_> {
         let mut passable = match visit {
             // The pieces that follow it would find no room beside it.
             _ if plant.is_tied(job) => 0,
-            0 => tune!(entry, PASSED_ON_ENTRY) as usize,
+            0 => PASSED_ON_ENTRY,
             _ => PASSED_LATER,
         };
         let (mut after, needed) = (self.last(index), demand.departure.max(ready + time));
@@ -221,7 +221,7 @@ impl Floor<'_> {
     }
 
     #[inline(always)]
-    fn passage(&self, inquiry: Inquiry, slots: &[Slot]) -> Passage {
+    fn passage(&self, inquiry: Inquiry, slots: &mut [Slot]) -> Passage {
         let (plant, route) = (self.plant, self.plant.route(inquiry.job));
         let (mut forbidden, mut advance) = (0, 0.0);
         for visit in route {
@@ -229,9 +229,10 @@ impl Floor<'_> {
             let (index, before) = (operation.machine as usize, &self.bookings[after as usize]);
             let (machine, is_last) =
                 (&plant.machines[index], before.next as usize == Self::end(index));
+            let worked = machine.worked(operation.departure);
+            slots[visit.stage].worked = worked;
             if is_last {
-                let used = machine.worked(operation.departure) - machine.worked(before.departure);
-                advance += self.prices[index] * used as f64;
+                advance += self.prices[index] * (worked - before.worked) as f64;
             }
             if plant.forbids {
                 let is_forbidden =

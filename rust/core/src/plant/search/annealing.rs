@@ -106,7 +106,9 @@ impl<'a, C: Chain> Annealing<'a, C> {
         let outcome = change(leader);
         timer.charge(leader.steps() - steps);
         others.iter_mut().for_each(|other| other.chain.clone_from(leader));
-        if let Some(cost) = leader.cost().filter(|&cost| self.best.as_ref().is_none_or(|best| cost < best.0)) {
+        if let Some(cost) =
+            leader.cost().filter(|&cost| self.best.as_ref().is_none_or(|best| cost < best.0))
+        {
             let record = leader.record();
             self.keep(timer, cost, record);
         }
@@ -142,9 +144,17 @@ impl<'a, C: Chain> Annealing<'a, C> {
             let temperature = scale * heat.first * libm::pow(heat.last / heat.first, progress);
             let temperature = if progress < 1.0 - QUENCH { temperature } else { 0.0 };
             self.meet(timer, Pace { steps, temperature, record });
-            if tune!(trace, 0) > 2.0 { eprintln!("{progress:.2} T {temperature:.1} now {:.0} best {}", self.walkers[0].chain.energy(), record.value); }
+            if tune!(trace, 0) > 2.0 {
+                eprintln!(
+                    "{progress:.2} T {temperature:.1} now {:.0} best {}",
+                    self.walkers[0].chain.energy(),
+                    record.value
+                );
+            }
             apart += steps;
-            if progress >= selected + 1.0 / tune!(selections, 40) && apart >= STEPS_APART_PER_CELL * cells {
+            if progress >= selected + 1.0 / tune!(selections, 40)
+                && apart >= STEPS_APART_PER_CELL * cells
+            {
                 (selected, apart) = (progress, 0);
                 self.select();
             }
@@ -161,9 +171,11 @@ impl<'a, C: Chain> Annealing<'a, C> {
         }
         let walkers = &mut self.walkers;
         // Breaches cost more until a chain is rid of them, and then less, so it may pass through some.
-        let has_breach = |walker: &Walker<C>| walker.chain.cost().is_none_or(|cost| cost.breaches > 0);
+        let has_breach =
+            |walker: &Walker<C>| walker.chain.cost().is_none_or(|cost| cost.breaches > 0);
         let factor = if walkers.iter().all(has_breach) { 1.5 } else { 0.9 };
-        let overrun = (self.energy.overrun * factor).clamp(run.energy.overrun, 1e5 * run.energy.overrun);
+        let overrun =
+            (self.energy.overrun * factor).clamp(run.energy.overrun, 1e5 * run.energy.overrun);
         if overrun != self.energy.overrun && walkers[0].chain.cost().is_some() {
             self.energy.overrun = overrun;
             walkers.iter_mut().for_each(|walker| walker.chain.reprice(self.energy));

@@ -6,9 +6,9 @@ use std::collections::{BinaryHeap, HashMap};
 use super::Run;
 use super::energy::least_time;
 use crate::Job;
+use crate::plant::Timer;
 use crate::plant::model::{FAR, Objective, Plant, Tick};
 use crate::plant::placing::Listing;
-use crate::plant::Timer;
 use crate::runtime::rng::Rng;
 
 /// Of the jobs that are urgent, the next has the most weight for its work.
@@ -117,7 +117,9 @@ fn dispatch(run: &Run, rule: Rule, densities: &[f64]) -> (Option<Listing>, u64) 
     // The pieces of an order that stays together follow the first, so only that is dispatched.
     let (mut unreleased, mut queue) = (Vec::new(), run.turn[..run.fixed].to_vec());
     let mut followers: HashMap<Job, Vec<Job>> = HashMap::new();
-    let is_same = |a: &Job, b: &Job| plant.together && plant.jobs[*a as usize].order == plant.jobs[*b as usize].order;
+    let is_same = |a: &Job, b: &Job| {
+        plant.together && plant.jobs[*a as usize].order == plant.jobs[*b as usize].order
+    };
     for pieces in run.turn[run.fixed..].chunk_by(is_same) {
         if run.turn[..run.fixed].last().is_some_and(|last| is_same(last, &pieces[0])) {
             queue.extend(pieces);
@@ -161,7 +163,9 @@ fn densities(run: &Run) -> Vec<f64> {
     let density = |job: usize| {
         let work = |stage: usize| {
             let machine = plant.machines_at(0, stage).start;
-            run.prices[machine] * least_time(plant, job, stage) as f64 * run.loads.open_part(plant, machine)
+            run.prices[machine]
+                * least_time(plant, job, stage) as f64
+                * run.loads.open_part(plant, machine)
         };
         let work: f64 = plant.route(job).iter().map(|visit| work(visit.stage)).sum();
         let weight = match plant.objective {
@@ -175,7 +179,13 @@ fn densities(run: &Run) -> Vec<f64> {
 }
 
 /// Tries rules, ever nearer to the best so far. It gives the best listing, which may be `best`.
-pub fn try_rules(run: &Run, timer: &mut Timer, mut best: Listing, deadline: f64, rng: &mut Rng) -> Listing {
+pub fn try_rules(
+    run: &Run,
+    timer: &mut Timer,
+    mut best: Listing,
+    deadline: f64,
+    rng: &mut Rng,
+) -> Listing {
     const MAX_BATCHES: i32 = 40;
     let (densities, mut standard) = (densities(run), None);
     let mut rule = Rule { foresight: 16.0, loyalty: 2.0, last_few: run.plant.lines };
@@ -194,7 +204,8 @@ pub fn try_rules(run: &Run, timer: &mut Timer, mut best: Listing, deadline: f64,
         run.team.each(&mut trials, |(rule, outcome)| *outcome = dispatch(run, *rule, &densities));
         for (tried, (found, steps)) in trials {
             timer.charge(steps);
-            if let Some(found) = found.filter(|found| standard.is_none_or(|cost| found.cost < cost)) {
+            if let Some(found) = found.filter(|found| standard.is_none_or(|cost| found.cost < cost))
+            {
                 (rule, standard) = (tried, Some(found.cost));
                 best = if found.cost < best.cost { found } else { best };
             }

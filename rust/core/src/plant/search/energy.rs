@@ -34,8 +34,7 @@ impl Energy {
             _ => (weight, 0.01 * weight, tune!(tadvance, 0.05) * weight),
         };
         let is_counted = plant.objective == Objective::LateOrders;
-        let late =
-            if is_counted { tune!(late, 2.0) * first.makespan as f64 + takt } else { 0.0 };
+        let late = if is_counted { tune!(late, 2.0) * first.makespan as f64 + takt } else { 0.0 };
         let overrun = 2.0 * weight * (1.0 + late / takt);
         let advance = advance / plant.lines as f64;
         Self { overrun, breach: 2.0 * takt, late, makespan, advance, takt, weight }
@@ -99,8 +98,9 @@ impl Energy {
         }
         let blur = (tune!(rblur, 6.0) * self.takt) as Tick;
         let slopes = [-1, 1, 3].map(|by| self.slope(plant, job, (leaves + by * blur).max(0)));
-        let at_risk = if slopes[0] < slopes[2] { self.rates(plant, job).1 / (4 * blur) as f64 } else { 0.0 };
-        (slopes.iter().sum::<f64>() / 3.0 + at_risk).max(tune!(rfrug, 0.1) * self.weight)
+        let at_risk =
+            if slopes[0] < slopes[2] { self.rates(plant, job).1 / (4 * blur) as f64 } else { 0.0 };
+        (slopes.iter().sum::<f64>() / 3.0 + at_risk).max(tune!(rfrug, 0.25) * self.weight)
     }
 
     /// About what it costs to put off the middle of some jobs by a takt. They have these
@@ -136,6 +136,8 @@ pub struct Loads {
     pub loads: Vec<f64>,
     /// That one, in measured ticks.
     greatest: f64,
+    /// By stage: the sum of the jobs' least times.
+    pub work: Vec<f64>,
     /// By machine: its open ticks for each measured one.
     pub shares: Vec<f64>,
 }
@@ -150,7 +152,8 @@ impl Loads {
         };
         let shares = plant.machines.iter().map(|one| share_of(&one.hours).max(0.02) / measured);
         let shares: Vec<f64> = shares.collect();
-        let (mut loads, mut capacity) = (least_work(plant), vec![0.0; plant.stages]);
+        let work = least_work(plant);
+        let (mut loads, mut capacity) = (work.clone(), vec![0.0; plant.stages]);
         for (machine, &share) in plant.machines.iter().zip(&shares) {
             let share = if machine.work == Work::Unattended { share.sqrt() } else { share };
             capacity[machine.stage] += share * machine.stations as f64;
@@ -169,13 +172,14 @@ impl Loads {
             .for_each(|(load, capacity)| *load = (*load + 1.0) / capacity);
         let greatest = loads.iter().copied().fold(0.0, f64::max);
         loads.iter_mut().for_each(|load| *load /= greatest);
-        Self { loads, greatest, shares }
+        Self { loads, greatest, work, shares }
     }
 
-    /// The stage's machine that is open longest.
-    pub fn most_open(&self, plant: &Plant, stage: usize) -> usize {
-        let machines = (0..plant.lines).flat_map(|line| plant.machines_at(line, stage));
-        machines.max_by(|&a, &b| self.shares[a].total_cmp(&self.shares[b])).unwrap_or(0)
+    /// Of those at the busiest stage, the one that is open longest.
+    pub fn busiest_machine(&self, plant: &Plant) -> usize {
+        let key = |index: usize| (self.loads[plant.machines[index].stage], self.shares[index]);
+        (0..plant.machines.len())
+            .fold(0, |best, index| if key(index) > key(best) { index } else { best })
     }
 
     /// About how much of a job's time the machine's next job must wait for, while it is open.

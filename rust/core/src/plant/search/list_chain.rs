@@ -13,6 +13,7 @@ use std::ops::Range;
 use super::Run;
 use super::annealing::Chain;
 use super::energy::Energy;
+use super::foresight::Foresight;
 use super::list_moves::{Entry, Move, Mover};
 use crate::Job;
 use crate::plant::model::{Cost, NONE, Plan, Plant, Tick};
@@ -23,6 +24,7 @@ use crate::runtime::rng::Rng;
 const TRIALS_PER_POSITION: u32 = 6;
 const STEPS_PER_TRIAL: u64 = 160;
 const STEPS_PER_JOB: u64 = 25;
+const STEPS_PER_FORESIGHT: u64 = 12;
 
 /// One line, in the plan and in a trial.
 #[derive(Clone, Copy, Default)]
@@ -31,6 +33,8 @@ struct Line {
     end: f64,
     /// The sum of the advances before the window.
     passed: f64,
+    /// And before the cursor.
+    progress: f64,
     /// The sum of the slopes of its jobs from the cursor on.
     slope: f64,
     is_touched: bool,
@@ -64,6 +68,7 @@ pub struct ListChain<'a> {
     trial_slots: Vec<Slot>,
     trial_passages: Vec<Passage>,
     placed: Vec<Job>,
+    foresight: Foresight<'a>,
 }
 
 impl<'a> ListChain<'a> {
@@ -87,6 +92,7 @@ impl<'a> ListChain<'a> {
             trial_slots: listing.slots.clone(),
             trial_passages: listing.passages.clone(),
             placed: Vec::new(),
+            foresight: Foresight::new(plant),
             listing,
         };
         chain.reprice(run.energy);
@@ -113,7 +119,8 @@ impl<'a> ListChain<'a> {
             let cells = job * stages..(job + 1) * stages;
             let slots = &mut self.trial_slots[cells.clone()];
             let is_free = tune!(refree, 0) > 0.0;
-            let wish = |stage| if is_free { NONE } else { entry.machine(plant, &self.listing, stage) };
+            let wish =
+                |stage| if is_free { NONE } else { entry.machine(plant, &self.listing, stage) };
             let found = self.floor.find(inquiry, wish, slots);
             let Some(passage) = found.or_else(|| self.floor.find(inquiry, |_| NONE, slots)) else {
                 return false;
@@ -132,7 +139,9 @@ impl<'a> ListChain<'a> {
         }
         let later = (self.gained / plant.lines as f64) as Tick;
         let beyond = self.listing.list[self.window.end..].iter().map(|&job| job as usize);
-        let slope = |job: usize| self.prices.likely_slope(plant, job, self.listing.passages[job].leaves + later);
+        let slope = |job: usize| {
+            self.prices.likely_slope(plant, job, self.listing.passages[job].leaves + later)
+        };
         self.slope_beyond = beyond.map(slope).sum();
         self.floor.steps += 20 * plant.jobs.len() as u64;
         if self.is_whole() {
@@ -168,14 +177,21 @@ impl<'a> ListChain<'a> {
         let (is_whole, slope) = (self.is_whole(), self.slope_beyond / self.plant.lines as f64);
         for line in &mut self.lines {
             (line.end, line.slope) = (if is_whole { 0.0 } else { line.passed }, slope);
+            line.progress = line.passed;
         }
         for at in self.window.clone() {
             let job = self.listing.list[at] as usize;
             let passage = &self.listing.passages[job];
             let line = &mut self.lines[passage.line as usize];
-            line.end = if is_whole { line.end.max(passage.leaves as f64) } else { line.end + passage.advance };
+            line.end = if is_whole {
+                line.end.max(passage.leaves as f64)
+            } else {
+                line.end + passage.advance
+            };
             if at >= self.cursor {
                 line.slope += self.charges[job].1;
+            } else {
+                line.progress += passage.advance;
             }
         }
         for line in self.lines.iter_mut().filter(|_| is_whole) {
@@ -187,7 +203,10 @@ impl<'a> ListChain<'a> {
     fn move_cursor(&mut self) {
         if self.cursor + 1 < self.window.end {
             let job = self.listing.list[self.cursor] as usize;
-            self.lines[self.listing.passages[job].line as usize].slope -= self.charges[job].1;
+            let passage = &self.listing.passages[job];
+            let line = &mut self.lines[passage.line as usize];
+            (line.slope, line.progress) =
+                (line.slope - self.charges[job].1, line.progress + passage.advance);
             return self.seek(self.cursor + 1);
         }
         self.seek(self.window.start);
@@ -212,8 +231,28 @@ impl<'a> ListChain<'a> {
             self.lines[listing.passages[entry.job as usize].line as usize].is_touched = true;
         }
         let (mut rise, mut differs) = (0.0, false);
-        let (mut not_before, thrift) = (listing.not_before(self.cursor, self.fixed), self.change.thrift);
+        let (mut not_before, thrift) =
+            (listing.not_before(self.cursor, self.fixed), self.change.thrift);
         let changed_end = self.cursor + entries.len();
+        // A long move is judged on the way too, by what is foreseen for the jobs that it shifts.
+        let (mut slope, mut foreseen) = (0.0f64, &[][..]);
+        if entries.len() > tune!(long, 3) as usize * plant.lines {
+            let lines = self.lines.iter().filter(|line| line.is_touched);
+            slope = lines.fold(0.0, |most, line| line.slope.max(most))
+                + self.prices.advance
+                + self.prices.makespan;
+            let line = |index: usize| (self.lines[index].progress, self.lines[index].slope);
+            foreseen = self.foresight.rises(
+                &self.prices,
+                listing,
+                &self.charges,
+                self.cursor,
+                entries,
+                line,
+            );
+            self.floor.steps += STEPS_PER_FORESIGHT * entries.len() as u64;
+        }
+        let (mut waste, inner_doubt) = (0.0, tune!(inner, 0.7) * self.prices.takt);
         for at in self.cursor..self.window.end {
             let entry = match entries.get(at - self.cursor) {
                 Some(&entry) => entry,
@@ -227,6 +266,11 @@ impl<'a> ListChain<'a> {
             if at >= changed_end && !differs {
                 // Each job has the slots that it had, so those after them keep theirs.
                 break;
+            }
+            if let Some(to_come) = foreseen.get(at - self.cursor)
+                && rise + to_come + slope * (waste - inner_doubt) > allowed
+            {
+                return None;
             }
             let slots = &mut self.trial_slots[job * stages..][..stages];
             let wish = |stage| entry.machine(plant, listing, stage);
@@ -242,13 +286,15 @@ impl<'a> ListChain<'a> {
             differs = differs || slots != listing.slots_of(job, stages);
             rise += self.prices.charge(plant, job, new.leaves) - charge;
             rise += self.prices.forbidden() * f64::from(new.forbidden - old.forbidden);
+            waste += new.advance - old.advance;
             self.lines[line].delay += new.advance;
             self.lines[old.line as usize].delay -= old.advance;
             self.lines[old.line as usize].slope_left -= slope;
             if at + 1 >= changed_end && differs && at + 1 < self.window.end {
-                let doubt = tune!(doubt, 0.3) * self.prices.takt;
-                let doubt = if at < changed_end + plant.lines { tune!(early, 2.0) * doubt } else { doubt };
-                if rise + self.rise_to_come(doubt) > allowed {
+                let doubt = tune!(doubt, 0.2) * self.prices.takt;
+                let doubt =
+                    if at < changed_end + plant.lines { tune!(early, 2.0) * doubt } else { doubt };
+                if rise + Self::rise_to_come(&self.lines, &self.prices, doubt) > allowed {
                     return None;
                 }
             }
@@ -258,14 +304,14 @@ impl<'a> ListChain<'a> {
 
     /// What the jobs that are not yet placed will add, if the delays are too great by `doubt`.
     #[inline(always)]
-    fn rise_to_come(&self, doubt: f64) -> f64 {
+    fn rise_to_come(lines: &[Line], prices: &Energy, doubt: f64) -> f64 {
         let (mut sum, mut old_end, mut end) = (0.0, 0.0f64, 0.0f64);
-        for line in &self.lines {
+        for line in lines {
             let delay = if line.is_touched { line.delay - doubt } else { 0.0 };
-            sum += (line.slope_left + self.prices.advance) * delay;
+            sum += (line.slope_left + prices.advance) * delay;
             (old_end, end) = (old_end.max(line.end), end.max(line.end + delay));
         }
-        sum + self.prices.makespan * (end - old_end)
+        sum + prices.makespan * (end - old_end)
     }
 
     /// Keeps the trial if it raises the energy by no more than is allowed.
@@ -276,12 +322,13 @@ impl<'a> ListChain<'a> {
             cost = cost_of(plant, &self.trial_passages);
             self.energy_of(cost, &self.trial_passages)
         } else {
-            self.energy + charged + self.rise_to_come(0.0)
+            self.energy + charged + Self::rise_to_come(&self.lines, &self.prices, 0.0)
         };
         if energy - self.energy > allowed {
             return false;
         }
-        for (place, entry) in self.listing.list[self.cursor..].iter_mut().zip(&self.change.entries) {
+        for (place, entry) in self.listing.list[self.cursor..].iter_mut().zip(&self.change.entries)
+        {
             *place = entry.job;
         }
         for at in 0..self.placed.len() {
@@ -310,7 +357,8 @@ impl Chain for ListChain<'_> {
             self.move_cursor();
         }
         let Self { plant, fixed, has_choices, cursor: at, .. } = *self;
-        let mover = Mover { plant, listing: &self.listing, at, end: self.window.end, fixed, has_choices };
+        let mover =
+            Mover { plant, listing: &self.listing, at, end: self.window.end, fixed, has_choices };
         if !mover.draw(&mut self.change, rng) {
             return false;
         }
@@ -330,7 +378,8 @@ impl Chain for ListChain<'_> {
     }
 
     fn scale(&self) -> f64 {
-        let slopes = self.listing.list[self.window.clone()].iter().map(|&job| self.charges[job as usize].1);
+        let slopes =
+            self.listing.list[self.window.clone()].iter().map(|&job| self.charges[job as usize].1);
         self.prices.scale(self.plant, slopes, self.slope_beyond)
     }
 

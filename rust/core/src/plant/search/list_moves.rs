@@ -199,8 +199,7 @@ impl Mover<'_> {
     /// From a position on, the first with the family of the job at `like`.
     fn kin(&self, like: usize, from: usize) -> Option<usize> {
         let family = |at: usize| self.plant.jobs[self.listing.list[at] as usize].family;
-        (from..self.end.min(self.at + MAX_REACH))
-            .find(|&at| family(at) == family(like))
+        (from..self.end.min(self.at + MAX_REACH)).find(|&at| family(at) == family(like))
     }
 
     /// The run here goes behind a later one, or that comes here, or both.

@@ -4,8 +4,10 @@ mod annealing;
 mod beam;
 mod dispatch;
 mod energy;
+mod foresight;
 mod list_chain;
 mod list_moves;
+mod stand_in;
 mod strategy;
 mod timing;
 mod turn_chain;
@@ -21,6 +23,7 @@ use super::{Budget, Plan, Plant, Timer};
 use crate::Job;
 use crate::runtime::error::Error;
 use crate::runtime::team::Team;
+use crate::shops;
 use crate::simd::Simd;
 
 /// What a thread's chains need for each job and stage, about.
@@ -90,7 +93,8 @@ impl Search {
         // Of plans with one cost the first stays, so those that wait for nothing come first.
         let start = options.start.as_ref();
         let fixed = &first.list[..options.fix_first];
-        let tight = start.filter(|_| plant.overtaking).and_then(|plan| tightened(&plant, plan, fixed));
+        let tight =
+            start.filter(|_| plant.overtaking).and_then(|plan| tightened(&plant, plan, fixed));
         tight.inspect(|plan| budget.offer(plan));
         budget.offer_with(first.cost, || first.plan(&plant));
         start.inspect(|plan| budget.offer(plan));
@@ -114,6 +118,11 @@ impl Search {
         if budget.exhausted() {
             return Ok(());
         }
+        let Options { simd, seed, memory, .. } = *options;
+        let shop = shops::Run { plant, budget, team, simd, seed, memory: memory / 2 };
+        if options.fix_first == 0 && shops::search(shop, &mut timer)? {
+            return Ok(());
+        }
         let loads = Loads::new(plant, first.end());
         let run = Run {
             plant,
@@ -124,10 +133,10 @@ impl Search {
             energy: Energy::new(plant, &loads, first.cost),
             prices: loads.prices(plant, &loads.usual_emphasis()),
             loads,
-            memory: options.memory / 2,
-            simd: options.simd,
+            memory: memory / 2,
+            simd,
         };
-        team.lead(|| strategy::search(&run, &mut timer, first, options.seed));
+        team.lead(|| strategy::search(&run, &mut timer, first, seed));
         Ok(())
     }
 }

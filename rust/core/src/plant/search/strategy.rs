@@ -5,6 +5,7 @@ use super::annealing::{Annealing, Heat};
 use super::beam::Beams;
 use super::dispatch::try_rules;
 use super::list_chain::ListChain;
+use super::stand_in::{self, Likeness, likeness};
 use super::turn_chain::TurnChain;
 use crate::Job;
 use crate::plant::model::Objective;
@@ -16,6 +17,7 @@ use crate::runtime::rng::Rng;
 #[derive(Clone, Copy, Default)]
 struct Shares {
     rules: f64,
+    line: f64,
     beams: f64,
     whole: f64,
     windows: f64,
@@ -37,14 +39,28 @@ impl Shares {
         // Annealing the whole list takes about this many steps for a sweep of trials that survive.
         let is_large = steps < tune!(large, 3e3) * jobs * operations;
         let is_dated = matches!(plant.objective, Objective::Tardiness | Objective::LateOrders);
+        let line = match likeness(plant) {
+            Likeness::Close => 1.5,
+            Likeness::Loose => tune!(loose, 0.1),
+            Likeness::None => 0.0,
+        };
         match jobs {
             ..=20.0 => Self { whole: 1.0, turns, ..none },
-            200.0.. if is_large => Self { rules: 0.08, beams: tune!(lbeams, 0.35), windows: 0.57, ..none },
+            200.0.. if is_large => {
+                Self { rules: 0.08, line, beams: tune!(lbeams, 0.35), windows: 0.57, ..none }
+            }
             _ => Self {
                 rules: 0.01,
-                beams: tune!(beams, 0.1),
+                line,
+                beams: tune!(beams, 0.4),
                 whole: tune!(whole, 0.5),
-                windows: if jobs <= tune!(width, 30) { 0.0 } else if is_dated { tune!(dwindows, 0.0) } else { tune!(windows, 0.5) },
+                windows: if jobs <= tune!(width, 30) {
+                    0.0
+                } else if is_dated {
+                    tune!(dwindows, 0.0)
+                } else {
+                    tune!(windows, 0.5)
+                },
                 polish: tune!(polish, 0.1),
                 turns,
             },
@@ -87,18 +103,30 @@ struct Round<'a, 'b> {
 
 impl Round<'_, '_> {
     fn run(&mut self, shares: Shares, mut best: Listing, is_first: bool) {
-        let Shares { rules, beams, whole, windows, polish, turns } = shares;
-        let (run, mut left) = (self.run, rules + beams + whole + windows + polish + turns);
+        let Shares { rules, line, beams, whole, windows, polish, turns } = shares;
+        let (run, mut left) = (self.run, rules + line + beams + whole + windows + polish + turns);
         let deadline = self.deadline;
         let mut until = |timer: &Timer, share: f64| {
             let until = timer.now() + (deadline - timer.now()) * (share / left).min(1.0);
             left = (left - share).max(1e-9);
             (share > 0.0 && timer.before(deadline)).then_some(until)
         };
-        let trace = |name: &str, best: &Listing| if tune!(trace, 0) > 0.0 { eprint!("{name} {} ", best.cost.value); };
+        let trace = |name: &str, best: &Listing| {
+            if tune!(trace, 0) > 0.0 {
+                eprint!("{name} {} ", best.cost.value);
+            }
+        };
         if let Some(until) = until(self.timer, rules) {
             best = try_rules(run, self.timer, best, until, self.rng);
             trace("rules", &best);
+        }
+        if let Some(until) = until(self.timer, line) {
+            let found = stand_in::search(run, self.timer, &best, until, self.rng.bits());
+            if let Some(f) = &found {
+                trace("line", f);
+            }
+            best = found.filter(|found| found.cost < best.cost).unwrap_or(best);
+            run.offer(self.timer, &best);
         }
         if let Some(until) = until(self.timer, beams) {
             let found = Beams::new(run).improve(run, self.timer, best.clone(), until, self.rng);
@@ -106,7 +134,8 @@ impl Round<'_, '_> {
             trace("beams", &best);
         }
         if let Some(until) = until(self.timer, whole) {
-            best = self.cool(best, Heat { first: tune!(hot, 0.35), last: tune!(cold, 0.05) }, until);
+            best =
+                self.cool(best, Heat { first: tune!(hot, 0.15), last: tune!(cold, 0.03) }, until);
             trace("whole", &best);
         }
         if let Some(until) = until(self.timer, windows) {
@@ -118,12 +147,14 @@ impl Round<'_, '_> {
             }
         }
         if let Some(until) = until(self.timer, polish) {
-            best = self.cool(best, Heat { first: tune!(phot, 0.05), last: tune!(pcold, 0.01) }, until);
+            best =
+                self.cool(best, Heat { first: tune!(phot, 0.03), last: tune!(pcold, 0.01) }, until);
             trace("polish", &best);
         }
         if let Some(until) = until(self.timer, turns) {
             // A plan that was given to start from may be better than any list.
-            let plan = run.budget.best().filter(|_| is_first).unwrap_or_else(|| best.plan(run.plant));
+            let plan =
+                run.budget.best().filter(|_| is_first).unwrap_or_else(|| best.plan(run.plant));
             let heat = match turns {
                 1.0.. => Heat { first: tune!(shot, 0.6), last: 0.04 },
                 0.5.. => Heat { first: 0.15, last: 0.02 },
@@ -134,7 +165,8 @@ impl Round<'_, '_> {
     }
 
     fn cool(&mut self, start: Listing, heat: Heat, until: f64) -> Listing {
-        let mut annealing = Annealing::new(self.run, ListChain::new(self.run, start.clone()), self.rng);
+        let mut annealing =
+            Annealing::new(self.run, ListChain::new(self.run, start.clone()), self.rng);
         annealing.cool(self.timer, heat, until);
         annealing.into_best().unwrap_or(start)
     }
@@ -146,7 +178,7 @@ impl Round<'_, '_> {
         let (jobs, width) = (run.plant.jobs.len(), tune!(width, 30) as usize);
         let stride = (width as f64 * tune!(stride, 0.5)) as usize;
         let windows = jobs.saturating_sub(width).div_ceil(stride) + 1;
-        let heat = Heat { first: tune!(rhot, 0.2), last: tune!(rcold, 0.04) };
+        let heat = Heat { first: tune!(rhot, 0.1), last: tune!(rcold, 0.02) };
         let mut index = 0;
         while index < windows {
             let window = index * stride..jobs.min(index * stride + width);

@@ -232,7 +232,13 @@ impl Chain for TurnChain<'_> {
 
     fn scale(&self) -> f64 {
         let last = |job: usize| self.timing.nodes[self.timing.firsts[job + 1] as usize - 1];
-        let slope = |job| self.prices.slope(self.plant, job, last(job).key / KEYS_PER_TICK + self.prices.takt as Tick);
+        let slope = |job| {
+            self.prices.slope(
+                self.plant,
+                job,
+                last(job).key / KEYS_PER_TICK + self.prices.takt as Tick,
+            )
+        };
         self.prices.scale(self.plant, (0..self.plant.jobs.len()).map(slope), 0.0)
     }
 

@@ -5,9 +5,10 @@
 
 use crate::Job;
 use crate::plant::model::{FAR, Hours, Plant, Tick};
-use crate::plant::placing::Listing;
+use crate::plant::placing::{Floor, Listing, Passage, Slot};
 use crate::plant::search::Run;
 use crate::plant::search::energy::least_time;
+use crate::plant::tune;
 
 /// What a beam is told to believe. No one setting suits every plant, so they are tried out.
 #[derive(Clone, Debug)]
@@ -22,6 +23,8 @@ pub struct Settings {
     /// How much of the waste in the good plan is expected again, in all and of each job's own.
     pub waste: f64,
     pub blame: f64,
+    /// What idle time counts that is still to come, as no job can reach a machine sooner.
+    pub wariness: f64,
     /// So many jobs may come next.
     pub window: usize,
 }
@@ -53,21 +56,34 @@ pub struct Guide<'a> {
     pub prices: Vec<f64>,
     /// What a tick of delay to all that is left counts at least.
     pub haste: f64,
+    /// By stage: the time that a quick job needs there.
+    crossings: Vec<Tick>,
+    /// By stage: whether a good many jobs skip it.
+    is_skipped: Vec<bool>,
 }
 
 impl<'a> Guide<'a> {
     pub fn new(run: &Run<'a>, good: &Listing, settings: &Settings) -> Self {
         let (plant, loads, energy) = (run.plant, &run.loads, &run.energy);
         let prices = loads.prices(plant, &settings.emphasis);
-        let busiest = (0..plant.stages).max_by(|&a, &b| loads.loads[a].total_cmp(&loads.loads[b]));
-        let machine = loads.most_open(plant, busiest.unwrap_or(0));
+        let machine = loads.busiest_machine(plant);
         let stretch = 1.0 / loads.shares[machine];
+        let mut visits = vec![0; plant.stages];
+        (0..plant.jobs.len())
+            .flat_map(|job| plant.route(job))
+            .for_each(|visit| visits[visit.stage] += 1);
         let mut guide = Self {
             hours: plant.machines[machine].hours.as_deref(),
             blur: settings.blur * energy.takt * stretch,
             overrun: energy.overrun,
             haste: energy.makespan + energy.advance * plant.lines as f64,
             forecasts: Vec::new(),
+            is_skipped: visits.iter().map(|&visits| 10 * visits < 9 * plant.jobs.len()).collect(),
+            crossings: loads
+                .work
+                .iter()
+                .map(|work| (tune!(cross, 0.7) * work / plant.jobs.len() as f64) as Tick)
+                .collect(),
             stretch,
             prices,
         };
@@ -87,7 +103,8 @@ impl<'a> Guide<'a> {
         for visit in plant.route(job) {
             let options = plant.options(job, facts.lines[0] as usize, visit.stage);
             let machine = options.map(|(machine, _)| machine).next().unwrap_or(0);
-            let time = least_time(plant, job, visit.stage) as f64 * run.loads.open_part(plant, machine);
+            let time =
+                least_time(plant, job, visit.stage) as f64 * run.loads.open_part(plant, machine);
             least += self.prices[machine] * time / plant.lines as f64;
             through += (time + visit.min_wait as f64) * self.stretch;
         }
@@ -98,7 +115,7 @@ impl<'a> Guide<'a> {
             size: least,
             lead: through,
             earliest: self.even(facts.release) + through,
-            due: even(on_the_clock(plant, facts.charged_from)),
+            due: even(plant.due_on_the_clock(job)),
             deadline: even(facts.deadline),
             per_tick,
             once,
@@ -131,6 +148,41 @@ impl<'a> Guide<'a> {
         }
     }
 
+    /// The advance that is sure to be wasted once a job has these slots.
+    #[inline(always)]
+    pub fn idle_to_come(
+        &self,
+        plant: &Plant,
+        floor: &Floor,
+        job: Job,
+        passage: Passage,
+        slots: &[Slot],
+    ) -> f64 {
+        let mut idle = 0.0;
+        for line in 0..plant.lines {
+            let is_own = line == passage.line as usize;
+            let mut route = plant.route(job as usize).iter().filter(|_| is_own).peekable();
+            let mut arrival = if is_own { passage.enters } else { 0 };
+            for (stage, crossing) in self.crossings.iter().enumerate() {
+                let own =
+                    route.next_if(|visit| visit.stage == stage).map(|_| slots[stage].operation);
+                let mut soonest = FAR;
+                for index in plant.machines_at(line, stage) {
+                    let (vacated, worked) = floor.vacated(index);
+                    let own = own.filter(|own| own.machine as usize == index);
+                    soonest = soonest.min(own.map_or(vacated, |own| own.departure.max(vacated)));
+                    if own.is_none() && vacated < arrival {
+                        idle += self.prices[index]
+                            * (plant.machines[index].worked(arrival) - worked) as f64;
+                    }
+                }
+                arrival =
+                    crossing + if self.is_skipped[stage] { arrival } else { arrival.max(soonest) };
+            }
+        }
+        idle / plant.lines as f64
+    }
+
     /// That of a job that ends then.
     #[inline(always)]
     pub fn charge(&self, job: Job, end: f64) -> f64 {
@@ -149,20 +201,15 @@ impl<'a> Guide<'a> {
             let share = (0.5 + over * (0.5 / self.blur)).clamp(0.0, 1.0);
             (over.max(share * share * self.blur), share)
         };
-        let ((over, late), (overrun, missed)) = (hinge(end - forecast.due), hinge(end - forecast.deadline));
+        let ((over, late), (overrun, missed)) =
+            (hinge(end - forecast.due), hinge(end - forecast.deadline));
         let over = if late < 1.0 { over } else { end - forecast.due };
         let overrun = if missed < 1.0 { overrun } else { end - forecast.deadline };
-        let charge = forecast.per_tick * over + forecast.once * late + self.overrun * (overrun + self.blur * missed);
+        let charge = forecast.per_tick * over
+            + forecast.once * late
+            + self.overrun * (overrun + self.blur * missed);
         let tipping = if late > 0.0 && late < 1.0 { forecast.once * 0.5 / self.blur } else { 0.0 };
         let slope = forecast.per_tick * late + tipping + self.overrun * missed;
         (charge, if end > forecast.earliest { slope } else { 0.0 })
-    }
-}
-
-/// The last moment at which so much measured time has passed.
-fn on_the_clock(plant: &Plant, measured: Tick) -> Tick {
-    match &plant.measure {
-        Some(hours) if measured < FAR => hours.resumes(measured).min(FAR),
-        _ => measured,
     }
 }

@@ -137,7 +137,8 @@ impl Beam<'_, '_> {
             self.prune();
             let best = *self.children.first()?;
             self.children.sort_unstable_by_key(|child| (child.parent, child.place));
-            leader = self.children.partition_point(|c| (c.parent, c.place) < (best.parent, best.place));
+            leader =
+                self.children.partition_point(|c| (c.parent, c.place) < (best.parent, best.place));
             self.descend(&level, &mut next, window, beyond.first().copied());
             std::mem::swap(&mut level, &mut next);
         }
@@ -161,7 +162,11 @@ impl Beam<'_, '_> {
         }
         self.tree.floor.steps += STEPS_PER_FORECAST * (beyond.len() / stride) as u64;
         let left = (beyond.len() + window) as f64;
-        let caution = if self.run.plant.objective == crate::plant::model::Objective::Makespan { 0.0 } else { self.run.energy.weight * left };
+        let caution = if self.run.plant.objective == crate::plant::model::Objective::Makespan {
+            0.0
+        } else {
+            self.run.energy.weight * left
+        };
         slope + self.guide.haste + self.settings.frugality * caution
     }
 
@@ -208,7 +213,14 @@ impl Beam<'_, '_> {
                 base - charge + own + before * advance + after * (advance - forecast.size)
             };
             let least = forecast.least * tune!(least, 0.8);
-            if score(least, self.guide.charge(job, now + least + forecast.lead - tune!(lead, 1.0) * self.run.energy.takt)) >= self.cutoff {
+            if score(
+                least,
+                self.guide.charge(
+                    job,
+                    now + least + forecast.lead - tune!(lead, 1.0) * self.run.energy.takt,
+                ),
+            ) >= self.cutoff
+            {
                 continue;
             }
             let lines = plant.jobs[job as usize].lines.iter().copied();
@@ -216,11 +228,18 @@ impl Beam<'_, '_> {
             let Some(passage) = line.and_then(|line| self.find(job, line)) else { continue };
             self.tree.floor.steps += STEPS_PER_CHILD;
             let score = score(passage.advance / plant.lines as f64, self.charge(job, passage));
+            if score >= self.cutoff {
+                continue;
+            }
+            self.tree.floor.steps += 5 * plant.machines.len() as u64;
+            let idle = self.guide.idle_to_come(plant, &self.tree.floor, job, passage, &self.slots);
+            let score = score + self.settings.wariness * idle * (before + after);
             if score < self.cutoff {
                 let mut likeness = state.jobs ^ mix(!u64::from(job)) ^ lasts;
                 for visit in plant.route(job as usize) {
                     let machine = self.slots[visit.stage].operation.machine as usize;
-                    let own = mix((machine as u64) << 32 | u64::from(plant.jobs[job as usize].order));
+                    let own =
+                        mix((machine as u64) << 32 | u64::from(plant.jobs[job as usize].order));
                     likeness ^= last_on(&self.tree.floor, machine) ^ own;
                 }
                 let (parent, place, line) = (parent as u32, place as u32, passage.line);
@@ -241,7 +260,8 @@ impl Beam<'_, '_> {
     fn prune(&mut self) {
         self.tree.floor.steps += 60 * self.children.len() as u64;
         let turn = |child: &Child| (child.parent, child.place);
-        self.children.sort_unstable_by(|a, b| a.score.total_cmp(&b.score).then(turn(a).cmp(&turn(b))));
+        self.children
+            .sort_unstable_by(|a, b| a.score.total_cmp(&b.score).then(turn(a).cmp(&turn(b))));
         self.seen.clear();
         self.children.retain(|child| self.seen.insert(child.likeness));
         self.children.truncate(self.width);
@@ -283,7 +303,9 @@ impl Beam<'_, '_> {
             (cost_of(plant, &listing.passages), state.node)
         });
         let (cost, node) = costed.min()?;
-        for ((job, passage, slots), place) in self.tree.ancestry(node).zip(listing.list.iter_mut().rev()) {
+        for ((job, passage, slots), place) in
+            self.tree.ancestry(node).zip(listing.list.iter_mut().rev())
+        {
             (*place, listing.passages[job as usize]) = (job, passage);
             for visit in plant.route(job as usize) {
                 listing.slots[job as usize * plant.stages + visit.stage] = slots[visit.stage];

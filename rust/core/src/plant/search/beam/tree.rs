@@ -72,7 +72,9 @@ impl<'a> Tree<'a> {
         let kept = loop {
             match self.nodes.get(shared as usize) {
                 None => break 0,
-                Some(node) if self.path.get(node.depth as usize) == Some(&shared) => break node.depth + 1,
+                Some(node) if self.path.get(node.depth as usize) == Some(&shared) => {
+                    break node.depth + 1;
+                }
                 Some(node) => self.descent.push(std::mem::replace(&mut shared, node.parent)),
             }
         };

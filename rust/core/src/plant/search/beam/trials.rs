@@ -28,19 +28,36 @@ struct Trial {
 impl Beams {
     pub fn new(run: &Run) -> Self {
         let settings = Settings {
-            emphasis: run.loads.loads.iter().map(|load| libm::pow(*load, tune!(emph, 2.0))).collect(),
+            emphasis: run
+                .loads
+                .loads
+                .iter()
+                .map(|load| libm::pow(*load, tune!(emph, 2.0)))
+                .collect(),
             thrift: USUAL_THRIFT,
             blur: tune!(blur, 3.0),
-            frugality: if run.plant.objective == Objective::Flowtime { 0.02 } else { tune!(frug, 0.1) },
+            frugality: if run.plant.objective == Objective::Flowtime {
+                0.02
+            } else {
+                tune!(frug, 0.1)
+            },
             waste: tune!(waste, 0.9),
             blame: tune!(blame, 0.1),
+            wariness: tune!(wary, 0.8),
             window: tune!(window, 16) as usize,
         };
         Self { settings, seconds_per_width: None }
     }
 
     /// Gives the best listing, which may be the one that it began with.
-    pub fn improve(&mut self, run: &Run, timer: &mut Timer, mut best: Listing, deadline: f64, rng: &mut Rng) -> Listing {
+    pub fn improve(
+        &mut self,
+        run: &Run,
+        timer: &mut Timer,
+        mut best: Listing,
+        deadline: f64,
+        rng: &mut Rng,
+    ) -> Listing {
         let (begin, threads) = (timer.now(), run.team.size());
         let widest = (run.memory / threads / (BYTES_PER_STATE_AND_STAGE * run.plant.stages)).max(1);
         let count = run.side_by_side();
@@ -51,16 +68,24 @@ impl Beams {
             let is_trying = now < begin + tune!(trying, TRYING) * (deadline - begin);
             let seconds = match is_trying {
                 true => tune!(trying, TRYING) * (deadline - begin) / tune!(batches, BATCHES),
-                false => left.min((deadline - begin) * (1.0 - tune!(trying, TRYING)) / tune!(wides, 3.0)),
+                false => {
+                    left.min((deadline - begin) * (1.0 - tune!(trying, TRYING)) / tune!(wides, 3.0))
+                }
             };
             let width = self.seconds_per_width.map_or(1.0, |each| seconds / each);
-            if self.seconds_per_width.is_some_and(|each| each > left) || !is_trying && left < 0.1 * (deadline - begin) {
+            if self.seconds_per_width.is_some_and(|each| each > left)
+                || !is_trying && left < 0.1 * (deadline - begin)
+            {
                 break;
             }
             let width = (width as usize).clamp(1, widest);
             let boldness = if is_trying { tune!(bold, 1.0) } else { 0.4 };
             let trial = |at| Trial {
-                settings: if at == 0 && standard == f64::MAX { self.settings.clone() } else { self.settings.varied(boldness, rng) },
+                settings: if at == 0 && standard == f64::MAX {
+                    self.settings.clone()
+                } else {
+                    self.settings.varied(boldness, rng)
+                },
                 found: None,
                 steps: 0,
             };
@@ -73,7 +98,9 @@ impl Beams {
             for Trial { settings, found, .. } in trials {
                 let Some(found) = found else { continue };
                 let energy = run.energy.of(run.plant, found.cost);
-                if tune!(trace, 0) > 1.0 { eprintln!("w {width} {} {settings:.2?}", found.cost.value); }
+                if tune!(trace, 0) > 1.0 {
+                    eprintln!("w {width} {} {settings:.2?}", found.cost.value);
+                }
                 // A lucky result must not hold the settings for ever.
                 if energy < standard {
                     (standard, self.settings) = (energy, settings);
@@ -92,7 +119,8 @@ impl Beams {
 
 impl Settings {
     fn varied(&self, boldness: f64, rng: &mut Rng) -> Self {
-        let mut step = |size: f64| if rng.chance(0.5) { boldness * size * rng.signed() } else { 0.0 };
+        let mut step =
+            |size: f64| if rng.chance(0.5) { boldness * size * rng.signed() } else { 0.0 };
         let mut scaled = |value: f64, size: f64| value * libm::exp(step(size));
         Self {
             emphasis: self.emphasis.iter().map(|&emphasis| scaled(emphasis, 0.7)).collect(),
@@ -101,6 +129,7 @@ impl Settings {
             frugality: scaled(self.frugality, 1.2).clamp(0.002, 5.0),
             waste: scaled(self.waste, 0.25).clamp(0.3, 1.5),
             blame: (scaled(self.blame + 0.1, 0.7) - 0.1).clamp(0.0, 0.8),
+            wariness: scaled(self.wariness, 0.5).min(1.5),
             window: (scaled(self.window as f64, 0.5).round() as usize).clamp(6, 128),
         }
     }
