@@ -52,6 +52,7 @@ def chart_data(timetable: Timetable) -> dict[str, Any]:
             "fills": colours.fills,
             "edges": colours.edges,
             "inks": colours.inks,
+            "working": palette.JOB_COLOURS[0],
             "closed": palette.CLOSED,
             "down": palette.DOWN_FILL,
             "downHatch": palette.DOWN_HATCH,

@@ -1,7 +1,8 @@
 // A chart that follows the mouse, touch and the keyboard. Users' text reaches the page as text only.
 
 const ZOOM_STEP = 1.6;
-const PIXELS_FOR_A_JOB_AT_FIRST = 24;
+// At first. In a plant, a job can't be told by its place in the row, so its bars need their labels.
+const PIXELS_FOR_A_JOB = { line: 24, plant: 64 };
 
 function element(tag, ...children) {
   const made = document.createElement(tag);
@@ -47,7 +48,8 @@ class Gantt {
   /** A stretch short enough for its jobs to be told apart. */
   get readableSpan() {
     const counts = this.plan.machines.map(({ lanes }) => lanes.reduce((sum, { jobs }) => sum + jobs.length, 0));
-    return (this.plan.axis.end * this.frame.width) / PIXELS_FOR_A_JOB_AT_FIRST / Math.max(...counts);
+    const pixels = PIXELS_FOR_A_JOB[this.plan.data.isPlant ? "plant" : "line"];
+    return (this.plan.axis.end * this.frame.width) / pixels / Math.max(...counts);
   }
 
   refresh() {

@@ -130,7 +130,7 @@ class Painter {
       // Work has the colour of the family that is in the middle of the column.
       const { jobs, departure } = lanes[0];
       const fill = data.fillOf[jobs[countUpTo(departure, (begin + end) / 2)] ?? jobs.at(-1) ?? 0];
-      const work = colours.fills[isColoured ? fill : 0] + (family !== null && fill !== family ? "4d" : "");
+      const work = (isColoured ? colours.fills[fill] : colours.working) + (family !== null && fill !== family ? "4d" : "");
       let top = y + height;
       [work, this.hatch, colours.changeover].forEach((look, kind) => {
         const spent = lanes.reduce((sum, { spentBefore }) => sum + spentBefore[kind](end) - spentBefore[kind](begin), 0);
