@@ -60,7 +60,8 @@ def main() -> None:
         old = bfsp.solve(monday, objective="tardiness", time_limit=0.1)
         now = None if monday.is_plant else old.makespan // 3
         new, again = timed(bfsp.replan, tuesday, old, now=now, **limit)
-        tried = f"{len(gains.variants)} of {len(gains.variants) + len(gains.not_tried)}"
+        left_out = sum("no time" in reason for _, reason in gains.not_tried)
+        tried = f"{len(gains.variants)} of {len(gains.variants) + left_out}"
         overs = "".join(f"{one - options.seconds:10.2f}" for one in (seconds, for_places, again))
         print(f"{name:34}{tried:>12}{overs}{again - new.elapsed_seconds:10.2f}", flush=True)
 

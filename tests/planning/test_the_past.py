@@ -1,5 +1,6 @@
 """What has been done stays done, and nothing else is taken for done."""
 
+import json
 from dataclasses import replace
 from pathlib import Path
 
@@ -25,8 +26,15 @@ def times(result, field="start"):
 
 
 def saved(result, extension):
-    bfsp.save(result, f"old.{extension}")
-    return f"old.{extension}"
+    """A "released.json" has only what release 0.2.0 wrote."""
+    path = Path(f"old.{extension}")
+    bfsp.save(result, path)
+    if extension == "released.json":
+        document = json.loads(path.read_text(encoding="utf-8"))
+        for key in ("finish", "resumes"):
+            document["timetable"].pop(key, None)
+        path.write_text(json.dumps(document), encoding="utf-8")
+    return path
 
 
 def assert_checks(line, result, formats=("json", "csv")):
@@ -134,6 +142,8 @@ def test_other_shifts_leave_the_clock_times(
     if extension == "json" or shift != "06:00-12:00":
         assert on_the_clock(new, "departure")["BM2"] == b_ships
     assert_checks(line, new, [extension])
+    again, _ = replan(line, f"new.{extension}", now=f"2027-03-{now}")
+    assert times(again, "departure") == times(new, "departure")
 
 
 @pytest.mark.parametrize("extension", FORMATS)
@@ -142,6 +152,23 @@ def test_a_job_that_shipped_as_the_shift_ended_stays_there(replan, result_of, ex
     new, _ = replan(week("06:00-22:00"), saved(old, extension), now="2027-03-09 07:00")
     assert on_the_clock(new, "departure")["AM2"] == "Mon 12:40"
     assert on_the_clock(new, "start")["BM2"] == "Tue 06:00"
+
+
+@pytest.mark.parametrize("shift", ["06:00-22:00", "06:00-12:00"])
+@pytest.mark.parametrize(("now", "kept"), [("07:00", "ABC"), ("08:00", "ABC"), ("08:01", "ABCD")])
+def test_a_released_plan_knows_only_when_jobs_enter(replan, result_of, shift, now, kept):
+    old = saved(result_of(week("06:00-14:00")), "released.json")
+    new, _ = replan(week(shift), old, now=f"2027-03-09 {now}")
+    assert (new.changes.kept, new.changes.delayed) == (tuple(kept), ())
+    assert on_the_clock(new, "departure")["BM2"] >= "Tue 08:00"
+    assert_checks(week(shift), new, ["json"])
+
+
+def test_a_plan_that_has_ended_by_the_clock_is_done(replan, result_of):
+    old = result_of(week("06:00-14:00", "A"))
+    new, _ = replan(week("06:00-08:00", "AB"), old, now="2027-03-09 06:00")
+    assert on_the_clock(new, "start")["BM1"] == "Tue 06:00"
+    assert times(new, "departure")["A"][1] <= new.now
 
 
 def test_a_job_that_enters_at_a_third_of_an_hour_has_not_entered(replan, result_of):
@@ -184,7 +211,7 @@ def numbered(*rows):
     return bfsp.Instance(work, job_names=names, due=due)
 
 
-@pytest.mark.parametrize("extension", FORMATS)
+@pytest.mark.parametrize("extension", [*FORMATS, "released.json"])
 @pytest.mark.parametrize(
     ("today", "kept", "gone"),
     [

@@ -35,8 +35,14 @@ def work_of(
             is_new_rate |= _of_whole_products(old, orders, is_changed, is_unchanged)
 
     finish = times.finish[rows]
+    is_cut_short = is_fact & (more > 0) & _has_break(instance, times.start[rows], times.rules_from)
     stays = (is_new_rate & (finish <= now)) | (is_fact & (finish <= times.rules_from))
+    stays |= is_cut_short
     doubts = []
+    if under_way := np.flatnonzero((is_cut_short & (finish > now)).any(axis=1)).tolist():
+        names = listed([quoted(times.names[rows[at]]) for at in under_way])
+        question = f"begun before the line changed, and so taken to end as planned: {names}"
+        doubts.append(Doubt("begun_before_change", question))
     if machines := np.flatnonzero((stays & is_changed).any(axis=0)).tolist():
         names = listed([quoted(instance.machine_names[k]) for k in machines])
         question = (
@@ -49,6 +55,16 @@ def work_of(
     work = times.finish - times.start
     work[rows] = np.maximum(0, work[rows] + more)
     return work, doubts
+
+
+def _has_break(instance: Instance, starts: Floats, until: float) -> NDArray[np.bool_]:
+    """Across a break, work may have been done in hours that the shifts no longer have."""
+    if not (until and (calendar := instance.calendar)):
+        return np.zeros(starts.shape, dtype=bool)
+    unit = calendar.seconds_in(instance.unit)
+    begins, end = np.rint(np.clip(starts, 0, until) * unit).astype(np.int64), round(until * unit)
+    elapsed = calendar.elapsed(calendar.starts(end)) - calendar.elapsed(calendar.ends(begins))
+    return np.asarray((elapsed > end - begins) | (begins == 0))
 
 
 def _of_whole_products(

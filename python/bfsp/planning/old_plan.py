@@ -42,7 +42,7 @@ from bfsp.result import Result, replay
 Source = Result | str | os.PathLike[str]
 
 
-class Reading(NamedTuple):
+class ReadPlan(NamedTuple):
     solution: Solution
     place: str
     """What errors and doubts call it."""
@@ -78,7 +78,7 @@ class OldPlan:
     delayed: list[int] = field(default_factory=list)
 
 
-def read(source: Source, instance: Instance) -> Reading:
+def read(source: Source, instance: Instance) -> ReadPlan:
     if isinstance(source, Result):
         solution, place = read_solution(_document_of(source), instance), "the old plan"
     else:
@@ -89,8 +89,8 @@ def read(source: Source, instance: Instance) -> Reading:
             raise InputError(f"its times are in {quoted(str(unit))}, not {quoted(instance.unit)}")
         times = stated_times(solution)
     except InputError as error:
-        return Reading(solution, place, error)
-    return Reading(solution, place, times and restoring.on_ticks(instance, times))
+        return ReadPlan(solution, place, error)
+    return ReadPlan(solution, place, times and restoring.on_ticks(instance, times))
 
 
 def _document_of(result: Result) -> dict[str, Any]:
@@ -104,7 +104,7 @@ def _document_of(result: Result) -> dict[str, Any]:
 
 def brought_up_to_date(
     instance: Instance,
-    reading: Reading,
+    reading: ReadPlan,
     *,
     now: object,
     fix_first: int,
@@ -207,7 +207,7 @@ def _other_line(instance: Instance, solution: Solution, found: matching.Match) -
     ]
 
 
-def _on_plant(old: OldPlan, reading: Reading) -> OldPlan:
+def _on_plant(old: OldPlan, reading: ReadPlan) -> OldPlan:
     instance, solution, found = old.instance, reading.solution, old.match
     operations = None
     # Times that can't be used leave the sequence, as they do on a line.
@@ -236,7 +236,7 @@ def _stated_lateness(solution: Solution, found: matching.Match) -> dict[int, boo
     return {job: time > 0 for job, time in pairs if job is not None}
 
 
-def _on_line(old: OldPlan, reading: Reading, now: Now | None) -> OldPlan:
+def _on_line(old: OldPlan, reading: ReadPlan, now: Now | None) -> OldPlan:
     instance, solution, found = old.instance, reading.solution, old.match
     stated, doubts = _line_times(instance, reading, found, is_needed=now is not None)
     shift, jobs = shifting.Shift(instance, stated), found.jobs_named(stated.names)
@@ -260,7 +260,9 @@ def _on_line(old: OldPlan, reading: Reading, now: Now | None) -> OldPlan:
         restoring.check_machines(instance, times)
         doubts += remarks + _shrunk_orders(found, times, time)
         instance, room, remarks = shifting.with_room(instance, times, jobs, time)
-        times, time = restoring.on_ticks(instance, times.moved(room)), time + room
+        rules_from = times.rules_from + room if stated.rules_from else 0
+        times = restoring.on_ticks(instance, replace(times.moved(room), rules_from=rules_from))
+        time += room
         work, rates = durations.work_of(instance, stated, times, jobs, time)
         kept = keeping.keep(instance, times, work, jobs, time)
         doubts += remarks + rates + kept.doubts
@@ -289,7 +291,7 @@ def _on_line(old: OldPlan, reading: Reading, now: Now | None) -> OldPlan:
 
 
 def _line_times(
-    instance: Instance, reading: Reading, found: matching.Match, *, is_needed: bool
+    instance: Instance, reading: ReadPlan, found: matching.Match, *, is_needed: bool
 ) -> tuple[StatedTimes, list[Doubt]]:
     """As the plan states them, or else as its sequence gives them."""
     solution, is_needed = reading.solution, is_needed or is_made_underway(reading.solution)

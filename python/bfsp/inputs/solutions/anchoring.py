@@ -14,7 +14,7 @@ from bfsp.model.calendar import Calendar, Clock, Moments
 
 
 class Anchors(NamedTuple):
-    """The times at which a plan says what the clock shows as work begins. They rise."""
+    """The times at which a plan says what the clock shows: starts, and its end. They rise."""
 
     times: Floats
     moments: Moments
@@ -24,6 +24,8 @@ def anchors_of(times: StatedTimes) -> Anchors | None:
     if times.enters_at is None:
         return None
     pairs = [*zip(times.start[:, 0].tolist(), times.enters_at, strict=True), *times.resumes]
+    if times.ends_at is not None:
+        pairs.append((float(times.departure.max()), times.ends_at))
     numbers = np.array([number for number, _ in pairs])
     moments = np.array([moment for _, moment in pairs], "datetime64[s]")
     if times.start_at is not None:

@@ -30,7 +30,7 @@ class Rank(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class RankedPlan:
     rank: Rank
     sequence: tuple[int, ...]
     late_orders: int | None
@@ -47,17 +47,17 @@ class Plan:
         return hash((operations.machine.tobytes(), operations.start.tobytes()))
 
 
-class Found(NamedTuple):
-    plan: Plan
+class Searched(NamedTuple):
+    plan: RankedPlan
     bound: Fraction
     is_optimal: bool
 
 
-class Shop(Protocol):
-    def search(self, request: Request, start: Plan | None, stop: Event) -> Found:
+class VariedShop(Protocol):
+    def search(self, request: Request, start: RankedPlan | None, stop: Event) -> Searched:
         """Without a plan to start from, it takes the request's sequence."""
 
-    def best_of(self, plans: Sequence[Plan]) -> Plan:
+    def best_of(self, plans: Sequence[RankedPlan]) -> RankedPlan:
         """The best that it makes of plans that were found for other shops."""
 
 
@@ -69,13 +69,13 @@ class VariedLine:
         self._value_scale = factor * value_scale(instance, objective)
         self._core = extension.core_line(line, objective)
 
-    def search(self, request: Request, start: Plan | None, stop: Event) -> Found:
+    def search(self, request: Request, start: RankedPlan | None, stop: Event) -> Searched:
         request = replace(request, start=start.sequence) if start else request
         found = extension.watch(self._core.start(request), lambda _: stop.is_set())
         bound = Fraction(found.lower_bound, self._value_scale)
-        return Found(self.plan(found.sequence), bound, found.stop_reason == "optimal")
+        return Searched(self.plan(found.sequence), bound, found.stop_reason == "optimal")
 
-    def best_of(self, plans: Sequence[Plan]) -> Plan:
+    def best_of(self, plans: Sequence[RankedPlan]) -> RankedPlan:
         sequences = [plan.sequence for plan in plans]
         if len(sequences) > 1:
             rows = extension.readable(np.array(sequences))
@@ -84,11 +84,11 @@ class VariedLine:
             sequences = [sequences[least[self._core.makespans(rows[least]).argmin()]]]
         return self.plan(sequences[0])
 
-    def improved(self, plan: Plan) -> Plan:
+    def improved(self, plan: RankedPlan) -> RankedPlan:
         """By a local search."""
         return self.plan(self._core.local_search(plan.sequence)[0])
 
-    def plan(self, sequence: Sequence[int]) -> Plan:
+    def plan(self, sequence: Sequence[int]) -> RankedPlan:
         instance, row = self._instance, np.array(sequence, dtype=np.int64)
         leaves = self._core.timetable(row)[1][:, -1]
         value, end = int(self._core.values(row[None])[0]), int(leaves.max())
@@ -100,7 +100,7 @@ class VariedLine:
             ends_at = replace(clock, tick_seconds=clock.tick_seconds / self._factor).end(end)
         makespan = Fraction(end, instance.scale * self._factor)
         rank = Rank(False, Fraction(value, self._value_scale), makespan)
-        return Plan(rank, tuple(sequence), late, ends_at)
+        return RankedPlan(rank, tuple(sequence), late, ends_at)
 
 
 class VariedPlant:
@@ -109,7 +109,7 @@ class VariedPlant:
     def __init__(self, instance: Instance, request: Request) -> None:
         self._instance, self._request = instance, request
 
-    def search(self, request: Request, start: Plan | None, stop: Event) -> Found:
+    def search(self, request: Request, start: RankedPlan | None, stop: Event) -> Searched:
         instance, objective = self._instance, request.objective
         if start and start.result:
             request = replace(request, start=start.sequence, start_plan=self._here(start.result))
@@ -118,7 +118,7 @@ class VariedPlant:
         cost, scale = cost_of(plant, leaves, objective), value_scale(instance, objective)
         value, makespan = Fraction(cost.value, scale), Fraction(cost.makespan, instance.scale)
         has_due = (plant.due != NONE).any()
-        plan = Plan(
+        plan = RankedPlan(
             Rank(not result.feasible, value, makespan),
             result.sequence,
             _late_orders(instance, tardiness_of(plant, leaves) > 0) if has_due else None,
@@ -126,9 +126,9 @@ class VariedPlant:
             result,
         )
         bound = Fraction(round(result.lower_bound * scale), scale)
-        return Found(plan, bound, result.stop_reason == "optimal" and result.feasible)
+        return Searched(plan, bound, result.stop_reason == "optimal" and result.feasible)
 
-    def best_of(self, plans: Sequence[Plan]) -> Plan:
+    def best_of(self, plans: Sequence[RankedPlan]) -> RankedPlan:
         at_once = replace(self._request, time_limit=None, iterations=0, threads=1)
         found = (self.search(at_once, plan, Event()).plan for plan in plans)
         return min(found, key=lambda plan: plan.rank)

@@ -13,7 +13,7 @@ from bfsp.instance import line_of, plant_of, value_scale
 from bfsp.model import limits
 from bfsp.options.request import needs_plant_engine
 from bfsp.planning.task import Task
-from bfsp.planning.whatif.shops import Plan, Rank, Shop, VariedLine
+from bfsp.planning.whatif.shops import Rank, RankedPlan, VariedLine, VariedShop
 from bfsp.planning.whatif.variations import NotTried, Variation
 
 NO_TIME = "there was no time"
@@ -38,8 +38,8 @@ class Trial:
     """The best that is known of one variation."""
 
     variation: Variation
-    plan: Plan
-    plant: Shop | None = None
+    plan: RankedPlan
+    plant: VariedShop | None = None
     """It is kept, as it is slow to make. A line is quick to make, and would fill the memory."""
     bound: Fraction = Fraction(0)
     is_searched: bool = False
@@ -52,10 +52,10 @@ class Trial:
     def rank(self) -> Rank:
         return self.plan.rank
 
-    def shop(self) -> Shop:
+    def shop(self) -> VariedShop:
         return self.plant or self.variation.shop()
 
-    def offer(self, plan: Plan) -> None:
+    def offer(self, plan: RankedPlan) -> None:
         if plan.rank < self.rank:
             self.plan = plan
 
@@ -104,7 +104,7 @@ class Trials:
         is_late = limit is not None and self._task.seconds >= limit * min(1, self._spent + share)
         return is_late or self.is_stopped
 
-    def best_plans(self, most: int) -> list[Plan]:
+    def best_plans(self, most: int) -> list[RankedPlan]:
         """That of the unchanged shop, then those of the variations that gain most."""
         trials = [self.base, *sorted(self.varied, key=lambda trial: trial.rank)]
         most = min(most, _MOST_SHARED_PLANS_OF_A_PLANT) if self.is_plant else most
@@ -222,7 +222,7 @@ class Trials:
     def _is_beyond_free_work(self, shops: int) -> bool:
         return shops * self.cells > _FREE_CELLS
 
-    def _offer(self, trial: Trial, plans: Sequence[Plan]) -> None:
+    def _offer(self, trial: Trial, plans: Sequence[RankedPlan]) -> None:
         fresh = [plan for plan in plans if plan.key not in trial.tried]
         if fresh and not (self.is_plant and trial.is_settled):
             trial.tried.update(plan.key for plan in fresh)

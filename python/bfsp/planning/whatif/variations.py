@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple, Protocol
 
 from bfsp.basics.text import counted
 from bfsp.instance import Instance, plant_of
-from bfsp.planning.whatif.shops import Shop
+from bfsp.planning.whatif.shops import VariedShop
 
 Kind = Literal[
     "unchanged", "buffer", "station", "parallel", "faster", "changeovers", "buffer_places"
@@ -24,7 +24,7 @@ class Variation:
     label: str
     stages: tuple[int, ...]
     """Those that it changes, or after which it adds places."""
-    shop: Callable[[], Shop]
+    shop: Callable[[], VariedShop]
     """Made when it is needed, as it may be large. It raises InputError if it passes a limit."""
     places: tuple[int, ...] = ()
     """The places that it adds in each gap."""
@@ -40,11 +40,11 @@ class NotTried(NamedTuple):
 class Editor(Protocol):
     """Makes the shops of one instance. A `machine` is a number within its stage."""
 
-    def unchanged(self) -> Shop: ...
-    def with_places(self, places: Sequence[int]) -> Shop: ...
-    def with_station(self, stage: int) -> Shop: ...
-    def faster(self, stage: int) -> Shop: ...
-    def with_halved_changeovers(self, stages: tuple[int, ...]) -> Shop: ...
+    def unchanged(self) -> VariedShop: ...
+    def with_places(self, places: Sequence[int]) -> VariedShop: ...
+    def with_station(self, stage: int) -> VariedShop: ...
+    def faster(self, stage: int) -> VariedShop: ...
+    def with_halved_changeovers(self, stages: tuple[int, ...]) -> VariedShop: ...
     def of_single_machines(self, stage: int) -> list[Variation]:
         """Where jobs may overtake: one more machine, and one of several faster."""
 
