@@ -80,22 +80,15 @@ def read(
     """
     options = _options(rows, columns, empty_as_zero, quantity, skip, keep, extras, format)
     choices = _Choices(pick, sheet, line, encoding, strict, dates)
-    return with_changes(
-        _read(source, options, choices, every=False)[0],
-        buffers=buffers,
-        overtaking=overtaking,
-        parallel=parallel,
-        lines=lines,
-        max_wait=max_wait,
-    )
+    changes = dict(zip(CHANGES, (buffers, overtaking, parallel, lines, max_wait), strict=True))
+    return _changed(source, options, choices, changes, every=False)[0]
 
 
 def read_all(source: Any, **keywords: Any) -> list[Instance]:
     """As `read`, but without `pick` it gives every instance, each under a name of its own."""
     choices = _Choices(**{key: keywords.pop(key) for key in _Choices._fields if key in keywords})
     changes = {key: keywords.pop(key) for key in CHANGES if key in keywords}
-    instances = _read(source, _options(**keywords), choices, every=True)
-    return [with_changes(instance, **changes) for instance in instances]
+    return _changed(source, _options(**keywords), choices, changes, every=True)
 
 
 class _Choices(NamedTuple):
@@ -107,6 +100,14 @@ class _Choices(NamedTuple):
     encoding: str | None = None
     strict: bool = False
     dates: str | None = None
+
+
+def _changed(
+    source: Any, options: Options, choices: _Choices, changes: dict[str, Any], *, every: bool
+) -> list[Instance]:
+    overtaking = bool(changes.get("overtaking")) or changes.get("parallel") is not None
+    instances = _read(source, replace(options, overtaking=overtaking), choices, every=every)
+    return [with_changes(instance, **changes) for instance in instances]
 
 
 @contextmanager
@@ -129,8 +130,8 @@ def _read(source: Any, options: Options, choices: _Choices, *, every: bool) -> l
         raise InputError("--dates needs --line: dates count only through a line file's calendar")
     opened, pick = open_source(source), choices.pick
     if isinstance(opened, Instance):
-        is_plain = replace(options, empty_as_zero=False) == Options() and choices.sheet is None
-        if not is_plain or pick not in (None, 1, "1"):
+        is_plain = replace(options, empty_as_zero=False, overtaking=False) == Options()
+        if not is_plain or choices.sheet is not None or pick not in (None, 1, "1"):
             raise InputError(f"{opened.name} is not a file, so the options for reading don't apply")
         if choices.line is None:
             return [opened]

@@ -1,16 +1,20 @@
 """Long form: which row has which job's time on which machine."""
 
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from bfsp.basics.doubts import Answer, Doubt
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import quoted
 from bfsp.inputs.cells.columns import numbered
 from bfsp.inputs.cells.flags import same_value
-from bfsp.inputs.cells.labels import Role, role_of
-from bfsp.inputs.cells.table import Table
+from bfsp.inputs.cells.labels import Role, fold, role_of
+from bfsp.inputs.cells.table import Options, Table
+from bfsp.inputs.cells.times import whole_number
 from bfsp.model.ticks import check_size
 
 
@@ -62,3 +66,39 @@ def step_columns(table: Table, keys: tuple[int, int]) -> list[int]:
         c for c, title in enumerate(table.titles) if role_of(title) in (Role.STEP, Role.SEQUENCE)
     )
     return [column for column in steps if column not in keys]
+
+
+def step_doubts(
+    table: Table,
+    keys: tuple[int, int],
+    rows: NDArray[np.int64],
+    titles: Sequence[str],
+    options: Options,
+) -> list[Doubt]:
+    """If a job's numbered steps contradict a line file's route. `rows` go by job and title."""
+    stage_of = {
+        fold(title): k
+        for k, stage in enumerate(options.machines)
+        for title in (stage, *(machine.title for machine in options.parallel.get(stage, ())))
+    }
+    stages = [stage_of.get(fold(title), 0) for title in titles]
+    for column in step_columns(table, keys):
+        numbers = {cell: whole_number(cell) for cell in set(table.columns[column])}
+        if None in numbers.values():
+            continue
+        steps = [numbers[cell] or 0 for cell in table.columns[column]]
+        for own in rows.tolist():
+            visits = sorted(
+                (k, steps[row], row) for k, row in zip(stages, own, strict=True) if row >= 0
+            )
+            for (stage, step, row), (later, next_step, next_row) in pairwise(visits):
+                if stage == later and step != next_step:
+                    said = "were read as a choice of machine, but are two steps"
+                elif step > next_step:
+                    said = "were read in this turn, as the line file has it, but not so numbered"
+                else:
+                    continue
+                both = (table.row_name(r, table.columns[keys[1]][r]) for r in (row, next_row))
+                question = f"{' and '.join(both)} {said} in {table.column_name(column)}"
+                return [Doubt("route", question, (Answer("mend the numbers or the line file"),))]
+    return []

@@ -39,7 +39,7 @@ class _Term(NamedTuple):
     """Empty for a bare number, and ':' for the first part of a clock time such as 1:30."""
 
 
-class Times(NamedTuple):
+class CellTimes(NamedTuple):
     values: NDArray[np.float64]
     unit: str
     notes: list[str]
@@ -168,7 +168,7 @@ def _plain(number: str, mark: str) -> str:
 
 def read_times(
     table: Table, *, empty_as_zero: bool, units: list[str] | None = None, empty: float = 0.0
-) -> Times:
+) -> CellTimes:
     """The values of a table whose every column holds times, by default in its title's unit.
 
     With `empty_as_zero`, an empty cell has the value `empty`.
@@ -185,7 +185,7 @@ def read_times(
     usual = table.unit or (min(named) if named else "")
     units = [unit or usual for unit in units]
     if len(set(units)) == 1 and (values := _plain_values(table)) is not None:
-        return Times(values, units[0], notes)
+        return CellTimes(values, units[0], notes)
     times = _Parser(table, units, empty if empty_as_zero else None).read()
     return times._replace(notes=notes + times.notes)
 
@@ -222,7 +222,7 @@ class _Parser:
         self.cells = dict.fromkeys(chain.from_iterable(zip(*table.columns, strict=True)))
         self.terms: dict[str, tuple[_Term, ...]] = {}
 
-    def read(self) -> Times:
+    def read(self) -> CellTimes:
         self._refuse_short_rows()
         for cell in self.cells:
             terms = _terms(cell)
@@ -242,7 +242,7 @@ class _Parser:
             for cell in filterfalse(value_of.__contains__, column):
                 value_of[cell] = self._value(cell, mark, self.units[index], unit)
             values[:, index] = list(map(value_of.__getitem__, column))
-        return Times(values, unit, self.notes)
+        return CellTimes(values, unit, self.notes)
 
     def _error(self, cell: str, fault: str) -> InputError:
         columns = enumerate(self.table.columns)

@@ -16,10 +16,10 @@ from bfsp.inputs.cells.dates import DateCell
 from bfsp.inputs.cells.flags import row_labels
 from bfsp.inputs.cells.labels import fold, split_unit
 from bfsp.inputs.cells.layout import Layout, Part, Use
-from bfsp.inputs.cells.operations import operation_rows, step_columns
+from bfsp.inputs.cells.operations import operation_rows, step_columns, step_doubts
 from bfsp.inputs.cells.table import Options, Table
 from bfsp.inputs.cells.times import (
-    Times,
+    CellTimes,
     converted,
     fault_in,
     is_empty,
@@ -47,6 +47,8 @@ def read_table(table: Table, layout: Layout, options: Options) -> Reading:
     reading, jobs = read(table, layout, options)
     if options.machines and layout.declared:
         reading = _by_stage(reading, layout, options)
+    elif options.overtaking:
+        reading = replace(reading, times=np.nan_to_num(reading.times))
     reading = replace(
         reading,
         layout=f"one row for each {layout.form}",
@@ -77,7 +79,7 @@ def _refuse_faults(table: Table, layout: Layout) -> None:
                 raise InputError(f"{table.place(row, part.index)}: {fault}")
 
 
-def _times(table: Table, parts: Sequence[Part], options: Options) -> Times:
+def _times(table: Table, parts: Sequence[Part], options: Options) -> CellTimes:
     """With overtaking, an empty cell is NaN."""
     timed = table.with_columns([part.index for part in parts])
     for index, part in enumerate(parts):
@@ -105,8 +107,7 @@ def _read_jobs(table: Table, layout: Layout, options: Options) -> tuple[Reading,
     times = _times(table, parts, options)
     _refuse_idle_jobs(table, times.values, np.arange(table.height), options)
     job_names = None if names is None else table.columns[names]
-    values = times.values if options.machines and layout.declared else np.nan_to_num(times.values)
-    reading = Reading(values, job_names, [part.name for part in parts], times.unit)
+    reading = Reading(times.values, job_names, [part.name for part in parts], times.unit)
     return reading.after(times.notes), range(table.height)
 
 
@@ -135,7 +136,9 @@ def _read_operations(table: Table, layout: Layout, options: Options) -> tuple[Re
             )
         notes.append(f"operations without a row were read as 0: {len(missing):,}")
     absent = [name for name in layout.machines if name not in places]
-    doubts = _misspelt(unasked, absent, options) if options.overtaking else []
+    doubts = _misspelt(unasked, absent, options) if options.overtaking and options.machines else []
+    if options.machines and layout.declared:
+        doubts += step_doubts(table, keys, rows, layout.declared, options)
     if repeats:
         again = listed([table.row_name(row) for row in repeats])
         said = f"counted once, as they repeat an operation with the same time: {again}"

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from functools import partial
 
-from bfsp.basics.doubts import Answer, Doubt
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import counted, listed, quoted
 from bfsp.inputs.cells.labels import fold, split_unit, unit_named
@@ -16,6 +15,7 @@ from bfsp.inputs.line_file.dating import dated
 from bfsp.inputs.line_file.file import LineFile
 from bfsp.inputs.line_file.keywords import keywords, machine_names
 from bfsp.inputs.line_file.products import read_by_product
+from bfsp.inputs.line_file.unused import unused_by_orders
 from bfsp.inputs.sources import Source
 from bfsp.model.reading import Reading
 
@@ -41,7 +41,7 @@ def declared_options(line: LineFile, options: Options) -> Options:
         titles=titles | dict(options.titles),
         machines=tuple(map(_title, stages)),
         parallel={_title(stage): own for stage in stages if (own := _declared_machines(stage))},
-        overtaking=line.keys.has_overtaking,
+        overtaking=options.overtaking or line.keys.has_overtaking,
         where={title: tuple(values) for title, values in orders.where.items()},
         unit=unit_named(line.keys.unit or ""),
         skip=(*options.skip, *orders.skip),
@@ -106,12 +106,7 @@ def on_line(line: LineFile, reading: Reading, source: Source | None) -> Reading:
         line_name=keys.name or "",
     )
     declared, doubts = keywords(line, reading, source)
-    if keys.orders.time and reading.parts.get("form") != "operation":
-        question = (
-            f"{line.origin.place('orders', 'time')}: 'time' is not used, as each row is a job"
-        )
-        answer = Answer("if each is an operation, name the columns 'job' and 'machine' too")
-        doubts.append(Doubt("line file", question, (answer,)))
+    doubts += unused_by_orders(line, reading)
     if both := [key for key in declared if key in own]:
         raise line.refusal(f"the orders have their own {both[0]}: keep one", "machines")
     return replace(

@@ -13,13 +13,14 @@ from bfsp.basics.text import counted, quoted
 from bfsp.inputs.cells.table import Table
 from bfsp.inputs.cells.times import is_time, read_times
 from bfsp.inputs.line_file.changeover_tables import FORBIDDEN, Rows, in_unit, pair_name, read_table
-from bfsp.inputs.line_file.families import ANY, DEFAULT, Families
+from bfsp.inputs.line_file.families import DEFAULT, Families
 from bfsp.inputs.line_file.file import KeyPath, LineFile
 from bfsp.inputs.sources import Source, open_file
 from bfsp.model.changeovers import Row
 from bfsp.model.entries import amount
 
 _SETTINGS = ("file", "sheet", DEFAULT)
+_NONE = ("no", "none", "false", "off")
 
 
 def duration(given: object, unit: str, place: str) -> float:
@@ -73,17 +74,21 @@ class Changeovers:
         """The tables, of which a later one goes before an earlier; and the default."""
         if isinstance(given, list):
             raise InputError("write changeovers as {from: {to: time}}, one time, or a file")
+        if str(given).lower() in _NONE:
+            raise InputError(
+                f"changeovers: {quoted(str(given))} may mean two things: write 0 if none are "
+                "needed, or never if the family may not change"
+            )
         if isinstance(given, str) and self._is_file(given):
             given = {"file": given}
         if not isinstance(given, dict):
             return [], self._time(given, "changeovers", path)
-        settings = {
-            DEFAULT if DEFAULT not in given and self._families.is_keyword(key) else key: value
-            for key, value in given.items()
-            if not isinstance(value, dict)
-        }
-        for key in settings:
-            if key not in _SETTINGS:
+        settings: dict[str, Any] = {}
+        for key in (key for key, value in given.items() if not isinstance(value, dict)):
+            setting = DEFAULT if self._families.is_keyword(key) else key
+            if settings.setdefault(setting, given[key]) != given[key]:
+                raise self._line.refusal("the default is given twice", *path, key)
+            if setting not in _SETTINGS:
                 cause = (
                     f"{quoted(key)} is neither 'file', 'sheet' nor 'default', nor a family with "
                     "its times as {to: time}"
@@ -110,6 +115,8 @@ class Changeovers:
         if isinstance(given, str) and given.lower() in FORBIDDEN:
             self._line.check_version(quoted(given), *path)
             return math.inf
+        if place != "changeovers" and str(given).lower() == "yes":
+            return 0
         with self._line.blamed(*path):
             return duration(given, self._unit, place)
 
@@ -142,8 +149,6 @@ class Changeovers:
         columns: dict[int, dict[str, int]] = {}
         for name, row in table.items():
             before = self._families.spelt(name)
-            if before == DEFAULT and self._families.is_keyword(name):
-                before = ANY
             if isinstance(row, Row):
                 if id(row.columns) not in columns:
                     columns[id(row.columns)] = self._of_today(row.columns)

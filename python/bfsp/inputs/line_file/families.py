@@ -42,7 +42,7 @@ class Families:
         if own := self._by_case.get(name.casefold()):
             return own
         if name.lower() in (ANY, DEFAULT, "*"):
-            return name.lower()
+            return "*" if ANY in self._by_case else ANY
         number = _as_number(name)
         return number if number in self.today and number not in self._places else name
 
@@ -50,10 +50,11 @@ class Families:
         """It stands for every other family."""
         return name.lower() in (ANY, DEFAULT, "*") and name.casefold() not in self._by_case
 
-    def doubts(self, origin: Origin) -> list[Doubt]:
-        return list(islice(self._doubts(origin), _MOST_DOUBTS))
+    def doubts(self, origin: Origin, orders: Collection[str]) -> list[Doubt]:
+        """`orders` are the names of those that have a family."""
+        return list(islice(self._doubts(origin, orders), _MOST_DOUBTS))
 
-    def _doubts(self, origin: Origin) -> Iterator[Doubt]:
+    def _doubts(self, origin: Origin, orders: Collection[str]) -> Iterator[Doubt]:
         idle = []
         for name, path in self._places.items():
             if (own := self.spelt(name)) not in self.today and not self.is_keyword(name):
@@ -62,6 +63,13 @@ class Families:
                 question = f"{origin.place(*path)}: {quoted(name)} was taken for {quoted(own)}"
                 answer = Answer(f"spell it as the orders do, or name {quoted(own)} there too")
                 yield Doubt("family", question, (answer,))
+        for name in idle:
+            place = f"{origin.place(*self._places[name])}: no order is of the family {quoted(name)}"
+            if self._is_several(name):
+                answer = Answer("write a list as [A, B], and give each family a key of its own")
+                yield Doubt("family", f"{place}, which is taken for one name", (answer,))
+            elif name in orders and not name.isdigit():
+                yield Doubt("family", f"{place}, which is an order", (Answer("name its family"),))
         set_ups = [name for name in idle if name in self._set_ups]
         known = {*map(str.casefold, set_ups)}
         others = [name for name in idle if name.casefold() not in known]
@@ -74,6 +82,16 @@ class Families:
                 )
                 answer = Answer("mend the spelling, or name both there if they are two")
                 yield Doubt("family", question, (answer,))
+
+    def _is_several(self, name: str) -> bool:
+        """Such as "Red, Blue" and "not Red". "Light Red" and "Red/Gold" may be families."""
+
+        def are_known(separator: str) -> list[bool]:
+            parts = re.split(separator, name.casefold()[:200])
+            return [part.strip() in self._by_case for part in parts]
+
+        listing = r"[,;]|\b(?:and|or|not|except|but)\s"
+        return any(are_known(listing)) or all(are_known(r"[/+&|]")) or all(are_known(r"\s+"))
 
     def first_of_strangers(self) -> KeyPath | None:
         """The place of the first name, if there are names and none has an order."""

@@ -23,7 +23,7 @@ def keywords(
     keys, given = line.keys, reading.features.get("families")
     found: dict[str, Any] = {}
     if given is None and _goes_by_family(line) and 0 < len({*reading.orders}) < len(reading.orders):
-        found["families"] = _names_of_orders(reading)
+        found["families"] = names_of_orders(reading)
     today = given or found.get("families") or reading.job_names or range(1, len(reading.times) + 1)
     set_ups = [machine.set_up_for for _, machine in line.machines() if machine.set_up_for]
     maker = _Maker(line, reading, Families(map(str, today), set_ups), source)
@@ -39,7 +39,8 @@ def keywords(
     others = {"lines": keys.lines, "overtaking": keys.overtaking, "together": keys.orders.together}
     found = {key: value for key, value in others.items() if value is not None} | found
 
-    doubts = maker.families.doubts(line.origin)
+    jobs = names_of_orders(reading) if given is not None and reading.job_names else []
+    doubts = maker.families.doubts(line.origin, {*jobs})
     if given is None and (path := maker.families.first_of_strangers()):
         question = (
             f"{line.origin.place(*path)}: families such as {quoted(str(path[-1]))} are not used, "
@@ -67,12 +68,13 @@ def _goes_by_family(line: LineFile) -> bool:
     )
 
 
-def _names_of_orders(reading: Reading) -> list[str]:
+def names_of_orders(reading: Reading) -> list[str]:
     """The pieces of one order are of one family, and need no changeover between them."""
-    sizes = Counter(reading.orders)
+    orders = reading.orders or range(len(reading.times))
+    sizes = Counter(orders)
     return [
         str(name).rpartition(" (")[0] if sizes[order] > 1 else str(name)
-        for name, order in zip(reading.job_names or (), reading.orders, strict=True)
+        for name, order in zip(reading.job_names or (), orders, strict=True)
     ]
 
 

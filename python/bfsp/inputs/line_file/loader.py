@@ -1,7 +1,7 @@
 """Loading a line file from a path, text or data, and checking its keys."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from bfsp.inputs.formats.decoding import decode, read_bytes, tidy
 from bfsp.inputs.formats.strict_yaml import load_yaml
 from bfsp.inputs.line_file import schema
 from bfsp.inputs.line_file.file import KeyPath, LineFile, Origin
+from bfsp.inputs.line_file.unused import unused_keys
 from bfsp.inputs.sources import from_stream, plain_data
 from bfsp.model.features import read_buffers
 from bfsp.model.shifts import CalendarError, read_calendar
@@ -64,7 +65,7 @@ def load_line(source: Any, dates: object = None) -> LineFile:
         raise origin.refusal(str(error), "calendar", *error.keys) from None
     if calendar and calendar.closed_hours:
         line.check_version("a time of day in 'closed'", "calendar", "closed")
-    doubts = [*(_empty_key(line, path) for path in empty), *_unused_keys(line)]
+    doubts = [*(_empty_key(line, path) for path in empty), *unused_keys(line)]
     return replace(line, calendar=calendar, dates=form or line.keys.orders.dates, doubts=doubts)
 
 
@@ -174,11 +175,20 @@ def _check_stages(line: LineFile) -> None:
         if stage.changeovers and stage.stations > 1 and not line.keys.has_overtaking:
             cause = "a machine with several stations can't have changeovers"
             raise line.refusal(cause, "machines", k, "changeovers")
+        if len(stage.listed) == 1 and _is_count(stage.listed[0]):
+            cause = "write a count of machines without brackets, or give the machine a name"
+            raise line.refusal(cause, "machines", k, "parallel")
         if stage.set_up_for and all(m.changeovers is None for m in (stage, *stage.listed)):
             raise line.refusal("set_up_for needs changeovers", "machines", k, "set_up_for")
+    if len(line.lines()) == 1 and _is_count(line.lines()[0][1]):
+        raise line.refusal("write a count of lines without brackets, or name the line", "lines")
     if stages[-1].buffer_after:
         cause = "there can be no buffer after the last machine"
         raise line.refusal(cause, "machines", len(stages) - 1, "buffer_after")
+
+
+def _is_count(only_one: schema.LineKeys) -> bool:
+    return only_one.model_fields_set == {"name"} and only_one.name in map(str, range(2, 100))
 
 
 def _check_orders(line: LineFile) -> None:
@@ -192,20 +202,3 @@ def _check_orders(line: LineFile) -> None:
         raise line.refusal(cause, "times", "product")
     if orders.machine and not orders.job:
         raise line.refusal("'machine' needs the column 'job' as well", "orders", "machine")
-
-
-def _unused_keys(line: LineFile) -> Iterator[Doubt]:
-    orders = line.keys.orders
-    if orders.dates and not (orders.release or orders.due or orders.deadline):
-        place = line.origin.place("orders", "dates")
-        answer = Answer("name their column as 'release', 'due' or 'deadline'")
-        yield Doubt("line file", f"{place}: 'dates' is not used, as no dates are read", (answer,))
-    for k, stage in enumerate(line.keys.machines):
-        for key in ("changeovers", "set_up_for", "only", "speed", "work", "shifts"):
-            machines = (stage, *stage.listed)
-            if stage.listed and all(getattr(machine, key) is not None for machine in machines):
-                yield Doubt(
-                    "line file",
-                    f"{line.origin.place('machines', k, key)}: {quoted(key)} is not used, as each "
-                    f"machine of {quoted(stage.name)} has its own",
-                )

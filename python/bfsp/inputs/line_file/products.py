@@ -7,6 +7,7 @@ from bfsp.basics.errors import InputError, suggest
 from bfsp.basics.text import listed, quoted
 from bfsp.inputs.cells.flags import (
     chosen_rows,
+    declared,
     find_columns,
     rows_where,
     same_value,
@@ -21,6 +22,7 @@ from bfsp.inputs.layout.interpret import interpret
 from bfsp.inputs.layout.orders import time_titles
 from bfsp.inputs.line_file.file import LineFile
 from bfsp.inputs.sources import Source, open_file
+from bfsp.instance.naming import checked_names
 from bfsp.model.reading import Reading
 from bfsp.model.ticks import check_cell_count
 
@@ -67,8 +69,14 @@ def read_by_product(
         wanted.append(family)
     added = products.with_columns(find_columns(products, wanted, "the table of times"))
     picked = _rows_of_orders(orders, product, rows, _products(products, key))
+    notes: list[str] = []
+    if options.declares_operations and (job := declared(orders, options, "job")) is not None:
+        # Two rows of one order are two jobs, and not the same operations again.
+        columns = list(orders.columns)
+        columns[job] = checked_names(orders.filled_down(job), orders.height, "job", "", notes)
+        orders = replace(orders, columns=columns)
     table = _joined(orders, added, picked, holder.label if times.file else "the table of times")
-    return interpret(table, options).doubting(doubts)
+    return interpret(table, options).after(notes).doubting(doubts)
 
 
 def _wanted_titles(products: Table, options: Options) -> list[str]:

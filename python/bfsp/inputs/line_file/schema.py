@@ -44,6 +44,10 @@ def _as_text(value: Any) -> Any:
     return str(value) if is_number else value
 
 
+def _as_cell(value: Any) -> Any:
+    return str(value) if isinstance(value, int | float) else value
+
+
 def _as_list(value: Any) -> Any:
     return value if isinstance(value, list) else [value]
 
@@ -59,7 +63,7 @@ def _as_named(value: Any) -> Any:
 Text = Annotated[str, Field(min_length=1), BeforeValidator(_as_text), WithJsonSchema(_NAME)]
 Texts = Annotated[list[Text], BeforeValidator(_as_list), WithJsonSchema(_NAMES)]
 Cells = Annotated[
-    list[Annotated[str, BeforeValidator(_as_text)]],
+    list[Annotated[str, BeforeValidator(_as_cell)]],
     Field(min_length=1),
     BeforeValidator(_as_list),
     WithJsonSchema(_NAMES),
