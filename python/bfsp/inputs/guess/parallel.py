@@ -10,7 +10,7 @@ from bfsp.inputs.cells.flags import columns_keyword
 from bfsp.inputs.cells.layout import Inquiry, Layout
 from bfsp.inputs.cells.table import Table
 
-_POINTER = "if a job needs only one of them, list them under `parallel` in a line file"
+POINTER = "if a job needs only one of them, list them under `parallel` in a line file"
 
 
 def side_by_side(names: list[str]) -> list[str]:
@@ -47,5 +47,5 @@ def doubt_parallel(table: Table, layout: Layout, inquiry: Inquiry) -> None:
         else:
             in_turn = {"columns": tuple(names)}
         question = f"read as one after the other: {listed(list(map(quoted, found)))}"
-        answers = (Answer("if each job visits them all", in_turn), Answer(_POINTER))
+        answers = (Answer("if each job visits them all", in_turn), Answer(POINTER))
         inquiry.doubts.append(Doubt("parallel", question, answers))

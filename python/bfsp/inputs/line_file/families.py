@@ -59,7 +59,7 @@ class Families:
         for name, path in self._places.items():
             if (own := self.spelt(name)) not in self.today and not self.is_keyword(name):
                 idle.append(name)
-            elif own.casefold() != name.casefold():
+            elif own.casefold() != name.casefold() and not self.is_keyword(name):
                 question = f"{origin.place(*path)}: {quoted(name)} was taken for {quoted(own)}"
                 answer = Answer(f"spell it as the orders do, or name {quoted(own)} there too")
                 yield Doubt("family", question, (answer,))
