@@ -163,6 +163,12 @@ def test_stations_are_parallel_machines_once_jobs_may_overtake():
             "works unattended",
             ("calendar", "count"),
         ),
+        (
+            {"hours": {"Mix": {"breaks": "10:30-10:00"}}, "calendar": WEEK},
+            "within 12 hours",
+            ("hours", 0, "breaks"),
+        ),
+        ({"calendar": WEEK | {"zone": "UTC+1"}}, "^(?!.*GMT).* is no time zone", ("zone",)),
         ({"parallel": 10**9}, "limit of 1,000", ("parallel", 0)),
     ],
 )

@@ -130,8 +130,9 @@ class Line:
             raise InputError(f"unknown objective {name!r}; {suggest(name, OBJECTIVES)}")
         if objective in ("tardiness", "late_orders") and self.due is None:
             raise InputError(
-                f"the objective is {objective}, but no job has a due date: give 'due' to "
-                "bfsp.Instance, or in a JSON or YAML file with format_version 2"
+                f"the objective is {objective}, but no job has a due date: name their column as "
+                "'due' under 'orders' in a line file, or give 'due' to bfsp.Instance or in a JSON "
+                "or YAML file with format_version 2"
             )
         if objective != "makespan":
             self.check_weighted_sums()

@@ -83,8 +83,8 @@ def _span(text: str, kind: str) -> tuple[int, int]:
         raise InputError(f'{quoted(text)} is not a {kind}: write it as "06:00-14:00"')
     if begin == DAY:
         raise InputError(f"{quoted(text)} begins at 24:00: write 00:00, under the next day")
-    if begin == end and kind == "break":
-        raise InputError(f"{quoted(text)} ends when it begins")
+    if kind == "break" and not 0 < (end - begin) % DAY <= 12 * _HOUR:
+        raise InputError(f"{quoted(text)} is no break: it must end within 12 hours after it begins")
     if begin == end:
         raise InputError(
             f"{quoted(text)} ends when it begins, so it has no working time: for 24 hours, write "

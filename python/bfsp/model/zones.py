@@ -42,7 +42,8 @@ def checked_zone(name: object) -> str:
     try:
         return zoneinfo.ZoneInfo(str(name)).key
     except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
-        known = sorted(zoneinfo.available_timezones())
+        # In a name such as Etc/GMT+1, the sign is the opposite of what people mean.
+        known = sorted(zone for zone in zoneinfo.available_timezones() if "GMT" not in zone)
     word = str(name).casefold().replace(" ", "_")
     of_city = [zone for zone in known if word in zone.casefold().split("/")[-1:]]
     hint = f"did you mean '{of_city[0]}'?" if of_city else suggest(name, known)

@@ -38,7 +38,9 @@ stufe schritt arbeitsgang vorgang étape etapa operación operação proceso pro
 bewerking stap etap operacja operace aşama işlem tahap
 операция этап операція στάδιο مرحلة 工序 阶段 工程 공정
 """
-SEQUENCE = "sequence seq routing route reihenfolge folge secuencia séquence kolejność 顺序 順序 순서"
+SEQUENCE = (
+    "sequence seq routing route reihenfolge folge secuencia séquence kolejność 顺序 順序 순서"
+)
 TIME = """
 time times duration durations dur processing proc pt p t pij ptime runtime cycle value
 zeit zeiten dauer bearbeitungszeit bearbeitungszeiten temps durée tiempo tiempos duración tempo

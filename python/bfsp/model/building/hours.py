@@ -65,16 +65,17 @@ def read_calendars(
     top: Calendar, unit: str, members: Sequence[Member], lines: Sequence[Level]
 ) -> Calendars:
     calendars, known = [], dict[Calendar, Calendar]()
+    unit_seconds = Fraction(str(top.seconds_in(unit)))
     for levels in levels_of(members, lines):
         calendar = top
         for level in levels:
             with _blamed(level):
                 calendar = with_hours(calendar, level.own, level.label)
-        calendar.seconds_in(unit)
+                with at_key("shifts", level.label):
+                    calendar.seconds_in(unit)
         calendars.append(calendar)
     doubts = [*dict.fromkeys(doubt for calendar in calendars for doubt in calendar.doubts)]
     calendars = [known.setdefault(calendar, calendar) for calendar in calendars]
-    unit_seconds = Fraction(str(top.seconds_in(unit)))
     top = replace(top, count=_count(top, members, lines))
     return Calendars(calendars, top, unit_seconds, doubts)
 

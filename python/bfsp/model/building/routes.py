@@ -97,7 +97,7 @@ def machine_times(
 
 def _job(job: int, setups: Setups, jobs: Subjects) -> str:
     name, family = jobs.names[job], setups.family_names[setups.families[job]]
-    of_family = "" if family == name else f", of the family {quoted(family)},"
+    of_family = "" if family == name else f" of the family {quoted(family)}"
     return f"job {quoted(name)}{of_family}"
 
 
