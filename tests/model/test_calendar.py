@@ -70,8 +70,7 @@ def test_at_a_break_an_end_is_before_it_and_a_start_after_it():
     assert clock.start(80) == datetime(2027, 3, 8, 14, 30)
     assert clock.start(0) == clock.end(0) == datetime(2027, 3, 8, 6)
     assert clock.start(4 * 155) == datetime(2027, 3, 13, 6)
-    assert [len(times) for times in clock.closed_spans(0)] == [0, 0]
-    assert clock.closed_spans(155).begins.tolist() == [datetime(2027, 3, 8, 14)]
+    assert clock.working_spans(155).ends[0] == np.datetime64("2027-03-08T14:00")
 
 
 def test_an_operation_without_time_stays_within_its_job():

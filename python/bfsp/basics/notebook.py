@@ -21,14 +21,14 @@ def html_table(caption: str, columns: Sequence[Column], rows: int) -> str:
         f"<tr>{''.join(f'<td>{_text(cells[row])}</td>' for _, cells in shown)}</tr>"
         for row in range(count)
     )
-    cut = [f"{count} of {rows:,} rows"] * (count < rows)
-    cut += [f"{len(shown)} of {len(columns):,} columns"] * (len(shown) < len(columns))
+    sizes = {"rows": (count, rows), "columns": (len(shown), len(columns))}
+    cut = [f"{some} of {every:,} {what}" for what, (some, every) in sizes.items() if some < every]
     # The classes keep a name with dollar signs from being set as a formula.
     return (
         f'<div class="tex2jax_ignore mathjax_ignore"><p>{_text(caption, 400)}</p>'
         f"<table style='white-space: nowrap'>"
         f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
-        + f"<p>The first {' and '.join(cut)}</p>" * bool(cut)
+        + (f"<p>The first {' and '.join(cut)}</p>" if cut else "")
         + "</div>"
     )
 

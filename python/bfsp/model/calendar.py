@@ -209,8 +209,3 @@ class Clock:
     def working_spans(self, ticks: int) -> Spans:
         """The stretches of unbroken work from 0 to `ticks`."""
         return self.calendar.working_spans(int(self.seconds(ticks)))
-
-    def closed_spans(self, ticks: int) -> Spans:
-        """The breaks, nights and closed days between those."""
-        begins, ends = self.working_spans(ticks)
-        return Spans(ends[:-1], begins[1:])

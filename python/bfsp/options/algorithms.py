@@ -101,7 +101,7 @@ _TENURE = {"tenure": Parameter(8, 1, 10_000, "Usual length of the tabu list")}
 
 ALGORITHMS: Mapping[str, Algorithm] = {
     "auto": Algorithm(
-        "The best schedule in the time given",
+        "The best plan in the time given",
         _MEMORY,
         # A stored run's key holds this, so it can't change.
         default_seconds=lambda jobs, machines: min(10.0, max(0.2, 0.005 * jobs * machines)),
@@ -172,7 +172,7 @@ def checked_parameters(name: str, given: Mapping[str, object]) -> dict[str, floa
     known = algorithm.parameters
     for key in given:
         if key not in known:
-            valid = [*known, *["generations"] * algorithm.has_generations]
+            valid = [*known, "generations"] if algorithm.has_generations else [*known]
             raise InputError(
                 f"{name} has no parameter '{key}'; {suggest(key, valid) or 'it has none'}"
             )

@@ -54,8 +54,8 @@ class CuckooSearch:
         if not self.parameters.get("neh"):
             return self.nest_at(2 * rng.units(self.jobs) - 1)
         times = self.search.rules.times
-        order = operators.longest_first(times) if index == 0 else rng.permutation(self.jobs)
-        return self.nest_of(operators.neh(order, self.search.cost))
+        turns = operators.longest_first(times) if index == 0 else rng.permutation(self.jobs)
+        return self.nest_of(operators.neh(turns, self.search.cost))
 
     def lay_egg(self) -> None:
         cuckoo = self.fly(self.nests[self.rng.below(self.size)], self.rng)
