@@ -130,6 +130,7 @@ def _placed(
         margin, load = _durations(plant)
         settled = max(int(plant.release.max()), *(hours.regular_from for hours in shifts))
         limit = MAX_WEEKS * max(hours.week for hours in shifts)
+        _check_dates(plant, limit)
         horizon = max(settled, 2 * reach, 4 * load) + 2 * margin
     while True:
         if horizon > 8 * limit:
@@ -141,6 +142,16 @@ def _placed(
         elif first.obstacle[1] != "horizon" or not shifts:
             raise _unplannable(plant, *first.obstacle)
         horizon *= 3
+
+
+def _check_dates(plant: Plant, limit: int) -> None:
+    """A year that is mistyped would have the core list every shift up to it."""
+    too_far = f"more than {MAX_WEEKS:,} weeks after the start; is its year right?"
+    if plant.release.max() > limit:
+        raise Unplannable(int(plant.release.argmax()), f"its release is {too_far}")
+    for machine in plant.machines:
+        if machine.open_time is not None and machine.open_time.regular_from > limit:
+            raise InputError(f"{machine.name} has closed time, overtime or downtime {too_far}")
 
 
 def _all_hours(plant: Plant) -> list[OpenTime]:

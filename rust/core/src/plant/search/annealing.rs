@@ -38,7 +38,7 @@ pub trait Chain: Send + Clone {
 }
 
 /// The temperature at the start and at the end, as shares of `Energy::scale`.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Heat {
     pub first: f64,
     pub last: f64,
@@ -132,7 +132,9 @@ impl<'a, C: Chain> Annealing<'a, C> {
         let steps = (steps / MEETINGS).clamp(LEAST_STEPS_APART, MOST_STEPS_APART) as u64;
         let cells = (run.plant.jobs.len() * run.plant.stages) as u64;
         let (mut selected, mut apart) = (0.0, 0);
-        self.regroup(timer, |_| ());
+        if self.best.is_none() && self.walkers[0].chain.cost().is_some() {
+            self.regroup(timer, |_| ());
+        }
         while timer.before(deadline) {
             let progress = (timer.now() - begin) / (deadline - begin);
             let record = self.best.as_ref().map_or(Cost::MAX, |best| best.0);

@@ -21,6 +21,8 @@ struct Rule {
     last_few: usize,
 }
 
+const MAX_BATCHES: u32 = 40;
+
 type Ranking = BinaryHeap<(u64, Reverse<Job>)>;
 
 struct Dispatcher<'a> {
@@ -45,12 +47,11 @@ impl Dispatcher<'_> {
     fn date(&self, job: Job) -> Tick {
         let facts = &self.plant.jobs[job as usize];
         let due = if self.plant.objective == Objective::Makespan { 0 } else { facts.charged_from };
-        // A deadline is made urgent in good time, as it outweighs all else from then on.
         if facts.deadline < FAR { due.min(self.plant.measured(facts.deadline)) } else { due }
     }
 
     fn admit(&mut self) {
-        self.prune(None);
+        self.best_of(None);
         let release = |job: &Job| self.plant.jobs[*job as usize].release;
         if self.urgent.is_empty() && self.released.is_empty() {
             self.entry = self.entry.max(self.unreleased.last().map_or(0, release));
@@ -69,7 +70,7 @@ impl Dispatcher<'_> {
     }
 
     /// The best of a family, or of all, that is not yet listed.
-    fn prune(&mut self, family: Option<u32>) -> Option<(f64, Job)> {
+    fn best_of(&mut self, family: Option<u32>) -> Option<(f64, Job)> {
         let ranking = match family {
             Some(family) => self.by_family.get_mut(&family)?,
             None => &mut self.urgent,
@@ -89,14 +90,14 @@ impl Dispatcher<'_> {
         }
         loop {
             self.admit();
-            let Some(mut best) = self.prune(None) else {
+            let Some(mut best) = self.best_of(None) else {
                 if self.released.is_empty() && self.unreleased.is_empty() {
                     return self.given_up.pop().map(|(_, job)| job.0);
                 }
                 continue;
             };
             for &job in listing.list.iter().rev().take(self.rule.last_few) {
-                let kin = self.prune(Some(plant.jobs[job as usize].family.id));
+                let kin = self.best_of(Some(plant.jobs[job as usize].family.id));
                 let kin = kin.map(|(density, job)| (density * self.rule.loyalty, job));
                 best = kin.filter(|kin| kin.0 > best.0).unwrap_or(best);
             }
@@ -178,25 +179,19 @@ fn densities(run: &Run) -> Vec<f64> {
     (0..plant.jobs.len()).map(density).collect()
 }
 
-/// Tries rules, ever nearer to the best so far. It gives the best listing, which may be `best`.
-pub fn try_rules(
-    run: &Run,
-    timer: &mut Timer,
-    mut best: Listing,
-    deadline: f64,
-    rng: &mut Rng,
-) -> Listing {
-    const MAX_BATCHES: i32 = 40;
-    let (densities, mut standard) = (densities(run), None);
+/// Tries rules, ever nearer to the best so far, and gives the best listing.
+pub fn try_rules(run: &Run, timer: &mut Timer, deadline: f64, rng: &mut Rng) -> Option<Listing> {
+    let (densities, mut best) = (densities(run), None::<Listing>);
     let mut rule = Rule { foresight: 16.0, loyalty: 2.0, last_few: run.plant.lines };
     for batch in 0..MAX_BATCHES {
         if !timer.before(deadline) {
             break;
         }
-        let boldness = 0.3 + 1.2 * 0.9f64.powi(batch);
+        let boldness = 0.3 + 1.2 * libm::pow(0.9, f64::from(batch));
         let mut scaled = |value: f64| value * libm::exp(boldness * rng.signed());
         let varied = |_| {
-            let (foresight, loyalty) = (scaled(rule.foresight), scaled(rule.loyalty).max(1.0));
+            let foresight = scaled(rule.foresight).min(run.plant.jobs.len() as f64);
+            let loyalty = scaled(rule.loyalty).max(1.0);
             let last_few = (scaled(rule.last_few as f64).round() as usize).clamp(1, 16);
             (Rule { foresight, loyalty, last_few }, (None, 0))
         };
@@ -204,13 +199,13 @@ pub fn try_rules(
         run.team.each(&mut trials, |(rule, outcome)| *outcome = dispatch(run, *rule, &densities));
         for (tried, (found, steps)) in trials {
             timer.charge(steps);
-            if let Some(found) = found.filter(|found| standard.is_none_or(|cost| found.cost < cost))
-            {
-                (rule, standard) = (tried, Some(found.cost));
-                best = if found.cost < best.cost { found } else { best };
+            let is_better =
+                |found: &Listing| best.as_ref().is_none_or(|best| found.cost < best.cost);
+            if let Some(found) = found.filter(is_better) {
+                run.offer(timer, &found);
+                (rule, best) = (tried, Some(found));
             }
         }
-        run.offer(timer, &best);
     }
     best
 }

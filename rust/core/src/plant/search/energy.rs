@@ -1,6 +1,6 @@
 //! One number for a cost, which the annealing and the beams go by.
 
-use crate::plant::model::{Cost, FAR, Objective, Plant, Tick, Work};
+use crate::plant::model::{Cost, FAR, Machine, Objective, Plant, Tick, Work};
 use crate::plant::tune;
 
 /// What each part of a cost counts.
@@ -146,12 +146,9 @@ impl Loads {
     /// `end` is that of some plan.
     pub fn new(plant: &Plant, end: Tick) -> Self {
         let measured = plant.measure.as_ref().map_or(1.0, |hours| hours.share(end));
-        let share_of = |hours: &Option<_>| match hours {
-            Some::<std::sync::Arc<crate::plant::model::Hours>>(hours) => hours.share(end),
-            None => 1.0,
-        };
-        let shares = plant.machines.iter().map(|one| share_of(&one.hours).max(0.02) / measured);
-        let shares: Vec<f64> = shares.collect();
+        let share = |one: &Machine| one.hours.as_ref().map_or(1.0, |hours| hours.share(end));
+        let shares: Vec<f64> =
+            plant.machines.iter().map(|one| share(one).max(0.02) / measured).collect();
         let work = least_work(plant);
         let (mut loads, mut capacity) = (work.clone(), vec![0.0; plant.stages]);
         for (machine, &share) in plant.machines.iter().zip(&shares) {
@@ -191,13 +188,13 @@ impl Loads {
 
     /// By stage: the busier, the more its time counts.
     pub fn usual_emphasis(&self) -> Vec<f64> {
-        self.loads.iter().map(|load| load.powi(3)).collect()
+        self.loads.iter().map(|load| load * load * load).collect()
     }
 
     /// By machine. If all those of a line are free a measured tick later, that comes to 1.
     pub fn prices(&self, plant: &Plant, emphasis: &[f64]) -> Vec<f64> {
         let total: f64 = emphasis.iter().sum();
-        let price = |one: &crate::plant::model::Machine| {
+        let price = |one: &Machine| {
             let open: f64 = self.shares[plant.machines_at(one.line, one.stage)].iter().sum();
             emphasis[one.stage] / total / open
         };

@@ -118,9 +118,7 @@ impl<'a> ListChain<'a> {
             let inquiry = Inquiry { job, line, not_before, thrift: USUAL_THRIFT };
             let cells = job * stages..(job + 1) * stages;
             let slots = &mut self.trial_slots[cells.clone()];
-            let is_free = tune!(refree, 0) > 0.0;
-            let wish =
-                |stage| if is_free { NONE } else { entry.machine(plant, &self.listing, stage) };
+            let wish = |stage| entry.machine(plant, &self.listing, stage);
             let found = self.floor.find(inquiry, wish, slots);
             let Some(passage) = found.or_else(|| self.floor.find(inquiry, |_| NONE, slots)) else {
                 return false;

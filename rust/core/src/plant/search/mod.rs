@@ -9,6 +9,8 @@ mod list_chain;
 mod list_moves;
 mod stand_in;
 mod strategy;
+#[cfg(test)]
+mod tests;
 mod timing;
 mod turn_chain;
 

@@ -1,4 +1,4 @@
-//! Which method runs when.
+//! Which method runs when. A round takes the methods in turn, each from the best list so far.
 
 use super::Run;
 use super::annealing::{Annealing, Heat};
@@ -8,197 +8,162 @@ use super::list_chain::ListChain;
 use super::stand_in::{self, Likeness, likeness};
 use super::turn_chain::TurnChain;
 use crate::Job;
-use crate::plant::model::Objective;
 use crate::plant::placing::{Listing, gather_pieces};
-use crate::plant::{Plan, Timer, tune};
+use crate::plant::{Timer, tune};
 use crate::runtime::rng::Rng;
 
-/// A round's shares of the time, in turn. They need not add up to 1.
-#[derive(Clone, Copy, Default)]
-struct Shares {
-    rules: f64,
-    line: f64,
-    beams: f64,
-    whole: f64,
-    windows: f64,
-    polish: f64,
-    turns: f64,
+/// Up to so many jobs, annealing alone does best.
+const FEW_JOBS: usize = 16;
+/// With fewer steps for each job and operation, annealing the whole list gets nowhere.
+const STEPS_TO_ANNEAL: f64 = 4e3;
+/// A round's steps for the cube of the operations. A small plant gains more from fresh starts than
+/// from a longer round.
+const STEPS_OF_ROUND: f64 = 300.0;
+const WINDOW: usize = 30;
+const MAX_WINDOWS: usize = 200;
+
+#[derive(Clone, Copy, Debug)]
+enum Method {
+    Rules,
+    Line,
+    Beams,
+    Whole(Heat),
+    Windows,
+    Turns(Heat),
 }
 
-impl Shares {
-    fn new(run: &Run, steps: f64) -> Self {
-        let (plant, none) = (run.plant, Self::default());
-        let (jobs, operations) = ((plant.jobs.len() - run.fixed) as f64, plant.operations() as f64);
-        let turns = match plant.operations() {
-            _ if !plant.overtaking => 0.0,
-            ..=60 => 2.5,
-            61..=120 => 0.6,
-            121..=1500 => tune!(turns, 0.1),
-            _ => 0.0,
-        };
-        // Annealing the whole list takes about this many steps for a sweep of trials that survive.
-        let is_large = steps < tune!(large, 3e3) * jobs * operations;
-        let is_dated = matches!(plant.objective, Objective::Tardiness | Objective::LateOrders);
-        let line = match likeness(plant) {
-            Likeness::Close => 1.5,
-            Likeness::Loose => tune!(loose, 0.1),
-            Likeness::None => 0.0,
-        };
-        match jobs {
-            ..=20.0 => Self { whole: 1.0, turns, ..none },
-            200.0.. if is_large => {
-                Self { rules: 0.08, line, beams: tune!(lbeams, 0.35), windows: 0.57, ..none }
-            }
-            _ => Self {
-                rules: 0.01,
-                line,
-                beams: tune!(beams, 0.4),
-                whole: tune!(whole, 0.5),
-                windows: if jobs <= tune!(width, 30) {
-                    0.0
-                } else if is_dated {
-                    tune!(dwindows, 0.0)
-                } else {
-                    tune!(windows, 0.5)
-                },
-                polish: tune!(polish, 0.1),
-                turns,
-            },
-        }
-    }
+/// The methods of a round of so many steps, each with its part of the time.
+fn methods(run: &Run, steps: f64) -> Vec<(Method, f64)> {
+    let (plant, heat) = (run.plant, |first, last| Heat { first, last });
+    let (jobs, operations) = (plant.jobs.len() - run.fixed, plant.operations());
+    let line = match likeness(plant) {
+        Likeness::Close => 1.5,
+        Likeness::Loose => tune!(loose, 0.05),
+        Likeness::None => 0.0,
+    };
+    // Each of its moves times every operation.
+    let turns = match operations {
+        _ if !plant.overtaking => (Method::Turns(heat(0.0, 0.0)), 0.0),
+        ..=60 => (Method::Turns(heat(0.8, 0.05)), 2.5),
+        61..=120 => (Method::Turns(heat(0.2, 0.02)), 0.6),
+        121..=1500 => (Method::Turns(heat(tune!(thot, 0.03), 0.005)), tune!(turns, 0.1)),
+        _ => (Method::Turns(heat(1e-6, 1e-6)), 0.02),
+    };
+    let mut methods = if jobs <= FEW_JOBS {
+        vec![(Method::Whole(heat(0.5, 0.04)), 1.0), turns]
+    } else if steps < STEPS_TO_ANNEAL * (jobs * operations) as f64 && jobs > 4 * WINDOW {
+        let (beams, windows) = (tune!(lbeams, 0.6), tune!(lwindows, 0.3));
+        vec![
+            (Method::Rules, 0.08),
+            (Method::Line, line),
+            (Method::Beams, beams),
+            (Method::Windows, windows),
+            turns,
+        ]
+    } else {
+        vec![
+            (Method::Rules, 0.01),
+            (Method::Line, line),
+            (Method::Beams, tune!(beams, 0.15)),
+            (Method::Whole(heat(tune!(hot, 0.25), tune!(cold, 0.04))), tune!(whole, 0.4)),
+            (Method::Beams, tune!(again, 0.3)),
+            (Method::Windows, if jobs > WINDOW { tune!(windows, 0.1) } else { 0.0 }),
+            (Method::Whole(heat(tune!(phot, 0.05), 0.01)), tune!(polish, 0.1)),
+            turns,
+        ]
+    };
+    methods.retain(|&(_, part)| part > 0.0);
+    methods
 }
 
 pub fn search<'a>(run: &'a Run<'a>, timer: &mut Timer<'a>, first: &Listing, seed: u64) {
-    let (plant, rng) = (run.plant, &mut Rng::new(seed));
-    let threads = run.team.size() as f64;
-    // A small plant gains more from many fresh starts than from one long round.
-    let steps = (tune!(round, 300.0) * (plant.operations() as f64).powi(3)).clamp(2e6, 6e10);
-    let mut length = timer.seconds(steps) / threads;
+    let (threads, end) = (run.team.size() as f64, timer.end());
+    let steps = STEPS_OF_ROUND * libm::pow(run.plant.operations() as f64, 3.0);
+    let mut length = timer.seconds(steps.clamp(2e6, 6e10)) / threads;
     let Some(first) = priced(run, first) else { return };
-    let mut start = first.clone();
-    for number in 0.. {
-        let (now, end) = (timer.now(), timer.end());
-        if !timer.before(end) {
-            break;
-        }
+    let mut search =
+        Rounds { run, timer, rng: Rng::new(seed), beams: Beams::new(run), is_first: true };
+    while search.timer.before(end) {
+        let now = search.timer.now();
         let deadline = if end - now < 2.0 * length { end } else { now + length };
-        let shares = Shares::new(run, (deadline - now) * threads / timer.seconds(1.0));
-        Round { run, timer, rng, deadline }.run(shares, start, number == 0);
-        if run.budget.exhausted() {
-            break;
-        }
-        // A round that has no time for any method must end the search all the same.
-        timer.charge(1000);
-        start = shuffled(run, rng).unwrap_or_else(|| first.clone());
-        length *= 1.1;
+        let start = if search.is_first { None } else { shuffled(run, &mut search.rng) };
+        search.round(start.unwrap_or_else(|| first.clone()), deadline);
+        // Under a count of work, even a round that had time for nothing must use some up.
+        search.timer.charge(100 * run.plant.operations() as u64);
+        (search.is_first, length) = (false, 1.1 * length);
     }
 }
 
-struct Round<'a, 'b> {
+struct Rounds<'a, 'b> {
     run: &'a Run<'a>,
     timer: &'b mut Timer<'a>,
-    rng: &'b mut Rng,
-    deadline: f64,
+    rng: Rng,
+    beams: Beams,
+    is_first: bool,
 }
 
-impl Round<'_, '_> {
-    fn run(&mut self, shares: Shares, mut best: Listing, is_first: bool) {
-        let Shares { rules, line, beams, whole, windows, polish, turns } = shares;
-        let (run, mut left) = (self.run, rules + line + beams + whole + windows + polish + turns);
-        let deadline = self.deadline;
-        let mut until = |timer: &Timer, share: f64| {
-            let until = timer.now() + (deadline - timer.now()) * (share / left).min(1.0);
-            left = (left - share).max(1e-9);
-            (share > 0.0 && timer.before(deadline)).then_some(until)
-        };
-        let trace = |name: &str, best: &Listing| {
+impl Rounds<'_, '_> {
+    fn round(&mut self, mut best: Listing, deadline: f64) {
+        let seconds = (deadline - self.timer.now()) * self.run.team.size() as f64;
+        let methods = methods(self.run, seconds / self.timer.seconds(1.0));
+        for (at, &(method, part)) in methods.iter().enumerate() {
+            if !self.timer.before(deadline) {
+                return;
+            }
+            let (now, left) =
+                (self.timer.now(), methods[at..].iter().map(|one| one.1).sum::<f64>());
+            let found = self.apply(method, &best, now + (deadline - now) * part / left);
             if tune!(trace, 0) > 0.0 {
-                eprint!("{name} {} ", best.cost.value);
+                eprint!(
+                    "{:.5}:{} ",
+                    format!("{method:?}"),
+                    found.as_ref().map_or(0, |f| f.cost.value)
+                );
             }
-        };
-        if let Some(until) = until(self.timer, rules) {
-            best = try_rules(run, self.timer, best, until, self.rng);
-            trace("rules", &best);
-        }
-        if let Some(until) = until(self.timer, line) {
-            let found = stand_in::search(run, self.timer, &best, until, self.rng.bits());
-            if let Some(f) = &found {
-                trace("line", f);
-            }
-            best = found.filter(|found| found.cost < best.cost).unwrap_or(best);
-            run.offer(self.timer, &best);
-        }
-        if let Some(until) = until(self.timer, beams) {
-            let found = Beams::new(run).improve(run, self.timer, best.clone(), until, self.rng);
-            best = priced(run, &found).unwrap_or(best);
-            trace("beams", &best);
-        }
-        if let Some(until) = until(self.timer, whole) {
-            best =
-                self.cool(best, Heat { first: tune!(hot, 0.15), last: tune!(cold, 0.03) }, until);
-            trace("whole", &best);
-        }
-        if let Some(until) = until(self.timer, windows) {
-            let sweeps = tune!(sweeps, 1) as usize;
-            for sweep in 0..sweeps {
-                let now = self.timer.now();
-                best = self.roll(best, now + (until - now) / (sweeps - sweep) as f64);
-                trace("windows", &best);
-            }
-        }
-        if let Some(until) = until(self.timer, polish) {
-            best =
-                self.cool(best, Heat { first: tune!(phot, 0.03), last: tune!(pcold, 0.01) }, until);
-            trace("polish", &best);
-        }
-        if let Some(until) = until(self.timer, turns) {
-            // A plan that was given to start from may be better than any list.
-            let plan =
-                run.budget.best().filter(|_| is_first).unwrap_or_else(|| best.plan(run.plant));
-            let heat = match turns {
-                1.0.. => Heat { first: tune!(shot, 0.6), last: 0.04 },
-                0.5.. => Heat { first: 0.15, last: 0.02 },
-                _ => Heat { first: tune!(thot, 0.03), last: 0.005 },
-            };
-            self.turn(&plan, heat, until);
+            best = found.filter(|found| found.cost <= best.cost).unwrap_or(best);
+            self.run.offer(self.timer, &best);
         }
     }
 
-    fn cool(&mut self, start: Listing, heat: Heat, until: f64) -> Listing {
-        let mut annealing =
-            Annealing::new(self.run, ListChain::new(self.run, start.clone()), self.rng);
-        annealing.cool(self.timer, heat, until);
-        annealing.into_best().unwrap_or(start)
+    fn apply(&mut self, method: Method, best: &Listing, until: f64) -> Option<Listing> {
+        let (run, timer, rng) = (self.run, &mut *self.timer, &mut self.rng);
+        match method {
+            Method::Rules => try_rules(run, timer, until, rng),
+            Method::Line => stand_in::search(run, timer, best, until, rng.bits()),
+            Method::Beams => priced(run, &self.beams.improve(run, timer, best.clone(), until, rng)),
+            Method::Whole(heat) => {
+                let mut annealing = Annealing::new(run, ListChain::new(run, best.clone()), rng);
+                annealing.cool(timer, heat, until);
+                annealing.into_best()
+            }
+            Method::Windows => self.roll(best, until),
+            Method::Turns(heat) => {
+                // A plan that was given to start from may be better than any list.
+                let given = if self.is_first { run.budget.best() } else { None };
+                let chain = TurnChain::new(run, &given.unwrap_or_else(|| best.plan(run.plant)))?;
+                Annealing::new(run, chain, rng).cool(timer, heat, until);
+                None
+            }
+        }
     }
 
-    /// Anneals one window of the list after another, each of which overlaps the last.
-    fn roll(&mut self, start: Listing, until: f64) -> Listing {
-        let (run, timer) = (self.run, &mut *self.timer);
-        let mut annealing = Annealing::new(run, ListChain::new(run, start.clone()), self.rng);
-        let (jobs, width) = (run.plant.jobs.len(), tune!(width, 30) as usize);
-        let stride = (width as f64 * tune!(stride, 0.5)) as usize;
-        let windows = jobs.saturating_sub(width).div_ceil(stride) + 1;
-        let heat = Heat { first: tune!(rhot, 0.1), last: tune!(rcold, 0.02) };
-        let mut index = 0;
-        while index < windows {
-            let window = index * stride..jobs.min(index * stride + width);
+    /// Anneals one window of the list after another, each of which has half of the last.
+    fn roll(&mut self, start: &Listing, until: f64) -> Option<Listing> {
+        let (run, timer, jobs) = (self.run, &mut *self.timer, self.run.plant.jobs.len());
+        let mut annealing = Annealing::new(run, ListChain::new(run, start.clone()), &mut self.rng);
+        let stride = (WINDOW / 2).max(jobs / MAX_WINDOWS);
+        let windows = jobs.saturating_sub(2 * stride).div_ceil(stride) + 1;
+        let heat = Heat { first: tune!(rhot, 0.06), last: tune!(rcold, 0.015) };
+        // Only the last window gives a whole plan, so it must begin in good time.
+        let (begin, length) = (timer.now(), 0.97 * (until - timer.now()) / windows as f64);
+        for index in 0..windows {
+            let window = index * stride..jobs.min((index + 2) * stride);
             if run.budget.exhausted() || !annealing.regroup(timer, |chain| chain.slide(window)) {
-                break;
+                return None;
             }
-            // The last window must begin in time, as only it gives a whole plan.
-            let (now, left) = (timer.now(), (windows - index) as f64);
-            let spare = if index + 1 < windows { 0.5 + 0.02 * left } else { 0.0 };
-            annealing.cool(timer, heat, now + (until - now) / (left + spare));
-            let is_late = until - timer.now() < 0.0 && index + 2 < windows;
-            index = if is_late { windows - 1 } else { index + 1 };
+            annealing.cool(timer, heat, begin + length * (index + 1) as f64);
         }
-        annealing.into_best().filter(|best| best.cost < start.cost).unwrap_or(start)
-    }
-
-    fn turn(&mut self, plan: &Plan, heat: Heat, until: f64) {
-        if let Some(chain) = TurnChain::new(self.run, plan) {
-            Annealing::new(self.run, chain, self.rng).cool(self.timer, heat, until);
-        }
+        annealing.into_best()
     }
 }
 

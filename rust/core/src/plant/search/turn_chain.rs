@@ -143,7 +143,7 @@ impl<'a> TurnChain<'a> {
     }
 
     /// A job's operations go earlier or later, and some to other machines.
-    fn shift(&mut self, at: usize, rng: &mut Rng) {
+    fn shift(&mut self, at: usize, rng: &mut Rng) -> Option<()> {
         let (job, nodes) = (self.timing.nodes[at].job, &self.timing.nodes);
         let lines = &self.plant.jobs[job as usize].lines;
         let (own, other) = (self.line_of(at), lines[rng.below(lines.len())] as usize);
@@ -161,6 +161,7 @@ impl<'a> TurnChain<'a> {
             let machine = if is_free { self.any_machine(node, line, rng) } else { old.machine };
             self.set(node, machine, old.key + by);
         }
+        (by != 0 || line != own).then_some(())
     }
 
     /// Two machines exchange their work from here on, or for a while.
@@ -185,7 +186,7 @@ impl<'a> TurnChain<'a> {
     fn draw(&mut self, at: usize, rng: &mut Rng) -> Option<()> {
         match rng.unit() {
             share if share < 0.55 => self.pass(at, rng),
-            share if share < 0.8 => Some(self.shift(at, rng)),
+            share if share < 0.8 => self.shift(at, rng),
             share if share < 0.9 => self.exchange(at, rng),
             _ => {
                 let (old, machine) =

@@ -5,22 +5,23 @@ mod guide;
 mod tree;
 mod trials;
 
-use std::collections::HashSet;
-
 use guide::{Guide, Settings};
 use tree::{ROOT, Tree};
 pub use trials::Beams;
 
 use super::Run;
 use crate::Job;
-use crate::plant::model::NONE;
+use crate::plant::model::{NONE, Objective};
 use crate::plant::placing::{Inquiry, Listing, Passage, Slot, cost_of};
 use crate::plant::tune;
 use crate::runtime::rng::mix;
 
 /// So many of the jobs beyond the window say what a delay costs them all.
 const SAMPLED: usize = 128;
-const STEPS_PER_CHILD: u64 = 25;
+/// A beam can't undo a forbidden changeover, so it counts more than in the annealing.
+const SHUNNED: f64 = 100.0;
+const STEPS_PER_CHILD: u64 = 50;
+const STEPS_PER_MACHINE: u64 = 10;
 const STEPS_PER_FORECAST: u64 = 8;
 const STEPS_PER_STATE: u64 = 250;
 
@@ -52,6 +53,7 @@ struct Child {
     parent: u32,
     place: u32,
     line: u32,
+    wish: u32,
 }
 
 struct Beam<'a, 'b> {
@@ -65,26 +67,11 @@ struct Beam<'a, 'b> {
     children: Vec<Child>,
     /// No child with this score or more is among the best.
     cutoff: f64,
-    seen: HashSet<u64, std::hash::BuildHasherDefault<Unhashed>>,
-    /// By place in a window: the expected charge, and the sum of the slopes before it.
-    outlook: Vec<(f64, f64, f64, f64)>,
-}
-
-#[derive(Default)]
-struct Unhashed(u64);
-
-impl std::hash::Hasher for Unhashed {
-    fn finish(&self) -> u64 {
-        self.0
-    }
-
-    fn write(&mut self, _: &[u8]) {
-        unreachable!("only hashes are kept");
-    }
-
-    fn write_u64(&mut self, hash: u64) {
-        self.0 = hash;
-    }
+    /// A table of likenesses, with open addressing.
+    seen: Vec<u64>,
+    /// By place in a window: the expected charge, its slope, and the sum of the slopes before it.
+    expectations: Vec<(f64, f64, f64)>,
+    wishes: Vec<u32>,
 }
 
 /// Gives its best plan, unless the budget ends first or no job finds room; and the work done.
@@ -102,8 +89,9 @@ fn search(run: &Run, good: &Listing, settings: &Settings, width: usize) -> (Opti
         slots: vec![Slot::EMPTY; plant.stages],
         children: Vec::new(),
         cutoff: f64::MAX,
-        seen: HashSet::default(),
-        outlook: Vec::new(),
+        seen: vec![0; (4 * width + 4).next_power_of_two()],
+        expectations: Vec::new(),
+        wishes: Vec::new(),
     };
     (beam.build(), beam.tree.floor.steps)
 }
@@ -127,7 +115,8 @@ impl Beam<'_, '_> {
             let beyond = &list[(depth + reach).min(list.len())..];
             let window = list.len() - depth - beyond.len();
             let slope = self.slope_beyond(&level, leader, window, beyond);
-            (self.cutoff, _) = (f64::MAX, self.children.clear());
+            self.cutoff = f64::MAX;
+            self.children.clear();
             for parent in 0..level.states.len() {
                 self.expand(&level, parent, window, slope);
                 if parent % 64 == 0 && self.run.budget.exhausted() {
@@ -136,9 +125,8 @@ impl Beam<'_, '_> {
             }
             self.prune();
             let best = *self.children.first()?;
-            self.children.sort_unstable_by_key(|child| (child.parent, child.place));
-            leader =
-                self.children.partition_point(|c| (c.parent, c.place) < (best.parent, best.place));
+            self.children.sort_unstable_by_key(|child| (child.parent, child.place, child.wish));
+            leader = self.children.iter().position(|child| child.score == best.score)?;
             self.descend(&level, &mut next, window, beyond.first().copied());
             std::mem::swap(&mut level, &mut next);
         }
@@ -162,7 +150,7 @@ impl Beam<'_, '_> {
         }
         self.tree.floor.steps += STEPS_PER_FORECAST * (beyond.len() / stride) as u64;
         let left = (beyond.len() + window) as f64;
-        let caution = if self.run.plant.objective == crate::plant::model::Objective::Makespan {
+        let caution = if self.run.plant.objective == Objective::Makespan {
             0.0
         } else {
             self.run.energy.weight * left
@@ -170,100 +158,134 @@ impl Beam<'_, '_> {
         slope + self.guide.haste + self.settings.frugality * caution
     }
 
-    fn find(&mut self, job: Job, line: u32) -> Option<Passage> {
+    /// `wish` is a machine that the job must take, or `NONE`.
+    fn find(&mut self, job: Job, line: u32, wish: u32) -> Option<Passage> {
         let not_before = self.good.not_before(self.run.fixed, self.run.fixed);
         let (job, line, thrift) = (job as usize, line as usize, self.settings.thrift);
-        self.tree.floor.find(Inquiry { job, line, not_before, thrift }, |_| NONE, &mut self.slots)
+        let wished = self.run.plant.machines.get(wish as usize).map(|machine| machine.stage);
+        let wish = |stage| if Some(stage) == wished { wish } else { NONE };
+        self.tree.floor.find(Inquiry { job, line, not_before, thrift }, wish, &mut self.slots)
     }
 
+    /// Offers a state's children. `beyond` is the slope of the jobs that no window has yet.
     fn expand(&mut self, level: &Level, parent: usize, window: usize, beyond: f64) {
         let (plant, state) = (self.run.plant, level.states[parent]);
         let jobs = &level.windows[parent * window..][..window];
         let progress = &level.progress[parent * plant.lines..][..plant.lines];
         let now = self.mean_progress(level, parent);
         let (mut done, mut expected, mut slopes) = (now, 0.0, 0.0);
-        self.outlook.clear();
+        self.expectations.clear();
         for &job in jobs {
             done += self.guide.forecasts[job as usize].size;
             let (charge, slope) = self.guide.expected(job, done);
-            self.outlook.push((charge, slopes, slope, done));
+            self.expectations.push((charge, slope, slopes));
             (expected, slopes) = (expected + charge, slopes + slope);
         }
         self.tree.floor.steps += STEPS_PER_STATE + 2 * STEPS_PER_FORECAST * window as u64;
-        let base = state.charged + expected + beyond * done;
         self.tree.visit(state.node);
-        let last_on = |floor: &crate::plant::placing::Floor, machine: usize| {
-            mix((machine as u64) << 32 | u64::from(floor.last_order(machine)))
-        };
-        let lasts = (0..plant.machines.len()).fold(0, |all, m| all ^ last_on(&self.tree.floor, m));
+        let last_on = |machine| mark(machine, self.tree.floor.last_order(machine));
+        let likeness =
+            (0..plant.machines.len()).map(last_on).fold(state.jobs, |all, one| all ^ one);
         let order = |job: Job| plant.jobs.get(job as usize).map(|facts| facts.order);
         let is_sibling = |&job: &Job| plant.together && order(job) == order(state.job);
-        let places = match jobs.iter().position(is_sibling) {
-            Some(place) => place..place + 1,
-            None => 0..window,
-        };
-        for place in places {
-            let (job, (charge, before, slope, _)) = (jobs[place], self.outlook[place]);
+        for place in jobs.iter().position(is_sibling).map_or(0..window, |place| place..place + 1) {
+            let (job, (charge, slope, before)) = (jobs[place], self.expectations[place]);
             if plant.together && place > 0 && order(jobs[place - 1]) == order(job) {
                 continue;
             }
-            let forecast = self.guide.forecasts[job as usize];
-            let after = slopes - before - slope + beyond;
-            let score = |advance: f64, own: f64| {
-                base - charge + own + before * advance + after * (advance - forecast.size)
-            };
-            let least = forecast.least * tune!(least, 0.8);
-            if score(
-                least,
-                self.guide.charge(
-                    job,
-                    now + least + forecast.lead - tune!(lead, 1.0) * self.run.energy.takt,
-                ),
-            ) >= self.cutoff
-            {
+            // The jobs before it in the window wait for all its advance, and the others for its surplus.
+            let (forecast, after) =
+                (self.guide.forecasts[job as usize], slopes - before - slope + beyond);
+            let score = state.charged + expected + beyond * done - charge - after * forecast.size;
+            let least = tune!(least, 0.8) * forecast.least;
+            let soonest = now + least + forecast.lead - self.run.energy.takt;
+            if score + (before + after) * least + self.guide.charge(job, soonest) >= self.cutoff {
                 continue;
             }
             let lines = plant.jobs[job as usize].lines.iter().copied();
             let line = lines.min_by(|&a, &b| progress[a as usize].total_cmp(&progress[b as usize]));
-            let Some(passage) = line.and_then(|line| self.find(job, line)) else { continue };
-            self.tree.floor.steps += STEPS_PER_CHILD;
-            let score = score(passage.advance / plant.lines as f64, self.charge(job, passage));
-            if score >= self.cutoff {
-                continue;
-            }
-            self.tree.floor.steps += 5 * plant.machines.len() as u64;
-            let idle = self.guide.idle_to_come(plant, &self.tree.floor, job, passage, &self.slots);
-            let score = score + self.settings.wariness * idle * (before + after);
-            if score < self.cutoff {
-                let mut likeness = state.jobs ^ mix(!u64::from(job)) ^ lasts;
-                for visit in plant.route(job as usize) {
-                    let machine = self.slots[visit.stage].operation.machine as usize;
-                    let own =
-                        mix((machine as u64) << 32 | u64::from(plant.jobs[job as usize].order));
-                    likeness ^= last_on(&self.tree.floor, machine) ^ own;
-                }
-                let (parent, place, line) = (parent as u32, place as u32, passage.line);
-                self.children.push(Child { score, likeness, parent, place, line });
-                if self.children.len() >= 2 * self.width + 2 {
-                    self.prune();
-                }
+            let (parent, place, line) = (parent as u32, place as u32, line.unwrap_or(0));
+            let child = Child {
+                score,
+                likeness: likeness ^ mix(!u64::from(job)),
+                parent,
+                place,
+                line,
+                wish: NONE,
+            };
+            if self.offer(child, job, before + after) {
+                self.offer_other_machines(child, job, before + after);
             }
         }
     }
 
+    /// The machine that is done first may be the worse one for the jobs to come.
+    fn offer_other_machines(&mut self, child: Child, job: Job, slope: f64) {
+        let plant = self.run.plant;
+        let mut wishes = std::mem::take(&mut self.wishes);
+        for visit in plant.route(job as usize).iter().filter(|visit| !plant.is_pool(visit.stage)) {
+            let options = plant.options(job as usize, child.line as usize, visit.stage);
+            let taken = self.slots[visit.stage].operation.machine;
+            wishes
+                .extend(options.map(|(machine, _)| machine as u32).filter(|&other| other != taken));
+        }
+        let (first, count) =
+            (child.likeness as u32 as usize, wishes.len().min(tune!(others, 3) as usize));
+        for at in 0..count {
+            let wish = wishes[(first + at * wishes.len() / count) % wishes.len()];
+            self.offer(Child { wish, ..child }, job, slope);
+        }
+        wishes.clear();
+        self.wishes = wishes;
+    }
+
+    /// Places the job, completes the child's score and likeness, and says whether it is kept.
+    fn offer(&mut self, mut child: Child, job: Job, slope: f64) -> bool {
+        let plant = self.run.plant;
+        let Some(passage) = self.find(job, child.line, child.wish) else { return false };
+        self.tree.floor.steps += STEPS_PER_CHILD;
+        child.score += slope * passage.advance / plant.lines as f64 + self.charge(job, passage);
+        if child.score >= self.cutoff {
+            return false;
+        }
+        self.tree.floor.steps += STEPS_PER_MACHINE * plant.machines.len() as u64;
+        let idle = self.guide.idle_to_come(plant, &self.tree.floor, job, passage, &self.slots);
+        child.score += slope * self.settings.wariness * idle;
+        if child.score >= self.cutoff {
+            return false;
+        }
+        for visit in plant.route(job as usize) {
+            let machine = self.slots[visit.stage].operation.machine as usize;
+            child.likeness ^= mark(machine, self.tree.floor.last_order(machine));
+            child.likeness ^= mark(machine, plant.jobs[job as usize].order);
+        }
+        self.children.push(child);
+        if self.children.len() >= 2 * self.width + 2 {
+            self.prune();
+        }
+        true
+    }
+
     fn charge(&self, job: Job, passage: Passage) -> f64 {
         let forbidden = self.run.energy.forbidden() * f64::from(passage.forbidden);
-        self.guide.charge(job, self.guide.even(passage.leaves)) + 8.0 * forbidden
+        self.guide.charge(job, self.guide.even(passage.leaves)) + SHUNNED * forbidden
     }
 
     /// Keeps the best children, the best first.
     fn prune(&mut self) {
         self.tree.floor.steps += 60 * self.children.len() as u64;
-        let turn = |child: &Child| (child.parent, child.place);
+        let turn = |child: &Child| (child.parent, child.place, child.wish);
         self.children
             .sort_unstable_by(|a, b| a.score.total_cmp(&b.score).then(turn(a).cmp(&turn(b))));
-        self.seen.clear();
-        self.children.retain(|child| self.seen.insert(child.likeness));
+        self.seen.fill(0);
+        self.children.retain(|child| {
+            let (likeness, mask) = (child.likeness | 1, self.seen.len() - 1);
+            let mut at = (likeness >> 32) as usize & mask;
+            while ![0, likeness].contains(&self.seen[at]) {
+                at = (at + 1) & mask;
+            }
+            std::mem::replace(&mut self.seen[at], likeness) == 0
+        });
         self.children.truncate(self.width);
         if let Some(last) = self.children.get(self.width - 1) {
             self.cutoff = last.score;
@@ -273,14 +295,16 @@ impl Beam<'_, '_> {
     /// The children become the states of the next level.
     fn descend(&mut self, level: &Level, next: &mut Level, window: usize, entering: Option<Job>) {
         let lines = self.run.plant.lines;
-        (next.states.clear(), next.windows.clear(), next.progress.clear());
+        next.states.clear();
+        next.windows.clear();
+        next.progress.clear();
         for at in 0..self.children.len() {
-            let Child { parent, place, line, .. } = self.children[at];
+            let Child { parent, place, line, wish, .. } = self.children[at];
             let (state, place) = (level.states[parent as usize], place as usize);
             let jobs = &level.windows[parent as usize * window..][..window];
             self.tree.visit(state.node);
             let job = jobs[place];
-            let passage = self.find(job, line).expect("it found room on this floor before");
+            let passage = self.find(job, line, wish).expect("it found room on this floor before");
             next.states.push(State {
                 node: self.tree.grow(job, passage, &self.slots),
                 job,
@@ -313,4 +337,9 @@ impl Beam<'_, '_> {
         }
         Some(Listing { cost, ..listing })
     }
+}
+
+/// A hash of an order as the last on a machine.
+fn mark(machine: usize, order: u32) -> u64 {
+    mix((machine as u64) << 32 | u64::from(order))
 }
