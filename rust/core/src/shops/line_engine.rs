@@ -62,5 +62,7 @@ pub fn solve(
     })?;
     report_news(timer);
     timer.charge(search.iterations() * STEPS_PER_ITERATION);
+    // If that took all the time, this records the reason.
+    run.budget.exhausted();
     Ok(())
 }

@@ -8,7 +8,6 @@ mod rounds;
 mod shop;
 mod turns;
 
-pub use hybrid::tune;
 pub use shop::Shop;
 pub use turns::{Timetable, Turns};
 
@@ -31,9 +30,6 @@ pub struct Run<'a> {
 
 /// Spends the budget and returns true, or returns false at once if no fast path fits the plant.
 pub fn search(run: Run, timer: &mut Timer) -> Result<bool, Error> {
-    if tune("GENERAL", 0.0) > 0.0 {
-        return Ok(false);
-    }
     let Some(shop) = &Shop::of(run.plant) else { return Ok(false) };
     if shop.machines.iter().any(|&count| count > 1) {
         run.prove(shop.lower_bound(), timer);

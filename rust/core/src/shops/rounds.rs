@@ -7,7 +7,7 @@ use crate::plant::Timer;
 /// A round is at most about this many steps of the timer.
 const ROUND: f64 = 2e6;
 /// So many times in a run, the temperature falls and the threads may compare their plans.
-pub const LEVELS: usize = 50;
+const LEVELS: usize = 50;
 
 /// One thread's search.
 pub trait Walker: Send + Sized {

@@ -7,4 +7,5 @@ mod lines;
 mod oracle;
 mod proofs;
 mod searches;
+mod shops;
 mod walks;

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::lanes::{Meeting, NextJobs};
 use crate::runtime::rng::{Rng, mix};
-use crate::shops::{Shop, Turns, tune};
+use crate::shops::{Shop, Turns};
 use crate::simd::pack::{Pack, rounded};
 use crate::simd::{MAX_LANES, Simd, set_bits};
 use crate::{Job, Time};
@@ -28,23 +28,16 @@ pub struct Guide {
 
 impl Guide {
     pub fn usual(shop: &Shop) -> Self {
-        let waiting = tune("MU", if shop.blocks { 1.0 } else { 0.15 });
-        Self {
-            focus: tune("BL", 10.0),
-            slope: tune("SL", 0.6),
-            waiting,
-            share: tune("BB", 0.3),
-            begins_at_the_front: false,
-        }
+        let waiting = if shop.blocks { 1.0 } else { 0.15 };
+        Self { focus: 10.0, slope: 0.6, waiting, share: 0.3, begins_at_the_front: false }
     }
 
     pub fn varied(self, rng: &mut Rng) -> Self {
-        let v = tune("VAR", 1.0);
         Self {
-            focus: (self.focus * libm::exp(v * 0.5 * rng.signed())).min(50.0),
-            slope: (self.slope + v * 0.2 * rng.signed()).clamp(0.0, 0.95),
-            waiting: (self.waiting * libm::exp(v * 0.4 * rng.signed())).min(2.0),
-            share: (self.share + v * 0.1 * rng.signed()).clamp(0.1, 0.5),
+            focus: (self.focus * libm::exp(0.5 * rng.signed())).min(50.0),
+            slope: (self.slope + 0.2 * rng.signed()).clamp(0.0, 0.95),
+            waiting: (self.waiting * libm::exp(0.4 * rng.signed())).min(2.0),
+            share: (self.share + 0.1 * rng.signed()).clamp(0.1, 0.5),
             begins_at_the_front: rng.chance(0.5),
         }
     }

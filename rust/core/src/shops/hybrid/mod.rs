@@ -15,14 +15,11 @@ use super::{Run, Shop};
 use crate::plant::Timer;
 use crate::runtime::rng::Rng;
 
-pub fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
-
 /// An epoch has time for at least so many sweeps.
 const FEWEST_SWEEPS: f64 = 200.0;
 /// Beyond so many for each pair of jobs, fresh starts gain more than a slower cooling.
 const MOST_SWEEPS: f64 = 300.0;
+const BEAMS_SHARE: f64 = 0.06;
 /// So many narrow beams look for a guide, in half of the beams' time.
 const TRIALS: usize = 12;
 
@@ -34,32 +31,32 @@ pub fn search(run: Run, shop: &Shop, timer: &mut Timer) {
     let (mirror, rng) = (&shop.mirrored(), &mut Rng::new(run.seed));
     let (begin, mut guide) = (timer.now(), Guide::usual(shop));
     let sweep = timer.seconds(paths::steps_per_sweep(shop) as f64);
-    let longest = tune("MS", MOST_SWEEPS) * (shop.jobs() as f64).powi(2) * sweep;
+    // In mean times. A bottleneck leaves little, and then only the first and last jobs matter.
+    let gap = || {
+        run.budget.cost().value.saturating_sub(run.budget.bound().value) as f64 / shop.mean_time()
+    };
     while timer.before(timer.end()) {
+        // Those jobs are best found by many fresh starts, and by the search of sequences.
+        let per_pair = libm::pow(1.5 * gap(), 3.0).clamp(1.0, MOST_SWEEPS);
+        let longest = per_pair * (shop.jobs() * shop.jobs()) as f64 * sweep;
         let (now, end) = (timer.now(), epoch_end(timer, begin, FEWEST_SWEEPS * sweep, longest));
         let after = |share: f64| now + share * (end - now);
-        let mut best = build(run, [shop, mirror], &mut guide, after(tune("FB", 0.08)), timer, rng)
-            .unwrap_or_else(|| given.clone());
-        let a = best.makespan;
-
+        let built = build(run, [shop, mirror], &mut guide, after(BEAMS_SHARE), timer, rng);
+        let mut best = built.unwrap_or_else(|| given.clone());
         if timer.before(end) {
-            let sequence = best.turns.timetable(shop).sequence(shop);
-            let walkers = (0..run.team.size())
-                .map(|_| Sequences::new(shop, &sequence, run.simd, rng.split()));
-            best.improve(run, shop, walkers.collect(), after(tune("FQ", 0.2)), timer);
+            let walker = |_| Sequences::new([shop, mirror], &best.turns, run.simd, rng.split());
+            let walkers = (0..run.team.size()).map(walker).collect();
+            let share = (0.4 / gap()).clamp(0.15, 0.5);
+            best.improve(run, shop, walkers, after(share), timer);
         }
-        let b = best.makespan;
         if given.makespan < best.makespan {
             best.clone_from(&given);
         }
         if timer.before(end) {
             let sweeps = (end - timer.now()) / sweep;
-            let walkers = (0..run.team.size()).map(|_| Annealing::new(shop, &best, sweeps, rng));
-            let walkers = walkers.collect();
+            let walker = |_| Annealing::new(shop, &best, sweeps, gap(), rng);
+            let walkers = (0..run.team.size()).map(walker).collect();
             best.improve(run, shop, walkers, end, timer);
-        }
-        if tune("VB", 0.0) > 0.0 {
-            eprintln!("{end:.3} {a} {b} {} {guide:.2?}", best.makespan);
         }
     }
 }

@@ -4,14 +4,17 @@ use super::lanes::{Decoder, Moves};
 use crate::Job;
 use crate::runtime::rng::Rng;
 use crate::shops::rounds::{Walker, between};
-use crate::shops::{Shop, Turns, tune};
+use crate::shops::{Shop, Turns};
 use crate::simd::{MAX_LANES, Simd};
 
 /// The first sequence's makespan in the kernel's units, at most. Much longer ones need no price.
 const FIRST_MAKESPAN: f64 = 50_000.0;
+/// At first and at last, in mean times of an operation.
+const TEMPERATURE: [f64; 2] = [0.08, 0.02];
 
 pub struct Sequences<'a> {
     shop: &'a Shop,
+    is_mirrored: bool,
     decoder: Decoder<'a>,
     rng: Rng,
     sequence: Vec<Job>,
@@ -23,16 +26,30 @@ pub struct Sequences<'a> {
 }
 
 impl<'a> Sequences<'a> {
-    pub fn new(shop: &'a Shop, sequence: &[Job], simd: Simd, rng: Rng) -> Self {
-        let makespan = Turns::of(shop, sequence).timetable(shop).makespan;
+    /// `shops` is the shop and its mirror. A sequence serves its own beginning best, so chance
+    /// picks which of them it is for.
+    pub fn new(shops: [&'a Shop; 2], start: &Turns, simd: Simd, mut rng: Rng) -> Self {
+        let is_mirrored = rng.chance(0.5);
+        let shop = shops[usize::from(is_mirrored)];
+        let start = if is_mirrored { start.clone().mirrored() } else { start.clone() };
+        let sequence = start.timetable(shop).sequence(shop);
+        let makespan = Turns::of(shop, &sequence).timetable(shop).makespan;
         let scale = (FIRST_MAKESPAN / makespan as f64).min(1.0);
         let mut decoder = Decoder::new(shop, simd, scale);
         let makespan =
-            decoder.makespans(sequence, Moves { from: 0, first_target: 0, swaps: false })[0];
-        let temperature = [tune("Q0", 4.0) / 50.0, tune("Q1", 1.0) / 50.0]
-            .map(|share| share * shop.mean_time() * scale);
-        let sequence = sequence.to_vec();
-        Self { shop, decoder, rng, sequence, temperature, makespan, least: makespan, news: None }
+            decoder.makespans(&sequence, Moves { from: 0, first_target: 0, swaps: false })[0];
+        let temperature = TEMPERATURE.map(|share| share * shop.mean_time() * scale);
+        Self {
+            shop,
+            is_mirrored,
+            decoder,
+            rng,
+            sequence,
+            temperature,
+            makespan,
+            least: makespan,
+            news: None,
+        }
     }
 
     fn step(&mut self, temperature: f64) {
@@ -76,6 +93,7 @@ impl Walker for Sequences<'_> {
     }
 
     fn news(&mut self) -> Option<Turns> {
-        self.news.take().map(|sequence| Turns::of(self.shop, &sequence))
+        let turns = Turns::of(self.shop, &self.news.take()?);
+        Some(if self.is_mirrored { turns.mirrored() } else { turns })
     }
 }

@@ -5,11 +5,17 @@ use std::ops::Range;
 use super::insertion::{Inserter, Stretch};
 use crate::runtime::rng::Rng;
 use crate::shops::rounds::{Best, Walker, between};
-use crate::shops::{Shop, Turns, tune};
+use crate::shops::{Shop, Turns};
 use crate::simd::Simd;
 
 /// The first plan's makespan in the kernel's units, at most.
 const FIRST_MAKESPAN: f64 = 60_000.0;
+/// At first and at last, in mean times of an operation over the number of jobs.
+const TEMPERATURE: [f64; 2] = [2.5, 1.2];
+const MOST_TAKEN: usize = 6;
+/// The chances that a stretch has every stage, and that all stretches of a step have the same.
+const WHOLE_ROUTE: f64 = 0.3;
+const SAME_STAGES: f64 = 0.7;
 
 pub struct Greedy<'a> {
     shop: &'a Shop,
@@ -22,34 +28,24 @@ pub struct Greedy<'a> {
     makespan: u16,
     least: u16,
     news: Option<Turns>,
-    most: usize,
-    whole: f64,
-    same: f64,
 }
 
 impl<'a> Greedy<'a> {
     pub fn new(shop: &'a Shop, start: &Best, simd: Simd, mut rng: Rng) -> Self {
         let scale = (FIRST_MAKESPAN / start.makespan as f64).min(1.0);
         let mut inserter = Inserter::new(shop, &start.turns, scale, simd);
-        let (makespan, unit) = (
-            inserter.put_back(&mut rng),
-            shop.mean_time()
-                * scale
-                * libm::pow(20.0 / shop.jobs() as f64, tune("GE", 1.5)).min(1.0),
-        );
+        let makespan = inserter.put_back(&mut rng);
+        let unit = shop.mean_time() * scale / shop.jobs().max(20) as f64;
         Self {
             shop,
             kept: inserter.turns.clone(),
             inserter,
             jobs: (0..shop.jobs()).collect(),
             rng,
-            temperature: [tune("G0", 8.0) / 50.0 * unit, tune("G1", 3.0) / 50.0 * unit],
+            temperature: TEMPERATURE.map(|share| share * unit),
             makespan,
             least: makespan,
             news: None,
-            most: tune("D", 6.0) as usize,
-            whole: tune("PW", 0.3),
-            same: tune("SAME", 0.7),
         }
     }
 
@@ -57,7 +53,7 @@ impl<'a> Greedy<'a> {
     fn some_stages(&mut self) -> Range<usize> {
         let stages = self.shop.stages();
         let cut = self.rng.between(2, stages - 2);
-        match (self.rng.chance(self.whole), self.rng.chance(0.5)) {
+        match (self.rng.chance(WHOLE_ROUTE), self.rng.chance(0.5)) {
             (true, _) => 0..stages,
             (false, true) => 0..cut,
             (false, false) => cut..stages,
@@ -65,8 +61,8 @@ impl<'a> Greedy<'a> {
     }
 
     fn step(&mut self, temperature: f64) {
-        let (mut changed, are_alike) = (self.some_stages(), self.rng.chance(self.same));
-        for index in 0..self.rng.between(1, self.most) {
+        let (mut changed, are_alike) = (self.some_stages(), self.rng.chance(SAME_STAGES));
+        for index in 0..self.rng.between(1, MOST_TAKEN) {
             let other = self.rng.between(index, self.jobs.len() - 1);
             self.jobs.swap(index, other);
             let stages = if are_alike || index == 0 { changed.clone() } else { self.some_stages() };
@@ -88,7 +84,7 @@ impl<'a> Greedy<'a> {
 
 impl Walker for Greedy<'_> {
     fn steps(&self) -> u64 {
-        7 * self.shop.times.len() as u64 + 150 * self.shop.stages() as u64
+        9 * self.shop.times.len() as u64 + 220 * self.shop.stages() as u64
     }
 
     fn walk(&mut self, moves: u64, progress: f64) {

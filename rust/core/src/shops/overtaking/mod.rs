@@ -6,7 +6,7 @@ mod insertion;
 use greedy::Greedy;
 
 use super::rounds::Best;
-use super::{Run, Shop, Turns, line_engine, tune};
+use super::{Run, Shop, Turns, line_engine};
 use crate::line::Description;
 use crate::plant::Timer;
 use crate::runtime::error::Error;
@@ -32,7 +32,7 @@ pub fn search(run: Run, shop: &Shop, timer: &mut Timer) -> Result<(), Error> {
     let is_alone = is_line || jobs > MAX_JOBS;
     let longest = LONGEST_EPOCH * shop.times.len() as f64;
     // With many jobs, the sequence is hard to find, and overtaking adds little to it.
-    let share = (jobs as f64 / tune("LJ", 100.0)).powi(2).clamp(0.05, tune("LM", 0.7));
+    let share = ((jobs * jobs) as f64 / 10_000.0).clamp(0.05, 0.7);
     let own_part = timer.now() + share * (timer.end() - timer.now()).min(longest);
     let deadline = if is_alone { timer.end() } else { own_part };
     let mut best = Best::new(shop, given);

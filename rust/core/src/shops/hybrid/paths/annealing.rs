@@ -4,7 +4,11 @@ use super::{Paths, steps_per_sweep};
 use crate::Time;
 use crate::runtime::rng::Rng;
 use crate::shops::rounds::{Best, Walker, between};
-use crate::shops::{Shop, Turns, tune};
+use crate::shops::{Shop, Turns};
+
+const MOST_SOFTNESS: f64 = 0.45;
+const LAST_SOFTNESS: f64 = 0.04;
+const LAST_TEMPERATURE: f64 = 0.0014;
 
 pub struct Annealing<'a> {
     paths: Paths<'a>,
@@ -16,18 +20,18 @@ pub struct Annealing<'a> {
 }
 
 impl<'a> Annealing<'a> {
-    /// With time for about so many sweeps.
-    pub fn new(shop: &'a Shop, start: &Best, sweeps: f64, rng: &mut Rng) -> Self {
+    /// With time for about so many sweeps, where the best plan is `gap` above the bound.
+    pub fn new(shop: &'a Shop, start: &Best, sweeps: f64, gap: f64, rng: &mut Rng) -> Self {
+        // Near the bound, the many paths beside a bottleneck must not outweigh the few through it.
+        let soft = (0.19 * gap.sqrt()).clamp(2.0 * LAST_SOFTNESS, MOST_SOFTNESS);
         // Heat undoes the sequence, and the sweeps that mend it grow as the square of the jobs.
-        let leisure = sweeps.max(1.0) / (shop.jobs() as f64).powi(2);
-        let hot = tune("T0", if shop.blocks { 0.2 } else { 0.55 }) / 50.0
-            * libm::pow(leisure, tune("TE", 0.3));
-        let hot = hot.min(tune("TM", if shop.blocks { 0.6 } else { 2.0 }) / 50.0);
-        let unit = shop.mean_time();
+        let leisure = sweeps.max(1.0) / (shop.jobs() * shop.jobs()) as f64;
+        let (usual, most) = if shop.blocks { (0.007, 0.022) } else { (0.011, 0.04) };
+        let (hot, unit) = (f64::min(usual * libm::pow(leisure, 0.3), most), shop.mean_time());
         Self {
             paths: Paths::new(shop, &start.turns, rng),
-            softness: [tune("W0", 20.0) / 50.0 * unit, tune("W1", 2.0) / 50.0 * unit],
-            temperature: [hot * unit, (tune("T1", 0.06) / 50.0).min(hot / 8.0) * unit],
+            softness: [soft * unit, LAST_SOFTNESS * unit],
+            temperature: [hot * unit, LAST_TEMPERATURE.min(hot / 8.0) * unit],
             makespan: start.makespan,
             least: start.makespan,
             news: None,

@@ -128,13 +128,17 @@ impl<'a> Paths<'a> {
 
     /// A move that adds the share `heat` to the total weight is as likely as 1 to e.
     fn pass<const MOVES: bool>(&mut self, heat: f64) -> Time {
+        let before = self.total;
         self.clocks.fill(0);
         match self.shop.blocks {
             true => self.pass_blocking::<MOVES>(heat),
             false => self.pass_unlimited::<MOVES>(heat),
         }
         let ends = &self.heads[self.heads.len() - self.clocks.len()..];
-        self.total = ends.iter().sum::<f64>() * self.origin;
+        let total = ends.iter().sum::<f64>() * self.origin;
+        let is_mispriced = MOVES && (total - self.total).abs() > 1e-6 * total.max(before);
+        debug_assert!(!is_mispriced, "the moves led to {total}, not {}", self.total);
+        self.total = total;
         std::mem::swap(&mut self.heads, &mut self.tails);
         self.is_mirrored = !self.is_mirrored;
         self.clocks.iter().copied().max().unwrap_or(0)

@@ -3,7 +3,7 @@
 //! No path returns to an earlier stage, so any turns are a plan. A row of weights belongs to the
 //! finishes at one stage, after a first row with which paths begin.
 
-use super::{Operation, Paths};
+use super::{DRAWN, Operation, Paths};
 use crate::{Job, Time};
 
 /// A machine at the cut.
@@ -13,6 +13,21 @@ struct Machine {
     free: Time,
     last: Job,
     next: Job,
+}
+
+/// What becomes of two machines whose next jobs are `x X` and `y Y`, where a capital is all the rest.
+#[derive(Clone, Copy)]
+enum Move {
+    /// `y Y` and `x X`.
+    ExchangeTurns,
+    /// `y X` and `x Y`.
+    ExchangeJobs,
+    /// `y x X` and `Y`.
+    Pull,
+    /// `y x Y` and `X`.
+    PullAndExchange,
+    /// `x` goes behind the first job of `X`.
+    Swap,
 }
 
 /// One stage's rows, by job.
@@ -84,7 +99,8 @@ impl Paths<'_> {
 }
 
 impl Stage<'_> {
-    /// Chooses the next job of the machine `own`. Returns what that adds to the total weight.
+    /// Chooses the next job of the machine `own`, which has one. Returns what that adds to the
+    /// total weight.
     #[inline(always)]
     fn try_moves(
         &mut self,
@@ -93,62 +109,62 @@ impl Stage<'_> {
         noise: &[f64],
         spread: f64,
     ) -> f64 {
-        let end = self.operations.len() - 1;
+        let (end, next) =
+            (self.operations.len() - 1, |job: usize| self.operations[job].next as usize);
         let (x, y) = (machines[own].next as usize, machines[other].next as usize);
-        let (after_x, after_y) =
-            (self.operations[x].next as usize, self.operations[y].next as usize);
+        let (after_x, after_y, third) = (next(x), next(y), next(next(x)));
         let (here, there) = (machines[own].head, machines[other].head);
         let done =
             |head: f64, job: usize| (head + self.arrivals[job]) * self.operations[job].factor;
         let rest = |job: usize, next: usize| self.onwards[job] + self.tails[next];
         let kept = done(here, x) * rest(x, after_x);
 
-        let mut changes = [f64::INFINITY; MOVES];
+        let (mut chosen, mut least, mut added) = (None, spread * noise[DRAWN - 1], 0.0);
+        let mut consider = |kind: Move, change: f64| {
+            let cost = change + spread * noise[kind as usize];
+            if cost < least {
+                (chosen, least, added) = (Some(kind), cost, change);
+            }
+        };
         if own != other && y != end {
             let both_kept = kept + done(there, y) * rest(y, after_y);
             let (y_here, x_there) = (done(here, y), done(there, x));
-            changes[0] = (here - there) * (self.tails[y] - self.tails[x]);
-            changes[1] = y_here * rest(y, after_x) + x_there * rest(x, after_y) - both_kept;
-            if MOVES > 3 {
-                let y_then_x = y_here * self.onwards[y] + done(y_here, x) * rest(x, after_y);
-                changes[3] = y_then_x + there * self.tails[after_x] - both_kept;
-            }
-            if MOVES > 4 {
-                let y_then_x = y_here * self.onwards[y] + done(y_here, x) * rest(x, after_x);
-                changes[4] = y_then_x + there * self.tails[after_y] - both_kept;
-            }
+            consider(Move::ExchangeTurns, (here - there) * (self.tails[y] - self.tails[x]));
+            consider(
+                Move::ExchangeJobs,
+                y_here * rest(y, after_x) + x_there * rest(x, after_y) - both_kept,
+            );
+            let (for_y, x_second) = (y_here * self.onwards[y] - both_kept, done(y_here, x));
+            consider(Move::Pull, for_y + x_second * rest(x, after_x) + there * self.tails[after_y]);
+            consider(
+                Move::PullAndExchange,
+                for_y + x_second * rest(x, after_y) + there * self.tails[after_x],
+            );
         }
-        let third = self.operations[after_x].next as usize;
         if after_x != end {
             let ahead = done(here, after_x);
             let swapped = ahead * self.onwards[after_x] + done(ahead, x) * rest(x, third);
-            changes[2] = swapped - kept - self.arrivals[after_x] * self.tails[after_x];
+            consider(Move::Swap, swapped - kept - self.arrivals[after_x] * self.tails[after_x]);
         }
 
-        let (mut chosen, mut least) = (MOVES, spread * noise[MOVES]);
-        for (index, change) in changes.iter().enumerate() {
-            let cost = change + spread * noise[index];
-            if cost < least {
-                (chosen, least) = (index, cost);
-            }
-        }
         let nexts = match chosen {
-            0 => [y, x],
-            1 => [self.link(y, after_x), self.link(x, after_y)],
-            2 => {
-                self.link(x, third);
-                machines[own].next = self.link(after_x, x) as Job;
-                return changes[2];
-            }
-            3 if MOVES > 3 => {
+            None => return 0.0,
+            Some(Move::ExchangeTurns) => [y, x],
+            Some(Move::ExchangeJobs) => [self.link(y, after_x), self.link(x, after_y)],
+            Some(Move::Pull) => [self.link(y, x), after_y],
+            Some(Move::PullAndExchange) => {
                 self.link(x, after_y);
                 [self.link(y, x), after_x]
             }
-            4 if MOVES > 4 => [self.link(y, x), after_y],
-            _ => return 0.0,
+            Some(Move::Swap) => {
+                self.link(x, third);
+                [self.link(after_x, x), y]
+            }
         };
-        (machines[own].next, machines[other].next) = (nexts[0] as Job, nexts[1] as Job);
-        changes[chosen]
+        // In this order, as a stage's only machine is also the other one.
+        machines[other].next = nexts[1] as Job;
+        machines[own].next = nexts[0] as Job;
+        added
     }
 
     /// Puts `job` before `next`, and returns it.
@@ -159,4 +175,3 @@ impl Stage<'_> {
         job
     }
 }
-const MOVES: usize = 3;
