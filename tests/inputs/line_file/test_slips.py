@@ -28,6 +28,8 @@ def line(sew="", cut="", top="", orders="family: Colour"):
         (line("breaks: []", top=CALENDAR), "only own 'shifts' drop the breaks"),
         (line(orders="together: true"), "'together' is not used"),
         (line("parallel: [2]"), "count of machines without brackets"),
+        (line("parallel: [X, speed:2]"), "is taken for a name"),
+        (line("parallel: [X: {speed: 2}]"), "write 'name: X'"),
         (line(top="lines: [3]\n"), "count of lines without brackets"),
         (line("changeovers: no"), "write 0 if none are needed"),
         (line("changeovers: none"), "write 0 if none are needed"),
@@ -114,3 +116,9 @@ def test_a_count_of_1_keeps_the_stations(read_text, top):
 )
 def test_with_the_flags_too_a_job_skips_where_it_has_no_time(read_text, table, text, flags):
     assert read_text(table, line=text, **flags).times.tolist() == [[7, 9], [0, 20]]
+
+
+def test_a_document_without_families_doubts_those_that_it_names():
+    keys = {"format_version": 2, "times": [[1, 2]]}
+    with pytest.raises(bfsp.InputError, match="families such as 'Red' are not used"):
+        bfsp.read(keys | {"parallel": [1, ["X", {"name": "Y", "only": ["Red"]}]]}, strict=True)

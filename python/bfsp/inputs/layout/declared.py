@@ -111,6 +111,12 @@ def _spelt(value: Any, key: str) -> Any:
 def _family_doubts(reading: Reading) -> list[Doubt]:
     """Beside a default, a misspelt family would pass in silence."""
     given = reading.features.get("families", reading.job_names)
+    if "families" not in reading.features:
+        jobs = reading.job_names or map(str, range(1, len(reading.times) + 1))
+        named = set[str]().union(*_named_together(dict(reading.features), "", 0))
+        if (named := named - {"default", "any", "*"}) and named.isdisjoint(jobs):
+            question = f"families such as {quoted(min(named))} are not used, as the jobs have none"
+            return [Doubt("family", question, (Answer("give each job its 'family'"),))]
     if not isinstance(given, list | dict):
         return []
     families = dict.fromkeys(map(str, given.values() if isinstance(given, dict) else given))

@@ -133,6 +133,8 @@ def _cause(error: Any, keys: list[str]) -> str:
         homes = [home for model, home in _SECTIONS.values() if key in model.model_fields]
         if homes:
             return f"{quoted(key)} can't stand here: it belongs {homes[0]}"
+        if section in ("machines", "parallel", "lines") and _has_keys(error["input"]):
+            return f"unknown key {quoted(key)}; if it is a name, write {quoted(f'name: {key}')}"
         return f"unknown key {quoted(key)}; {suggest(key, _SECTIONS[section][0].model_fields)}"
     if error["type"] == "missing":
         return f"{quoted(key)} is missing"
@@ -143,6 +145,10 @@ def _cause(error: Any, keys: list[str]) -> str:
     if error["type"] == "string_type" and isinstance(error["input"], bool):
         return f"{quoted(key)} must be a name: put it in quotes"
     return f"{quoted(key)} {error['msg'].removeprefix('Input ').replace('should', 'must')}"
+
+
+def _has_keys(value: Any) -> bool:
+    return isinstance(value, dict) and not value.keys().isdisjoint(schema.StageKeys.model_fields)
 
 
 def _check_version(line: LineFile) -> None:
@@ -180,6 +186,10 @@ def _check_stages(line: LineFile) -> None:
             raise line.refusal(cause, "machines", k, "parallel")
         if stage.set_up_for and all(m.changeovers is None for m in (stage, *stage.listed)):
             raise line.refusal("set_up_for needs changeovers", "machines", k, "set_up_for")
+    for path, own in (*line.machines(), *line.lines()):
+        if ":" in own.name and own.name.partition(":")[0] in schema.StageKeys.model_fields:
+            cause = f"{quoted(own.name)} is taken for a name: write {{name: Left, speed: 2}}"
+            raise line.refusal(cause, *path)
     if len(line.lines()) == 1 and _is_count(line.lines()[0][1]):
         raise line.refusal("write a count of lines without brackets, or name the line", "lines")
     if stages[-1].buffer_after:

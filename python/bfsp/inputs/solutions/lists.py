@@ -9,11 +9,12 @@ from itertools import islice
 import numpy as np
 
 from bfsp.basics.errors import InputError, InputWarning
-from bfsp.basics.text import quoted
+from bfsp.basics.text import listed, quoted
 from bfsp.inputs.solutions.names import JobNames
 from bfsp.inputs.solutions.solution import Entry, Solution
 from bfsp.inputs.solutions.table import (
     JOB_HEADINGS,
+    TIMES,
     Rows,
     StatedTable,
     headings_of,
@@ -28,6 +29,7 @@ _MOST_TITLE_ROWS = 10
 _HEADINGS = (*JOB_HEADINGS, "order", "sequence")
 # Headings that we write only for a line with the feature, and that a planner would hardly add.
 _SIGNS_OF_FEATURES = {"buffered": "buffers", "changeover_start": "changeovers"}
+_TIME_WORD = re.compile(r"(?:planned_)?(?:start|finish|end(?![a-z])|ends|depart|leav)")
 _ARROW = re.compile(r"-+>|=>|→|\s[->–]\s|[，、；]")  # noqa: RUF001
 _LABEL = re.compile(r"\s*(?:\d+[.):]\s|[-*•]\s|(?:order|sequence|jobs)\s*[:=])", re.IGNORECASE)
 
@@ -46,13 +48,14 @@ def rows_of(text: str, names: JobNames) -> Rows:
 def from_rows(rows: Rows, instance: Instance, names: JobNames, *, by_times: bool) -> Solution:
     rows = [row for row in rows if any(cell.strip() for cell in row)]
     if by_times and (at := operations_row(rows)) is not None:
+        headings = zip(rows[at], headings_of(rows[at]), strict=True)
+        if unread := [quoted(title) for title, heading in headings if _is_unread_time(heading)]:
+            _warn(f"not read: {listed(unread)}; times stand under 'start', 'finish', 'departure'")
         return from_operations(StatedTable.of_rows(rows[at], rows[at + 1 :]), names)
     if (at := heading_row(rows, names)) is None:
         column = _only_column_of_names(rows, names)
-        listed = (
-            _listed_names(rows, instance, names) if column is None else map(names.entry, column)
-        )
-        return Solution(entries=tuple(listed))
+        found = _listed_names(rows, instance, names) if column is None else map(names.entry, column)
+        return Solution(entries=tuple(found))
     table = StatedTable.of_rows(rows[at], rows[at + 1 :])
     entries = tuple(map(names.entry, _job_column(table, is_plant=instance.is_plant)))
     if is_our_header(rows[at]):
@@ -61,6 +64,10 @@ def from_rows(rows: Rows, instance: Instance, names: JobNames, *, by_times: bool
     if by_times and any(h.startswith(("machine", "start")) for h in table.columns):
         _warn("only the sequence is read: times need the columns 'job', 'machine' and 'start'")
     return Solution(entries=entries)
+
+
+def _is_unread_time(heading: str) -> bool:
+    return heading.removesuffix("_at") not in TIMES and bool(_TIME_WORD.match(heading))
 
 
 def from_operations(table: StatedTable, names: JobNames) -> Solution:

@@ -45,6 +45,11 @@ def stated_moments(table: StatedTable, heading: str, instance: Instance) -> Eith
     """The number decides. Its clock twin tells the moment within a break, or stands in for it."""
     plant, clock = plant_of(instance), clock_of(instance)
     exact = table.numbers(heading) * instance.scale
+    if instance.unit != "s" and (row := table.first_with_colon(heading)) is not None:
+        cause = "but it must be a plain number"
+        raise FaultyPlanError(
+            table.fault(heading, row, f"{cause}, or a date with its time" if clock else cause)
+        )
     most = min(limits.MAX_TOTAL_TICKS, limits.MAX_WEIGHTED_TICKS // max(1, plant.weights.sum()))
     if clock:
         most = min(most, plant.measured(clock.ticks(_LAST_START)).item())

@@ -26,7 +26,7 @@ _OUR_HEADINGS = ({"job", "machine", "start", "finish", "departure"}, {"job", "en
 _OTHER_WORDS = {
     "job": (*JOB_HEADINGS, "order"),
     "start": ("starts", "started", "start_time", "begin"),
-    "finish": ("finishes", "finished", "finish_time", "end", "end_time"),
+    "finish": ("finishes", "finished", "finish_time", "end", "ends", "end_time"),
     "departure": ("departs", "left"),
 }
 _NUMBER = re.compile(r"(?:(\d{1,20}):(\d\d):)?(\d{1,30}(?:\.\d+)?(?:e[-+]?\d{1,2})?)", re.I)
@@ -88,6 +88,12 @@ class StatedTable:
         texts = self.texts(heading)
         known = {text: stated_time(text) for text in set(texts)} | {"": math.nan}
         return np.array([math.inf if known[t] is None else known[t] for t in texts], np.float64)
+
+    def first_with_colon(self, heading: str) -> int | None:
+        """Such a cell is a time of day, unless the unit is seconds."""
+        cells = self.columns.get(heading, ())
+        texts = () if isinstance(cells, np.ndarray) else cells
+        return next((row for row, text in enumerate(texts) if ":" in text), None)
 
     def moments(self, heading: str) -> Moments:
         """NaT for an empty cell."""
