@@ -21,10 +21,6 @@ _MARKS = (
 )
 
 
-class PlacedError(InputError):
-    """Its text names the file that has the fault, which may not be the one that is being read."""
-
-
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
     """The content of a file that is within the size limit."""
     try:

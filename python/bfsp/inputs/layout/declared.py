@@ -144,7 +144,7 @@ def _named_together(value: Any, key: str, depth: int) -> Iterator[set[str]]:
                 yield from _named_together(one, key if names_families else name, depth + 1)
     elif isinstance(value, list):
         for one in value:
-            if isinstance(one, dict) or key == "only":
+            if isinstance(one, dict) or key in ("only", "parallel"):
                 yield from _named_together(one, key, depth + 1)
 
 

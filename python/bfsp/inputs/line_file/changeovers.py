@@ -53,8 +53,6 @@ class Changeovers:
 
     def keyword(self, path: KeyPath, set_up_for: list[str]) -> Any:
         """As `Instance` takes it. The machines that use it are `set_up_for` these families."""
-        if path not in self._given:
-            return None
         tables, default = self._given[path]
         if not any(tables) and default is not None and {*set_up_for} <= self._families.today.keys():
             return default
