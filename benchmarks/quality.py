@@ -13,10 +13,10 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from bfsp.experiments.running.results import Run, load_folders
-from bfsp.inputs.benchmarks.taillard import Entry, catalogue
+from bfsp.inputs.benchmarks.taillard import catalogue
 from bfsp.outputs.charts.style import chart_style, figure_bytes
 
-Group = list[tuple[Entry, Run]]
+Group = list[tuple[Published, Run]]
 
 
 def above(makespan: float, published: int) -> float:

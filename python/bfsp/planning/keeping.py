@@ -9,8 +9,8 @@ import numpy as np
 from bfsp.basics.doubts import Doubt
 from bfsp.basics.text import amount_text, counted, listed, quoted
 from bfsp.inputs.solutions import restoring
-from bfsp.inputs.solutions.table import Floats
-from bfsp.inputs.solutions.times import MATRICES, SetUp, StatedTimes
+from bfsp.inputs.solutions.table import TIMES, Floats
+from bfsp.inputs.solutions.times import SetUp, StatedTimes
 from bfsp.instance import Instance, line_of, machines_with_set_ups, underway_of, with_underway
 from bfsp.model.line import Integers, Line
 from bfsp.model.recurrence import Rules
@@ -68,7 +68,7 @@ def keep(
         room = room or _room_in_the_past(line)
         past = _kept_times(replace(line, stations=room["stations"], buffers=room["buffers"]))
         before, settled = settled, _with_rows(settled, kept, past, running.scale)
-        if all(np.array_equal(getattr(before, name), getattr(settled, name)) for name in MATRICES):
+        if all(np.array_equal(getattr(before, name), getattr(settled, name)) for name in TIMES):
             break
     underway, final = _on_todays_line(line, room, past)
     settled = _with_rows(settled, kept, final, running.scale)
@@ -150,7 +150,7 @@ def _kept_times(line: Line) -> dict[str, Integers]:
     """By position and machine, as the line's rules give them."""
     underway = _underway(line)
     if not (jobs := list(underway.jobs)):
-        return dict.fromkeys(MATRICES, underway.start)
+        return dict.fromkeys(TIMES, underway.start)
     only_kept = replace(
         line,
         ticks=line.ticks[jobs],
@@ -159,13 +159,13 @@ def _kept_times(line: Line) -> dict[str, Integers]:
         underway=replace(underway, jobs=tuple(range(len(jobs)))),
     )
     operations = Rules(only_kept).operations(range(len(jobs)))
-    return {name: getattr(operations, name) for name in MATRICES}
+    return {name: getattr(operations, name) for name in TIMES}
 
 
 def _with_rows(
     times: StatedTimes, kept: dict[int, int], ticks: dict[str, Integers], scale: int
 ) -> StatedTimes:
-    matrices = {name: getattr(times, name).copy() for name in MATRICES}
+    matrices = {name: getattr(times, name).copy() for name in TIMES}
     for name, matrix in matrices.items():
         matrix[list(kept)] = ticks[name] / scale
     return replace(times, **matrices)

@@ -16,8 +16,8 @@ from bfsp.inputs.solutions import restoring
 from bfsp.inputs.solutions.plan import old_operations
 from bfsp.inputs.solutions.reader import read_solution
 from bfsp.inputs.solutions.solution import Solution
+from bfsp.inputs.solutions.table import TIMES
 from bfsp.inputs.solutions.times import (
-    MATRICES,
     StatedTimes,
     is_made_underway,
     stated_end,
@@ -317,7 +317,7 @@ def _line_times(
         machines=list(instance.machine_names),
         families=[None] * len(sequence),
         is_estimated=True,
-        **{name: getattr(operations, name)[sequence] / line.scale for name in MATRICES},
+        **{name: getattr(operations, name)[sequence] / line.scale for name in TIMES},
     ), doubts
 
 

@@ -10,8 +10,8 @@ import numpy as np
 from bfsp.basics.doubts import Doubt
 from bfsp.basics.text import quoted
 from bfsp.inputs.solutions import anchoring
-from bfsp.inputs.solutions.table import Floats
-from bfsp.inputs.solutions.times import MATRICES, SetUp, StatedTimes
+from bfsp.inputs.solutions.table import TIMES, Floats
+from bfsp.inputs.solutions.times import SetUp, StatedTimes
 from bfsp.instance import Instance
 from bfsp.model import limits
 from bfsp.model.calendar import Clock, Moments
@@ -47,7 +47,7 @@ class Shift:
         if not count or len(set(offsets[: count + 1].tolist())) == 1:
             return times.moved(float(offsets[0])), []
         last, reached = anchors[count - 1], self._reached(count - 1, now)
-        by_clock = {name: self._by_clock(getattr(times, name), name) for name in MATRICES}
+        by_clock = {name: self._by_clock(getattr(times, name), name) for name in TIMES}
         by_clock["changeover_finish"] = np.minimum(by_clock["changeover_finish"], by_clock["start"])
         # Work that was done in what is closed time today must still lie before now.
         earlier = [matrix[matrix < now.time].max(initial=-math.inf) for matrix in by_clock.values()]
@@ -64,7 +64,7 @@ class Shift:
             return float(shifted(old, self._by_clock(old, "start"))[0])
 
         new: dict[str, Any] = {
-            name: shifted(getattr(times, name), by_clock[name]) for name in MATRICES
+            name: shifted(getattr(times, name), by_clock[name]) for name in TIMES
         }
         new["start"][(times.start == reached) & (reached > last)] = now.time
         for name in ("finish", "departure"):

@@ -234,3 +234,11 @@ def test_an_answer_that_names_the_columns_keeps_the_rows_as_they_were_read(read_
     text = sheet("Weight", [12, 40, 22, 31, 9, 18]) + "Ihop;126;168;153;132\n"
     assert "--skip 8 --columns Såg,Fräs,Lack if it is not" in refusal(text, strict=True)
     assert read_text(text, skip="8", columns="Såg,Fräs,Lack", strict=True).times.tolist() == TIMES
+
+
+def test_a_first_machine_whose_title_may_number_jobs_is_in_doubt(read_text):
+    table = "Order,Index,Cut,Weld\nA,{},7,9\nB,{},15,22\nC,{},11,14\nD,{},9,31\n"
+    with pytest.raises(bfsp.InputError, match=r"in doubt: column 2 \('Index'\)"):
+        read_text(table.format(12, 30, 8, 5), strict=True)
+    for numbers in ((2, 4, 1, 3), (10, 20, 10, 30), (11, 12, 15, 17)):
+        assert read_text(table.format(*numbers), strict=True).machine_names == ("Cut", "Weld")

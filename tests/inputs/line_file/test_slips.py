@@ -122,3 +122,9 @@ def test_a_document_without_families_doubts_those_that_it_names():
     keys = {"format_version": 2, "times": [[1, 2]]}
     with pytest.raises(bfsp.InputError, match="families such as 'Red' are not used"):
         bfsp.read(keys | {"parallel": [1, ["X", {"name": "Y", "only": ["Red"]}]]}, strict=True)
+
+
+def test_some_machines_may_be_titled_by_numbers(read_text):
+    keys = {"machines": [4100, "Saw"], "orders": {"job": "Order", "family": "Wood"}}
+    shop = read_text("Order,Wood,Saw,4100\n007,010,1,2\nB,Oak,3,4\n", line=keys, strict=True)
+    assert (shop.job_names, shop.times.tolist()) == (("007", "B"), [[2, 1], [4, 3]])

@@ -9,7 +9,7 @@ import numpy as np
 from bfsp.basics.doubts import Answer, Doubt
 from bfsp.inputs.cells.table import Options
 from bfsp.inputs.cells.times import rough_value
-from bfsp.inputs.formats.lines import Line
+from bfsp.inputs.formats.lines import SheetLine
 from bfsp.model.reading import Reading
 
 _NAMES = {
@@ -22,7 +22,7 @@ _IGNORE = Answer("if they don't count", {"extras": "ignore"})
 
 
 def with_extras(
-    reading: Reading, lines: Sequence[Line], options: Options, *, least: int
+    reading: Reading, lines: Sequence[SheetLine], options: Options, *, least: int
 ) -> Reading:
     """`lines` are the instance's other lines. They count only when they are asked for.
 
@@ -50,7 +50,7 @@ def unknown_numbers(row: int) -> Doubt:
     return Doubt("unused", question, (_IGNORE, Answer("else put them in a line file")))
 
 
-def _features(lines: list[Line], times: np.ndarray) -> dict[str, Any]:
+def _features(lines: list[SheetLine], times: np.ndarray) -> dict[str, Any]:
     jobs, machines = times.shape
     rows = [list(map(rough_value, line.values)) for line in lines]
     features: dict[str, Any] = {}

@@ -15,7 +15,7 @@ from bfsp.basics.errors import InputError
 from bfsp.basics.text import counted, quoted
 from bfsp.inputs.cells.table import Options, Table
 from bfsp.inputs.cells.times import whole_number
-from bfsp.inputs.formats.lines import Line, Sheet
+from bfsp.inputs.formats.lines import Sheet, SheetLine
 from bfsp.inputs.guess import captions
 from bfsp.inputs.layout.found import Found
 from bfsp.inputs.layout.matrix import pair_route, read_flat, read_matrix, read_pairs
@@ -33,7 +33,7 @@ class _Parts(NamedTuple):
     counts: list[int]
     row: int
     """That of the counts."""
-    body: list[Line]
+    body: list[SheetLine]
 
 
 def _parts(sheet: Sheet, kind: str) -> _Parts:

@@ -7,7 +7,7 @@ from itertools import islice
 from bfsp.inputs.cells import labels
 from bfsp.inputs.cells.columns import is_serial
 from bfsp.inputs.cells.times import whole_number
-from bfsp.inputs.formats.lines import Line
+from bfsp.inputs.formats.lines import SheetLine
 from bfsp.inputs.layout.found import check_instance_count
 from bfsp.inputs.layout.matrix import pair_route
 
@@ -41,11 +41,11 @@ class Size:
         return next((rows for fitting, rows in shapes if fitting == width), None)
 
 
-def end_of_run(lines: list[Line], start: int, stop: int) -> int:
+def end_of_run(lines: list[SheetLine], start: int, stop: int) -> int:
     return next((k for k in range(start + 1, stop) if not lines[k].is_data), stop)
 
 
-def find_sizes(lines: list[Line]) -> list[Size]:
+def find_sizes(lines: list[SheetLine]) -> list[Size]:
     index = next((k for k, line in enumerate(lines) if line.is_numeric), len(lines))
     if sum(line.is_data and line.times > 1 for line in lines[max(index - 2, 0) : index]) == 2:
         return []
@@ -71,7 +71,7 @@ def find_sizes(lines: list[Line]) -> list[Size]:
     return sizes
 
 
-def _size_at(lines: list[Line], start: int, *, first: bool = True) -> Size | None:
+def _size_at(lines: list[SheetLine], start: int, *, first: bool = True) -> Size | None:
     if start + 1 >= len(lines) or not lines[start].is_numeric or lines[start].filled > 8:
         return None
     count = 1
@@ -98,20 +98,20 @@ def _size_at(lines: list[Line], start: int, *, first: bool = True) -> Size | Non
     return size if size.a and size.b and _is_size(lines, size, len(head), first) else None
 
 
-def _is_body(lines: list[Line], index: int) -> bool:
+def _is_body(lines: list[SheetLine], index: int) -> bool:
     line = lines[index]
     fact = labels.role_of(line.label) is labels.Role.OTHER
     return line.is_data and (line.is_numeric or not (fact or line.times == 1 < line.filled - 1))
 
 
-def _one_count(lines: list[Line], count: int, start: int, body: int) -> Size | None:
+def _one_count(lines: list[SheetLine], count: int, start: int, body: int) -> Size | None:
     height, width = end_of_run(lines, body, len(lines)) - body, lines[body].times
     if width > 1 and count in (height, width):
         return Size([count, width if count == height else height], start, body)
     return None
 
 
-def _is_size(lines: list[Line], size: Size, head: int, first: bool) -> bool:
+def _is_size(lines: list[SheetLine], size: Size, head: int, first: bool) -> bool:
     """Whether some numbers are a size line, and not a row of times or a note."""
     top, width = lines[size.body], lines[size.body].times
     rows, own_width = size.rows_for(width), lines[size.start].filled
@@ -150,21 +150,21 @@ def _is_size(lines: list[Line], size: Size, head: int, first: bool) -> bool:
     return counts == lines[size.start].values[:2] or (run[-1].after_gap and str(width) in counts)
 
 
-def _is_as_wide(header: Line, row: Line) -> bool:
+def _is_as_wide(header: SheetLine, row: SheetLine) -> bool:
     """A workbook's rows end at their last filled cell."""
     names = labels.named_things(header.cells) or labels.role_of(header.label) is labels.Role.JOB
     is_wider = len(header.cells) > len(row.cells) and not header.spaced
     return len(header.cells) == len(row.cells) or bool(is_wider and names and header.filled > 2)
 
 
-def _same_width(lines: list[Line], start: int, width: int) -> Iterator[Line]:
+def _same_width(lines: list[SheetLine], start: int, width: int) -> Iterator[SheetLine]:
     for index in range(start, len(lines)):
         if not lines[index].is_data or lines[index].filled != width:
             return
         yield lines[index]
 
 
-def _wraps(lines: list[Line], size: Size) -> bool:
+def _wraps(lines: list[SheetLine], size: Size) -> bool:
     count = 0
     for line in lines[size.body : size.body + min(size.a * size.b, 5000)]:
         count += line.times

@@ -15,7 +15,7 @@ from bfsp.inputs.cells.columns import is_serial
 from bfsp.inputs.cells.flags import numbered_rows
 from bfsp.inputs.cells.table import Options, Rows, Table, two_readings
 from bfsp.inputs.cells.times import is_time, rough_value
-from bfsp.inputs.formats.lines import Line, Sheet
+from bfsp.inputs.formats.lines import Sheet, SheetLine
 from bfsp.inputs.formats.titled import titled_header
 from bfsp.inputs.guess import captions
 from bfsp.inputs.layout.found import Found, find_tables
@@ -87,9 +87,9 @@ class _Block:
     sheet: Sheet
     size: Size
     size_row: int
-    body: list[Line]
-    caption: list[Line]
-    after: list[Line]
+    body: list[SheetLine]
+    caption: list[SheetLine]
+    after: list[SheetLine]
 
     @property
     def _says(self) -> str:
@@ -146,7 +146,7 @@ class _Block:
             raise InputError(f"{self._says}, but no table of times follows it")
         return tables[0].of_size((self.size.a, self.size.b), self._says).read(options)
 
-    def _table(self) -> tuple[Table, list[Line]]:
+    def _table(self) -> tuple[Table, list[SheetLine]]:
         """The rows that the size line announces, and the lines after them."""
         a, b, body = self.size.a, self.size.b, self.body
         facts = {"delimiter": self.sheet.delimiter, "unit": captions.unit_in(self.caption)}
@@ -254,11 +254,11 @@ class _Block:
         raise two_readings(table.height, table.width, why)
 
 
-def _total(line: Line) -> float:
+def _total(line: SheetLine) -> float:
     return sum(map(rough_value, line.values))
 
 
-def _without_margins(line: Line, model: Line) -> list[str]:
+def _without_margins(line: SheetLine, model: SheetLine) -> list[str]:
     """The cells, but for the empty ones with which every row begins or ends."""
     start, end = 0, len(line.cells)
     width = max(k for k, cell in enumerate(model.cells) if cell) + 1

@@ -19,7 +19,7 @@ _MULTIPLIER = 16807
 
 
 @dataclass(frozen=True)
-class Entry:
+class TaillardRow:
     jobs: int
     machines: int
     seed: int
@@ -33,13 +33,15 @@ class Entry:
 
 
 @cache
-def catalogue() -> dict[str, Entry]:
+def catalogue() -> dict[str, TaillardRow]:
     """Every instance by name, from ta001 to ta120."""
     text = Path(__file__).with_suffix(".csv").read_text(encoding="utf-8")
     entries = {}
     for row in csv.DictReader(text.splitlines()):
         name, doubtful = row.pop("instance"), row.pop("doubtful") == "yes"
-        entries[name] = Entry(doubtful=doubtful, **{key: int(text) for key, text in row.items()})
+        entries[name] = TaillardRow(
+            doubtful=doubtful, **{key: int(text) for key, text in row.items()}
+        )
     return entries
 
 

@@ -25,7 +25,7 @@ class Since1904(Typed):
     __slots__ = ()
 
 
-class Written:
+class WrittenNumber:
     """A YAML file's number that keeps its spelling, as it may be a name such as 010 or 4711.10."""
 
     text: str
@@ -34,11 +34,11 @@ class Written:
         return self.text
 
 
-class WrittenInt(Written, int):
+class WrittenInt(WrittenNumber, int):
     pass
 
 
-class WrittenFloat(Written, float):
+class WrittenFloat(WrittenNumber, float):
     pass
 
 
@@ -46,7 +46,7 @@ def cell_of(value: Any) -> str:
     """Any value as the text of a cell."""
     if type(value) in (int, float):
         return _number(value)
-    if isinstance(value, Written):
+    if isinstance(value, WrittenNumber):
         return Typed(value.text)
     if isinstance(value, str):
         return unicodedata.normalize("NFC", " ".join(value.split()))

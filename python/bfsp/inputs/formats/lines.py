@@ -29,7 +29,7 @@ _HEAD = 600
 
 
 @dataclass(slots=True)
-class Line:
+class SheetLine:
     number: int
     cells: list[str]
     after_gap: bool
@@ -68,13 +68,13 @@ class Line:
 class Sheet:
     """The lines of a text file or a worksheet, without the empty ones."""
 
-    lines: list[Line]
+    lines: list[SheetLine]
     delimiter: str = ""
     lettered: bool = False
     hidden_rows: Collection[int] = ()
     hidden_columns: Collection[int] = ()
 
-    def table(self, titles: Sequence[str], body: Sequence[Line], **facts: Any) -> Table:
+    def table(self, titles: Sequence[str], body: Sequence[SheetLine], **facts: Any) -> Table:
         table = Table.of(
             titles,
             [line.cells for line in body],
@@ -109,9 +109,9 @@ class Sheet:
         return replace(self, lines=lines)
 
 
-def make_lines(rows: Iterable[tuple[int, list[str], str]]) -> list[Line]:
+def make_lines(rows: Iterable[tuple[int, list[str], str]]) -> list[SheetLine]:
     """From each row's number, its cells and, if spaces separate them, its text."""
-    lines: list[Line] = []
+    lines: list[SheetLine] = []
     after_gap, count = False, 0
     is_timed = lru_cache(maxsize=2**17)(is_time)  # Most tables repeat few distinct cells.
     for number, cells, spaced in rows:
@@ -127,7 +127,7 @@ def make_lines(rows: Iterable[tuple[int, list[str], str]]) -> list[Line]:
             times = len(cells) - 1 + is_time(cells[0])  # The usual row, without a call per cell.
         else:
             times = sum(map(is_timed, filter(None, cells)))
-        lines.append(Line(number, cells, after_gap, is_comment, times, filled, spaced))
+        lines.append(SheetLine(number, cells, after_gap, is_comment, times, filled, spaced))
         after_gap = False
     return lines
 
@@ -157,7 +157,7 @@ def split_text(text: str) -> Sheet:
     return Sheet(_with_labels_joined(make_lines(rows)))
 
 
-def _delimited_lines(texts: list[str], delimiter: str) -> list[Line]:
+def _delimited_lines(texts: list[str], delimiter: str) -> list[SheetLine]:
     count = _bulk(texts, delimiter) if len(texts) > 2 * _HEAD else 0
     rows = _delimited(texts[:_HEAD] + texts[_HEAD + count :], delimiter)
     lines = make_lines((k + count * (k > _HEAD), cells, "") for k, cells, _ in rows)
@@ -320,7 +320,7 @@ def _with_units_joined(words: list[str]) -> list[str]:
     return joined
 
 
-def _with_labels_joined(lines: list[Line]) -> list[Line]:
+def _with_labels_joined(lines: list[SheetLine]) -> list[SheetLine]:
     """Makes one label of 'Job 7', and puts a label that has its own line before its times."""
     _join_numbered_words([line for line in lines if line.spaced and not line.is_numeric])
     named = (Role.ONE_JOB, Role.ONE_MACHINE)
@@ -341,7 +341,7 @@ def _with_labels_joined(lines: list[Line]) -> list[Line]:
     return [line for index, line in enumerate(lines) if index not in moved]
 
 
-def _join_numbered_words(lines: list[Line]) -> None:
+def _join_numbered_words(lines: list[SheetLine]) -> None:
     """A word that comes again and again before a number is part of a name with it."""
     uses: dict[str, list[str]] = {}
     for line in lines:

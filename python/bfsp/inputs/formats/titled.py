@@ -9,7 +9,7 @@ from bfsp.inputs.cells.formulas import operand_titles
 from bfsp.inputs.cells.labels import fold, is_fact
 from bfsp.inputs.cells.table import Options
 from bfsp.inputs.cells.times import is_time
-from bfsp.inputs.formats.lines import Line
+from bfsp.inputs.formats.lines import SheetLine
 
 
 class TitledHeader(NamedTuple):
@@ -21,11 +21,11 @@ class TitledHeader(NamedTuple):
     """The other declared columns, but for that of the jobs' names."""
     may_be_empty: bool
 
-    def timed(self, line: Line) -> int:
+    def timed(self, line: SheetLine) -> int:
         """How many of its declared times a line has."""
         return sum(is_time(line.cells[c]) for c in self.times if c < len(line.cells))
 
-    def is_order(self, line: Line) -> bool:
+    def is_order(self, line: SheetLine) -> bool:
         """Its declared cells show a row of the table, whatever it looks like."""
         cells, timed = [*line.cells, *[""] * (self.width - len(line.cells))], self.timed(line)
         if timed in (0, len(self.times)):
@@ -34,12 +34,14 @@ class TitledHeader(NamedTuple):
         return any(cells[c] for c in self.facts) or (self.may_be_empty and not is_footer)
 
 
-def titled_header(lines: Sequence[Line], options: Options) -> TitledHeader | None:
+def titled_header(lines: Sequence[SheetLine], options: Options) -> TitledHeader | None:
     """The first line that has all the declared titles, if cells are parted by more than spaces."""
     if not options.declares_times or options.rows == "machines":
         return None
+    numbered = {*options.time_titles} if options.machines else set()  # As work centres often are.
     for index, (line, below) in enumerate(pairwise(lines)):
-        if line.times or line.spaced or line.is_comment:
+        is_row = line.times and line.times > sum(map(numbered.__contains__, line.cells))
+        if is_row or line.spaced or line.is_comment:
             continue
         places = titled_columns(line.cells)
         # R writes no title above the names of the rows.
@@ -50,6 +52,8 @@ def titled_header(lines: Sequence[Line], options: Options) -> TitledHeader | Non
         else:
             wanted = [*(options.columns or needed_titles(options, lambda t: fold(t) in places))]  # noqa: B023
         named = {use: title for use, title in options.titles.items() if title != "none"}
+        if line.times and all(map(is_time, [*wanted, *named.values()])):
+            continue
         job = _columns([named.pop("job")], places) if "job" in named else []
         times, facts = _columns(wanted, places), _columns(list(named.values()), places)
         if times and facts is not None and job is not None and not (is_short and 0 in times):
@@ -60,7 +64,7 @@ def titled_header(lines: Sequence[Line], options: Options) -> TitledHeader | Non
 
 def _columns(wanted: Sequence[str], places: dict[str, int]) -> list[int] | None:
     """None unless each is a title, or a formula or a range of titles."""
-    if any(map(is_time, wanted)):
+    if any(is_time(text) and fold(text) not in places for text in wanted):
         return None
     titles = [
         own for text in wanted for own in ([text] if fold(text) in places else operand_titles(text))

@@ -7,7 +7,7 @@ from bfsp.basics.patterns import regex
 from bfsp.basics.text import listed, quoted
 from bfsp.inputs.cells import labels
 from bfsp.inputs.cells.table import Rows
-from bfsp.inputs.formats.lines import Line
+from bfsp.inputs.formats.lines import SheetLine
 
 _ROWS_ARE = regex(
     r"\b(?:rows?|lines?) ?(?:are|is|=|:|for|per|represents?|->) ?(?:(?:an?|one|each|the) )?"
@@ -16,12 +16,12 @@ _ROWS_ARE = regex(
 )
 
 
-def _texts(lines: Sequence[Line]) -> list[str]:
+def _texts(lines: Sequence[SheetLine]) -> list[str]:
     """Of the nearest lines."""
     return [line.text[:300].strip("#/% ") for line in lines[-12:]]
 
 
-def name_in(lines: Sequence[Line]) -> str:
+def name_in(lines: Sequence[SheetLine]) -> str:
     """From 'instance car1', or else a short title."""
     for text in reversed(_texts(lines)):
         if match := re.fullmatch(r"(?i)(?:instance|problem|name)\b[ :=]+(\S+)", text):
@@ -30,13 +30,13 @@ def name_in(lines: Sequence[Line]) -> str:
     return titles[0] if len(titles) == 1 else ""
 
 
-def rows_in(lines: Sequence[Line]) -> Rows | None:
+def rows_in(lines: Sequence[SheetLine]) -> Rows | None:
     """From 'each row is a machine' and the like."""
     found = {(a or b).lower() for text in _texts(lines) for a, b in _ROWS_ARE.findall(text)}
     return None if len(found) != 1 else "jobs" if found == {"job"} else "machines"
 
 
-def unit_in(lines: Sequence[Line]) -> str:
+def unit_in(lines: Sequence[SheetLine]) -> str:
     """From 'Times in minutes' or 'Processing time (h)'."""
     for text in reversed(_texts(lines)):
         for before, after in re.findall(r"(\w+) ?(?:[(\[](?:in )?|\bin |\bare in )(\w+)", text):
@@ -45,12 +45,12 @@ def unit_in(lines: Sequence[Line]) -> str:
     return ""
 
 
-def rate_in(lines: Sequence[Line]) -> str:
+def rate_in(lines: Sequence[SheetLine]) -> str:
     """Such as 'Speeds in bottles per minute', but not 'Target: 500 pieces per hour'."""
     return next((t for t in _texts(lines) if labels.is_rate(t) and not re.search(r"\d", t)), "")
 
 
-def counts_in(lines: Sequence[Line]) -> dict[Rows, int]:
+def counts_in(lines: Sequence[SheetLine]) -> dict[Rows, int]:
     """From 'jobs: 20', 'n=20 m=5' or '20 jobs, 5 machines'."""
     counts: dict[Rows, int] = {}
     for text in _texts(lines):
@@ -69,6 +69,6 @@ def counts_in(lines: Sequence[Line]) -> dict[Rows, int]:
     return counts
 
 
-def left_out_note(lines: Sequence[Line]) -> list[str]:
+def left_out_note(lines: Sequence[SheetLine]) -> list[str]:
     shown = [f"row {line.number} ({quoted(line.text)})" for line in lines]
     return [f"left out, as a title or a note: {listed(shown, 4)}"] if shown else []

@@ -58,6 +58,18 @@ class Column:
     def is_within(self, others: list["Column"]) -> bool:
         return bool(others) and others[0].index < self.index < others[-1].index
 
+    def is_like(self, others: list["Column"]) -> bool:
+        """It stands between them, or beside them with values as mixed as theirs."""
+        if self.is_within(others):
+            return True
+        is_beside = self.index > 0 and any(abs(o.index - self.index) == 1 for o in others)
+        steps = np.diff(self.values)
+        is_mixed = steps.min(initial=0) < 0 < steps.max(initial=0) and bool(
+            (self.values % 10).any()
+        )
+        is_numbering = self.values.max() <= len(self.values)
+        return is_beside and is_mixed and not is_numbering and not self.stands_out(others)
+
 
 def _title(column: Column, others: list[Column]) -> Signs:
     title, name, role = column.title, column.name, column.role
@@ -70,7 +82,7 @@ def _title(column: Column, others: list[Column]) -> Signs:
     elif not column.is_free:
         is_known, is_word = labels.is_known(name), len(labels.tokens(title)) == 1
         # 'Weight' may be a station, and 'Index' a make of lathes.
-        may_be_machine = role is Role.OTHER or (role is Role.JOB and column.is_within(others))
+        may_be_machine = role is Role.OTHER or (role is Role.JOB and column.is_like(others))
         if is_known and not (is_word and may_be_machine and not labels.is_due(name)):
             yield weighing.REFUTES("its title names something else")
         else:
@@ -257,7 +269,7 @@ def _free_statistics(columns: list[Column]) -> None:
             column.role, chosen = role_of(rest), word
 
 
-def judge_columns(table: Table, taken: Collection[int | None]) -> dict[int, weighing.Verdict]:
+def judge_columns(table: Table, taken: Collection[int | None]) -> dict[int, weighing.Weighing]:
     """For each column of numbers. What is likely no machine is no measure for the others."""
     names, units = labels.names_and_units(table.titles)
     usual = max(filter(None, units), key=units.count, default="")

@@ -11,7 +11,7 @@ from bfsp.inputs.cells import labels
 from bfsp.inputs.cells.labels import Role, is_fact, role_of
 from bfsp.inputs.cells.table import Options, Rows, Table
 from bfsp.inputs.cells.times import is_empty, is_time
-from bfsp.inputs.formats.lines import Line, Sheet
+from bfsp.inputs.formats.lines import Sheet, SheetLine
 from bfsp.inputs.formats.titled import TitledHeader, titled_header
 from bfsp.inputs.guess import captions
 from bfsp.inputs.guess.headers import Header, Shape, find_header, header_at, is_clear_header
@@ -19,7 +19,7 @@ from bfsp.inputs.guess.headers import Header, Shape, find_header, header_at, is_
 # How far down a header is looked for.
 _LEAD = 500
 _PROSE = regex(r"(?i)^[*(+=-]|\.$|^(end|eof)$")
-Lines = list[Line]
+Lines = list[SheetLine]
 
 
 class Grid(NamedTuple):
@@ -80,12 +80,12 @@ def _as_titled(table: Table, body: Lines, notes: Lines, titled: TitledHeader) ->
     )
 
 
-def _is_title(line: Line, below: Line, shape: Shape) -> bool:
+def _is_title(line: SheetLine, below: SheetLine, shape: Shape) -> bool:
     return _is_note(line, shape, apart=below.after_gap or not line.times or bool(line.spaced))
 
 
 def _body(
-    lines: Lines, start: int, header: Line | None, shape: Shape, titled: TitledHeader | None
+    lines: Lines, start: int, header: SheetLine | None, shape: Shape, titled: TitledHeader | None
 ) -> tuple[Lines, Lines, int]:
     """The rows of the table that begins at `start`, the notes among them, and where it ends."""
     body, notes, end, apart, spread = Lines(), Lines(), start, False, False
@@ -125,7 +125,7 @@ def _is_left_out(lines: Lines, index: int, shape: Shape, *, apart: bool, spread:
 
 
 def _begins_table(
-    lines: Lines, header: Line | None, first: Line, shape: Shape, apart: bool
+    lines: Lines, header: SheetLine | None, first: SheetLine, shape: Shape, apart: bool
 ) -> bool:
     """Whether the first of two lines does. `first` is the first row of the table so far."""
     line, below = lines[0], lines[-1]
@@ -143,7 +143,7 @@ def _begins_table(
     return (apart or is_clear_header(line)) and is_wide
 
 
-def _is_note(line: Line, shape: Shape, *, apart: bool) -> bool:
+def _is_note(line: SheetLine, shape: Shape, *, apart: bool) -> bool:
     """Whether a line is no row of the table. If in doubt it is one, and its fault is reported.
 
     `apart`: it stands before the table or after it.

@@ -11,7 +11,7 @@ from bfsp.inputs.cells import labels
 from bfsp.inputs.cells.columns import is_serial
 from bfsp.inputs.cells.labels import Role, role_of
 from bfsp.inputs.cells.times import is_empty, is_time
-from bfsp.inputs.formats.lines import Line
+from bfsp.inputs.formats.lines import SheetLine
 
 _CORNERS = (Role.JOB, Role.MACHINE, Role.STEP, Role.TIME)
 
@@ -35,8 +35,8 @@ class Shape(NamedTuple):
     """The most words in a label."""
 
     @classmethod
-    def of(cls, lines: Sequence[Line]) -> "Shape | None":
-        data, rows = list[Line](), 0
+    def of(cls, lines: Sequence[SheetLine]) -> "Shape | None":
+        data, rows = list[SheetLine](), 0
         for line in lines:
             # Up to a second header, so that a wider table below doesn't set the shape of this one.
             is_header = rows > 1 and line.filled > 1 and not (line.times or line.spaced)
@@ -59,19 +59,19 @@ class Shape(NamedTuple):
         words = median_low(len(line.label.split()) for line in usual) + 1
         return cls(times, filled, last_time, pattern if is_common else None, words)
 
-    def fits(self, line: Line) -> bool:
+    def fits(self, line: SheetLine) -> bool:
         if line.times < self.times or not line.is_data:
             return False
         return line.filled >= self.filled or any(map(is_time, line.cells[self.last_time :]))
 
 
-def recognised(line: Line) -> int:
+def recognised(line: SheetLine) -> int:
     """How many of a line's cells are words of a header."""
     cells = line.values[:40]
     return sum(role_of(cell) is not Role.UNKNOWN and len(cell) < 40 for cell in cells)
 
 
-def is_clear_header(line: Line) -> bool:
+def is_clear_header(line: SheetLine) -> bool:
     """Mostly header words; but not 'J3, Weld, x', which is an operation with a spoilt time."""
     if line.times or line.filled < 2:
         return False
@@ -80,7 +80,7 @@ def is_clear_header(line: Line) -> bool:
     return not names_both and 2 * recognised(line) > len(roles)
 
 
-def find_header(lines: Sequence[Line], shape: Shape) -> tuple[int, int, Header]:
+def find_header(lines: Sequence[SheetLine], shape: Shape) -> tuple[int, int, Header]:
     """The indexes of the header's first line and of the line after it, and what it says.
 
     Without a header, both indexes are that of the first full row.
@@ -104,7 +104,7 @@ def find_header(lines: Sequence[Line], shape: Shape) -> tuple[int, int, Header]:
 
 
 def header_at(
-    lines: Sequence[Line], start: int, titles: list[str] | None = None
+    lines: Sequence[SheetLine], start: int, titles: list[str] | None = None
 ) -> tuple[int, int, Header]:
     """As `find_header`, for one that is known to include this line. A row must follow it."""
     titles, end = titles or lines[start].cells, start + 1
@@ -115,7 +115,7 @@ def header_at(
     return start, end, _with_groups(lines[start:end], titles)
 
 
-def _is_row(lines: Sequence[Line], index: int, shape: Shape) -> bool:
+def _is_row(lines: Sequence[SheetLine], index: int, shape: Shape) -> bool:
     line, following = lines[index], lines[index + 1 : index + 5]
     if not shape.fits(line) or _is_numbered_header(line, following):
         return False
@@ -125,7 +125,9 @@ def _is_row(lines: Sequence[Line], index: int, shape: Shape) -> bool:
     return not (is_setting and is_above) or any(map(is_clear_header, lines[:index]))
 
 
-def _titles(line: Line, following: Sequence[Line], row: Line, shape: Shape) -> list[str] | None:
+def _titles(
+    line: SheetLine, following: Sequence[SheetLine], row: SheetLine, shape: Shape
+) -> list[str] | None:
     """The line as the titles of the columns of `row`, if it can be that."""
     numbered = _is_numbered_header(line, following)
     cells = list(line.cells)
@@ -154,7 +156,9 @@ def _are_known(titles: list[str]) -> bool:
     return bool(labels.named_things(titles)) or all(map(labels.is_known, filter(None, titles)))
 
 
-def _spaced_titles(line: Line, cells: list[str], row: Line, numbered: bool) -> list[str] | None:
+def _spaced_titles(
+    line: SheetLine, cells: list[str], row: SheetLine, numbered: bool
+) -> list[str] | None:
     """Among spaces any sentence has cells, so a header must fit well and look like one."""
     text = line.text.lstrip("#/% ") if line.is_comment else line.text
     labelled = not is_time(row.label)
@@ -171,7 +175,7 @@ def _spaced_titles(line: Line, cells: list[str], row: Line, numbered: bool) -> l
     return None
 
 
-def _is_numbered_header(line: Line, following: Sequence[Line]) -> bool:
+def _is_numbered_header(line: SheetLine, following: Sequence[SheetLine]) -> bool:
     """'Job, 1, 2, 3', or the same with an empty corner or none."""
     if not line.times or not following:
         return False
@@ -194,7 +198,7 @@ def _is_numbered_header(line: Line, following: Sequence[Line]) -> bool:
     return len(numbers) > (2 if numbers[0] == "0" and not line.spaced else 5)
 
 
-def _is_units(line: Line) -> bool:
+def _is_units(line: SheetLine) -> bool:
     """Such as 'Job, min, min'; but not 'Job, Machine, Minutes', the header of a long form."""
     others = [cell for cell in line.values if not labels.unit_or_rate(cell)]
     units = line.filled - len(others)
@@ -207,7 +211,7 @@ def _stacked(upper: list[str], lower: list[str]) -> list[str]:
     return [own or above for above, own in zip_longest(upper, lower, fillvalue="")]
 
 
-def _with_groups(header: Sequence[Line], titles: list[str]) -> Header:
+def _with_groups(header: Sequence[SheetLine], titles: list[str]) -> Header:
     """Titles that repeat get their heading in front, and all get its unit."""
     if len(header) < 2 or header[0].spaced or _is_units(header[1]):
         return Header(titles, {})
@@ -224,7 +228,7 @@ def _with_groups(header: Sequence[Line], titles: list[str]) -> Header:
     return Header(named, groups)
 
 
-def _is_upper_tier(line: Line, titles: list[str]) -> bool:
+def _is_upper_tier(line: SheetLine, titles: list[str]) -> bool:
     """Such as 'Job | Times | | Due' above ' | Cut | Weld | '."""
     if line.times or line.spaced or line.is_comment:
         return False
@@ -233,7 +237,7 @@ def _is_upper_tier(line: Line, titles: list[str]) -> bool:
     return line.filled > 1 and (spans or (fills and recognised(line) > 0))
 
 
-def _with_lower_tier(titles: list[str], line: Line) -> list[str] | None:
+def _with_lower_tier(titles: list[str], line: SheetLine) -> list[str] | None:
     cells = [""] * (len(titles) - len(line.cells)) + line.cells if line.spaced else line.cells
     pairs = list(zip_longest(titles, cells, fillvalue=""))
     if _is_units(line):

@@ -180,7 +180,7 @@ _EVIDENCE = (by_label, by_cells, _by_margin, by_place, _by_neighbours, _by_sums)
 
 def judge_rows(
     table: Table, times: list[int], inquiry: Inquiry, sources: Sequence[Source] = _EVIDENCE
-) -> dict[int, weighing.Verdict]:
+) -> dict[int, weighing.Weighing]:
     """For the rows about which there is anything to say."""
     skipped, evidence = find_rows(table, inquiry.options.skip), defaultdict(list)
     left, rest = np.delete(np.arange(table.height), [*skipped]), table.without_rows(skipped)
@@ -192,13 +192,13 @@ def judge_rows(
     return {row: weighing.weigh(evidence[row]) for row in sorted(evidence)}
 
 
-def without(table: Table, verdicts: dict[int, weighing.Verdict]) -> Table:
+def without(table: Table, verdicts: dict[int, weighing.Weighing]) -> Table:
     gone = {row for row, verdict in verdicts.items() if not verdict.holds}
     return table.without_rows(gone) if len(gone) < table.height else table
 
 
 def settle_rows(
-    table: Table, verdicts: dict[int, weighing.Verdict], inquiry: Inquiry, what: str
+    table: Table, verdicts: dict[int, weighing.Weighing], inquiry: Inquiry, what: str
 ) -> tuple[Part, ...]:
     """The rows to leave out."""
     names, options = row_labels(table) if verdicts else [], inquiry.options

@@ -37,7 +37,7 @@ OUTWEIGHS, ALL_BUT_REFUTES, REFUTES = Weight(-5), Weight(-6), Weight(-8)
 REASSURES, FAINT, PLAIN, STRONG, INSISTS = (Weight(k, is_hint=True) for k in (2, -1, -2, -4, -6))
 
 
-class Verdict(NamedTuple):
+class Weighing(NamedTuple):
     score: int
     evidence: tuple[Evidence, ...]
 
@@ -54,18 +54,18 @@ class Verdict(NamedTuple):
         return tuple(piece.text for piece in self.evidence)
 
 
-def weigh(evidence: Iterable[Evidence]) -> Verdict:
+def weigh(evidence: Iterable[Evidence]) -> Weighing:
     pieces = tuple(dict.fromkeys(evidence))
     score = _USUAL + sum(piece.weight for piece in pieces if not piece.is_hint)
     hints = [piece.weight for piece in pieces if piece.is_hint]
     # Faint hints are easy to come by, so no more than two count.
     hinted = score + sum(hints) + max(hints.count(FAINT.points) - 2, 0)
     if score > 0:
-        return Verdict(max(hinted, -1) or 1, pieces)
-    return Verdict(min(hinted, score) if score else 0, pieces)
+        return Weighing(max(hinted, -1) or 1, pieces)
+    return Weighing(min(hinted, score) if score else 0, pieces)
 
 
-def in_doubt(verdicts: Mapping[int, Verdict]) -> list[list[int]]:
+def in_doubt(verdicts: Mapping[int, Weighing]) -> list[list[int]]:
     """The open, the likely and the unlikely ones: one message can speak for each group."""
     groups: dict[int, list[int]] = {0: [], 1: [], -1: []}
     for key, verdict in verdicts.items():
@@ -86,7 +86,7 @@ class Question(NamedTuple):
     def ask(self, inquiry: Inquiry, thing: str, evidence: Iterable[Evidence]) -> None:
         self.settle(inquiry, {thing: weigh(evidence)})
 
-    def settle(self, inquiry: Inquiry, things: Mapping[str, Verdict]) -> None:
+    def settle(self, inquiry: Inquiry, things: Mapping[str, Weighing]) -> None:
         """Adds a doubt of the things, by name, unless their verdict is clear.
 
         Raises:

@@ -15,7 +15,7 @@ from bfsp.inputs.cells.table import Options, Table
 from bfsp.inputs.guess import facts
 from bfsp.inputs.guess.columns import judge_columns
 from bfsp.inputs.guess.rows import by_cells, by_label, judge_rows, settle_rows, without
-from bfsp.inputs.guess.weighing import Question, Verdict, in_doubt
+from bfsp.inputs.guess.weighing import Question, Weighing, in_doubt
 
 
 def propose_wide(table: Table, inquiry: Inquiry) -> Layout:
@@ -55,7 +55,7 @@ def _skip_with_columns(table: Table, left_out: Sequence[Part], inquiry: Inquiry)
             inquiry.doubts[k] = replace(doubt, answers=tuple(answers))
 
 
-def _times(table: Table, options: Options) -> tuple[dict[int, Verdict], list[int]]:
+def _times(table: Table, options: Options) -> tuple[dict[int, Weighing], list[int]]:
     taken = {declared(table, options, use) for use in options.titles}
     verdicts = judge_columns(table, taken)
     if times := [c for c, verdict in verdicts.items() if verdict.holds]:
@@ -65,7 +65,7 @@ def _times(table: Table, options: Options) -> tuple[dict[int, Verdict], list[int
 
 
 def _settled(
-    table: Table, verdicts: dict[int, Verdict], times: list[int], inquiry: Inquiry
+    table: Table, verdicts: dict[int, Weighing], times: list[int], inquiry: Inquiry
 ) -> list[int]:
     """The route is the columns', unless a program has sorted them into M1, M10, M2."""
     for column in (c for c in times if table.headed and not (table.flipped or table.titles[c])):

@@ -13,7 +13,7 @@ from bfsp.basics.text import counted, quoted, size_text
 from bfsp.inputs.cells.dates import DATED, are_serial_numbers
 from bfsp.inputs.cells.near_misses import near_misses
 from bfsp.inputs.cells.table import Options
-from bfsp.inputs.cells.values import Written
+from bfsp.inputs.cells.values import WrittenNumber
 from bfsp.inputs.layout.found import Found
 from bfsp.model.arrays import as_rows, is_list, plain_numbers
 from bfsp.model.dates import WRITE_ISO
@@ -105,7 +105,7 @@ def _spelt(value: Any, key: str) -> Any:
         return {k: _spelt(one, key if key in _NAMING else k) for k, one in value.items()}
     if isinstance(value, list):
         return [_spelt(one, key) for one in value]
-    return str(value) if isinstance(value, Written) and key in _NAMING else value
+    return str(value) if isinstance(value, WrittenNumber) and key in _NAMING else value
 
 
 def _family_doubts(reading: Reading) -> list[Doubt]:

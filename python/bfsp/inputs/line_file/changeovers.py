@@ -39,7 +39,7 @@ def duration(given: object, unit: str, place: str) -> float:
     return float(in_unit(times.values, times.unit, unit)[0, 0])
 
 
-class Changeovers:
+class ChangeoverReader:
     """Those of all the machines of a line file. A table that several share is read once."""
 
     def __init__(self, line: LineFile, families: Families, unit: str, source: Source | None):

@@ -6,7 +6,7 @@ from typing import Any
 from bfsp.basics.doubts import Answer, Doubt
 from bfsp.basics.text import quoted
 from bfsp.inputs.line_file import schema
-from bfsp.inputs.line_file.changeovers import Changeovers, duration
+from bfsp.inputs.line_file.changeovers import ChangeoverReader, duration
 from bfsp.inputs.line_file.families import DEFAULT, Families, case_doubts
 from bfsp.inputs.line_file.file import STAGE_KEYS, KeyPath, LineFile
 from bfsp.inputs.sources import Source
@@ -83,7 +83,7 @@ class _Maker:
         self, line: LineFile, reading: Reading, families: Families, source: Source | None
     ) -> None:
         self._file, self._reading, self.families = line, reading, families
-        self._changeovers = Changeovers(line, families, reading.unit, source)
+        self._changeovers = ChangeoverReader(line, families, reading.unit, source)
         for path, own in (*line.machines(), *line.lines()):
             families.notice(self._listed(own.only or []), *path, "only")
         for path, machine in line.machines():

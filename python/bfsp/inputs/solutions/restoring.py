@@ -11,8 +11,8 @@ from bfsp.basics.errors import InputError
 from bfsp.basics.text import listed, printable, quoted, spreadsheet_text
 from bfsp.inputs.solutions import anchoring
 from bfsp.inputs.solutions.names import JobNames
-from bfsp.inputs.solutions.table import Floats
-from bfsp.inputs.solutions.times import MATRICES, SetUp, StatedTimes
+from bfsp.inputs.solutions.table import TIMES, Floats
+from bfsp.inputs.solutions.times import SetUp, StatedTimes
 from bfsp.instance import (
     Instance,
     changeovers_from,
@@ -68,7 +68,7 @@ def on_ticks(instance: Instance, times: StatedTimes) -> StatedTimes:
         nearest = np.rint(stated * scale) / scale
         return np.where(np.abs(nearest - stated) <= slack, nearest, stated)
 
-    matrices: dict[str, Any] = {name: exact(getattr(times, name)) for name in MATRICES}
+    matrices: dict[str, Any] = {name: exact(getattr(times, name)) for name in TIMES}
     set_ups = tuple(SetUp(one.family, *exact(np.array(one[1:]))) for one in times.set_ups)
     return replace(times, set_ups=set_ups, **matrices)
 
@@ -100,7 +100,7 @@ def underway_at(
 
     With `has_finish`, work that has begun takes as long as `times` say, and not today's time.
     """
-    names = [name for name in MATRICES if has_finish or name != "finish"]
+    names = [name for name in TIMES if has_finish or name != "finish"]
     matrices = {name: getattr(times, name)[list(kept)] for name in names}
     pending = np.array([set_up[1:] for set_up in set_ups], dtype=np.float64)
     following, _ = next_changeovers(instance, set_ups)

@@ -14,8 +14,6 @@ from bfsp.inputs.solutions.table import TIMES, Floats, Moments, StatedTable
 from bfsp.model import limits
 from bfsp.model.dates import moment_of, read_dates
 
-MATRICES = TIMES
-
 
 class SetUp(NamedTuple):
     """What a machine is set up for, and any changeover to that which serves no kept job."""
