@@ -58,3 +58,10 @@ def test_titles_have_the_name_of_the_line_as_text(capsys):
     book = load_workbook("plan.xlsx")
     assert (book["Summary"]["B2"].value, book["Summary"]["B2"].data_type) == (title, "s")
     assert book["Cut"]["A1"].value.endswith(title)
+
+
+@pytest.mark.filterwarnings("ignore::bfsp.InputWarning")
+def test_seconds_finer_than_a_duration_cell_come_back(tmp_path):
+    plant = bfsp.Instance([[4.5, 1]], unit="s", speed=7, overtaking=True)
+    bfsp.save(bfsp.solve(plant, iterations=1), tmp_path / "plan.xlsx")
+    assert check(plant, str(tmp_path / "plan.xlsx")).problems == []

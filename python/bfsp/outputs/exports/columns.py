@@ -60,16 +60,21 @@ class TimeColumns:
         is_none = ticks == NONE
         return self.amounts(heading, np.where(is_none, np.nan, values) if is_none.any() else values)
 
+    @property
+    def _has_durations(self) -> bool:
+        """A cell that shows a duration is read back in whole milliseconds."""
+        return self._instance.unit == "s" and 1000 % self._instance.scale == 0
+
     def amounts(self, heading: str, values: ArrayLike) -> SheetColumn:
         """From the user's units. Seconds become durations, which a spreadsheet counts in days."""
-        if self._instance.unit != "s":
+        if not self._has_durations:
             return number_column(heading, values)
         shown = "[h]:mm:ss" if self._instance.scale == 1 else "[h]:mm:ss.000"
         return number_column(heading, np.divide(values, DAY), shown)
 
     def with_unit(self, heading: str) -> str:
         unit = self._instance.unit
-        return heading if unit in ("", "s") else f"{heading} ({shortened(unit, 12)})"
+        return f"{heading} ({shortened(unit, 12)})" if unit and not self._has_durations else heading
 
     def lengths(self, heading: str, ticks: ArrayLike) -> SheetColumn:
         return self.times(self.with_unit(heading), ticks)
