@@ -16,7 +16,7 @@ from bfsp.experiments.running.results import Run, load_folders
 from bfsp.inputs.benchmarks.taillard import catalogue
 from bfsp.outputs.charts.style import chart_style, figure_bytes
 
-Group = list[tuple[Published, Run]]
+Group = list[tuple[TaillardRow, Run]]
 
 
 def above(makespan: float, published: int) -> float:
