@@ -10,14 +10,3 @@ pub use search::{Options, Search};
 
 pub type Budget = crate::runtime::budget::Budget<Plan>;
 pub type Timer<'a> = crate::runtime::timer::Timer<'a, Plan>;
-
-macro_rules! tune {
-    ($name:ident, $default:expr) => {{
-        static VALUE: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
-        *VALUE.get_or_init(|| {
-            std::env::var(concat!("T_", stringify!($name)))
-                .map_or($default as f64, |text| text.parse().unwrap())
-        })
-    }};
-}
-pub(crate) use tune;

@@ -3,7 +3,7 @@
 
 use super::Run;
 use super::energy::Energy;
-use crate::plant::{Budget, Cost, Plan, Plant, Timer, tune};
+use crate::plant::{Budget, Cost, Plan, Plant, Timer};
 use crate::runtime::budget::Rank;
 use crate::runtime::rng::Rng;
 
@@ -11,6 +11,8 @@ use crate::runtime::rng::Rng;
 const MEETINGS: f64 = 120.0;
 const LEAST_STEPS_APART: f64 = 5e4;
 const MOST_STEPS_APART: f64 = 2e7;
+/// The better chains replace the worse so many times.
+const SELECTIONS: f64 = 40.0;
 /// Copying a chain is to take a small share of the time.
 const STEPS_APART_PER_CELL: u64 = 600;
 /// The budget's clock is read after so many steps.
@@ -38,7 +40,7 @@ pub trait Chain: Send + Clone {
 }
 
 /// The temperature at the start and at the end, as shares of `Energy::scale`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct Heat {
     pub first: f64,
     pub last: f64,
@@ -146,17 +148,8 @@ impl<'a, C: Chain> Annealing<'a, C> {
             let temperature = scale * heat.first * libm::pow(heat.last / heat.first, progress);
             let temperature = if progress < 1.0 - QUENCH { temperature } else { 0.0 };
             self.meet(timer, Pace { steps, temperature, record });
-            if tune!(trace, 0) > 2.0 {
-                eprintln!(
-                    "{progress:.2} T {temperature:.1} now {:.0} best {}",
-                    self.walkers[0].chain.energy(),
-                    record.value
-                );
-            }
             apart += steps;
-            if progress >= selected + 1.0 / tune!(selections, 40)
-                && apart >= STEPS_APART_PER_CELL * cells
-            {
+            if progress >= selected + 1.0 / SELECTIONS && apart >= STEPS_APART_PER_CELL * cells {
                 (selected, apart) = (progress, 0);
                 self.select();
             }

@@ -1,7 +1,11 @@
 //! One number for a cost, which the annealing and the beams go by.
 
 use crate::plant::model::{Cost, FAR, Machine, Objective, Plant, Tick, Work};
-use crate::plant::tune;
+
+/// In takts: how unsure the end of a job is that lies far ahead.
+const FAR_BLUR: f64 = 6.0;
+/// Such a job counts at least this share of the mean weight for each tick of delay.
+const LEAST_SLOPE: f64 = 0.25;
 
 /// What each part of a cost counts.
 #[derive(Clone, Copy, Debug)]
@@ -29,12 +33,13 @@ impl Energy {
         let weights: f64 = plant.jobs.iter().map(|job| job.weight as f64).sum();
         let weight = (weights / jobs).max(1.0);
         let (weight, makespan, advance) = match plant.objective {
-            Objective::Makespan => (1.0, 1.0, tune!(advance, 0.5)),
+            Objective::Makespan => (1.0, 1.0, 0.5),
             Objective::Flowtime => (weight, 0.001, 0.0),
-            _ => (weight, 0.01 * weight, tune!(tadvance, 0.05) * weight),
+            _ => (weight, 0.01 * weight, 0.05 * weight),
         };
         let is_counted = plant.objective == Objective::LateOrders;
-        let late = if is_counted { tune!(late, 2.0) * first.makespan as f64 + takt } else { 0.0 };
+        // So much that the tardiness only breaks ties.
+        let late = if is_counted { 2.0 * first.makespan as f64 + takt } else { 0.0 };
         let overrun = 2.0 * weight * (1.0 + late / takt);
         let advance = advance / plant.lines as f64;
         Self { overrun, breach: 2.0 * takt, late, makespan, advance, takt, weight }
@@ -96,11 +101,11 @@ impl Energy {
         if plant.objective == Objective::Makespan && plant.jobs[job].deadline == FAR {
             return 0.0;
         }
-        let blur = (tune!(rblur, 6.0) * self.takt) as Tick;
+        let blur = (FAR_BLUR * self.takt) as Tick;
         let slopes = [-1, 1, 3].map(|by| self.slope(plant, job, (leaves + by * blur).max(0)));
         let at_risk =
             if slopes[0] < slopes[2] { self.rates(plant, job).1 / (4 * blur) as f64 } else { 0.0 };
-        (slopes.iter().sum::<f64>() / 3.0 + at_risk).max(tune!(rfrug, 0.25) * self.weight)
+        (slopes.iter().sum::<f64>() / 3.0 + at_risk).max(LEAST_SLOPE * self.weight)
     }
 
     /// About what it costs to put off the middle of some jobs by a takt. They have these
@@ -108,8 +113,8 @@ impl Energy {
     pub fn scale(&self, plant: &Plant, slopes: impl Iterator<Item = f64>, beyond: f64) -> f64 {
         // Those of deadlines would melt the plan.
         let slopes: f64 = slopes.map(|slope| slope.min(8.0 * self.weight)).sum();
-        let slopes = (0.25 * slopes + tune!(beyond, 0.5) * beyond) / plant.lines as f64;
-        self.takt * (self.weight + slopes) + tune!(latet, 1.0) * self.weight * self.late
+        let slopes = (0.25 * slopes + 0.5 * beyond) / plant.lines as f64;
+        self.takt * (self.weight + slopes) + self.weight * self.late
     }
 }
 

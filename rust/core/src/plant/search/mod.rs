@@ -4,20 +4,17 @@ mod annealing;
 mod beam;
 mod dispatch;
 mod energy;
-mod foresight;
-mod list_chain;
-mod list_moves;
+mod list;
 mod stand_in;
 mod strategy;
 #[cfg(test)]
 mod tests;
-mod timing;
-mod turn_chain;
+mod turns;
 
 use std::sync::Arc;
 
 use energy::{Energy, Loads};
-use timing::tightened;
+use turns::tightened;
 
 use super::bounds::lower_bound;
 use super::placing::{Floor, Listing};
@@ -79,7 +76,7 @@ impl<'a> Run<'a> {
     /// How many chains, beams or rules are tried at a time. One thread takes two in turn, and so
     /// does in twice the time what two threads do.
     fn side_by_side(&self) -> usize {
-        self.team.size().max(super::tune!(chains, 2) as usize)
+        self.team.size().max(2)
     }
 
     fn offer(&self, timer: &Timer, listing: &Listing) {

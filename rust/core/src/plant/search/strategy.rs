@@ -4,25 +4,27 @@ use super::Run;
 use super::annealing::{Annealing, Heat};
 use super::beam::Beams;
 use super::dispatch::try_rules;
-use super::list_chain::ListChain;
+use super::list::ListChain;
 use super::stand_in::{self, Likeness, likeness};
-use super::turn_chain::TurnChain;
+use super::turns::TurnChain;
 use crate::Job;
+use crate::plant::Timer;
+use crate::plant::model::Objective;
 use crate::plant::placing::{Listing, gather_pieces};
-use crate::plant::{Timer, tune};
 use crate::runtime::rng::Rng;
 
 /// Up to so many jobs, annealing alone does best.
 const FEW_JOBS: usize = 16;
-/// With fewer steps for each job and operation, annealing the whole list gets nowhere.
-const STEPS_TO_ANNEAL: f64 = 4e3;
+/// In steps for each job and operation. With less, annealing the whole list gets nowhere.
+const LEAST_EFFORT: f64 = 4e3;
+const AMPLE_EFFORT: f64 = 2e5;
 /// A round's steps for the cube of the operations. A small plant gains more from fresh starts than
 /// from a longer round.
 const STEPS_OF_ROUND: f64 = 300.0;
 const WINDOW: usize = 30;
 const MAX_WINDOWS: usize = 200;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 enum Method {
     Rules,
     Line,
@@ -38,7 +40,7 @@ fn methods(run: &Run, steps: f64) -> Vec<(Method, f64)> {
     let (jobs, operations) = (plant.jobs.len() - run.fixed, plant.operations());
     let line = match likeness(plant) {
         Likeness::Close => 1.5,
-        Likeness::Loose => tune!(loose, 0.05),
+        Likeness::Loose => 0.04,
         Likeness::None => 0.0,
     };
     // Each of its moves times every operation.
@@ -46,13 +48,18 @@ fn methods(run: &Run, steps: f64) -> Vec<(Method, f64)> {
         _ if !plant.overtaking => (Method::Turns(heat(0.0, 0.0)), 0.0),
         ..=60 => (Method::Turns(heat(0.8, 0.05)), 2.5),
         61..=120 => (Method::Turns(heat(0.2, 0.02)), 0.6),
-        121..=1500 => (Method::Turns(heat(tune!(thot, 0.03), 0.005)), tune!(turns, 0.1)),
+        121..=1500 => (Method::Turns(heat(0.05, 0.005)), 0.15),
         _ => (Method::Turns(heat(1e-6, 1e-6)), 0.02),
     };
+    // What is melted needs time to set again. Due dates part good plans by higher ridges.
+    let effort = steps / (jobs * operations) as f64;
+    let is_dated = matches!(plant.objective, Objective::Tardiness | Objective::LateOrders);
+    let warmth =
+        libm::cbrt(effort / AMPLE_EFFORT).clamp(0.4, 1.2) * if is_dated { 1.8 } else { 1.0 };
     let mut methods = if jobs <= FEW_JOBS {
         vec![(Method::Whole(heat(0.5, 0.04)), 1.0), turns]
-    } else if steps < STEPS_TO_ANNEAL * (jobs * operations) as f64 && jobs > 4 * WINDOW {
-        let (beams, windows) = (tune!(lbeams, 0.6), tune!(lwindows, 0.3));
+    } else if effort < LEAST_EFFORT && jobs > 4 * WINDOW {
+        let (beams, windows) = (0.65, 0.25);
         vec![
             (Method::Rules, 0.08),
             (Method::Line, line),
@@ -64,11 +71,11 @@ fn methods(run: &Run, steps: f64) -> Vec<(Method, f64)> {
         vec![
             (Method::Rules, 0.01),
             (Method::Line, line),
-            (Method::Beams, tune!(beams, 0.15)),
-            (Method::Whole(heat(tune!(hot, 0.25), tune!(cold, 0.04))), tune!(whole, 0.4)),
-            (Method::Beams, tune!(again, 0.3)),
-            (Method::Windows, if jobs > WINDOW { tune!(windows, 0.1) } else { 0.0 }),
-            (Method::Whole(heat(tune!(phot, 0.05), 0.01)), tune!(polish, 0.1)),
+            (Method::Beams, 0.2),
+            (Method::Whole(heat(warmth * 0.25, warmth * 0.04)), 0.5),
+            (Method::Beams, 0.2),
+            (Method::Windows, if jobs > 2 * WINDOW { 0.1 } else { 0.0 }),
+            (Method::Whole(heat(0.05, 0.01)), 0.12),
             turns,
         ]
     };
@@ -83,14 +90,20 @@ pub fn search<'a>(run: &'a Run<'a>, timer: &mut Timer<'a>, first: &Listing, seed
     let Some(first) = priced(run, first) else { return };
     let mut search =
         Rounds { run, timer, rng: Rng::new(seed), beams: Beams::new(run), is_first: true };
-    while search.timer.before(end) {
+    let (mut best, is_small) = (first, run.plant.jobs.len() - run.fixed <= FEW_JOBS);
+    for round in 0u64.. {
+        if !search.timer.before(end) {
+            break;
+        }
         let now = search.timer.now();
         let deadline = if end - now < 2.0 * length { end } else { now + length };
-        let start = if search.is_first { None } else { shuffled(run, &mut search.rng) };
-        search.round(start.unwrap_or_else(|| first.clone()), deadline);
+        let is_fresh = round > 0 && (is_small || round % 3 != 2);
+        let start = if is_fresh { shuffled(run, &mut search.rng) } else { None };
+        let found = search.round(start.unwrap_or_else(|| best.clone()), deadline);
+        best = if found.cost < best.cost { found } else { best };
         // Under a count of work, even a round that had time for nothing must use some up.
         search.timer.charge(100 * run.plant.operations() as u64);
-        (search.is_first, length) = (false, 1.1 * length);
+        (search.is_first, length) = (false, length * if is_small { 1.1 } else { 1.4 });
     }
 }
 
@@ -103,26 +116,20 @@ struct Rounds<'a, 'b> {
 }
 
 impl Rounds<'_, '_> {
-    fn round(&mut self, mut best: Listing, deadline: f64) {
+    fn round(&mut self, mut best: Listing, deadline: f64) -> Listing {
         let seconds = (deadline - self.timer.now()) * self.run.team.size() as f64;
         let methods = methods(self.run, seconds / self.timer.seconds(1.0));
         for (at, &(method, part)) in methods.iter().enumerate() {
             if !self.timer.before(deadline) {
-                return;
+                break;
             }
             let (now, left) =
                 (self.timer.now(), methods[at..].iter().map(|one| one.1).sum::<f64>());
             let found = self.apply(method, &best, now + (deadline - now) * part / left);
-            if tune!(trace, 0) > 0.0 {
-                eprint!(
-                    "{:.5}:{} ",
-                    format!("{method:?}"),
-                    found.as_ref().map_or(0, |f| f.cost.value)
-                );
-            }
             best = found.filter(|found| found.cost <= best.cost).unwrap_or(best);
             self.run.offer(self.timer, &best);
         }
+        best
     }
 
     fn apply(&mut self, method: Method, best: &Listing, until: f64) -> Option<Listing> {
@@ -153,7 +160,7 @@ impl Rounds<'_, '_> {
         let mut annealing = Annealing::new(run, ListChain::new(run, start.clone()), &mut self.rng);
         let stride = (WINDOW / 2).max(jobs / MAX_WINDOWS);
         let windows = jobs.saturating_sub(2 * stride).div_ceil(stride) + 1;
-        let heat = Heat { first: tune!(rhot, 0.06), last: tune!(rcold, 0.015) };
+        let heat = Heat { first: 0.06, last: 0.015 };
         // Only the last window gives a whole plan, so it must begin in good time.
         let (begin, length) = (timer.now(), 0.97 * (until - timer.now()) / windows as f64);
         for index in 0..windows {

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use super::timing::tightened;
+use super::turns::tightened;
 use super::{Options, Search};
 use crate::Job;
 use crate::plant::bounds::lower_bound;

@@ -8,7 +8,9 @@ use crate::plant::model::{FAR, Hours, Plant, Tick};
 use crate::plant::placing::{Floor, Listing, Passage, Slot};
 use crate::plant::search::Run;
 use crate::plant::search::energy::least_time;
-use crate::plant::tune;
+
+/// The next job is taken to cross each stage in this share of the mean time.
+const CROSSING: f64 = 0.95;
 
 /// What a beam is told to believe. No one setting suits every plant, so they are tried out.
 #[derive(Clone, Debug)]
@@ -16,7 +18,7 @@ pub struct Settings {
     /// By stage: what its time counts.
     pub emphasis: Vec<f64>,
     pub thrift: Tick,
-    /// In operations: how uncertain a job's end is.
+    /// In takts: how uncertain a job's end is.
     pub blur: f64,
     /// What wasted time counts, beside the charges that it is foreseen to bring.
     pub frugality: f64,
@@ -82,7 +84,7 @@ impl<'a> Guide<'a> {
             crossings: loads
                 .work
                 .iter()
-                .map(|work| (tune!(cross, 0.7) * work / plant.jobs.len() as f64) as Tick)
+                .map(|work| (CROSSING * work / plant.jobs.len() as f64) as Tick)
                 .collect(),
             stretch,
             prices,

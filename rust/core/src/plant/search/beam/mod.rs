@@ -13,9 +13,10 @@ use super::Run;
 use crate::Job;
 use crate::plant::model::{NONE, Objective};
 use crate::plant::placing::{Inquiry, Listing, Passage, Slot, cost_of};
-use crate::plant::tune;
 use crate::runtime::rng::mix;
 
+/// A child that is kept is tried on so many other machines.
+const OTHER_MACHINES: usize = 2;
 /// So many of the jobs beyond the window say what a delay costs them all.
 const SAMPLED: usize = 128;
 /// A beam can't undo a forbidden changeover, so it counts more than in the annealing.
@@ -197,7 +198,7 @@ impl Beam<'_, '_> {
             let (forecast, after) =
                 (self.guide.forecasts[job as usize], slopes - before - slope + beyond);
             let score = state.charged + expected + beyond * done - charge - after * forecast.size;
-            let least = tune!(least, 0.8) * forecast.least;
+            let least = forecast.least;
             let soonest = now + least + forecast.lead - self.run.energy.takt;
             if score + (before + after) * least + self.guide.charge(job, soonest) >= self.cutoff {
                 continue;
@@ -229,8 +230,7 @@ impl Beam<'_, '_> {
             wishes
                 .extend(options.map(|(machine, _)| machine as u32).filter(|&other| other != taken));
         }
-        let (first, count) =
-            (child.likeness as u32 as usize, wishes.len().min(tune!(others, 3) as usize));
+        let (first, count) = (child.likeness as u32 as usize, wishes.len().min(OTHER_MACHINES));
         for at in 0..count {
             let wish = wishes[(first + at * wishes.len() / count) % wishes.len()];
             self.offer(Child { wish, ..child }, job, slope);

@@ -1,15 +1,16 @@
-//! Many narrow beams try out settings, each guided by the best plan so far. Ever wider ones follow.
+//! Many narrow beams try out settings, each guided by the best plan so far. Wide ones follow.
 
 use super::guide::Settings;
+use crate::plant::Timer;
 use crate::plant::model::{Objective, Tick};
 use crate::plant::placing::{Listing, USUAL_THRIFT};
 use crate::plant::search::Run;
-use crate::plant::{Timer, tune};
 use crate::runtime::rng::Rng;
 
-/// The share of the time that goes to trying out settings, and into how many batches it is cut.
-const TRYING: f64 = 0.35;
+/// The share of the time that goes to trying out settings, and the batches in that and in the rest.
+const TRYING: f64 = 0.6;
 const BATCHES: f64 = 30.0;
+const WIDE_BATCHES: f64 = 2.0;
 /// What a state needs for each stage, with its share of the tree.
 const BYTES_PER_STATE_AND_STAGE: usize = 2_000;
 
@@ -28,23 +29,14 @@ struct Trial {
 impl Beams {
     pub fn new(run: &Run) -> Self {
         let settings = Settings {
-            emphasis: run
-                .loads
-                .loads
-                .iter()
-                .map(|load| libm::pow(*load, tune!(emph, 2.0)))
-                .collect(),
+            emphasis: run.loads.loads.iter().map(|load| libm::pow(*load, 1.5)).collect(),
             thrift: USUAL_THRIFT,
-            blur: tune!(blur, 3.0),
-            frugality: if run.plant.objective == Objective::Flowtime {
-                0.02
-            } else {
-                tune!(frug, 0.1)
-            },
-            waste: tune!(waste, 0.9),
-            blame: tune!(blame, 0.1),
-            wariness: tune!(wary, 0.8),
-            window: tune!(window, 16) as usize,
+            blur: 5.0,
+            frugality: if run.plant.objective == Objective::Flowtime { 0.02 } else { 0.05 },
+            waste: 0.9,
+            blame: 0.1,
+            wariness: 0.7,
+            window: 16,
         };
         Self { settings, seconds_per_width: None }
     }
@@ -65,12 +57,10 @@ impl Beams {
         let mut standard = f64::MAX;
         while timer.before(deadline) {
             let (now, left) = (timer.now(), deadline - timer.now());
-            let is_trying = now < begin + tune!(trying, TRYING) * (deadline - begin);
+            let is_trying = now < begin + TRYING * (deadline - begin);
             let seconds = match is_trying {
-                true => tune!(trying, TRYING) * (deadline - begin) / tune!(batches, BATCHES),
-                false => {
-                    left.min((deadline - begin) * (1.0 - tune!(trying, TRYING)) / tune!(wides, 3.0))
-                }
+                true => TRYING * (deadline - begin) / BATCHES,
+                false => left.min((deadline - begin) * (1.0 - TRYING) / WIDE_BATCHES),
             };
             let width = self.seconds_per_width.map_or(1.0, |each| seconds / each);
             if self.seconds_per_width.is_some_and(|each| each > left)
@@ -79,7 +69,7 @@ impl Beams {
                 break;
             }
             let width = (width as usize).clamp(1, widest);
-            let boldness = if is_trying { tune!(bold, 1.0) } else { 0.4 };
+            let boldness = if is_trying { 1.0 } else { 0.4 };
             let trial = |at| Trial {
                 settings: if at == 0 && standard == f64::MAX {
                     self.settings.clone()
@@ -98,9 +88,6 @@ impl Beams {
             for Trial { settings, found, .. } in trials {
                 let Some(found) = found else { continue };
                 let energy = run.energy.of(run.plant, found.cost);
-                if tune!(trace, 0) > 1.0 {
-                    eprintln!("w {width} {} {settings:.2?}", found.cost.value);
-                }
                 // A lucky result must not hold the settings for ever.
                 if energy < standard {
                     (standard, self.settings) = (energy, settings);

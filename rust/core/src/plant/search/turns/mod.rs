@@ -1,13 +1,16 @@
 //! Anneals the turn of the operations on each machine. A job may then step aside for another at
 //! one stage, or start late on purpose, which no list can say.
 
-use super::Run;
-use super::annealing::Chain;
-use super::energy::Energy;
-use super::timing::{KEYS_PER_TICK, Timing};
+mod timing;
+
 use crate::Job;
 use crate::plant::model::{Buffer, Cost, NONE, Plan, Plant, Tick, UNABLE};
+use crate::plant::search::Run;
+use crate::plant::search::annealing::Chain;
+use crate::plant::search::energy::Energy;
 use crate::runtime::rng::Rng;
+pub use timing::tightened;
+use timing::{KEYS_PER_TICK, Timing};
 
 const STEPS_PER_TRIAL: u64 = 150;
 

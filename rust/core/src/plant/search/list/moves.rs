@@ -3,9 +3,23 @@
 use crate::Job;
 use crate::plant::model::{NONE, Plant, Tick, UNABLE};
 use crate::plant::placing::{Listing, USUAL_THRIFT};
-use crate::plant::tune;
 use crate::runtime::rng::Rng;
 
+/// The shares of the moves that only change a machine, and that let the jobs around choose again.
+const CHANGES_MACHINE: f64 = 0.15;
+const FREES_OTHERS: f64 = 0.35;
+/// Up to these shares, a move goes a few jobs far, and a dozen.
+const NEAR: f64 = 0.4;
+const MIDDLING: f64 = 0.92;
+/// Up to these shares, it takes one job, and a run of one family.
+const SINGLE: f64 = 0.6;
+const FAMILY: f64 = 0.85;
+/// The shares that are swaps, and that seek out a job of the same family.
+const SWAPS: f64 = 0.44;
+const SEEKS_KIN: f64 = 0.25;
+/// The shares in which jobs take each other's machines, and keep their own.
+const TAKES_OVER: f64 = 0.5;
+const KEEPS: f64 = 0.2;
 /// No move reaches further, as all that it passes is placed again.
 const MAX_REACH: usize = 160;
 
@@ -86,14 +100,14 @@ impl Mover<'_> {
         change.thrift = if rng.chance(0.5) { USUAL_THRIFT } else { rng.below(32) as Tick };
         let entries = &mut change.entries;
         let is_stuck = self.at < self.fixed || self.at + 1 == self.end;
-        let is_found = if self.has_choices && (is_stuck || rng.chance(tune!(machine, 0.15))) {
+        let is_found = if self.has_choices && (is_stuck || rng.chance(CHANGES_MACHINE)) {
             self.change_machine(entries, rng)
         } else if self.plant.lines > 1 && (is_stuck || rng.chance(0.1)) {
             self.change_line(entries, rng)
         } else {
             !is_stuck && self.reorder(entries, rng)
         };
-        if is_found && self.has_choices && rng.chance(tune!(repair, 0.35)) {
+        if is_found && self.has_choices && rng.chance(FREES_OTHERS) {
             // The jobs around a change may do better on other machines too.
             let end = (self.at + entries.len() + rng.below(4)).min(self.end);
             self.extend(entries, self.at + entries.len()..end);
@@ -160,8 +174,8 @@ impl Mover<'_> {
     fn further(&self, rng: &mut Rng) -> usize {
         let room = (self.end - 1 - self.at).min(MAX_REACH);
         let reach = match rng.unit() {
-            share if share < tune!(near, 0.4) => 4 * self.plant.lines,
-            share if share < tune!(mid, 0.92) => 14 * self.plant.lines,
+            share if share < NEAR => 4 * self.plant.lines,
+            share if share < MIDDLING => 14 * self.plant.lines,
             _ => room,
         };
         self.at + rng.between(room.min(1), room.min(reach))
@@ -173,8 +187,8 @@ impl Mover<'_> {
         let (list, jobs) = (&self.listing.list, &self.plant.jobs);
         let (own, line) = (&jobs[list[first] as usize], self.line_at(first));
         let (by_family, few) = match rng.unit() {
-            share if share < tune!(single, 0.6) => (false, 1),
-            share if share < tune!(family, 0.85) => (true, 1),
+            share if share < SINGLE => (false, 1),
+            share if share < FAMILY => (true, 1),
             _ => (false, rng.between(2, 4)),
         };
         let by_order = self.plant.together && rng.chance(0.9);
@@ -206,11 +220,11 @@ impl Mover<'_> {
     fn reorder(&self, entries: &mut Vec<Entry>, rng: &mut Rng) -> bool {
         let (plant, list, at) = (self.plant, &self.listing.list, self.at);
         let (goes, comes) = match rng.unit() {
-            share if share < tune!(swap, 0.44) => (true, true),
-            share => (share < 0.72, share >= 0.72),
+            share if share < SWAPS => (true, true),
+            share => (share < 0.5 + SWAPS / 2.0, share >= 0.5 + SWAPS / 2.0),
         };
         let (mut other, mut host) = (self.further(rng), at);
-        if rng.chance(tune!(kin, 0.25)) {
+        if rng.chance(SEEKS_KIN) {
             if !goes {
                 host = at.saturating_sub(1 + rng.below(2 * plant.lines));
             }
@@ -228,8 +242,8 @@ impl Mover<'_> {
         let (first_end, other_end) =
             (self.run_from(at, other, rng), self.run_from(other, self.end, rng));
         let (own_line, other_line) = (self.line_at(at), self.line_at(other));
-        let take_over = goes && comes && rng.chance(tune!(like, 0.5));
-        let keep = rng.chance(tune!(keep, 0.2));
+        let take_over = goes && comes && rng.chance(TAKES_OVER);
+        let keep = rng.chance(KEEPS);
         let mut add = |positions: std::ops::Range<usize>, of: u32, moved: Option<(u32, usize)>| {
             for position in positions {
                 let mut entry = Entry::standing(self.listing, list[position]);

@@ -1,11 +1,13 @@
 //! What a move will do to the charges, before any job is placed: each job is taken to advance its
 //! line as much as it did, and so to end as much earlier or later as the jobs before it add up to.
 
-use super::energy::Energy;
-use super::list_moves::Entry;
+use super::moves::Entry;
 use crate::plant::model::{Plant, Tick};
 use crate::plant::placing::Listing;
-use crate::plant::tune;
+use crate::plant::search::energy::Energy;
+
+/// Each guess is taken to be too high by this share.
+const HOPE: f64 = 0.3;
 
 #[derive(Clone)]
 pub struct Foresight<'a> {
@@ -34,8 +36,7 @@ impl<'a> Foresight<'a> {
         entries: &[Entry],
         line: impl Fn(usize) -> (f64, f64),
     ) -> &[f64] {
-        let hope = tune!(hope, 0.3);
-        let hopeful = |rise: f64| rise - hope * rise.abs();
+        let hopeful = |rise: f64| rise - HOPE * rise.abs();
         self.lines.clear();
         self.lines.extend(
             (0..self.plant.lines).map(line).map(|(progress, slope)| (progress, progress, slope)),

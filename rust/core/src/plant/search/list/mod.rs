@@ -4,23 +4,28 @@
 //! there on again, on the lines that the move touches. They keep their machines, so that the rest
 //! of the plan keeps its shape. Most trials end a few jobs after the change, when the charges so
 //! far and the time that the machines have lost leave no hope.
-//!
-//! It may be held to a window of the list. The jobs after that are not placed, and only put a price
-//! on the machines' time.
+
+mod foresight;
+mod moves;
+mod window;
 
 use std::ops::Range;
 
-use super::Run;
-use super::annealing::Chain;
-use super::energy::Energy;
-use super::foresight::Foresight;
-use super::list_moves::{Entry, Move, Mover};
 use crate::Job;
-use crate::plant::model::{Cost, NONE, Plan, Plant, Tick};
-use crate::plant::placing::{Floor, Inquiry, Listing, Passage, Slot, USUAL_THRIFT, cost_of};
-use crate::plant::tune;
+use crate::plant::model::{Cost, Plan, Plant, Tick};
+use crate::plant::placing::{Floor, Inquiry, Listing, Passage, Slot, cost_of};
+use crate::plant::search::Run;
+use crate::plant::search::annealing::Chain;
+use crate::plant::search::energy::Energy;
 use crate::runtime::rng::Rng;
+use foresight::Foresight;
+use moves::{Entry, Move, Mover};
 
+/// A move over more jobs of each line is judged on the way.
+const LONG_MOVE: usize = 3;
+/// In takts: the lost time that a trial may still make up, within its change and after it.
+const DOUBT_ON_THE_WAY: f64 = 0.7;
+const DOUBT: f64 = 0.2;
 const TRIALS_PER_POSITION: u32 = 6;
 const STEPS_PER_TRIAL: u64 = 160;
 const STEPS_PER_JOB: u64 = 25;
@@ -101,52 +106,6 @@ impl<'a> ListChain<'a> {
 
     fn is_whole(&self) -> bool {
         self.window.end == self.listing.list.len()
-    }
-
-    /// Moves the window, and places the jobs that come into it. Says whether they all found room.
-    pub fn slide(&mut self, window: Range<usize>) -> bool {
-        let (plant, stages) = (self.plant, self.plant.stages);
-        let placed = if self.is_whole() { window.end } else { self.window.end };
-        if self.is_whole() {
-            self.gained = 0.0;
-        }
-        self.seek(placed);
-        for at in placed..window.end {
-            let entry = Entry::standing(&self.listing, self.listing.list[at]);
-            let (job, line) = (entry.job as usize, entry.line as usize);
-            let not_before = self.listing.not_before(at, self.fixed);
-            let inquiry = Inquiry { job, line, not_before, thrift: USUAL_THRIFT };
-            let cells = job * stages..(job + 1) * stages;
-            let slots = &mut self.trial_slots[cells.clone()];
-            let wish = |stage| entry.machine(plant, &self.listing, stage);
-            let found = self.floor.find(inquiry, wish, slots);
-            let Some(passage) = found.or_else(|| self.floor.find(inquiry, |_| NONE, slots)) else {
-                return false;
-            };
-            self.listing.slots[cells].copy_from_slice(slots);
-            self.gained += passage.advance - self.listing.passages[job].advance;
-            (self.listing.passages[job], self.trial_passages[job]) = (passage, passage);
-            self.seek(at + 1);
-        }
-        self.seek(window.start);
-        self.window = window;
-        self.lines.fill(Line::default());
-        for &job in &self.listing.list[..self.window.start] {
-            let passage = &self.listing.passages[job as usize];
-            self.lines[passage.line as usize].passed += passage.advance;
-        }
-        let later = (self.gained / plant.lines as f64) as Tick;
-        let beyond = self.listing.list[self.window.end..].iter().map(|&job| job as usize);
-        let slope = |job: usize| {
-            self.prices.likely_slope(plant, job, self.listing.passages[job].leaves + later)
-        };
-        self.slope_beyond = beyond.map(slope).sum();
-        self.floor.steps += 20 * plant.jobs.len() as u64;
-        if self.is_whole() {
-            self.listing.cost = cost_of(plant, &self.listing.passages);
-        }
-        self.reprice(self.prices);
-        true
     }
 
     /// The floor then holds the jobs before this position.
@@ -234,7 +193,7 @@ impl<'a> ListChain<'a> {
         let changed_end = self.cursor + entries.len();
         // A long move is judged on the way too, by what is foreseen for the jobs that it shifts.
         let (mut slope, mut foreseen) = (0.0f64, &[][..]);
-        if entries.len() > tune!(long, 3) as usize * plant.lines {
+        if entries.len() > LONG_MOVE * plant.lines {
             let lines = self.lines.iter().filter(|line| line.is_touched);
             slope = lines.fold(0.0, |most, line| line.slope.max(most))
                 + self.prices.advance
@@ -250,7 +209,7 @@ impl<'a> ListChain<'a> {
             );
             self.floor.steps += STEPS_PER_FORESIGHT * entries.len() as u64;
         }
-        let (mut waste, inner_doubt) = (0.0, tune!(inner, 0.7) * self.prices.takt);
+        let (mut waste, inner_doubt) = (0.0, DOUBT_ON_THE_WAY * self.prices.takt);
         for at in self.cursor..self.window.end {
             let entry = match entries.get(at - self.cursor) {
                 Some(&entry) => entry,
@@ -289,9 +248,8 @@ impl<'a> ListChain<'a> {
             self.lines[old.line as usize].delay -= old.advance;
             self.lines[old.line as usize].slope_left -= slope;
             if at + 1 >= changed_end && differs && at + 1 < self.window.end {
-                let doubt = tune!(doubt, 0.2) * self.prices.takt;
-                let doubt =
-                    if at < changed_end + plant.lines { tune!(early, 2.0) * doubt } else { doubt };
+                let doubt = DOUBT * self.prices.takt;
+                let doubt = if at < changed_end + plant.lines { 2.0 * doubt } else { doubt };
                 if rise + Self::rise_to_come(&self.lines, &self.prices, doubt) > allowed {
                     return None;
                 }
