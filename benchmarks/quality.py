@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from bfsp.experiments.running.results import Run, load_folders
-from bfsp.inputs.benchmarks.taillard import catalogue
+from bfsp.inputs.benchmarks.taillard import TaillardRow, catalogue
 from bfsp.outputs.charts.style import chart_style, figure_bytes
 
 Group = list[tuple[TaillardRow, Run]]
