@@ -2,9 +2,12 @@
 
 mod hybrid;
 mod line_engine;
+mod no_wait;
 mod overtaking;
 mod recognition;
 mod rounds;
+mod sequences;
+mod several_lines;
 mod shop;
 mod turns;
 
@@ -30,6 +33,9 @@ pub struct Run<'a> {
 
 /// Spends the budget and returns true, or returns false at once if no fast path fits the plant.
 pub fn search(run: Run, timer: &mut Timer) -> Result<bool, Error> {
+    if several_lines::search(run, timer) || no_wait::search(run, timer) {
+        return Ok(true);
+    }
     let Some(shop) = &Shop::of(run.plant) else { return Ok(false) };
     if shop.machines.iter().any(|&count| count > 1) {
         run.prove(shop.lower_bound(), timer);

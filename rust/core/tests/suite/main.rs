@@ -7,5 +7,6 @@ mod lines;
 mod oracle;
 mod proofs;
 mod searches;
+mod sequenced_plants;
 mod shops;
 mod walks;
