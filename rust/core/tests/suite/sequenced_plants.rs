@@ -50,7 +50,7 @@ fn several_lines(jobs: usize, lines: usize, stages: usize, rng: &mut Rng) -> Des
 fn add_changeovers(plant: &mut Description, rng: &mut Rng) {
     plant.times.iter_mut().filter(|time| **time == 0).for_each(|time| *time = 1);
     let largest =
-        plant.times.iter().map(|&time| time.max(0) as usize).sum::<usize>() / plant.times.len() / 2;
+        plant.times.iter().map(|&time| time.max(0) as usize).sum::<usize>() / plant.times.len() / 3;
     let stages = plant.buffers.len() + 1;
     for stage in 0..stages {
         let times: Vec<_> = (0..12).map(|_| rng.between(0, largest) as Tick).collect();

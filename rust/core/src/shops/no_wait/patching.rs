@@ -18,7 +18,7 @@ impl Patching {
     /// them, and adds the work to `steps`.
     pub fn join<T: Lane>(&mut self, map: &Map<T>, next: &mut [City], steps: &mut u64) -> i64 {
         self.find_cycles(next);
-        *steps += 3 * next.len() as u64;
+        *steps += 4 * next.len() as u64;
         let mut added = 0;
         while self.cycles.len() > 1 {
             let smallest = (0..self.cycles.len()).min_by_key(|&index| self.cycles[index]);
@@ -78,7 +78,7 @@ impl Patching {
         let mut is_found = false;
         for own in cycle(next, label) {
             map.neighbours(own).iter().for_each(|near| is_found = try_target(own, near.1));
-            *steps += 20;
+            *steps += 40;
         }
         if !is_found {
             (0..next.len() as City).for_each(|target| _ = try_target(label, target));

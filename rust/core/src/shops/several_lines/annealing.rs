@@ -93,8 +93,7 @@ impl<'a, T: Lane> Annealing<'a, T> {
         }
         let (over, under) = (energy.max(0.0), energy.min(0.0));
         let over = 2.0 * over / (1.0 + (1.0 + 4.0 * over / self.lines.mean_time).sqrt());
-        let excess = (over + under / SLOPE).floor() as i64;
-        (self.best_makespan as i64 - 1).saturating_add(excess).max(0) as Time
+        (self.best_makespan as f64 - 1.0 + over + under / SLOPE) as Time
     }
 
     /// Takes a job out, and puts it on another line, in the place of a job there which goes to the
@@ -170,15 +169,15 @@ impl<'a, T: Lane> Annealing<'a, T> {
     }
 
     fn steps_to_renew(&self) -> u64 {
-        60 + self.cells() / 2 + self.steps_to_change_over() / 2
+        80 + self.cells() * 2 / 3 + self.steps_to_change_over() / 2
     }
 
     fn steps_to_price(&self) -> u64 {
-        20 + self.lines.machines as u64 + self.steps_to_change_over()
+        35 + self.lines.machines as u64 + self.steps_to_change_over()
     }
 
     fn steps_to_change_over(&self) -> u64 {
-        if self.lines.changeovers.is_some() { self.cells() } else { 0 }
+        if self.lines.changeovers.is_some() { 2 * self.cells() } else { 0 }
     }
 
     /// The work of a pass through a window by scalar code goes with this.

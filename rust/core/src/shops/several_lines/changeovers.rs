@@ -15,6 +15,16 @@ pub struct Changeovers<T> {
 }
 
 impl Changeovers<Time> {
+    /// The mean time between two groups, on the machine where that is greatest.
+    pub fn greatest_mean(&self) -> f64 {
+        let pairs = self.groups * self.groups;
+        let mut sums = vec![0.0; self.machines];
+        for row in self.times.chunks(self.machines).take(pairs) {
+            sums.iter_mut().zip(row).for_each(|(sum, &time)| *sum += time as f64);
+        }
+        sums.into_iter().fold(0.0, f64::max) / (pairs - self.groups).max(1) as f64
+    }
+
     pub fn narrowed<T: Lane>(self) -> Changeovers<T> {
         let Self { machines, families, groups, times } = self;
         Changeovers {

@@ -13,6 +13,8 @@ use crate::shops::sequences::has_free_jobs;
 const MAX_PLACES: usize = 100;
 /// The most cells in a table of changeovers.
 const MAX_CHANGEOVERS: usize = 1 << 23;
+/// In mean times. Longer ones call for moving whole runs of a family, as the general search does.
+const LONGEST_CHANGEOVERS: f64 = 0.75;
 
 impl Lines<Time> {
     /// If the lines differ at most in their times, and in the jobs that they can take.
@@ -41,7 +43,10 @@ impl Lines<Time> {
         let machines = plant.stages + places.iter().sum::<usize>();
         let mut lines = Self::new(plant.lines, machines, blocks, times, takes);
         if plant.machines.iter().any(|one| one.changeovers.is_some()) {
-            lines.changeovers = Some(changeovers(plant, machines, &places)?);
+            let are_short = |table: &Changeovers<Time>| {
+                table.greatest_mean() <= LONGEST_CHANGEOVERS * lines.mean_time
+            };
+            lines.changeovers = Some(changeovers(plant, machines, &places).filter(are_short)?);
         }
         Some(lines)
     }
