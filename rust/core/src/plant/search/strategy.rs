@@ -68,12 +68,18 @@ fn methods(run: &Run, steps: f64) -> Vec<(Method, f64)> {
             turns,
         ]
     } else {
+        // A beam's forecast of tardiness is rough, so it pays only where annealing is short of time.
+        let (beams, whole) = if is_dated && effort > AMPLE_EFFORT / 2.0 && jobs <= 2 * WINDOW {
+            (0.1, 0.9)
+        } else {
+            (0.3, 0.4)
+        };
         vec![
             (Method::Rules, 0.01),
             (Method::Line, line),
-            (Method::Beams, 0.2),
-            (Method::Whole(heat(warmth * 0.25, warmth * 0.04)), 0.5),
-            (Method::Beams, 0.2),
+            (Method::Beams, beams),
+            (Method::Whole(heat(warmth * 0.25, warmth * 0.04)), whole),
+            (Method::Beams, 0.7 * beams),
             (Method::Windows, if jobs > 2 * WINDOW { 0.1 } else { 0.0 }),
             (Method::Whole(heat(0.05, 0.01)), 0.12),
             turns,

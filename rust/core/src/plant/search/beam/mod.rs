@@ -15,8 +15,9 @@ use crate::plant::model::{NONE, Objective};
 use crate::plant::placing::{Inquiry, Listing, Passage, Slot, cost_of};
 use crate::runtime::rng::mix;
 
-/// A child that is kept is tried on so many other machines.
+/// In a beam of some width, a child that is kept is tried on so many other machines.
 const OTHER_MACHINES: usize = 2;
+const WIDTH_FOR_OTHERS: usize = 64;
 /// So many of the jobs beyond the window say what a delay costs them all.
 const SAMPLED: usize = 128;
 /// A beam can't undo a forbidden changeover, so it counts more than in the annealing.
@@ -214,7 +215,7 @@ impl Beam<'_, '_> {
                 line,
                 wish: NONE,
             };
-            if self.offer(child, job, before + after) {
+            if self.offer(child, job, before + after) && self.width >= WIDTH_FOR_OTHERS {
                 self.offer_other_machines(child, job, before + after);
             }
         }

@@ -24,7 +24,7 @@ use moves::{Entry, Move, Mover};
 /// A move over more jobs of each line is judged on the way.
 const LONG_MOVE: usize = 3;
 /// In takts: the lost time that a trial may still make up, within its change and after it.
-const DOUBT_ON_THE_WAY: f64 = 0.7;
+const DOUBT_ON_THE_WAY: f64 = 1.2;
 const DOUBT: f64 = 0.2;
 const TRIALS_PER_POSITION: u32 = 6;
 const STEPS_PER_TRIAL: u64 = 160;
