@@ -78,8 +78,8 @@ pub(super) fn charges(plant: &Plant, lone: &Lone, stage: &Stage, loads: &[Load])
 fn mean_moments(stage: &Stage, loads: &[(Load, Terms)], prices: &[f64]) -> Vec<f64> {
     let mut left: Vec<f64> = loads.iter().map(|(load, _)| load.work).collect();
     let (mut moments, mut waiting, mut done) = (vec![0.0; loads.len()], BinaryHeap::new(), 0.0);
-    for next in 0..=loads.len() {
-        let arrival = loads.get(next).map_or(f64::MAX, |(load, _)| stage.done(load.head));
+    for next in loads.iter().zip(prices).enumerate().map(Some).chain([None]) {
+        let arrival = next.map_or(f64::MAX, |(_, ((load, _), _))| stage.done(load.head));
         while let Some(&(_, at)) = waiting.peek().filter(|_| done < arrival) {
             let at: usize = at;
             let until = arrival.min(done + left[at]);
@@ -89,9 +89,9 @@ fn mean_moments(stage: &Stage, loads: &[(Load, Terms)], prices: &[f64]) -> Vec<f
             }
             (left[at], done) = (left[at] - (until - done), until);
         }
-        if let Some((load, _)) = loads.get(next) {
+        if let Some((index, ((load, _), price))) = next {
             done = arrival;
-            waiting.push(((prices[next] / load.work).to_bits(), next));
+            waiting.push(((price / load.work).to_bits(), index));
         }
     }
     moments.iter().zip(loads).map(|(moment, (load, _))| moment / load.work).collect()

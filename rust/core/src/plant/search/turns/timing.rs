@@ -9,7 +9,8 @@ use crate::plant::model::{Buffer, Cost, FAR, NEVER, NONE, Operation, Plan, Plant
 
 /// A key is so many times a start, which leaves room before and after it.
 pub const KEYS_PER_TICK: Tick = 4;
-const STEPS_PER_OPERATION: u64 = 26;
+const MAX_INSERTED: usize = 1500;
+const STEPS_PER_OPERATION: u64 = 32;
 const STEPS_PER_TIMING: u64 = 8;
 
 /// An operation, with the indexes of those that it depends on. Each may be `NONE`.
@@ -320,6 +321,10 @@ pub fn tightened(plant: &Plant, plan: &Plan, fixed: &[Job]) -> Option<Plan> {
 
 #[inline(always)]
 fn sort_nearly_sorted<T: Copy, K: Ord>(items: &mut [T], key: impl Fn(&T) -> K) {
+    // Insertion is quickest, but on many items its worst case would overrun a time limit.
+    if items.len() > MAX_INSERTED {
+        return items.sort_by_key(key);
+    }
     for next in 1..items.len() {
         let (item, own, mut at) = (items[next], key(&items[next]), next);
         while at > 0 && key(&items[at - 1]) > own {
