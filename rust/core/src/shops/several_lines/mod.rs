@@ -19,8 +19,9 @@ use crate::simd::Lane;
 
 /// An epoch has time for at least about so many steps for each operation.
 const SHORTEST_EPOCH: f64 = 1e4;
-/// Beyond so many steps for each operation and pair of jobs, fresh starts gain more.
-const LONGEST_EPOCH: f64 = 600.0;
+/// Beyond so many steps for each pair of operations, fresh starts gain more than a slower cooling,
+/// as the first and last jobs of a long line freeze early.
+const LONGEST_EPOCH: f64 = 1300.0;
 
 /// Spends the budget and returns true, or returns false at once if the plant is of another kind.
 pub fn search(run: Run, timer: &mut Timer) -> bool {
@@ -38,8 +39,7 @@ fn search_with<T: Lane>(run: Run, lines: &Lines<T>, timer: &mut Timer) {
     let (begin, rng) = (timer.now(), &mut Rng::new(run.seed));
     let operations = (lines.jobs() * lines.machines) as f64;
     let shortest = timer.seconds(SHORTEST_EPOCH * operations);
-    let longest = timer.seconds(LONGEST_EPOCH * operations * (lines.jobs() as f64).powi(2));
-    let longest = longest.max(shortest);
+    let longest = timer.seconds(LONGEST_EPOCH * operations * operations).max(shortest);
     while timer.before(timer.end()) {
         let walkers =
             (0..run.team.size()).map(|_| Annealing::new(lines, &given, run.simd, rng.split()));
