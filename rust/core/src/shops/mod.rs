@@ -38,6 +38,10 @@ pub fn search(run: Run, timer: &mut Timer) -> Result<bool, Error> {
     }
     let Some(shop) = &Shop::of(run.plant) else { return Ok(false) };
     if shop.machines.iter().any(|&count| count > 1) {
+        // Without buffers, no move of a sweep changes the turn on a stage's only machine.
+        if shop.blocks && shop.machines.contains(&1) {
+            return Ok(false);
+        }
         run.prove(shop.lower_bound(), timer);
         run.team.lead(|| hybrid::search(run, shop, timer));
     } else if shop.has_skips() {

@@ -16,6 +16,8 @@ fn shop_of(jobs: usize, stages: usize, rng: &mut Rng) -> Shop {
     let (largest, most) = ([3, 99, 99, 5000, 1 << 36][rng.below(5)], [1, 2, 3, 12][rng.below(4)]);
     let (machines, blocks): (Vec<_>, _) =
         ((0..stages).map(|_| rng.between(1, most)).collect(), rng.chance(0.4));
+    let least = if blocks && most > 1 { 2 } else { 1 };
+    let machines: Vec<_> = machines.into_iter().map(|count| count.max(least)).collect();
     let skips = !blocks && machines.iter().any(|&count| count > 1) && rng.chance(0.4);
     let is_uneven = rng.chance(0.1);
     let time = |cell: usize| match cell {
@@ -151,7 +153,7 @@ fn a_plant_with_any_other_rule_takes_no_fast_path() {
 
 #[test]
 fn a_job_overtakes_where_that_pays() {
-    // The first two jobs need 14 in either sequence, and 12 if they change places in the middle.
+    // The first two jobs need 1,400 in either sequence, and 1,200 if they change places in the middle.
     let mut times = vec![100, 400, 400, 100, 400, 100, 100, 400];
     times.resize(40, 1);
     let shop = Shop { machines: vec![1; 4], times, blocks: false };

@@ -57,7 +57,7 @@ fn choose(
     let blocks = critical_blocks(run.instance, evaluator.sequence());
     let mut position = vec![0; len];
     evaluator.sequence().iter().enumerate().for_each(|(at, &job)| position[job as usize] = at);
-    // The positions to which each job may go without restoring a forbidden sequence.
+    // The positions to which each job may go without restoring a forbidden pair.
     let mut allowed = vec![0..len; len];
     for &(first, second) in tabu {
         let (first, second) = (position[first as usize], position[second as usize]);

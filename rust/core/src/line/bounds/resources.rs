@@ -1,8 +1,8 @@
 //! Bounds for every line and objective, from each job alone and from each resource alone.
 //!
 //! A job's *load* on a resource is its time there plus the least changeover to it. The job that a
-//! resource finishes after some others leaves no sooner than all their loads, shared among its places,
-//! after the earliest start of any of them; and then needs its time on the later resources.
+//! resource finishes after some others leaves no sooner than all their loads, shared among its
+//! places, after the earliest start of any of them; and then needs its time on the later resources.
 
 use std::cmp::Reverse;
 
@@ -213,7 +213,8 @@ fn sorted<K: Ord>(jobs: &[Job], key: impl Fn(Job) -> K) -> Vec<Job> {
     ranking
 }
 
-/// For each job and resource, the least changeover from another job that works there, or from the start.
+/// For each job and resource, the least changeover from another job that works there, or from the
+/// start.
 fn least_changeovers(instance: &Instance) -> Vec<Time> {
     let machines = instance.machines();
     let mut least = vec![0; instance.times().len()];

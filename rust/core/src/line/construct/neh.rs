@@ -6,14 +6,14 @@ use crate::line::kernel::Evaluator;
 use crate::line::{Budget, Instance, Job, Solution};
 use crate::runtime::rng::Rng;
 
-/// The sequence of Step 1. Ties go to the lower index.
+/// The priority of Step 1. Ties go to the lower index.
 pub fn longest_first(instance: &Instance) -> Vec<Job> {
     let mut priority = instance.all_jobs();
     priority.sort_by_cached_key(|&job| Reverse(instance.total(job)));
     priority
 }
 
-/// The sequence for one member of a first population: NEH's for the first, random for the others.
+/// The priority for one member of a first population: NEH's for the first, random for the others.
 pub fn modified_sequence(instance: &Instance, member: usize, rng: &mut Rng) -> Vec<Job> {
     if member == 0 {
         return longest_first(instance);

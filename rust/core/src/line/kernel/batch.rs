@@ -13,7 +13,7 @@ pub const MOST_RUINED: usize = 6;
 pub struct Ruin {
     /// At least 1.
     pub count: usize,
-    /// Each lane has different ones in the first `count` rows. The jobs go back in this sequence.
+    /// Each lane has different ones in the first `count` rows. The jobs go back in this turn.
     pub positions: [[u16; MAX_LANES]; MOST_RUINED],
     /// Whether each job first takes the place of another, which then goes back in its stead. Only
     /// the plain line's batch does that, and only if some job stays.

@@ -13,8 +13,8 @@ use crate::runtime::error::{Error, require};
 pub struct Resource {
     /// How many jobs it holds at once.
     pub places: usize,
-    /// Whether a finished job stays until the next resource takes it. Not so on the last resource, nor
-    /// before an unlimited buffer.
+    /// Whether a finished job stays until the next resource takes it. Not so on the last resource,
+    /// nor before an unlimited buffer.
     pub blocks: bool,
 }
 

@@ -45,7 +45,8 @@ impl<'a> Bounds<'a> {
         }
     }
 
-    /// Each job of `left`, after a bound on the sequences that go on with it. Any bound from `limit` up will do.
+    /// Each job of `left`, after a bound on the sequences that go on with it. Any bound from
+    /// `limit` up will do.
     pub fn children(
         &mut self,
         instance: &Instance,

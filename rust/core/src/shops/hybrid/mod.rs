@@ -19,7 +19,6 @@ use crate::runtime::rng::Rng;
 const FEWEST_SWEEPS: f64 = 200.0;
 /// Beyond so many for each pair of jobs, fresh starts gain more than a slower cooling.
 const MOST_SWEEPS: f64 = 300.0;
-const BEAMS_SHARE: f64 = 0.06;
 /// So many narrow beams look for a guide, in half of the beams' time.
 const TRIALS: usize = 12;
 
@@ -41,12 +40,15 @@ pub fn search(run: Run, shop: &Shop, timer: &mut Timer) {
         let longest = per_pair * (shop.jobs() * shop.jobs()) as f64 * sweep;
         let (now, end) = (timer.now(), epoch_end(timer, begin, FEWEST_SWEEPS * sweep, longest));
         let after = |share: f64| now + share * (end - now);
-        let built = build(run, [shop, mirror], &mut guide, after(BEAMS_SHARE), timer, rng);
+        // With few sweeps for so many jobs, the plan stays much as the beams leave it.
+        let leisure = (end - now) / sweep / (shop.jobs() * shop.jobs()) as f64;
+        let beams_share = (0.005 / leisure).clamp(0.06, 0.7);
+        let built = build(run, [shop, mirror], &mut guide, after(beams_share), timer, rng);
         let mut best = built.unwrap_or_else(|| given.clone());
-        if timer.before(end) {
+        let share = (0.4 / gap()).clamp(0.15, 0.5);
+        if timer.before(after(share)) {
             let walker = |_| Sequences::new([shop, mirror], &best.turns, run.simd, rng.split());
             let walkers = (0..run.team.size()).map(walker).collect();
-            let share = (0.4 / gap()).clamp(0.15, 0.5);
             best.improve(run, shop, walkers, after(share), timer);
         }
         if given.makespan < best.makespan {

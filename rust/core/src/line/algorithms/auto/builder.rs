@@ -27,7 +27,7 @@ pub enum Purpose {
     Build,
 }
 
-/// One direction of construction. Its sequences are in the sequence of its own instance.
+/// One direction of construction. Its sequences are those of its own instance.
 struct Side {
     instance: Instance,
     weightings: Weightings,

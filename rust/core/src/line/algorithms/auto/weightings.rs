@@ -1,7 +1,7 @@
 //! Ways to weigh the resources of a line, and which of them gives the best beams.
 //!
-//! Which resources matter depends on buffers, stations, changeovers and the objective, in ways that no
-//! one formula gets right. So narrow beams try a few, and the wide ones use the winner.
+//! Which resources matter depends on buffers, stations, changeovers and the objective, in ways that
+//! no one formula gets right. So narrow beams try a few, and the wide ones use the winner.
 
 use crate::line::{Cost, Instance, Job, TIE_WEIGHT, Timer, Workload};
 

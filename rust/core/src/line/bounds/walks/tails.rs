@@ -94,7 +94,8 @@ impl<'a> WalkTails<'a> {
         self.path[sequence.len()] = node;
     }
 
-    /// A bound on the sequences that go on with each of `left`. One above `limit` may be higher still.
+    /// A bound on the sequences that go on with each of `left`. One above `limit` may be higher
+    /// still.
     pub fn bounds(
         &mut self,
         timetable: &Timetable,

@@ -15,7 +15,7 @@ impl Links {
     }
 }
 
-/// The sequence of a state of the last level, and then the jobs that it lacks, in the sequence of
+/// The sequence of a state of the last level, and then the jobs that it lacks, in the order of
 /// `jobs`, which has the instance's job for each of the links'.
 pub fn trace_back(history: &[Links], jobs: &[Job], mut state: usize) -> Vec<Job> {
     let mut sequence: Vec<Job> = Vec::with_capacity(jobs.len());

@@ -37,7 +37,7 @@ impl Population {
     }
 
     pub fn add(&mut self, mut solution: Solution) {
-        // Equal jobs go in one fixed sequence, or their shuffles would pass for different sequences.
+        // Equal jobs go in one fixed turn, or their shuffles would pass for different sequences.
         let mut used = vec![0; self.twins.len()];
         let end = solution.sequence.len();
         let (mut next, mut previous) = (vec![end as u16; end + 1], end);

@@ -311,7 +311,8 @@ impl<'a, V: Sixteen, R: Rules, const SUM: bool> Pricing<'a, V, R, SUM> {
         (Row(best_place.rounded()), best)
     }
 
-    /// One step backwards. `length` is the join after the position. Returns the first resource's tail.
+    /// One step backwards. `length` is the join after the position. Returns the first resource's
+    /// tail.
     #[inline(always)]
     fn find_tail(&self, position: usize, length: Capped<V>, later: &mut LaterJobs) -> Capped<V> {
         let (resources, cells) = (self.resources, self.cells_at(position));
