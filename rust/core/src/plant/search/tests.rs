@@ -15,7 +15,8 @@ const STAGES: usize = 3;
 
 fn random_plant(seed: u64, jobs: usize, overtaking: bool) -> Plant {
     let rng = &mut Rng::new(seed);
-    let days = Arc::new(Hours::new((0..400).map(|day| (24 * day, 24 * day + 15)), HORIZON));
+    // A day is just long enough for three operations and their least waits.
+    let days = Arc::new(Hours::new((0..400).map(|day| (24 * day, 24 * day + 20)), HORIZON));
     let mut machines = Vec::new();
     for stage in 0..STAGES {
         let between = (0..9).map(|_| [0, 1, 7][rng.below(3)]).collect();
