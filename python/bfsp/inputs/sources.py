@@ -13,14 +13,11 @@ from bfsp.basics.doubts import Answer, Doubt
 from bfsp.basics.errors import InputError
 from bfsp.basics.patterns import regex
 from bfsp.basics.text import printable
-from bfsp.inputs.benchmarks.sized import find_instances
 from bfsp.inputs.cells.table import Options
 from bfsp.inputs.cells.times import is_time
 from bfsp.inputs.formats.decoding import decode_as, decode_or_guess, read_bytes, read_stream, tidy
 from bfsp.inputs.formats.lines import Sheet, split_text
-from bfsp.inputs.formats.modelling import load_model_data
 from bfsp.inputs.layout.found import Found
-from bfsp.inputs.layout.memory import read_memory
 from bfsp.instance import Instance
 from bfsp.model.limits import MAX_NESTING
 
@@ -87,6 +84,8 @@ class Source:
             raise InputError("--format is for a benchmark's file of text, and this is not one")
         if _is_document(content):
             return _find_in_document(plain_data(content))
+        from bfsp.inputs.layout.memory import read_memory
+
         return [Found(partial(read_memory, content))]
 
     def _decode(self, data: bytes) -> str:
@@ -112,6 +111,9 @@ class Source:
         return text
 
     def _find_in_text(self, text: str, options: Options) -> list[Found]:
+        from bfsp.inputs.benchmarks.sized import find_instances
+        from bfsp.inputs.formats.modelling import load_model_data
+
         if text.lstrip().startswith("```"):  # Pasted from a chat or a README.
             text = re.sub(r"(?m)^```\w* *$", "", text)
         start = text.lstrip()[:5000]
