@@ -21,7 +21,8 @@ FORMATS = ("json", "csv", "xlsx", "html", "png")
 STAGES = [f"M{number}" for number in range(1, 11)]
 CALENDAR = {"start": "2027-03-08 06:00", "shifts": {"Mon-Fri": ["06:00-14:00", "14:30-22:00"]}}
 ORDERS = {"job": "Order", "family": "Family", "due": "Due", "release": "Release"}
-CENTURIES = "2027-03-08 07:00 to 2207-03-08 12:00"
+# A plant refuses a date that is a century ahead.
+DECADES = "2027-03-08 07:00 to 2072-03-08 12:00"
 
 
 class Usage(NamedTuple):
@@ -52,10 +53,10 @@ SLIPS = {
     "none": (line_file(LINE), 2027),
     "a release, on a line": (line_file(LINE), 2207),
     "a release in 9207": (line_file(LINE), 9207),
-    "a release, in a plant": (line_file(LINE | {"parallel": 2}), 2207),
+    "a release, in a plant": (line_file(LINE | {"parallel": 2}), 2072),
     "the start, as 1927": (line_file(LINE, start="1927-03-08 06:00"), 2027),
-    "the end of a closure": (line_file(LINE, closed=[CENTURIES]), 2027),
-    "the end of downtime": (line_file({"down": [CENTURIES]}), 2027),
+    "the end of a closure": (line_file(LINE, closed=[DECADES]), 2027),
+    "the end of downtime": (line_file({"down": [DECADES]}), 2027),
 }
 
 

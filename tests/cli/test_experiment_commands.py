@@ -45,7 +45,7 @@ def test_report_names_missing_runs_and_fails_on_a_wrong_one(lab):
     lab.journals()[0].write_bytes(first + b"\n" + second.replace(b'"makespan":', b'"makespan":1'))
     reported = lab.command("report", "out", "--out", "merged")
     assert reported.returncode == 1
-    assert "but its sequence takes" in reported.stderr
+    assert "but its sequence gives" in reported.stderr
     assert "2 of 3 runs are missing\n  neh on ta001: run 2-3" in reported.stderr
     assert len(lab.rows("merged/runs.csv")) == 1
 
