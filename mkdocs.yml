@@ -57,6 +57,7 @@ nav:
   - Research:
       - algorithms.md
       - plant-search.md
+      - lines-and-no-wait.md
       - experiments.md
       - custom-algorithms.md
       - cluster.md

@@ -82,11 +82,11 @@ def test_the_api_reference_has_every_public_name():
 
 def test_the_tutorial_quotes_its_week_truly():
     example = ROOT / "examples" / "paint-line"
-    week = bfsp.read(example / "orders.csv", line=example / "line.yaml")
+    week = bfsp.read(example / "orders.csv", line=example / "plant.yaml")
     text = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
-    quoted = dict(re.findall(r"^(This plan|Order in the file) +(\d+) min", text, re.MULTILINE))
-    assert int(quoted["Order in the file"]) == bfsp.evaluate(week, range(week.jobs))
-    assert int(quoted["This plan"]) == bfsp.solve(week, iterations=600, threads=1).value
+    quoted = dict(re.findall(r"^(This plan|Sequence in the file) +(\d+) min", text, re.MULTILINE))
+    assert int(quoted["Sequence in the file"]) == bfsp.evaluate(week, range(week.jobs))
+    assert int(quoted["This plan"]) == bfsp.solve(week, iterations=1500, threads=1).value
 
 
 def test_files_are_saved_and_set_up_commands_are_skipped():
