@@ -1,5 +1,7 @@
 """Opening what `read` is given, and telling its format from its content."""
 
+from __future__ import annotations
+
 import os
 import re
 import sys
@@ -7,7 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bfsp.basics.doubts import Answer, Doubt
 from bfsp.basics.errors import InputError
@@ -16,10 +18,13 @@ from bfsp.basics.text import printable
 from bfsp.inputs.cells.table import Options
 from bfsp.inputs.cells.times import is_time
 from bfsp.inputs.formats.decoding import decode_as, decode_or_guess, read_bytes, read_stream, tidy
-from bfsp.inputs.formats.lines import Sheet, split_text
-from bfsp.inputs.layout.found import Found
 from bfsp.instance import Instance
 from bfsp.model.limits import MAX_NESTING
+
+# The readers of tables are imported when needed, so that a built-in instance starts without them.
+if TYPE_CHECKING:
+    from bfsp.inputs.formats.lines import Sheet
+    from bfsp.inputs.layout.found import Found
 
 _WORKBOOKS = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
 _OTHER_FORMATS = {
@@ -53,6 +58,8 @@ class Source:
 
     def sheets(self, wanted: str | int | None) -> dict[str, Sheet]:
         """Its cells as they stand, for a caller that knows what they are."""
+        from bfsp.inputs.formats.lines import split_text
+
         content = self.content
         if isinstance(content, bytes) and content.startswith(_WORKBOOKS):
             from bfsp.inputs.formats.workbook import read_sheets
@@ -84,6 +91,7 @@ class Source:
             raise InputError("--format is for a benchmark's file of text, and this is not one")
         if _is_document(content):
             return _find_in_document(plain_data(content))
+        from bfsp.inputs.layout.found import Found
         from bfsp.inputs.layout.memory import read_memory
 
         return [Found(partial(read_memory, content))]
@@ -112,6 +120,7 @@ class Source:
 
     def _find_in_text(self, text: str, options: Options) -> list[Found]:
         from bfsp.inputs.benchmarks.sized import find_instances
+        from bfsp.inputs.formats.lines import split_text
         from bfsp.inputs.formats.modelling import load_model_data
 
         if text.lstrip().startswith("```"):  # Pasted from a chat or a README.
