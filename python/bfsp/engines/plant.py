@@ -124,7 +124,7 @@ def _placed(
     from bfsp._core import FirstPlan
 
     turn, wishes = readable(np.asarray(sequence)), readable(wishes)
-    shifts = {id(hours): hours for hours in _all_hours(plant) if _has_shifts(hours)}.values()
+    shifts = {id(hours): hours for hours in _all_hours(plant) if hours.has_shifts}.values()
     margin, horizon, limit = 0, ENDLESS // 16, ENDLESS
     if shifts:
         margin, load = _durations(plant)
@@ -157,10 +157,6 @@ def _check_dates(plant: Plant, limit: int) -> None:
 def _all_hours(plant: Plant) -> list[OpenTime]:
     every = [plant.measure, *(machine.open_time for machine in plant.machines)]
     return [hours for hours in every if hours is not None]
-
-
-def _has_shifts(hours: OpenTime) -> bool:
-    return hours.shifts.total < hours.week
 
 
 def _durations(plant: Plant) -> tuple[int, int]:

@@ -8,7 +8,6 @@ import os
 import warnings
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from typing import Any, Literal, NamedTuple
@@ -17,6 +16,7 @@ import numpy as np
 
 from bfsp.basics.errors import InputError, InputWarning
 from bfsp.basics.text import counted, listed, number_text, quoted
+from bfsp.inputs.formats.places import blamed
 from bfsp.inputs.solutions import plan, restoring
 from bfsp.inputs.solutions.moments import finer_by
 from bfsp.inputs.solutions.places import jobs_of
@@ -119,25 +119,17 @@ def check(
     by_rules = allow_waiting or instance.is_plant
     solution = read_solution(source, instance, by_times=by_rules)
     place = os.fspath(source) if isinstance(source, str | os.PathLike) else "the plan"
-    with _blamed(place):
+    with blamed(place):
         if is_made_underway(solution) and not instance.is_plant:
             times = stated_times(solution)
             instance = restoring.as_planned(instance, times) if times else instance
     verdict = _against_instance(instance, solution, objective)
-    with _blamed(place):
+    with blamed(place):
         verdict = _by_rules(verdict) if by_rules else _by_sequence(verdict)
     unread = claims.unread_moment(solution.tables) if instance.calendar else None
     for doubt in filter(None, (*verdict.doubts, unread)):
         warnings.warn(f"{place}: {doubt}", InputWarning, stacklevel=2)
     return verdict
-
-
-@contextmanager
-def _blamed(place: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def _against_instance(instance: Instance, solution: Solution, objective: str | None) -> Verdict:

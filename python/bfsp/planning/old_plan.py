@@ -1,8 +1,7 @@
 """An old plan, brought up to today's orders: which jobs it has, and what it has set in motion."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -12,6 +11,7 @@ import numpy as np
 from bfsp.basics.doubts import Doubt
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import amount_text, counted, listed, quoted
+from bfsp.inputs.formats.places import blamed
 from bfsp.inputs.solutions import restoring
 from bfsp.inputs.solutions.plan import old_operations
 from bfsp.inputs.solutions.reader import read_solution
@@ -122,7 +122,7 @@ def brought_up_to_date(
     if now is not None:
         _refuse_running(instance, objective, "--now")
         moment = _now(instance, now, doubts)
-    with _blamed(reading.place):
+    with blamed(reading.place):
         found = matching.match(
             instance, solution, times if isinstance(times, StatedTimes) else None
         )
@@ -165,14 +165,6 @@ def _refuse_running(instance: Instance, objective: str | None, what: str) -> Non
         raise InputError(
             f"{what} can't be used with the objective late_orders yet; use --objective tardiness"
         )
-
-
-@contextmanager
-def _blamed(place: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def _now(instance: Instance, now: object, doubts: list[Doubt]) -> Now:

@@ -1,5 +1,7 @@
 """Putting the file, the sheet or the instance in front of an error."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 from bfsp.basics.doubts import OpenDoubtError
@@ -18,3 +20,11 @@ def placed(error: InputError, place: str) -> InputError:
     if isinstance(error, OpenDoubtError):
         return OpenDoubtError(replace(error.doubt, question=f"{place}: {error.doubt.question}"))
     return KeywordError(text, error.keys) if isinstance(error, KeywordError) else InputError(text)
+
+
+@contextmanager
+def blamed(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise placed(error, place) from None
