@@ -18,6 +18,7 @@ from bfsp.model.line import NONE, Integers, Line
 
 if TYPE_CHECKING:
     from bfsp.model.open_time import OpenTime
+    from bfsp.model.running import Facts, Pin
     from bfsp.model.underway import Underway
 
 Work = Literal["resumable", "uninterrupted", "unattended"]
@@ -102,6 +103,11 @@ class Plant:
     """It is empty unless the plant has `lines`."""
     underway: Underway | None = None
     """What has begun, on a line that is being planned again."""
+    facts: Facts | None = None
+    """What has begun, in any other plant."""
+    pins: tuple[Pin, ...] = ()
+    frozen: tuple[tuple[int, ...], ...] = ()
+    """For each machine, the jobs that it takes next, in turn. It is empty without a freeze."""
 
     @property
     def jobs(self) -> int:
