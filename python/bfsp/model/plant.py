@@ -107,7 +107,8 @@ class Plant:
     """What has begun, in any other plant."""
     pins: tuple[Pin, ...] = ()
     frozen: tuple[tuple[int, ...], ...] = ()
-    """For each machine, the jobs that it takes next, in turn. It is empty without a freeze."""
+    """For each machine, the jobs that it takes next, in turn. Only a job that has begun or has a
+    pin may come before the last of them. It is empty without a freeze."""
 
     @property
     def jobs(self) -> int:

@@ -1,7 +1,11 @@
 """A plant that is running: what has happened, and what the planner has pinned."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from bfsp.model.line import NONE, Integers
 
@@ -23,6 +27,24 @@ class Facts:
     """It lies after `now` for work that is under way."""
     departure: Integers
     """It is `NONE` where the job still holds its machine at `now`."""
+    set_up_for: Integers
+    """For each machine, the family that it has at `ready`, or `NONE`. It may have no job."""
+    changing_from: Integers
+    ready: Integers
+    """For each machine, when it can begin another changeover or job: `now`, or the end of a
+    changeover that it has begun at `changing_from`, which is otherwise `NONE`."""
+
+    @cached_property
+    def is_fact(self) -> NDArray[np.bool_]:
+        return np.asarray(self.machine != NONE)
+
+    @cached_property
+    def turn(self) -> Integers:
+        """The jobs that have begun, the foremost first. Without overtaking, they go on so."""
+        jobs = np.flatnonzero(self.begun)
+        last = jobs, self.begun[jobs] - 1
+        left = np.where(self.departure[last] == NONE, self.now + 1, self.departure[last])
+        return jobs[np.lexsort((self.finish[last], left, self.start[last], -self.begun[jobs]))]
 
 
 class Pin(NamedTuple):
