@@ -9,7 +9,7 @@ from bfsp.model.line import NONE, Integers
 from bfsp.outputs import wording
 from bfsp.outputs.charts import palette
 from bfsp.outputs.charts.families import colouring
-from bfsp.outputs.charts.folds import closed_times, folds_of
+from bfsp.outputs.charts.folds import Folds, closed_key, closed_times, folds_of, has_pauses
 from bfsp.outputs.charts.rows import Band, bands_of, row_count
 from bfsp.outputs.charts.tags import tags_of
 from bfsp.outputs.deliveries import Delivery
@@ -25,6 +25,8 @@ def chart_data(timetable: Timetable) -> dict[str, Any]:
     enters, finish = timetable.on_axis("start")[:, 0], timetable.on_axis("finish")[:, 0]
     closed = closed_times(timetable)
     hours, tables = list(closed), _tables(timetable)
+    folds = folds_of(timetable, timetable.clock) if timetable.clock else None
+    position = timetable.operations.position
     return {
         "jobs": [printable(name) for name in timetable.names],
         "labels": labels,
@@ -41,8 +43,10 @@ def chart_data(timetable: Timetable) -> dict[str, Any]:
         "rows": row_count(timetable, bands),
         "closed": [_spans(spans) for spans in closed.values()],
         "isPlant": instance.is_plant,
-        "folds": _folds(timetable),
+        "folds": _folds(timetable, folds),
         "now": timetable.now_ticks,
+        "pins": [[int(position[pin.job]), pin.stage] for pin in timetable.plant.pins],
+        "keys": _keys(timetable, folds, has_families=bool(colours.names)),
         **_deliveries(timetable),
         "breaches": _breaches(timetable, bands),
         "scale": instance.scale,
@@ -114,6 +118,7 @@ def _band(
         "rows": band.rows,
         "hasRule": band.has_rule,
         "stage": printable(timetable.instance.machine_names[band.stage]),
+        "stageIndex": band.stage,
         "lanes": lanes,
     }
     if band.machine != NONE:
@@ -131,10 +136,30 @@ def _spans(spans: Integers) -> dict[str, list[int]]:
     return {"begins": spans[:, 0].tolist(), "ends": spans[:, 1].tolist()}
 
 
-def _folds(timetable: Timetable) -> dict[str, Any] | None:
-    if (clock := timetable.clock) is None:
+def _keys(timetable: Timetable, folds: Folds | None, *, has_families: bool) -> list[list[str]]:
+    """The legend: each key's kind, its label, and the words that follow where there is room."""
+    cause = "the next machine is taken" if timetable.is_plain else "it can't move on"
+    closed, now = closed_key(timetable, folds), wording.now_text(timetable)
+    downtimes = [one.down for one in timetable.plant.machines if one.down is not None]
+    keys = [
+        (not has_families, "busy", "Working", ""),
+        (True, "blocked", "Blocked", f": done, but {cause}"),
+        (timetable.has_changeovers, "changeover", "Changeover", ""),
+        (closed, "closed", "Closed", closed.removeprefix("Closed")),
+        (any((one < timetable.end_on_axis).any() for one in downtimes), "down", "Down", ""),
+        (has_pauses(timetable), "paused", "Paused", ""),
+        (timetable.plant.pins, "pinned", "Pinned", ""),
+        (timetable.breaches, "breach", "Breaks a rule", ""),
+        (timetable.late, "ships-late", "Ships late", ""),
+        (now, "done", "Done", ""),
+        (now, "now", "Now", f": {now}"),
+    ]
+    return [key for is_shown, *key in keys if is_shown]
+
+
+def _folds(timetable: Timetable, folds: Folds | None) -> dict[str, Any] | None:
+    if folds is None or (clock := timetable.clock) is None:
         return None
-    folds = folds_of(timetable, clock)
     lists = {
         name: getattr(folds, name).tolist() for name in ("times", "lengths", "moments", "places")
     }

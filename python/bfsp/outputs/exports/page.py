@@ -8,7 +8,6 @@ from bfsp.basics.text import printable
 from bfsp.instance import full_name
 from bfsp.outputs import wording
 from bfsp.outputs.charts import palette
-from bfsp.outputs.charts.folds import closed_key, folds_of, has_pauses
 from bfsp.outputs.exports import changes, listings
 from bfsp.outputs.exports.chart_data import chart_data
 from bfsp.outputs.exports.summary import facts
@@ -18,12 +17,46 @@ from bfsp.result import Result
 
 # Where there are orders to ship, these figures make way for them, and go below the tables.
 _DETAILS = ("Lower bound", wording.FILE_SEQUENCE, "Makespan", "Search")
+_TEMPLATES = Path(__file__).parent / "templates"
+_CHART_SCRIPTS = ("axis", "model", "pens", "frame", "drawing", "parts", "controls")
+_CHART_COLOURS = {
+    "ink": palette.INK,
+    "faint": palette.FAINT,
+    "grid": palette.GRID,
+    "working": palette.JOB_COLOURS[0],
+    "hatch": palette.BLOCKED_HATCH,
+    "blocked": palette.BLOCKED_FILL,
+    "closed": palette.CLOSED,
+    "down": palette.DOWN_FILL,
+    "down-hatch": palette.DOWN_HATCH,
+    "now": palette.NOW,
+    "late": palette.LATE,
+    "changeover": palette.CHANGEOVER,
+}
+
+
+def _template(name: str) -> str:
+    return (_TEMPLATES / name).read_text(encoding="utf-8")
+
+
+def _chart_scripts() -> str:
+    return "\n".join(_template(f"{name}.js") for name in _CHART_SCRIPTS)
+
+
+def chart_module() -> str:
+    """The page's chart as an ES module, for the board."""
+    return _chart_scripts() + "\nexport { Gantt, clamp, countUpTo, spanAt, widthOf };\n"
+
+
+def chart_styles() -> str:
+    colours = " ".join(f"--{name}: {colour};" for name, colour in _CHART_COLOURS.items())
+    return f":root {{ {colours} }}\n{_template('chart.css')}"
 
 
 def render(result: Result, timetable: Timetable) -> bytes:
     instance = result.instance
     environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent / "templates"),
+        loader=FileSystemLoader(_TEMPLATES),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -31,7 +64,6 @@ def render(result: Result, timetable: Timetable) -> bytes:
     )
     environment.filters["printable"] = printable
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    folds = folds_of(timetable, timetable.clock) if timetable.clock else None
     figures, machines = facts(result, timetable), machine_rows(timetable)
     data = chart_data(timetable)
     details = [fact for fact in figures if timetable.has_deliveries and fact.label in _DETAILS]
@@ -53,10 +85,8 @@ def render(result: Result, timetable: Timetable) -> bytes:
         sequence=listings.job_listing(timetable),
         machines=machines,
         machine_listing=listings.machine_listing(timetable, machines),
-        closed_key=closed_key(timetable, folds),
-        has_pauses=has_pauses(timetable),
-        now=wording.now_text(timetable),
-        palette=palette,
+        chart_styles=chart_styles(),
+        chart_scripts=_chart_scripts(),
         data=data,
     )
     return page.encode("utf-8")

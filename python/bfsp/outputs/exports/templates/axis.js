@@ -47,6 +47,7 @@ const PERIODS = [
 class Axis {
   constructor({ folds, end, scale, unit, clockSteps }) {
     Object.assign(this, { folds, scale, unit, clockSteps });
+    this.unitPlaces = folds ? 1 : scale;
     this.end = this.placeOf(end, true);
   }
 
@@ -90,6 +91,18 @@ class Axis {
     const seconds = Math.round(time * this.folds.tickSeconds);
     const at = this.stretchOf(seconds, isEnd);
     return this.folds.moments[at] + seconds - this.folds.times[at];
+  }
+
+  /** A place as something that means the same in another plan: a moment, or a time in units. */
+  markOf(place) {
+    return this.folds ? this.momentOf(this.timeAt(place)) : place / this.scale;
+  }
+
+  placeOfMark(mark) {
+    if (!this.folds) return mark * this.scale;
+    const { moments, lengths, places } = this.folds;
+    const at = Math.max(0, countUpTo(moments, mark) - 1);
+    return places[at] + clamp(mark - moments[at], 0, lengths[at]);
   }
 
   /** The stretches that follow the bands between two places. */

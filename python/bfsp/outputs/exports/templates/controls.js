@@ -4,35 +4,48 @@ const ZOOM_STEP = 1.6;
 // At first. In a plant, a job can't be told by its place in the row, so its bars need their labels.
 const PIXELS_FOR_A_JOB = { line: 24, plant: 64 };
 
-function element(tag, ...children) {
-  const made = document.createElement(tag);
-  made.append(...children);
-  return made;
-}
+const HINT = "Scroll or pinch to zoom, drag to move, point at a bar for details, and click to follow a job.";
 
 /**
- * Draws `data` in the element `root`, which holds the parts of the page's section "gantt".
- * `root` gets a "follow" event, with the job or null as its detail. Aborting `signal` frees it.
+ * Draws `data` in the element `root`, which gets a "follow" event with the job or null, and a
+ * "paint" event with the pen. Aborting `signal` frees it. With `fills`, it takes the height of `root`.
  */
 class Gantt {
-  constructor(root, data, signal) {
-    this.root = root;
+  constructor(root, data, signal, { fills = false, hint = HINT } = {}) {
+    Object.assign(this, { root, fills });
+    root.replaceChildren(...chartParts(hint));
     this.part = (id) => root.querySelector(`#${id}`);
-    this.on = (target, kind, handle) => target.addEventListener(kind, handle, { passive: false, signal });
-    this.plan = new Plan(data);
-    this.view = new View(this.plan);
-    this.frame = new Frame(this.part("chart"), this.view);
-    this.painter = new Painter(this.frame, this.part("overview"));
+    this.on = (target, kind, handle, capture) => target.addEventListener(kind, handle, { passive: false, signal, capture });
+    this.show(data);
     this.listenToPointers();
     this.listenToKeys();
     this.listenToNames();
-    this.on(window, "resize", () => this.resize());
+    const sizes = new ResizeObserver(() => this.resize());
+    sizes.observe(fills ? this.part("paper") : root);
+    signal?.addEventListener("abort", () => sizes.disconnect());
     this.open();
+  }
+
+  /** Draws another plan, and keeps what is in view and what is picked out. */
+  show(data) {
+    const old = this.view;
+    this.plan = new Plan(data);
+    this.view = new View(this.plan);
+    if (old) this.view.takeOver(old);
+    const legend = JSON.stringify([data.keys, data.families]);
+    if (legend !== this.legend) {
+      this.part("keys").replaceChildren(...legendKeys(data));
+      this.part("families").replaceChildren(...familyButtons(data, this.view.family));
+    }
+    this.legend = legend;
+    this.frame = new Frame(this.part("chart"), this.view, this.fills);
+    this.painter = new Painter(this.frame, this.part("overview"));
+    this.showDetails(null);
   }
 
   open() {
     const { view, plan } = this;
-    if (this.readableSpan < plan.axis.end / 2) view.set(0, this.readableSpan);
+    if (this.readableSpan < plan.axis.end / (this.fills ? 1.3 : 2)) view.set(0, this.readableSpan);
     // The opening view must be neither empty, as before a late first release, nor all in the past.
     const opening = plan.axis.placeOf(Math.max(plan.data.enters[0], plan.data.now ?? 0));
     if (opening > view.span / 2) view.set(opening - view.span / 20, view.span);
@@ -48,7 +61,7 @@ class Gantt {
   /** A stretch short enough for its jobs to be told apart. */
   get readableSpan() {
     const counts = this.plan.machines.map(({ lanes }) => lanes.reduce((sum, { jobs }) => sum + jobs.length, 0));
-    const pixels = PIXELS_FOR_A_JOB[this.plan.data.isPlant ? "plant" : "line"];
+    const pixels = PIXELS_FOR_A_JOB[this.plan.data.isPlant || this.fills ? "plant" : "line"];
     return (this.plan.axis.end * this.frame.width) / pixels / Math.max(...counts);
   }
 
@@ -59,7 +72,7 @@ class Gantt {
     this.isPaintDue = true;
     requestAnimationFrame(() => {
       this.isPaintDue = false;
-      this.painter.paint();
+      this.root.dispatchEvent(new CustomEvent("paint", { detail: this.painter.paint() }));
     });
   }
 
@@ -97,21 +110,21 @@ class Gantt {
     return event.clientX - this.frame.canvas.getBoundingClientRect().left;
   }
 
-  /** What is under the pointer: its `title` and `details`, and maybe its `job`. Or null. */
+  /** What is under the pointer: its `title` and `details`, and maybe its `job` and `stay`. Or null. */
   thingAt(event) {
     const { frame, plan } = this;
     const [{ axis, data }, x, y] = [plan, this.xIn(event), event.clientY - frame.canvas.getBoundingClientRect().top];
     const [row, place] = [(y - frame.top) / frame.row, frame.placeAt(x)];
     const ofJob = (job, details) => ({ job, title: data.jobs[job], details });
-    const ofStay = (stay) => ofJob(stay.lane.jobs[stay.at], plan.detailsOf(stay));
+    const ofStay = (stay) => ({ ...ofJob(stay.lane.jobs[stay.at], plan.detailsOf(stay)), stay });
     const breach = data.breaches.find((one) => Math.hypot(...frame.breachPlace(one).map((at, k) => at - [x, y][k])) < 8);
-    if (breach) return ofJob(breach.job, { "": breach.text });
+    if (breach) return ofJob(breach.job, [["", breach.text]]);
     if (!this.view.has(place)) return null;
     const band = plan.bands.find(({ top, rows }) => top <= row && row < top + rows);
     if (!band) {
       const isNear = (order) => Math.abs(frame.xAt(plan.shipsAt(order)) - x) < 6;
       const order = row > 0 && row < data.rows && plan.lateOrders.find(isNear);
-      return order ? ofStay(plan.staysOf(order.position).at(-1)) : null;
+      return order ? ofJob(order.position, plan.detailsOf(plan.staysOf(order.position).at(-1))) : null;
     }
     const time = axis.timeAt(place);
     const lane = band.lanes[Math.floor(((row - band.top) / band.rows) * band.lanes.length)];
@@ -120,11 +133,12 @@ class Gantt {
     if (stay && (data.isPlant || !after)) return ofStay(stay);
     for (const [title, spans] of [["Down", band.down], ["Closed", band.closed]]) {
       const span = spanAt(spans, time);
-      if (span) return { title, details: { Machine: band.name, From: axis.momentText(span[0], true), Until: axis.momentText(span[1]) } };
+      if (!span) continue;
+      return { title, details: [["Machine", band.name], ["From", axis.momentText(span[0], true)], ["Until", axis.momentText(span[1])]] };
     }
     if (!after) return null;
     const { moments, lengths, hasLulls } = axis.folds;
-    const details = { From: clockText(moments[after - 1] + lengths[after - 1]), Until: clockText(moments[after]) };
+    const details = [["From", clockText(moments[after - 1] + lengths[after - 1])], ["Until", clockText(moments[after])]];
     return { title: hasLulls ? "Closed, or without change" : "Closed", details };
   }
 
@@ -136,7 +150,7 @@ class Gantt {
     if (!thing) return;
     tooltip.replaceChildren(
       element("strong", element("bdi", thing.title)),
-      ...Object.entries(thing.details).map(([label, value]) =>
+      ...thing.details.map(([label, value]) =>
         label ? element("div", element("span", label), element("bdi", value)) : element("p", value),
       ),
     );
@@ -149,14 +163,14 @@ class Gantt {
   }
 
   listenToPointers() {
-    const { view, frame, on } = this;
-    const [chart, overview] = [frame.canvas, this.part("overview")];
+    const { on } = this;
+    const [chart, overview] = [this.part("chart"), this.part("overview")];
     // Where each finger, or the pressed mouse, was last seen.
     const pressed = new Map();
     let dragged = 0;
 
     on(chart, "wheel", (event) => {
-      const pixels = event.deltaMode ? 30 : 1;
+      const [{ view, frame }, pixels] = [this, event.deltaMode ? 30 : 1];
       const isSideways = event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY);
       // With nothing left to zoom out of, the wheel scrolls the page as usual.
       if (!isSideways && !event.ctrlKey && event.deltaY > 0 && view.isWhole) return;
@@ -179,13 +193,13 @@ class Gantt {
       pressed.set(event.pointerId, x);
       dragged += Math.abs(x - before);
       if (other === undefined) this.pan(before - x);
-      else view.zoom(distance(x) / distance(before), frame.placeAt(other));
+      else this.view.zoom(distance(x) / distance(before), this.frame.placeAt(other));
       this.showDetails(null);
     });
     on(chart, "pointerup", (event) => {
       if (!pressed.delete(event.pointerId) || dragged > 4) return;
       const job = this.thingAt(event)?.job ?? null;
-      this.follow(job === view.followed ? null : job);
+      this.follow(job === this.view.followed ? null : job);
       this.showDetails(event);
     });
     on(chart, "pointercancel", (event) => pressed.delete(event.pointerId));
@@ -194,6 +208,7 @@ class Gantt {
 
     const centreOnPointer = (event) => {
       if (event.buttons !== 1) return;
+      const { view, frame } = this;
       overview.setPointerCapture(event.pointerId);
       view.set(((this.xIn(event) - frame.left) / frame.width) * frame.axis.end - view.span / 2, view.span);
       this.refresh();
@@ -203,21 +218,21 @@ class Gantt {
   }
 
   listenToKeys() {
-    const { view, frame, on } = this;
+    const { on } = this;
     const keys = {
-      "+": () => view.zoom(ZOOM_STEP),
-      "=": () => view.zoom(ZOOM_STEP),
-      "-": () => view.zoom(1 / ZOOM_STEP),
-      0: () => view.set(0, frame.axis.end),
-      ArrowLeft: () => this.pan(-frame.width / 5),
-      ArrowRight: () => this.pan(frame.width / 5),
+      "+": () => this.view.zoom(ZOOM_STEP),
+      "=": () => this.view.zoom(ZOOM_STEP),
+      "-": () => this.view.zoom(1 / ZOOM_STEP),
+      0: () => this.view.set(0, this.plan.axis.end),
+      ArrowLeft: () => this.pan(-this.frame.width / 5),
+      ArrowRight: () => this.pan(this.frame.width / 5),
       Escape: () => this.follow(null),
     };
     const press = (key) => {
       keys[key]();
       this.showDetails(null);
     };
-    on(frame.canvas, "keydown", (event) => {
+    on(this.part("chart"), "keydown", (event) => {
       if (!(event.key in keys) || event.ctrlKey || event.metaKey || event.altKey) return;
       event.preventDefault();
       press(event.key);
@@ -229,13 +244,12 @@ class Gantt {
 
   /** Jobs are found by typing, and families are picked in the legend. */
   listenToNames() {
-    const { view, on } = this;
-    const [field, names] = [this.part("find"), this.plan.data.jobs.map((name) => name.toLowerCase())];
+    const [{ on }, field, families] = [this, this.part("find"), this.part("families")];
     // Typing goes to the best match, and Enter to the next.
     const find = (isNext) => {
-      const wanted = field.value.trim().toLowerCase();
+      const [wanted, names] = [field.value.trim().toLowerCase(), this.plan.data.jobs.map((name) => name.toLowerCase())];
       const matches = [...names.keys()].filter((job) => names[job].includes(wanted));
-      const choice = matches.find((job) => (isNext ? job > view.followed : names[job] === wanted));
+      const choice = matches.find((job) => (isNext ? job > this.view.followed : names[job] === wanted));
       if (wanted && matches.length) return this.goTo(choice ?? matches[0]);
       this.follow(null);
       if (wanted) this.part("status").textContent = "No job has that name";
@@ -243,14 +257,12 @@ class Gantt {
     on(field, "input", () => find(false));
     on(field, "keydown", (event) => event.key === "Enter" && find(true));
 
-    const buttons = this.root.querySelectorAll("#families button");
-    buttons.forEach((button, family) =>
-      on(button, "click", () => {
-        buttons[view.family ?? -1]?.setAttribute("aria-pressed", false);
-        view.family = family === view.family ? null : family;
-        button.setAttribute("aria-pressed", view.family !== null);
-        this.follow(null);
-      }),
-    );
+    on(families, "click", ({ target }) => {
+      const [{ view }, family] = [this, Number(target.closest("button")?.value)];
+      if (Number.isNaN(family)) return;
+      view.family = family === view.family ? null : family;
+      [...families.children].forEach((button, at) => button.setAttribute("aria-pressed", at === view.family));
+      this.follow(null);
+    });
   }
 }

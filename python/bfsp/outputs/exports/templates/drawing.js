@@ -18,11 +18,12 @@ class Painter {
     const pen = blankPen(frame.canvas, frame.height);
     if (axis.folds) frame.paintClock(pen);
     else frame.paintTimes(pen);
-    frame.paintHeadings(pen);
+    if (!frame.fills) frame.paintHeadings(pen);
     pen.save();
     pen.beginPath();
     pen.rect(frame.left, frame.top, frame.width, frame.bottom - frame.top);
     pen.clip();
+    this.pinHeads = [];
     this.hatch = hatching(pen, colours.blocked, colours.hatch, STRIPES);
     this.downHatch = hatching(pen, colours.down, colours.downHatch, CROSSES);
     const edgesOf = (at) => [frame.xAt(axis.placeEnd(at - 1)), frame.xAt(axis.folds.places[at])];
@@ -40,7 +41,9 @@ class Painter {
     pen.restore();
     frame.paintRows(pen);
     frame.paintMarks(pen);
+    for (const [x, y] of this.pinHeads) this.paintPin(pen, x, y);
     this.paintOverview();
+    return pen;
   }
 
   inView(lane) {
@@ -96,7 +99,7 @@ class Painter {
   }
 
   paintBars(pen, band, lane, obstacles) {
-    const { frame, data, colours } = this;
+    const { frame, plan, data, colours } = this;
     const [[first, last], [y, height]] = [this.inView(lane), frame.lanePlace(band, lane)];
     pen.textAlign = "center";
     pen.lineWidth = 1;
@@ -105,18 +108,27 @@ class Painter {
       const [fill, isFaded] = [data.fillOf[job], this.view.isFaded(job)];
       const [x, end] = frame.edges(lane.start[at], lane.finish[at]);
       const width = end - x;
-      pen.globalAlpha = isFaded ? 0.3 : 1;
-      this.cover(pen, [[x, end]], colours.fills[fill], y, height);
-      pen.strokeStyle = colours.edges[fill];
-      if (data.families.length && width > 3 && height > 3) pen.strokeRect(x + 0.5, y + 0.5, width - 1, height - 1);
+      const isDone = plan.stateOf({ lane, at }) === "done";
+      pen.globalAlpha = isFaded ? 0.3 : isDone ? 0.45 : 1;
+      pen.fillStyle = colours.fills[fill];
+      fillBar(pen, x, y, width, height, data.families.length && colours.edges[fill]);
+      if (band.kind === "machine" && plan.deliveryOf(job)?.isRed) this.cover(pen, [[x, end]], colours.late, y + height + 0.5, 2);
+      if (plan.isPinned({ band, lane, at })) this.pinHeads.push([x, y]);
       this.cover(pen, [frame.edges(lane.finish[at], lane.departure[at])], this.hatch, y, height);
       if (width <= 8 || height <= 10) continue;
       const [left, right] = widestPart(x, end, obstacles);
       const label = [data.labels[job], data.marks[job]].find((text) => widthOf(text) + 4 <= right - left);
-      pen.fillStyle = isFaded ? colours.ink : colours.inks[fill];
+      pen.fillStyle = isFaded || isDone ? colours.ink : colours.inks[fill];
       if (label) pen.fillText(label, (left + right) / 2, y + height / 2 + 1);
     }
     pen.globalAlpha = 1;
+  }
+
+  paintPin(pen, x, y) {
+    const head = new Path2D();
+    head.arc(x + 2, y + 2, 4, 0, 2 * Math.PI);
+    Object.assign(pen, { strokeStyle: "white", lineWidth: 3 }).stroke(head);
+    Object.assign(pen, { fillStyle: this.colours.ink }).fill(head);
   }
 
   /** In narrow columns, the share of the time in which some lanes work, are blocked and change over. */

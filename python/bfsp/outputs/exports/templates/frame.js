@@ -3,9 +3,10 @@
 const MOST_PITCHES_PUSHED = 3;
 
 class Frame {
-  constructor(canvas, view) {
+  /** A chart that `fills` its place has the time above it, and no headings. */
+  constructor(canvas, view, fills) {
     const { plan } = view;
-    Object.assign(this, { canvas, view, plan, axis: plan.axis, data: plan.data, colours: plan.data.colours });
+    Object.assign(this, { canvas, view, fills, plan, axis: plan.axis, data: plan.data, colours: plan.data.colours });
     const { headings } = plan.data;
     this.longestHeading = headings.reduce((a, b) => (b.length > a.length ? b : a));
     this.headedJobs = [...headings.keys()].filter((job) => headings[job]);
@@ -19,6 +20,15 @@ class Frame {
     const widest = Math.max(...this.plan.bands.map(({ label, kind }) => widthOf(label) * (kind === "line" ? 1.15 : 1)));
     const heading = Math.min(170, widthOf(this.longestHeading) * 1.15);
     this.left = Math.ceil(Math.min(widest, whole / 4, 200)) + 14;
+    const axisHeight = this.axis.folds ? 40 : 26;
+    if (this.fills) {
+      this.width = Math.max(1, whole - this.left - 8);
+      this.top = axisHeight;
+      this.row = clamp((this.canvas.parentElement.clientHeight - axisHeight - 2) / rows, 16, 52);
+      this.bottom = Math.round(this.yOf(rows));
+      this.height = this.bottom + 1;
+      return;
+    }
     // The last job's heading leans out beyond its bar.
     const lean = hasShortNames ? 0 : heading * Math.cos(this.angle);
     const overhang = this.plan.jobCount > 30 ? Math.min(lean, whole / 12) : 0;
@@ -26,7 +36,7 @@ class Frame {
     this.top = hasShortNames ? 26 : Math.ceil(heading * Math.sin(this.angle)) + 20;
     this.row = clamp(Math.floor(440 / rows), this.data.isPlant ? 20 : 16, 48);
     this.bottom = this.yOf(rows);
-    this.height = this.bottom + (this.axis.folds ? 40 : 26);
+    this.height = this.bottom + axisHeight;
   }
 
   xAt(place) {
@@ -62,7 +72,7 @@ class Frame {
     const room = widthOf(axis.timeText(axis.end)) + 45;
     const step = axis.roundStep((view.span * room) / this.width);
     for (let time = Math.ceil(view.from / step) * step; time <= view.to; time += step) {
-      this.paintTick(pen, time, axis.timeText(time), colours.ink, bottom + 15);
+      this.paintTick(pen, time, axis.timeText(time), colours.ink, this.fills ? 12 : bottom + 15);
     }
   }
 
@@ -70,24 +80,25 @@ class Frame {
   paintClock(pen) {
     const { axis, view, colours, bottom } = this;
     const pixel = view.span / this.width;
+    const [hours, days, notch] = this.fills ? [28, 9, this.top - 5] : [bottom + 13, bottom + 31, bottom];
     for (const { place, label } of axis.hourMarks(view.from, view.to, pixel)) {
-      this.paintTick(pen, place, label, colours.quiet, bottom + 13);
+      this.paintTick(pen, place, label, colours.quiet, hours);
     }
     pen.textAlign = "left";
     for (const { place, label } of axis.dayMarks(view.from, view.to, pixel)) {
       const x = Math.round(this.xAt(place));
       pen.fillStyle = colours.faint;
-      pen.fillRect(x, bottom, 1, 5);
-      pen.fillRect(x, bottom + 23, 1, 15);
+      pen.fillRect(x, notch, 1, 5);
+      pen.fillRect(x, days - 8, 1, 15);
       pen.fillStyle = colours.ink;
-      if (x + 4 + widthOf(label) <= this.canvas.clientWidth) pen.fillText(label, x + 4, bottom + 31);
+      if (x + 4 + widthOf(label) <= this.canvas.clientWidth) pen.fillText(label, x + 4, days);
     }
   }
 
   paintTick(pen, place, label, colour, y) {
     const x = Math.round(this.xAt(place));
     pen.fillStyle = this.colours.grid;
-    pen.fillRect(x, this.top, 1, this.bottom - this.top + 4);
+    pen.fillRect(x, this.top - (this.fills ? 4 : 0), 1, this.bottom - this.top + 4);
     pen.fillStyle = colour;
     pen.textAlign = "center";
     pen.fillText(label, Math.min(x, this.canvas.clientWidth - widthOf(label) / 2), y);
@@ -102,10 +113,12 @@ class Frame {
       if (kind !== "buffer" || this.row * (rows + 1) >= 26) {
         pen.fillText(fitted(label, left - 14), left - 8, this.yOf(top + rows / 2));
       }
-      pen.fillStyle = colours.faint;
-      if (hasRule) pen.fillRect(left, this.yOf(top), width, 0.5);
+      pen.fillStyle = colours.grid;
+      if (hasRule) pen.fillRect(left, Math.round(this.yOf(top)), width, 1);
     }
-    pen.fillRect(left, this.bottom, width, 1);
+    pen.font = FONT;
+    pen.fillStyle = colours.faint;
+    pen.fillRect(left, this.fills ? this.top - 1 : this.bottom, width, 1);
   }
 
   /** Each job's name above its first operation. Close ones are pushed apart, or thinned out. */

@@ -37,6 +37,23 @@ class Plan {
     });
     this.machines = this.bands.filter(({ kind }) => kind === "machine");
     this.lateOrders = data.deliveries?.filter(({ isLate }) => isLate) ?? [];
+    this.pins = new Set(data.pins.map(String));
+  }
+
+  isPinned({ band, lane, at }) {
+    return this.pins.size > 0 && band.kind === "machine" && this.pins.has(`${lane.jobs[at]},${band.stageIndex}`);
+  }
+
+  /** Whether a stay's work is "done" or "under way" at `now`. Otherwise it is empty. */
+  stateOf({ lane, at }) {
+    const { now } = this.data;
+    if (now === null || lane.start[at] >= now) return "";
+    return lane.finish[at] <= now ? "done" : "under way";
+  }
+
+  /** The orders' other columns, such as the customer, under their titles. */
+  columnsOf(job) {
+    return (this.data.columns ?? []).map(([title, cells]) => [title, cells[job]]).filter(([, cell]) => cell);
   }
 
   /** The order that a job is a piece of, if there are due dates or a calendar. */
@@ -73,7 +90,7 @@ class Plan {
     return moments ? clockText(moments[at]) : this.axis.timeText(lane[name][at]);
   }
 
-  /** What there is to say of a stay, under labels. */
+  /** What there is to say of a stay, as pairs of a label and a text. */
   detailsOf(stay) {
     const [{ band, lane, at }, { data, axis }] = [stay, this];
     const job = lane.jobs[at];
@@ -91,8 +108,10 @@ class Plan {
       if (band.lanes.length > 1) details.Station = `${lane.index + 1}`;
       if (lane.buffered?.[at]) details["Then in the buffer"] = axis.lengthText(lane.buffered[at]);
       if (lane.changeover?.[at]) details["Changeover before"] = this.changeoverText(stay);
+      const state = this.stateOf(stay) || (this.isPinned(stay) && "pinned");
+      if (state) details.State = state;
     }
-    return { ...details, ...Object.fromEntries(this.deliveryOf(job)?.details ?? []) };
+    return [...this.columnsOf(job), ...Object.entries(details), ...(this.deliveryOf(job)?.details ?? [])];
   }
 
   changeoverText(stay) {
@@ -129,6 +148,15 @@ class View {
     const kept = clamp(length, Math.min(end, folds ? 300 : 5), end);
     this.from = clamp(from, 0, end - kept);
     this.to = this.from + kept;
+  }
+
+  /** Shows the same stretch, job and family as a view of another plan. */
+  takeOver(old) {
+    const [before, { axis, data }] = [old.plan, this.plan];
+    const found = (names, name) => (names.includes(name) ? names.indexOf(name) : null);
+    this.followed = found(data.jobs, before.data.jobs[old.followed]);
+    this.family = found(data.families, before.data.families[old.family]);
+    if (!old.isWhole) this.set(axis.placeOfMark(before.axis.markOf(old.from)), (old.span * axis.unitPlaces) / before.axis.unitPlaces);
   }
 
   /** Zooms in by `factor`, around a place that stays where it is on the screen. */

@@ -1,6 +1,6 @@
 // Canvases, patterns and the width of text.
 
-const FONT = "12px system-ui, sans-serif";
+const FONT = "12px Inter, system-ui, sans-serif";
 
 const widthOf = (() => {
   const ruler = Object.assign(document.createElement("canvas").getContext("2d"), { font: FONT });
@@ -38,13 +38,27 @@ function blankPen(canvas, height) {
   canvas.style.height = `${height}px`;
   // Browsers refuse a canvas of much more than 16,000 pixels a side.
   const density = Math.min(window.devicePixelRatio, 16000 / height);
-  canvas.width = Math.round(canvas.clientWidth * density);
-  canvas.height = Math.round(height * density);
-  const pen = canvas.getContext("2d");
+  const [pen, size] = [canvas.getContext("2d"), [canvas.clientWidth, height].map((side) => Math.round(side * density))];
+  if (canvas.width === size[0] && canvas.height === size[1] && pen.reset) pen.reset();
+  else [canvas.width, canvas.height] = size;
   pen.scale(density, density);
   pen.font = FONT;
   pen.textBaseline = "middle";
   return pen;
+}
+
+/** Round corners cost time, and don't show on a small bar. */
+function fillBar(pen, x, y, width, height, edge) {
+  const isRound = width > 12 && height > 10;
+  if (isRound) {
+    pen.beginPath();
+    pen.roundRect(x + 0.5, y + 0.5, width - 1, height - 1, 3);
+    pen.fill();
+  } else pen.fillRect(x, y, width, height);
+  if (!edge || width <= 3 || height <= 3) return;
+  pen.strokeStyle = edge;
+  if (isRound) pen.stroke();
+  else pen.strokeRect(x + 0.5, y + 0.5, width - 1, height - 1);
 }
 
 /** The widest part of a bar that no obstacle covers. */

@@ -20,9 +20,9 @@ function linkTables(page, gantt) {
   list();
 }
 
-/** Fills a table with what a machine does and when, without the columns that would be empty. */
+/** Fills a table with what a machine has still to do and when, without the columns that would be empty. */
 function listMachine(table, plan, band) {
-  const [{ data }, stays] = [plan, plan.staysIn(band)];
+  const [{ data }, stays] = [plan, plan.staysIn(band).filter((stay) => plan.stateOf(stay) !== "done")];
   const jobOf = ({ lane, at }) => lane.jobs[at];
   const isBlocked = ({ lane, at }) => lane.departure[at] > lane.finish[at];
   const when = data.folds ? "moment" : "number";
@@ -30,6 +30,7 @@ function listMachine(table, plan, band) {
     ["No.", "number", (_, turn) => turn + 1],
     ["Job", "name", (stay) => data.jobs[jobOf(stay)]],
     ["Family", "name", (stay) => data.families[data.fillOf[jobOf(stay)]]],
+    ...(data.columns ?? []).map(([title, cells]) => [title, "name", (stay) => cells[jobOf(stay)]]),
     ["Station", "number", ({ lane }) => band.lanes.length > 1 && lane.index + 1],
     ["Changeover", when, (stay) => stay.lane.changeover?.[stay.at] && plan.changeoverText(stay)],
     ["Start", when, (stay) => plan.timeText(stay, "start")],
@@ -46,5 +47,5 @@ function listMachine(table, plan, band) {
     row.classList.toggle("is-late", Boolean(plan.deliveryOf(jobOf(stay))?.isRed));
   });
   const head = element("thead", element("tr", ...columns.map(({ heading, kind }) => cell("th", kind, heading))));
-  table.replaceChildren(stays.length ? head : element("caption", "This machine has no job."), body);
+  table.replaceChildren(stays.length ? head : element("caption", "This machine has nothing to do."), body);
 }

@@ -1,0 +1,100 @@
+"""A plan as the board shows it: its chart, its figures and its orders, as plain data."""
+
+from typing import Any
+
+import numpy as np
+
+from bfsp.basics.text import counted, printable
+from bfsp.instance import count_of
+from bfsp.model.dates import clock_text
+from bfsp.model.line import NONE
+from bfsp.outputs import wording
+from bfsp.outputs.deliveries import Delivery
+from bfsp.outputs.exports import changes, listings
+from bfsp.outputs.exports.chart_data import chart_data
+from bfsp.outputs.machines import machine_rows
+from bfsp.outputs.timetable import Timetable
+from bfsp.result import Result
+
+
+def plan_view(result: Result, *, brief: bool = False) -> dict[str, Any]:
+    """A `brief` one is for a search that is still running, and leaves out what takes time."""
+    timetable = Timetable.of(result)
+    view = {
+        "chart": chart_data(timetable),
+        "figures": _figures(result, timetable),
+        "orders": [_order(timetable, one) for one in timetable.deliveries],
+        "late": [one.position for one in timetable.late],
+        "hasDue": timetable.has_due,
+        "breachTitle": wording.breach_title(timetable),
+        "breachVerdict": wording.breach_verdict(timetable),
+    }
+    if brief:
+        return view
+    machines = listings.machine_listing(timetable, machine_rows(timetable))
+    return view | {
+        "changes": [one._asdict() for one in changes.described(result.changes, timetable, 12)],
+        "machines": {
+            "headings": [column.heading for column in machines.columns],
+            "rows": machines.rows,
+            "remark": machines.remark,
+        },
+        "refusals": _refusals(timetable),
+    }
+
+
+def _figures(result: Result, timetable: Timetable) -> list[dict[str, Any]]:
+    """Few and short. The lateness is said in hours, where the workbook has the exact sum."""
+    found = []
+
+    def add(label: str, value: str, remark: str, *, is_alarm: bool = False) -> None:
+        found.append({"label": label, "value": value, "remark": remark, "isAlarm": is_alarm})
+
+    if timetable.has_due:
+        late, dated = timetable.late, sum(one.due is not None for one in timetable.deliveries)
+        worst = f"the worst by {wording.lateness_text(timetable, late[0])}" if late else ""
+        value = f"{len(late):,} of {dated:,}"
+        add("Late orders", value, worst or "all are on time", is_alarm=bool(late))
+    objective, instance = result.objective, result.instance
+    if timetable.clock and objective != "late_orders":
+        value = wording.length_text(timetable, timetable.value_ticks)
+    else:
+        value = wording.value_text(instance, objective, result.value)
+    add(wording.value_label(timetable, objective), value, _proof(result))
+    if ends_at := timetable.ends_at:
+        add("Ends", clock_text(ends_at), counted(len(timetable.deliveries), "order"))
+    if timetable.has_changeovers:
+        ticks = timetable.operation_times()["changeover"]
+        total = wording.length_text(timetable, int(ticks.sum()))
+        add("Changeovers", f"{int((ticks > 0).sum()):,}", f"{total} in all")
+    return found
+
+
+def _proof(result: Result) -> str:
+    if result.optimal and result.feasible:
+        return "no plan is better"
+    if result.feasible and 0 < result.lower_bound < result.value:
+        percent = max(0.1, np.ceil(1000 * (1 - result.lower_bound / result.value)) / 10)
+        return f"at most {percent:g}% left to gain"
+    count = count_of(result.instance)
+    return wording.COUNTS[count] if count else "the best that was found"
+
+
+def _order(timetable: Timetable, one: Delivery) -> dict[str, Any]:
+    return {
+        "name": one.name,
+        "label": printable(one.name),
+        "position": one.position,
+        "positions": timetable.operations.position[list(one.jobs)].tolist(),
+        "ships": wording.moment_text(timetable, one.ships, one.ships_at),
+        "due": wording.moment_text(timetable, one.due, one.due_at),
+        "deadline": wording.moment_text(timetable, one.deadline, one.deadline_at),
+        "lateBy": wording.lateness_text(timetable, one) if one.tardiness else "",
+        "note": wording.delivery_note(one),
+    }
+
+
+def _refusals(timetable: Timetable) -> list[list[int]]:
+    """For each machine, the positions of the jobs that it can't take."""
+    refuses = timetable.plant.ticks[timetable.sequence] == NONE
+    return [np.flatnonzero(column).tolist() for column in refuses.T]
