@@ -46,6 +46,7 @@ from bfsp.instance.views import (
     clock_of,
     count_of,
     dates_of,
+    details_of,
     digest_of,
     line_of,
     plant_of,
@@ -71,6 +72,7 @@ __all__ = [
     "clock_of",
     "count_of",
     "dates_of",
+    "details_of",
     "full_name",
     "in_units",
     "job_columns",
@@ -128,6 +130,7 @@ class Instance:
     _features: dict[str, Integers]
     _weight_scale: int
     _line_name: str
+    _details: dict[str, tuple[str, ...]]
     _calendar: tuple[Any, ...] | None
     _dates: dict[str, tuple[date | None, ...]]
     _from_idle: dict[tuple[int, str], NDArray[Any]]
@@ -290,6 +293,7 @@ class Instance:
                 "orders": pieces,
                 "objective": found.objective and line.checked_objective(found.objective),
                 "_line_name": found.line_name,
+                "_details": {title: tuple(texts) for title, texts in found.details.items()},
                 **state,
             }
         )
@@ -447,7 +451,7 @@ class Instance:
         plain = {"family_names": state["job_names"], "_features": {}, "_weight_scale": 1}
         plain |= {"warnings": (), "layout": {}, "objective": None, "_calendar": None, "_dates": {}}
         plain |= {"_from_idle": {}, "_underway": None, "_fingerprint": None, "_line_name": ""}
-        plain |= {"_groups": None, "_in_decimals": None, "_cache": {}}
+        plain |= {"_groups": None, "_in_decimals": None, "_details": {}, "_cache": {}}
         plain |= {"_plant_features": (), "_plant_times": None, "_plant_keywords": None}
         plain["orders"] = tuple(range(len(state["job_names"])))
         vars(self).update(plain | state)

@@ -79,7 +79,7 @@ def changed(instance: Instance, **keywords: Any) -> Instance:
     new = [doubt for doubt in other.warnings if doubt not in instance.warnings]
     for doubt in new:
         warnings.warn(InputWarning(doubt), stacklevel=2)
-    kept = ("name", "layout", "objective", "_line_name")
+    kept = ("name", "layout", "objective", "_line_name", "_details")
     return with_state(
         other,
         reading=instance.reading.replace(size_of(instance), size_of(other), 1),
@@ -109,6 +109,7 @@ def anonymous(instance: Instance) -> Instance:
         "warnings": (),
         "layout": {},
         "_line_name": "",
+        "_details": {},
     }
     blank |= {"reading": size_of(instance), "objective": None}
     # A plant's keywords, and families by default, go by the names of the jobs.

@@ -106,6 +106,11 @@ def dates_of(instance: Instance, key: DateKey) -> list[date | None]:
     ]
 
 
+def details_of(instance: Instance) -> dict[str, tuple[str, ...]]:
+    """The orders' other columns, such as the customer: by title, a text for each job."""
+    return instance._details
+
+
 def digest_of(instance: Instance) -> str:
     from bfsp.model.fingerprints import line_fingerprint, plant_fingerprint
 

@@ -40,6 +40,8 @@ class Reading:
     """What a line file says to minimise."""
     line_name: str = ""
     """What a line file calls the line."""
+    details: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """The orders' other columns, such as the customer: by title, a text for each job."""
 
     def after(self, notes: Iterable[str]) -> Reading:
         """The same, with notes from an earlier step in front."""
@@ -65,6 +67,7 @@ class Reading:
         return replace(
             self,
             features={**self.features, **own},
+            details={title: [texts[k] for k in orders] for title, texts in self.details.items()},
             orders=orders if max(counts) > 1 else (),
             times=np.repeat(self.times, counts, axis=0),
             own_times={name: np.repeat(times, counts) for name, times in self.own_times.items()},

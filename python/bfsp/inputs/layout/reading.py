@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
@@ -55,6 +56,7 @@ def read_table(table: Table, layout: Layout, options: Options) -> Reading:
         notes=[*notes, *reading.notes],
         warnings=(*reading.warnings, *release_doubts(spare, table, layout, options)),
         parts=described,
+        details=_details(table, layout, jobs),
         features={
             keyword: read_facts(_of_jobs(table, column, jobs), reading.unit)
             for use, keyword, read_facts in _FACTS
@@ -215,6 +217,18 @@ def _of_jobs(table: Table, column: int, jobs: Sequence[int]) -> Table:
     numbers = [table.row_numbers[row] for row in kept]
     single = table.with_columns([column])
     return replace(single, columns=[[cells[row] for row in kept]], row_numbers=numbers)
+
+
+def _details(table: Table, layout: Layout, jobs: Sequence[int]) -> dict[str, list[str]]:
+    """The titled columns that are left out. One that differs within a job is about operations."""
+    details: dict[str, list[str]] = {}
+    for part in layout.all_for("left out"):
+        if (title := table.titles[part.index].strip()) and any(table.columns[part.index]):
+            while title in details:
+                title += "+"
+            with suppress(InputError):
+                details[title] = list(map(str, _of_jobs(table, part.index, jobs).columns[0]))
+    return details
 
 
 def _differ(one: str, other: str) -> bool:
