@@ -21,6 +21,21 @@ class Answer:
 
 
 @dataclass(frozen=True)
+class Removal:
+    """It settles a doubt by taking a key out of the line file."""
+
+    path: tuple[str | int, ...]
+
+
+@dataclass(frozen=True)
+class Respelling:
+    """It settles a doubt by giving a family another name throughout the line file."""
+
+    old: str
+    new: str
+
+
+@dataclass(frozen=True)
 class Doubt:
     """It travels as the argument of an `InputWarning`, and `str` gives its text."""
 
@@ -29,6 +44,13 @@ class Doubt:
     question: str
     """What was done and why that may be wrong, in words that name no flag."""
     answers: tuple[Answer, ...] = ()
+    mend: Removal | Respelling | None = None
+    """A change to the line file that a program can offer to make."""
+
+    @property
+    def subject(self) -> str:
+        """The question without its line in the line file, which every edit may shift."""
+        return re.sub(r"^[^\n]*?, line \d+: ", "", self.question)
 
     def __str__(self) -> str:
         if not self.answers:
@@ -42,11 +64,14 @@ class Doubt:
 class OpenDoubtError(InputError):
     """No answer to its `doubt` is likely enough to go on with."""
 
-    def __init__(self, doubt: Doubt) -> None:
+    def __init__(self, doubt: Doubt, text: str = "") -> None:
+        """`text` is for a choice that has better words than a list of flags."""
         super().__init__(doubt)
-        self.doubt = doubt
+        self.doubt, self.text = doubt, text
 
     def __str__(self) -> str:
+        if self.text:
+            return self.text
         flags = [as_flags(answer.keywords) for answer in self.doubt.answers]
         width = max((len(own) for own in flags if len(own) < 20), default=0)
         choices = [
@@ -59,7 +84,11 @@ class OpenDoubtError(InputError):
 def doubt_in(warning: Warning) -> Doubt:
     """The doubt that a warning carries. One with only a text has no answers."""
     carried = warning.args[0] if warning.args else ""
-    return carried if isinstance(carried, Doubt) else Doubt("other", str(warning))
+    return as_doubt(carried if isinstance(carried, Doubt) else str(warning))
+
+
+def as_doubt(given: Doubt | str) -> Doubt:
+    return given if isinstance(given, Doubt) else Doubt("other", given)
 
 
 def _advice(answer: Answer) -> str:

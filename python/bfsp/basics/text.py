@@ -9,6 +9,7 @@ from bfsp.basics.patterns import regex
 
 _CONTROLS = regex("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _BEFORE_FORMULA = regex(r'(?:^|(?<=;))(?=[\s"]*[-=+@])')
+_GUARD = regex(r"""(?:^|(?<=;))'(?=[\s"]*[-=+@])""")
 
 
 def printable(text: str) -> str:
@@ -30,6 +31,11 @@ def spreadsheet_text(text: str) -> str:
     the text too. Tabs and line ends are spelled out.
     """
     return _BEFORE_FORMULA.sub("'", printable(text))
+
+
+def from_spreadsheet_text(text: str) -> str:
+    """Without the apostrophes that `spreadsheet_text` puts in."""
+    return _GUARD.sub("", text)
 
 
 def shortened(text: str, width: int) -> str:

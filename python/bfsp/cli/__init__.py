@@ -12,7 +12,7 @@ from bfsp.basics.errors import InputError
 from bfsp.cli import console
 
 # Each is a function in the module of the same name.
-_COMMANDS = ("solve", "whatif", "info", "init", "check", "run", "report")
+_COMMANDS = ("serve", "solve", "whatif", "info", "init", "check", "run", "report")
 
 
 def make_app(words: Sequence[str] | None = None) -> typer.Typer:

@@ -12,7 +12,7 @@ from bfsp.cli import console, reading
 _CHANGES = ("buffers", "overtaking", "parallel", "lines", "max_wait")
 
 
-@reading.with_options(but=("line", "strict", "extras", "dates", *_CHANGES))
+@reading.with_options(but=("line", "add", "strict", "extras", "dates", *_CHANGES))
 def init(
     instance: reading.InstanceArgument,
     output: Annotated[

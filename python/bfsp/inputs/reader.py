@@ -9,15 +9,17 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from bfsp.basics.doubts import Answer, Doubt, OpenDoubtError, as_doubt
 from bfsp.basics.errors import InputError, KeywordError, suggest
 from bfsp.basics.text import quoted
-from bfsp.inputs.cells.table import Options, Rows
+from bfsp.inputs.cells.table import AddedRows, Options, Rows
 from bfsp.inputs.changes import CHANGES, with_changes
 from bfsp.inputs.formats.places import placed
 from bfsp.instance import Instance, reading_of
 
 if TYPE_CHECKING:
     from bfsp.inputs.layout.found import Found
+    from bfsp.inputs.line_file.file import LineFile
     from bfsp.inputs.sources import Source
     from bfsp.model.reading import Reading
 
@@ -44,6 +46,7 @@ def read(
     parallel: Any = None,
     lines: Any = None,
     max_wait: Any = None,
+    add: Any = None,
 ) -> Instance:
     """Reads an instance. Its `reading` says how, and its `notes` what was left out.
 
@@ -74,21 +77,33 @@ def read(
         parallel: Each stage has this many machines: one count for all, or one for each.
         lines: There are this many copies of all the stages.
         max_wait: A job waits at most this long after each stage but the last. With 0, it can't.
+        add: The orders of this table, such as rush orders, are read as further rows of `source`.
+            It is a path or an open file, and its columns have the titles of those in `source`.
 
     Raises:
         InputError: The input has a fault, passes a limit, or can be read in two ways.
     """
     options = _options(rows, columns, empty_as_zero, quantity, skip, keep, extras, format)
-    choices = _Choices(pick, sheet, line, encoding, strict, dates)
+    choices = _Choices(pick, sheet, line, encoding, strict, dates, add)
     changes = dict(zip(CHANGES, (buffers, overtaking, parallel, lines, max_wait), strict=True))
     return _changed(source, options, choices, changes, every=False)[0]
 
 
 def read_all(source: Any, **keywords: Any) -> list[Instance]:
     """As `read`, but without `pick` it gives every instance, each under a name of its own."""
+    return _by_keywords(source, keywords, every=True)
+
+
+def read_with_doubts(source: Any, **keywords: Any) -> tuple[Instance, list[Doubt]]:
+    """As `read`, but with the doubts as data. Python's warnings can't be caught by thread."""
+    doubts: list[Doubt] = []
+    return _by_keywords(source, keywords | {"doubts": doubts}, every=False)[0], doubts
+
+
+def _by_keywords(source: Any, keywords: dict[str, Any], *, every: bool) -> list[Instance]:
     choices = _Choices(**{key: keywords.pop(key) for key in _Choices._fields if key in keywords})
     changes = {key: keywords.pop(key) for key in CHANGES if key in keywords}
-    return _changed(source, _options(**keywords), choices, changes, every=True)
+    return _changed(source, _options(**keywords), choices, changes, every=every)
 
 
 class _Choices(NamedTuple):
@@ -100,6 +115,9 @@ class _Choices(NamedTuple):
     encoding: str | None = None
     strict: bool = False
     dates: str | None = None
+    add: Any = None
+    doubts: list[Doubt] | None = None
+    """Those of the reading are put here."""
 
 
 def _changed(
@@ -129,6 +147,8 @@ def _read(source: Any, options: Options, choices: _Choices, *, every: bool) -> l
     if choices.dates is not None and choices.line is None:
         raise InputError("--dates needs --line: dates count only through a line file's calendar")
     opened, pick = open_source(source), choices.pick
+    if choices.add is not None:
+        options = replace(options, added=_added_rows(choices.add))
     if isinstance(opened, Instance):
         is_plain = replace(options, empty_as_zero=False, overtaking=False) == Options()
         if not is_plain or choices.sheet is not None or pick not in (None, 1, "1"):
@@ -143,8 +163,10 @@ def _read(source: Any, options: Options, choices: _Choices, *, every: bool) -> l
         if isinstance(opened, Instance):
             reading = applying.on_line(line, reading_of(opened), None)
             with line.blamed_for_keywords():
-                return [_made(reading, opened.name, strict=choices.strict)]
+                return [_made(reading, opened.name, line, choices)]
         options = applying.declared_options(line, options)
+        own = {key: getattr(line.keys.orders, key) for key in ("pick", "sheet", "encoding")}
+        choices = choices._replace(**{k: own[k] for k in own if getattr(choices, k) is None})
     assert not isinstance(opened, Instance)
     opened.encoding = choices.encoding
     try:
@@ -158,12 +180,26 @@ def _read(source: Any, options: Options, choices: _Choices, *, every: bool) -> l
                 "no table of times was found. A start and an end are none: add a column with "
                 "the duration. For orders that name only a product, use --line"
             )
-        indexes = _picked(found, pick, every=every)
+        indexes = _picked(found, choices.pick, every=every)
         with line.blamed_for_keywords() if line else nullcontext():
-            return [_instance(opened, found, k, options, strict=choices.strict) for k in indexes]
+            return [_instance(opened, found, k, options, line, choices) for k in indexes]
     except InputError as error:
         if not opened.label or str(error).startswith(f"{opened.label},"):
             raise
+        raise placed(error, opened.label) from None
+
+
+def _added_rows(source: Any) -> AddedRows:
+    from bfsp.inputs.sources import open_source
+
+    if isinstance(opened := open_source(source), Instance):
+        raise InputError("--add takes a table of orders")
+    try:
+        sheets = [sheet.in_full() for sheet in opened.sheets(None).values()]
+        if len(sheets) != 1 or len(lines := [n for n in sheets[0].lines if not n.is_comment]) < 2:
+            raise InputError("--add takes one table: a row of titles, and a row for each order")
+        return AddedRows(sheets[0].table(lines[0].cells, lines[1:]), opened.label)
+    except InputError as error:
         raise placed(error, opened.label) from None
 
 
@@ -178,12 +214,19 @@ def _picked(found: list[Found], pick: str | int | None, *, every: bool) -> Itera
     ]
     listing = "\n".join([*lines, "  ..."] if len(found) > len(lines) else lines)
     if pick is None:
-        raise InputError(f"there are {len(found)} instances. Choose one with --pick:\n{listing}")
+        question = f"there are {len(found)} instances"
+        answers = tuple(
+            Answer(" ".join(filter(None, (item.name, item.summary))), {"pick": str(number)})
+            for number, item in enumerate(found[:200], 1)
+        )
+        raise OpenDoubtError(
+            Doubt("pick", question, answers), f"{question}. Choose one with --pick:\n{listing}"
+        )
     return [choose(pick, [item.name for item in found], flag="--pick", listing=listing)]
 
 
 def _instance(
-    source: Source, found: list[Found], index: int, options: Options, *, strict: bool
+    source: Source, found: list[Found], index: int, options: Options, line: LineFile | None, choices: _Choices
 ) -> Instance:
     item, several = found[index], len(found) > 1
     name = item.name if item.name and item.is_named else source.name
@@ -194,16 +237,24 @@ def _instance(
         reading = item.read(options).after(source.notes).doubting(source.warnings)
         if options.extras == "use" and not reading.features:
             raise InputError("--extras use: no changeovers or dates were found beside the times")
+        if options.added and not options.added.is_used:
+            raise InputError("--add needs orders in a table with titles, and these are not")
         if several:
             place = f"instance {index + 1} of {len(found)}"
             reading = replace(reading, layout=f"{reading.layout}, {place}")
-        return _made(reading, name, strict=strict)
+        return _made(reading, name, line, choices)
     except InputError as error:
         raise placed(error, f"instance {index + 1}") if several else error from None
 
 
-def _made(reading: Reading, name: str, *, strict: bool) -> Instance:
-    if strict and reading.warnings:
+def _made(reading: Reading, name: str, line: LineFile | None, choices: _Choices) -> Instance:
+    if line is not None:
+        from bfsp.inputs.line_file.applying import without_accepted
+
+        reading = without_accepted(line, reading)
+    if choices.doubts is not None:
+        choices.doubts.extend(map(as_doubt, reading.warnings))
+    if choices.strict and reading.warnings:
         doubts = map(str, reading.warnings)
         raise InputError("\n  ".join(["--strict refuses what is in doubt:", *doubts]))
     try:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from bfsp.basics.doubts import Answer, Doubt, OpenDoubtError
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import listed, quoted
 from bfsp.inputs.benchmarks.sized import find_instances
@@ -38,7 +39,11 @@ def find_in_workbook(
             f"  {list(sheets).index(name) + 1}  {quoted(name)}: {found[name][0].summary}"
             for name in with_times[:100]
         )
-        raise InputError(f"several sheets hold times. Choose one with --sheet:\n{choices}")
+        question = "several sheets hold times"
+        answers = tuple(Answer(found[name][0].summary, {"sheet": name}) for name in with_times[:100])
+        raise OpenDoubtError(
+            Doubt("sheet", question, answers), f"{question}. Choose one with --sheet:\n{choices}"
+        )
     if sheet is None and (unused := [quoted(name) for name in sheets if name not in with_times]):
         notes.append(f"sheets left out, as hidden or without times: {listed(unused)}")
     return [

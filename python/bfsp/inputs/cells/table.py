@@ -53,6 +53,16 @@ class DeclaredMachine(NamedTuple):
         return self.column or self.name
 
 
+@dataclass
+class AddedRows:
+    """More orders, from a table of their own."""
+
+    table: Table
+    label: str
+    is_used: bool = False
+    """Some formats have no table to add them to, which must not pass unnoticed."""
+
+
 @dataclass(frozen=True)
 class Options:
     rows: Rows | None = None
@@ -77,6 +87,7 @@ class Options:
     """Of times that name none."""
     format: str | None = None
     """A benchmark file is "hybrid" or "distributed"."""
+    added: AddedRows | None = None
 
     @property
     def declares_times(self) -> bool:
@@ -126,6 +137,8 @@ class Table:
     hidden_columns: Collection[int] = ()
     formulas: Mapping[str, str] = field(default_factory=dict)
     """By title, the columns that were worked out from others, with what the user asked for."""
+    foreign_rows: Mapping[int, str] = field(default_factory=dict)
+    """By number, the places of the rows that come from another file."""
 
     @classmethod
     def of(
@@ -226,6 +239,7 @@ class Table:
 
     def _name(self, number: int, label: str, *, is_row: bool) -> str:
         name = f"row {number}" if is_row else f"column {self.column_mark(number)}"
+        name = self.foreign_rows.get(number, name)
         return f"{name} ({quoted(label)})" if label else name
 
     def column_mark(self, number: int) -> str:

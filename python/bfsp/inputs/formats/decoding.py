@@ -9,7 +9,7 @@ from typing import IO, Any
 
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import quoted
-from bfsp.inputs.formats.opened import record
+from bfsp.inputs.formats.opened import confinement, record
 from bfsp.model.limits import MAX_FILE_BYTES
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
@@ -23,6 +23,8 @@ _MARKS = (
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
     """The content of a file that is within the size limit."""
+    if (files := confinement()) is not None:
+        return files.read(path)
     try:
         if Path(path).is_dir():
             raise InputError(f"{path}: this is a folder, not a file")

@@ -1,14 +1,43 @@
-"""The files that a command has read, so that it never writes over one."""
+"""The files that a command has read, so that it never writes over one, and those that it may."""
 
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from typing import IO, Any
+from typing import IO, Any, Protocol
 
 from bfsp.basics.errors import InputError
 
+
+class Files(Protocol):
+    """All that may be read, in place of the whole disk."""
+
+    def has(self, path: str | os.PathLike[str]) -> bool: ...
+
+    def read(self, path: str | os.PathLike[str]) -> bytes: ...
+
+
 _opened: ContextVar[list[tuple[str, os.stat_result]]] = ContextVar("opened")
+_confined: ContextVar[Files | None] = ContextVar("confined", default=None)
+
+
+@contextmanager
+def confined_to(files: Files) -> Iterator[None]:
+    """Within this, the readers get every path from `files`, also those that a line file names."""
+    token = _confined.set(files)
+    try:
+        yield
+    finally:
+        _confined.reset(token)
+
+
+def confinement() -> Files | None:
+    return _confined.get()
+
+
+def is_file(path: str | os.PathLike[str]) -> bool:
+    files = confinement()
+    return os.path.isfile(path) if files is None else files.has(path)  # noqa: PTH113 (never raises)
 
 
 @contextmanager

@@ -11,6 +11,11 @@ from bfsp.basics.errors import InputError, KeywordError
 class PlacedError(InputError):
     """Its text names the file that has the fault, which may not be the one that is being read."""
 
+    def __init__(self, text: str, path: tuple[str | int, ...] = ()) -> None:
+        super().__init__(text)
+        self.path = path
+        """In a line file, the keys that lead to the fault."""
+
 
 def placed(error: InputError, place: str) -> InputError:
     """The error with the place in front. What it carries as data stays, as do its keys."""
@@ -18,7 +23,8 @@ def placed(error: InputError, place: str) -> InputError:
         return error
     text = f"{place}: {error}"
     if isinstance(error, OpenDoubtError):
-        return OpenDoubtError(replace(error.doubt, question=f"{place}: {error.doubt.question}"))
+        doubt = replace(error.doubt, question=f"{place}: {error.doubt.question}")
+        return OpenDoubtError(doubt, error.text and text)
     return KeywordError(text, error.keys) if isinstance(error, KeywordError) else InputError(text)
 
 

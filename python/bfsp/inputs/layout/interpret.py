@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from bfsp.basics.doubts import Answer, Doubt, OpenDoubtError
 from bfsp.basics.errors import InputError
+from bfsp.inputs.cells.added import with_added
 from bfsp.inputs.cells.flags import declared, numbered_rows, rows_keywords, rows_where
 from bfsp.inputs.cells.formulas import with_formulas, with_quantity
 from bfsp.inputs.cells.labels import Role, fold, role_of
@@ -27,6 +28,8 @@ def interpret(table: Table, options: Options) -> Reading:
         written, inquiry.doubts = rows_where(written, options, job)
         if gone := table.height - written.height:
             inquiry.notes.append(f"rows left out by 'where': {gone:,} of {table.height:,}")
+    written, doubts = with_added(written, options)
+    inquiry.doubts += doubts
     table, inquiry.options = with_formulas(with_quantity(written, options), options)
     inquiry.notes += [f"times were worked out as {text}" for text in table.formulas.values()]
     _doubt_misfits(table, inquiry)
@@ -56,6 +59,8 @@ def _layout(table: Table, written: Table, given: Options, inquiry: Inquiry) -> L
         else:
             layout = propose_wide(jobs, inquiry)
         if jobs.flipped:
+            if given.added:
+                raise InputError("--add needs orders that stand in rows, not in columns")
             layout = replace(layout, form="machine", label_column=label)
     if not given.declares_times:
         doubt_parallel(table, layout, inquiry)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
+from bfsp.basics.doubts import as_doubt
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import counted, listed, quoted
 from bfsp.inputs.cells.labels import fold, split_unit, unit_named
@@ -46,7 +47,21 @@ def declared_options(line: LineFile, options: Options) -> Options:
         unit=unit_named(line.keys.unit or ""),
         skip=(*options.skip, *orders.skip),
         keep=(*options.keep, *orders.keep),
+        rows=options.rows or orders.rows,
+        empty_as_zero=options.empty_as_zero or bool(orders.empty_as_zero),
+        extras=options.extras or orders.extras,
+        format=options.format or orders.format,
     )
+
+
+def without_accepted(line: LineFile, reading: Reading) -> Reading:
+    """The doubts that the line file has accepted leave only a note."""
+    accepted = {*line.keys.accepted}
+    left = [one for one in reading.warnings if as_doubt(one).subject not in accepted]
+    if not (count := len(reading.warnings) - len(left)):
+        return reading
+    note = f"not raised, as the line file has accepted them: {counted(count, 'doubt')}"
+    return replace(reading, warnings=left, notes=[*reading.notes, note])
 
 
 def _title(stage: schema.StageKeys) -> str:

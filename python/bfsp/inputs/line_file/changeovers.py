@@ -1,7 +1,6 @@
 """A machine's changeovers: one time, a mapping, or a table in a file."""
 
 import math
-import os
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -15,6 +14,7 @@ from bfsp.inputs.cells.times import is_time, read_times
 from bfsp.inputs.line_file.changeover_tables import FORBIDDEN, Rows, in_unit, pair_name, read_table
 from bfsp.inputs.line_file.families import DEFAULT, Families
 from bfsp.inputs.line_file.file import KeyPath, LineFile
+from bfsp.inputs.formats.opened import is_file
 from bfsp.inputs.sources import Source, open_file
 from bfsp.model.changeovers import Row
 from bfsp.model.entries import amount
@@ -107,7 +107,7 @@ class ChangeoverReader:
 
     def _is_file(self, text: str) -> bool:
         is_value = is_time(text) or text.lower() in FORBIDDEN or re.match(r"\d+[ :][^.]*$", text)
-        return not is_value or os.path.isfile(self._line.origin.folder / text)  # noqa: PTH113 (never raises)
+        return not is_value or is_file(self._line.origin.folder / text)
 
     def _time(self, given: object, place: str, path: KeyPath) -> float:
         if isinstance(given, str) and given.lower() in FORBIDDEN:

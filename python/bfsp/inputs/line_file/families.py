@@ -7,7 +7,7 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 from itertools import islice
 
-from bfsp.basics.doubts import Answer, Doubt
+from bfsp.basics.doubts import Answer, Doubt, Respelling
 from bfsp.basics.text import quoted
 from bfsp.inputs.cells.near_misses import near_misses
 from bfsp.inputs.line_file.file import KeyPath, Origin
@@ -62,7 +62,7 @@ class Families:
             elif own.casefold() != name.casefold() and not self.is_keyword(name):
                 question = f"{origin.place(*path)}: {quoted(name)} was taken for {quoted(own)}"
                 answer = Answer(f"spell it as the orders do, or name {quoted(own)} there too")
-                yield Doubt("family", question, (answer,))
+                yield Doubt("family", question, (answer,), Respelling(name, own))
         for name in idle:
             place = f"{origin.place(*self._places[name])}: no order is of the family {quoted(name)}"
             if self._is_several(name):
@@ -81,7 +81,7 @@ class Families:
                     f"{quoted(name)}, which looks like {quoted(near)}"
                 )
                 answer = Answer("mend the spelling, or name both there if they are two")
-                yield Doubt("family", question, (answer,))
+                yield Doubt("family", question, (answer,), Respelling(name, near))
 
     def _is_several(self, name: str) -> bool:
         """Such as "Red, Blue" and "not Red". "Light Red" and "Red/Gold" may be families."""

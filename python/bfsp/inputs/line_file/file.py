@@ -44,7 +44,7 @@ class Origin:
         return f"{self.label}, line {number}" if number else self.label
 
     def refusal(self, cause: str, *keys: str | int) -> InputError:
-        return PlacedError(f"{self.place(*keys)}: {cause}")
+        return PlacedError(f"{self.place(*keys)}: {cause}", keys)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from bfsp.basics.doubts import Answer, Doubt
+from bfsp.basics.doubts import Answer, Doubt, Removal
 from bfsp.basics.errors import InputError, suggest
 from bfsp.basics.text import printable, quoted
 from bfsp.inputs.cells.dates import DATE_FORMS
@@ -109,7 +109,7 @@ def _without_empty_keys(given: Any, path: KeyPath, empty: list[KeyPath]) -> Any:
 
 def _empty_key(line: LineFile, path: KeyPath) -> Doubt:
     question = f"{line.origin.place(*path)}: {quoted(str(path[-1]))} has no value, and is not used"
-    return Doubt("line file", question, (Answer("give it one, or leave it out"),))
+    return Doubt("line file", question, (Answer("give it one, or leave it out"),), Removal(path))
 
 
 def _validated(given: dict[str, Any], origin: Origin) -> schema.FileKeys:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from bfsp.basics.errors import InputError, suggest
 from bfsp.basics.text import listed, quoted
+from bfsp.inputs.cells.added import with_added
 from bfsp.inputs.cells.flags import (
     chosen_rows,
     declared,
@@ -60,7 +61,9 @@ def read_by_product(
         s for name, s in source.sheets(sheet).items() if holder is not source or name not in sheets
     ]
     orders, doubts = rows_where(_titled_table(own, product[0], "--sheet"), options)
-    options = replace(options, where={}, rows=None if options.declares_operations else "jobs")
+    orders, others = with_added(orders, options)
+    doubts += others
+    options = replace(options, where={}, added=None, rows=None if options.declares_operations else "jobs")
     orders = chosen_rows(orders, options)
     wanted = _wanted_titles(products, options)
     # A product's family is more often kept with its times than with each order.

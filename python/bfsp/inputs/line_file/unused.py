@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from bfsp.basics.doubts import Answer, Doubt
+from bfsp.basics.doubts import Answer, Doubt, Removal
 from bfsp.basics.text import listed, quoted
 from bfsp.inputs.cells.labels import fold, split_unit
 from bfsp.inputs.cells.near_misses import near_misses
@@ -18,7 +18,7 @@ _INHERITED = ("changeovers", "set_up_for", "only", "speed", "work", "shifts")
 
 def unused(line: LineFile, path: KeyPath, cause: str, advice: str = "") -> Doubt:
     question = f"{line.origin.place(*path)}: {quoted(str(path[-1]))} is not used, as {cause}"
-    return Doubt("line file", question, (Answer(advice),) if advice else ())
+    return Doubt("line file", question, (Answer(advice),) if advice else (), Removal(path))
 
 
 def unused_keys(line: LineFile) -> Iterator[Doubt]:

@@ -1,0 +1,1 @@
+"""The planning board: a local web server over one folder. It holds no planning logic."""
