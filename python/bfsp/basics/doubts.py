@@ -19,6 +19,15 @@ class Answer:
     keywords: Keywords = field(default_factory=dict, hash=False)
     """Those of `bfsp.read`, or of the call that raised the doubt. Each has a flag of its name."""
 
+    @property
+    def label(self) -> str:
+        """Its words on a button, where no flag stands before them."""
+        words = re.sub(r"^(if|to|else) |^\(.*\)$", "", self.meaning)
+        if self.keywords and (not words or "sheet" in self.keywords):
+            named = ", ".join(f"{key} '{value}'" for key, value in self.keywords.items())
+            words = ": ".join(filter(None, (named, words)))
+        return words[:1].upper() + words[1:]
+
 
 @dataclass(frozen=True)
 class Removal:

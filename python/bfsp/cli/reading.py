@@ -42,7 +42,9 @@ def _option(
 
 _OPTIONS = {
     "line": _option("--line", "FILE", "A line file: the machines, and the orders' columns.", None),
-    "add": _option("--add", "FILE", "More orders, such as rush orders, under the same titles.", None),
+    "add": _option(
+        "--add", "FILE", "More orders, such as rush orders, under the same titles.", None
+    ),
     "buffers": _option(
         "--buffers",
         "LIST",

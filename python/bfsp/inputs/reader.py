@@ -226,7 +226,12 @@ def _picked(found: list[Found], pick: str | int | None, *, every: bool) -> Itera
 
 
 def _instance(
-    source: Source, found: list[Found], index: int, options: Options, line: LineFile | None, choices: _Choices
+    source: Source,
+    found: list[Found],
+    index: int,
+    options: Options,
+    line: LineFile | None,
+    choices: _Choices,
 ) -> Instance:
     item, several = found[index], len(found) > 1
     name = item.name if item.name and item.is_named else source.name

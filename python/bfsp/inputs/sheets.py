@@ -40,7 +40,9 @@ def find_in_workbook(
             for name in with_times[:100]
         )
         question = "several sheets hold times"
-        answers = tuple(Answer(found[name][0].summary, {"sheet": name}) for name in with_times[:100])
+        answers = tuple(
+            Answer(found[name][0].summary, {"sheet": name}) for name in with_times[:100]
+        )
         raise OpenDoubtError(
             Doubt("sheet", question, answers), f"{question}. Choose one with --sheet:\n{choices}"
         )

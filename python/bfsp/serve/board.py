@@ -22,7 +22,7 @@ class Board:
         self.forms = LineForms(self.store, inputs)
         self.orders = Orders(self.store, inputs, self.forms)
         self.versions, self.searches = Versions(self.store), Searches()
-        self.planner = Planner(self.store, inputs, self.forms, self.versions, self.searches)
+        self.planner = Planner(self.store, inputs, self.versions, self.searches)
 
     def state(self) -> Document:
         # A search that is shown as done has saved its version by then.

@@ -14,7 +14,7 @@ from bfsp.inputs.formats.places import PlacedError
 from bfsp.inputs.line_file import settling
 from bfsp.inputs.line_file.draft import draft
 from bfsp.inputs.line_file.editing import Keys, keys_of, rewritten
-from bfsp.inputs.line_file.file import KeyPath
+from bfsp.inputs.line_file.file import KeyPath, OldFormatError
 from bfsp.inputs.line_file.loader import load_line
 from bfsp.serve.folder import Snapshot
 from bfsp.serve.inputs import LatestInputs, read_inputs
@@ -41,7 +41,7 @@ class LineForms:
             answers = {k: v for k, v in answers.items() if k not in ("skip", "keep", "quantity")}
         answers.pop("columns", None)
         keys = settling.with_keywords(keys_of(text), answers) if answers else keys_of(text)
-        return rewritten(text, settling.versioned(keys))
+        return self._rewritten(settings, text, keys)
 
     def keys(self, settings: Settings) -> Keys:
         return keys_of(self.text(settings), settings.line or _NEW_FILE)
@@ -64,7 +64,19 @@ class LineForms:
     def edited(self, settings: Settings, keys: Keys) -> str:
         text = self.text(settings)
         keys = settling.without_blanks(keys, keys_of(text, settings.line or _NEW_FILE))
-        return rewritten(text, settling.versioned(keys))
+        return self._rewritten(settings, text, keys)
+
+    def _rewritten(self, settings: Settings, text: str, keys: Keys) -> str:
+        """It gets the newer format only if it needs that, so that older releases can read it."""
+        written = rewritten(text, keys)
+        if keys.get("format_version", 1) == 1:
+            try:
+                self._doubts(settings, written)
+            except OldFormatError:
+                return rewritten(text, keys | {"format_version": 2})
+            except InputError:
+                pass
+        return written
 
     def save(self, settings: Settings, text: str) -> Settings:
         """A fault in the orders doesn't stop it. The lock must be held."""
@@ -98,6 +110,8 @@ class LineForms:
                 return read_inputs(files, settings.orders, name).doubts
             with confined_to(files):
                 return list(load_line(Path(name)).doubts)
+        except OldFormatError:
+            raise
         except OpenDoubtError as error:
             return [error.doubt]
         except InputError as error:

@@ -93,10 +93,14 @@ class Orders:
     def _go_on(self, settings: Settings) -> None:
         """Once nothing is in doubt, what has been settled becomes a line file."""
         self._store.save(settings)
-        if not settings.line and (outcome := self._outcome(settings)).instance and not outcome.doubts:
-            # Some files, such as a benchmark's, have more than a draft can say.
-            with suppress(InputError):
-                self._forms.save(settings, self._forms.text(settings))
+        if settings.line or (outcome := self._outcome(settings)).error or outcome.doubts:
+            return
+        draft = self._forms.show(settings)
+        # Some files, such as a benchmark's, have more than a draft can say.
+        if not draft["error"]:
+            left = [d["question"] for d in draft["doubts"] if d["question"] in settings.accepted]
+            keys = draft["keys"] | ({"accepted": left} if left else {})
+            self._forms.write(settings, self._forms.edited(settings, keys))
 
     def _outcome(self, settings: Settings) -> _Outcome:
         try:

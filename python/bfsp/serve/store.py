@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from bfsp.basics.doubts import as_flags
 from bfsp.basics.errors import InputError
 from bfsp.inputs.formats.decoding import decode
 from bfsp.inputs.formats.strict_json import load_json
@@ -23,6 +24,7 @@ LINE_FILES = (".yaml", ".yml")
 
 Row = dict[str, str]
 """An order's cells, by their titles."""
+Answers = dict[str, str | bool | list[str]]
 
 
 class Stored(BaseModel):
@@ -39,7 +41,7 @@ class Settings(Stored):
     orders: str | None = None
     line: str | None = None
     current: int | None = None
-    answers: dict[str, str | bool | list[str]] = {}
+    answers: Answers = {}
     """Keywords of `bfsp.read`, until there is a line file to write them into."""
     accepted: list[str] = []
     """Likewise, the doubts that need no change."""
@@ -55,12 +57,14 @@ class Version(Stored):
     summary: str
     saved_at: str = ""
     orders: str
-    line: str
+    line: str | None
+    answers: Answers = {}
     inputs: dict[str, str]
     """The SHA-256 of each file that was read. Copies of them are beside the plan."""
     plan: str = ""
     """The SHA-256 of the plan."""
     added: list[Row] = []
+    added_names: list[str] = []
     warnings: list[str] = []
 
     def name_of(self, file: str) -> str:
@@ -70,8 +74,10 @@ class Version(Stored):
     def command(self) -> str:
         """In the board's folder, it plans on from this version."""
         added = ["--add", self.name_of(ADDED)] if self.added else []
-        words = [self.orders, "--line", self.line, *added, "--start", self.name_of(PLAN)]
-        return shlex.join(["bfsp", "solve", *words])
+        line = ["--line", self.line] if self.line else []
+        words = ["bfsp", "solve", self.orders, *line, *added, "--start", self.name_of(PLAN)]
+        answers = {k: tuple(v) if isinstance(v, list) else v for k, v in self.answers.items()}
+        return f"{shlex.join(words)} {as_flags(answers)}".strip()
 
 
 _Stored = TypeVar("_Stored", bound=Stored)
@@ -94,7 +100,9 @@ class Store:
         return Settings(orders=orders, line=line, current=max(self._numbers(), default=None))
 
     def files(self, endings: tuple[str, ...]) -> list[str]:
-        return [n for n in self.folder.names() if n.lower().endswith(endings) and self.folder.has(n)]
+        return [
+            n for n in self.folder.names() if n.lower().endswith(endings) and self.folder.has(n)
+        ]
 
     def _obvious(self, endings: tuple[str, ...], stem: str) -> str | None:
         names = self.files(endings)

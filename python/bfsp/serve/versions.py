@@ -83,7 +83,9 @@ class Versions:
         version = self._store.version(number)
         files = Snapshot(self._folder, under=version.name_of(INPUTS))
         with blamed(f"version {number}"):
-            inputs = read_inputs(files, version.orders, version.line, version.added, **version.answers)
+            inputs = read_inputs(
+                files, version.orders, version.line, version.added, **version.answers
+            )
             found = {name: digest(content) for name, content in inputs.files.items()}
             if found != version.inputs or digest(plan) != version.plan:
                 raise InputError(

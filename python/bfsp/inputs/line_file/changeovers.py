@@ -11,10 +11,10 @@ from bfsp.basics.errors import InputError
 from bfsp.basics.text import counted, quoted
 from bfsp.inputs.cells.table import Table
 from bfsp.inputs.cells.times import is_time, read_times
+from bfsp.inputs.formats.opened import is_file
 from bfsp.inputs.line_file.changeover_tables import FORBIDDEN, Rows, in_unit, pair_name, read_table
 from bfsp.inputs.line_file.families import DEFAULT, Families
 from bfsp.inputs.line_file.file import KeyPath, LineFile
-from bfsp.inputs.formats.opened import is_file
 from bfsp.inputs.sources import Source, open_file
 from bfsp.model.changeovers import Row
 from bfsp.model.entries import amount

@@ -37,7 +37,9 @@ def _plain(value: Any, key: str = "") -> Any:
         return {str(name): _plain(own, str(name)) for name, own in value.items()}
     if isinstance(value, list):
         items = list(map(_plain, value))
-        return [n if isinstance(n, dict) else {"name": n} for n in items] if key in _NAMED else items
+        return (
+            [n if isinstance(n, dict) else {"name": n} for n in items] if key in _NAMED else items
+        )
     # A code such as 007 must keep its spelling, and JSON has no infinity.
     is_spelt = isinstance(value, WrittenInt | WrittenFloat)
     return str(value) if is_spelt or (type(value) is float and not math.isfinite(value)) else value

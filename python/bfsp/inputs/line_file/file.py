@@ -26,6 +26,10 @@ STAGE_KEYS = {"buffers": "buffer_after"} | {
 """For each keyword of `Instance` that goes by stage, the stage's key."""
 
 
+class OldFormatError(PlacedError):
+    """A key is newer than the file's `format_version`."""
+
+
 @dataclass(frozen=True)
 class Origin:
     label: str = "the line file"
@@ -75,7 +79,7 @@ class LineFile:
             cause = f"{what} needs a newer format: add 'format_version: 2' at the top of the file"
             if "format_version" in self.keys.model_fields_set:
                 cause += ", in place of 1"
-            raise self.refusal(cause, *keys)
+            raise OldFormatError(str(self.refusal(cause, *keys)), keys)
 
     @contextmanager
     def blamed(self, *keys: str | int) -> Iterator[None]:

@@ -63,7 +63,9 @@ def read_by_product(
     orders, doubts = rows_where(_titled_table(own, product[0], "--sheet"), options)
     orders, others = with_added(orders, options)
     doubts += others
-    options = replace(options, where={}, added=None, rows=None if options.declares_operations else "jobs")
+    options = replace(
+        options, where={}, added=None, rows=None if options.declares_operations else "jobs"
+    )
     orders = chosen_rows(orders, options)
     wanted = _wanted_titles(products, options)
     # A product's family is more often kept with its times than with each order.

@@ -65,6 +65,17 @@ def _respelt(value: Any, mend: Respelling, *, is_family: bool) -> Any:
     }
 
 
+def declared_uses(keys: Keys) -> dict[str, str]:
+    """By title. The keys need not be valid."""
+    uses = {}
+    for path, value in paths_in(keys):
+        if path[0] == "machines" and path[-1] in ("name", "column") and len(path) in (3, 5):
+            uses[str(value)] = "times"
+        elif path[0] == "orders" and path[1:] and path[1] in (*_TITLED, "product"):
+            uses[str(value)] = str(path[1])
+    return uses
+
+
 def with_use(keys: Keys, title: str, use: str) -> Keys:
     """The column has this use, and no other. One of times becomes the last stage."""
     if use not in USES:
