@@ -34,7 +34,7 @@ impl<'a> Greedy<'a> {
     pub fn new(shop: &'a Shop, start: &Best, simd: Simd, mut rng: Rng) -> Self {
         let scale = (FIRST_MAKESPAN / start.makespan as f64).min(1.0);
         let mut inserter = Inserter::new(shop, &start.turns, scale, simd);
-        let makespan = inserter.put_back(&mut rng);
+        let makespan = inserter.put_back(u16::MAX, &mut rng).unwrap_or(u16::MAX);
         let unit = shop.mean_time() * scale / shop.jobs().max(20) as f64;
         Self {
             shop,
@@ -69,11 +69,11 @@ impl<'a> Greedy<'a> {
             changed = changed.start.min(stages.start)..changed.end.max(stages.end);
             self.inserter.take(Stretch { job: self.jobs[index], stages });
         }
-        let makespan = self.inserter.put_back(&mut self.rng);
         let allowed = -temperature * libm::log(1.0 - self.rng.unit());
-        if makespan > self.makespan.saturating_add(allowed as u16) {
+        let limit = self.makespan.saturating_add(allowed as u16);
+        let Some(makespan) = self.inserter.put_back(limit, &mut self.rng) else {
             return self.inserter.restore(&self.kept, changed);
-        }
+        };
         self.kept[changed.clone()].clone_from_slice(&self.inserter.turns[changed]);
         self.makespan = makespan;
         if makespan < self.least {

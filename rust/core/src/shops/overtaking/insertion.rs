@@ -108,13 +108,18 @@ impl Inserter {
     /// Goes back to other turns, which differ only on these stages.
     pub fn restore(&mut self, turns: &[Vec<u16>], stages: Range<usize>) {
         self.turns[stages.clone()].clone_from_slice(&turns[stages.clone()]);
+        for Stretch { job, .. } in self.taken.drain(..) {
+            self.anchors[job / MAX_LANES] ^= 1 << (job % MAX_LANES);
+        }
         self.forget(&stages);
     }
 
     /// Its job has nothing else taken out.
     pub fn take(&mut self, stretch: Stretch) {
+        let mut place = 0;
         for jobs in &mut self.turns[stretch.stages.clone()] {
-            jobs.remove(place_of(jobs, stretch.job));
+            place = place_of(jobs, stretch.job, place);
+            jobs.remove(place);
         }
         self.anchors[stretch.job / MAX_LANES] ^= 1 << (stretch.job % MAX_LANES);
         self.forget(&stretch.stages);
@@ -122,8 +127,8 @@ impl Inserter {
     }
 
     /// Puts back all stretches, the last first, each where the longest path through it is least.
-    /// Returns the makespan.
-    pub fn put_back(&mut self, rng: &mut Rng) -> u16 {
+    /// Returns the makespan, or nothing as soon as that must pass `limit`.
+    pub fn put_back(&mut self, limit: u16, rng: &mut Rng) -> Option<u16> {
         while let Some(stretch) = self.taken.last().cloned() {
             self.renew_heads(stretch.stages.end);
             self.renew_tails(stretch.stages.start);
@@ -132,13 +137,15 @@ impl Inserter {
                 stretch: &stretch,
                 salt: rng.bits(),
             });
+            if place.length > limit {
+                return None;
+            }
+            let mut near = 0;
             for stage in stretch.stages.clone() {
                 let jobs = &mut self.turns[stage];
                 let is_after = place.ends_after == (stage >= place.change);
-                jobs.insert(
-                    place_of(jobs, place.anchor) + usize::from(is_after),
-                    stretch.job as u16,
-                );
+                near = place_of(jobs, place.anchor, near);
+                jobs.insert(near + usize::from(is_after), stretch.job as u16);
             }
             self.anchors[stretch.job / MAX_LANES] ^= 1 << (stretch.job % MAX_LANES);
             self.forget(&stretch.stages);
@@ -146,7 +153,7 @@ impl Inserter {
         }
         let stages = self.turns.len();
         self.renew_heads(stages);
-        self.arrivals.row(stages).iter().copied().max().unwrap_or(0)
+        self.arrivals.row(stages).iter().copied().max().filter(|&makespan| makespan <= limit)
     }
 
     fn forget(&mut self, stages: &Range<usize>) {
@@ -197,12 +204,18 @@ fn run_stage<'a>(
     }
 }
 
-fn place_of(jobs: &[u16], job: usize) -> usize {
-    jobs.iter().position(|&other| other == job as u16).expect("the job is on the machine")
+/// It is mostly at its place on the stage before, or beside that.
+fn place_of(jobs: &[u16], job: usize, likely: usize) -> usize {
+    let mut near = [likely, likely + 1, likely.wrapping_sub(1)].into_iter();
+    near.find(|&place| jobs.get(place) == Some(&(job as u16)))
+        .or_else(|| jobs.iter().position(|&other| other == job as u16))
+        .expect("the job is on the machine")
 }
 
 #[derive(Clone, Copy, Default)]
 struct Place {
+    /// Of the longest path through the job or its anchor.
+    length: u16,
     anchor: usize,
     /// From the stage `change` on, the job is after its anchor or else before it. Until then it
     /// is on the other side.
@@ -335,6 +348,7 @@ impl ShortKernel for BestPlace<'_> {
                             (least, best) = (
                                 rank,
                                 Place {
+                                    length: lengths[lane],
                                     anchor,
                                     ends_after: side == 1,
                                     change: changes[lane].into(),
