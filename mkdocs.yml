@@ -37,32 +37,36 @@ plugins:
             docstring_section_style: list
 nav:
   - Home: index.md
-  - tutorial.md
-  - concepts.md
-  - glossary.md
-  - Planning:
-      - solving.md
-      - input.md
-      - real-lines.md
-      - plants.md
+  - For planners:
+      - tutorial.md
+      - orders.md
       - line-file.md
-      - output.md
-      - planning.md
-  - Examples:
+      - plants.md
       - bakery.md
       - circuit-boards.md
-  - Programming:
+      - plans.md
+  - For researchers:
+      - concepts.md
       - python.md
-      - api.md
-  - Research:
-      - algorithms.md
-      - plant-search.md
-      - lines-and-no-wait.md
       - experiments.md
       - custom-algorithms.md
       - cluster.md
+      - algorithms.md
+      - flow-shops.md
+      - plant-search.md
       - benchmarks.md
       - paper.md
-  - The project:
-      - limits.md
       - architecture.md
+      - adding-a-rule.md
+  - Reference:
+      - reference/commands.md
+      - reference/rules.md
+      - reference/line-file.md
+      - reference/input.md
+      - reference/output.md
+      - reference/checking.md
+      - reference/replanning.md
+      - reference/specs.md
+      - reference/api.md
+      - reference/limits.md
+      - reference/glossary.md

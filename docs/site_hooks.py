@@ -4,11 +4,15 @@ import posixpath
 import re
 from pathlib import Path
 
+import typer
 from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.structure.files import File, Files
 from mkdocs.structure.pages import Page
 
-_LINK_OUT_OF_DOCS = re.compile(r"\[([^\]]+)\]\(\.\./([^)#]+)[^)]*\)")
+from bfsp.cli import make_app
+
+_COMMANDS = "<!-- the commands' options -->"
+_LINK = re.compile(r"\[([^\]]+)\]\((\.\./[^)#]+)[^)]*\)")
 _CODE = re.compile(r"`[^`\n]+`")
 
 
@@ -24,8 +28,22 @@ def on_page_markdown(markdown: str, page: Page, config: MkDocsConfig, files: Fil
     """A link to a file that the site lacks becomes its path. Code in a table needs no `\\|`."""
 
     def as_path(link: re.Match[str]) -> str:
-        text, path = link.groups()
+        text, path = link[1], posixpath.normpath(posixpath.join(folder, link[2]))
+        if path.startswith("docs/"):
+            return link[0]
         return f"`{path}`" if path.startswith(text.strip("`")) else f"{text} (`{path}`)"
 
-    markdown = _LINK_OUT_OF_DOCS.sub(as_path, markdown)
+    folder = posixpath.dirname(f"docs/{page.file.src_uri}")
+    markdown = _LINK.sub(as_path, markdown)
+    if _COMMANDS in markdown:
+        markdown = markdown.replace(_COMMANDS, _help_of_commands())
     return _CODE.sub(lambda code: code[0].replace("\\|", "|"), markdown)
+
+
+def _help_of_commands() -> str:
+    group = typer.main.get_group(make_app())
+    sections = []
+    for name, command in group.commands.items():
+        context = typer.Context(command, info_name=f"bfsp {name}", terminal_width=100)
+        sections.append(f"## {name}\n\n```text\n{command.get_help(context)}\n```\n")
+    return "\n".join(sections)

@@ -6,6 +6,7 @@ under that name instead.
 
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -21,7 +22,7 @@ import bfsp
 pytestmark = pytest.mark.usefixtures("folder")
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(
     r"^(?: *<!-- file: (?P<name>\S+) -->\s*?\n)?(?P<indent> *)```(?P<language>\w*)\n"
     r"(?P<code>.*?)^(?P=indent)```$",
@@ -58,7 +59,7 @@ def run_page(text, source):
             assert ran.returncode == 0, f"{source}:{line}\n{code}\n{ran.stdout}\n{ran.stderr}"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_the_examples_run(page, folder, monkeypatch):
     (folder / "line.csv").unlink()
     for name in ("examples", "configs"):
@@ -68,7 +69,7 @@ def test_the_examples_run(page, folder, monkeypatch):
     run_page(page.read_text(encoding="utf-8"), str(page))
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links_lead_to_files(page):
     text = BLOCK.sub("", page.read_text(encoding="utf-8"))
     targets = re.findall(r"\]\((?!\w+:)([^)#\s]+)", text)
@@ -76,8 +77,16 @@ def test_links_lead_to_files(page):
 
 
 def test_the_api_reference_has_every_public_name():
-    text = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    text = (ROOT / "docs" / "reference" / "api.md").read_text(encoding="utf-8")
     assert sorted(re.findall(r"^::: bfsp\.(\w+)", text, re.MULTILINE)) == sorted(bfsp.__all__)
+
+
+def test_the_tables_of_keys_are_those_of_the_schemas():
+    tables = runpy.run_path(str(ROOT / "docs" / "key_tables.py"))
+    for name in tables["PAGES"]:
+        text = (tables["REFERENCE"] / name).read_text(encoding="utf-8")
+        assert "| `format_version` |" in text
+        assert text == tables["up_to_date"](name), "run python docs/key_tables.py"
 
 
 def test_the_tutorial_quotes_its_week_truly():

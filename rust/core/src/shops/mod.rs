@@ -1,4 +1,4 @@
-//! Fast paths for the plants that are classic flow shops. docs/algorithms.md says how they work.
+//! Fast paths for the plants that are classic flow shops. docs/flow-shops.md says how they work.
 
 mod hybrid;
 mod line_engine;

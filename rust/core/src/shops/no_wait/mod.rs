@@ -1,4 +1,4 @@
-//! The makespan of a line on which no job may wait. docs/lines-and-no-wait.md says how it works.
+//! The makespan of a line on which no job may wait. docs/flow-shops.md says how it works.
 
 mod assignment;
 mod delays;

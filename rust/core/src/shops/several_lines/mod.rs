@@ -1,4 +1,4 @@
-//! The makespan of several lines without overtaking. docs/lines-and-no-wait.md says how it works.
+//! The makespan of several lines without overtaking. docs/flow-shops.md says how it works.
 
 mod annealing;
 mod changeovers;
