@@ -4,7 +4,9 @@ use bfsp_core::line::algorithms::Algorithm;
 use bfsp_core::line::bounds::walks::Walks;
 use bfsp_core::line::run::Run;
 use bfsp_core::line::tree::{self, Bounds};
-use bfsp_core::line::{Budget, Instance, Options, Search, Solution, Time, Timer};
+use bfsp_core::line::{
+    Budget, Description, Instance, Objective, Options, Search, Solution, Time, Timer, Window,
+};
 use bfsp_core::runtime::budget::StopReason;
 use bfsp_core::runtime::rng::Rng;
 use bfsp_core::runtime::team::Team;
@@ -24,14 +26,25 @@ fn raised(
     threads: usize,
     simd: Simd,
 ) -> Option<(Walks, Vec<Time>)> {
+    let mut walks = Walks::new(line, None, memory)?;
+    let bounds = rounds_of(&mut walks, line, rounds, threads, simd);
+    Some((walks, bounds))
+}
+
+fn rounds_of(
+    walks: &mut Walks,
+    line: &Instance,
+    rounds: usize,
+    threads: usize,
+    simd: Simd,
+) -> Vec<Time> {
     let (budget, team) = (&Budget::new(None, Some(1 << 30)), &Team::new(threads).unwrap());
     let (run, mut bounds) = (Run { instance: line, budget, team, simd, seed: 0 }, Vec::new());
-    let mut walks = Walks::new(line, None, memory)?;
     walks.raise(run, false, f64::MAX, &mut Timer::new(budget, 1), |_, bound| {
         bounds.push(bound);
         bounds.len() < rounds
     });
-    Some((walks, bounds))
+    bounds
 }
 
 /// What a tree finds and proves from the given sequence, with the bounds of walks.
@@ -64,6 +77,29 @@ proptest! {
     }
 
     #[test]
+    fn no_round_passes_the_least_sum_of_any_line(jobs in 1..7usize, machines in 1..6usize, seed: u64) {
+        let rng = &mut Rng::new(seed);
+        let mut line = description_of(jobs, machines, [1, 9, 99, 99, 70_001, 1 << 36][rng.below(6)], rng);
+        line.objective = [Objective::Flowtime, Objective::Tardiness][rng.below(2)];
+        if rng.chance(0.6) {
+            // Where the bound is tight, the least fault shows.
+            (line.buffers, line.stations, line.release) = Default::default();
+            line.due.iter_mut().for_each(|due| *due /= 4);
+        }
+        if rng.chance(0.2) {
+            line.weights = (0..jobs).map(|_| rng.between(0, 1000) as u64).collect();
+        }
+        let whole = line.instance().unwrap();
+        let instance = Window::new(&whole, shuffled(&whole, rng), rng.below(2).min(jobs - 1)..jobs).instance;
+        let (optimum, levels) = (brute_force(&instance).value, Simd::available());
+        let (good, share) = (shuffled(&instance, rng), [1.0, 1.0, 0.6][rng.below(3)]);
+        if let Some(mut walks) = Walks::for_sum(&instance, &good, share, MEMORY) {
+            rounds_of(&mut walks, &instance, 15, 1, levels[rng.below(levels.len())]);
+            prop_assert!(walks.bound() <= optimum, "{} for {}", walks.bound(), optimum);
+        }
+    }
+
+    #[test]
     fn the_tree_finds_and_proves_the_optimum_after_any_round((instance, seed) in cases(1..8usize, 2..7usize)) {
         let optimum = brute_force(&instance).value;
         prop_assert_eq!(branched(&instance, 1 + seed as usize % 12), Some((optimum, optimum)));
@@ -81,6 +117,42 @@ fn they_agree_with_the_table_of_subsets_and_come_close_to_it() {
         let (_, bounds) = raised(&instance, 20, MEMORY, 1, Simd::best()).unwrap();
         let bound = bounds.into_iter().max().unwrap();
         assert!(bound <= optimum && 100 * bound >= 98 * optimum, "{bound} for {optimum}");
+    }
+}
+
+fn flow_line(jobs: usize, machines: usize, heaviest: usize, seed: u64) -> Instance {
+    let (times, rng) = (uniform(jobs, jobs, machines, seed).times().to_vec(), &mut Rng::new(seed));
+    let weights = (0..jobs).map(|_| rng.between(1, heaviest) as u64).collect();
+    let objective = Objective::Flowtime;
+    Description { machines, times, weights, objective, ..Description::default() }
+        .instance()
+        .unwrap()
+}
+
+#[test]
+fn they_come_close_to_the_flow_time_that_the_tree_proves() {
+    for seed in 0..6 {
+        let instance = flow_line(8, 2 + seed as usize, [1, 7][seed as usize % 2], seed);
+        let by_tree = solved(&instance, Algorithm::Exact(MEMORY), 100_000, 1, Simd::best());
+        let best = by_tree.best().unwrap();
+        let mut walks = Walks::for_sum(&instance, &best.sequence, 1.0, MEMORY).unwrap();
+        rounds_of(&mut walks, &instance, 20, 1, Simd::best());
+        let (bound, optimum) = (walks.bound(), best.cost.value);
+        assert_eq!(by_tree.stop_reason(), StopReason::Optimal);
+        assert!(bound <= optimum && 100 * bound >= 99 * optimum, "{bound} for {optimum}");
+    }
+}
+
+#[test]
+fn the_bounds_on_a_sum_are_the_same_on_every_level_and_with_threads() {
+    for heaviest in [1, 3] {
+        let instance = flow_line(18, 4, heaviest, 1);
+        let bounds = |threads, simd| {
+            let mut walks = Walks::for_sum(&instance, &instance.all_jobs(), 1.0, MEMORY).unwrap();
+            rounds_of(&mut walks, &instance, 14, threads, simd)
+        };
+        let first = bounds(1, Simd::best());
+        Simd::available().into_iter().for_each(|simd| assert_eq!(bounds(3, simd), first));
     }
 }
 

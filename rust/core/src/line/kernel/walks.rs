@@ -15,6 +15,8 @@ pub struct Subtree<'a> {
     /// For each group of lanes, a row for each machine. The same for the changeovers.
     pub times: &'a [Row],
     pub changeovers: Option<&'a [Row]>,
+    /// For each group, the 65,536ths of the way by which each time moves towards the job's end.
+    pub shares: Option<&'a [Row]>,
     /// From 1.
     pub depths: &'a [u8],
     /// Each node's head begins a row of `stride` times.
@@ -48,19 +50,24 @@ impl SixteenKernel for Sweep<'_> {
     unsafe fn run<V: Sixteen>(self) {
         // SAFETY: the caller has `V`.
         let zero = unsafe { V::splat(0) };
-        match self.subtree.changeovers {
-            Some(changeovers) => self.all::<V, true>(zero, changeovers),
-            None => {
-                let unused = self.subtree.times;
-                self.all::<V, false>(zero, unused)
-            }
+        let unused = self.subtree.times;
+        match (self.subtree.changeovers, self.subtree.shares) {
+            (Some(changes), Some(shares)) => self.all::<V, true, true>(zero, changes, shares),
+            (Some(changes), None) => self.all::<V, true, false>(zero, changes, unused),
+            (None, Some(shares)) => self.all::<V, false, true>(zero, unused, shares),
+            (None, None) => self.all::<V, false, false>(zero, unused, unused),
         }
     }
 }
 
 impl Sweep<'_> {
     #[inline(always)]
-    fn all<V: Sixteen, const CHANGES: bool>(self, zero: V, changeovers: &[Row]) {
+    fn all<V: Sixteen, const CHANGES: bool, const SUM: bool>(
+        self,
+        zero: V,
+        changeovers: &[Row],
+        shares: &[Row],
+    ) {
         let Self { subtree, levels, kept_heads } = self;
         let Subtree { machines, times, depths, heads, stride, closed, starts, kept, .. } = *subtree;
         let (len, groups) = (times.len(), times.len() / machines);
@@ -80,7 +87,8 @@ impl Sweep<'_> {
                 let is_open = splat(bits).times(to_top_bit).below(splat(0x8000));
                 let mask = V::select(is_open, zero, splat(u16::MAX));
                 let rows = group * machines..(group + 1) * machines;
-                let job = Next::<CHANGES> {
+                let job = Next::<CHANGES, SUM> {
+                    share: &shares[group],
                     free: &free,
                     times: &times[rows.clone()],
                     changeovers: &changeovers[rows.clone()],
@@ -114,16 +122,37 @@ impl Sweep<'_> {
 }
 
 /// A group of jobs that may come next.
-struct Next<'a, const CHANGES: bool> {
+struct Next<'a, const CHANGES: bool, const SUM: bool> {
+    share: &'a Row,
     free: &'a [Row],
     times: &'a [Row],
     changeovers: &'a [Row],
 }
 
-impl<const CHANGES: bool> Next<'_, CHANGES> {
-    /// Times stop at the largest value, which only lowers them.
+impl<const CHANGES: bool, const SUM: bool> Next<'_, CHANGES, SUM> {
     #[inline(always)]
     fn pass<V: Sixteen>(&self, release: V, mut leave: impl FnMut(usize, V)) {
+        if !SUM {
+            return self.run(release, leave);
+        }
+        let (mut end, share) = (release, release.of(self.share));
+        self.run(
+            release,
+            #[inline(always)]
+            |_, leaves| end = leaves,
+        );
+        self.run(
+            release,
+            #[inline(always)]
+            |machine, leaves| {
+                leave(machine, leaves.plus(end.minus(leaves).part(share)));
+            },
+        );
+    }
+
+    /// Times stop at the largest value, which only lowers them.
+    #[inline(always)]
+    fn run<V: Sixteen>(&self, release: V, mut leave: impl FnMut(usize, V)) {
         let machines = self.times.len();
         let (free, changeovers) = (&self.free[..machines], &self.changeovers[..machines]);
         let ready = |machine: usize| match CHANGES {

@@ -8,6 +8,7 @@ mod builder;
 mod prices;
 mod prover;
 mod refine;
+mod walks_and_tree;
 mod weightings;
 
 use builder::{Builder, Purpose};
@@ -87,6 +88,7 @@ pub fn search(run: Run, memory: usize) {
         auto.branch_until(end);
     } else if proof < end / 8.0 {
         auto.improve_briefly(0.25);
+        auto.bound_sum_before_tree(BOUND_SHARE);
         auto.branch_until(end * if run.instance.is_plain() { SURE_TREE_SHARE } else { 0.5 });
     } else if proof < 0.7 * end && run.instance.is_plain() {
         auto.epoch(0.07 * end);
@@ -214,8 +216,21 @@ impl<'a> Auto<'a> {
         }
     }
 
-    fn new_prover(&self) -> Option<Prover<'a>> {
-        Prover::new(self.run, self.cycle_prices.as_deref(), self.memory)
+    /// With the methods that are of use within this share of the time.
+    fn new_prover(&self, share: f64) -> Option<Prover<'a>> {
+        let (prices, seconds) = (self.cycle_prices.as_deref(), share * self.timer.end());
+        self.timer.before(f64::MAX).then_some(())?;
+        Prover::new(self.run, prices, self.memory, seconds, &self.timer)
+    }
+
+    /// The tree's own bounds on a sum are weak, so it proves little unless it ends.
+    fn bound_sum_before_tree(&mut self, share: f64) {
+        let seconds = (share * self.timer.end()).min(4.0 * self.table_seconds());
+        if self.run.instance.objective().is_sum()
+            && let Some(mut prover) = self.new_prover(seconds / self.timer.end())
+        {
+            prover.work_until(self.timer.now() + seconds, true, &mut self.timer);
+        }
     }
 
     /// Puts all the time into the bound, for as long as that helps.
@@ -223,40 +238,45 @@ impl<'a> Auto<'a> {
         let (instance, end) = (self.run.instance, self.timer.end());
         let has_table = self.table_seconds() < end / 4.0
             && tree::table_fits(instance, self.memory - self.memory / 4);
-        if let Some(mut prover) = (!has_table).then(|| self.new_prover()).flatten() {
+        if has_table {
+            self.bound_sum_before_tree(1.0 / 3.0);
+        } else if let Some(mut prover) = self.new_prover(f64::INFINITY) {
             // Other lines have a tree of their own, which the walks don't guide.
             let has_own_tree = !instance.is_plain() && instance.jobs() <= PROVABLE_JOBS;
-            if prover.work_until(if has_own_tree { end / 3.0 } else { end }, &mut self.timer)
-                && !has_own_tree
-            {
+            let deadline = if has_own_tree { end / 3.0 } else { end };
+            if prover.work_until(deadline, false, &mut self.timer) && !has_own_tree {
                 return;
             }
         }
         self.branch_until(f64::MAX);
     }
 
+    fn wants_proof(&self) -> bool {
+        let Run { instance, budget, .. } = self.run;
+        budget.has_gap() || instance.is_plain() && instance.jobs() <= PROVABLE_JOBS
+    }
+
     /// Gives the bound a share of the time, if that is enough to raise it.
     fn hire_prover(&mut self) {
-        let Run { instance, budget, team, .. } = self.run;
-        let wants_proof =
-            budget.has_gap() || instance.is_plain() && instance.jobs() <= PROVABLE_JOBS;
-        let is_wanted = (wants_proof || instance.is_plain()) && self.timer.before(f64::MAX);
-        let Some(prover) = is_wanted.then(|| self.new_prover()).flatten() else { return };
+        let (Run { instance, team, .. }, wants_proof) = (self.run, self.wants_proof());
+        let most_needed = if wants_proof { PROOF_SHARE } else { BOUND_SHARE };
+        let Some(prover) = self.new_prover(most_needed) else { return };
         let needed =
             self.timer.seconds(prover.useful_work()) / team.size() as f64 / self.timer.end();
         let spare = BOUND_SHARE * (BUSY_JOBS / instance.jobs() as f64).max(1.0);
-        let (most_needed, share) = match wants_proof {
-            true => (PROOF_SHARE, PROOF_SHARE),
-            false => (BOUND_SHARE, spare.min(MOST_BOUND_WORK * needed)),
+        let share = match (wants_proof, instance.is_plain()) {
+            (true, _) => PROOF_SHARE,
+            (false, true) => spare.min(MOST_BOUND_WORK * needed),
+            (false, false) => BOUND_SHARE,
         };
-        self.prover = (needed < most_needed).then_some((prover, share));
+        self.prover = Some((prover, share));
     }
 
     /// The bound's share of an epoch.
     fn raise_bound(&mut self, deadline: f64) {
-        let now = self.timer.now();
+        let (now, thrifty) = (self.timer.now(), !self.wants_proof());
         if let Some((prover, share)) = &mut self.prover
-            && !prover.work_until(now + *share * (deadline - now), &mut self.timer)
+            && !prover.work_until(now + *share * (deadline - now), thrifty, &mut self.timer)
         {
             self.prover = None;
         }

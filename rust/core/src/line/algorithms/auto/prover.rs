@@ -1,79 +1,127 @@
-//! Raising the lower bound: by walks, and by a tree search once the gap is small.
+//! Raising the lower bound. Where several methods apply, each turn goes to the most hopeful.
 
+use super::walks_and_tree::WalksAndTree;
 use crate::line::bounds::walks::Walks;
 use crate::line::run::Run;
-use crate::line::tree::{self, Bounds};
-use crate::line::{Cost, Objective, Timer};
+use crate::line::{Objective, Timer, tree};
 
-/// Within this many spreads of the best makespan, a tree raises the bound faster than walks do.
-const NEAR: f64 = 1.5;
-const SHORTEST_TURN: f64 = 0.02;
+const SHORTEST_TURN: f64 = 0.005;
+/// A method is hoped to rise by this many times what it did when its time was last doubled.
+const HOPE: u64 = 2;
+/// A method is worth time that the search could use if it may close this share of the gap.
+const USEFUL: f64 = 0.15;
+/// Of the late end of a good sequence, the shares whose lateness walks may count.
+const LATE_SHARES: [f64; 3] = [1.0, 0.85, 0.7];
+
+pub trait Method: Send {
+    /// About the work until its bound is above the simple ones, in steps.
+    fn useful_work(&self) -> f64;
+    /// Stops soon after `pause`, and before `deadline`. Returns whether more time would help.
+    fn work(&mut self, run: Run, pause: f64, deadline: f64, timer: &mut Timer) -> bool;
+    /// The most that it has proved.
+    fn bound(&self) -> u64;
+}
+
+impl Method for Walks {
+    fn useful_work(&self) -> f64 {
+        self.useful_work()
+    }
+
+    fn work(&mut self, run: Run, pause: f64, deadline: f64, timer: &mut Timer) -> bool {
+        self.raise(run, false, deadline, timer, |timer, value| {
+            // For a sum, they say nothing of the makespan.
+            let objective = run.instance.objective();
+            run.budget.prove(objective.bound(value, if objective.is_sum() { 0 } else { value }));
+            timer.stop_if_proved();
+            timer.now() < pause
+        })
+    }
+
+    fn bound(&self) -> u64 {
+        self.bound()
+    }
+}
+
+struct Entrant<'a> {
+    method: Box<dyn Method + 'a>,
+    seconds: f64,
+    /// What its bound may be after a few more turns.
+    hope: u64,
+}
 
 pub struct Prover<'a> {
     run: Run<'a>,
-    memory: usize,
-    walks: Walks,
-    /// The gap that counts as small, if the walks can guide a tree.
-    near: Option<u64>,
-    spent: f64,
+    entrants: Vec<Entrant<'a>>,
 }
 
 impl<'a> Prover<'a> {
-    /// `None` where walks give no bound.
-    pub fn new(run: Run<'a>, prices: Option<&[f64]>, memory: usize) -> Option<Self> {
-        let instance = run.instance;
-        (instance.objective() == Objective::Makespan).then_some(())?;
-        let has_tree = instance.is_plain() && instance.jobs() <= tree::MAX_JOBS;
-        // The tree goes forwards, and so needs walks that go backwards.
-        let walks = match has_tree {
-            true => Walks::new(&instance.mirrored(), prices, memory),
-            false => Walks::new(instance, prices, memory),
-        };
-        let near = has_tree.then(|| (NEAR * instance.spread()) as u64);
-        Some(Self { run, memory, walks: walks?, near, spent: 0.0 })
+    /// With the methods that apply, and are of use within these seconds. `None` if there are none.
+    pub fn new(
+        run: Run<'a>,
+        prices: Option<&[f64]>,
+        memory: usize,
+        seconds: f64,
+        timer: &Timer,
+    ) -> Option<Self> {
+        let mut methods = methods(run, prices, memory);
+        methods.retain(|method| {
+            timer.seconds(method.useful_work()) < seconds * run.team.size() as f64
+        });
+        let entrant = |method| Entrant { method, seconds: 0.0, hope: u64::MAX };
+        let entrants: Vec<_> = methods.into_iter().map(entrant).collect();
+        (!entrants.is_empty()).then_some(Self { run, entrants })
     }
 
-    /// About the work until the bound is above the simple ones, in steps.
+    /// About the work until every method has shown what it can, in steps.
     pub fn useful_work(&self) -> f64 {
-        self.walks.useful_work()
+        self.entrants.iter().map(|entrant| entrant.method.useful_work()).sum()
     }
 
-    /// Returns whether more time would help.
-    pub fn work_until(&mut self, deadline: f64, timer: &mut Timer) -> bool {
-        let Self { run, memory, near, .. } = *self;
-        let Run { instance, budget, .. } = run;
-        let is_near =
-            || near.is_some_and(|near| budget.cost().value - budget.bound().value <= near);
-        let (started, spent_before) = (timer.now(), self.spent);
-        let mut can_grow = true;
+    /// Returns whether more time would help. A `thrifty` prover wants it to help much.
+    pub fn work_until(&mut self, deadline: f64, thrifty: bool, timer: &mut Timer) -> bool {
+        let (Run { budget, team, .. }, entrants) = (self.run, &mut self.entrants);
         while timer.before(deadline) {
-            // The two take turns, each about as long as all before it.
-            let was_near = is_near();
-            let turn = (spent_before + timer.now() - started).max(SHORTEST_TURN);
-            let left = deadline - timer.now();
-            let (turn, is_last) =
-                if left < 5.0 * turn { (0.6 * left, true) } else { (turn, false) };
-            let until = if was_near { timer.now() + turn } else { deadline };
-            can_grow = self.walks.raise(run, was_near, until, timer, |timer, bound| {
-                budget.prove(Cost::of_makespan(bound));
-                timer.stop_if_proved();
-                was_near || !is_near()
-            });
-            if !was_near && is_near() && can_grow {
+            let (bound, is_alone) = (budget.bound().value, entrants.len() == 1);
+            let gap = budget.cost().value.saturating_sub(bound);
+            let wanted = bound + if thrifty { (USEFUL * gap as f64) as u64 } else { 0 };
+            entrants.retain(|entrant| entrant.hope > wanted || is_alone && !thrifty);
+            let most_hopeful = (0..entrants.len()).rev().max_by_key(|&index| entrants[index].hope);
+            let Some(index) = most_hopeful else { return false };
+            let Entrant { method, seconds, hope } = &mut entrants[index];
+            let first = timer.seconds(method.useful_work()) / team.size() as f64 / 8.0;
+            let (started, before) = (timer.now(), method.bound());
+            let pause = started + seconds.max(first).max(SHORTEST_TURN);
+            if !method.work(self.run, pause, deadline, timer) {
+                entrants.remove(index);
                 continue;
             }
-            let may_branch = timer.before(deadline) && (is_near() || near.is_some() && !can_grow);
-            let Some(tails) = may_branch.then(|| self.walks.tails(run, timer)).flatten() else {
-                // Without room for a tree, the walks may as well grow.
-                if may_branch && self.near.take().is_some() {
-                    return self.work_until(deadline, timer);
-                }
+            *seconds += timer.now() - started;
+            if timer.now() < pause {
+                // It had no time for a whole turn.
                 break;
-            };
-            let until = if is_last || !can_grow { deadline } else { timer.now() + turn / 2.0 };
-            tree::prove(instance, budget, Bounds::Walks(tails), memory, until, timer);
+            }
+            *hope = method.bound().saturating_add(HOPE.saturating_mul(method.bound() - before));
         }
-        self.spent = spent_before + timer.now() - started;
-        can_grow
+        !entrants.is_empty()
     }
+}
+
+fn methods<'a>(run: Run<'a>, prices: Option<&[f64]>, memory: usize) -> Vec<Box<dyn Method + 'a>> {
+    fn boxed<'a>(method: impl Method + 'a) -> Box<dyn Method + 'a> {
+        Box::new(method)
+    }
+    let instance = run.instance;
+    let shares = match instance.objective() {
+        Objective::Makespan if instance.is_plain() && instance.jobs() <= tree::MAX_JOBS => {
+            return WalksAndTree::new(instance, prices, memory).map(boxed).into_iter().collect();
+        }
+        Objective::Makespan => {
+            return Walks::new(instance, prices, memory).map(boxed).into_iter().collect();
+        }
+        Objective::Flowtime => &LATE_SHARES[..1],
+        Objective::Tardiness => &LATE_SHARES[..],
+    };
+    let good = run.budget.best().map_or_else(|| instance.all_jobs(), |best| best.sequence);
+    let walks = |&share: &f64| Walks::for_sum(instance, &good, share, memory / shares.len());
+    shares.iter().filter_map(walks).map(boxed).collect()
 }

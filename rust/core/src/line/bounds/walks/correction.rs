@@ -2,8 +2,9 @@
 
 use super::ascent::climb;
 use super::contexts::{Contexts, Refinement};
-use super::critical::{Layer, Point};
+use super::critical::{Critical, END, Point};
 use super::flow::Flow;
+use super::segment::Segment;
 use crate::line::Budget;
 
 /// Of the flow, in reaches.
@@ -23,25 +24,29 @@ pub struct Correction {
 }
 
 impl Correction {
-    /// A walk should have `counts` jobs of each kind. The layers hold the steps with a slack of up
-    /// to about `reach`, so a price that moves much more than `trust` would make others matter.
+    /// The layers hold the steps with a slack of up to about `reach`, so a price that moves by much
+    /// more than `trust`, times the rate where its kind belongs, would make others matter.
     pub fn of(
-        layers: &[Layer],
+        segment: &Segment,
+        critical: &Critical,
         contexts: &Contexts,
-        counts: &[f64],
-        reach: f64,
-        trust: f64,
+        rates: &[f64],
+        [reach, trust]: [f64; 2],
         budget: &Budget,
     ) -> Option<Self> {
-        let (mut flow, temperature) = (Flow::new(layers, contexts), TEMPERATURE * reach);
+        let (mut flow, temperature) = (Flow::new(segment, critical, contexts), TEMPERATURE * reach);
         flow.set_temperature(temperature);
-        let moves: Vec<_> = counts.iter().map(|count| 0.2 * temperature / count).collect();
-        let rises = climb(vec![0.0; counts.len()], &moves, TRIES, |rises| {
+        let share = (critical.layers.len() - 1) as f64 / segment.rates.layers as f64;
+        let counts = segment.counts.iter().map(|&count| f64::from(count) * share);
+        let kinds = || counts.clone().zip(rates);
+        let moves: Vec<_> = kinds().map(|(count, rate)| 0.2 * temperature * rate / count).collect();
+        let rises = climb(vec![0.0; rates.len()], &moves, TRIES, |rises| {
             (!budget.exhausted()).then_some(())?;
             let (mut value, mut slope) = flow.spread(rises, |_, _, _| ())?;
-            for ((slope, count), rise) in slope.iter_mut().zip(counts).zip(rises) {
-                value += count * rise * (1.0 - rise / trust / 2.0);
-                *slope = count * (1.0 - rise / trust) - *slope;
+            for ((slope, (count, rate)), rise) in slope.iter_mut().zip(kinds()).zip(rises) {
+                let strain = rise / (trust * rate);
+                value += count * rise * (1.0 - strain / 2.0);
+                *slope = count * (1.0 - strain) - *slope;
             }
             Some((value, slope))
         });
@@ -49,12 +54,13 @@ impl Correction {
 
         // A warmer flow also reaches the walks that will be critical next.
         flow.set_temperature(2.0 * temperature);
-        let (mut refinements, mut points) = (Vec::new(), vec![Vec::new(); layers.len()]);
+        let (mut refinements, mut points) = (Vec::new(), vec![Vec::new(); critical.layers.len()]);
         flow.spread(&rises, |index, step, chance| {
-            let (from, chance) = (layers[index].points[step.from as usize], chance as f32);
+            let (from, chance) = (critical.points[step.from as usize], chance as f32);
             points[index].push((from, chance));
-            if let Some(next) = index.checked_sub(1) {
-                let to = layers[next].points[step.to as usize].context;
+            if step.to as usize != END {
+                let to = critical.points[step.to as usize].context;
+                let chance = chance * segment.rates.at(points.len() - 1 - index) as f32;
                 refinements
                     .extend(contexts.refinement(from.context, to).map(|found| (found, chance)));
             }

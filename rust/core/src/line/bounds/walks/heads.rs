@@ -2,16 +2,19 @@
 //!
 //! A walk is paid each job's price, which is taken off its times. All here is in whole numbers.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::contexts::{Context, Contexts};
+use super::rates::Toll;
 use super::segment::{Kind, Segment};
-use crate::line::kernel::walks::{NEVER, Row, Subtree};
+use crate::line::kernel::walks::{LANES, NEVER, Row, Subtree};
 use crate::line::run::Run;
 use crate::runtime::team::Team;
 
 /// Rows are whole numbers of these, so that loops over them run on vectors.
 const CHUNK: usize = 8;
+const UNREACHED: i64 = 1 << 20;
 
 /// Of one head.
 pub fn bytes(machines: usize) -> usize {
@@ -25,6 +28,8 @@ pub struct Heads {
     stride: usize,
     /// What each time is short of.
     pub offset: i64,
+    /// The number of the layer.
+    pub done: usize,
 }
 
 impl Heads {
@@ -33,7 +38,7 @@ impl Heads {
         let stride = machines.next_multiple_of(CHUNK);
         let mut times = vec![u16::MAX; contexts.len() * stride];
         times[contexts.start() as usize * stride..].fill(0);
-        Self { times, machines, stride, offset: 0 }
+        Self { times, machines, stride, offset: 0, done: 0 }
     }
 
     pub fn of(&self, context: Context) -> &[u16] {
@@ -45,6 +50,7 @@ impl Heads {
         self.times.reserve_exact(other.times.len().saturating_sub(self.times.len()));
         self.times.resize(other.times.len(), 0);
         (self.machines, self.stride, self.offset) = (other.machines, other.stride, other.offset);
+        self.done = other.done;
     }
 
     /// The rows of each subtree.
@@ -100,19 +106,35 @@ pub fn threads_for(contexts: &Contexts, team: &Team) -> usize {
 #[derive(Clone)]
 struct Tool {
     levels: Vec<Row>,
-    /// The earliest time of a new head, with its price paid.
-    floor: i32,
+    /// For each kind, the earliest time of a new head.
+    earliest: Vec<u16>,
 }
 
-/// Takes all walks one job further.
+/// The heads that come from one layer, by their slots, before the price is paid.
+#[derive(Default)]
+struct Unpaid {
+    heads: Heads,
+    earliest: Vec<u16>,
+}
+
+/// How one kind's new heads come into their layer.
+struct Payment<'a> {
+    from: &'a Heads,
+    toll: Toll,
+    /// The earliest time, as it is there and as it will be.
+    unpaid: u16,
+    paid: i64,
+}
+
+/// Takes all walks one layer further.
 pub struct Stepper<'a> {
     run: Run<'a>,
     segment: &'a Segment,
     contexts: &'a Contexts,
-    prices: &'a [i32],
+    prices: &'a [i64],
     tools: Vec<Tool>,
-    /// The new heads by their slots, before the price is paid.
-    unpaid: Heads,
+    /// From the last layers, the latest first.
+    unpaid: VecDeque<Unpaid>,
     /// So far, in the timer's steps.
     pub work: u64,
 }
@@ -122,57 +144,94 @@ impl<'a> Stepper<'a> {
         run: Run<'a>,
         segment: &'a Segment,
         contexts: &'a Contexts,
-        prices: &'a [i32],
+        prices: &'a [i64],
     ) -> Self {
         let depth = usize::from(contexts.lengths.iter().copied().max().unwrap_or(0));
-        let tool = Tool { levels: vec![NEVER; (depth + 1) * segment.times().len()], floor: 0 };
+        let levels = vec![NEVER; (depth + 1) * segment.times().len()];
+        let tool = Tool { levels, earliest: vec![0; prices.len()] };
         let tools = vec![tool; threads_for(contexts, run.team)];
-        Self { run, segment, contexts, prices, tools, unpaid: Heads::default(), work: 0 }
+        let unpaid = (0..segment.most_units()).map(|_| Unpaid::default()).collect();
+        Self { run, segment, contexts, prices, tools, unpaid, work: 0 }
     }
 
     /// Of one step, in the timer's steps.
     pub fn work(segment: &Segment, contexts: usize) -> u64 {
-        (contexts * (segment.times().len() + 2 * segment.machines + 20) + 1000) as u64
+        let rows = segment.times().len() * (1 + usize::from(segment.rates.is_sum()));
+        (contexts * (rows + 2 * segment.machines + 20) + 1000) as u64
     }
 
-    /// `None` if the budget ends first.
+    /// `None` if the budget ends first. Where jobs span several layers, all come in their turn.
     pub fn step(&mut self, from: &Heads, to: &mut Heads) -> Option<()> {
-        let floor = self.sweep(from)?;
+        self.sweep(from)?;
         self.work += Self::work(self.segment, self.contexts.len());
-        let Self { run, contexts, prices, ref unpaid, .. } = *self;
-        let (stride, narrow) = (from.stride, |time: i32| time.clamp(0, u16::MAX.into()) as u16);
+        let Self { run, segment, contexts, prices, ref unpaid, .. } = *self;
+        let payment = |kind: usize| {
+            let units = segment.units[kind];
+            let toll = segment.rates.toll((from.done + 1).checked_sub(units)?, units);
+            let Unpaid { heads, earliest } = &unpaid[units - 1];
+            let cost = toll.before * (i64::from(earliest[kind]) + heads.offset)
+                + toll.units * segment.lateness[kind];
+            let paid = (cost - prices[kind]).div_euclid(toll.after);
+            Some(Payment { from: heads, toll, unpaid: earliest[kind], paid })
+        };
+        let payments: Vec<_> = (0..prices.len()).map(payment).collect();
+        let floor = payments.iter().flatten().map(|payment| payment.paid).min();
         to.shape_like(from);
-        to.offset += i64::from(floor);
+        // Any times will do for a layer that no walk reaches.
+        (to.offset, to.done) = (floor.unwrap_or(from.offset + UNREACHED), from.done + 1);
+        let (stride, floor) = (from.stride, to.offset);
         run.team.share(&mut self.tools, to.subtrees_mut(contexts), |_, (nodes, rows)| {
             let nodes = &contexts.nodes[nodes];
-            let Some(price) = prices.get(usize::from(nodes[0].last)) else {
+            let Some(Some(payment)) = payments.get(usize::from(nodes[0].last)) else {
                 return rows.fill(u16::MAX);
             };
-            // By the choice of `floor`, no time falls below zero.
-            let (less, more) = (narrow(price + floor), narrow(-price - floor));
-            for (head, node) in rows.chunks_exact_mut(stride).zip(nodes) {
-                zip_chunks(head, &unpaid.times[node.slot as usize * stride..], |_, time| {
-                    time.saturating_sub(less).saturating_add(more)
-                });
+            let narrow = |number: i64| number.min(u16::MAX.into()) as u16;
+            let (less, more) = (payment.unpaid, narrow(payment.paid - floor));
+            let heads = rows.chunks_exact_mut(stride).zip(nodes);
+            let heads = heads
+                .map(|(head, node)| (head, &payment.from.times[node.slot as usize * stride..]));
+            let Toll { before, after, .. } = payment.toll;
+            if before == after {
+                let pay = |_, time: u16| time.saturating_sub(less).saturating_add(more);
+                return heads.for_each(|(head, unpaid)| zip_chunks(head, unpaid, pay));
             }
+            // A lower rate stretches what lies between the times.
+            let (whole, part) = (narrow(before / after), narrow(((before % after) << 16) / after));
+            let most = u16::MAX / whole;
+            let pay = |_, time: u16| {
+                let lag = time.saturating_sub(less).min(most);
+                let added = ((u32::from(lag) * u32::from(part)) >> 16) as u16;
+                (lag * whole).saturating_add(added).saturating_add(more)
+            };
+            heads.for_each(|(head, unpaid)| zip_chunks(head, unpaid, pay));
         });
         Some(())
     }
 
-    /// Fills `unpaid`, and returns the earliest of its times once they are paid.
-    fn sweep(&mut self, heads: &Heads) -> Option<i32> {
-        let Self { run, segment, contexts, prices, .. } = *self;
+    /// Fills the first of `unpaid`.
+    fn sweep(&mut self, heads: &Heads) -> Option<()> {
+        let Self { run, segment, contexts, .. } = *self;
         let (machines, stride, rows) = (segment.machines, heads.stride, segment.times().len());
         for tool in &mut self.tools {
             tool.levels[..rows].fill(NEVER);
-            tool.floor = i32::MAX;
+            tool.earliest.fill(u16::MAX);
         }
-        self.unpaid.shape_like(heads);
+        self.unpaid.rotate_right(1);
+        let unpaid = &mut self.unpaid[0];
+        unpaid.heads.shape_like(heads);
+        let shares = segment.rates.is_sum().then(|| {
+            let mut shares = vec![Row::default(); segment.groups()];
+            for kind in 0..usize::from(segment.start()) {
+                shares[kind / LANES].0[kind % LANES] =
+                    segment.toll(heads.done, kind as Kind).share();
+            }
+            shares
+        });
         let slots = |nodes: &Range<usize>| {
             contexts.starts[nodes.start] as usize..contexts.starts[nodes.end] as usize
         };
         let (mut rest, singles) =
-            self.unpaid.times.split_at_mut(contexts.extensions.len() * stride);
+            unpaid.heads.times.split_at_mut(contexts.extensions.len() * stride);
         let tasks = contexts.subtrees().filter_map(|nodes| {
             let kept = rest.split_off_mut(..slots(&nodes).len() * stride)?;
             (nodes.len() < 100 || !run.budget.exhausted()).then_some((nodes, kept))
@@ -182,6 +241,7 @@ impl<'a> Stepper<'a> {
                 machines,
                 times: segment.times(),
                 changeovers: segment.changeovers(contexts.nodes[nodes.start].last),
+                shares: shares.as_deref(),
                 depths: &contexts.lengths[nodes.clone()],
                 heads: &heads.times[nodes.start * stride..],
                 stride,
@@ -192,20 +252,22 @@ impl<'a> Stepper<'a> {
             subtree.sweep(run.simd, &mut tool.levels, kept);
             for (head, &kind) in kept.chunks_exact(stride).zip(&contexts.extensions[slots(&nodes)])
             {
-                tool.floor = tool.floor.min(i32::from(head[0]) - prices[usize::from(kind)]);
+                let earliest = &mut tool.earliest[usize::from(kind)];
+                *earliest = head[0].min(*earliest);
             }
         });
 
-        let mut floor = self.tools.iter().map(|tool| tool.floor).min()?;
-        for ((kind, head), price) in (0..).zip(singles.chunks_exact_mut(stride)).zip(prices) {
+        unpaid.earliest.clear();
+        for (kind, head) in (0..segment.start()).zip(singles.chunks_exact_mut(stride)) {
             head.fill(u16::MAX);
             for tool in &self.tools {
                 let found = segment.column(&tool.levels, kind);
                 head.iter_mut().zip(found).for_each(|(time, found)| *time = found.min(*time));
             }
-            floor = floor.min(i32::from(head[0]) - price);
+            let longer = self.tools.iter().map(|tool| tool.earliest[usize::from(kind)]);
+            unpaid.earliest.push(longer.fold(head[0], u16::min));
         }
-        (!run.budget.exhausted()).then_some(floor)
+        (!run.budget.exhausted()).then_some(())
     }
 }
 

@@ -1,4 +1,4 @@
-//! The heads after each number of jobs. If they don't all fit, most are worked out again when needed.
+//! The heads of each layer. If they don't all fit, most are worked out again when needed.
 
 use super::heads::{Heads, Stepper};
 
@@ -59,7 +59,7 @@ impl Layers {
         }
     }
 
-    /// The last layer, or one that was recalled, or the one after that.
+    /// The last layer, or one that was recalled.
     pub fn after(&self, jobs: usize) -> &Heads {
         match (jobs / self.interval, jobs % self.interval) {
             (block, 0) => &self.kept[block],

@@ -5,17 +5,25 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use super::rates::{Rates, Toll, due};
 use crate::line::kernel::walks::{LANES, Row};
 use crate::line::{Instance, Job, NO_FAMILY, Time, Timetable};
 
 pub type Kind = u16;
 const MAX_KINDS: usize = 2048;
+/// Far from overflow, even with prices.
+const MAX_COST: u128 = 1 << 58;
 
 pub struct Segment {
     pub machines: usize,
     /// How many jobs each kind has.
     pub counts: Vec<u32>,
+    /// `start()` for a job that is left out.
     pub kind_of: Vec<Kind>,
+    pub rates: Rates,
+    /// For each kind: the layers that it spans, and its lateness less the time of its leaving.
+    pub units: Vec<usize>,
+    pub lateness: Vec<i64>,
     /// The scale of what a sequence can change.
     pub spread: f64,
     /// For each group of kinds, a row for each machine.
@@ -33,14 +41,19 @@ pub struct Segment {
 
 impl Segment {
     /// `None` if walks could show nothing, or their tables would not fit.
-    pub fn of(instance: &Instance, memory: usize) -> Option<Self> {
+    pub fn of(instance: &Instance, rates: Rates, memory: usize) -> Option<Self> {
         let resources = tightest(instance)?;
         let machines = resources.len();
         let changes = resources.clone().any(|resource| instance.changes_at(resource));
         let mut kinds = BTreeMap::<_, Vec<Job>>::new();
-        for job in instance.all_jobs() {
+        let lateness = |job: Job| match rates.is_sum() {
+            true => closing(instance, job, resources.clone())[0] as i64 - due(instance, job) as i64,
+            false => 0,
+        };
+        for job in instance.all_jobs().into_iter().filter(|&job| rates.units(instance, job) > 0) {
             let family = if changes { instance.terms(job).family } else { 0 };
-            kinds.entry((&instance.job(job)[resources.clone()], family)).or_default().push(job);
+            let terms = (family, rates.units(instance, job), lateness(job));
+            kinds.entry((&instance.job(job)[resources.clone()], terms)).or_default().push(job);
         }
         let kinds: Vec<_> = kinds.into_values().collect();
         let rows = kinds.len().div_ceil(LANES) * machines;
@@ -57,6 +70,10 @@ impl Segment {
             0 => (1, range.div_ceil(u16::MAX.into())),
             whole => (whole, 1),
         };
+        let largest = u128::from(instance.horizon().max(range)) * u128::from(scale.0);
+        if rates.is_sum() && largest * (rates.layers as u128 + 2).pow(2) > MAX_COST {
+            return None;
+        }
         let narrow = |time: Time| (time.saturating_mul(scale.0) / scale.1).min(65535) as u16;
         let table = |time: &dyn Fn(usize, usize) -> Time| {
             let mut table = vec![Row::default(); rows];
@@ -77,7 +94,10 @@ impl Segment {
                 .collect()
         };
         let openings = least(&|job| opening(instance, job, resources.clone()));
-        let closings = least(&|job| closing(instance, job, resources.clone()));
+        let closings = least(&|job| match rates.is_sum() {
+            true => vec![0; machines],
+            false => closing(instance, job, resources.clone()),
+        });
         let before = openings.iter().map(|opening| opening[0]).min()?;
         let after = closings.iter().map(|closing| closing[machines - 1]).min()?;
 
@@ -101,15 +121,22 @@ impl Segment {
             let counts = |&at: &usize| closing.get(at + 1).is_none_or(|&next| closing[at] > next);
             (0..machines).filter(counts).map(|at| (at, narrow(closing[at] - after))).collect()
         };
-        let mut kind_of = vec![0; instance.jobs()];
+        let mut kind_of = vec![kinds.len() as Kind; instance.jobs()];
         for (kind, jobs) in (0..).zip(&kinds) {
             jobs.iter().for_each(|&job| kind_of[job as usize] = kind);
         }
         let spread = instance.spread() + instance.longest_changeover() as f64 / 8.0;
+        let scaled_lateness = |job: Job| match rates.is_sum() {
+            true => ((lateness(job) + before as i64) * scale.0 as i64).div_euclid(scale.1 as i64),
+            false => 0,
+        };
         Some(Self {
             machines,
             counts: kinds.iter().map(|jobs| jobs.len() as u32).collect(),
             kind_of,
+            units: kinds.iter().map(|jobs| rates.units(instance, jobs[0])).collect(),
+            lateness: kinds.iter().map(|jobs| scaled_lateness(jobs[0])).collect(),
+            rates,
             spread: (spread * scale.0 as f64 / scale.1 as f64).max(1.0),
             times: table(&|kind, machine| times(kind)[machine]),
             changeovers,
@@ -162,8 +189,22 @@ impl Segment {
         (time.max(0) as Time * self.scale.1).div_ceil(self.scale.0)
     }
 
-    pub fn margin(&self) -> Time {
-        self.margins[0] + self.margins[1]
+    /// The least value of a sequence whose walk ends at this time.
+    pub fn value(&self, end: i64) -> u64 {
+        match self.rates.is_sum() {
+            true => self.in_ticks(end) * self.rates.unit,
+            false => self.in_ticks(end) + self.margins[0] + self.margins[1],
+        }
+    }
+
+    /// The most layers that a job spans.
+    pub fn most_units(&self) -> usize {
+        self.units.iter().copied().max().unwrap_or(1)
+    }
+
+    /// The step of a job after so many layers.
+    pub fn toll(&self, done: usize, kind: Kind) -> Toll {
+        self.rates.toll(done, self.units[usize::from(kind)])
     }
 
     /// One of the instance's times, with what comes before the first job.

@@ -11,7 +11,7 @@ use crate::line::{Job, Time, Timer, Timetable};
 
 pub struct WalkTails<'a> {
     segment: &'a Segment,
-    prices: &'a [i32],
+    prices: &'a [i64],
     /// For each number of jobs left: the tails of the walks in each context, and in its subtree.
     layers: Vec<[Heads; 2]>,
     /// The children of each context, and last those of the root, with the job that each adds.
@@ -37,7 +37,7 @@ impl<'a> WalkTails<'a> {
         run: Run,
         segment: &'a Segment,
         contexts: &Contexts,
-        prices: &'a [i32],
+        prices: &'a [i64],
         timer: &mut Timer,
     ) -> Option<Self> {
         let jobs = segment.kind_of.len();
@@ -75,7 +75,7 @@ impl<'a> WalkTails<'a> {
     fn enter(&mut self, timetable: &Timetable) {
         let (sequence, root) = (timetable.sequence(), self.starts.len() as Context - 2);
         let mut node = std::mem::take(&mut self.path[sequence.len()]);
-        let price = |kind: Kind| i64::from(self.prices[usize::from(kind)]);
+        let price = |kind: Kind| self.prices[usize::from(kind)];
         node.open.clear();
         if let Some(&job) = sequence.last() {
             let (kind, parent) =
