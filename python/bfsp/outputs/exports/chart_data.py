@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from bfsp.basics.text import printable
+from bfsp.instance import details_of
 from bfsp.model.line import NONE, Integers
 from bfsp.outputs import wording
 from bfsp.outputs.charts import palette
@@ -34,6 +35,10 @@ def chart_data(timetable: Timetable) -> dict[str, Any]:
         "marks": tags.marks,
         "hasShortNames": tags.are_short,
         "families": [printable(name) for name in colours.names],
+        "columns": [
+            [printable(title), [printable(cells[job]) for job in timetable.sequence]]
+            for title, cells in details_of(instance).items()
+        ],
         "fillOf": colours.of_position,
         "enters": enters.tolist(),
         "entries": (enters if instance.is_plant else (enters + finish) // 2).tolist(),
@@ -52,24 +57,7 @@ def chart_data(timetable: Timetable) -> dict[str, Any]:
         "scale": instance.scale,
         "unit": printable(instance.unit),
         "clockSteps": palette.CLOCK_STEPS,
-        "colours": {
-            "fills": colours.fills,
-            "edges": colours.edges,
-            "inks": colours.inks,
-            "working": palette.JOB_COLOURS[0],
-            "closed": palette.CLOSED,
-            "down": palette.DOWN_FILL,
-            "downHatch": palette.DOWN_HATCH,
-            "late": palette.LATE,
-            "now": palette.NOW,
-            "quiet": palette.QUIET,
-            "hatch": palette.BLOCKED_HATCH,
-            "blocked": palette.BLOCKED_FILL,
-            "changeover": palette.CHANGEOVER,
-            "ink": palette.INK,
-            "faint": palette.FAINT,
-            "grid": palette.GRID,
-        },
+        "colours": {"fills": colours.fills, "edges": colours.edges, "inks": colours.inks},
     }
 
 

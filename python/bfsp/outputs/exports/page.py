@@ -21,6 +21,7 @@ _TEMPLATES = Path(__file__).parent / "templates"
 _CHART_SCRIPTS = ("axis", "model", "pens", "frame", "drawing", "parts", "controls")
 _CHART_COLOURS = {
     "ink": palette.INK,
+    "quiet": palette.QUIET,
     "faint": palette.FAINT,
     "grid": palette.GRID,
     "working": palette.JOB_COLOURS[0],

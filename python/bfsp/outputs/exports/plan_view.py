@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 
 from bfsp.basics.text import counted, printable
-from bfsp.instance import count_of
-from bfsp.model.dates import clock_text
+from bfsp.instance import in_units
+from bfsp.model.dates import clock_text, iso_text
 from bfsp.model.line import NONE
+from bfsp.model.running import Pin
 from bfsp.outputs import wording
 from bfsp.outputs.deliveries import Delivery
-from bfsp.outputs.exports import changes, listings
+from bfsp.outputs.exports import changes
 from bfsp.outputs.exports.chart_data import chart_data
-from bfsp.outputs.machines import machine_rows
 from bfsp.outputs.timetable import Timetable
 from bfsp.result import Result
 
@@ -22,6 +22,7 @@ def plan_view(result: Result, *, brief: bool = False) -> dict[str, Any]:
     timetable = Timetable.of(result)
     view = {
         "chart": chart_data(timetable),
+        "jobNames": timetable.names,
         "figures": _figures(result, timetable),
         "orders": [_order(timetable, one) for one in timetable.deliveries],
         "late": [one.position for one in timetable.late],
@@ -31,14 +32,14 @@ def plan_view(result: Result, *, brief: bool = False) -> dict[str, Any]:
     }
     if brief:
         return view
-    machines = listings.machine_listing(timetable, machine_rows(timetable))
     return view | {
         "changes": [one._asdict() for one in changes.described(result.changes, timetable, 12)],
-        "machines": {
-            "headings": [column.heading for column in machines.columns],
-            "rows": machines.rows,
-            "remark": machines.remark,
-        },
+        "loads": [
+            {"name": printable(name), "shares": shares}
+            for name, shares in timetable.machine_use().items()
+        ],
+        "pins": [_pin(timetable, pin) for pin in timetable.plant.pins],
+        "down": _stops(timetable),
         "refusals": _refusals(timetable),
     }
 
@@ -55,12 +56,8 @@ def _figures(result: Result, timetable: Timetable) -> list[dict[str, Any]]:
         worst = f"the worst by {wording.lateness_text(timetable, late[0])}" if late else ""
         value = f"{len(late):,} of {dated:,}"
         add("Late orders", value, worst or "all are on time", is_alarm=bool(late))
-    objective, instance = result.objective, result.instance
-    if timetable.clock and objective != "late_orders":
-        value = wording.length_text(timetable, timetable.value_ticks)
-    else:
-        value = wording.value_text(instance, objective, result.value)
-    add(wording.value_label(timetable, objective), value, _proof(result))
+    label = wording.value_label(timetable, result.objective)
+    add(label, _value_text(timetable, result.value), _proof(result, timetable))
     if ends_at := timetable.ends_at:
         add("Ends", clock_text(ends_at), counted(len(timetable.deliveries), "order"))
     if timetable.has_changeovers:
@@ -70,14 +67,19 @@ def _figures(result: Result, timetable: Timetable) -> list[dict[str, Any]]:
     return found
 
 
-def _proof(result: Result) -> str:
+def _value_text(timetable: Timetable, value: float) -> str:
+    instance, objective = timetable.instance, timetable.objective
+    if timetable.clock and objective != "late_orders":
+        return wording.length_text(timetable, round(value * instance.scale))
+    return wording.value_text(instance, objective, value)
+
+
+def _proof(result: Result, timetable: Timetable) -> str:
     if result.optimal and result.feasible:
         return "no plan is better"
     if result.feasible and 0 < result.lower_bound < result.value:
-        percent = max(0.1, np.ceil(1000 * (1 - result.lower_bound / result.value)) / 10)
-        return f"at most {percent:g}% left to gain"
-    count = count_of(result.instance)
-    return wording.COUNTS[count] if count else "the best that was found"
+        return f"no plan is below {_value_text(timetable, result.lower_bound)}"
+    return wording.COUNTS[timetable.count] if timetable.count else "the best that was found"
 
 
 def _order(timetable: Timetable, one: Delivery) -> dict[str, Any]:
@@ -92,6 +94,36 @@ def _order(timetable: Timetable, one: Delivery) -> dict[str, Any]:
         "lateBy": wording.lateness_text(timetable, one) if one.tardiness else "",
         "note": wording.delivery_note(one),
     }
+
+
+def _written(timetable: Timetable, ticks: int) -> str:
+    """As a planner would type it."""
+    if timetable.clock:
+        return iso_text(timetable.clock.start(ticks))
+    return str(in_units(timetable.instance, ticks))
+
+
+def _pin(timetable: Timetable, pin: Pin) -> dict[str, Any]:
+    """A row of a table of pins, with the index of its stage."""
+    jobs, stages = timetable.instance.job_names, timetable.instance.machine_names
+    is_open = pin.machine == NONE
+    return {
+        "job": jobs[pin.job],
+        "stage": pin.stage,
+        "machine": stages[pin.stage] if is_open else timetable.machine_labels[pin.machine],
+        "start": None if pin.start == NONE else _written(timetable, pin.start),
+        "before": None if pin.before == NONE else jobs[pin.before],
+    }
+
+
+def _stops(timetable: Timetable) -> list[dict[str, str]]:
+    """The downtime that is not over yet."""
+    return [
+        {"machine": label, "from": _written(timetable, begin), "until": _written(timetable, end)}
+        for label, machine in zip(timetable.machine_labels, timetable.plant.machines, strict=True)
+        for begin, end in ([] if machine.down is None else machine.down.tolist())
+        if end > (timetable.now_ticks or 0)
+    ]
 
 
 def _refusals(timetable: Timetable) -> list[list[int]]:

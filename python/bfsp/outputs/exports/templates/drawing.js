@@ -25,15 +25,15 @@ class Painter {
     pen.clip();
     this.pinHeads = [];
     this.hatch = hatching(pen, colours.blocked, colours.hatch, STRIPES);
-    this.downHatch = hatching(pen, colours.down, colours.downHatch, CROSSES);
+    this.downHatch = hatching(pen, colours.down, colours["down-hatch"], CROSSES);
     const edgesOf = (at) => [frame.xAt(axis.placeEnd(at - 1)), frame.xAt(axis.folds.places[at])];
     const folded = axis.bandsBetween(view.from, view.to).map(edgesOf);
     const paintFolded = () => this.cover(pen, folded, colours.closed, frame.top, frame.bottom - frame.top);
     const staysInView = ({ lanes }) => lanes.map((lane) => this.inView(lane)).reduce((sum, [a, b]) => sum + b - a, 0);
-    const isDense = Math.max(...plan.machines.map(staysInView)) * PIXELS_FOR_BARS > frame.width;
+    this.isDense = Math.max(...plan.machines.map(staysInView)) * PIXELS_FOR_BARS > frame.width;
     // A line stands still as a whole, so its closed time cuts every bar.
     if (this.data.isPlant) paintFolded();
-    for (const band of plan.bands) this.paintBand(pen, band, folded, isDense);
+    for (const band of plan.bands) this.paintBand(pen, band, folded);
     if (!this.data.isPlant) paintFolded();
     for (const job of new Set([view.followed, view.pointed])) {
       if (job !== null) this.outline(pen, job);
@@ -62,8 +62,8 @@ class Painter {
     for (const [left, right] of spans) pen.fillRect(left, y, right - left, height);
   }
 
-  paintBand(pen, band, folded, isDense) {
-    const { frame, colours } = this;
+  paintBand(pen, band, folded) {
+    const { frame, colours, isDense } = this;
     const [closed, down] = [this.shown(band.closed), this.shown(band.down)];
     const paused = band.runsOn ? [] : closed;
     const [top, height] = [frame.yOf(band.top), frame.row * band.rows];

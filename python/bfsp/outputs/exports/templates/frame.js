@@ -6,7 +6,7 @@ class Frame {
   /** A chart that `fills` its place has the time above it, and no headings. */
   constructor(canvas, view, fills) {
     const { plan } = view;
-    Object.assign(this, { canvas, view, fills, plan, axis: plan.axis, data: plan.data, colours: plan.data.colours });
+    Object.assign(this, { canvas, view, fills, plan, axis: plan.axis, data: plan.data, colours: { ...styleColours(canvas), ...plan.data.colours } });
     const { headings } = plan.data;
     this.longestHeading = headings.reduce((a, b) => (b.length > a.length ? b : a));
     this.headedJobs = [...headings.keys()].filter((job) => headings[job]);
@@ -24,7 +24,7 @@ class Frame {
     if (this.fills) {
       this.width = Math.max(1, whole - this.left - 8);
       this.top = axisHeight;
-      this.row = clamp((this.canvas.parentElement.clientHeight - axisHeight - 2) / rows, 16, 52);
+      this.row = clamp((this.canvas.parentElement.clientHeight - axisHeight - 2) / rows, 16, 62);
       this.bottom = Math.round(this.yOf(rows));
       this.height = this.bottom + 1;
       return;

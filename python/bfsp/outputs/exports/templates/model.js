@@ -53,7 +53,7 @@ class Plan {
 
   /** The orders' other columns, such as the customer, under their titles. */
   columnsOf(job) {
-    return (this.data.columns ?? []).map(([title, cells]) => [title, cells[job]]).filter(([, cell]) => cell);
+    return this.data.columns.map(([title, cells]) => [title, cells[job]]).filter(([, cell]) => cell);
   }
 
   /** The order that a job is a piece of, if there are due dates or a calendar. */

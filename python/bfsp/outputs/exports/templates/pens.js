@@ -21,6 +21,14 @@ function fitted(text, room) {
   return text;
 }
 
+const STYLE_COLOURS = ["ink", "quiet", "faint", "grid", "working", "hatch", "blocked", "closed", "down", "down-hatch", "now", "late", "changeover"];
+
+/** The style sheet has them, so that the legend shows the same. */
+function styleColours(canvas) {
+  const style = getComputedStyle(canvas);
+  return Object.fromEntries(STYLE_COLOURS.map((name) => [name, style.getPropertyValue(`--${name}`).trim()]));
+}
+
 const STRIPES = { path: "M-5 5L5 -5M-5 15L15 -5M5 15L15 5", width: 2, scale: 0.5 };
 const CROSSES = { path: "M0 0L10 10M0 10L10 0", width: 1, scale: 0.7 };
 

@@ -30,7 +30,7 @@ function listMachine(table, plan, band) {
     ["No.", "number", (_, turn) => turn + 1],
     ["Job", "name", (stay) => data.jobs[jobOf(stay)]],
     ["Family", "name", (stay) => data.families[data.fillOf[jobOf(stay)]]],
-    ...(data.columns ?? []).map(([title, cells]) => [title, "name", (stay) => cells[jobOf(stay)]]),
+    ...data.columns.map(([title, cells]) => [title, "name", (stay) => cells[jobOf(stay)]]),
     ["Station", "number", ({ lane }) => band.lanes.length > 1 && lane.index + 1],
     ["Changeover", when, (stay) => stay.lane.changeover?.[stay.at] && plan.changeoverText(stay)],
     ["Start", when, (stay) => plan.timeText(stay, "start")],

@@ -1,0 +1,64 @@
+// The dispatch lists of a shift or a day, to read and to print.
+
+import { fill, h } from "../kit/dom.js";
+import { field, select } from "../kit/fields.js";
+import { icon } from "../kit/icons.js";
+import { emptyState, notice, refusalText, waiting } from "../kit/notices.js";
+import { table } from "../kit/report.js";
+import { get } from "../kit/server.js";
+import { shortDates } from "../kit/words.js";
+import { download } from "../shell.js";
+
+function periodChoice(periods, during, onChange) {
+  const options = (kind) => periods.filter((period) => period.kind === kind).map(({ text, label }) => h("option", { value: text }, shortDates(label)));
+  const groups = [["shift", "Shifts"], ["day", "Days"]].map(([kind, label]) => options(kind).length > 0 && h("optgroup", { label }, options(kind)));
+  return h("select", { value: during, onchange: ({ target }) => onChange(target.value) }, h("option", { value: "" }, "All that is left"), groups);
+}
+
+export function listsScreen() {
+  const [head, sheets] = [h("header.heading"), h(".sheets")];
+  const root = h("section.screen", h(".page.lists", head, sheets));
+  let [version, during, machine, turn] = [null, null, "", 0];
+
+  function draw({ periods, report }) {
+    const parts = report.parts.filter(({ rows }) => rows.length);
+    if (!parts.some(({ text }) => text === machine)) machine = "";
+    const when = shortDates(periods.find(({ text }) => text === during)?.label ?? "All that is left");
+    const sheet = (part) => h("article.card", h("header", h("h2", h("bdi", shortDates(part.text))), h("span.quiet", `${when} · version ${version}`)), table(part));
+    const chooseMachine = (chosen) => draw({ periods, report }, (machine = chosen));
+    fill(
+      head,
+      h("div", h("h1", "Lists for the floor"), h("p.quiet", "A page for each machine, with room for the real times.")),
+      periods.length > 0 && field("For", periodChoice(periods, during, (chosen) => load((during = chosen)))),
+      field("Machine", select([["", "All machines"], ...parts.map(({ text }) => text)], machine, chooseMachine)),
+      download("", `versions/${version}/plan.xlsx?${new URLSearchParams(during ? { during } : {})}`, icon("download"), "To fill in"),
+      h("button.primary", { disabled: !parts.length, onclick: () => window.print() }, icon("print"), "Print"),
+    );
+    const shown = parts.filter(({ text }) => !machine || text === machine);
+    fill(sheets, shown.length ? shown.map(sheet) : emptyState("check", "Nothing to do then", "No machine has work in this time."));
+  }
+
+  async function load() {
+    const own = ++turn;
+    fill(sheets, waiting("Making the lists"));
+    try {
+      const lists = await get(`versions/${version}/lists`, during ? { during } : {});
+      if (own !== turn) return;
+      // At first, the shift at hand.
+      const isFirst = during === null;
+      during ??= lists.periods.find(({ kind }) => kind === "shift")?.text ?? "";
+      if (isFirst && during) load();
+      else draw(lists);
+    } catch (refusal) {
+      if (own === turn) fill(sheets, notice("error", refusalText(refusal)));
+    }
+  }
+
+  function update({ current }) {
+    if (current === version) return;
+    [version, during] = [current, null];
+    load();
+  }
+
+  return { root, update };
+}

@@ -1,0 +1,216 @@
+// The plan's screen. It shows the saved plan, the best of a running search, or a proposal's.
+
+import { Gantt } from "/chart.js";
+import { fill, h } from "../kit/dom.js";
+import { acceptDrops } from "../kit/fields.js";
+import { action, emptyState, notice, refusalText, toast, toastRefusal, waiting } from "../kit/notices.js";
+import { Refusal, folder, followJob, get } from "../kit/server.js";
+import { setUsualYear } from "../kit/words.js";
+import { goBackTo, unsaved } from "../shell.js";
+import { figureList, headButtons, planButtons } from "./head.js";
+import { Moments } from "./moments.js";
+import { HINTS, Mover } from "./mover.js";
+import { orderPanel } from "./order.js";
+import { overviewPanel } from "./overview.js";
+import { moveProposal } from "./pins.js";
+import { openProgress } from "./progress.js";
+import { proposalPanel } from "./proposal.js";
+
+const USUAL_SECONDS = 10;
+
+export class PlanScreen {
+  figures = h("dl.figures");
+  buttons = h(".row.buttons");
+  alerts = h(".alerts");
+  meter = h("progress", { "aria-label": "The search's time", hidden: true });
+  clock = h("span.clock");
+  chart = h(".chart");
+  side = h("aside.card.side");
+  board = h(".plan", h("header", this.figures, this.buttons), this.alerts, h(".card.paper", this.meter, this.chart), this.side);
+  blank = h(".blank");
+  root = acceptDrops(h("section.screen", this.board, this.blank), ([file]) => this.mayMove && openProgress(this, file));
+
+  /** The views of the current version, of the search, and the one in the chart. */
+  saved = null;
+  live = null;
+  view = null;
+  proposal = null;
+  failure = null;
+  isSearching = false;
+  seconds = USUAL_SECONDS;
+
+  constructor() {
+    this.root.addEventListener("keydown", ({ key }) => key === "Escape" && this.proposal && this.discard());
+  }
+
+  get mayMove() {
+    return Boolean(this.view) && !this.isSearching && (!this.proposal || Boolean(this.proposal.isAboutPins && this.proposal.preview));
+  }
+
+  async update({ current, job, revision }) {
+    if (revision !== this.revision) this.failure = this.proposal = null;
+    this.revision = revision;
+    if (job?.kind === "plan" && job.status === "running" && !this.isSearching) this.watchSearch();
+    if (current !== this.wanted) {
+      this.wanted = current;
+      if (!this.view) this.draw();
+      const view = current && (await get(`versions/${current}`).catch((refusal) => void (this.failure = refusal)));
+      if (current !== this.wanted) return;
+      this.saved = view ?? null;
+      if (!this.isSearching) this.live = null;
+    }
+    this.draw();
+  }
+
+  async startSearch(change = {}) {
+    try {
+      await folder.write("plan", { seconds: this.seconds, ...change });
+    } catch (refusal) {
+      // A dialog shows its own.
+      if (refusal.kind !== "input" || document.querySelector("dialog[open]")) throw refusal;
+      this.failure = refusal;
+      return this.draw();
+    }
+    if (!this.isSearching) this.watchSearch();
+  }
+
+  async watchSearch() {
+    Object.assign(this, { isSearching: true, failure: null, proposal: null });
+    this.clock.textContent = "Searching";
+    this.meter.value = 0;
+    this.draw();
+    const job = await followJob(({ view, elapsed, seconds }) => {
+      this.meter.value = elapsed / seconds;
+      this.clock.textContent = `Searching: ${Math.floor(elapsed)} of ${seconds} s`;
+      if (view) this.draw((this.live = view));
+    }).catch((refusal) => ({ error: { kind: refusal.kind, text: refusal.message } }));
+    await folder.refresh(true);
+    this.isSearching = false;
+    if (this.saved?.number === folder.state.current || !job.version) this.live = null;
+    if (job.error) this.failure = new Refusal(job.error);
+    this.revision = folder.state.revision;
+    this.draw();
+  }
+
+  move(stay, band, start) {
+    const { plan } = this.gantt;
+    this.propose(moveProposal(this.view, plan, stay, band, start === null ? null : new Moments(plan).ofTime(start)));
+  }
+
+  /** A pin that breaks a rule gives way to the next looser one, if there is one. */
+  async propose(proposal) {
+    this.proposal = proposal;
+    await this.choose(0);
+    const breaks = () => proposal.fault || proposal.preview.view.chart.breaches.length > this.saved.chart.breaches.length;
+    if (proposal === this.proposal && proposal.isAboutPins && proposal.chosen === 0 && proposal.choices.length > 1 && breaks()) {
+      proposal.choices[0].note = "This breaks a rule.";
+      await this.choose(1);
+    }
+    if (proposal !== this.proposal) return;
+    const order = this.view.orders.find(({ name }) => name === proposal.order);
+    if (order) this.gantt.goTo(order.position);
+    this.side.querySelector("footer .primary").focus({ preventScroll: true });
+  }
+
+  async choose(chosen) {
+    const { proposal } = this;
+    const choice = proposal.choices[chosen];
+    this.draw(Object.assign(proposal, { chosen, preview: null, fault: null }));
+    const outcome = await Promise.resolve((choice.loading ??= choice.load())).then(
+      (preview) => ({ preview }),
+      (refusal) => ({ fault: refusalText(refusal) }),
+    );
+    if (outcome.fault) choice.loading = null;
+    if (proposal.chosen === chosen) Object.assign(proposal, outcome);
+    if (proposal === this.proposal) this.draw();
+    else if (outcome.fault && !this.proposal) toast(outcome.fault, { isError: true });
+  }
+
+  discard() {
+    this.proposal = null;
+    this.draw();
+    this.gantt.part("chart").focus({ preventScroll: true });
+  }
+
+  async keep() {
+    const [{ preview }, before] = [this.proposal, this.saved.number];
+    const { current } = await folder.write("keep", { preview: preview.preview });
+    toast(`Saved as version ${current}.`, { action: h("button.plain", { onclick: () => goBackTo(before).catch(toastRefusal) }, "Undo") });
+    this.gantt.part("chart").focus({ preventScroll: true });
+  }
+
+  openTab(key) {
+    this.tab = key;
+    this.drawSide();
+  }
+
+  draw() {
+    // While the next preview is made, the last one stays in the chart.
+    const awaited = this.proposal && !this.proposal.fault && this.view;
+    const view = this.proposal?.preview?.view || awaited || this.live || this.saved;
+    [this.board.hidden, this.blank.hidden] = [!view, Boolean(view)];
+    const isNew = view !== this.view;
+    this.view = view;
+    if (!view) return fill(this.blank, this.blankPage());
+    this.board.classList.toggle("is-trial", Boolean(this.proposal));
+    this.meter.hidden = !this.isSearching;
+    if (view.chart.folds) setUsualYear(new Date(view.chart.folds.moments[0] * 1000).getUTCFullYear());
+    fill(this.figures, figureList(view, this.saved));
+    fill(this.alerts, this.alertList());
+    // A button that is made anew between its press and its release loses the click.
+    const mode = `${this.isSearching} ${Boolean(this.proposal)}`;
+    if (mode !== this.mode) fill(this.buttons, headButtons(this));
+    this.mode = mode;
+    if (isNew) this.drawChart();
+    this.mover.tell();
+    this.drawSide();
+  }
+
+  drawChart() {
+    if (this.gantt) {
+      this.mover.cancel();
+      return this.gantt.show(this.view.chart);
+    }
+    this.gantt = new Gantt(this.chart, this.view.chart, undefined, { fills: true, hint: HINTS.none });
+    this.mover = new Mover(this.gantt, this);
+    this.chart.addEventListener("follow", () => {
+      this.mover.tell();
+      if (!this.proposal) this.drawSide();
+    });
+  }
+
+  drawSide() {
+    const { followed } = this.gantt.view;
+    const subject = this.proposal ?? this.view.jobNames[followed] ?? this.tab;
+    const scrolled = subject === this.subject ? this.side.querySelector(".scrolls")?.scrollTop : 0;
+    this.subject = subject;
+    if (this.proposal) fill(this.side, proposalPanel(this));
+    else fill(this.side, followed === null ? overviewPanel(this) : orderPanel(this, followed));
+    this.side.querySelector(".scrolls").scrollTop = scrolled ?? 0;
+  }
+
+  mendLinks() {
+    return [h("a.button", { href: "#orders" }, "Look at the orders"), h("a.button", { href: "#line" }, "Look at the line")];
+  }
+
+  unsavedNotice() {
+    return notice("warning", "Your changes to the line are not saved, so no plan has them yet.", h("a.button", { href: "#line" }, "Go to the line"));
+  }
+
+  alertList() {
+    const { changed } = folder.state;
+    if (this.failure) return notice("error", [h("b", "No new plan could be made. "), refusalText(this.failure)], this.mendLinks());
+    if (unsaved.hasLine) return this.unsavedNotice();
+    if (!changed.length || this.isSearching) return null;
+    const text = [h("b", `${changed.join(" and ")} ${changed.length > 1 ? "have" : "has"} changed`), " since this plan was made."];
+    return notice("warning", text, !this.proposal && action("", () => this.startSearch(), "Plan with the changes"));
+  }
+
+  blankPage() {
+    if (this.isSearching) return waiting("Making the first plan");
+    if (this.failure) return emptyState("warning", "No plan could be made", refusalText(this.failure), this.mendLinks(), planButtons(this, "Try again"));
+    if (folder.state.current) return waiting("Opening the plan");
+    const text = "bfsp looks for the best turn of your orders on every machine. You can watch the plan improve, and stop at any time.";
+    return emptyState("chart", "Ready to plan", text, unsaved.hasLine ? this.unsavedNotice() : planButtons(this, "Make the plan"));
+  }
+}
