@@ -36,7 +36,7 @@ class LineForms:
         text = _WITHOUT_ORDERS
         with suppress(InputError):
             instance = self._inputs.read(settings).instance
-            text = draft(instance, answers.get("skip", ()), answers.get("keep", ()))
+            text = draft(instance, answers.get("skip", ()), answers.get("keep", ()), can_ask=True)
             # The draft has these in its own way.
             answers = {k: v for k, v in answers.items() if k not in ("skip", "keep", "quantity")}
         answers.pop("columns", None)

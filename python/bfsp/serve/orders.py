@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, Literal, NamedTuple
 
-from bfsp.basics.doubts import Answer, Doubt, Keywords, OpenDoubtError, Removal, Respelling
+from bfsp.basics.doubts import Answer, Doubt, Keywords, OpenDoubtError, Removal, Respelling, as_flags
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import quoted
 from bfsp.inputs.description import reading_line
@@ -108,17 +108,10 @@ class Orders:
         except OpenDoubtError as error:
             return _Outcome(None, [error.doubt])
         except InputError as error:
-            return _Outcome(None, self._ways_out(settings), str(error))
+            is_empty = as_flags(_EMPTY_CELLS.answers[0].keywords) in str(error)
+            return _Outcome(None, [_EMPTY_CELLS] if is_empty else [], str(error))
         doubts = [doubt for doubt in inputs.doubts if doubt.subject not in settings.accepted]
         return _Outcome(inputs.instance, doubts)
-
-    def _ways_out(self, settings: Settings) -> list[Doubt]:
-        keywords = {**settings.answers, **_EMPTY_CELLS.answers[0].keywords}
-        try:
-            read_inputs(Snapshot(self._folder), settings.orders, settings.line, (), **keywords)
-        except InputError:
-            return []
-        return [_EMPTY_CELLS]
 
     def _keys(self, settings: Settings) -> Keys:
         with suppress(InputError):

@@ -13,7 +13,7 @@ from bfsp.basics.patterns import regex
 from bfsp.basics.text import quoted
 from bfsp.inputs.cells.times import fault_in, is_empty
 from bfsp.inputs.cells.values import Since1904
-from bfsp.model.dates import DATE_ORDERS, WRITE_ISO, is_date, midnight, moment_of, read_dates
+from bfsp.model.dates import DateOrder, DATE_ORDERS, WRITE_ISO, is_date, midnight, moment_of, read_dates
 
 DateForm = Literal["day-first", "month-first", "excel", "working-time"]
 DATE_FORMS: tuple[DateForm, ...] = get_args(DateForm)
@@ -82,14 +82,28 @@ def settle_dates(
     _check_short_years(dates, start)
     order = next((one for one in DATE_ORDERS if one == form), None)
     entries = [(entry, cell.place) for cell, entry in dates.items()]
-    days = read_dates(entries, order, _say(*DATE_ORDERS))
-    found = dict(zip(dates, days, strict=True))
+    found = dict(zip(dates, _days(entries, order), strict=True))
     for key, cells in columns.items():
         if own := {cell: found[cell] for cell in cells if cell in found}:
             settled.meanings.update(own)
             settled.notes.extend(_notes(key, own, len(cells)))
             settled.doubts.extend(Doubt("date", text) for text in _doubts(key, own, start))
     return settled
+
+
+def _days(entries: list[tuple[object, str]], order: DateOrder | None) -> list[date]:
+    advice = _say(*DATE_ORDERS)
+    try:
+        return read_dates(entries, order, advice)
+    except InputError as error:
+        if advice not in str(error):
+            raise
+        answers = (
+            Answer("if the day comes first", {"dates": "day-first"}),
+            Answer("if the month comes first", {"dates": "month-first"}),
+        )
+        question = str(error).partition(advice)[0].rstrip(".:;, ")
+        raise OpenDoubtError(Doubt("date", question, answers), str(error)) from None
 
 
 def earliest_day(cells: Sequence[str]) -> str | None:

@@ -45,17 +45,20 @@ def _comment(text: str) -> list[str]:
     return textwrap.wrap(printable(text), 98, initial_indent="# ", subsequent_indent="#   ")
 
 
-def draft(instance: Instance, skip: Sequence[str] = (), keep: Sequence[str] = ()) -> str:
-    """Reading the same orders by it gives the same times."""
-    return "\n".join(_Draft(instance).lines(skip, keep)) + "\n"
+def draft(instance: Instance, skip: Sequence[str] = (), keep: Sequence[str] = (), *, can_ask: bool = False) -> str:
+    """Reading the same orders by it gives the same times.
+
+    With `can_ask`, it also uses dates that will raise the question whether the day comes first.
+    """
+    return "\n".join(_Draft(instance, can_ask).lines(skip, keep)) + "\n"
 
 
 class _Draft:
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, can_ask: bool) -> None:
         self._instance, self._layout = instance, instance.layout
         self._columns = instance.layout.get("columns", [])
         self._dates = {c["use"]: c for c in reversed(self._layout.get("dates", [])) if c["use"]}
-        self._clear = {use: column for use, column in self._dates.items() if column["earliest"]}
+        self._clear = {use: column for use, column in self._dates.items() if column["earliest"] or can_ask}
         titles = {column["title"] for column in self._clear.values()}
         dated = [column for column in self._columns if column["title"] in titles]
         settled = tuple(f"not used: {column['place']}." for column in dated)
