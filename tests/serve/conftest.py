@@ -133,19 +133,18 @@ def open_board():
 
     def start(folder):
         listener = socket.create_server(("127.0.0.1", 0))
-        port = listener.getsockname()[1]
-        app = Guard(make_app(Board(folder)), token=f"token-{port}", port=port)
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        port, board = listener.getsockname()[1], Board(folder)
+        app = Guard(make_app(board), token=f"token-{port}", port=port)
         server = uvicorn.Server(uvicorn.Config(app, log_config=None, ws="none"))
-        thread = threading.Thread(target=server.run, args=[[listener]], daemon=True)
-        thread.start()
-        servers.append((server, thread))
+        threading.Thread(target=server.run, args=[[listener]], daemon=True).start()
+        servers.append((server, board))
         return Tab(f"http://127.0.0.1:{port}/?token=token-{port}", folder).loaded()
 
     yield start
-    for server, _ in servers:
+    for server, board in servers:
+        board.searches.finish()
         server.should_exit = True
-    for server, thread in servers:
-        thread.join()
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import pytest
 import bfsp
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-DOUBTFUL = "Job,Cut,Weld,Paint\nA,3,4,5\nB,2,6,1\nC,4,4,2\nSpare,9,14,8\n"
+DOUBTFUL = "Job,Cut,Weld,Paint\nA,3,4,5\nB,2,6,1\nC,4,4,2\nRush,1,2,3\n"
 
 
 def uses(tab):
@@ -87,13 +87,23 @@ def test_a_dropped_sheet_gets_a_line_file_whose_guesses_are_named_until_it_is_sa
     assert (tab.get("line")["checks"], tab.plan()["warnings"]) == ([], [])
 
 
-@pytest.mark.parametrize(("words", "jobs"), [("It is not", 3), ("It is", 4)])
+@pytest.mark.parametrize(("words", "jobs"), [("It is not a job", 3), ("It is a job", 4)])
 def test_an_answer_is_never_asked_for_again(open_board, desk, words, jobs):
     tab = open_board(desk)
     assert tab.upload("a.csv", DOUBTFUL).json["line"] is None
     answer(tab, words)
     assert open_board(desk).get("orders")["doubts"] == []
     assert read_strictly(tab).jobs == jobs
+    tab.upload("a.csv", DOUBTFUL.replace("Rush", "D,5,5,6\nRush"))
+    assert read_strictly(tab).job_names == ("A", "B", "C", "D", "Rush")[: jobs + 1]
+
+
+def test_machines_side_by_side_become_one_stage(open_board, desk):
+    tab = open_board(desk)
+    tab.upload("a.csv", "Job,Mix,Oven 1,Oven 2,Pack\nA,3,40,50,2\nB,2,60,45,1\nC,4,30,35,2\n")
+    answer(tab, "side by side")
+    assert read_strictly(tab).machine_names == ("Mix", "Oven", "Pack")
+    assert tab.get("orders")["machines"] == ["Mix", "Oven 1", "Oven 2", "Pack"]
 
 
 def test_the_sheet_of_a_workbook_and_its_empty_cells_are_asked_for(open_board, desk):
@@ -108,12 +118,23 @@ def test_the_sheet_of_a_workbook_and_its_empty_cells_are_asked_for(open_board, d
     assert shown["rows"][1] == ["D", "8", "", "4"]
     answer(tab, "no time")
     assert read_strictly(tab).times.tolist() == [[1, 7, 3], [8, 0, 4], [2, 3, 9]]
+    assert (
+        tab.upload("May.csv", "Job,Cut,Weld,Paint\nF,1,,3\nG,2,2,5\n").json["line"] == "line.yaml"
+    )
+    assert read_strictly(tab).times.tolist() == [[1, 0, 3], [2, 2, 5]]
+
+
+def test_unclear_dates_of_a_new_sheet_are_asked_for_and_not_left_out(open_board, desk):
+    tab = open_board(desk)
+    tab.upload("a.csv", "Order,Due date,Cut,Paint\nA,3/9/2027,30,60\nB,3/10/2027,5,9\n")
+    answer(tab, "day comes first")
+    assert uses(tab)["Due date"] == "due"
 
 
 def test_unclear_dates_are_settled_in_the_line_file(tab, shop):
     sheet = "Order,Colour,Due,Cut,Paint\nA,Red,3/9/2027,30,60\nB,Red,3/10/2027,5,9\n"
     tab.upload("orders.csv", sheet)
-    answer(tab, "month-first")
+    answer(tab, "month comes first")
     assert read_strictly(tab).due.tolist() == [960, 1440]
     assert "# the old saw" in (shop / "line.yaml").read_text()
 

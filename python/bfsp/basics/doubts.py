@@ -45,6 +45,17 @@ class Respelling:
 
 
 @dataclass(frozen=True)
+class Grouping:
+    """It settles a doubt by making stages into the parallel machines of fewer stages."""
+
+    stages: tuple[tuple[str, tuple[str, ...]], ...]
+    """The name of each new stage, and those of its machines."""
+
+
+Mend = Removal | Respelling | Grouping
+
+
+@dataclass(frozen=True)
 class Doubt:
     """It travels as the argument of an `InputWarning`, and `str` gives its text."""
 
@@ -53,7 +64,7 @@ class Doubt:
     question: str
     """What was done and why that may be wrong, in words that name no flag."""
     answers: tuple[Answer, ...] = ()
-    mend: Removal | Respelling | None = None
+    mend: Mend | None = None
     """A change to the line file that a program can offer to make."""
 
     @property
@@ -74,7 +85,7 @@ class OpenDoubtError(InputError):
     """No answer to its `doubt` is likely enough to go on with."""
 
     def __init__(self, doubt: Doubt, text: str = "") -> None:
-        """`text` is for a choice that has better words than a list of flags."""
+        """`text` stands in place of the question and its list of flags."""
         super().__init__(doubt)
         self.doubt, self.text = doubt, text
 

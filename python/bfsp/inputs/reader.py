@@ -165,10 +165,11 @@ def _read(source: Any, options: Options, choices: _Choices, *, every: bool) -> l
             with line.blamed_for_keywords():
                 return [_made(reading, opened.name, line, choices)]
         options = applying.declared_options(line, options)
-        own = {key: getattr(line.keys.orders, key) for key in ("pick", "sheet", "encoding")}
+        own = {key: getattr(line.keys.orders, key) for key in ("pick", "sheet")}
         choices = choices._replace(**{k: own[k] for k in own if getattr(choices, k) is None})
     assert not isinstance(opened, Instance)
     opened.encoding = choices.encoding
+    opened.code_page = line.keys.orders.encoding if line else None
     try:
         found = (
             applying.find_orders(line, opened, choices.sheet, options, every=every)

@@ -53,6 +53,8 @@ class Source:
     label: str = ""
     """What errors call it."""
     encoding: str | None = None
+    code_page: str | None = None
+    """Unlike `encoding`, it holds only in place of a guess: next week's file may be UTF-8."""
     notes: list[str] = field(default_factory=list)
     warnings: list[Doubt] = field(default_factory=list)
 
@@ -103,6 +105,8 @@ class Source:
         if self.encoding:
             return decode_as(data, self.encoding)
         text, code_page = decode_or_guess(data)
+        if code_page and self.code_page:
+            return decode_as(data, self.code_page)
         if code_page:
             answers: tuple[Answer, ...] = (
                 Answer("if the names look right", {"encoding": code_page}),

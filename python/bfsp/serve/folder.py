@@ -161,7 +161,7 @@ def _sync(*folders: Path) -> None:
 
 
 class Snapshot:
-    """The files of one reading, each read once: a plan is saved with the bytes that it came from."""
+    """The files of one reading, each read once: a plan is saved with the bytes it came from."""
 
     def __init__(
         self, folder: Folder, given: Mapping[str, bytes] | None = None, *, under: str = "."

@@ -1,18 +1,20 @@
 """Getting the orders in: an example or a sheet, its columns, and the answers to its doubts."""
 
-from collections.abc import Iterator
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, Literal, NamedTuple
 
-from bfsp.basics.doubts import Answer, Doubt, Keywords, OpenDoubtError, Removal, Respelling, as_flags
+from bfsp.basics.doubts import Answer, Doubt, Keywords, Mend, OpenDoubtError, Removal, as_flags
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import quoted
 from bfsp.inputs.description import reading_line
 from bfsp.inputs.formats.decoding import decode
 from bfsp.inputs.line_file import settling
+from bfsp.inputs.line_file.draft import settled_by_draft
 from bfsp.inputs.line_file.editing import Keys, keys_of
 from bfsp.instance import Instance, plant_of
 from bfsp.outputs.deliveries import order_names
+from bfsp.serve.choices import choices_for, settled
 from bfsp.serve.folder import Snapshot, checked_name, digest
 from bfsp.serve.inputs import LatestInputs, read_inputs
 from bfsp.serve.line_forms import LineForms
@@ -24,18 +26,12 @@ from bfsp.serve.store import LINE_FILES, SETTINGS, SHEETS, Settings, Store
 FileRole = Literal["orders", "line", "table"]
 
 _ENDINGS = {"orders": (*SHEETS, ".json"), "line": LINE_FILES, "table": SHEETS}
+_SHEET, _PICK = Removal(("orders", "sheet")), Removal(("orders", "pick"))
 _EMPTY_CELLS = Doubt(
     "empty",
     "some cells of times are empty",
     (Answer("the job takes no time there", {"empty_as_zero": True}),),
 )
-
-
-class _Choice(NamedTuple):
-    """An answer as the page offers it. One that changes nothing is only advice."""
-
-    text: str
-    change: Keywords | Removal | Respelling | Literal["accept"] | None = None
 
 
 class _Outcome(NamedTuple):
@@ -83,12 +79,21 @@ class Orders:
     def _take(self, settings: Settings, name: str) -> None:
         """Next week's sheet keeps the line and its plan. One of another plant starts anew."""
         settings = settings.but(orders=name, answers={}, accepted=[])
-        if settings.line and self._outcome(settings).instance is None:
-            columns = self.sheet(settings, None).document()["columns"]
-            is_other = not any(one["use"] in ("times", "time", "product") for one in columns)
-            if is_other and self._keys(settings):
-                settings = Settings(orders=name)
+        keys = self._keys(settings)
+        if settings.line and keys and self._outcome(settings).instance is None:
+            # The sheet that was picked of the last workbook says nothing of this file.
+            plain = settling.mended(settling.mended(keys, _SHEET), _PICK)
+            if not self._fits(settings, keys):
+                if self._fits(settings, plain):
+                    self._forms.write(settings, self._forms.edited(settings, plain))
+                else:
+                    settings = Settings(orders=name)
         self._go_on(settings)
+
+    def _fits(self, settings: Settings, keys: Keys) -> bool:
+        """The sheet has a column from which this line gets times."""
+        sheet = written_sheet(self._folder.read(str(settings.orders)), keys, None)
+        return any(sheet.use_of(one)["use"] in ("times", "time", "product") for one in sheet.titles)
 
     def _go_on(self, settings: Settings) -> None:
         """Once nothing is in doubt, what has been settled becomes a line file."""
@@ -105,12 +110,20 @@ class Orders:
     def _outcome(self, settings: Settings) -> _Outcome:
         try:
             inputs = self._inputs.read(settings)
-        except OpenDoubtError as error:
-            return _Outcome(None, [error.doubt])
         except InputError as error:
-            is_empty = as_flags(_EMPTY_CELLS.answers[0].keywords) in str(error)
-            return _Outcome(None, [_EMPTY_CELLS] if is_empty else [], str(error))
-        doubts = [doubt for doubt in inputs.doubts if doubt.subject not in settings.accepted]
+            doubts = [error.doubt] if isinstance(error, OpenDoubtError) else []
+            if doubts and str(error).startswith(doubts[0].question):
+                return _Outcome(None, doubts)
+            if as_flags(_EMPTY_CELLS.answers[0].keywords) in str(error):
+                doubts.append(_EMPTY_CELLS)
+            return _Outcome(None, doubts, str(error))
+        # A draft takes up the columns of dates, which is all that these doubts ask for.
+        moot = () if settings.line else settled_by_draft(inputs.instance)
+        doubts = [
+            doubt
+            for doubt in inputs.doubts
+            if doubt.subject not in settings.accepted and not doubt.question.startswith(moot)
+        ]
         return _Outcome(inputs.instance, doubts)
 
     def _keys(self, settings: Settings) -> Keys:
@@ -126,7 +139,7 @@ class Orders:
 
     def show(self, settings: Settings) -> dict[str, Any]:
         instance, doubts, error = self._outcome(settings)
-        keys = self._keys(settings)
+        keys = self._keys(settings) if settings.line else None
         return {
             "file": settings.orders,
             "error": error,
@@ -138,8 +151,8 @@ class Orders:
                     "kind": doubt.kind,
                     "question": doubt.subject.removeprefix(f"{settings.orders}: "),
                     "answers": [
-                        {"text": choice.text, "applies": choice.change is not None}
-                        for choice in _choices(doubt, settings, keys, is_open=instance is None)
+                        {"text": choice.text, "applies": choice.effect is not None}
+                        for choice in choices_for(doubt, keys, is_open=instance is None)
                     ],
                 }
                 for doubt in doubts
@@ -160,17 +173,39 @@ class Orders:
         instance, doubts, _ = self._outcome(settings)
         if not (doubt := next((one for one in doubts if _id_of(one) == doubt_id), None)):
             raise StaleError("That doubt has been settled already.")
-        keys = self._keys(settings)
-        choices = list(_choices(doubt, settings, keys, is_open=instance is None))
-        if not 0 <= number < len(choices) or (change := choices[number].change) is None:
+        keys = self._keys(settings) if settings.line else None
+        choices = list(choices_for(doubt, keys, is_open=instance is None))
+        if not 0 <= number < len(choices) or (effect := choices[number].effect) is None:
             raise InputError("that answer can't be applied by a click")
-        if settings.line:
-            self._forms.write(settings, self._forms.edited(settings, _settled(keys, doubt, change)))
-        elif isinstance(change, dict):
-            own = settling.with_keywords({"orders": settings.answers}, change)["orders"]
+        if isinstance(effect, Mapping) and effect.keys() & {"skip", "keep"}:
+            effect = self._by_labels(settings, effect)
+        if settings.line or isinstance(effect, Mend):
+            keys = settled(self._forms.keys(settings), doubt, effect)
+            self._forms.write(settings, self._forms.edited(settings, keys))
+        elif isinstance(effect, Mapping):
+            own = settling.with_keywords({"orders": settings.answers}, effect)["orders"]
             self._go_on(settings.but(answers=own))
         else:
             self._go_on(settings.but(accepted=[*settings.accepted, doubt.subject]))
+
+    def _by_labels(self, settings: Settings, keywords: Keywords) -> Keywords:
+        """Next week, a row's number would be that of another order."""
+        sheet = self.sheet(settings, self._outcome(settings).instance)
+        labelled = {
+            key: sheet.labelled(own) if key in ("skip", "keep") and isinstance(own, tuple) else own
+            for key, own in keywords.items()
+        }
+
+        def outcome(own: Keywords) -> object:
+            given = {**settings.answers, **own}
+            inputs = read_inputs(
+                Snapshot(self._folder), settings.orders, settings.line, (), **given
+            )
+            return inputs.instance.fingerprint, len(inputs.doubts)
+
+        with suppress(InputError):
+            return labelled if outcome(labelled) == outcome(keywords) else keywords
+        return keywords
 
     def take_column(self, settings: Settings, title: str, use: str) -> None:
         """It is saved even if the reading then fails, as more columns may have to follow."""
@@ -180,31 +215,6 @@ class Orders:
 
 def _id_of(doubt: Doubt) -> str:
     return digest(doubt.question.encode("utf-8", "backslashreplace"))[:16]
-
-
-def _choices(doubt: Doubt, settings: Settings, keys: Keys, *, is_open: bool) -> Iterator[_Choice]:
-    """An open doubt has no reading that could be accepted."""
-    choices = [
-        _Choice(answer.label, dict(answer.keywords))
-        if answer.keywords and (not settings.line or settling.has_keys_for(answer.keywords))
-        else _Choice(answer.label)
-        for answer in doubt.answers
-    ]
-    if (mend := doubt.mend) and settling.mended(keys, mend) != keys:
-        is_name = isinstance(mend, Respelling)
-        text = f"Spell it {quoted(mend.new)}" if is_name else "Take it out of the line file"
-        yield _Choice(text, mend)
-    yield from choices
-    if not is_open and sum(choice.change is not None for choice in choices) < 2:
-        yield _Choice("It is right as it is", "accept")
-
-
-def _settled(keys: Keys, doubt: Doubt, change: Keywords | Removal | Respelling | str) -> Keys:
-    if isinstance(change, str):
-        return settling.with_accepted(keys, doubt)
-    if isinstance(change, Removal | Respelling):
-        return settling.mended(keys, change)
-    return settling.with_keywords(keys, change)
 
 
 def _contents(instance: Instance | None, doubts: list[Doubt]) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The orders' sheet as it is written, beside what each column was taken for."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -40,6 +41,12 @@ class WrittenSheet:
             "total_rows": len(self.lines),
         }
 
+    def labelled(self, rows: Iterable[str]) -> tuple[str, ...]:
+        """With the label of each row in place of its number, where that tells it from the rest."""
+        uses = Counter(line.label for line in self.lines)
+        labels = {str(n.number): n.label for n in self.lines if uses[n.label] == 1}
+        return tuple(labels.get(row, row) for row in rows)
+
     def rows_of(self, order: str) -> list[Row]:
         """An order has several if each is one of its operations."""
         job = next((title for title in self.titles if self.use_of(title)["use"] == "job"), None)
@@ -61,7 +68,7 @@ def written_sheet(content: bytes, keys: Keys, instance: Instance | None) -> Writ
     orders = keys.get("orders")
     given = orders if isinstance(orders, dict) else {}
     try:
-        source = Source(content, encoding=given.get("encoding"))
+        source = Source(content, code_page=given.get("encoding"))
         sheets = [sheet.in_full().lines for sheet in source.sheets(given.get("sheet")).values()]
     except InputError:
         return WrittenSheet()

@@ -3,7 +3,7 @@
 import re
 from itertools import groupby
 
-from bfsp.basics.doubts import Answer, Doubt
+from bfsp.basics.doubts import Answer, Doubt, Grouping
 from bfsp.basics.text import listed, quoted
 from bfsp.inputs.cells import labels
 from bfsp.inputs.cells.flags import columns_keyword
@@ -29,6 +29,12 @@ def side_by_side(names: list[str]) -> list[str]:
     return found
 
 
+def as_stages(names: list[str]) -> Grouping:
+    """`names` stand side by side."""
+    groups = groupby(names, lambda name: re.sub(r"[ _#.-]*(\d+|[A-Z])$", "", name))
+    return Grouping(tuple((stem, tuple(own)) for stem, own in groups))
+
+
 def _parted(name: str) -> tuple[str, int]:
     found = re.fullmatch(
         r"(.*?[^\W\d_]\d*?)(?:(?:(?<!\d)|[ _#.-]+)(\d{1,3})|[ _-]+([A-Z]))", name[:100]
@@ -48,4 +54,4 @@ def doubt_parallel(table: Table, layout: Layout, inquiry: Inquiry) -> None:
             in_turn = {"columns": tuple(names)}
         question = f"read as one after the other: {listed(list(map(quoted, found)))}"
         answers = (Answer("if each job visits them all", in_turn), Answer(POINTER))
-        inquiry.doubts.append(Doubt("parallel", question, answers))
+        inquiry.doubts.append(Doubt("parallel", question, answers, as_stages(found)))

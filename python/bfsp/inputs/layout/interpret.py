@@ -39,10 +39,11 @@ def interpret(table: Table, options: Options) -> Reading:
             return read_pairs(table, inquiry.options).doubting(inquiry.doubts)
         reading = read_table(table, layout, inquiry.options)
     except InputError as error:
-        if not inquiry.doubts and isinstance(error, OpenDoubtError):
-            raise
+        if not inquiry.doubts:
+            raise error if isinstance(error, OpenDoubtError) else InputError(str(error)) from None
         # What is in doubt is the likely cause.
-        raise InputError("\n  ".join(map(str, [error, *inquiry.doubts]))) from None
+        doubt = error.doubt if isinstance(error, OpenDoubtError) else inquiry.doubts[0]
+        raise OpenDoubtError(doubt, "\n  ".join(map(str, [error, *inquiry.doubts]))) from None
     return replace(reading.after(inquiry.notes), warnings=(*inquiry.doubts, *reading.warnings))
 
 

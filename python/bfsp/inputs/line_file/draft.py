@@ -6,11 +6,10 @@ import textwrap
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
-from itertools import groupby
 
 from bfsp.basics.text import printable
 from bfsp.inputs.cells import labels
-from bfsp.inputs.guess.parallel import POINTER, side_by_side
+from bfsp.inputs.guess.parallel import POINTER, as_stages, side_by_side
 from bfsp.instance import Instance
 
 _OTHER_KEYS = {
@@ -45,7 +44,9 @@ def _comment(text: str) -> list[str]:
     return textwrap.wrap(printable(text), 98, initial_indent="# ", subsequent_indent="#   ")
 
 
-def draft(instance: Instance, skip: Sequence[str] = (), keep: Sequence[str] = (), *, can_ask: bool = False) -> str:
+def draft(
+    instance: Instance, skip: Sequence[str] = (), keep: Sequence[str] = (), *, can_ask: bool = False
+) -> str:
     """Reading the same orders by it gives the same times.
 
     With `can_ask`, it also uses dates that will raise the question whether the day comes first.
@@ -53,16 +54,23 @@ def draft(instance: Instance, skip: Sequence[str] = (), keep: Sequence[str] = ()
     return "\n".join(_Draft(instance, can_ask).lines(skip, keep)) + "\n"
 
 
+def settled_by_draft(instance: Instance) -> tuple[str, ...]:
+    """How the doubts begin that a draft with `can_ask` settles."""
+    return _Draft(instance, can_ask=True).settled
+
+
 class _Draft:
     def __init__(self, instance: Instance, can_ask: bool) -> None:
         self._instance, self._layout = instance, instance.layout
         self._columns = instance.layout.get("columns", [])
         self._dates = {c["use"]: c for c in reversed(self._layout.get("dates", [])) if c["use"]}
-        self._clear = {use: column for use, column in self._dates.items() if column["earliest"] or can_ask}
+        self._clear = {
+            use: column for use, column in self._dates.items() if column["earliest"] or can_ask
+        }
         titles = {column["title"] for column in self._clear.values()}
         dated = [column for column in self._columns if column["title"] in titles]
-        settled = tuple(f"not used: {column['place']}." for column in dated)
-        self._doubts = [doubt for doubt in instance.warnings if not doubt.startswith(settled)]
+        self.settled = tuple(f"not used: {column['place']}." for column in dated)
+        self._doubts = [doubt for doubt in instance.warnings if not doubt.startswith(self.settled)]
         self._unused = [
             c for c in self._columns if c["use"] == "left out" and c["title"] and c not in dated
         ]
@@ -115,7 +123,7 @@ class _Draft:
             return
         names = side_by_side(list(self._instance.machine_names))
         yield "  # CHECK: if a job needs only one of these, use format_version: 2, and write:"
-        for stem, own in groupby(names, lambda name: re.sub(r"[ _#.-]*(\d+|[A-Z])$", "", name)):
+        for stem, own in as_stages(names).stages:
             yield f"  # - {{name: {_text(stem)}, parallel: [{', '.join(map(_text, own))}]}}"
 
     def _orders(self) -> Iterator[str]:

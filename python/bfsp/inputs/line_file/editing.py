@@ -9,6 +9,7 @@ from typing import Any
 
 from ruamel.yaml import YAML, YAMLError
 from ruamel.yaml.comments import CommentedMap, CommentedSeq
+from ruamel.yaml.emitter import RoundTripEmitter
 from ruamel.yaml.resolver import VersionedResolver
 from ruamel.yaml.scalarstring import DoubleQuotedScalarString
 
@@ -76,9 +77,17 @@ class _DatesAsText(VersionedResolver):
             super().add_version_implicit_resolver(version, tag, *rule)
 
 
+class _AlwaysBraces(RoundTripEmitter):
+    """In a list, the library would write {name: A} as name: A."""
+
+    def expect_flow_mapping(self, single: bool | None = False, *more: Any, **others: Any) -> None:
+        super().expect_flow_mapping(False, *more, **others)
+
+
 def _yaml_like(text: str) -> YAML:
     yaml = YAML()
     yaml.Resolver, yaml.preserve_quotes, yaml.width = _DatesAsText, True, 10**6
+    yaml.Emitter = _AlwaysBraces
     yaml.explicit_start = bool(re.search(r"(?m)^---", text))
     dash, key = re.search(r"(?m)^( *)- ", text), re.search(r"(?m)^\w+:.*\n( +)\w", text)
     offset = len(dash[1]) if dash else 2

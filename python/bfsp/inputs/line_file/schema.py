@@ -165,7 +165,7 @@ class OrdersKeys(Keys):
     sheet: Text | None = _key("Which sheet of a workbook, by name or number")
     pick: Text | None = _key("Which table of a file that holds several, by name or number")
     rows: Literal["jobs", "machines"] | None = _key("What each row of times stands for")
-    encoding: Text | None = _key("Of a text file, such as cp1254")
+    encoding: Text | None = _key("Of a text file that is not Unicode, such as cp1254")
     empty_as_zero: Switch | None = _key("An empty cell is a time of 0")
     extras: Literal["use", "ignore"] | None = _key("A benchmark file's changeovers and dates")
     format: Literal["hybrid", "distributed"] | None = _key("The kind of a benchmark file")

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterator
 from copy import deepcopy
+from itertools import groupby
 from typing import Any
 
-from bfsp.basics.doubts import Doubt, Keywords, Removal, Respelling
+from bfsp.basics.doubts import Doubt, Grouping, Keywords, Mend, Respelling
 from bfsp.basics.errors import InputError, suggest
 from bfsp.basics.text import quoted
 from bfsp.inputs.cells.labels import fold, split_unit
@@ -37,10 +38,12 @@ def with_accepted(keys: Keys, doubt: Doubt) -> Keys:
     return keys | {"accepted": [*(given if isinstance(given, list) else [given]), doubt.subject]}
 
 
-def mended(keys: Keys, mend: Removal | Respelling) -> Keys:
+def mended(keys: Keys, mend: Mend) -> Keys:
     """They stay as they are if the fault lies in another file."""
     if isinstance(mend, Respelling):
         return dict(_respelt(keys, mend, is_family=False))
+    if isinstance(mend, Grouping):
+        return keys | {"machines": _grouped(keys.get("machines") or [], mend)}
     holder = keys = deepcopy(keys)
     try:
         for step in mend.path[:-1]:
@@ -49,6 +52,15 @@ def mended(keys: Keys, mend: Removal | Respelling) -> Keys:
     except (LookupError, TypeError):
         pass
     return keys
+
+
+def _grouped(stages: list[Keys], mend: Grouping) -> list[Keys]:
+    homes = {machine: stage for stage, machines in mend.stages for machine in machines}
+    grouped: list[Keys] = []
+    for home, own in groupby(stages, lambda stage: homes.get(str(stage.get("name")))):
+        machines = list(own)
+        grouped += [{"name": home, "parallel": machines}] if home else machines
+    return grouped
 
 
 def _respelt(value: Any, mend: Respelling, *, is_family: bool) -> Any:
