@@ -43,11 +43,11 @@ def long_search(folder):
     return folder
 
 
-def test_a_version_is_what_the_commands_read(tab, shop, cli, monkeypatch):
+def test_a_version_is_what_the_commands_read(tab, shop, run, monkeypatch):
     view = tab.plan()
     monkeypatch.chdir(shop)
-    assert cli("check", "orders.csv", "versions/0001/plan.json", "--line", "line.yaml").code == 0
-    again = json.loads(cli(*shlex.split(view["command"])[1:], "--json").out)
+    assert run("check", "orders.csv", "versions/0001/plan.json", "--line", "line.yaml").code == 0
+    again = json.loads(run(*shlex.split(view["command"])[1:], "--json").out)
     assert [again["job_names"][job] for job in again["sequence"]] == view["chart"]["jobs"]
     book = tab.send("GET", "/api/versions/1/plan.xlsx").body
     assert len(openpyxl.load_workbook(io.BytesIO(book)).sheetnames) > 1
@@ -147,9 +147,9 @@ def test_a_damaged_version_is_named_and_hides_no_other(tab, open_board, shop):
 @pytest.mark.parametrize(
     ("content", "words"), [('{"format_version": 2}', "needs a newer bfsp"), ("[]", "damaged")]
 )
-def test_settings_that_cannot_be_read_are_left_alone(cli, shop, content, words):
+def test_settings_that_cannot_be_read_are_left_alone(run, shop, content, words):
     (shop / "board.json").write_text(content)
-    ran = cli("serve", str(shop), "--port", "0", "--no-browser")
+    ran = run("serve", str(shop), "--port", "0", "--no-browser")
     assert (ran.code, ran.out, (shop / "board.json").read_text()) == (2, "", content)
     assert words in ran.err
 
@@ -209,12 +209,12 @@ def test_a_kill_loses_nothing_that_was_shown_as_saved(run_board, open_board, sho
     assert check_versions(shop) == list(range(1, newest + 1))
 
 
-def test_the_command_listens_here_alone_and_saves_its_search_at_ctrl_c(run_board, desk, cli):
+def test_the_command_listens_here_alone_and_saves_its_search_at_ctrl_c(run_board, desk, run):
     process, tab = run_board(long_search(desk))
     sockets = psutil.Process(process.pid).net_connections()
     assert {own.laddr for own in sockets if own.status == "LISTEN"} == {("127.0.0.1", tab.port)}
     assert len(tab.token) > 40
-    assert "--port 0" in cli("serve", str(desk), "--port", str(tab.port), "--no-browser").err
+    assert "--port 0" in run("serve", str(desk), "--port", str(tab.port), "--no-browser").err
     tab.post("plan", seconds=600)
     process.send_signal(signal.SIGINT)
     out, err = process.communicate()
