@@ -18,7 +18,7 @@ def read(orders, added, **keywords):
 
 def test_added_orders_go_by_their_titles_and_pass_where():
     line = LINE | {"format_version": 2, "orders": LINE["orders"] | {"where": {"Status": "open"}}}
-    instance = read(ORDERS, "paint;CUT;Order;Colour\n1;2;'=R;Blue\n", line=line)
+    instance = read(ORDERS, "Rush orders\npaint;CUT;Order;Colour\n1;2;'=R;Blue\n", line=line)
     assert instance.job_names == ("A", "B", "=R")
     assert instance.times.tolist() == [[3, 4], [5, 6], [2, 1]]
     assert instance.families.tolist() == [0, 1, 1]
@@ -28,6 +28,8 @@ def test_an_added_order_may_have_a_row_for_each_operation():
     head = "Job,Machine,Time\n"
     orders = f"{head}A,Cut,3\nA,Paint,4\nB,Cut,5\nB,Paint,6\n"
     assert read(orders, f"{head}R,Cut,1\nR,Paint,2\n").times.tolist() == [[3, 4], [5, 6], [1, 2]]
+    with pytest.raises(bfsp.InputError, match="Weld"):
+        read(orders, f"{head}R,Cut,1\nR,Paint,2\nR,Weld,9\n")
 
 
 def test_an_added_order_may_name_only_its_product(folder):
@@ -40,7 +42,7 @@ def test_an_added_order_may_name_only_its_product(folder):
 
 def test_a_total_above_the_added_orders_stays_out():
     orders = "Job,Cut,Paint\nA,3,4\nB,5,6\nC,1,1\nTotal,9,11\n"
-    assert read(orders, "Job,Cut,Paint\nR,2,2\n").job_names == ("A", "B", "C", "R")
+    assert read(orders, "Job,Cut,Paint\nR,2,2\n", strict=True).job_names == ("A", "B", "C", "R")
 
 
 def test_an_order_that_is_there_already_is_not_made_twice():
@@ -52,7 +54,7 @@ def test_an_order_that_is_there_already_is_not_made_twice():
 @pytest.mark.parametrize(
     ("orders", "added", "words"),
     [
-        (ORDERS, "Order,Cutt,Paint\nR,1,2\n", "lack column 2 .'Cutt'. of the input"),
+        (ORDERS, "Order,Cutt,Paint\nR,1,2\n", "lack it: column 2 .'Cutt'. of the input"),
         (ORDERS, "Order,Cut,Paint\nR,1,soon\n", "row 2 of the input"),
         (ORDERS, "Order,Cut,Paint\n,1,2\n", "row 2 of the input has no 'Order'"),
         (ORDERS, "Order,Cut,Paint\n", "a row for each order"),
@@ -70,7 +72,9 @@ def test_what_cannot_be_added_is_refused(orders, added, words):
 def test_the_flag_adds_orders_and_never_overwrites_them(folder, run):
     Path("rush.csv").write_text("Job,Saw,Mill,Wash\nPin,1,1,1\n")
     assert json.loads(run("solve", "line.csv", "--add", "rush.csv", "--json").out)["jobs"] == 4
-    assert "never overwritten" in run("solve", "line.csv", "--add", "rush.csv", "-o", "rush.csv").err
+    assert (
+        "never overwritten" in run("solve", "line.csv", "--add", "rush.csv", "-o", "rush.csv").err
+    )
 
 
 @pytest.mark.parametrize("saved_as", ["cp1250", "utf-8"])

@@ -7,6 +7,7 @@ import operator
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
+from itertools import dropwhile
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bfsp.basics.doubts import Answer, Doubt, OpenDoubtError, as_doubt
@@ -197,7 +198,10 @@ def _added_rows(source: Any) -> AddedRows:
         raise InputError("--add takes a table of orders")
     try:
         sheets = [sheet.in_full() for sheet in opened.sheets(None).values()]
-        if len(sheets) != 1 or len(lines := [n for n in sheets[0].lines if not n.is_comment]) < 2:
+        # A line of one cell is a caption or a remark.
+        lines = [n for one in sheets for n in one.lines if not n.is_comment]
+        lines = list(dropwhile(lambda line: line.filled < 2, lines))
+        if len(sheets) != 1 or len(lines) < 2:
             raise InputError("--add takes one table: a row of titles, and a row for each order")
         return AddedRows(sheets[0].table(lines[0].cells, lines[1:]), opened.label)
     except InputError as error:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from bfsp.basics.doubts import Answer, Doubt, OpenDoubtError
 from bfsp.basics.errors import InputError
-from bfsp.inputs.cells.added import with_added
+from bfsp.inputs.cells.added import check_machines, with_added
 from bfsp.inputs.cells.flags import declared, numbered_rows, rows_keywords, rows_where
 from bfsp.inputs.cells.formulas import with_formulas, with_quantity
 from bfsp.inputs.cells.labels import Role, fold, role_of
@@ -28,8 +28,6 @@ def interpret(table: Table, options: Options) -> Reading:
         written, inquiry.doubts = rows_where(written, options, job)
         if gone := table.height - written.height:
             inquiry.notes.append(f"rows left out by 'where': {gone:,} of {table.height:,}")
-    written, doubts = with_added(written, options)
-    inquiry.doubts += doubts
     table, inquiry.options = with_formulas(with_quantity(written, options), options)
     inquiry.notes += [f"times were worked out as {text}" for text in table.formulas.values()]
     _doubt_misfits(table, inquiry)
@@ -37,6 +35,8 @@ def interpret(table: Table, options: Options) -> Reading:
         if (layout := _layout(table, written, options, inquiry)) is None:
             doubt_pairs(table, inquiry)
             return read_pairs(table, inquiry.options).doubting(inquiry.doubts)
+        if options.added:
+            table = _with_added_orders(table, written, layout, options, inquiry)
         reading = read_table(table, layout, inquiry.options)
     except InputError as error:
         if not inquiry.doubts:
@@ -60,12 +60,26 @@ def _layout(table: Table, written: Table, given: Options, inquiry: Inquiry) -> L
         else:
             layout = propose_wide(jobs, inquiry)
         if jobs.flipped:
-            if given.added:
-                raise InputError("--add needs orders that stand in rows, not in columns")
             layout = replace(layout, form="machine", label_column=label)
     if not given.declares_times:
         doubt_parallel(table, layout, inquiry)
     return layout
+
+
+def _with_added_orders(
+    table: Table, written: Table, layout: Layout, given: Options, inquiry: Inquiry
+) -> Table:
+    """They come after the layout is settled, so that a total is still the last row for that."""
+    assert given.added is not None
+    if layout.form == "machine":
+        raise InputError("--add needs orders that stand in rows, not in columns")
+    job = layout.column_for("job")
+    written, doubts = with_added(written, given.added, "" if job is None else table.titles[job])
+    inquiry.doubts += doubts
+    table, _ = with_formulas(with_quantity(written, given), given)
+    if (machine := layout.column_for("machine")) is not None:
+        check_machines(table, machine, layout.machines)
+    return table
 
 
 def _doubt_misfits(table: Table, inquiry: Inquiry) -> None:

@@ -61,8 +61,9 @@ def read_by_product(
         s for name, s in source.sheets(sheet).items() if holder is not source or name not in sheets
     ]
     orders, doubts = rows_where(_titled_table(own, product[0], "--sheet"), options)
-    orders, others = with_added(orders, options)
-    doubts += others
+    if options.added:
+        orders, others = with_added(orders, options.added, options.titles.get("job", ""))
+        doubts += others
     options = replace(
         options, where={}, added=None, rows=None if options.declares_operations else "jobs"
     )
