@@ -12,6 +12,11 @@ if TYPE_CHECKING:
     from bfsp.outputs.charts import plot_gantt
     from bfsp.outputs.exports import save
     from bfsp.planning.evaluating import evaluate, makespan
+    from bfsp.planning.questions.attempts import Offer
+    from bfsp.planning.questions.compare import PlanComparison, PlanFigures, compare
+    from bfsp.planning.questions.promise import Promise, promise
+    from bfsp.planning.questions.shipping import OrderChange
+    from bfsp.planning.questions.why import Span, Why, why
     from bfsp.planning.solving import replan, solve
     from bfsp.planning.whatif.findings import Variant, WhatIf
     from bfsp.planning.whatif.study import whatif
@@ -23,21 +28,31 @@ __all__ = [
     "InputWarning",
     "Instance",
     "Kernels",
+    "Offer",
+    "OrderChange",
+    "PlanComparison",
+    "PlanFigures",
     "Progress",
+    "Promise",
     "Result",
     "Schedule",
+    "Span",
     "TracePoint",
     "Variant",
     "WhatIf",
+    "Why",
+    "compare",
     "evaluate",
     "makespan",
     "plot_gantt",
+    "promise",
     "read",
     "replan",
     "save",
     "solve",
     "taillard",
     "whatif",
+    "why",
 ]
 
 __version__: str
@@ -51,6 +66,16 @@ _MODULES = {
     "Kernels": "bfsp.engines.kernels",
     "plot_gantt": "bfsp.outputs.charts",
     "read": "bfsp.inputs.reader",
+    "Offer": "bfsp.planning.questions.attempts",
+    "PlanComparison": "bfsp.planning.questions.compare",
+    "PlanFigures": "bfsp.planning.questions.compare",
+    "compare": "bfsp.planning.questions.compare",
+    "Promise": "bfsp.planning.questions.promise",
+    "promise": "bfsp.planning.questions.promise",
+    "OrderChange": "bfsp.planning.questions.shipping",
+    "Span": "bfsp.planning.questions.why",
+    "Why": "bfsp.planning.questions.why",
+    "why": "bfsp.planning.questions.why",
     "replan": "bfsp.planning.solving",
     "Variant": "bfsp.planning.whatif.findings",
     "WhatIf": "bfsp.planning.whatif.findings",

@@ -11,8 +11,18 @@ import bfsp
 from bfsp.basics.errors import InputError
 from bfsp.cli import console
 
-# Each is a function in the module of the same name.
-_COMMANDS = ("serve", "solve", "whatif", "info", "init", "check", "run", "report")
+# Each is a function in the module of the same name. The list of them needs none of those modules.
+_COMMANDS = {
+    "serve": "Open the planning board in the browser.",
+    "solve": "Find a good plan for the jobs.",
+    "compare": "Compare two plans: which orders ship earlier, later or late.",
+    "whatif": "Rank what a change to the line or plant would gain.",
+    "info": "Show how an instance is read: its jobs, machines, times and features.",
+    "init": "Write a line file from the way in which some orders are read.",
+    "check": "Verify a saved plan, or try a sequence or times of your own.",
+    "run": "Run an experiment. The same command resumes it.",
+    "report": "Rebuild tables and charts from stored runs, merging several folders.",
+}
 
 
 def make_app(words: Sequence[str] | None = None) -> typer.Typer:
@@ -28,8 +38,8 @@ def make_app(words: Sequence[str] | None = None) -> typer.Typer:
     app.callback()(_options)
     is_listing = words is not None and {*words} <= {"-h", "--help", "--version"}
     for name in [words[0]] if words and words[0] in _COMMANDS else _COMMANDS:
-        command = getattr(import_module(f"bfsp.cli.{name}"), name)
-        app.command(name, help=command.__doc__)((lambda: None) if is_listing else command)
+        command = (lambda: None) if is_listing else getattr(import_module(f"bfsp.cli.{name}"), name)
+        app.command(name, help=command.__doc__, short_help=_COMMANDS[name])(command)
     return app
 
 

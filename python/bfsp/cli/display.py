@@ -18,6 +18,7 @@ from bfsp.outputs.exports import changes, listings, summary
 from bfsp.outputs.exports.listings import Listing
 from bfsp.outputs.exports.summary import Fact
 from bfsp.outputs.machines import machine_rows
+from bfsp.outputs.reports import Report
 from bfsp.outputs.timetable import Timetable
 from bfsp.result import Result
 
@@ -59,6 +60,23 @@ def print_schedule(timetable: Timetable, result: Result | None = None) -> None:
         _print_breaches(timetable)
 
 
+def print_report(report: Report) -> None:
+    out = console.stdout()
+    out.print(report.title, style="bold")
+    for part in report.parts:
+        out.print()
+        if part.text:
+            out.print(part.text)
+        if part.rows:
+            table = Table(box=None, pad_edge=False)
+            for at, heading in enumerate(part.headings):
+                justify: JustifyMethod = "right" if at in part.figures else "left"
+                table.add_column(heading, justify=justify, overflow="fold")
+            for at, row in enumerate(part.rows):
+                table.add_row(*row, style="red" if at in part.alarms else None)
+            out.print(table)
+
+
 def _print_breaches(timetable: Timetable) -> None:
     out, texts = console.stdout(), wording.breach_texts(timetable)
     out.print()
@@ -84,7 +102,8 @@ def _print_changes(rows: Iterable[changes.Change]) -> None:
 
 def _narrowed(late: Listing, room: int) -> Listing:
     """So that each order keeps to one line, the note becomes a star, and then columns go."""
-    columns, remark = {column.heading: column for column in late.columns}, late.remark
+    columns = {column.heading: column for column in late.columns if not column.is_detail}
+    remark = late.remark
 
     def is_too_wide() -> bool:
         shown = ([heading, *column.cells[:_MOST_ROWS]] for heading, column in columns.items())
@@ -95,9 +114,11 @@ def _narrowed(late: Listing, room: int) -> Listing:
         stars = {text: "*" * number for number, text in enumerate(texts, 1)}
         columns[""] = notes._replace(heading="", cells=[stars.get(one, "") for one in notes.cells])
         remark = "\n".join([*(f"{star} {text}" for text, star in stars.items()), remark]).strip()
-    for heading in ("Pieces", "Family", "Change", "Deadline"):
+    for heading in ("Pieces", "Family", "Working time", "Change", "Deadline"):
         if is_too_wide():
             columns.pop(heading, None)
+    if "Working time" not in columns:
+        remark = remark.replace(listings.WORKING_TIME, "'Late by' is by the clock.")
     return late._replace(columns=list(columns.values()), remark=remark)
 
 

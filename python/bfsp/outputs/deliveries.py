@@ -142,7 +142,9 @@ def _late_alone_in_plant(plant: Plant) -> Callable[[list[int]], bool]:
 def _soonest_ends(plant: Plant) -> Integers:
     """No plan lets a job leave sooner: it has the quickest machines, and needs no changeover."""
     ready = ends = plant.release
+    facts = plant.facts
     for stage in range(plant.stages):
+        ready = ready if facts is None else np.maximum(ready, facts.now)
         soonest = np.full(plant.jobs, NONE)
         for index in np.flatnonzero(plant.stage_of == stage):
             machine, ticks = plant.machines[index], plant.ticks[:, index]
@@ -155,6 +157,10 @@ def _soonest_ends(plant: Plant) -> Integers:
                 done = np.where(work > 0, done, ready)
             is_sooner = (ticks != NONE) & ((soonest == NONE) | (done < soonest))
             soonest = np.where(is_sooner, done, soonest)
+        if facts is not None:
+            is_fact = facts.machine[:, stage] != NONE
+            soonest = np.where(stage < facts.begun, NONE, soonest)
+            soonest = np.where(is_fact, facts.finish[:, stage], soonest)
         wait = 0 if plant.min_wait is None else np.maximum(0, plant.min_wait[:, stage])
         ready = np.where(soonest == NONE, ready, soonest + wait)
         ends = np.where(soonest == NONE, ends, soonest)

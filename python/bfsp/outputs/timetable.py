@@ -8,7 +8,15 @@ from typing import TYPE_CHECKING, Self, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from bfsp.instance import Instance, clock_of, count_of, in_units, plant_of, value_in_units
+from bfsp.instance import (
+    Instance,
+    clock_of,
+    count_of,
+    details_of,
+    in_units,
+    plant_of,
+    value_in_units,
+)
 from bfsp.model.line import NONE, Integers
 from bfsp.model.objectives import Objective
 from bfsp.model.operations import Operations, cost_of, tardiness_of
@@ -16,12 +24,14 @@ from bfsp.outputs.deliveries import Delivery, deliveries_of, late_ones
 from bfsp.result import Result, operations_of
 
 if TYPE_CHECKING:
+    from bfsp.outputs.delays import Delays
     from bfsp.rules.violation import Violation
 
 _Column = TypeVar("_Column")
 
 TIMES = ("start", "finish", "departure", "changeover_start", "changeover_finish")
 """Those that an operation has."""
+_MOST_OPERATIONS_WITH_CAUSES = 20_000
 
 
 class Timetable:
@@ -43,7 +53,9 @@ class Timetable:
         self.instance, self.operations, self.objective = instance, operations, objective
         self.proved_infeasible = proved_infeasible
         self.clock, self.count = clock_of(instance), count_of(instance)
-        self.now_ticks = plant.underway.now if plant.underway else None
+        begun = plant.underway or plant.facts
+        self.now_ticks = begun.now if begun else None
+        """On the axis."""
         self.sequence: list[int] = operations.sequence.tolist()
         self.names = [instance.job_names[job] for job in self.sequence]
 
@@ -225,8 +237,35 @@ class Timetable:
         return late_ones(self.deliveries) if self.has_due else []
 
     @cached_property
+    def delays(self) -> "Delays":
+        from bfsp.outputs.delays import Delays
+
+        return Delays(self.plant, self.operations, self.now_ticks or 0)
+
+    def main_cause(self, order: Delivery) -> str:
+        from bfsp.outputs.causes import main_cause
+
+        stretches = self.delays.of(order.job)
+        return main_cause(self.instance, self.machine_labels, order.job, stretches, order.tardiness)
+
+    @cached_property
+    def causes(self) -> dict[str, str]:
+        """The main cause of each late order, by its name. A very large plan has none."""
+        if self.machine.size > _MOST_OPERATIONS_WITH_CAUSES:
+            return {}
+        # The last order's chain serves most of the others.
+        late = (one for one in reversed(self.deliveries) if one.tardiness)
+        return {one.name: self.main_cause(one) for one in late}
+
+    @cached_property
+    def details(self) -> dict[str, list[str]]:
+        """The orders' other columns, such as the customer: by title, a text for each position."""
+        columns = details_of(self.instance).items()
+        return {title: [texts[job] for job in self.sequence] for title, texts in columns}
+
+    @cached_property
     def breaches(self) -> "list[Violation]":
-        """The missed deadlines and the forbidden changeovers, the earliest first."""
+        """The rules that the plan could not keep, such as deadlines, the earliest first."""
         if not self.instance.is_plant:
             return []
         from bfsp.rules import BREACHES, violations

@@ -70,6 +70,17 @@ def now_text(timetable: Timetable) -> str:
     return length_text(timetable, ticks)
 
 
+def assumption(timetable: Timetable, changes: Changes | None) -> str:
+    """Empty unless the past is taken from the old plan."""
+    is_assumed = timetable.plant.underway or getattr(changes, "assumed", False)
+    if not (changes and is_assumed and timetable.now_ticks):
+        return ""
+    return (
+        f"the old plan is assumed to have been followed until {now_text(timetable)}; "
+        "--progress says what really happened"
+    )
+
+
 def delivery_note(delivery: Delivery) -> str:
     if delivery.misses_deadline:
         return delivery.status

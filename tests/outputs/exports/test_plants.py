@@ -92,9 +92,10 @@ def test_in_working_time_the_numbers_leave_the_night_out(plan_of):
 def test_the_terminal_has_each_machine_with_its_jobs_and_its_hours(bakery, capsys):
     lines = printed(bakery(), capsys)
     assert lines[1:4] == [
-        "Order Family Due Ships Late by Note",
-        "A Rye Mon 2027-03-08 07:30 Mon 2027-03-08 08:10 40 min can't be on time even alone",
-        "C Rye Tue 2027-03-09 07:00 Tue 2027-03-09 07:20 20 min",
+        "Order Family Due Ships Late by Main cause Note",
+        "A Rye Mon 2027-03-08 07:30 Mon 2027-03-08 08:10 40 min its own work "
+        "can't be on time even alone",
+        "C Rye Tue 2027-03-09 07:00 Tue 2027-03-09 07:20 20 min Pack closed",
     ]
     assert {
         *("Mix 1 A, C", "Spiral B", "Pack B, A, C"),
@@ -113,10 +114,10 @@ def test_the_terminal_has_each_machine_with_its_jobs_and_its_hours(bakery, capsy
 def test_a_dispatch_list_has_the_machines_own_jobs_in_its_own_turn(bakery):
     book = workbook(bakery())
     assert book.sheetnames[-4:] == ["Mix 1", "Spiral", "Bake", "Pack"]
-    assert [(row[1], row[-1]) for row in book["Pack"].values][2:] == [
+    assert [(row[1], row[-6]) for row in book["Pack"].values][2:] == [
         *[("B", None), ("A", "late, spans downtime"), ("C", "late, spans a break")]
     ]
-    assert list(book["Bake"].values)[-1][-1] == "late, runs on while closed"
+    assert list(book["Bake"].values)[-1][-6] == "late, runs on while closed"
     at = [datetime(2027, 3, 8, 6, minute) for minute in (0, 10, 30)]
     assert list(book["Spiral"].values)[1:] == [
         (
@@ -129,8 +130,9 @@ def test_a_dispatch_list_has_the_machines_own_jobs_in_its_own_turn(bakery):
             "finish",
             "goes to",
             "note",
+            *("machine", "started", "finished", "left", "remaining (min)"),
         ),
-        (1, "B", "Cake", at[0], 10, at[1], at[2], "Pack", None),
+        (1, "B", "Cake", at[0], 10, at[1], at[2], "Pack", None, "Spiral", *[None] * 4),
     ]
 
 
@@ -168,7 +170,7 @@ def test_every_output_names_the_breaches(broken_bakery, capsys, proved, verdict)
     ]
     for text in outputs:
         assert "after its deadline" in text and "never allowed" in text and verdict in text
-    assert list(book["Spiral"].values)[-1][-1] == "forbidden changeover"
+    assert list(book["Spiral"].values)[-1][-6] == "forbidden changeover"
     assert "misses its deadline" in list(book["Deliveries"].values)[1]
     assert "gap" not in remarks(result)["Lower bound"][1]
 

@@ -71,9 +71,9 @@ def test_the_terminal_shows_the_objective_beside_the_makespan(run, paint_line):
     ]
     assert lines[:4] == [
         "Late jobs",
-        "Job Family Due Ships Late by Note",
-        "A White 9 10 1 can't be on time even alone",
-        "C White 12 13 1",
+        "Job Family Due Ships Late by Main cause Note",
+        "A White 9 10 1 its own work can't be on time even alone",
+        "C White 12 13 1 queue at Spray",
     ]
     assert lines[8:14] == [
         "Tardiness 3 the weighted sum of the times by which jobs are late",

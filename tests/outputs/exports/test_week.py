@@ -45,12 +45,12 @@ def test_the_terminal_begins_with_the_late_orders(run, weekend, command):
     lines = lines_of(run(command, "weekend.json", *options, "order.txt").out)
     first = lines.index("Late orders")
     assert first == (0 if command == "solve" else 2)
-    assert lines[first + 1 : first + 5] == [
-        "Order Family Pieces Due Ships Late by Working time Note",
-        "B Black 1 Thu 2027-03-11 Mon 2027-03-15 06:30 3 d 6 h 5 h can't be on time even alone",
-        "C Black 1 Sat 2027-03-13 Mon 2027-03-15 07:30 1 d 7 h 1 h 30 min",
-        "A White 2 Fri 2027-03-12 15:30 Fri 2027-03-12 16:00 30 min 30 min "
-        "can't be on time even alone",
+    assert lines[first + 1 : first + 6] == [
+        "Order Family Pieces Due Ships Late by Working time Main cause",
+        "B Black 1 Thu 2027-03-11 Mon 2027-03-15 06:30 3 d 6 h 5 h its own work *",
+        "C Black 1 Sat 2027-03-13 Mon 2027-03-15 07:30 1 d 7 h 1 h 30 min queue at Spray",
+        "A White 2 Fri 2027-03-12 15:30 Fri 2027-03-12 16:00 30 min 30 min its own work *",
+        "* can't be on time even alone",
     ]
     assert {
         "Mon 2027-03-15 06:30 B (late), 07:30 C (late), 07:40 D",
@@ -67,20 +67,21 @@ def test_a_narrow_terminal_keeps_each_late_order_on_one_line(weekend, capsys, mo
     monkeypatch.setattr(console, "stdout", lambda: Console(width=80))
     display.print_schedule(Timetable.of(weekend))
     lines = lines_of(capsys.readouterr().out)
-    assert lines[2] == "B Thu 2027-03-11 Mon 2027-03-15 06:30 3 d 6 h 5 h *"
+    assert lines[2] == "B Thu 2027-03-11 Mon 2027-03-15 06:30 3 d 6 h its own work *"
     assert lines[5] == "* can't be on time even alone"
 
 
 def test_the_workbook_of_a_new_plan_says_what_changed_and_what_is_done(rush):
     book = workbook(rush)
-    assert {row[0]: row[-1] for row in book["Deliveries"].values} == {
+    assert {row[0]: row[-2] for row in book["Deliveries"].values} == {
         **{"order": "change", "R": "new", "D": "became late"},
         **dict.fromkeys("ABC"),
     }
     assert {("Became late", "D"), ("Added", "R")} <= set(book["Changes"].values)
-    notes = [row[-1] for row in book["Spray"].values][2:5]
+    notes = [row[-6] for row in book["Spray"].values][2:5]
     assert notes == ["begun, late, spans a break", "late", "late, spans a break"]
-    assert list(book["Wash"].values)[2][-1] == "done, late"
+    # The three jobs that Wash has finished are left out.
+    assert [row[1] for row in book["Wash"].values][2:] == ["R", "C", "D"]
     assert checking.check(bfsp.read("rush.json"), "plan.xlsx").problems == []
 
 
@@ -110,6 +111,7 @@ def test_json_says_when_each_order_ships(weekend):
     assert [one["order"] for one in plan["late_orders"]] == ["B", "C", "A"]
     assert plan["late_orders"][1] == {
         "order": "C",
+        "main_cause": "queue at Spray",
         "jobs": [4],
         "ships": 360,
         "due": 270,
@@ -141,8 +143,9 @@ def test_the_workbook_opens_on_the_late_orders_and_has_real_dates(weekend):
     book = workbook(weekend)
     late = timedelta(days=3, hours=6, minutes=30)
     _, first, *_, last = book.active.values
-    assert first == ("B", "Black", 1, at(15, 6, 30), at(11), "late even alone", late, 300)
-    assert last == ("D", "Black", 1, at(15, 7, 40), at(15), "on time", None, None)
+    assert first[:-1] == ("B", "Black", 1, at(15, 6, 30), at(11), "late even alone", late, 300)
+    assert first[-1] == "its own work"
+    assert last == ("D", "Black", 1, at(15, 7, 40), at(15), "on time", None, None, None)
     # A due day must not look like its first minute.
     assert ["h" in book.active[cell].number_format for cell in ("E2", "E4")] == [False, True]
     assert list(book["Comparison"].values)[3] == ("By due date", 530, 3, 390, at(15, 8))
@@ -151,12 +154,12 @@ def test_the_workbook_opens_on_the_late_orders_and_has_real_dates(weekend):
 
 def test_each_machine_has_a_dispatch_list_that_fits_the_paper(weekend):
     book = workbook(weekend)
-    _, headings, *rows = book["Spray"].values
+    _, headings, *rows = (row[:-5] for row in book["Spray"].values)
     assert " ".join(headings) == "no. order family changeover takes (min) start finish note"
     changeover, work = (at(12, 16), 30), (at(12, 16, 30), at(15, 6, 30))
     assert rows[2] == (3, "B", "Black", *changeover, *work, "late, spans a break")
     assert rows[4] == (5, "D", "Black", None, None, at(15, 7, 30), at(15, 7, 40), None)
-    assert list(book["Wash"].values)[4][-2:] == (at(12, 15), "late")
+    assert list(book["Wash"].values)[4][-7:-5] == (at(12, 15), "late")
     sheet = book["Spray"]
     assert sheet.print_title_rows == "$1:$2"
     assert (sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight) == (True, 0)

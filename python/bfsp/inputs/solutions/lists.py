@@ -84,9 +84,11 @@ def from_operations(table: StatedTable, names: JobNames) -> Solution:
 
 
 def operations_row(rows: Rows) -> int | None:
-    """The header of a table of operations."""
-    heads = enumerate(rows[: min(_MOST_TITLE_ROWS, len(rows) - 1)])
-    return next((at for at, row in heads if is_of_operations(headings_of(row[:200]))), None)
+    """The header of a table of operations. A dispatch list has `started` beside its `start`."""
+    heads = enumerate(
+        headings_of(row[:200]) for row in rows[: min(_MOST_TITLE_ROWS, len(rows) - 1)]
+    )
+    return next((at for at, row in heads if is_of_operations(row) and "started" not in row), None)
 
 
 def _listed_names(rows: Rows, instance: Instance, names: JobNames) -> list[Entry]:

@@ -12,6 +12,7 @@ from bfsp.basics.files import check_writable, naming_failure, write_atomically
 
 if TYPE_CHECKING:
     from bfsp.instance import Instance
+    from bfsp.outputs.periods import Period
     from bfsp.outputs.timetable import Timetable
     from bfsp.result import Result
 
@@ -19,13 +20,15 @@ EXTENSIONS = (".json", ".csv", ".xlsx", ".png", ".svg", ".pdf", ".html")
 _ROWS_OF_A_SHEET = 1_048_576
 
 
-def save(result: Result, path: str | os.PathLike[str]) -> None:
+def save(result: Result, path: str | os.PathLike[str], *, during: str | None = None) -> None:
     """Saves a result, replacing any file of that name in one step.
 
     Args:
         result: This is what `solve` or `replan` returned.
         path: Its extension picks the format: .json (the result), .csv or .xlsx (every operation),
             .png, .svg or .pdf (a Gantt chart), or .html (a page with a chart that zooms).
+        during: A workbook's dispatch lists are cut to the next "shift" or "day", to a day such as
+            "2027-03-09", or to a period such as "2027-03-09 14:00 to 22:00".
 
     Raises:
         InputError: The extension is unknown, or the file can't be written.
@@ -36,7 +39,16 @@ def save(result: Result, path: str | os.PathLike[str]) -> None:
     if not isinstance(result, Result):
         raise InputError(f"save takes a Result, then a path; it got a {type(result).__name__}")
     check_outputs([Path(path)], result.instance)
-    write(result, Timetable.of(result), Path(path))
+    if during is None:
+        write(result, Timetable.of(result), Path(path))
+        return
+    from bfsp.outputs.exports.workbook import render
+    from bfsp.outputs.periods import period_named
+
+    _check_has_lists(Path(path))
+    timetable = Timetable.of(result)
+    with naming_failure(Path(path)):
+        write_atomically(Path(path), render(result, timetable, period_named(timetable, during)))
 
 
 def check_outputs(paths: Iterable[Path], instance: Instance) -> None:
@@ -57,6 +69,19 @@ def write(result: Result, timetable: Timetable, path: Path) -> None:
     # A library may use temporary files, and so meet a full disk before we do.
     with naming_failure(path):
         write_atomically(path, _render(result, timetable, _extension(path)))
+
+
+def write_lists(timetable: Timetable, period: Period | None, path: Path) -> None:
+    from bfsp.outputs.exports.dispatch import render
+
+    _check_has_lists(path)
+    with naming_failure(path):
+        write_atomically(path, render(timetable, period))
+
+
+def _check_has_lists(path: Path) -> None:
+    if _extension(path) != ".xlsx":
+        raise InputError(f"{path}: dispatch lists are cut and saved as .xlsx only")
 
 
 def _extension(path: Path) -> str:

@@ -147,6 +147,10 @@ def _delivery(timetable: Timetable, delivery: Delivery) -> dict[str, Any]:
         "tardiness": number(delivery.tardiness),
         "late_even_alone": delivery.is_late_alone,
     }
+    if timetable.has_weights:
+        fields["weight"] = timetable.instance.weights[delivery.job].item()
+    if delivery.name in timetable.causes:
+        fields["main_cause"] = timetable.causes[delivery.name]
     if timetable.clock:
         fields["ships_at"], fields["due_at"] = _iso(delivery.ships_at), _iso(delivery.due_at)
         fields["seconds_late"] = delivery.seconds_late

@@ -15,6 +15,8 @@ from bfsp.outputs.timetable import Timetable
 from bfsp.outputs.wording import lateness_text, length_text, moment_text
 from bfsp.result import Changes
 
+WORKING_TIME = "'Late by' is by the clock, and 'Working time' leaves out closed time."
+
 _MOST_DOWNTIMES = 5
 
 
@@ -23,6 +25,8 @@ class ListedColumn(NamedTuple):
     cells: list[str]
     kind: str = "number"
     """A "name" may wrap. It stands on the left, as a "note" and a "moment" do."""
+    is_detail: bool = False
+    """It is one of the orders' other columns, such as the customer."""
 
 
 class Listing(NamedTuple):
@@ -42,7 +46,7 @@ def late_listing(timetable: Timetable, changes: Changes | None) -> Listing | Non
         return None
     remarks = []
     if timetable.count == "working":
-        remarks.append("'Late by' is by the clock, and 'Working time' leaves out closed time.")
+        remarks.append(WORKING_TIME)
     if timetable.clock and any(not isinstance(one.due_at, datetime) for one in timetable.late):
         remarks.append("A due day lasts until its midnight.")
     listing = _deliveries(timetable, f"Late {timetable.order_noun}s", timetable.late, changes)
@@ -68,6 +72,7 @@ def _deliveries(
     columns = [
         column(timetable.order_noun.capitalize(), "name", lambda one: one.name),
         column("Family", "name", lambda one: has_families and one.family),
+        *_details(timetable, [one.position for one in orders]),
         column("Pieces", "number", lambda one: timetable.has_pieces and len(one.jobs)),
         column("Due", when, lambda one: moment_text(timetable, one.due, one.due_at)),
         column("Deadline", when, lambda one: moment_text(timetable, one.deadline, one.deadline_at)),
@@ -78,11 +83,19 @@ def _deliveries(
             "number",
             lambda one: is_working_time and one.tardiness and length_text(timetable, one.tardiness),
         ),
+        column("Main cause", "note", lambda one: timetable.causes.get(one.name)),
         column("Change", "note", wording.change_notes(timetable, changes)),
         column("Note", "note", wording.delivery_note),
     ]
     filled = [column for column in columns if any(column.cells)]
     return Listing(title, filled, positions=[one.position for one in orders])
+
+
+def _details(timetable: Timetable, positions: Sequence[int]) -> list[ListedColumn]:
+    return [
+        ListedColumn(printable(title), [printable(texts[at]) for at in positions], "name", True)
+        for title, texts in timetable.details.items()
+    ]
 
 
 def comparison_listing(timetable: Timetable) -> Listing | None:
@@ -117,6 +130,7 @@ def job_listing(timetable: Timetable) -> Listing:
     for heading, cells in table.labels.items():
         look = (printable, "name") if cells.dtype == object else (number_text, "number")
         columns.append(column(heading, cells.tolist(), *look))
+    columns += _details(timetable, range(instance.jobs))
     for heading, ticks in table.times.items():
         # Dates are wide, and the deliveries have these.
         if timetable.clock and heading in ("due", "tardiness", "deadline"):

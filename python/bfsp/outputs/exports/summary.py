@@ -12,6 +12,7 @@ from bfsp.outputs.timetable import Timetable
 from bfsp.outputs.wording import lateness_text, length_text, value_label, value_text
 from bfsp.result import Result, StopReason
 
+_WIDE_GAP = 0.1
 _ENDINGS: dict[StopReason, str] = {
     "completed": "ran to its end",
     "optimal": "stopped at the optimum",
@@ -46,6 +47,7 @@ def facts(result: Result, timetable: Timetable) -> list[Fact]:
         *_headlines(timetable),
         value,
         Fact("Lower bound", bound, _gap(result, timetable) + condition),
+        *_about_the_gap(result),
         *others,
         Fact(
             "Search",
@@ -160,6 +162,21 @@ def _gap(result: Result, timetable: Timetable) -> str:
     if not result.lower_bound:
         return "no better bound is known"
     return f"gap {_percent(result.value / result.lower_bound - 1)}; no plan can beat the bound"
+
+
+def _about_the_gap(result: Result) -> list[Fact]:
+    is_wide = result.value > result.lower_bound * (1 + _WIDE_GAP) and not result.optimal
+    is_searched = result.trace and result.iterations and result.algorithm in ("auto", "exact")
+    if not (is_wide and is_searched and result.feasible):
+        return []
+    last, whole = min(result.trace, key=lambda point: point.value).seconds, result.elapsed_seconds
+    outlook = "is unlikely to gain much" if last <= whole / 2 else "may find a better one"
+    remark = (
+        "it is wide because the proof is weak here, which does not mean that the plan is poor. "
+        f"The search last improved the plan after {last:.2f} s of {whole:.2f} s, so more time "
+        f"{outlook}"
+    )
+    return [Fact("About the gap", "", remark)]
 
 
 def _percent(share: float) -> str:

@@ -17,13 +17,15 @@ from bfsp.outputs.exports.columns import (
     text_column,
 )
 from bfsp.outputs.exports.summary import Fact, facts
+from bfsp.outputs.lists import detail_columns
 from bfsp.outputs.machines import machine_rows
+from bfsp.outputs.periods import Period
 from bfsp.outputs.tables import PlanTable, job_table, operation_table
 from bfsp.outputs.timetable import Timetable
 from bfsp.result import Result
 
 
-def render(result: Result, timetable: Timetable) -> bytes:
+def render(result: Result, timetable: Timetable, period: Period | None = None) -> bytes:
     book, times = TableBook(), TimeColumns(timetable)
     if timetable.breaches:
         _add_breaches(book, timetable)
@@ -38,9 +40,10 @@ def render(result: Result, timetable: Timetable) -> bytes:
     _add_table(book, "Order", job_table(timetable), times)
     _add_machines(book, timetable, times)
     is_short = sum(map(len, timetable.turns)) <= dispatch.MOST_OPERATIONS
-    _add_summary(book, result, timetable, lacks_lists=not (is_short or timetable.is_plain))
-    if is_short and not timetable.is_plain:
-        dispatch.add_dispatch_lists(book, timetable, times)
+    wants_lists = bool(period or timetable.details or not timetable.is_plain)
+    _add_summary(book, result, timetable, lacks_lists=wants_lists and not is_short)
+    if wants_lists and is_short:
+        dispatch.add_dispatch_lists(book, timetable, times, period)
     return book.to_bytes()
 
 
@@ -89,6 +92,10 @@ def _add_deliveries(
     if result.changes:
         note = wording.change_notes(timetable, result.changes)
         columns.append(text_column("change", list(map(note, orders))))
+    if causes := timetable.causes:
+        columns.append(text_column("main cause", [causes.get(one.name) for one in orders]))
+    for title, texts in detail_columns(timetable).items():
+        columns.append(text_column(title, [texts[one.position] for one in orders], 30))
     late = [at for at, one in enumerate(orders) if one.tardiness or one.misses_deadline]
     book.add("Deliveries", columns, ruled=True, filtered=True, red=late)
 

@@ -1,0 +1,228 @@
+"""Short searches for plans in which one order ships sooner, each with its own dates and weights."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from threading import Event
+from typing import NamedTuple
+
+import numpy as np
+
+from bfsp.engines import plant as plant_engine
+from bfsp.engines import remainder
+from bfsp.instance import line_of, plant_of
+from bfsp.model import limits
+from bfsp.model.line import NONE, Integers, Line
+from bfsp.model.objectives import Objective
+from bfsp.model.operations import Operations, cost_of
+from bfsp.model.plant import plant_from_line
+from bfsp.options.request import Outcome, Poll, Request
+from bfsp.outputs.timetable import Timetable
+from bfsp.planning.changes import changes_of
+from bfsp.planning.questions.shipping import (
+    OrderChange,
+    exact,
+    order_changes,
+    shipments,
+    shipping_of,
+)
+from bfsp.planning.sequencing import Sequences
+from bfsp.planning.task import Task
+from bfsp.result import Result, operations_of, replay, with_operations
+from bfsp.rules import BREACHES, violations
+
+# For what follows the last search.
+_RESERVE = 0.1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Offer:
+    """An offer is a time at which an order can ship, with a plan that has it and its price."""
+
+    ships: float
+    """The order's last piece leaves at this time."""
+    ships_at: datetime | None
+    """With a calendar, it leaves at this clock time."""
+    tardiness: float
+    """The order is then this late."""
+    value: float
+    """The plan's objective has this value."""
+    added_tardiness: float
+    """The orders that pay are so much later past their due dates in all, without weights."""
+    paid_by: tuple[OrderChange, ...]
+    """These other orders become late, or later than they are."""
+    plan: Result = field(repr=False)
+    """This plan has all of that."""
+
+
+class Aim(NamedTuple):
+    """What one search takes in place of the orders' own, by job."""
+
+    due: Integers
+    weights: Integers
+    deadline: Integers
+    objective: Objective = "tardiness"
+
+
+class Attempt(NamedTuple):
+    plan: Operations
+    bound: int
+    """On the aim's value, for the plans that meet its deadlines."""
+    is_optimal: bool
+    is_impossible: bool
+    """It is proved that no plan meets its deadlines."""
+
+
+class Attempts:
+    """They share the task's budget. `base` is the plan as it stands, and `jobs` are the order's."""
+
+    def __init__(self, task: Task, base: Result, jobs: Sequence[int], stop: Event | None) -> None:
+        self._task, self._base, self._stop = task, base, stop or Event()
+        self.plant, self.standing = plant_of(task.instance), operations_of(base)
+        self.is_asked = np.isin(np.arange(self.plant.jobs), jobs)
+        self.is_interrupted = False
+        self.plans = [self.standing]
+        """All that were found, and break no more than the first."""
+        self._count = 0
+        # No deadline is given up, and none that is missed today is missed by more.
+        own = self.plant.deadline
+        self.deadlines = np.where(own == NONE, NONE, np.maximum(own, self.standing.leaves))
+        self._forbidden = self._other_breaches(self.standing)
+
+    def ships(self, plan: Operations) -> int:
+        return int(plan.leaves[self.is_asked].max())
+
+    def _is_allowed(self, plan: Operations) -> bool:
+        """Whether it breaks no more than the plan as it stands does."""
+        is_missed = (self.deadlines != NONE) & (plan.leaves > self.deadlines) & ~self.is_asked
+        return not is_missed.any() and self._other_breaches(plan) <= self._forbidden
+
+    def _other_breaches(self, plan: Operations) -> int:
+        if not self._task.instance.is_plant:
+            return 0
+        found = violations(self.plant, plan)
+        for violation in (one for one in found if one.rule not in BREACHES):
+            raise RuntimeError(f"a plan breaks a rule: {violation}. This is a bug in bfsp")
+        return sum(one.rule != "deadline" for one in found)
+
+    def heavy(self, weights: Integers) -> int:
+        """A weight at which one tick costs more than these weights can gain in all."""
+        horizon = 2 * int(self.standing.leaves.max()) + 1
+        if not self._task.instance.is_plant:
+            horizon = max(horizon, line_of(self._task.instance).horizon)
+        most = limits.MAX_WEIGHTED_TICKS // (64 * horizon * self.plant.jobs)
+        return max(1, min(most, horizon * max(1, int(weights.sum()))))
+
+    def search(self, aim: Aim, start: Operations, share: float) -> Attempt:
+        """With a share of the time that is left."""
+        request, instance = self._request(aim, start, share), self._task.instance
+        if request.fix_first == self.plant.jobs and not instance.is_plant:
+            plant = replace(self.plant, due=aim.due, weights=aim.weights)
+            return Attempt(start, cost_of(plant, start.leaves, aim.objective).value, True, False)
+
+        def poll(_: object) -> bool:
+            return self.is_interrupted or self._stop.is_set()
+
+        if instance.is_plant:
+            plant = replace(self.plant, due=aim.due, weights=aim.weights, deadline=aim.deadline)
+            found = plant_engine.solve(plant, replace(request, start_plan=start), poll)
+        elif aim.objective == "tardiness" and (aim.deadline == NONE).all():
+            found = remainder.solve(self._line(aim), request, poll)
+        else:
+            found = self._as_plant(aim, request, poll)
+        self.is_interrupted |= found.stop_reason in ("interrupted", "stopped")
+        plan = found.operations or replay(instance, found.sequence)
+        is_optimal = found.value == found.lower_bound and not found.proved_infeasible
+        if self._is_allowed(plan):
+            self.plans.append(plan)
+        return Attempt(plan, found.lower_bound, is_optimal, found.proved_infeasible)
+
+    def _request(self, aim: Aim, start: Operations, share: float) -> Request:
+        request, seconds = self._task.request, None
+        if request.time_limit is not None:
+            left = request.time_limit * (1 - _RESERVE) - self._task.seconds
+            seconds = max(0.0, left * share)
+        self._count += 1
+        return replace(
+            request,
+            time_limit=seconds,
+            seed=(request.seed + self._count) % (limits.MAX_SEED + 1),
+            start=tuple(start.sequence.tolist()),
+            objective=aim.objective,
+        )
+
+    def _line(self, aim: Aim) -> Line:
+        return replace(line_of(self._task.instance), due=aim.due, weights=aim.weights)
+
+    def _as_plant(self, aim: Aim, request: Request, poll: Poll) -> Outcome:
+        """Only the plants' engine knows deadlines. It gets what is left to do on the line."""
+        rest, now = remainder.remainder_of(self._line(aim)), 0
+        jobs = rest.widened(range(len(rest.line.ticks)))[len(rest.kept) :]
+        if underway := self.plant.underway:
+            now = underway.now
+        deadline = np.where(aim.deadline == NONE, NONE, np.maximum(0, aim.deadline - now))[jobs]
+        count, stages = rest.line.ticks.shape
+        orders = np.append(-1 - np.arange(rest.ahead), self.plant.orders[jobs]).tolist()
+        tables = rest.line.changeovers
+        families = len(self.plant.groups) + count if tables is None else tables.shape[1]
+        plant = plant_from_line(rest.line, None, [""] * stages, orders, families)
+        narrow = replace(
+            request,
+            start=tuple(rest.narrowed(request.start or ())),
+            fix_first=rest.fixed(request.fix_first),
+            start_plan=None,
+        )
+        plant = replace(plant, deadline=np.append(np.full(rest.ahead, NONE), deadline))
+        found = plant_engine.solve(plant, narrow, poll)
+        bound = found.lower_bound if rest.is_exact else 0
+        sequence = rest.widened(found.sequence)
+        return found._replace(sequence=sequence, lower_bound=bound, operations=None)
+
+    def steadier(self, plan: Operations, aim: Aim) -> Operations:
+        """On a line, takes back the moves that the aim doesn't need."""
+        task, old = self._task, self.standing.sequence.tolist()
+        if task.instance.is_plant:
+            return plan
+        limit = task.request.time_limit
+        deadline = None if limit is None else task.began + limit
+        sequences = Sequences(self._line(aim), "tardiness", task.request.fix_first, deadline)
+        others = [job for job in old if not self.is_asked[job]]
+        return replay(task.instance, sequences.moved_back(plan.sequence.tolist(), old, others))
+
+    def offer(self, plan: Operations) -> Offer:
+        result = self._result(plan)
+        before, after = (shipping_of(Timetable.of(one)) for one in (self._base, result))
+        old, new = shipments(before, after.terms), shipments(after, after.terms)
+        order = after.terms[result.instance.job_names[int(self.is_asked.argmax())]].order
+        paid_by = [
+            change
+            for change in order_changes(old, new)
+            if change.new_tardiness > change.old_tardiness and change.order != order
+        ]
+        return Offer(
+            ships=new[order].ships,
+            ships_at=new[order].ships_at,
+            tardiness=new[order].tardiness,
+            value=result.value,
+            added_tardiness=exact(sum(one.new_tardiness - one.old_tardiness for one in paid_by)),
+            paid_by=tuple(paid_by),
+            plan=result,
+        )
+
+    def _result(self, plan: Operations) -> Result:
+        result, old = with_operations(self._base, plan), self._task.old
+        is_feasible = not (self._task.instance.is_plant and violations(self.plant, plan))
+        result = replace(
+            result,
+            feasible=is_feasible,
+            proved_infeasible=result.proved_infeasible and not is_feasible,
+            lower_bound=min(result.lower_bound, result.value),
+            optimal=is_feasible and result.value == self._base.lower_bound,
+            stop_reason="interrupted" if self.is_interrupted else "completed",
+            threads=self._task.request.threads,
+            elapsed_seconds=self._task.seconds,
+            trace=(),
+        )
+        if old is None or old.promises is None:
+            return result
+        return replace(result, changes=changes_of(old, old.promises, result))

@@ -1,0 +1,341 @@
+"""How two plans differ, by one measure."""
+
+import math
+import os
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from bfsp.basics.errors import InputError
+from bfsp.basics.text import quoted
+from bfsp.instance import Instance, as_instance, checked_objective, clock_of, plant_of
+from bfsp.model.dates import moment_of
+from bfsp.model.objectives import OBJECTIVES, Objective
+from bfsp.model.units import DAY, seconds_in
+from bfsp.outputs.reports import Report, plain_data
+from bfsp.outputs.timetable import Timetable
+from bfsp.planning.questions.saved import read_saved
+from bfsp.planning.questions.shipping import (
+    NO_MARKS,
+    Marks,
+    OrderChange,
+    Shipping,
+    Terms,
+    exact,
+    marks_of,
+    order_changes,
+    shipments,
+    shipping_of,
+    tardiness_of_jobs,
+    terms_of,
+)
+from bfsp.planning.sequencing import out_of_turn
+from bfsp.result import Result
+
+Plan = Result | str | os.PathLike[str]
+
+_UNITS = {1: "s", 60: "min", 3600: "h", DAY: "d"}
+_GIVE_ORDERS = "give the orders with --orders, and their line file with --line"
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanFigures:
+    """These are the totals of one plan, by the measure of its comparison."""
+
+    value: float | None
+    """The objective has this value. It is None if the files don't tell enough to work it out."""
+    makespan: float
+    """The last job leaves at this time."""
+    ends_at: datetime | None
+    """With a calendar, the last job leaves at this clock time."""
+    late_orders: int | None
+    """This many orders are late. It is None if no due date is known."""
+    tardiness: float | None
+    """The orders are this late in all, without their weights."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanComparison:
+    """This says how a new plan differs from an old one. Both are held to the same due dates."""
+
+    objective: Objective
+    """The values are of this objective."""
+    count: str | None
+    """Times are counted in "working" time or by the "clock". It is None without a calendar."""
+    unit: str
+    """The numbers are in this unit."""
+    hours_differ: bool
+    """If this is true, the plans' open times differ, and numbers count from the first start."""
+    old: PlanFigures
+    """These are the old plan's totals."""
+    new: PlanFigures
+    """These are the new plan's totals."""
+    orders: tuple[OrderChange, ...]
+    """These orders ship at another time, or are in one plan only. The worst is first."""
+    moved: tuple[str, ...]
+    """These jobs have changed their machine, or their turn on one."""
+    warnings: tuple[str, ...]
+    """These say what is in doubt about the plans."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Returns what `bfsp compare --json` prints."""
+        return {"format_version": 1, **plain_data(self)}
+
+    def report(self) -> Report:
+        """Returns the comparison in words."""
+        from bfsp.planning.questions.words import comparison_report
+
+        return comparison_report(self)
+
+
+def compare(
+    old: Plan, new: Plan, *, instance: Instance | Any = None, objective: str | None = None
+) -> PlanComparison:
+    """Compares two plans by one measure, and says which orders ship earlier, later or late.
+
+    The measure is the plans' own, or the clock if their open times differ. Only the operations
+    count, so a plan that was edited by hand is taken as it now stands.
+
+    Args:
+        old: This is a `Result`, or the path of a plan as JSON, CSV or xlsx.
+        new: This is given like `old`. Its due dates hold for both plans.
+        instance: These orders give the due dates and weights in its place. They are needed for
+            a plan that has no times, such as a list of names, or whose jobs were put in another
+            sequence by hand.
+        objective: By default it is that of the plans.
+
+    Raises:
+        InputError: A plan can't be read, or the two have no job or no measure in common.
+    """
+    instance = None if instance is None else as_instance(instance)
+    doubts: list[str] = []
+    plans = _read(old, new, instance, doubts)
+    if plans[0].terms.keys().isdisjoint(plans[1].terms):
+        raise InputError("the two plans have no job in common")
+    terms, marks = _terms(plans, instance), NO_MARKS
+    if instance is not None:
+        marks = marks_of(instance, _far_enough(instance, plans))
+    unit = plans[1].unit or plans[0].unit or (instance.unit if instance else "")
+    unit = unit or _unit_of(np.concatenate([plan.marks for plan in plans]))
+    plans = [
+        _without_stale_twins(plan, other, unit, _name(source, which), doubts)
+        for plan, other, source, which in zip(
+            plans, plans[::-1], (old, new), ("old", "new"), strict=True
+        )
+    ]
+    marks = np.concatenate([marks, *(plan.marks for plan in plans)])
+    has_same_unit = len({plan.unit for plan in plans} - {""}) < 2
+    has_numbers = has_same_unit and all(plan.ships for plan in plans)
+    has_clock = all(plan.ships_at for plan in plans)
+    hours_differ = not _is_one_calendar(marks, unit)
+    count = (plans[1].count or plans[0].count) if any(plan.ships_at for plan in plans) else None
+    if has_clock and (hours_differ or not has_numbers):
+        unit, count = unit if seconds_in(unit) else "min", "clock"
+        plans, terms = _by_the_clock(plans, terms, unit)
+    elif not has_numbers or hours_differ:
+        raise InputError("the plans count time differently, and not both have clock times")
+    goal = _objective(objective, plans, terms, instance)
+    before, after = (shipments(plan, terms) for plan in plans)
+    together = plant_of(instance).together if instance else any(plan.together for plan in plans)
+    return PlanComparison(
+        objective=goal,
+        count=count,
+        unit=unit,
+        hours_differ=hours_differ,
+        old=_figures(plans[0], terms, goal, together),
+        new=_figures(plans[1], terms, goal, together),
+        orders=tuple(order_changes(before, after)),
+        moved=_moved(*plans),
+        warnings=tuple(doubts),
+    )
+
+
+def _name(source: Plan, which: str) -> str:
+    return f"the {which} plan" if isinstance(source, Result) else os.fspath(source)
+
+
+def _read(old: Plan, new: Plan, instance: Instance | None, doubts: list[str]) -> list[Shipping]:
+    for source in (old, new):
+        if not isinstance(source, Result | str | os.PathLike):
+            raise InputError(f"a plan must be a Result or a path, not a {type(source).__name__}")
+    saved = [None if isinstance(one, Result) else read_saved(os.fspath(one)) for one in (old, new)]
+    stated = [
+        shipping_of(Timetable.of(source)) if isinstance(source, Result) else file and file.shipping
+        for source, file in zip((old, new), saved, strict=True)
+    ]
+    # Beside a result, a list of names needs no orders of its own.
+    orders = instance or next((one.instance for one in (new, old) if isinstance(one, Result)), None)
+    found = []
+    for source, file, plan, other in zip((old, new), saved, stated, stated[::-1], strict=True):
+        name, is_reordered = _name(source, ""), bool(file and file.is_reordered)
+        has_old_times = plan and other and plan.ships == other.ships
+        if plan is None or (is_reordered and has_old_times):
+            if orders is None:
+                fault = "its jobs were moved, but not their times" if plan else "it has no times"
+                raise InputError(f"{name}: {fault}; {_GIVE_ORDERS}")
+            plan = _timed(name, orders)
+        elif is_reordered:
+            doubts.append(f"{name}: it lists its jobs in another turn than its times, which count")
+        elif file and instance and source is new and {*plan.terms} == {*instance.job_names}:
+            doubts += _broken_rules(name, instance)
+        found.append(plan)
+    return found
+
+
+def _timed(path: str, instance: Instance) -> Shipping:
+    """The plan that follows from a sequence, or from bare starts."""
+    from bfsp.planning.questions.standing import make_question, standing_plan
+
+    task = make_question(instance, path)
+    assert task.old is not None
+    plan = shipping_of(Timetable.of(standing_plan(task, task.old.match.added)))
+    added = {instance.job_names[job] for job in task.old.match.added}
+    return replace(
+        plan,
+        ships={job: ships for job, ships in plan.ships.items() if job not in added},
+        value=None if added else plan.value,
+    )
+
+
+def _broken_rules(path: str, instance: Instance) -> list[str]:
+    from bfsp.inputs.solutions.table import FaultyPlanError
+    from bfsp.outputs.checking import check
+    from bfsp.outputs.violations import describe
+    from bfsp.rules import BREACHES
+
+    try:
+        found = check(instance, path, objective=None, allow_waiting=True).violations or ()
+    except FaultyPlanError as error:
+        return [f"{path}: it doesn't fit the orders: {error}"]
+    broken = [describe(instance, one) for one in found if one.rule not in BREACHES]
+    return [f"{path}: it can't be run: {one}; bfsp check tells more" for one in broken[:1]]
+
+
+def _terms(plans: list[Shipping], instance: Instance | None) -> dict[str, Terms]:
+    """The orders' own, or else those of the newer plan that knows them."""
+    found: dict[str, Terms] = {}
+    for given in (*(plan.terms for plan in plans), terms_of(instance) if instance else {}):
+        for job, terms in given.items():
+            known = found.get(job, terms)
+            if terms.due is not None or terms.weight is not None or job not in found:
+                found[job] = terms._replace(weight=known.weight) if terms.weight is None else terms
+    return found
+
+
+def _far_enough(instance: Instance, plans: list[Shipping]) -> int:
+    clock, ends = clock_of(instance), [end for plan in plans for end in plan.ships_at.values()]
+    return int(clock.ticks(max(ends))) if clock and ends else 0
+
+
+def _unit_of(marks: Marks) -> str:
+    """A table names none, but its clock times show it."""
+    steps = np.diff(np.unique(marks, axis=0), axis=0)
+    steps = steps[(steps > 0).all(axis=1)]
+    if not len(steps):
+        return ""
+    seconds = np.quantile(steps[:, 1] / steps[:, 0], 0.25)
+    return _UNITS[min(_UNITS, key=lambda size: abs(math.log(seconds / size)))]
+
+
+def _is_one_calendar(marks: Marks, unit: str) -> bool:
+    """Whether the clock runs with the numbers, and only skips ahead where time isn't counted."""
+    if (size := seconds_in(unit)) is None:
+        return True
+    numbers, seconds = np.unique(marks, axis=0).T
+    skipped = np.diff(seconds - numbers * size)
+    # In the small hours of a Saturday or a Sunday, the clocks may go back.
+    days, hours = np.divmod(seconds[:-1] // 3600, 24)
+    is_weekend = np.isin((days + 3) % 7, (5, 6))
+    is_set_back = (abs(skipped + 3600) <= 2) & is_weekend & ((hours < 4) | (days % 7 == 2))
+    return bool(((skipped >= -2) | is_set_back).all())
+
+
+def _without_stale_twins(
+    plan: Shipping, other: Shipping, unit: str, name: str, doubts: list[str]
+) -> Shipping:
+    """Where only the numbers or only the clock times were edited, the other plan tells which."""
+    if _is_one_calendar(plan.marks, plan.unit or unit):
+        return plan
+    plan = replace(plan, marks=NO_MARKS, value=None)
+    if plan.ships_at == other.ships_at:
+        doubts.append(f"{name}: its numbers were edited but not its clock times; the numbers count")
+        return replace(plan, ships_at={})
+    if plan.ships == other.ships:
+        doubts.append(f"{name}: its clock times were edited but not its numbers; the clock counts")
+        return replace(plan, ships={})
+    raise InputError(
+        f"{name}: its numbers and its clock times contradict each other; delete the columns that "
+        "are out of date"
+    )
+
+
+def _by_the_clock(
+    plans: list[Shipping], terms: Mapping[str, Terms], unit: str
+) -> tuple[list[Shipping], dict[str, Terms]]:
+    origin, size = min(plan.starts_at for plan in plans if plan.starts_at), seconds_in(unit) or 1
+
+    def number(moment: datetime) -> float:
+        return exact((moment - origin).total_seconds() / size)
+
+    plans = [
+        replace(plan, ships={job: number(at) for job, at in plan.ships_at.items()}, value=None)
+        for plan in plans
+    ]
+    return plans, {
+        job: one._replace(due=number(moment_of(one.due_at, end=True)) if one.due_at else None)
+        for job, one in terms.items()
+    }
+
+
+def _objective(
+    asked: str | None, plans: list[Shipping], terms: Mapping[str, Terms], instance: Instance | None
+) -> Objective:
+    has_due = any(one.due is not None for one in terms.values())
+    name = asked or plans[1].objective or plans[0].objective or (instance and instance.objective)
+    name = name or ("tardiness" if has_due else "makespan")
+    if instance is not None:
+        return checked_objective(instance, name)
+    for objective in (one for one in OBJECTIVES if one == name):
+        return objective
+    raise InputError(f"unknown objective {quoted(str(name))}; use {', '.join(OBJECTIVES)}")
+
+
+def _figures(
+    plan: Shipping, terms: Mapping[str, Terms], objective: Objective, together: bool
+) -> PlanFigures:
+    late = [one.tardiness for one in shipments(plan, terms).values() if one.tardiness]
+    has_due, makespan = any(one.due is not None for one in terms.values()), max(plan.ships.values())
+    value = plan.value if plan.objective == objective else None
+    if objective == "makespan":
+        value = makespan
+    elif objective != "flowtime" and has_due:
+        if all(terms[job].weight is not None for job in plan.ships):
+            charges = defaultdict(list)
+            for job, tardiness in tardiness_of_jobs(plan, terms).items():
+                charge = bool(tardiness) if objective == "late_orders" else tardiness
+                charges[terms[job].order].append(charge * (terms[job].weight or 0))
+            of_order = max if together or objective == "late_orders" else sum
+            value = exact(sum(of_order(pieces) for pieces in charges.values()))
+        elif any(terms[job].due != plan.terms[job].due for job in plan.ships):
+            value = None
+    return PlanFigures(
+        value=value,
+        makespan=makespan,
+        ends_at=max((plan.ships_at[job] for job in plan.ships if plan.ships_at), default=None),
+        late_orders=len(late) if has_due else None,
+        tardiness=exact(sum(late)) if has_due else None,
+    )
+
+
+def _moved(old: Shipping, new: Shipping) -> tuple[str, ...]:
+    moved, shared = set[str](), old.ships.keys() & new.ships.keys()
+    for machine, turn in new.turns.items():
+        ranks = {job: rank for rank, job in enumerate(old.turns.get(machine, ()))}
+        moved.update(job for job in turn if job not in ranks)
+        stayed = [job for job in turn if job in ranks and job not in moved]
+        moved.update(stayed[at] for at in out_of_turn([ranks[job] for job in stayed]))
+    return tuple(job for job in new.ships if job in moved and job in shared)

@@ -1,0 +1,248 @@
+"""The earliest time that can be promised for an order, and what an earlier one would cost."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from threading import Event
+from typing import Any
+
+import numpy as np
+
+from bfsp.instance import Instance, as_instance, in_units
+from bfsp.model.line import NONE, Integers
+from bfsp.model.operations import Operations, tardiness_of
+from bfsp.outputs.reports import Report, plain_data
+from bfsp.outputs.timetable import Timetable
+from bfsp.planning.old_plan import Source
+from bfsp.planning.questions.attempts import Aim, Attempts, Offer
+from bfsp.planning.questions.standing import jobs_of_order, make_question, standing_plan
+from bfsp.planning.task import Task, check_hooks
+from bfsp.result import Result
+
+MOST_OFFERS = 3
+_MOST_BISECTIONS = 60
+# How much more a tick counts for the side that is to be spared. The searches take their
+# temperatures from the weights, and so find little under weights that would forbid any trade.
+_MILD, _FIRM = 4, 32
+
+
+@dataclass(frozen=True, kw_only=True)
+class Promise:
+    """A promise is the earliest time found for an order at which no other order pays for it."""
+
+    order: str
+    """This is the order's name."""
+    ships: float
+    """Its last piece leaves at this time."""
+    ships_at: datetime | None
+    """With a calendar, it leaves at this clock time."""
+    due: float | None
+    """It is due at this time, if it has a due date."""
+    due_at: date | None
+    """With a calendar, this is its due date as it was given."""
+    tardiness: float
+    """It is then this late."""
+    proved: bool
+    """This is true only if it is proved that no earlier time spares every other order."""
+    earlier: tuple[Offer, ...]
+    """These are a few earlier times, the latest first, each with the orders that pay for it."""
+    interrupted: bool
+    """This is true if Ctrl-C or `stop` cut the search short."""
+    plan: Result = field(repr=False)
+    """This plan keeps the promise."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Returns what `bfsp promise --json` prints."""
+        plan = self.plan
+        return {
+            "format_version": 1,
+            "unit": plan.instance.unit,
+            "count": Timetable.of(plan).count,
+            "warnings": list(plan.instance.warnings),
+            "objective": plan.objective,
+            "value": plan.value,
+            "feasible": plan.feasible,
+            **plain_data(self),
+        }
+
+    def report(self) -> Report:
+        """Returns the promise in words."""
+        from bfsp.planning.questions.words import promise_report
+
+        return promise_report(self)
+
+
+def promise(
+    instance: Instance | Any,
+    start: Source,
+    order: str,
+    *,
+    now: object = None,
+    progress: Any = None,
+    down: Any = None,
+    pins: Any = None,
+    freeze: object = None,
+    objective: str | None = None,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    stop: Event | None = None,
+) -> Promise:
+    """Finds when an order can ship while no other becomes late, or later past its due date.
+
+    The others are measured against the `start` plan as it stands today. No deadline is given up.
+
+    Args:
+        instance: These are today's orders, with the one that is asked about.
+        start: This is the current plan, as a `Result` or a path. It may lack the order.
+        order: This is the order's name.
+        now: This and `progress`, `down`, `pins` and `freeze` are given as for `replan`.
+        progress: This table says what has really happened.
+        down: These machines are down.
+        pins: These operations are settled.
+        freeze: What the old plan starts within this time keeps its machine and turn.
+        objective: The plans' values are of this objective, which is given as for `solve`.
+        time_limit: All searches together get this many seconds, by default 1.6 up to 150 orders.
+        iterations: Each search gets this budget of work, which makes the answer repeatable.
+        threads: By default there is one thread for each core.
+        seed: The random numbers come from this seed.
+        stop: Another thread can stop the search by setting this event.
+
+    Raises:
+        InputError: There is no such order, or the plan or an option can't be used.
+    """
+    check_hooks(None, stop)
+    instance = as_instance(instance)
+    jobs = jobs_of_order(instance, order)
+    running = {"now": now, "progress": progress, "down": down, "pins": pins, "freeze": freeze}
+    budget = {"time_limit": time_limit, "iterations": iterations, "threads": threads, "seed": seed}
+    task = make_question(instance, start, objective=objective, **running, **budget)
+    return find_promise(task, jobs, stop)
+
+
+def find_promise(task: Task, jobs: list[int], stop: Event | None) -> Promise:
+    assert task.old is not None
+    base = standing_plan(task, set(jobs).intersection(task.old.match.added))
+    attempts = Attempts(task, base, jobs, stop)
+    trades = _Trades(attempts)
+    trades.spare_the_others()
+    trades.let_others_pay()
+    is_proved = trades.close_in(with_deadlines=task.instance.is_plant)
+    best = trades.best()
+    kept = attempts.offer(attempts.steadier(best, trades.strict(attempts.ships(best))))
+    earlier = (attempts.steadier(plan, trades.held_to(plan)) for plan in trades.front())
+    order = next(one for one in Timetable.of(kept.plan).deliveries if jobs[0] in one.jobs)
+    return Promise(
+        order=order.name,
+        ships=kept.ships,
+        ships_at=kept.ships_at,
+        due=None if order.due is None else in_units(task.instance, order.due),
+        due_at=order.due_at,
+        tardiness=kept.tardiness,
+        proved=is_proved,
+        earlier=tuple(map(attempts.offer, earlier)),
+        interrupted=attempts.is_interrupted,
+        plan=kept.plan,
+    )
+
+
+class _Trades:
+    """Between when the order ships, and the harm: how far the others go past their limits."""
+
+    def __init__(self, attempts: Attempts) -> None:
+        self._attempts, self._is_asked = attempts, attempts.is_asked
+        plant = self._plant = attempts.plant
+        # A late order may stay as late as it is, and its other pieces may become so.
+        late = np.zeros(plant.jobs, dtype=np.int64)
+        np.maximum.at(late, plant.orders, tardiness_of(plant, attempts.standing.leaves))
+        limits = plant.measured(plant.due) + late[plant.orders]
+        if plant.measure is not None:
+            limits = plant.measure.resumes(np.maximum(0, limits))
+        self._limits = np.where((plant.due == NONE) | self._is_asked, NONE, limits)
+        self._weights = np.maximum(1, plant.weights)
+        self._deadlines = np.where(self._is_asked, NONE, attempts.deadlines)
+
+    def harm(self, plan: Operations) -> int:
+        over = self._plant.measured(plan.leaves) - self._plant.measured(self._limits)
+        return int((np.where(self._limits == NONE, 0, np.maximum(0, over)) * self._weights).sum())
+
+    def best(self) -> Operations:
+        harmless = (plan for plan in self._attempts.plans if not self.harm(plan))
+        return min(harmless, key=self._attempts.ships)
+
+    def _aim(self, target: int, own: int, others: Integers | int) -> Aim:
+        due, weights = np.where(self._is_asked, target, self._limits), np.asarray(others)
+        return Aim(due, np.where(self._is_asked, own, weights), self._deadlines)
+
+    def strict(self, target: int, *, with_deadlines: bool = False) -> Aim:
+        """Its value is 0 just if the order ships by the target without harm."""
+        aim, limits = self._aim(target, 1, 1), self._limits
+        if not with_deadlines:
+            return aim
+        is_tighter = (self._deadlines == NONE) | ((limits != NONE) & (limits < self._deadlines))
+        return aim._replace(deadline=np.where(is_tighter, limits, self._deadlines))
+
+    def held_to(self, plan: Operations) -> Aim:
+        """No plan is as good that ships later."""
+        return self._aim(
+            self._attempts.ships(plan), self._attempts.heavy(self._weights), self._weights
+        )
+
+    def spare_the_others(self) -> None:
+        attempts, pieces = self._attempts, int(self._is_asked.sum())
+        found = attempts.search(self._aim(0, 1, _MILD * pieces), attempts.standing, 0.15).plan
+        if self.harm(found):
+            # A little harm is often mended at about the same time.
+            attempts.search(self._aim(attempts.ships(found), 1, _FIRM * pieces), found, 0.18)
+        attempts.search(self.strict(0, with_deadlines=True), self.best(), 0.22)
+
+    def let_others_pay(self) -> None:
+        attempts, weight = self._attempts, _FIRM * int(self._weights.max())
+        found = attempts.search(self._aim(0, weight, self._weights), self.best(), 0.2).plan
+        first, last = attempts.ships(found), attempts.ships(self.best())
+        targets = [self._between(first, last, share) for share in (1 / 3, 2 / 3)]
+        if first < (due := int(self._plant.due[self._is_asked].min())) < last:
+            # To be on time is the offer that matters most.
+            targets[int(abs(due - targets[0]) > abs(due - targets[1]))] = due
+        for target, share in zip(targets, (0.28, 0.38), strict=True):
+            if first < target < last:
+                sooner = (plan for plan in attempts.plans if attempts.ships(plan) <= target)
+                start = min(sooner, key=self.harm, default=self.best())
+                attempts.search(self._aim(target, weight, self._weights), start, share)
+
+    def _between(self, first: int, last: int, share: float) -> int:
+        begin, end = self._plant.measured([first, last]).tolist()
+        worked, measure = round(begin + share * (end - begin)), self._plant.measure
+        return worked if measure is None else int(measure.reaches(worked))
+
+    def close_in(self, *, with_deadlines: bool) -> bool:
+        """Tries a tick sooner, and bisects while that works. Says whether the best is proved."""
+        attempts, low = self._attempts, 0
+        target = attempts.ships(self.best()) - 1
+        for _ in range(_MOST_BISECTIONS):
+            if target < 0:
+                return True
+            found = attempts.search(
+                self.strict(target, with_deadlines=with_deadlines), self.best(), 0.5
+            )
+            if (best := attempts.ships(self.best())) > target:
+                if target == best - 1:
+                    return found.bound > 0
+                low = target + 1
+            soonest = min(map(attempts.ships, attempts.plans))
+            target = (min(max(low, soonest), best - 1) + best - 1) // 2
+        return False
+
+    def front(self) -> Iterable[Operations]:
+        """A few earlier plans, the latest first, that no other beats in both time and harm."""
+        ships, last, front = self._attempts.ships, self._attempts.ships(self.best()), []
+        least = None
+        for plan in sorted(self._attempts.plans, key=lambda plan: (ships(plan), self.harm(plan))):
+            if ships(plan) < last and (least is None or self.harm(plan) < least):
+                front.append(plan)
+                least = self.harm(plan)
+        due = self._plant.due[self._is_asked].min()
+        on_time = [at for at, plan in enumerate(front) if ships(plan) <= due][-1:]
+        wanted = [*on_time, 0, len(front) - 1, len(front) // 2, *range(len(front))] if front else []
+        return [front[at] for at in sorted([*dict.fromkeys(wanted)][:MOST_OFFERS], reverse=True)]

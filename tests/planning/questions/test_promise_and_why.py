@@ -1,0 +1,138 @@
+"""Each promise and each cost is held to its plan, and on small lines to all sequences."""
+
+import itertools
+import pickle
+import random
+
+import numpy as np
+import pytest
+
+import bfsp
+from bfsp.instance import plant_of
+from bfsp.model.operations import cost_of
+from bfsp.result import operations_of, replay
+
+QUICK = {"iterations": 30, "threads": 1}
+
+
+def draw_line(seed):
+    """Its last order is the rush order, and may have two pieces."""
+    dice = random.Random(seed)
+    jobs, pieces = 5, dice.choice([1, 1, 2])
+    times = [[dice.randint(1, 9) for _ in range(3)] for _ in range(jobs)]
+    orders = [min(job, jobs - pieces) for job in range(jobs)]
+    dates = [dice.randint(12, 45) for _ in range(jobs)]
+    names = [*"ABCD"[: jobs - pieces], *(["R"] if pieces == 1 else ["R (1)", "R (2)"])]
+    columns = {
+        "job_names": names,
+        "orders": orders,
+        "due": [dates[order] for order in orders],
+        "weights": [1 + dates[order] % 3 for order in orders],
+        "release": [dice.choice([0, 0, 6]) for _ in orders],
+        "families": ["x", "y", *(dice.choice("xy") for _ in orders[2:])],
+    }
+    line = {"buffers": [dice.choice([0, 1]), 0], "changeovers": {"M2": dice.randint(0, 4)}}
+    known = {key: column[: jobs - pieces] for key, column in columns.items()}
+    return (
+        bfsp.Instance(times[: jobs - pieces], **known, **line),
+        bfsp.Instance(times, **columns, **line),
+    )
+
+
+def all_ends(result):
+    """Of every sequence that begins with the jobs that have entered."""
+    fixed, rest = result.sequence[: result.fix_first], result.sequence[result.fix_first :]
+    return [replay(result.instance, fixed + turn).leaves for turn in itertools.permutations(rest)]
+
+
+@pytest.mark.parametrize("seed", range(14))
+def test_a_promise_on_a_small_line_is_the_earliest_and_each_offer_the_cheapest(seed):
+    monday, today = draw_line(seed)
+    old = bfsp.solve(monday, objective="tardiness", **QUICK)
+    found = bfsp.promise(today, old, "R", now=4 if seed % 2 else None, **QUICK)
+    known = monday.jobs
+    limits = np.maximum(monday.due, operations_of(old).leaves)
+
+    def trade(ends):
+        return ends[known:].max(), (np.maximum(0, ends[:known] - limits) * monday.weights).sum()
+
+    trades = list(map(trade, all_ends(found.plan)))
+    assert trade(operations_of(found.plan).leaves) == (found.ships, 0)
+    assert found.ships == min(ships for ships, harm in trades if not harm)
+    assert found.proved
+    assert found.plan.changes.became_late == ()
+    assert bool(found.earlier) == (min(trades)[0] < found.ships)
+    for offer in found.earlier:
+        ends = operations_of(offer.plan).leaves
+        ships, harm = trade(ends)
+        assert ships == offer.ships < found.ships
+        payers = {monday.job_names[job]: ends[job] for job in np.flatnonzero(ends[:known] > limits)}
+        assert {one.order: one.new_ships for one in offer.paid_by} == payers != {}
+        if today.jobs == known + 1:
+            assert harm == min(other for sooner, other in trades if sooner <= ships)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_the_cost_of_being_on_time_on_a_small_line_is_the_least(seed, result_of):
+    _, line = draw_line(seed)
+    objective = ["tardiness", "makespan", "flowtime", "late_orders"][seed % 4]
+    now = 2 if seed % 8 < 3 else None
+    found = bfsp.why(line, result_of(line, None, objective), "R", now=now, **QUICK)
+    plant, own = plant_of(line), np.array(line.orders) == max(line.orders)
+    ends = [one for one in all_ends(found.plan) if (one <= line.due)[own].all()]
+    assert found.impossible == (not ends)
+    if found.tardiness and ends:
+        least = min(cost_of(plant, one, objective).value for one in ends)
+        assert found.on_time.value == found.plan.value + found.cost == least
+        mine = operations_of(found.on_time.plan).leaves
+        assert cost_of(plant, mine, objective).value == least
+        assert mine[own].max() == found.on_time.ships <= found.due
+    else:
+        assert found.on_time is found.cost is None
+
+
+def test_where_the_time_goes_by_hand(paint_plan):
+    """C waits for its material, then in the buffer while Spray changes over for B, and so on."""
+    found = bfsp.why(paint_plan.instance, paint_plan, "c", **QUICK)
+    assert [(s.cause, s.machine, s.start, s.end, s.behind) for s in found.spans] == [
+        ("material", None, 0, 4, ()),
+        ("work", "Wash", 4, 6, ()),
+        ("queue", "Spray", 6, 8, ("B",)),
+        ("changeover", "Spray", 8, 9, ()),
+        ("work", "Spray", 9, 10, ()),
+        ("work", "Oven", 10, 13, ()),
+    ]
+    assert found.totals == {"material": 4, "work": 6, "queue": 2, "changeover": 1}
+    assert found.main_cause == "queue at Spray"
+    assert pickle.loads(pickle.dumps(found)) == found
+
+
+def test_a_wait_to_enter_is_laid_at_the_machine_that_holds_the_line_up(result_of):
+    calendar = {"start": "2027-03-08 06:00", "shifts": {"Mon-Fri": ["06:00-14:00"]}}
+    line = bfsp.Instance(
+        [[1, 5]] * 4, job_names=[*"ABCD"], unit="h", due=[None] * 3 + [9], calendar=calendar
+    )
+    found = bfsp.why(line, result_of(line, None, "tardiness"), "D", **QUICK)
+    assert found.main_cause == "queue at M2"
+    # It enters as C moves on, after 11 h of work, and ships on Wednesday at 11:00.
+    assert found.totals == {"queue": 11, "closed": 32, "work": 6, "blocked": 4}
+    assert [one.behind for one in found.spans if one.cause == "queue"] == [
+        *[("A",), ("A", "B"), ("B",)]
+    ]
+    assert (found.cost, found.on_time.paid_by, found.proved) == (-12, (), True)
+
+
+def test_material_is_the_main_cause_only_if_no_queue_explains_more(result_of):
+    def cause(release, first):
+        line = bfsp.Instance([[first], [2]], release=[0, release], due=[None, 20])
+        return bfsp.why(line, result_of(line), "2", **QUICK).main_cause
+
+    assert [cause(19, 5), cause(17, 19), cause(19, 50)] == ["material", *["queue at M1"] * 2]
+
+
+def test_an_unknown_order_is_refused_with_the_nearest_name(paint_plan):
+    twins = bfsp.Instance([[1], [2], [3]], job_names=["Gate", "Gate", "Fence"])
+    with pytest.raises(bfsp.InputError, match=r"no order 'Fense'.*Fence"):
+        bfsp.promise(twins, paint_plan, "Fense")
+    with pytest.raises(bfsp.InputError, match=r"name 'Gate \(1\)' or 'Gate \(2\)'"):
+        bfsp.why(twins, paint_plan, "Gate")
