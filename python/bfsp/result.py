@@ -209,7 +209,10 @@ class Changes:
     gone: tuple[str, ...]
     """These jobs of the old plan are no longer among the orders."""
     moved: tuple[str, ...]
-    """These are the fewest jobs that must change places to turn the old sequence into the new."""
+    """These are the fewest jobs that must change places to turn the old sequence into the new.
+
+    In a plant, they have changed their machine, or their turn on one.
+    """
     kept: tuple[str, ...]
     """These jobs had entered the line by `now`. They come first."""
     delayed: tuple[str, ...]
@@ -224,6 +227,16 @@ class Changes:
     """The old plan ended at this time. It is None if that is not known."""
     old_ends_at: datetime | None
     """The old plan ended at this clock time, if it had a calendar."""
+    assumed: bool = field(default=False, compare=False)
+    """This is true if the old plan is taken to have been followed, as no progress was given."""
+    steady: float | None = field(default=None, compare=False)
+    """Jobs were moved only for a gain of this many percent. It is None if any gain would do."""
+    unmoved_value: float | None = field(default=None, compare=False)
+    """With `steady`, the objective would have this value if no job had moved."""
+    unmoved_breaches: int = field(default=0, compare=False)
+    """The plan in which no job moves would have this many breaches."""
+    best_value: float | None = field(default=None, compare=False)
+    """With `steady`, the best plan that was found had this value, however many jobs it moved."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -267,7 +280,7 @@ class Result:
     changes: Changes | None = field(default=None, repr=False)
     """In a result of `replan`, this says what differs from the old plan. Otherwise it is None."""
     feasible: bool = True
-    """This is false if the plan misses a deadline or has a forbidden changeover."""
+    """This is false if the plan has a breach, such as a missed deadline or pin."""
     proved_infeasible: bool = False
     """This is true only if it is proved that every plan does."""
     _plan: _Plan | None = field(default=None, repr=False, compare=False)

@@ -83,14 +83,6 @@ def test_a_lines_plan_and_a_plants_serve_each_other(replan):
     assert (on_plant.makespan, on_line.makespan, on_line.changes.old_makespan) == (10, 18, 10)
 
 
-def test_now_refuses_a_plant_and_late_orders(result_of):
-    with pytest.raises(bfsp.InputError, match="--now can't be used for a plant yet"):
-        bfsp.replan(plant(), bfsp.solve(plant(), **QUICK), now=3)
-    line = plant(parallel=None, due=8)
-    with pytest.raises(bfsp.InputError, match="with the objective late_orders yet"):
-        bfsp.replan(line, result_of(line), now=3, objective="late_orders")
-
-
 def test_a_line_is_planned_again_for_late_orders(replan, result_of):
     old = result_of(plant({name: JOBS[name] for name in "ABC"}, parallel=None, due=7))
     new, _ = replan(plant(parallel=None, due=7), old, objective="late_orders")

@@ -68,7 +68,7 @@ def test_the_command_drops_adds_and_says_so(run, result):
         ("Shaft, Cap", ["--now", "2027-03-09 10:00"], "the line has no calendar"),
         ("Shaft, Cap", ["--now", "-1"], "negative"),
         ("Shaft, Cap", ["--now", "1e15"], "limit"),
-        (None, ["--now", "3"], "--now needs the plan"),
+        (None, ["--freeze", "3"], "--freeze needs the plan"),
     ],
 )
 def test_what_can_not_be_meant_is_refused(run, text, options, message):

@@ -41,22 +41,13 @@ def solve(
             help="Stop once the value is proved to be at most this far above the optimum.",
         ),
     ] = None,
-    start: Annotated[
-        str | None,
-        typer.Option(
-            metavar="FILE",
-            help="Plan again from a saved result or a list of job names. Jobs that are gone are "
-            "dropped, and new ones fitted in.",
-        ),
-    ] = None,
-    now: Annotated[
-        str | None,
-        typer.Option(
-            metavar="TIME",
-            help="Keep the jobs of --start that entered the line before this date and time, or "
-            "working time, and begin nothing else earlier.",
-        ),
-    ] = None,
+    start: searching.Start = None,
+    now: searching.Now = None,
+    progress: searching.ProgressFile = None,
+    down: searching.Down = None,
+    pins: searching.Pins = None,
+    freeze: searching.Freeze = None,
+    steady: searching.Steady = None,
     fix_first: Annotated[
         int,
         typer.Option(
@@ -85,8 +76,8 @@ def solve(
 ) -> None:
     """Find a good plan for the jobs.
 
-    Ctrl-C stops the search, and still prints and saves the best plan so far. A plan that misses a
-    deadline or has a forbidden changeover is shown and saved too, with the exit code 1.
+    Ctrl-C stops the search, and still prints and saves the best plan so far. A plan with a breach,
+    such as a missed deadline or pin, is shown and saved too, with the exit code 1.
     """
     from bfsp.cli.live import live_line
     from bfsp.outputs.timetable import Timetable
@@ -96,6 +87,11 @@ def solve(
         reading.load(instance, options),
         old=start,
         now=now,
+        progress=progress,
+        down=down or None,
+        pins=pins,
+        freeze=freeze,
+        steady=steady,
         fix_first=fix_first,
         objective=objective,
         algorithm=algorithm,

@@ -11,6 +11,7 @@ from bfsp.basics.text import quoted
 from bfsp.engines import extension, remainder
 from bfsp.instance import Instance, in_units, line_of, plant_of, value_in_units
 from bfsp.model.operations import Operations, cost_of, operations_from
+from bfsp.model.plant import Plant
 from bfsp.options.request import Outcome, Poll, Request, needs_plant_engine
 from bfsp.result import Progress, Result, TracePoint, replay, stored_plan
 from bfsp.rules import BREACHES, violations
@@ -130,7 +131,7 @@ def _verify(instance: Instance, request: Request, outcome: Outcome, operations: 
     )
     if broken := [violation for violation in found if violation.rule not in BREACHES]:
         fault = f"a plan that breaks a rule: {broken[0]}"
-    elif operations.sequence[: len(fixed)].tolist() != fixed:
+    elif not _begins_with(plant, operations, fixed):
         fault = "a sequence that moves a fixed job"
     elif tuple(cost) != claimed:
         fault = f"the value and makespan {claimed} in ticks, where the rules give {tuple(cost)}"
@@ -141,6 +142,12 @@ def _verify(instance: Instance, request: Request, outcome: Outcome, operations: 
     else:
         return not found
     raise _bug(request, fault)
+
+
+def _begins_with(plant: Plant, operations: Operations, fixed: list[int]) -> bool:
+    """Jobs that entered at the same time before now may stand in either turn."""
+    begun, first = len(plant.facts.turn) if plant.facts else 0, operations.sequence[: len(fixed)]
+    return bool(first[begun:].tolist() == fixed[begun:])
 
 
 def _bug(request: Request, fault: str) -> RuntimeError:

@@ -27,6 +27,7 @@ from bfsp.instance.remaking import (
     rescaled,
     started_earlier,
 )
+from bfsp.instance.situated import as_plant, fine_enough, with_situation
 from bfsp.instance.state import (
     calendar_from,
     features_of,
@@ -50,6 +51,9 @@ from bfsp.instance.views import (
     digest_of,
     line_of,
     plant_of,
+    progress_keys,
+    site_of,
+    situation_of,
 )
 from bfsp.model.arrays import as_rows, is_data_frame, plain_numbers
 from bfsp.model.line import NONE, UNLIMITED, Integers, Line
@@ -65,6 +69,7 @@ __all__ = [
     "Instance",
     "anonymous",
     "as_instance",
+    "as_plant",
     "changed",
     "changeovers_from",
     "check_is_line",
@@ -73,6 +78,7 @@ __all__ = [
     "count_of",
     "dates_of",
     "details_of",
+    "fine_enough",
     "full_name",
     "in_units",
     "job_columns",
@@ -80,14 +86,18 @@ __all__ = [
     "line_of",
     "machines_with_set_ups",
     "plant_of",
+    "progress_keys",
     "reading_of",
     "rescaled",
     "rounding_slack",
+    "site_of",
+    "situation_of",
     "size_of",
     "started_earlier",
     "underway_of",
     "value_in_units",
     "value_scale",
+    "with_situation",
     "with_underway",
 ]
 
@@ -135,6 +145,8 @@ class Instance:
     _dates: dict[str, tuple[date | None, ...]]
     _from_idle: dict[tuple[int, str], NDArray[Any]]
     _underway: dict[str, Any] | None
+    _situation: dict[str, Any] | None
+    _progress_keys: dict[str, Any]
     _fingerprint: str | None
     _groups: Integers | None
     _in_decimals: dict[str, Any] | None
@@ -293,6 +305,7 @@ class Instance:
                 "orders": pieces,
                 "objective": found.objective and line.checked_objective(found.objective),
                 "_line_name": found.line_name,
+                "_progress_keys": dict(found.progress_keys),
                 "_details": {title: tuple(texts) for title, texts in found.details.items()},
                 **state,
             }
@@ -400,10 +413,12 @@ class Instance:
 
     @property
     def now(self) -> float | None:
-        """`replan` planned the line again from this working time. Otherwise it is None.
+        """The plan is made from this time on, counted like all others. Otherwise it is None.
 
-        The jobs that had entered the line by then come first in every sequence, with their times.
+        What had begun by then keeps its times in every plan.
         """
+        if self._situation and (facts := (plant := plant_of(self)).facts):
+            return in_units(self, int(plant.measured(facts.now)))
         return None if self._underway is None else in_units(self, self._underway["now"])
 
     def _feature(self, name: str, count: int, default: int) -> Integers:
@@ -431,7 +446,7 @@ class Instance:
         dates = (self.calendar, *self._dates.items())
         begun = repr([np.asarray(part).tolist() for part in (self._underway or {}).values()])
         if self.is_plant:
-            begun = repr((self.parallel, plant_of(self).line_names))
+            begun = repr((self.parallel, plant_of(self).line_names, self._situation))
         return (*names, *dates, begun, self.unit, self.families.tobytes(), self.fingerprint)
 
     def __eq__(self, other: object) -> bool:
@@ -453,6 +468,7 @@ class Instance:
         plain |= {"_from_idle": {}, "_underway": None, "_fingerprint": None, "_line_name": ""}
         plain |= {"_groups": None, "_in_decimals": None, "_details": {}, "_cache": {}}
         plain |= {"_plant_features": (), "_plant_times": None, "_plant_keywords": None}
+        plain |= {"_situation": None, "_progress_keys": {}}
         plain["orders"] = tuple(range(len(state["job_names"])))
         vars(self).update(plain | state)
         # NumPy makes an unpickled or copied array writeable.

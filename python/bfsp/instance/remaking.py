@@ -23,8 +23,10 @@ from bfsp.instance.underway import (
 )
 from bfsp.instance.views import (
     built_again,
+    situation_of,
 )
 from bfsp.model.line import NONE
+from bfsp.model.plant import DATE_KEYS
 from bfsp.model.reading import Reading
 
 if TYPE_CHECKING:
@@ -79,8 +81,8 @@ def changed(instance: Instance, **keywords: Any) -> Instance:
     new = [doubt for doubt in other.warnings if doubt not in instance.warnings]
     for doubt in new:
         warnings.warn(InputWarning(doubt), stacklevel=2)
-    kept = ("name", "layout", "objective", "_line_name", "_details")
-    return with_state(
+    kept = ("name", "layout", "objective", "_line_name", "_progress_keys", "_details")
+    other = with_state(
         other,
         reading=instance.reading.replace(size_of(instance), size_of(other), 1),
         notes=(*instance.notes, *new),
@@ -88,6 +90,11 @@ def changed(instance: Instance, **keywords: Any) -> Instance:
         _cache=other._cache,
         **{name: getattr(instance, name) for name in kept},
     )
+    if situation := situation_of(instance):
+        from bfsp.instance.situated import with_situation
+
+        return with_situation(other, situation)
+    return other
 
 
 def rescaled(instance: Instance, factor: int) -> Instance:
@@ -125,12 +132,18 @@ def started_earlier(instance: Instance, start: datetime, by: float) -> Instance:
     reading = reading_of(instance)
     features = dict(reading.features)
     features["calendar"] = {**features["calendar"], "start": start}
-    for key in features.keys() & {"release", "due"}:
+    for key in features.keys() & {*DATE_KEYS}:
         is_time = [
-            isinstance(date, int | float) and (date > 0 or key == "due") for date in features[key]
+            isinstance(date, int | float) and (date > 0 or key != "release")
+            for date in features[key]
         ]
         pairs = zip(features[key], is_time, strict=True)
         features[key] = [date + by if moves else date for date, moves in pairs]
+    if instance.is_plant:
+        features["calendar"]["start"] = start.isoformat(" ")
+        features.pop("orders", None)
+        moved = with_state(instance, _plant_keywords=features)
+        return with_state(instance, **state_of(built_again(moved, instance.scale)))
     other = type(instance)(replace(reading, features=features))
     timing = ["ticks", "scale", "_features", "_calendar", "_fingerprint", "_underway"]
     timing += ("_in_decimals", "_groups")

@@ -41,7 +41,7 @@ def state_of(built: Built) -> dict[str, Any]:
         "_plant_features": built.plant_features,
         "_plant_times": built.plant_times,
         "_plant_keywords": built.plant_keywords,
-        "_cache": {"plant": built.plant} if built.plant else {},
+        "_cache": {"bare": built.plant} if built.plant else {},
     }
 
 

@@ -64,4 +64,5 @@ def changeovers_from(instance: Instance, machine: int, family: str) -> NDArray[n
         ticks = plant_of(instance).changeovers(machine, names.index(family), range(len(names)))
         return ticks / instance.scale
     unknown = np.full(len(names), np.nan)
-    return np.array(idle.get((machine, family), idle.get((machine, ANY_OTHER), unknown)))
+    times = idle.get((machine, family), idle.get((machine, ANY_OTHER), unknown))
+    return np.where(np.isinf(times), np.nan, times)

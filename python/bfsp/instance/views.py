@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from datetime import date
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -21,11 +21,14 @@ if TYPE_CHECKING:
     from bfsp.instance import Instance
     from bfsp.model.building.built import Built
     from bfsp.model.calendar import Clock, Count
+    from bfsp.model.situation import Situation
+    from bfsp.model.standing import Site
 
 
 def check_is_line(instance: Instance, who: str, advice: str = "") -> None:
     if instance.is_plant:
         features = [name for name in instance._plant_features if name not in FEATURES]
+        features = features or ["progress, downtime or pins"]
         raise InputError(f"{who} needs a line, but this is a plant ({', '.join(features)}){advice}")
 
 
@@ -45,15 +48,46 @@ def line_of(instance: Instance) -> Line:
 def plant_of(instance: Instance) -> Plant:
     """Any instance as the rules and the outputs see it, a line too."""
     if "plant" not in instance._cache:
-        plant: Plant | None
         if not instance.is_plant:
             line, names = stored_line(instance), instance.machine_names
             families = len(instance.family_names)
             plant = plant_from_line(line, instance._groups, names, instance.orders, families)
+        elif situation := situation_of(instance):
+            from bfsp.model.standing import standing
+
+            plant = standing(site_of(instance), situation)
         else:
-            plant = built_again(instance, instance.scale).plant
+            plant = _bare_plant(instance)
         instance._cache["plant"] = plant
     return cast(Plant, instance._cache["plant"])
+
+
+def _bare_plant(instance: Instance) -> Plant:
+    if "bare" not in instance._cache:
+        instance._cache["bare"] = built_again(instance, instance.scale).plant
+    return cast(Plant, instance._cache["bare"])
+
+
+def site_of(instance: Instance) -> Site:
+    """A plant before anything has happened in it, with its names."""
+    from bfsp.model.standing import Site
+
+    names = instance.job_names, instance.machine_names, instance.family_names
+    return Site(_bare_plant(instance), instance.scale, *names, instance._from_idle)
+
+
+def situation_of(instance: Instance) -> Situation | None:
+    """The progress, downtime and pins of a running plant."""
+    if instance._situation is not None and "situation" not in instance._cache:
+        from bfsp.model.situation import Situation
+
+        instance._cache["situation"] = Situation.of_plain_data(instance._situation)
+    return instance._cache.get("situation")
+
+
+def progress_keys(instance: Instance) -> dict[str, Any]:
+    """How the line file says that progress is written."""
+    return instance._progress_keys
 
 
 def built_again(instance: Instance, scale: int) -> Built:
@@ -62,7 +96,7 @@ def built_again(instance: Instance, scale: int) -> Built:
     times, keywords = instance._plant_times, instance._plant_keywords
     assert times is not None and keywords is not None
     names = instance.job_names, instance.machine_names
-    return build(times, keywords, instance.unit, *names, instance.orders, scale)
+    return build(times, keywords, instance.unit, *names, instance.orders, scale, is_plant=True)
 
 
 def checked_objective(instance: Instance, name: object) -> Objective:

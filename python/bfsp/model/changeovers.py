@@ -118,7 +118,7 @@ def read_tables(
                     idle_rows.append({ANY_OTHER: np.full(len(headings), time)})
         of_machines[k] = made[key]
         for before, row in idle_rows[made[key]].items():
-            from_idle[k, before] = np.where(row < math.inf, row, np.nan)[of_family]
+            from_idle[k, before] = row[of_family]
     return Tables(np.stack(tables), of_machines, groups, from_idle)
 
 

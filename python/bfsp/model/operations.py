@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from bfsp.model.line import NONE, Integers
 from bfsp.model.objectives import Cost, Objective
+from bfsp.model.open_time import ENDLESS
 from bfsp.model.plant import Plant
 
 
@@ -102,6 +103,10 @@ def _as_they_enter(
 ) -> Integers:
     jobs = np.arange(len(start)) if ties is None else np.asarray(ties, dtype=np.int64)
     enters = start[jobs, 0]
+    if facts := plant.facts:
+        # A job may have begun at the very time at which the first of the others begins.
+        jobs = jobs[np.argsort(facts.begun[jobs] == 0, kind="stable")]
+        enters = start[jobs, 0]
     if (enters[:-1] < enters[1:]).all():
         return jobs
     jobs = jobs[np.argsort(enters, kind="stable")]
@@ -133,13 +138,27 @@ def _place_changeovers(plant: Plant, operations: Operations, index: int) -> None
     vacated = np.append(0, operations.departure[jobs, machine.stage])[:-1]
     is_work = plant.ticks[jobs, index] != 0
     jobs, vacated = jobs[is_work], vacated[is_work]
-    families = plant.families[jobs]
-    times = plant.changeovers(index, np.append(machine.set_up_for, families)[:-1], families)
+    families, facts = plant.families[jobs], plant.facts
+    before = np.append(machine.set_up_for, families)[:-1]
+    first = int(facts.is_fact[jobs, machine.stage].sum()) if facts else len(jobs)
+    if facts and first < len(jobs):
+        held = operations.departure[jobs[:first], machine.stage].max(initial=facts.ready[index])
+        before[first], vacated[first] = facts.set_up_for[index], max(vacated[first], held)
+        if facts.changing_from[index] != NONE and before[first] == families[first]:
+            cell = jobs[first], machine.stage
+            operations.changeover_start[cell] = facts.changing_from[index]
+            ends = facts.ready if facts.changed_at is None else facts.changed_at
+            operations.changeover_finish[cell] = ends[index]
+    times = plant.changeovers(index, before, families)
     jobs, begins, times = jobs[times > 0], vacated[times > 0], times[times > 0]
     ends = begins + times
     if hours := machine.open_time:
         worked = hours.worked(begins)
         begins, ends = hours.resumes(worked), hours.reaches(worked + times)
+    if facts:
+        # Work that has begun may have left its changeover too little time.
+        latest = np.where(facts.is_fact, facts.start, ENDLESS)[jobs, machine.stage]
+        begins, ends = np.minimum(begins, latest), np.minimum(ends, latest)
     operations.changeover_start[jobs, machine.stage] = begins
     operations.changeover_finish[jobs, machine.stage] = ends
 

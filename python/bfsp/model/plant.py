@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from bfsp.model.line import NONE, Integers, Line
 
@@ -131,6 +131,12 @@ class Plant:
     def line_of(self) -> Integers:
         """For each machine."""
         return np.array([machine.line for machine in self.machines], dtype=np.int64)
+
+    @cached_property
+    def has_work(self) -> NDArray[np.bool_]:
+        """Whether each job must visit each stage."""
+        can_take = self.ticks != NONE
+        return np.column_stack([can_take[:, self.stage_of == k].any(1) for k in range(self.stages)])
 
     def changeovers(self, machine: int, before: ArrayLike, after: ArrayLike) -> Integers:
         """The times from families to families, pair by pair. `before` may be `NONE`."""

@@ -40,6 +40,8 @@ class Reading:
     """What a line file says to minimise."""
     line_name: str = ""
     """What a line file calls the line."""
+    progress_keys: Mapping[str, Any] = field(default_factory=dict)
+    """The titles that a line file gives for a table of progress, and the form of its `dates`."""
     details: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """The orders' other columns, such as the customer: by title, a text for each job."""
 

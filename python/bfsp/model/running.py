@@ -1,5 +1,6 @@
 """A plant that is running: what has happened, and what the planner has pinned."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -33,6 +34,8 @@ class Facts:
     ready: Integers
     """For each machine, when it can begin another changeover or job: `now`, or the end of a
     changeover that it has begun at `changing_from`, which is otherwise `NONE`."""
+    changed_at: Integers | None = None
+    """The ends of those changeovers, if some lie before `now`."""
 
     @cached_property
     def is_fact(self) -> NDArray[np.bool_]:
@@ -44,7 +47,16 @@ class Facts:
         jobs = np.flatnonzero(self.begun)
         last = jobs, self.begun[jobs] - 1
         left = np.where(self.departure[last] == NONE, self.now + 1, self.departure[last])
-        return jobs[np.lexsort((self.finish[last], left, self.start[last], -self.begun[jobs]))]
+        return jobs[np.lexsort((self.finish[last], self.start[last], left, -self.begun[jobs]))]
+
+    @cached_property
+    def entered(self) -> list[int]:
+        """The jobs that have begun, as they entered."""
+        starts = np.where(self.is_fact, self.start, self.now).min(axis=1)[self.turn]
+        return [*self.turn[np.argsort(starts, kind="stable")].tolist()]
+
+    def begun_first(self, sequence: Iterable[int]) -> list[int]:
+        return [*self.entered, *(job for job in sequence if not self.begun[job])]
 
 
 class Pin(NamedTuple):

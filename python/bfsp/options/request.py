@@ -130,6 +130,9 @@ def make_request(
         start = underway.kept_first(range(instance.jobs)) if start is None else start
     if fixed and start is None:
         start = range(instance.jobs)
+    if (facts := plant.facts) and start is not None:
+        wanted = checked_sequence(instance, start)
+        fixed, start = fixed and len({*wanted[:fixed], *facts.entered}), facts.begun_first(wanted)
     if start is not None and not method.takes_start:
         able = " or ".join(name for name, other in ALGORITHMS.items() if other.takes_start)
         raise InputError(f"{algorithm} takes no starting sequence and no fixed jobs; use {able}")

@@ -14,6 +14,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from bfsp.basics.doubts import Doubt
 from bfsp.basics.errors import InputError, InputWarning
 from bfsp.basics.text import counted, listed, number_text, quoted
 from bfsp.inputs.formats.places import blamed
@@ -119,15 +120,20 @@ def check(
     by_rules = allow_waiting or instance.is_plant
     solution = read_solution(source, instance, by_times=by_rules)
     place = os.fspath(source) if isinstance(source, str | os.PathLike) else "the plan"
+    doubts: list[Doubt] = []
     with blamed(place):
-        if is_made_underway(solution) and not instance.is_plant:
+        if solution.is_running:
+            from bfsp.inputs.running.saved import as_saved
+
+            instance, by_rules = as_saved(instance, solution, doubts) or instance, True
+        elif is_made_underway(solution) and not instance.is_plant:
             times = stated_times(solution)
             instance = restoring.as_planned(instance, times) if times else instance
     verdict = _against_instance(instance, solution, objective)
     with blamed(place):
         verdict = _by_rules(verdict) if by_rules else _by_sequence(verdict)
     unread = claims.unread_moment(solution.tables) if instance.calendar else None
-    for doubt in filter(None, (*verdict.doubts, unread)):
+    for doubt in filter(None, (*doubts, *verdict.doubts, unread)):
         warnings.warn(f"{place}: {doubt}", InputWarning, stacklevel=2)
     return verdict
 
@@ -189,7 +195,7 @@ def _by_rules(verdict: Verdict) -> Verdict:
 
 def _by_stated_times(verdict: Verdict, table: StatedTable) -> Verdict:
     instance, solution = verdict.instance, verdict.solution
-    idle = np.flatnonzero(~plan.has_work(plant_of(instance)).any(axis=1)).tolist()
+    idle = np.flatnonzero(~plant_of(instance).has_work.any(axis=1)).tolist()
     unlisted = [Entry(job, "") for job in {*idle} - {*_jobs(solution.entries)}]
     if faults := sequence_faults(instance, [*solution.entries, *unlisted]):
         return verdict.with_problems(*faults)

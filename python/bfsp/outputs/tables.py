@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from bfsp.instance import Instance, dates_of
 from bfsp.model.line import NONE, Integers
+from bfsp.outputs.carrying import situation_cells
 from bfsp.outputs.timetable import TIMES, Timetable
 from bfsp.outputs.wording import breach_texts, breach_verdict
 
@@ -40,6 +41,8 @@ def operation_table(timetable: Timetable) -> PlanTable:
             remarks["count"] = _texts([timetable.count])
         if timetable.breaches:
             remarks["breach"] = breach_cells(timetable, breach_verdict(timetable))
+        if (carried := situation_cells(timetable)) is not None:
+            remarks["running"] = carried
     else:
         times = timetable.shown(timetable.operation_times())
         moments = {name: at for name, at in moments.items() if name.removesuffix("_at") in times}

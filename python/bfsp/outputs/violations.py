@@ -11,7 +11,7 @@ _WORDS: dict[Rule, str] = {
     "machine": "{job} is on {machine}, which may not take it at {stage}",
     "line": "{job} is on {machine}, but it began on another line",
     "release": "{job} starts on {machine} at {time:begin}, before its release at {limit:begin}",
-    "past": "{job} starts on {machine} at {time:begin}, but it had not entered the line by "
+    "past": "{job} starts on {machine} at {time:begin}, but it had not {begun} by "
     "{limit:begin}, when the plan was made",
     "route": "{job} starts at its next stage at {time:begin}, but leaves {machine} only at "
     "{limit:end}",
@@ -43,7 +43,16 @@ _WORDS: dict[Rule, str] = {
     "allowed",
     "together": "{other} comes before {job} on {machine}, which starts at {time:begin}, and so "
     "splits an order whose pieces must stay together",
+    "fact": "{job} began on {machine} at {time:begin}, is done there at {found:end} and can't "
+    "leave before {limit:end}, but the plan says otherwise",
+    "pin_machine": "{job} is on {machine}, but it is pinned to {wanted}",
+    "pin_start": "{job} starts on {machine} at {time:begin}, but it is pinned to {limit:begin}",
+    "pin_before": "{job} starts on {machine} at {time:begin}, but it is pinned before {other}, "
+    "which starts at {limit:begin}",
+    "freeze_machine": "{job} is on {machine}, but it is frozen on {wanted}",
+    "freeze_turn": "{job} starts on {machine} at {time:begin}, ahead of {other}, which is frozen",
 }
+_WORDS |= {"begun_wait": _WORDS["max_wait"], "begun_together": _WORDS["together"]}
 
 
 class _Ticks:
@@ -76,6 +85,8 @@ def describe(instance: Instance, violation: Violation) -> str:
         job=job,
         other="".join(others),
         after=f" from {others[0]}" if others else " from its first set-up",
+        begun="begun there" if instance.is_plant else "entered the line",
+        wanted=_machine_text(instance, violation.limit),
         machine=_machine_text(instance, violation.machine),
         stage=quoted(instance.machine_names[violation.stage]),
         buffer="the buffer is full" if violation.limit else "there is no buffer",

@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from bfsp.instance import plant_of
 from bfsp.model.line import NONE
 from bfsp.outputs.timetable import Timetable
+from bfsp.planning.moves import moved_jobs
 from bfsp.planning.old_plan import OldPlan, Promises
 from bfsp.planning.sequencing import out_of_turn
-from bfsp.result import Changes, Result
+from bfsp.result import Changes, Result, operations_of
 
 
 def changes_of(old: OldPlan, promises: Promises, result: Result) -> Changes:
@@ -15,6 +16,8 @@ def changes_of(old: OldPlan, promises: Promises, result: Result) -> Changes:
     ranks = {job: rank for rank, job in enumerate(old.match.sequence)}
     known = [job for job in result.sequence if job in ranks]
     moved = [known[at] for at in out_of_turn([ranks[job] for job in known])]
+    if old.operations is not None:
+        moved = moved_jobs(plant_of(instance), old.operations, operations_of(result))
 
     def names(jobs: Iterable[int]) -> tuple[str, ...]:
         return tuple(instance.job_names[job] for job in jobs)
@@ -43,4 +46,5 @@ def changes_of(old: OldPlan, promises: Promises, result: Result) -> Changes:
         no_longer_late=tuple(name for name, was in on_time if was),
         old_makespan=int(makespan) if makespan is not None and makespan % 1 == 0 else makespan,
         old_ends_at=promises.ends_at,
+        assumed=old.is_assumed,
     )

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from bfsp.basics.doubts import Doubt
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import counted, listed, quoted
-from bfsp.inputs.solutions.names import JobNames
+from bfsp.inputs.solutions.names import JobNames, order_name
 from bfsp.inputs.solutions.solution import Solution
 from bfsp.inputs.solutions.times import StatedTimes
 from bfsp.instance import Instance
 from bfsp.outputs.checking import did_you_mean, sequence_faults
-from bfsp.planning.namesakes import Namesakes, order_name
+from bfsp.planning.namesakes import Namesakes
 
 _MOST_HINTS = 10
 

@@ -4,7 +4,6 @@ They are numbered by their rows, so their names shift as rows come and go. Takin
 could count an order as shipped that was never made.
 """
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
@@ -12,18 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from bfsp.inputs.solutions.names import JobNames
+from bfsp.inputs.solutions.names import JobNames, order_name
 from bfsp.inputs.solutions.solution import Solution
 from bfsp.inputs.solutions.times import StatedTimes
 from bfsp.instance import Instance, dates_of, rounding_slack
 
-_NUMBERS = re.compile(r"(?<=.)(?: \(\d{1,9}\)){1,3}$", re.DOTALL)
 # Comparing each old job with each kind of today's must stay quick.
 _MOST_COMPARISONS = 250_000
-
-
-def order_name(piece: str) -> str:
-    return _NUMBERS.sub("", piece)
 
 
 class Namesakes:

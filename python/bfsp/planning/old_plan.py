@@ -13,6 +13,7 @@ from bfsp.basics.errors import InputError
 from bfsp.basics.text import amount_text, counted, listed, quoted
 from bfsp.inputs.formats.places import blamed
 from bfsp.inputs.solutions import restoring
+from bfsp.inputs.solutions.names import order_name
 from bfsp.inputs.solutions.plan import old_operations
 from bfsp.inputs.solutions.reader import read_solution
 from bfsp.inputs.solutions.solution import Solution
@@ -24,7 +25,15 @@ from bfsp.inputs.solutions.times import (
     stated_tardiness,
     stated_times,
 )
-from bfsp.instance import Instance, clock_of, plant_of, with_underway
+from bfsp.instance import (
+    Instance,
+    clock_of,
+    plant_of,
+    situation_of,
+    underway_of,
+    with_situation,
+    with_underway,
+)
 from bfsp.model.dated import working_time
 from bfsp.model.dates import clock_text, is_date, moment_of, read_date
 from bfsp.model.line import NONE
@@ -35,7 +44,6 @@ from bfsp.outputs.exports.document import result_document
 from bfsp.outputs.exports.replanned import stated_timetable
 from bfsp.outputs.timetable import Timetable
 from bfsp.planning import durations, keeping, matching, shifting
-from bfsp.planning.namesakes import order_name
 from bfsp.planning.shifting import Now
 from bfsp.result import Result, replay
 
@@ -48,6 +56,11 @@ class ReadPlan(NamedTuple):
     """What errors and doubts call it."""
     times: StatedTimes | InputError | None
     """A line's. Broken ones matter only if they are needed."""
+
+    @property
+    def was_made_underway(self) -> bool:
+        is_from_zero = isinstance(self.times, StatedTimes) and not self.times.now
+        return is_made_underway(self.solution) and not is_from_zero
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,6 +89,13 @@ class OldPlan:
     """A plant's, if the file states them. A new job has no machines."""
     kept: list[int] = field(default_factory=list)
     delayed: list[int] = field(default_factory=list)
+    is_assumed: bool = False
+    """Whether it is taken to have been followed until now."""
+
+    @property
+    def start(self) -> list[int]:
+        """With the new jobs last, but for those that have begun."""
+        return [*dict.fromkeys(self.sequence + self.match.added)]
 
 
 def read(source: Source, instance: Instance) -> ReadPlan:
@@ -102,47 +122,44 @@ def _document_of(result: Result) -> dict[str, Any]:
     return document
 
 
-def brought_up_to_date(
-    instance: Instance,
-    reading: ReadPlan,
-    *,
-    now: object,
-    fix_first: int,
-    objective: str | None,
-    from_zero: bool,
+def matched(
+    instance: Instance, reading: ReadPlan, *, fix_first: int, objective: str | None, is_meant: bool
 ) -> OldPlan:
-    if instance.now is not None:
+    """With only its sequence. `is_meant` says that it may have few of today's jobs."""
+    if underway_of(instance):
         instance = with_underway(instance, None, instance.scale)
+    elif situation_of(instance):
+        instance = with_situation(instance, None)
     solution, times = reading.solution, reading.times
     fix_first = whole_number("the number of fixed jobs", fix_first, 0, instance.jobs)
     if objective is None:
         objective = instance.objective or _own_objective(instance, solution)
-    doubts: list[Doubt] = []
-    moment = None
-    if now is not None:
-        _refuse_running(instance, objective, "--now")
-        moment = _now(instance, now, doubts)
     with blamed(reading.place):
         found = matching.match(
             instance, solution, times if isinstance(times, StatedTimes) else None
         )
-        is_meant = moment is not None or fix_first > 0
-        doubts += matching.doubts(instance, solution, found, fix_first, is_meant=is_meant)
-        doubts += _other_line(instance, solution, found)
-        old = OldPlan(
-            instance=instance,
-            match=found,
-            sequence=found.sequence,
-            fix_first=sum(job is not None for job in found.jobs[:fix_first]),
-            objective=objective,
-            doubts=doubts,
-        )
-        is_plan = solution.is_saved or fix_first < len(found.jobs) or not found.added
+        is_meant = is_meant or fix_first > 0
+        doubts = matching.doubts(instance, solution, found, fix_first, is_meant=is_meant)
+    return OldPlan(
+        instance=instance,
+        match=found,
+        sequence=found.sequence,
+        fix_first=sum(job is not None for job in found.jobs[:fix_first]),
+        objective=objective,
+        doubts=doubts + _other_line(instance, solution, found),
+    )
+
+
+def brought_up_to_date(
+    old: OldPlan, reading: ReadPlan, *, now: object, fix_first: int, from_zero: bool
+) -> OldPlan:
+    """For a plant in which nothing has begun, or a line whose own engine plans it from `now`."""
+    instance, found, doubts = old.instance, old.match, list[Doubt]()
+    moment = None if now is None else _now(instance, now, doubts)
+    old = replace(old, doubts=doubts + old.doubts)
+    with blamed(reading.place):
+        is_plan = reading.solution.is_saved or fix_first < len(found.jobs) or not found.added
         if not from_zero and (is_plan or moment is not None):
-            if is_made_underway(solution) and (
-                isinstance(times, InputError) or (times and times.now)
-            ):
-                _refuse_running(instance, objective, "a plan that was made with --now")
             old = _on_plant(old, reading) if instance.is_plant else _on_line(old, reading, moment)
         elif instance.is_plant:
             old = replace(_on_plant(old, reading), promises=None)
@@ -153,18 +170,6 @@ def brought_up_to_date(
 def _own_objective(instance: Instance, solution: Solution) -> str | None:
     needs_dates = solution.objective in ("tardiness", "late_orders")
     return None if needs_dates and np.isnan(instance.due).all() else solution.objective
-
-
-def _refuse_running(instance: Instance, objective: str | None, what: str) -> None:
-    if instance.is_plant:
-        raise InputError(
-            f"{what} can't be used for a plant yet. To plan again, delete the finished orders, "
-            "move the calendar's start, and hold the first jobs with --start and --fix-first"
-        )
-    if objective == "late_orders":
-        raise InputError(
-            f"{what} can't be used with the objective late_orders yet; use --objective tardiness"
-        )
 
 
 def _now(instance: Instance, now: object, doubts: list[Doubt]) -> Now:
@@ -216,12 +221,12 @@ def _on_plant(old: OldPlan, reading: ReadPlan) -> OldPlan:
             makespan = ticks / instance.scale
     with suppress(InputError):
         ends_at = stated_end(solution) if instance.calendar else None
-        was_late |= _stated_lateness(solution, found)
+        was_late |= stated_lateness(solution, found)
     promises = Promises(was_late=was_late, makespan=makespan, ends_at=ends_at)
     return replace(old, operations=operations, promises=promises)
 
 
-def _stated_lateness(solution: Solution, found: matching.Match) -> dict[int, bool]:
+def stated_lateness(solution: Solution, found: matching.Match) -> dict[int, bool]:
     """By the due dates of then."""
     tardiness = stated_tardiness(solution) or {}
     pairs = zip(found.jobs_named(tardiness), tardiness.values(), strict=True)
@@ -266,6 +271,7 @@ def _on_line(old: OldPlan, reading: ReadPlan, now: Now | None) -> OldPlan:
             fix_first=len(entered.union(old.sequence[: old.fix_first])),
             kept=kept.jobs,
             delayed=kept.delayed,
+            is_assumed=made is None or now.time > made,
         )
 
     makespan: float | None = round(float(times.departure.max()), 9)

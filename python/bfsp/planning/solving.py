@@ -27,6 +27,10 @@ def solve(
     backend: str = "rust",
     start: Iterable[int] | None = None,
     fix_first: int = 0,
+    now: object = None,
+    progress: Any = None,
+    down: str | Iterable[str] | None = None,
+    pins: Any = None,
     on_improvement: Callable[[Progress], object] | None = None,
     stop: Event | None = None,
     **parameters: float,
@@ -55,6 +59,13 @@ def solve(
         backend: The search runs in "rust", or in plain Python with "reference".
         start: The search begins from this sequence, and never ends worse.
         fix_first: This many jobs at the front of `start`, or of the instance, enter first.
+        now: Nothing but the `progress` begins before this time. It is a date and time if there is
+            a calendar, or a number. By default it is the last time in the progress.
+        progress: This is what really happened, as a table with `job`, `machine`, `started`, and
+            any of `finished`, `left` and `remaining`: a path, a data frame or a list of mappings.
+        down: Each text says when a machine is down, as "Spray: 2027-03-09 10:30 to 13:30".
+        pins: This is a table with `job` and any of `machine`, `start` and `before`, given like
+            `progress`.
         on_improvement: This is called in the caller's thread with each new best plan, at most
             about 50 times a second. It stops the search by returning True.
         stop: Another thread can stop the search by setting this event.
@@ -67,6 +78,10 @@ def solve(
     task = make_task(
         as_instance(instance),
         start=start,
+        now=now,
+        progress=progress,
+        down=down,
+        pins=pins,
         fix_first=fix_first,
         objective=objective,
         algorithm=algorithm,
@@ -87,6 +102,11 @@ def replan(
     old: Result | str | os.PathLike[str],
     *,
     now: object = None,
+    progress: Any = None,
+    down: str | Iterable[str] | None = None,
+    pins: Any = None,
+    freeze: float | str | None = None,
+    steady: float | None = None,
     objective: str | None = None,
     algorithm: str = "auto",
     time_limit: float | None = None,
@@ -98,7 +118,7 @@ def replan(
     stop: Event | None = None,
     **parameters: float,
 ) -> Result:
-    """Plans today's orders, starting from an old plan and staying as close to it as costs nothing.
+    """Plans today's orders, starting from an old plan and staying close to it.
 
     Jobs are matched by name: those that are gone are dropped, and new ones are fitted in. The
     result's `changes` say what is different. The options that are not listed here are those of
@@ -109,8 +129,15 @@ def replan(
         old: The old plan is a result, or the path of a saved one or of a list of job names.
         now: This is a date and time if the line has a calendar, or else a working time. The jobs
             that have entered the line before it keep their times, and nothing else begins earlier.
-            By default it is the time at which the old plan was made again, if it was. A plant
-            and the objective "late_orders" can't have it.
+            By default it is the time at which the old plan was made again, if it was.
+        progress: This adds to the old plan's own progress, and "none" clears that. Without any,
+            the old plan is assumed to have been followed until `now`.
+        down: This replaces the old plan's downtime of the machines named, and "none" that of all.
+        pins: These replace the old plan's pins, and "none" clears them.
+        freeze: Operations that the old plan starts within this time of `now` keep their machine
+            and their turn. It is a number in the unit, or a text such as "2h".
+        steady: Jobs change their place or machine only for a gain of this many percent. By default
+            it is 1 for a plant and with progress, downtime, pins or a freeze. With 0, for any.
         objective: By default it is the line file's, or else the old plan's, or else the makespan.
         time_limit: This many seconds cover all that is done once the old plan has been read.
         fix_first: This many jobs at the front of the old plan enter first, unless they are gone.
@@ -126,6 +153,11 @@ def replan(
         as_instance(instance),
         old=old,
         now=now,
+        progress=progress,
+        down=down,
+        pins=pins,
+        freeze=freeze,
+        steady=steady,
         fix_first=fix_first,
         objective=objective,
         algorithm=algorithm,

@@ -17,7 +17,7 @@ def with_new_jobs(old: OldPlan, request: Request, deadline: float | None) -> lis
     """A plant's engine places them itself."""
     added, is_listed = old.match.added, old.promises is None and old.fix_first == len(old.sequence)
     if not added or is_listed or old.instance.is_plant:
-        return old.sequence + added
+        return old.start
     # The line's kernels don't count late orders, for which the tardiness is a fair guide.
     objective: Objective = "tardiness" if request.objective == "late_orders" else request.objective
     sequences = Sequences(line_of(old.instance), objective, old.fix_first, deadline)

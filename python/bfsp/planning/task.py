@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from threading import Event
 from typing import TYPE_CHECKING, Any
 
+from bfsp.basics.doubts import Doubt
 from bfsp.basics.errors import InputError, InputWarning
 from bfsp.engines.solver import solve_request
-from bfsp.instance import Instance
+from bfsp.instance import Instance, situation_of, underway_of
+from bfsp.options.algorithms import number
 from bfsp.options.request import Request, make_request
+from bfsp.planning.news import News
 from bfsp.result import Progress, Result
 
 if TYPE_CHECKING:
@@ -20,6 +23,8 @@ if TYPE_CHECKING:
 
 Callback = Callable[[Progress], object]
 
+STEADY_PERCENT = 1.0
+"""The least gain for which a plant's jobs are moved, by default."""
 # Shares of the time limit.
 _FOR_NEW_JOBS = 0.25
 _FOR_MOVING_BACK = 0.1
@@ -38,6 +43,8 @@ class Task:
     old: OldPlan | None
     began: float
     """The time limit counts from this reading of `time.perf_counter`."""
+    steady: float | None = None
+    """Jobs are moved only for a gain of so many percent."""
 
     def run(
         self,
@@ -65,6 +72,11 @@ class Task:
             result = replace(result, changes=changes_of(self.old, promises, result))
         return replace(result, elapsed_seconds=self.seconds)
 
+    def repaired(self) -> Result:
+        """With no search: the old plan's machines and turns, with new jobs and pins fitted in."""
+        request = replace(self.request, iterations=0, time_limit=None, gap=None)
+        return replace(self, request=request).run()
+
     @property
     def seconds(self) -> float:
         return time.perf_counter() - self.began
@@ -85,40 +97,85 @@ def make_task(
     *,
     old: Source | None = None,
     now: object = None,
+    progress: object = None,
+    down: object = None,
+    pins: object = None,
+    freeze: object = None,
+    steady: object = None,
     fix_first: int = 0,
     objective: str | None = None,
     from_zero: bool = False,
+    running: bool = False,
     **options: Any,
 ) -> Task:
-    """`options` are those of `make_request`. With `from_zero`, nothing counts as begun."""
+    """`options` are those of `make_request`. With `from_zero`, nothing counts as begun.
+
+    With `running`, a line becomes a plant even if its own engine could plan it from `now`.
+    """
+    news, began = News(now, progress, down, pins, freeze), time.perf_counter()
+    steady = None if steady is None else number("steady", steady, 0, 100)
+    if freeze is not None and fix_first:
+        raise InputError("--freeze and --fix-first both hold the next jobs: give one of them")
     if old is None:
-        if now is not None:
-            raise InputError("--now needs the plan that the line has followed: give it as --start")
+        for flag in (
+            flag for flag, given in (("freeze", freeze), ("steady", steady)) if given is not None
+        ):
+            raise InputError(f"--{flag} needs the plan to keep to: give it as --start")
+        if now is not None or news.needs_plant:
+            instance = _from_news_alone(instance, news)
         request = make_request(instance, fix_first=fix_first, objective=objective, **options)
-        return Task(instance, request, None, time.perf_counter())
+        return Task(instance, request, None, began)
     from bfsp.planning import old_plan
 
     source = old_plan.read(old, instance)
     began = time.perf_counter()
-    plan = old_plan.brought_up_to_date(
-        instance,
-        source,
-        now=now,
-        fix_first=fix_first,
-        objective=objective,
-        from_zero=from_zero,
+    is_meant = now is not None or progress is not None
+    plan = old_plan.matched(
+        instance, source, fix_first=fix_first, objective=objective, is_meant=is_meant
     )
-    for doubt in plan.doubts:
-        warnings.warn(InputWarning(doubt), stacklevel=3)
+    is_underway = now is not None or source.was_made_underway
+    is_beyond_line = running or instance.is_plant or plan.objective == "late_orders"
+    if not from_zero and (
+        news.needs_plant or source.solution.is_running or (is_underway and is_beyond_line)
+    ):
+        from bfsp.planning import old_plant
+
+        plan = old_plant.running(plan, source, news)
+    else:
+        plan = old_plan.brought_up_to_date(
+            plan, source, now=now, fix_first=fix_first, from_zero=from_zero
+        )
+    _warn(plan.doubts)
     request = make_request(
         plan.instance,
-        start=plan.sequence + plan.match.added,
+        start=plan.start,
         fix_first=plan.fix_first,
         objective=plan.objective,
         start_plan=plan.operations,
         **options,
     )
-    return Task(plan.instance, request, plan, began)
+    if steady is None and plan.instance.is_plant:
+        steady = STEADY_PERCENT
+    return Task(plan.instance, request, plan, began, steady or None)
+
+
+def _from_news_alone(instance: Instance, news: News) -> Instance:
+    from bfsp.planning.running.past import as_it_stands
+    from bfsp.planning.running.update import Past
+
+    doubts: list[Doubt] = []
+    saved = situation_of(instance)
+    past = Past(saved=replace(saved, frozen=())) if saved else Past()
+    if underway_of(instance):
+        raise InputError("this line is under way: give the plan that it has followed too")
+    instance, _ = as_it_stands(instance, past, news, doubts)
+    _warn(doubts)
+    return instance
+
+
+def _warn(doubts: Iterable[Doubt]) -> None:
+    for doubt in doubts:
+        warnings.warn(InputWarning(doubt), stacklevel=4)
 
 
 def check_hooks(callback: object, stop: object, name: str = "on_improvement") -> None:

@@ -2,7 +2,7 @@
 
 from bfsp.model.operations import Operations
 from bfsp.model.plant import Plant
-from bfsp.rules import assignment, flow, turns, work
+from bfsp.rules import assignment, flow, running, turns, work
 from bfsp.rules.violation import BREACHES, Violation
 from bfsp.rules.visits import Visits
 
@@ -27,8 +27,8 @@ _RULES_OF_TIME = (
 def violations(plant: Plant, operations: Operations) -> list[Violation]:
     """Every broken rule, the earliest first. Only the machines and the three times are trusted.
 
-    Times mean nothing on a wrong machine, so they are judged only if all machines are right. On a
-    line that is under way, what happened before `now` is fact, and breaks no rule but a deadline.
+    Times mean nothing on a wrong machine, so they are judged only if all machines are right. What
+    happened before `now` is fact, and breaks no rule but a deadline.
     """
     found = assignment.machines(plant, operations) or assignment.lines(plant, operations)
     if not found:
@@ -37,4 +37,9 @@ def violations(plant: Plant, operations: Operations) -> list[Violation]:
         if underway := plant.underway:
             found = [one for one in found if one.time >= underway.now or one.rule == "deadline"]
             found += flow.past(underway, visits)
+        if facts := plant.facts:
+            found = [*running.from_now(plant, facts, found)]
+            found += running.facts_kept(facts, operations, visits)
+        found += running.pins(plant, operations, visits)
+        found += running.freeze(plant, operations, visits) if plant.frozen else []
     return sorted(found, key=lambda violation: violation.time)

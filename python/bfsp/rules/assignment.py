@@ -21,11 +21,10 @@ def machines(plant: Plant, operations: Operations) -> list[Violation]:
     )
     if np.count_nonzero(is_right) == is_right.size:
         return []
-    has_work = np.column_stack([can_take[:, plant.stage_of == k].any(1) for k in range(stages)])
     is_skipped = chosen == NONE
     return [
         _violation("skipped" if is_skipped[job, stage] else "machine", operations, job, stage)
-        for job, stage in np.argwhere(np.where(is_skipped, has_work, ~is_right)).tolist()
+        for job, stage in np.argwhere(np.where(is_skipped, plant.has_work, ~is_right)).tolist()
     ]
 
 

@@ -36,7 +36,7 @@ def buffers(plant: Plant, visits: Visits) -> list[Violation]:
     places = np.append(plant.buffers, 0)[visits.stage]
     waiting = waiting[places[waiting] < UNLIMITED]
     buffer = visits.stage[waiting] * plant.lines + plant.line_of[visits.machine[waiting]]
-    turn = np.lexsort((visits.departure[waiting], buffer))
+    turn = np.lexsort((visits.departure[waiting], ~visits.has_left[waiting], buffer))
     is_broken = np.zeros(len(places), bool)
     for stays in np.split(waiting[turn], np.flatnonzero(np.diff(buffer[turn])) + 1):
         gone = np.searchsorted(np.sort(visits.next_start[stays]), visits.departure[stays], "right")

@@ -15,8 +15,9 @@ def sequence(plant: Plant, visits: Visits) -> list[Violation]:
     if plant.overtaking or visits.keeps_sequence:
         return []
     position, before = visits.position[visits.job], previous(visits.job)
-    is_passed = visits.follows & (position < previous(position))
+    is_passed = visits.follows & (position < previous(position)) & ~visits.is_fact
     leaves_first = visits.follows & ~is_passed & (visits.departure < previous(visits.departure))
+    leaves_first &= ~visits.has_left
     passed = visits.violations("sequence", is_passed, previous(visits.start), other=before)
     return first_of_each(
         [one._replace(jobs=one.jobs[::-1]) for one in passed]
@@ -55,19 +56,31 @@ def changeovers(plant: Plant, visits: Visits) -> list[Violation]:
     if plant.underway is None and not any(machine.changeovers for machine in plant.machines):
         return []
     vacated = np.where(visits.follows, previous(visits.departure), 0)
+    if facts := plant.facts:
+        # Facts may overlap, so the last to begin need not be the last to leave.
+        held = facts.ready.copy()
+        np.maximum.at(held, visits.machine[visits.is_fact], visits.departure[visits.is_fact])
+        vacated = np.maximum(vacated, held[visits.machine])
     needed, given = np.zeros((2, len(vacated)), np.int64)
     before = np.full(len(vacated), NONE)
     for index, part in visits.by_machine():
         machine = plant.machines[index]
-        at = part.start + np.flatnonzero(visits.ticks[part])
+        at = part.start + np.flatnonzero(visits.ticks[part] * ~visits.is_fact[part])
         jobs, free = visits.job[at], vacated[at]
         families = plant.families[jobs]
-        times = plant.changeovers(index, np.append(machine.set_up_for, families)[:-1], families)
+        first = facts.set_up_for[index] if facts else machine.set_up_for
+        times = plant.changeovers(index, np.append(first, families)[:-1], families)
         if plant.underway:
             times, free = _from_now(plant, plant.underway, index, jobs, times, free)
         if times.any():
             needed[at], before[at[1:]] = times, jobs[:-1]
             given[at] = np.maximum(0, open_between(machine, free, visits.start[at]))
+    if facts:
+        # A changeover that has begun is carried out, whichever job comes next.
+        is_early = (visits.start < (ready := facts.ready[visits.machine])) & ~visits.is_fact
+        is_early &= (visits.start >= facts.now) & (needed == 0)
+        needed = np.where(is_early, ready - facts.now, needed)
+        given = np.where(is_early, visits.start - facts.now, given)
     return visits.violations("never", needed == NEVER, visits.start, other=before) + (
         visits.violations(
             "changeover", given < needed, visits.start, found=given, limit=needed, other=before

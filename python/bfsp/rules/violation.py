@@ -7,7 +7,7 @@ Rule = Literal[
     "machine",  # The machine may not take the job.
     "line",  # The job changes lines. `limit` is the line that it began on.
     "release",  # It starts before `limit`.
-    "past",  # It had not entered the line by now, the `limit`, but starts earlier.
+    "past",  # It had not begun by now, the `limit`, but starts earlier.
     "route",  # It starts at its next stage before `limit`, when it leaves this machine.
     "buffer",  # It leaves for a buffer whose `limit` places are taken, and is there until `found`.
     "min_wait",  # It waits `found` after this machine, which is under the `limit`.
@@ -25,9 +25,22 @@ Rule = Literal[
     "changeover",  # There is `found` open time for one that takes `limit`, from the second job.
     "never",  # It follows the second job, or the machine's first set-up, which is forbidden.
     "together",  # The second job comes between it and an earlier piece of its order.
+    "fact",  # It differs from what happened: it began at `time`, ended at `found`, left at `limit`.
+    "begun_wait",  # As "max_wait", of a job that had begun by now.
+    "begun_together",  # As "together", of an order that had begun by now.
+    "pin_machine",  # It is pinned to the machine `limit`.
+    "pin_start",  # It is pinned to start at `limit`.
+    "pin_before",  # It is pinned to start before the second job, which starts at `limit`.
+    "freeze_machine",  # It is frozen on the machine `limit`.
+    "freeze_turn",  # It goes before the second job, which is frozen.
 ]
 
-BREACHES: frozenset[Rule] = frozenset({"deadline", "never"})
+BREACHES: frozenset[Rule] = frozenset(
+    {
+        *("deadline", "never", "begun_wait", "begun_together"),
+        *("pin_machine", "pin_start", "pin_before", "freeze_machine", "freeze_turn"),
+    }
+)
 """A plan may knowingly break these, if none is found that keeps them."""
 
 

@@ -19,14 +19,19 @@ class Visits:
     """Each array has an entry for each operation. Every machine must be one that may take it."""
 
     def __init__(self, plant: Plant, operations: Operations) -> None:
-        self._operations = operations
+        self._operations, self._facts = operations, plant.facts
+        facts = plant.facts
         jobs, stages = operations.machine.shape
-        self.keeps_sequence = not plant.overtaking and plant.lines == 1 and _is_in_turn(operations)
+        is_simple = not (plant.overtaking or facts) and plant.lines == 1
+        self.keeps_sequence = is_simple and _is_in_turn(operations)
         """Whether the stated sequence is borne out on every machine, which saves sorting."""
         if self.keeps_sequence:
             turns = operations.sequence
         else:
             keys = [operations.departure.T, operations.start.T, operations.machine.T]
+            if facts:
+                # First those that have left, then those that hold the machine, then the rest.
+                keys.insert(2, (facts.departure == NONE).T * 1 + ~facts.is_fact.T)
             if not plant.overtaking:
                 keys.insert(0, np.broadcast_to(self.position, (stages, jobs)))
             turns = np.lexsort(keys)
@@ -52,17 +57,29 @@ class Visits:
         """At the next stage that the job visits. It means nothing where `is_last`."""
         self.is_last: Mask = is_last.take(cells)
         self.ticks: Integers = plant.ticks[self.job, self.machine]
+        self.is_fact: Mask = np.zeros(len(cells), bool)
+        self.has_left: Mask = self.is_fact
+        """Whether its departure is a fact too."""
+        if facts:
+            self.is_fact = facts.is_fact.take(cells)
+            self.has_left = facts.departure.take(cells) != NONE
         self.follows: Mask = np.zeros(len(cells), bool)
         """Whether the entry before is on the same machine."""
         self.follows[1:] = self.machine[1:] == self.machine[:-1]
 
     @cached_property
     def position(self) -> Integers:
-        """Each job's place as it enters. Of jobs that enter at once, the later times tell."""
+        """Each job's place as it enters. Of jobs that enter at once, the later times tell.
+
+        Jobs that have begun come first, as far as they have got.
+        """
         operations = self._operations
         keys = [*operations.departure.T[::-1], *operations.start.T[::-1]]
         if _has_each_job_once(operations):
             keys.insert(0, np.argsort(operations.sequence))
+        if facts := self._facts:
+            keys.append(np.full(len(facts.begun), len(facts.turn)))
+            keys[-1][facts.turn] = np.arange(len(facts.turn))
         return np.argsort(np.lexsort(keys))
 
     def by_machine(self) -> Iterator[tuple[int, slice]]:

@@ -70,7 +70,10 @@ def departure(plant: Plant, visits: Visits) -> list[Violation]:
         # A kept job stays as long as it was planned to, even if its time has become shorter.
         is_held &= ~np.isin(visits.job, plant.underway.jobs)
     has_stations = np.array([machine.stations > 1 for machine in plant.machines])[visits.machine]
-    free = np.where(has_stations & visits.follows, np.maximum(finish, previous(leaves)), finish)
+    may_queue = has_stations | (visits.is_fact & (not plant.overtaking))
+    free = np.where(may_queue & visits.follows, np.maximum(finish, previous(leaves)), finish)
+    if plant.facts:
+        free = np.maximum(free, plant.facts.now)
     is_held &= leaves > free
     return found + visits.violations("late_departure", is_held, leaves, found=leaves, limit=free)
 

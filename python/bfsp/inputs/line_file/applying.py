@@ -119,6 +119,8 @@ def on_line(line: LineFile, reading: Reading, source: Source | None) -> Reading:
         layout=", ".join(filter(None, (reading.layout, on))),
         objective=keys.objective or reading.objective,
         line_name=keys.name or "",
+        progress_keys=(keys.progress.model_dump(exclude_none=True) if keys.progress else {})
+        | {"order": keys.orders.job, "dates": line.dates},
     )
     declared, doubts = keywords(line, reading, source)
     doubts += unused_by_orders(line, reading)

@@ -102,7 +102,7 @@ class CalendarKeys(HoursKeys):
 class LineKeys(HoursKeys):
     """One of several copies of all the stages."""
 
-    name: Text
+    name: Text = Field(description="What it is called")
     only: Texts | None = _key("The families that it may take")
     speed: Annotated[Any, WithJsonSchema({"type": "number", "exclusiveMinimum": 0})] = _key(
         "Its times are divided by this"
@@ -112,7 +112,7 @@ class LineKeys(HoursKeys):
 class MachineKeys(LineKeys):
     """One of a stage's parallel machines. It takes the stage's keys, unless it has its own."""
 
-    column: Text | None = _key("The title of its times; by default its name")
+    column: Text | None = _key("The title of its times, or a formula; by default its name")
     changeovers: Annotated[Any, WithJsonSchema(_CHANGEOVERS)] = _key(
         "One time, {from: {to: time}}, or a file"
     )
@@ -128,7 +128,9 @@ def _count_or_list(value: Any) -> Any:
 class StageKeys(MachineKeys):
     """A step of the route: one machine, or several in parallel."""
 
-    buffer_after: Annotated[Any, WithJsonSchema(_PLACES)] = 0
+    buffer_after: Annotated[Any, WithJsonSchema(_PLACES)] = Field(
+        0, description="The places where jobs wait for the next stage, or 'unlimited'"
+    )
     stations: int = Field(1, ge=1, description="How many jobs it holds at once")
     parallel: Annotated[list[MachineKeys] | int | None, BeforeValidator(_count_or_list)] = _key(
         "How many machines it has, or a list of them"
@@ -145,14 +147,14 @@ class StageKeys(MachineKeys):
 class OrdersKeys(Keys):
     """The titles of the orders' columns."""
 
-    job: Text | None = None
+    job: Text | None = _key("It names the order")
     quantity: Text | None = _key("It repeats the job. Or 'Ordered - Done', or 'none'.")
-    family: Text | None = None
-    release: Text | None = None
-    due: Text | None = None
+    family: Text | None = _key("Jobs of one family need no changeover between them")
+    release: Text | None = _key("When the job may start")
+    due: Text | None = _key("When it should be done")
     deadline: Text | None = _key("A due date that must hold")
     dates: DateForm | None = _key("How to read a date such as 3/8/2027, or a number such as 46454")
-    weight: Text | None = None
+    weight: Text | None = _key("How much it counts")
     product: Texts | None = _key("One column or several, which name a row of the table of times")
     machine: Text | None = _key("With one row for each operation")
     time: Text | None = _key("With one row for each operation")
@@ -171,29 +173,46 @@ class OrdersKeys(Keys):
     format: Literal["hybrid", "distributed"] | None = _key("The kind of a benchmark file")
 
 
+class ProgressKeys(Keys):
+    """The titles in a table of progress. A day and a time in two columns are given as a list."""
+
+    job: Texts | None = _key("It names the order, or its piece")
+    machine: Texts | None = _key("It names the machine")
+    stage: Texts | None = _key("It names the stage")
+    line: Texts | None = _key("It names the line, if there are several")
+    date: Texts | None = _key("The day of times that have none")
+    started: Texts | None = _key("When the work began")
+    finished: Texts | None = _key("When it was done")
+    left: Texts | None = _key("When the job left the machine")
+    remaining: Texts | None = _key("How much work is left")
+
+
 class TimesKeys(Keys):
     """A table with one row for each product."""
 
     file: Text | None = _key("By default, the orders' own workbook")
-    sheet: str | int | None = None
+    sheet: str | int | None = _key("Its name or number")
     product: Texts | None = _key("Its columns of products, if they are titled otherwise")
 
 
 class FileKeys(Keys):
     """A line or a plant for bfsp."""
 
-    format_version: Literal[1, 2] = 1
-    name: Text | None = None
-    unit: Text | None = _key("Of the changeovers, the waits, the dates and plain times")
-    objective: Objective | None = None
+    format_version: Literal[1, 2] = Field(1, description="Of this file's format")
+    name: Text | None = _key("What the outputs call the plant")
+    unit: Text | None = _key("s, min, h or d: of changeovers, waits, results and plain times")
+    objective: Objective | None = _key("What to minimise")
     overtaking: Switch | None = _key("Jobs may pass each other. It comes with 'parallel'.")
     lines: Annotated[list[LineKeys] | int | None, BeforeValidator(_count_or_list)] = _key(
         "How many copies of the stages there are, or a list of them"
     )
-    machines: list[Annotated[StageKeys, BeforeValidator(_as_named)]] = Field(min_length=1)
-    orders: OrdersKeys = OrdersKeys()
-    times: TimesKeys | None = None
-    calendar: CalendarKeys | None = None
+    machines: list[Annotated[StageKeys, BeforeValidator(_as_named)]] = Field(
+        min_length=1, description="The stages along the route, each a name or its keys"
+    )
+    orders: OrdersKeys = Field(OrdersKeys(), description="The titles of the orders' columns")
+    times: TimesKeys | None = _key("A table of times by product")
+    calendar: CalendarKeys | None = _key("When the plant works; without shifts, round the clock")
+    progress: ProgressKeys | None = _key("The titles of the columns of --progress")
     accepted: Texts = Field(default=[], description="Doubts that are not to be raised again")
 
     @property

@@ -14,6 +14,7 @@ from bfsp.inputs.solutions.names import JobNames
 from bfsp.inputs.solutions.solution import Entry, Solution
 from bfsp.inputs.solutions.table import (
     JOB_HEADINGS,
+    RUNNING,
     TIMES,
     Rows,
     StatedTable,
@@ -47,7 +48,7 @@ def rows_of(text: str, names: JobNames) -> Rows:
 
 def from_rows(rows: Rows, instance: Instance, names: JobNames, *, by_times: bool) -> Solution:
     rows = [row for row in rows if any(cell.strip() for cell in row)]
-    if by_times and (at := operations_row(rows)) is not None:
+    if (at := operations_row(rows)) is not None and (by_times or RUNNING in rows[at]):
         headings = zip(rows[at], headings_of(rows[at]), strict=True)
         if unread := [quoted(title) for title, heading in headings if _is_unread_time(heading)]:
             _warn(f"not read: {listed(unread)}; times stand under 'start', 'finish', 'departure'")

@@ -9,6 +9,11 @@ from bfsp.inputs.solutions.solution import Entry
 
 _QUOTES = "\"'“”‘’„«»"  # noqa: RUF001
 _WHOLE_NUMBER = re.compile(r"0*(\d+)(?:[.,]0+)?")
+_NUMBERS = re.compile(r"(?<=.)(?: \(\d{1,9}\)){1,3}$", re.DOTALL)
+
+
+def order_name(piece: str) -> str:
+    return _NUMBERS.sub("", piece)
 
 
 class JobNames:

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import quoted
@@ -17,7 +16,6 @@ from bfsp.model import limits
 from bfsp.model.completion import finishes, latest_departures
 from bfsp.model.line import NONE, Integers
 from bfsp.model.operations import Operations, operations_from
-from bfsp.model.plant import Plant
 
 Cells = tuple[Integers, Integers]
 """For each row, its job and its stage."""
@@ -78,7 +76,7 @@ def old_operations(
     jobs = jobs_of(table, instance, jobs_named)
     fits = (jobs != NONE) & (machines != NONE) & (plant.stage_of[machines] == stages)
     fits &= plant.ticks[jobs, machines] != NONE
-    is_missing = has_work(plant)
+    is_missing = plant.has_work.copy()
     is_missing[jobs[fits], stages[fits]] = False
     is_new = np.asarray(is_missing.any(axis=1))
     rows = np.flatnonzero(fits & ~is_new[jobs])
@@ -87,12 +85,6 @@ def old_operations(
     table = table if len(rows) == len(table) else table.only(rows)
     old = _operations(table, instance, (jobs[rows], stages[rows]), machines[rows])
     return replace(old, sequence=old.sequence[np.argsort(is_new[old.sequence], kind="stable")])
-
-
-def has_work(plant: Plant) -> NDArray[np.bool_]:
-    """Whether each job must visit each stage."""
-    can_take = plant.ticks != NONE
-    return np.column_stack([can_take[:, plant.stage_of == k].any(1) for k in range(plant.stages)])
 
 
 def _operations(
@@ -107,7 +99,7 @@ def _operations(
 
     start, finish = _work(table, instance, machines, plant.ticks[cells[0], machines])
     # A line's plan has a row where a job passes through. With overtaking, it skips that stage.
-    machine = spread(np.where(~has_work(plant)[cells] & (finish == start), NONE, machines))
+    machine = spread(np.where(~plant.has_work[cells] & (finish == start), NONE, machines))
     turn = cells[0][np.argsort(table.numbers("position"), kind="stable")]
     sequence = list(dict.fromkeys([*turn.tolist(), *range(plant.jobs)]))
 

@@ -9,7 +9,7 @@ from bfsp.inputs.formats.workbook import read_sheets
 from bfsp.inputs.solutions import lists
 from bfsp.inputs.solutions.names import JobNames
 from bfsp.inputs.solutions.solution import SUMMARY_HEADINGS, Solution
-from bfsp.inputs.solutions.table import Rows, StatedTable, is_our_header, stated_time
+from bfsp.inputs.solutions.table import RUNNING, Rows, StatedTable, is_our_header, stated_time
 from bfsp.instance import Instance
 from bfsp.model.objectives import Objective
 
@@ -33,7 +33,7 @@ def from_workbook(data: bytes, instance: Instance, names: JobNames, *, by_times:
     summaries = [title for title, rows in sheets.items() if tuple(rows[0]) == SUMMARY_HEADINGS]
     figures = _figures([row for title in summaries for row in sheets.pop(title)])
     timed = [title for title, rows in sheets.items() if lists.operations_row(rows) is not None]
-    if by_times and timed:
+    if timed and (by_times or RUNNING in sheets[timed[0]][0]):
         solution = _by_times(sheets, timed, instance, names)
     else:
         solution = _by_rows(sheets, instance, names, by_times)

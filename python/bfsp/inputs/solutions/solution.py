@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from bfsp.inputs.solutions.table import StatedTable
+from bfsp.inputs.solutions.table import RUNNING, StatedTable
 from bfsp.model.objectives import Objective
 
 FORMAT_VERSION = 3
@@ -38,6 +38,11 @@ class Solution:
     """What that instance had beside its times, as far as the file shows."""
     buffers: str = ""
     """Its buffers, as `--buffers` takes them."""
+
+    @property
+    def is_running(self) -> bool:
+        """Whether it carries progress, downtime or pins."""
+        return RUNNING in self.document or any(table.has(RUNNING) for table in self.tables)
 
     @property
     def is_saved(self) -> bool:

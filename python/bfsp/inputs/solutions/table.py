@@ -20,6 +20,8 @@ Rows = Sequence[Sequence[str]]
 
 TIMES = ("start", "finish", "departure", "changeover_start", "changeover_finish")
 JOB_HEADINGS = ("job", "jobs", "job_name", "job_id", "name")
+RUNNING = "running"
+"""The key or the column under which a plan carries its progress, downtime and pins."""
 
 # Only these sets of headings say by themselves that the times count from 0 in the instance's units.
 _OUR_HEADINGS = ({"job", "machine", "start", "finish", "departure"}, {"job", "enters", "leaves"})

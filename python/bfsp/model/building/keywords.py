@@ -35,6 +35,7 @@ def build_any(
     stage_names: Sequence[str],
     orders: tuple[int, ...],
     least_scale: int,
+    is_plant: bool,
 ) -> Built:
     total_of(times)
     subjects = Subjects("stage", stage_names)
@@ -61,8 +62,9 @@ def build_any(
         least_scale,
     )
     built = build_plant(shop)
-    if features := _plant_features(built, given, beyond_a_line(calendar, setups)):
-        return replace(built, plant_features=features)
+    shared, own = _plant_features(built, given, beyond_a_line(calendar, setups))
+    if own or is_plant:
+        return replace(built, plant_features=(*shared, *own))
     return build_line(shop.machine_times, given, setups, calendar, unit, jobs, members)
 
 
@@ -80,8 +82,10 @@ def _by_member(members: Sequence[stages.Member]) -> dict[str, list[Any]]:
     }
 
 
-def _plant_features(built: Built, given: Mapping[str, Any], more: list[str]) -> tuple[str, ...]:
-    """It is empty if a line's engine can solve the plant, once speeds are in its times."""
+def _plant_features(
+    built: Built, given: Mapping[str, Any], more: list[str]
+) -> tuple[list[str], list[str]]:
+    """Those that a line may have too, and those that its engine can't solve."""
     plant = built.plant
     assert plant is not None
     is_ever_closed = any(machine.open_time for machine in plant.machines)
@@ -101,7 +105,7 @@ def _plant_features(built: Built, given: Mapping[str, Any], more: list[str]) -> 
         "changeovers": any(machine.changeovers for machine in plant.machines),
         "set_up_for": any(machine.set_up_for >= 0 for machine in plant.machines),
     }
-    return (*(name for name, has_it in others.items() if has_it), *found) if found else ()
+    return [name for name, has_it in others.items() if has_it], found
 
 
 def _as_plain_data(

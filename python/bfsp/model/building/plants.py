@@ -120,6 +120,7 @@ def build_plant(shop: Shop) -> Built:
             *roundings,
             *filter(None, [weights.rounding]),
         ],
+        from_idle=tables.from_idle if tables else {},
         plant=plant,
         plant_times=shop.stage_times,
         plant_keywords={**given, **_date_keywords(dated)},

@@ -21,17 +21,19 @@ def build(
     stage_names: Sequence[str],
     orders: tuple[int, ...],
     least_scale: int = 1,
+    *,
+    is_plant: bool = False,
 ) -> Built:
     """`given` has the keywords of `Instance` that are not None, but for `orders`.
 
-    A plant's scale is a multiple of `least_scale`.
+    A plant's scale is a multiple of `least_scale`. With `is_plant`, a line becomes one too.
     """
     jobs, stages = Subjects("job", job_names), Subjects("machine", stage_names)
     calendar = read_calendar(given["calendar"]) if "calendar" in given else None
-    if not given.keys() & {*PLANT_KEYWORDS}:
+    if not (is_plant or given.keys() & {*PLANT_KEYWORDS}):
         setups = read_setups(given, jobs, stages)
         if not beyond_a_line(calendar, setups):
             return build_line(times, given, setups, calendar, unit, jobs, stages)
     from bfsp.model.building.keywords import build_any
 
-    return build_any(times, given, calendar, unit, jobs, stage_names, orders, least_scale)
+    return build_any(times, given, calendar, unit, jobs, stage_names, orders, least_scale, is_plant)

@@ -6,7 +6,9 @@ inputs/solutions/times.py reads it.
 from dataclasses import asdict
 from typing import Any
 
-from bfsp.instance import in_units, underway_of
+from bfsp.inputs.solutions.table import RUNNING
+from bfsp.instance import in_units, situation_of, underway_of
+from bfsp.outputs.carrying import situation_document
 from bfsp.outputs.timetable import Timetable
 from bfsp.result import Result
 
@@ -34,6 +36,12 @@ def document_keys(result: Result, timetable: Timetable) -> dict[str, Any]:
                     strict=True,
                 )
             ]
+    if situation := situation_of(instance):
+        if facts := timetable.plant.facts:
+            keys["now"] = instance.now
+            if timetable.clock:
+                keys["now_at"] = timetable.clock.start(facts.now).isoformat()
+        keys[RUNNING] = situation_document(instance, situation)
     if changes := result.changes:
         ends_at = changes.old_ends_at and changes.old_ends_at.isoformat()
         keys["changes"] = asdict(changes) | {"old_ends_at": ends_at}

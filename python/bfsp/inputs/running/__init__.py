@@ -1,0 +1,1 @@
+"""Progress, downtime and pins: from users, and from the saved plans that carry them."""

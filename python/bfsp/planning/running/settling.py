@@ -1,0 +1,180 @@
+"""Filling in what progress leaves unsaid: earlier stages, the time that remains, and departures.
+
+All times here are whole ticks.
+"""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bfsp.inputs.running.planned import PlannedWork
+from bfsp.model.line import NONE
+from bfsp.model.open_time import ENDLESS
+from bfsp.model.plant import Plant
+from bfsp.model.situation import Report
+from bfsp.model.standing import Site, after, between, running_time, usual_time
+
+Route = dict[int, Any]
+"""One job's reports, by stage."""
+
+
+@dataclass(frozen=True)
+class Settler:
+    site: Site
+    plant: Plant
+    """With its downtime."""
+    now: int
+    planned: Mapping[tuple[int, int], PlannedWork]
+    """By job and stage."""
+    planned_at: int
+    """What the old plan has before this time was fact to it."""
+
+    def settle(self, routes: dict[int, Route]) -> None:
+        for job, route in routes.items():
+            self._fill_in(job, route)
+        if not self.plant.overtaking:
+            self._pass_through(routes)
+        for stage in range(self.plant.stages):
+            self._depart(routes, stage)
+
+    def _machine(self, report: Report) -> int:
+        index = self.site.machine(report.place)
+        assert index is not None
+        return index
+
+    def _implied(self, job: int, stage: int, line: int) -> Report:
+        plant, planned = self.plant, self.planned.get((job, stage))
+        own = np.flatnonzero((plant.stage_of == stage) & (plant.line_of == line)).tolist()
+        able = [index for index in own if plant.ticks[job, index] != NONE] or own
+        index = planned.machine if planned and planned.machine in able else able[0]
+        return Report(self.site.job_names[job], self.site.places[index])
+
+    def _fill_in(self, job: int, route: Route) -> None:
+        """From its last stage back. A stage that it must have passed gets the old plan's times."""
+        last, following = max(route), None
+        line = self.plant.machines[self._machine(route[last])].line
+        for stage in range(last, -1, -1):
+            if stage not in route and not self.plant.has_work[job, stage]:
+                continue
+            report: Any = route.get(stage) or self._implied(job, stage, line)
+            earlier = (time for k in range(stage) if k in route for time in route[k][2:5])
+            least = max((time for time in earlier if time is not None), default=0)
+            index, planned = self._machine(report), self.planned.get((job, stage))
+            hours, takes = (
+                running_time(self.plant.machines[index]),
+                usual_time(self.plant, job, index),
+            )
+            end = following if report.left is None else report.left
+            if report.started is None:
+                until = next(t for t in (report.finished, end, self.now) if t is not None)
+                started = after(hours, until, -max(0, takes - (report.remaining or 0)))
+                if planned and least <= planned.start <= until:
+                    is_done = report.finished is None and end is not None and planned.finish <= end
+                    started = (
+                        int(planned.start)
+                        if is_done or planned.start < self.planned_at
+                        else started
+                    )
+                report = _with(report, started=max(least, started))
+            if report.finished is None and end is not None:
+                finished = min(end, after(hours, report.started, takes))
+                report = _with(report.without(["remaining"]), finished=finished)
+            elif report.finished is not None:
+                report = report.without(["remaining"])
+            elif report.remaining is None:
+                worked = between(hours, report.started, self.now)
+                report = _with(report, remaining=max(0, takes - worked))
+            route[stage], following = report, report.started
+
+    def _pass_through(self, routes: dict[int, Route]) -> None:
+        """Nobody reports a machine at which a job has no work."""
+        plant, free = self.plant, defaultdict[int, int](int)
+        entering = sorted(
+            routes, key=lambda job: [one.started for _, one in sorted(routes[job].items())]
+        )
+        for at, job in enumerate(entering):
+            route = routes[job]
+            first = self._machine(route[0])
+            for stage in range(max(route) + 1, plant.stages):
+                before = route[stage - 1]
+                if plant.ticks[job, first + stage] != 0 or before.finished is None:
+                    break
+                wait = 0 if plant.min_wait is None else max(0, int(plant.min_wait[job, stage - 1]))
+                earliest = max(before.left or 0, before.finished + wait)
+                behind = (routes[other].get(stage) for other in entering[at + 1 :])
+                passed = [
+                    one.started for one in behind if one and self._machine(one) == first + stage
+                ]
+                time = max(earliest, min([free[first + stage], *passed]))
+                if time >= self.now or _is_held(before):
+                    break
+                through = Report(before.job, self.site.places[first + stage])
+                route[stage] = _with(through, started=time, finished=time)
+            for stage in range(plant.stages):
+                free[first + stage] = max(free[first + stage], self._vacated(route, stage))
+
+    def _vacated(self, route: Route, stage: int) -> int:
+        report = route.get(stage)
+        if report is None or report.finished is None:
+            return ENDLESS
+        if report.left is not None or stage == self.plant.stages - 1 or self.plant.buffers[stage]:
+            return int(report.finished if report.left is None else report.left)
+        return route[stage + 1].started if stage + 1 in route else ENDLESS
+
+    def _depart(self, routes: dict[int, Route], stage: int) -> None:
+        """Each job left as early as there was room, and by when its machine took another."""
+        plant, jobs = self.plant, [job for job, route in routes.items() if stage in route]
+        turns, ahead, needed = defaultdict(list), dict[int, int](), dict[int, int]()
+        for job in sorted(jobs, key=lambda job: _times(routes[job][stage])):
+            turns[self._machine(routes[job][stage])].append(job)
+        for index, turn in turns.items():
+            stations = plant.machines[index].stations
+            needed |= dict(
+                zip(turn, (routes[j][stage].started for j in turn[stations:]), strict=False)
+            )
+            ahead |= dict(zip(turn[1:], turn, strict=False)) if stations > 1 else {}
+        exits, left = defaultdict[int, list[int]](list), dict[int, int]()
+        for job in sorted(jobs, key=lambda job: _leaving(routes[job][stage])):
+            route, report = routes[job], routes[job][stage]
+            if report.finished is None or _is_held(report):
+                continue
+            goes_on = min((route[k].started for k in route if k > stage), default=ENDLESS)
+            is_last = goes_on == ENDLESS and not plant.has_work[job, stage + 1 :].any()
+            places = ENDLESS if is_last else int(plant.buffers[stage])
+            waiting = exits[plant.machines[self._machine(report)].line]
+            time = report.left
+            if time is None:
+                time = max(report.finished, left.get(ahead[job], ENDLESS) if job in ahead else 0)
+                if len(waiting) >= places:
+                    time = max(time, waiting[0]) if places else ENDLESS
+                time = max(report.finished, min(time, goes_on, needed.get(job, ENDLESS)))
+            if time <= self.now:
+                left[job] = time
+                route[stage] = report if report.left is not None else _with(report, left=time)
+                if time < goes_on and not is_last:
+                    heapq.heappush(waiting, goes_on)
+                    # Only those who stay longest keep another out.
+                    if len(waiting) > places:
+                        heapq.heappop(waiting)
+
+
+def _with(report: Any, **times: int) -> Any:
+    return report._replace(inferred=(*report.inferred, *times), **times)
+
+
+def _is_held(report: Report) -> bool:
+    """The old plan, which is assumed to have been followed, still has it on its machine."""
+    return report.left is None and "left" in report.assumed
+
+
+def _times(report: Any) -> tuple[int, int]:
+    return report.started, ENDLESS if report.finished is None else report.finished
+
+
+def _leaving(report: Any) -> tuple[int, int]:
+    started, finished = _times(report)
+    return finished if report.left is None else report.left, started
