@@ -104,6 +104,8 @@ def test_the_form_keeps_comments_and_raises_the_version_only_when_it_must(tab, s
         (["machines", 1, "speed"], 0, "speed"),
         (["machines", 1, "colour"], "Red", "unknown key"),
         (["orders", "due"], "Date", "no column 'Date'"),
+        (["unit"], None, "needs the unit"),
+        (["calendar"], None, "has no calendar"),
         (["calendar", "start"], "Monday", "Monday"),
         (["calendar", "shifts", "Mon-Fri"], ["6 till 2"], "6 till 2"),
     ],

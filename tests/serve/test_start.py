@@ -131,6 +131,15 @@ def test_unclear_dates_of_a_new_sheet_are_asked_for_and_not_left_out(open_board,
     assert uses(tab)["Due date"] == "due"
 
 
+def test_a_column_of_dates_brings_a_calendar_to_be_checked(open_board, desk):
+    (desk / "line.yaml").write_text("machines: [Cut, Paint]\n")
+    (desk / "orders.csv").write_text("Order,When,Cut,Paint\nA,2027-03-10,30,60\nB,,5,9\n")
+    tab = open_board(desk)
+    tab.post("column", title="When", use="due")
+    assert str(read_strictly(tab).calendar.start) == "2027-03-08 06:00:00"
+    assert [one["path"][-1] for one in tab.get("line")["checks"]] == ["unit", "start", "shifts"]
+
+
 def test_unclear_dates_are_settled_in_the_line_file(tab, shop):
     sheet = "Order,Colour,Due,Cut,Paint\nA,Red,3/9/2027,30,60\nB,Red,3/10/2027,5,9\n"
     tab.upload("orders.csv", sheet)

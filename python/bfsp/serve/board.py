@@ -7,6 +7,7 @@ from bfsp.serve.inputs import LatestInputs
 from bfsp.serve.line_forms import LineForms
 from bfsp.serve.orders import Orders
 from bfsp.serve.planner import Planner
+from bfsp.serve.questions import Questions
 from bfsp.serve.searches import Document, Searches
 from bfsp.serve.starters import EXAMPLES
 from bfsp.serve.store import LINE_FILES, SHEETS, Store
@@ -23,6 +24,7 @@ class Board:
         self.orders = Orders(self.store, inputs, self.forms)
         self.versions, self.searches = Versions(self.store), Searches()
         self.planner = Planner(self.store, inputs, self.versions, self.searches)
+        self.questions = Questions(self.store, self.planner, self.searches)
 
     def state(self) -> Document:
         # A search that is shown as done has saved its version by then.

@@ -8,6 +8,7 @@ from typing import Any
 from bfsp.basics.doubts import Doubt, OpenDoubtError
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import quoted
+from bfsp.inputs.cells.dates import NO_CALENDAR
 from bfsp.inputs.formats.decoding import decode
 from bfsp.inputs.formats.opened import confined_to
 from bfsp.inputs.formats.places import PlacedError
@@ -115,8 +116,7 @@ class LineForms:
         except OpenDoubtError as error:
             return [error.doubt]
         except InputError as error:
-            path = error.path if isinstance(error, PlacedError) else _missing(error, keys_of(text))
-            if not path:
+            if not (path := _field_of(error, keys_of(text))):
                 raise _OrdersError(str(error)) from None
             # A form has no lines, and shows the fault at its field.
             cause = re.sub(rf"^{re.escape(name)}(, line \d+)?: ", "", str(error))
@@ -127,8 +127,12 @@ class _OrdersError(InputError):
     """No key of the line file is at fault."""
 
 
-def _missing(error: InputError, keys: Keys) -> KeyPath:
-    """The key that names a column which the orders lack."""
+def _field_of(error: InputError, keys: Keys) -> KeyPath:
+    """The key that is wrong or missing, such as one that names a column which the orders lack."""
+    if isinstance(error, PlacedError):
+        return ("unit",) if "add 'unit'" in str(error) else error.path
+    if NO_CALENDAR in str(error):
+        return ("calendar",)
     titles = [
         (path, str(value))
         for path, value in settling.paths_in(keys)

@@ -7,10 +7,11 @@ from typing import Any, Literal, NamedTuple
 from bfsp.basics.doubts import Answer, Doubt, Keywords, Mend, OpenDoubtError, Removal, as_flags
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import quoted
+from bfsp.inputs.cells.dates import DATED, earliest_day
 from bfsp.inputs.description import reading_line
 from bfsp.inputs.formats.decoding import decode
 from bfsp.inputs.line_file import settling
-from bfsp.inputs.line_file.draft import settled_by_draft
+from bfsp.inputs.line_file.draft import settled_by_draft, with_calendar
 from bfsp.inputs.line_file.editing import Keys, keys_of
 from bfsp.instance import Instance, plant_of
 from bfsp.outputs.deliveries import order_names
@@ -210,7 +211,14 @@ class Orders:
     def take_column(self, settings: Settings, title: str, use: str) -> None:
         """It is saved even if the reading then fails, as more columns may have to follow."""
         keys = settling.with_use(self._forms.keys(settings), title, use)
-        self._forms.write(settings, self._forms.edited(settings, keys))
+        text, sheet = self._forms.edited(settings, keys), self.sheet(settings, None)
+        if use in DATED and "calendar" not in keys:
+            earliest = earliest_day(sheet.cells_under(title))
+            if earliest is not None:
+                instance = self._outcome(settings).instance
+                unit = keys.get("unit") or (instance.unit if instance else "")
+                text = with_calendar(text, unit, earliest)
+        self._forms.write(settings, text)
 
 
 def _id_of(doubt: Doubt) -> str:

@@ -15,6 +15,7 @@ from bfsp.inputs.line_file.settling import guesses
 from bfsp.options.cores import available_cores
 from bfsp.outputs.deliveries import order_names
 from bfsp.outputs.exports.plan_view import plan_view
+from bfsp.planning.questions.compare import compare
 from bfsp.planning.task import Task, make_task
 from bfsp.result import Progress, Result
 from bfsp.serve.folder import Snapshot, checked_name
@@ -23,11 +24,11 @@ from bfsp.serve.refusals import MissingError, StaleError
 from bfsp.serve.requests import PlanChange
 from bfsp.serve.searches import Document, Search, Searches
 from bfsp.serve.store import PLAN, Row, Settings, Store, Version
-from bfsp.serve.versions import Candidate, Versions
+from bfsp.serve.versions import Candidate, Versions, reported
 
 USUAL_SECONDS = 10.0
 _MOST_PREVIEWS = 16
-_MOST_SECONDS_OF_A_PREVIEW = 5.0
+MOST_SECONDS_OF_A_PREVIEW = 5.0
 _RUNNING = {"now", "progress", "down", "pins", "freeze"}
 
 
@@ -61,7 +62,7 @@ class Footing:
                 self.inputs.instance,
                 old=self.old,
                 **self.running,
-                **({} if steady is None else {"steady": steady}),
+                steady=steady,
                 algorithm="auto",
                 parameters={},
                 time_limit=seconds,
@@ -183,7 +184,7 @@ class Planner:
         """Without seconds to search, the other jobs only make way."""
         with self._searches.briefly():
             footing = self.footing(change)
-            task = footing.task(min(change.seconds or 0, _MOST_SECONDS_OF_A_PREVIEW), change.steady)
+            task = footing.task(min(change.seconds or 0, MOST_SECONDS_OF_A_PREVIEW), change.steady)
             result = task.run() if change.seconds or not footing.parent else task.repaired()
         return self.shown(self.offer(footing, result, _label(change, footing), task))
 
@@ -201,7 +202,7 @@ class Planner:
     def shown(self, key: str) -> Document:
         _, candidate = self._offered(key)
         parent = self._store.current(candidate.settings)
-        cost = parent and comparison(self._versions.result(parent), candidate.result)
+        cost = parent and reported(compare(self._versions.result(parent), candidate.result))
         return {"preview": key, "view": candidate.view(), "cost": cost}
 
     def keep(self, key: str, revision: str) -> None:
@@ -220,15 +221,6 @@ class Planner:
         if version.line != settings.line and all(map(self._store.folder.has, names)):
             settings = Settings(orders=version.orders, line=version.line, answers=version.answers)
         self._store.save(settings.but(current=number))
-
-
-def comparison(old: Result, new: Result) -> Document | None:
-    import bfsp
-
-    if not hasattr(bfsp, "compare"):
-        return None
-    found = bfsp.compare(old, new)
-    return {"report": found.report().to_dict(), "data": found.to_dict()}
 
 
 def _live_view(task: Task, progress: Progress) -> Document | None:

@@ -20,14 +20,12 @@ from bfsp.basics.errors import InputError, KeywordError
 from bfsp.inputs.formats.strict_json import load_json
 from bfsp.inputs.line_file.settling import confirmed
 from bfsp.model.limits import MAX_FILE_BYTES
-from bfsp.outputs import exports
 from bfsp.outputs.exports import page
-from bfsp.outputs.timetable import Timetable
+from bfsp.serve import downloads
 from bfsp.serve import requests as sent
 from bfsp.serve.board import Board
-from bfsp.serve.downloads import download
 from bfsp.serve.refusals import MissingError, TooLargeError, described
-from bfsp.serve.store import PLAN, Settings
+from bfsp.serve.store import Settings
 
 _STATIC = Path(__file__).parent / "static"
 _Fields = TypeVar("_Fields", bound=sent.Fields)
@@ -39,7 +37,7 @@ def make_app(board: Board) -> Starlette:
         yield
         await run_in_threadpool(board.searches.finish)
 
-    routes = [*_pages(), *_preparing(board), *_planning(board), *_keeping(board)]
+    routes = [*_pages(), *_preparing(board), *_planning(board), *_asking(board), *_keeping(board)]
     return Starlette(routes=routes, lifespan=lifespan, exception_handlers={HTTPException: _unknown})
 
 
@@ -113,23 +111,31 @@ def _planning(board: Board) -> list[BaseRoute]:
     ]
 
 
+def _asking(board: Board) -> list[BaseRoute]:
+    questions = board.questions
+    return [
+        _route("POST /promise", sent.OrderQuestion, questions.promise),
+        _route("POST /why", sent.OrderQuestion, questions.why),
+        _route("POST /whatif", sent.WhatIfQuestion, lambda g: questions.whatif(g).document()),
+        _route("GET /whatif.xlsx", sent.Fields, lambda _: downloads.whatif_file(board)),
+    ]
+
+
 def _keeping(board: Board) -> list[BaseRoute]:
-    store, versions = board.store, board.versions
+    versions = board.versions
+
+    def lists(given: sent.During, number: int) -> object:
+        return versions.lists(number, given.during)
 
     def file(given: sent.During, number: int, extension: str) -> Response:
-        version, ending = store.version(number), f".{extension}"
-        if ending not in exports.EXTENSIONS:
-            raise MissingError("A plan can't be saved in that format.")
-        name = f"{Path(version.orders).stem}-plan-{number}{ending}"
-        if ending == ".json":
-            return download(name, lambda: store.folder.read(version.name_of(PLAN)))
-        result = versions.result(version)
-        return download(name, lambda: exports._render(result, Timetable.of(result), ending))
+        return downloads.plan_file(board, number, f".{extension}", given.during)
 
     change = _changer(board)
     return [
         _route("GET /versions/{number:int}", sent.Fields, lambda _, number: versions.view(number)),
         _route("GET /versions/{number:int}/plan.{extension}", sent.During, file),
+        _route("GET /versions/{number:int}/lists", sent.During, lists),
+        _route("GET /compare", sent.VersionPair, lambda g: versions.comparison(g.old, g.new)),
         change("POST /current", sent.VersionChoice, lambda s, g: board.planner.go_to(s, g.version)),
     ]
 

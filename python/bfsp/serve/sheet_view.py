@@ -41,6 +41,10 @@ class WrittenSheet:
             "total_rows": len(self.lines),
         }
 
+    def cells_under(self, title: str) -> list[str]:
+        columns = [at for at, own in enumerate(self.titles) if own == title][:1]
+        return [cell for at in columns for line in self.lines for cell in line.cells[at : at + 1]]
+
     def labelled(self, rows: Iterable[str]) -> tuple[str, ...]:
         """With the label of each row in place of its number, where that tells it from the rest."""
         uses = Counter(line.label for line in self.lines)

@@ -1,7 +1,9 @@
 """Saving a plan as a version, and opening it again as it was."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import lru_cache
+from typing import Protocol
 
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import counted
@@ -12,14 +14,34 @@ from bfsp.model.dates import clock_text
 from bfsp.outputs import wording
 from bfsp.outputs.exports import document
 from bfsp.outputs.exports.plan_view import plan_view
+from bfsp.outputs.lists import dispatch_lists
+from bfsp.outputs.periods import periods
+from bfsp.outputs.reports import Report
 from bfsp.outputs.timetable import Timetable
-from bfsp.result import Result
+from bfsp.planning.questions.compare import compare
+from bfsp.planning.restoring import restored
+from bfsp.result import Changes, Result
 from bfsp.serve.folder import Snapshot, digest
 from bfsp.serve.inputs import Inputs, added_table, read_inputs
 from bfsp.serve.searches import Document
 from bfsp.serve.store import ADDED, INPUTS, PLAN, Settings, Store, Version
 
 _MOST_OPEN = 4
+_OF_THE_SEARCH = (
+    *("algorithm", "parameters", "seed", "threads", "fix_first", "lower_bound", "optimal"),
+    *("proved_infeasible", "stop_reason", "iterations", "elapsed_seconds"),
+)
+
+
+class Findings(Protocol):
+    def report(self) -> Report: ...
+
+    def to_dict(self) -> Document: ...
+
+
+def reported(findings: Findings) -> Document:
+    """Its words, and what its command prints with `--json`."""
+    return {"report": findings.report().to_dict(), "data": findings.to_dict()}
 
 
 @dataclass(frozen=True)
@@ -78,8 +100,6 @@ class Versions:
         return self._restored(version.number, plan)
 
     def _restore(self, number: int, plan: bytes) -> Result:
-        from bfsp.planning.restoring import restored
-
         version = self._store.version(number)
         files = Snapshot(self._folder, under=version.name_of(INPUTS))
         with blamed(f"version {number}"):
@@ -92,13 +112,37 @@ class Versions:
                     "its files were changed after it was saved. Go back to another version, or "
                     "plan afresh"
                 )
-            return restored(inputs.instance, load_json(decode(plan)))
+            saved = load_json(decode(plan))
+            return _as_found(restored(inputs.instance, saved), saved)
 
     def view(self, number: int) -> Document:
         version = self._store.version(number)
         own = version.model_dump(include={"number", "label", "warnings"})
         own |= {"added": version.added_names, "command": version.command}
         return plan_view(self.result(version)) | own
+
+    def comparison(self, old: int, new: int) -> Document:
+        return reported(compare(*(self.result(self._store.version(n)) for n in (old, new))))
+
+    def lists(self, number: int, during: str | None) -> Document:
+        timetable = Timetable.of(self.result(self._store.version(number)))
+        return {
+            "periods": [
+                {"kind": period.kind, "label": period.label, "text": period.text}
+                for period in periods(timetable)
+            ],
+            "report": dispatch_lists(timetable, during).to_dict(),
+        }
+
+
+def _as_found(result: Result, saved: Document) -> Result:
+    """With what its file says of the search. Only a file that is unchanged can be trusted so."""
+    own = {key: saved[key] for key in _OF_THE_SEARCH if key in saved}
+    if changes := saved.get("changes"):
+        changes = {key: tuple(v) if isinstance(v, list) else v for key, v in changes.items()}
+        ends_at = changes["old_ends_at"] and datetime.fromisoformat(changes["old_ends_at"])
+        own["changes"] = Changes(**changes | {"old_ends_at": ends_at})
+    return replace(result, **own)
 
 
 def _summary(timetable: Timetable) -> str:

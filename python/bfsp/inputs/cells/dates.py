@@ -13,7 +13,15 @@ from bfsp.basics.patterns import regex
 from bfsp.basics.text import quoted
 from bfsp.inputs.cells.times import fault_in, is_empty
 from bfsp.inputs.cells.values import Since1904
-from bfsp.model.dates import DateOrder, DATE_ORDERS, WRITE_ISO, is_date, midnight, moment_of, read_dates
+from bfsp.model.dates import (
+    DATE_ORDERS,
+    WRITE_ISO,
+    DateOrder,
+    is_date,
+    midnight,
+    moment_of,
+    read_dates,
+)
 
 DateForm = Literal["day-first", "month-first", "excel", "working-time"]
 DATE_FORMS: tuple[DateForm, ...] = get_args(DateForm)
@@ -26,7 +34,7 @@ _SAMPLE = 300
 _YEAR = timedelta(366)
 _COMPACT = regex(r"(20\d\d|9999)(0[1-9]|1[0-2])([0-3]\d)")
 _SHORT = regex(r"(\d\d)[-/.](\d\d?)[-/.](\d\d?)(?!\d)")
-_NO_CALENDAR = (
+NO_CALENDAR = (
     "but the line has no calendar: add 'calendar' to the line file, with its 'start' and "
     "'shifts', and a 'unit'"
 )
@@ -78,7 +86,7 @@ def settle_dates(
         cell = next(iter(dates))
         if cell.number is None and not is_date(cell.text):
             raise InputError(f"{cell} is neither a plain number nor a date: {WRITE_ISO}")
-        raise InputError(f"{cell} is a date, {_NO_CALENDAR}")
+        raise InputError(f"{cell} is a date, {NO_CALENDAR}")
     _check_short_years(dates, start)
     order = next((one for one in DATE_ORDERS if one == form), None)
     entries = [(entry, cell.place) for cell, entry in dates.items()]

@@ -19,6 +19,7 @@ _OTHER_KEYS = {
     "weight": "a higher one counts more",
 }
 _SHIFTS = 'Mon-Fri: ["06:00-14:00", "14:30-22:00"]'
+_UNIT = "unit: min  # CHECK: s, min or h"
 _EXAMPLE = """\
 # In place of its name, a machine can have any of these keys:
 #  - name: Spray
@@ -54,6 +55,12 @@ def draft(
     return "\n".join(_Draft(instance, can_ask).lines(skip, keep)) + "\n"
 
 
+def with_calendar(text: str, unit: str, earliest: str | None) -> str:
+    """A line file that has no calendar, with a guess at one and, if need be, at its `unit`."""
+    guess = [] if unit else [_UNIT]
+    return "\n".join([text.rstrip("\n"), *guess, *_calendar_keys(unit, [earliest]), ""])
+
+
 def settled_by_draft(instance: Instance) -> tuple[str, ...]:
     """How the doubts begin that a draft with `can_ask` settles."""
     return _Draft(instance, can_ask=True).settled
@@ -85,7 +92,7 @@ class _Draft:
         if self._instance.unit:
             yield f"unit: {_text(self._instance.unit)}"
         else:
-            yield "unit: min  # CHECK: s, min or h" if self._clear else "# unit: min"
+            yield _UNIT if self._clear else "# unit: min"
         if "due" in self._clear:
             yield "objective: tardiness  # or makespan, or flowtime"
         else:
@@ -164,16 +171,20 @@ def _calendar(instance: Instance, used: dict[str, dict[str, str]]) -> list[str]:
     """In force if a column of dates is used, and else only a comment."""
     # Material may have come long ago, so due dates say more about the week.
     columns = [used["due"]] if "due" in used else used.values() or instance.layout.get("dates", [])
-    days = [date.fromisoformat(column["earliest"]) for column in columns if column["earliest"]]
-    first = min(days, default=date.today())
+    lines = _calendar_keys(instance.unit, [column["earliest"] for column in columns])
+    return lines if used else [f"# {line}" for line in lines if columns]
+
+
+def _calendar_keys(unit: str, days: Sequence[str | None]) -> list[str]:
+    """It starts in the week of the first of these days."""
+    first = min(map(date.fromisoformat, filter(None, days)), default=date.today())
     monday = first - timedelta(first.weekday())
     # Shifts would leave a time in days with two meanings.
-    shifts = 'Mon-Fri: ["00:00-24:00"]' if instance.unit == "d" else _SHIFTS
-    lines = [
+    shifts = 'Mon-Fri: ["00:00-24:00"]' if unit == "d" else _SHIFTS
+    return [
         "calendar:",
         f"  start: {monday} 06:00  # CHECK: when the plan begins",
         "  shifts:  # CHECK: these are only an example",
         f"    {shifts}",
         f"  # closed: [{monday + timedelta(4)}]",
     ]
-    return lines if used else [f"# {line}" for line in lines if columns]
