@@ -165,6 +165,8 @@ def test_next_weeks_sheet_keeps_the_line_and_another_plants_does_not(tab, shop):
     state = tab.upload("orders.csv", old.replace("D,Hall", "E,Hall")).json
     assert (state["line"], state["current"], state["changed"]) == ("line.yaml", 1, ["orders.csv"])
     assert (shop / "replaced/orders.csv").read_text() == old
+    assert tab.upload("scan.csv", b"%PDF-1.7").json["current"] == 1
+    assert "a PDF file" in tab.get("orders")["error"]
     state = tab.upload("mill.csv", "Job,Saw,Mill,Wash\nShaft,4,2,1\nCap,1,4,2\n").json
     assert (state["line"], state["current"]) == ("line-2.yaml", None)
     assert (shop / "line.yaml").read_text() == line

@@ -87,7 +87,7 @@ class Orders:
             if not self._fits(settings, keys):
                 if self._fits(settings, plain):
                     self._forms.write(settings, self._forms.edited(settings, plain))
-                else:
+                elif written_sheet(self._folder.read(name), {}, None).lines:
                     settings = Settings(orders=name)
         self._go_on(settings)
 

@@ -64,6 +64,12 @@ def _preparing(board: Board) -> list[BaseRoute]:
             orders.upload(now, given.role, given.name, content)
         return board.state()
 
+    def show_line(_: sent.Fields) -> object:
+        # Taken first, the revision is never newer than the keys.
+        now = settings()
+        revision = board.store.revision(now)
+        return forms.show(now) | {"revision": revision}
+
     def save_line(now: Settings, given: sent.LineForm) -> None:
         forms.save(now, confirmed(forms.edited(now, given.keys)))
 
@@ -77,7 +83,7 @@ def _preparing(board: Board) -> list[BaseRoute]:
         _route("GET /order", sent.Named, lambda g: orders.order(settings(), g.name)),
         change("POST /answer", sent.DoubtAnswer, lambda s, g: orders.answer(s, g.doubt, g.answer)),
         change("POST /column", sent.ColumnUse, lambda s, g: orders.take_column(s, g.title, g.use)),
-        _route("GET /line", sent.Fields, lambda _: forms.show(settings())),
+        _route("GET /line", sent.Fields, show_line),
         _route("POST /line/check", sent.LineForm, lambda g: forms.check(settings(), g.keys)),
         change("PUT /line", sent.LineForm, save_line),
     ]

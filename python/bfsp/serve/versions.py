@@ -89,7 +89,7 @@ class Versions:
         latest = self._store.settings()
         version = self._store.add(version, files)
         self._newest = (version.number, version.plan), result
-        if (latest.current, latest.line) == (settings.current, settings.line):
+        if latest.current == settings.current and settings.line in (None, latest.line):
             self._store.save(latest.but(current=version.number))
         return version
 
@@ -103,15 +103,15 @@ class Versions:
         version = self._store.version(number)
         files = Snapshot(self._folder, under=version.name_of(INPUTS))
         with blamed(f"version {number}"):
-            inputs = read_inputs(
-                files, version.orders, version.line, version.added, **version.answers
-            )
-            found = {name: digest(content) for name, content in inputs.files.items()}
+            found = {name: digest(files.read(name)) for name in version.inputs}
             if found != version.inputs or digest(plan) != version.plan:
                 raise InputError(
                     "its files were changed after it was saved. Go back to another version, or "
                     "plan afresh"
                 )
+            inputs = read_inputs(
+                files, version.orders, version.line, version.added, **version.answers
+            )
             saved = load_json(decode(plan))
             return _as_found(restored(inputs.instance, saved), saved)
 
