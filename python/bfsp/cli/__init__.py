@@ -15,6 +15,9 @@ from bfsp.cli import console
 _COMMANDS = {
     "serve": "Open the planning board in the browser.",
     "solve": "Find a good plan for the jobs.",
+    "lists": "Hand out a plan: what each machine does in a shift or a day.",
+    "promise": "Find when an order can ship without making another late.",
+    "why": "Say where an order's time goes, and what being on time would cost.",
     "compare": "Compare two plans: which orders ship earlier, later or late.",
     "whatif": "Rank what a change to the line or plant would gain.",
     "info": "Show how an instance is read: its jobs, machines, times and features.",

@@ -63,8 +63,9 @@ def print_schedule(timetable: Timetable, result: Result | None = None) -> None:
 def print_report(report: Report) -> None:
     out = console.stdout()
     out.print(report.title, style="bold")
-    for part in report.parts:
-        out.print()
+    for number, part in enumerate(report.parts):
+        if number or part.text:
+            out.print()
         if part.text:
             out.print(part.text)
         if part.rows:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -10,7 +11,7 @@ from bfsp.cli import console, reading, searching
 from bfsp.cli.interrupts import Interrupts
 
 if TYPE_CHECKING:
-    from bfsp.planning.whatif.findings import WhatIf
+    from bfsp.planning.whatif.listed import Change
 
 
 @reading.with_options()
@@ -18,10 +19,23 @@ def whatif(
     instance: reading.InstanceArgument,
     outputs: Annotated[
         list[str] | None,
-        searching.outputs_option("Save a chart (.png .svg .pdf) or the figures (.csv .json)."),
+        searching.outputs_option(
+            "Save a chart (.png .svg .pdf) or the figures (.xlsx .csv .json)."
+        ),
     ] = None,
     as_json: searching.AsJson = False,
     objective: reading.Objective = None,
+    changes: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--change",
+            metavar="TEXT|FILE",
+            help="Try this, and not the usual changes: 'overtime: Sat 08:00-14:00', 'overtime at "
+            "Spray: evening', 'machine at Spray', 'station at Oven', '2 buffer places after Mask', "
+            "'Spray 20% faster', 'half the changeovers', several joined by ' + ', or another line "
+            "file. Repeatable.",
+        ),
+    ] = None,
     buffer_places: Annotated[
         int | None,
         typer.Option(
@@ -32,6 +46,11 @@ def whatif(
         str | None,
         typer.Option(metavar="FILE", help="Begin from a saved result or a list of job names."),
     ] = None,
+    now: searching.Now = None,
+    progress: searching.ProgressFile = None,
+    down: searching.Down = None,
+    pins: searching.Pins = None,
+    freeze: searching.Freeze = None,
     time_limit: Annotated[
         float | None,
         typer.Option(metavar="SECONDS", help="For all searches together. At most 20 by default."),
@@ -45,10 +64,10 @@ def whatif(
     """Rank what a change to the line or plant would gain.
 
     It tries one more buffer place in each gap, one more station or machine at each stage, times
-    that are 10% shorter, and halved changeovers. Ctrl-C stops the search, and still gives what is
-    known.
+    that are 10% shorter, halved changeovers, and an evening and a Saturday of overtime. Ctrl-C
+    stops the search, and still gives what is known.
     """
-    from bfsp.planning.whatif import report
+    from bfsp.planning.whatif import files, report
     from bfsp.planning.whatif.study import make_study
 
     study = make_study(
@@ -56,22 +75,26 @@ def whatif(
         objective=objective,
         buffer_places=buffer_places,
         start=start,
+        changes=[_change(text, instance, options) for text in changes] if changes else None,
+        running={"now": now, "progress": progress, "down": down, "pins": pins, "freeze": freeze},
         time_limit=time_limit,
         iterations=iterations,
         threads=threads,
         seed=seed,
     )
     paths = searching.paths_of(outputs)
-    report.check_outputs(paths)
+    files.check_outputs(paths)
     with Interrupts() as interrupts:
         with _progress_bar() as follow:
             findings = study.run(on_progress=follow, stop=interrupts.stop)
         try:
             searching.hint_at_objective(findings.instance, findings.objective)
             if as_json:
-                console.print_json(report.document(findings))
+                console.print_json(findings.to_dict())
             else:
-                _print(findings)
+                from bfsp.cli.display import print_report
+
+                print_report(report.in_words(findings, console.stdout().width))
         finally:
             all_saved = searching.save_each(paths, findings.save)
     raise typer.Exit(interrupts.exit_code if all_saved else console.EXIT_BAD_INPUT)
@@ -98,20 +121,10 @@ def _progress_bar() -> Iterator[Callable[[float], None] | None]:
         yield lambda share: progress.update(task, completed=share)
 
 
-def _print(findings: "WhatIf") -> None:
-    from rich.table import Table
-
-    from bfsp.planning.whatif import report
-
-    out, (headings, unchanged, *rows) = console.stdout(), report.table(findings)
-    table = Table(box=None, pad_edge=False)
-    for heading in headings:
-        is_text = heading in ("Change", "Proved")
-        table.add_column(heading, justify="left" if is_text else "right", overflow="fold")
-    table.add_row(*unchanged, style="bold")
-    for row, variant in zip(rows, findings.variants, strict=False):
-        table.add_row(*row, style=None if variant.gain else "dim")
-    out.print(report.title(findings), style="bold")
-    out.print(table)
-    if remarks := report.remarks(findings):
-        out.print("\n" + "\n".join(remarks))
+def _change(text: str, orders: str, options: reading.Options) -> "Change":
+    if Path(text).suffix.lower() not in (".yaml", ".yml", ".json"):
+        return text
+    instance = reading.read_quietly(orders, options | {"line": text})
+    for doubt in instance.warnings:
+        console.warn(f"with {text}: {doubt}")
+    return text, instance

@@ -31,19 +31,19 @@ def plan_file(board: Board, number: int, ending: str, during: str | None) -> Res
     timetable = Timetable.of(result)
     with _drawing:
         if not during:
-            return _download(name, exports._render(result, timetable, ending))
+            return _download(name, exports.rendered(result, timetable, ending))
         from bfsp.outputs.exports.workbook import render
 
         return _download(name, render(result, timetable, period_named(timetable, during)))
 
 
 def whatif_file(board: Board) -> Response:
-    from bfsp.planning.whatif import report
+    from bfsp.planning.whatif import files
 
     if (findings := board.questions.latest_whatif) is None:
         raise MissingError("No what-if has been run.")
     with _drawing:
-        return _download("whatif.xlsx", report._render(findings, "xlsx"))
+        return _download("whatif.xlsx", files.render(findings, "xlsx"))
 
 
 def _download(name: str, content: bytes) -> Response:

@@ -68,7 +68,7 @@ def check_outputs(paths: Iterable[Path], instance: Instance) -> None:
 def write(result: Result, timetable: Timetable, path: Path) -> None:
     # A library may use temporary files, and so meet a full disk before we do.
     with naming_failure(path):
-        write_atomically(path, _render(result, timetable, _extension(path)))
+        write_atomically(path, rendered(result, timetable, _extension(path)))
 
 
 def write_lists(timetable: Timetable, period: Period | None, path: Path) -> None:
@@ -94,7 +94,7 @@ def _extension(path: Path) -> str:
     return extension
 
 
-def _render(result: Result, timetable: Timetable, extension: str) -> bytes:
+def rendered(result: Result, timetable: Timetable, extension: str) -> bytes:
     # Each format's libraries load only when it is asked for.
     match extension:
         case ".json":

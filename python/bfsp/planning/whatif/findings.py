@@ -4,10 +4,14 @@ import os
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from bfsp.instance import Instance
 from bfsp.model.objectives import Objective
 from bfsp.planning.whatif.variations import Kind, NotTried
+
+if TYPE_CHECKING:
+    from bfsp.outputs.reports import Report
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,8 +21,8 @@ class Variant:
     change: str
     """This is the change in words, such as "One more station at Oven"."""
     kind: Kind
-    """It is "unchanged", "buffer", "station", "parallel", "faster", "changeovers" or
-    "buffer_places"."""
+    """It is "unchanged", "buffer", "station", "parallel", "faster", "changeovers",
+    "buffer_places", "overtime", or "listed" for several kinds at once or another line file."""
     machines: tuple[str, ...]
     """It changes these stages or machines, or adds buffer places after them."""
     places: tuple[int, ...]
@@ -28,7 +32,7 @@ class Variant:
     lower_bound: float
     """With this change, no plan has a lower value."""
     gain: float
-    """The value is this much below that of the unchanged line. The gain is never negative."""
+    """The value is this much below that of the unchanged line. Only another line file can lose."""
     gain_percent: float
     """The gain is this percentage of the unchanged line's value."""
     least_gain: float
@@ -47,6 +51,8 @@ class Variant:
     """The jobs enter in this turn, given as indexes from 0."""
     feasible: bool = True
     """This is false if its plan misses a deadline or has a forbidden changeover."""
+    late: tuple[str, ...] = field(default=(), repr=False)
+    """These are the names of the late orders."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,16 +77,31 @@ class WhatIf:
     """This is true if Ctrl-C or `stop` cut the search short."""
     elapsed_seconds: float
     """All the work took this many seconds."""
+    further: "WhatIf | None" = field(default=None, repr=False)
+    """For a line, this has overtime and parallel machines, which make it a plant. With a calendar,
+    they are measured by the clock, and so are not ranked with the others."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Returns what `bfsp whatif --json` prints."""
+        from bfsp.planning.whatif import files
+
+        return files.document(self)
+
+    def report(self) -> "Report":
+        """Returns the findings in words."""
+        from bfsp.planning.whatif import report
+
+        return report.in_words(self)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Saves a chart as .png, .svg or .pdf, or the figures as .csv or .json.
+        """Saves a chart as .png, .svg or .pdf, or the figures as .xlsx, .csv or .json.
 
         Raises:
             InputError: The extension is unknown, or the file can't be written.
         """
-        from bfsp.planning.whatif import report
+        from bfsp.planning.whatif import files
 
-        report.write(self, Path(path))
+        files.write(self, Path(path))
 
     def _repr_html_(self) -> str:
         from bfsp.basics.notebook import MOST_ROWS, html_table

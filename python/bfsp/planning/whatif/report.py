@@ -1,32 +1,23 @@
-"""The findings in words, in a table and in files."""
+"""The findings in words, in a table and in a chart."""
 
-import json
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import fields
-from pathlib import Path
-from typing import Any
 
-from bfsp.basics.errors import InputError, suggest
-from bfsp.basics.files import check_writable, naming_failure, write_atomically
 from bfsp.basics.text import (
     amount_text,
     counted,
-    csv_text,
-    number_text,
+    listed,
     printable,
-    spreadsheet_text,
+    shortened,
 )
-from bfsp.inputs.formats.opened import check_not_read
-from bfsp.instance import count_of, full_name
+from bfsp.instance import Instance, clock_of, count_of, full_name, in_units, plant_of, situation_of
 from bfsp.model.dates import clock_text
 from bfsp.model.objectives import OBJECTIVE_LABELS
 from bfsp.options.algorithms import ALGORITHMS
+from bfsp.outputs.reports import Report, Section, table_section
 from bfsp.outputs.wording import value_text
 from bfsp.planning.whatif.findings import Variant, WhatIf
 from bfsp.planning.whatif.trials import NO_TIME
-
-EXTENSIONS = (".png", ".svg", ".pdf", ".csv", ".json")
+from bfsp.planning.whatif.variations import shop_noun
 
 _MOST_BARS = 25
 _MOST_WAYS = 10
@@ -39,22 +30,35 @@ _KINDS = {
     "parallel": "Machine",
     "faster": "Speed",
     "changeovers": "Changeovers",
+    "overtime": "Overtime",
+    "listed": "Other",
 }
-_FIGURES = (
-    *("value", "lower_bound", "gain", "gain_percent", "least_gain", "proved", "searched"),
-    *("makespan", "ends_at", "late_orders"),
-)
+_WHO = "Who is late"
 
 
 def title(findings: WhatIf) -> str:
-    goal = OBJECTIVE_LABELS[findings.objective].lower()
-    if findings.buffer_places is None:
-        return f"What a change to the {_shop(findings)} would gain in {goal}"
-    return f"What {counted(findings.buffer_places, 'more buffer place')} would gain in {goal}"
+    what = f"a change to the {shop_noun(findings.instance)}"
+    if findings.buffer_places is not None:
+        what = counted(findings.buffer_places, "more buffer place")
+    text = f"What {what} would gain in {OBJECTIVE_LABELS[findings.objective].lower()}"
+    return f"{text}, by the clock" if count_of(findings.instance) == "clock" else text
 
 
-def _shop(findings: WhatIf) -> str:
-    return "plant" if findings.instance.is_plant else "line"
+def in_words(findings: WhatIf, room: int | None = None) -> Report:
+    """The late orders' names are left out of a table that would be wider than `room`."""
+    parts = []
+    for own in filter(None, (findings, findings.further)):
+        headings, *rows = table(own)
+        columns = dict(zip(headings, zip(*rows, strict=True), strict=True))
+        width = sum(max(map(len, (heading, *cells))) + 2 for heading, cells in columns.items())
+        if room is not None and width - 2 > room:
+            columns.pop(_WHO, None)
+        figures = [heading for heading in headings if heading not in ("Change", _WHO, "Proved")]
+        parts.append(table_section("" if own is findings else title(own), columns, figures=figures))
+        said = [] if own is findings else remarks(findings)
+        if texts := [text for text in remarks(own) if text not in said]:
+            parts.append(Section("\n".join(texts)))
+    return Report(title(findings), tuple(parts))
 
 
 def _value(findings: WhatIf, value: float) -> str:
@@ -75,23 +79,24 @@ def table(findings: WhatIf, most: int | None = None) -> list[list[str]]:
     variants = [base, *shown(findings, most)]
     columns = {
         "Change": [printable(one.change) for one in variants],
-        _goal(findings): [_value(findings, one.value) for one in variants],
+        goal(findings): [_value(findings, one.value) for one in variants],
         "Gain": ["", *(_value(findings, one.gain) for one in variants[1:])],
         "%": ["", *map(_percent, variants[1:])],
     }
     if base.late_orders is not None:
         columns["Late orders"] = [f"{one.late_orders:,}" for one in variants]
+    if any(one.late for one in variants):
+        columns[_WHO] = [listed([shortened(name, 20) for name in one.late], 2) for one in variants]
     if base.ends_at or findings.objective != "makespan":
         columns["End"] = [_end(one, unit) for one in variants]
     if not all(one.feasible for one in variants):
         columns["Breach"] = ["no" if one.feasible else "yes" for one in variants]
-    proofs = ["optimal" if base.proved else "", *(_proof(findings, one) for one in variants[1:])]
-    if any(proofs):
+    if any(proofs := [proof(findings, one) for one in variants]):
         columns["Proved"] = proofs
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
-def _goal(findings: WhatIf) -> str:
+def goal(findings: WhatIf) -> str:
     label = OBJECTIVE_LABELS[findings.objective]
     is_weighted = findings.objective == "late_orders" and (findings.instance.weights != 1).any()
     return f"{label}, weighted" if is_weighted else label
@@ -107,9 +112,9 @@ def _end(variant: Variant, unit: str) -> str:
     return clock_text(variant.ends_at.replace(second=0))
 
 
-def _proof(findings: WhatIf, variant: Variant) -> str:
+def proof(findings: WhatIf, variant: Variant) -> str:
     if variant.proved:
-        return "exact"
+        return "optimal" if variant.kind == "unchanged" else "exact"
     return f"at least {_value(findings, variant.least_gain)}" if variant.least_gain else ""
 
 
@@ -134,9 +139,17 @@ def remarks(findings: WhatIf) -> list[str]:
         )
     if count_of(findings.instance) == "clock":
         found.append("Times are counted by the clock, nights included.")
+    if (facts := plant_of(findings.instance).facts) and facts.now:
+        found.append(_from_now(findings.instance, facts.now))
+    if (
+        any(one.kind == "parallel" for one in variants)
+        and not plant_of(findings.instance).overtaking
+    ):
+        found.append("With one more machine, jobs may pass each other, which is part of its gain.")
     if any(
         one.makespan > base.makespan or (one.late_orders or 0) > (base.late_orders or 0)
         for one in shown(findings)
+        if one.kind != "listed"
     ):
         found.append(
             f"Each plan has the least {OBJECTIVE_LABELS[findings.objective].lower()} found, and "
@@ -161,6 +174,19 @@ def remarks(findings: WhatIf) -> list[str]:
     return found
 
 
+def _from_now(instance: Instance, now: int) -> str:
+    clock, situation = clock_of(instance), situation_of(instance)
+    when = (
+        clock_text(clock.start(now))
+        if clock
+        else amount_text(in_units(instance, now), instance.unit)
+    )
+    text = f"Each change holds from {when}."
+    if situation and situation.assumed:
+        text += " The old plan is assumed to have been followed until then."
+    return text
+
+
 def _was_hurried(findings: WhatIf) -> bool:
     instance, usual = findings.instance, ALGORITHMS["auto"].default_seconds
     open_ones = sum(not one.proved for one in findings.variants)
@@ -168,88 +194,20 @@ def _was_hurried(findings: WhatIf) -> bool:
     return findings.elapsed_seconds < open_ones * needed
 
 
-def document(findings: WhatIf) -> dict[str, Any]:
-    instance = findings.instance
-    return {
-        "format_version": 2 if _is_version_2(findings) else 1,
-        "instance": instance.name,
-        "fingerprint": instance.fingerprint,
-        "unit": instance.unit,
-        "warnings": list(instance.warnings),
-        "objective": findings.objective,
-        **({"count": count_of(instance)} if _is_version_2(findings) else {}),
-        "buffer_places": findings.buffer_places,
-        "best_proved": findings.best_proved,
-        "interrupted": findings.interrupted,
-        "elapsed_seconds": round(findings.elapsed_seconds, 6),
-        "job_names": list(instance.job_names),
-        "machine_names": list(instance.machine_names),
-        "unchanged": _record(findings, findings.unchanged),
-        "variants": [_record(findings, one) for one in findings.variants],
-        "not_tried": [one._asdict() for one in findings.not_tried],
-    }
-
-
-def _is_version_2(findings: WhatIf) -> bool:
-    return findings.instance.is_plant or findings.objective == "late_orders"
-
-
-def _record(findings: WhatIf, variant: Variant) -> dict[str, Any]:
-    record = {part.name: getattr(variant, part.name) for part in fields(variant)}
-    if not _is_version_2(findings):
-        del record["feasible"]
-    return record | {"ends_at": variant.ends_at and variant.ends_at.isoformat()}
-
-
-def check_outputs(paths: Iterable[Path]) -> None:
-    for path in paths:
-        check_not_read(path)
-        if (extension := path.suffix.lower()) not in EXTENSIONS:
-            raise InputError(
-                f"{path}: unknown format '{path.suffix}'; {suggest(extension, EXTENSIONS)}"
-            )
-        check_writable(path)
-
-
-def write(findings: WhatIf, path: Path) -> None:
-    check_outputs([path])
-    with naming_failure(path):
-        write_atomically(path, _render(findings, path.suffix.lower()[1:]))
-
-
-def _render(findings: WhatIf, format: str) -> bytes:
-    if format == "json":
-        return (json.dumps(document(findings)) + "\n").encode()
-    if format == "csv":
-        records = (_record(findings, one) for one in (findings.unchanged, *findings.variants))
-        figures = (*_FIGURES, "feasible") if _is_version_2(findings) else _FIGURES
-        rows = (
-            [spreadsheet_text(one["change"]), one["kind"], *(_cell(one[key]) for key in figures)]
-            for one in records
-        )
-        text = csv_text([("change", "kind", *figures), *rows], line_end="\r\n")
-        return text.encode("utf-8" if text.isascii() else "utf-8-sig")
-    return _chart(findings, format)
-
-
-def _cell(figure: Any) -> Any:
-    return number_text(figure) if isinstance(figure, float) else figure
-
-
-def _chart(findings: WhatIf, format: str) -> bytes:
+def chart(findings: WhatIf, format: str) -> bytes:
     from bfsp.outputs.charts.gains import Bar, gains_bytes
 
     unit, base, variants = findings.instance.unit, findings.unchanged, shown(findings, _MOST_BARS)
-    goal, heading = _goal(findings), title(findings)
-    facts = [f"{goal.lower()} {_value(findings, base.value)}"]
-    if base.late_orders is not None and goal != OBJECTIVE_LABELS["late_orders"]:
+    label, heading = goal(findings), title(findings)
+    facts = [f"{label.lower()} {_value(findings, base.value)}"]
+    if base.late_orders is not None and label != OBJECTIVE_LABELS["late_orders"]:
         facts.append(f"{counted(base.late_orders, 'order')} late")
     if base.ends_at or findings.objective != "makespan":
         facts.append(f"ends {_end(base, unit)}")
     # Where nothing is late, an earlier end is all that is left to gain.
     is_by_end = _has_nothing_late(findings)
     if is_by_end:
-        goal, heading = "Makespan", "Nothing is late: how much sooner a change would end the plan"
+        label, heading = "Makespan", "Nothing is late: how much sooner a change would end the plan"
     elif findings.objective == "late_orders":
         unit = ""
 
@@ -261,14 +219,12 @@ def _chart(findings: WhatIf, format: str) -> bytes:
             notes += [f"{variant.late_orders:,} late"] if variant.late_orders is not None else []
             notes += ["proved"] if variant.proved else []
         notes += [] if variant.feasible else ["has a breach"]
-        return Bar(variant.change, _KINDS[variant.kind], gain, ", ".join(notes))
+        return Bar(variant.change, _KINDS[variant.kind], max(0, gain), ", ".join(notes))
 
     name = full_name(findings.instance, 40)
-    subtitle = f"{name}, as the {_shop(findings)} is: {', '.join(facts)}"
+    subtitle = f"{name}, as the {shop_noun(findings.instance)} is: {', '.join(facts)}"
     if len(variants) < len(findings.variants):
         subtitle += f". The best {len(variants)} of {len(findings.variants):,} are shown."
-    axis = f"{goal} saved ({unit})" if unit else f"{goal} saved"
-    # Stations and parallel machines never occur together, and so share a colour.
-    has_machines = any(one.kind == "parallel" for one in findings.variants)
-    kinds = ["Buffer", "Machine" if has_machines else "Station", "Speed", "Changeovers"]
+    axis = f"{label} saved ({unit})" if unit else f"{label} saved"
+    kinds = ["Buffer", "Station", "Speed", "Changeovers", "Machine", "Overtime", "Other"]
     return gains_bytes([*map(bar, variants)], kinds, (heading, subtitle, axis), format)

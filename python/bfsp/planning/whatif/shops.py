@@ -33,7 +33,8 @@ class Rank(NamedTuple):
 class RankedPlan:
     rank: Rank
     sequence: tuple[int, ...]
-    late_orders: int | None
+    late: Integers | None
+    """The numbers of the late orders. It is None if none has a due date."""
     ends_at: datetime | None
     result: Result | None = None
     """A line needs none, as its sequence says all."""
@@ -107,10 +108,10 @@ class VariedPlant:
     """Also a line whose objective only the plant's engine has."""
 
     def __init__(self, instance: Instance, request: Request) -> None:
-        self._instance, self._request = instance, request
+        self.instance, self._request = instance, request
 
     def search(self, request: Request, start: RankedPlan | None, stop: Event) -> Searched:
-        instance, objective = self._instance, request.objective
+        instance, objective = self.instance, request.objective
         if start and start.result:
             request = replace(request, start=start.sequence, start_plan=self._here(start.result))
         result = solve_request(instance, request, stop=stop)
@@ -133,16 +134,24 @@ class VariedPlant:
         found = (self.search(at_once, plan, Event()).plan for plan in plans)
         return min(found, key=lambda plan: plan.rank)
 
-    def _here(self, result: Result) -> Operations:
+    def _here(self, result: Result) -> Operations | None:
         """Another variation's plan on these machines and ticks. A job on another machine is new."""
         operations, there = operations_of(result), plant_of(result.instance)
-        plant = plant_of(self._instance)
-        # A variation adds a machine at the end of its stage.
+        plant = plant_of(self.instance)
+        if plant.stages != there.stages or (there.overtaking and not plant.overtaking):
+            return None
+        # A variation adds a machine at the end of its stage, and overtaking makes one of a station.
         own = {place: index for index, place in enumerate(_places(plant.line_of, plant.stage_of))}
-        indexes = [own.get(place, NONE) for place in _places(there.line_of, there.stage_of)]
-        machine = np.array([*indexes, NONE])[operations.machine]
-        machine[(machine != operations.machine).any(axis=1, where=machine == NONE)] = NONE
-        ratio = self._instance.scale / result.instance.scale
+        numbers = operations.station if plant.overtaking else np.zeros_like(operations.station)
+        indexes = [
+            [own.get((line, stage, number + more), NONE) for more in range(numbers.max() + 1)]
+            for line, stage, number in _places(there.line_of, there.stage_of)
+        ]
+        machine = np.array(indexes)[operations.machine, numbers]
+        is_unable = np.take_along_axis(plant.ticks, machine, axis=1) == NONE
+        machine[is_unable | (operations.machine == NONE)] = NONE
+        machine[((machine == NONE) & plant.has_work).any(axis=1)] = NONE
+        ratio = self.instance.scale / result.instance.scale
         start, departure = (
             np.rint(times * ratio).astype(np.int64)
             for times in (operations.start, operations.departure)
@@ -151,6 +160,8 @@ class VariedPlant:
         is_visited = machine != NONE
         ticks = np.where(is_visited, np.take_along_axis(plant.ticks, machine, axis=1), 0)
         finish = finishes(plant, machine, start, ticks)
+        if facts := plant.facts:
+            finish = np.where(facts.is_fact, facts.finish, finish)
         is_last = is_visited[:, ::-1].cumsum(axis=1)[:, ::-1] == 1
         leaves_at_once = is_last & (operations.departure == operations.finish)
         return operations_from(
@@ -172,5 +183,5 @@ def _places(lines: Integers, stages: Integers) -> list[tuple[int, int, int]]:
     return places
 
 
-def _late_orders(instance: Instance, is_late: np.ndarray) -> int:
-    return len(np.unique(plant_of(instance).orders[is_late]))
+def _late_orders(instance: Instance, is_late: np.ndarray) -> Integers:
+    return np.unique(plant_of(instance).orders[is_late])

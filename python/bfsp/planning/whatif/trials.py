@@ -11,7 +11,6 @@ from threading import Event
 from bfsp.basics.errors import InputError
 from bfsp.instance import line_of, plant_of, value_scale
 from bfsp.model import limits
-from bfsp.options.request import needs_plant_engine
 from bfsp.planning.task import Task
 from bfsp.planning.whatif.shops import Rank, RankedPlan, VariedLine, VariedShop
 from bfsp.planning.whatif.variations import NotTried, Variation
@@ -77,11 +76,11 @@ class Trials:
         self._task, self._request = task, request
         self._users_stop, self._on_progress, self._stop = stop, on_progress, Event()
         self._spent, self._rounds, self._seconds_to_share = 0.0, 0, 0.0
-        self.is_plant = needs_plant_engine(instance, request.objective)
         self._size = plant_of(instance).ticks.shape
         self.cells = max(math.prod(self._size), _LEAST_CELLS_OF_A_PLANT)
         """How much work it is to make a shop."""
         shop = unchanged.shop()
+        self.is_plant = not isinstance(shop, VariedLine)
         if isinstance(shop, VariedLine):
             tables = line_of(instance).changeovers
             cells = math.prod(self._size) + (0 if tables is None else tables.size // 4)
@@ -231,5 +230,6 @@ class Trials:
     def _keep_up_with_base(self) -> None:
         """A change can be left unused, so none does worse than the shop as it is."""
         for trial in self.varied:
-            trial.offer(self.base.plan)
+            if not trial.variation.may_lose:
+                trial.offer(self.base.plan)
             trial.bound = min(trial.bound, trial.rank.value)

@@ -8,10 +8,19 @@ from typing import Literal, NamedTuple, Protocol
 
 from bfsp.basics.text import counted
 from bfsp.instance import Instance, plant_of
+from bfsp.model.line import FEATURES
 from bfsp.planning.whatif.shops import VariedShop
 
 Kind = Literal[
-    "unchanged", "buffer", "station", "parallel", "faster", "changeovers", "buffer_places"
+    "unchanged",
+    "buffer",
+    "station",
+    "parallel",
+    "faster",
+    "changeovers",
+    "buffer_places",
+    "overtime",
+    "listed",
 ]
 
 FASTER = Fraction(9, 10)
@@ -30,6 +39,8 @@ class Variation:
     """The places that it adds in each gap."""
     machine: str | None = None
     """The one that it changes or copies, of several in its stage."""
+    may_lose: bool = False
+    """It is another line or plant, which may not allow every plan of this one."""
 
 
 class NotTried(NamedTuple):
@@ -50,13 +61,28 @@ class Editor(Protocol):
 
 
 def unchanged(instance: Instance, editor: Editor) -> Variation:
-    label = "The plant as it is" if instance.is_plant else "The line as it is"
-    return Variation("unchanged", label, (), editor.unchanged)
+    return Variation("unchanged", f"The {shop_noun(instance)} as it is", (), editor.unchanged)
+
+
+def shop_noun(instance: Instance) -> str:
+    """To its planner, a line stays one when it is counted by the clock or has progress."""
+    has_more = {*instance.features} - {*FEATURES, "count"}
+    return "plant" if has_more else "line"
 
 
 def open_gaps(instance: Instance) -> list[int]:
     """Those whose buffers can fill up."""
     return [k for k, places in enumerate(instance.buffers) if places != "unlimited"]
+
+
+def stages_with_changeovers(instance: Instance) -> list[int]:
+    return sorted(
+        {
+            machine.stage
+            for machine in plant_of(instance).machines
+            if machine.changeovers and max(times.max() for times in machine.changeovers) > 0
+        }
+    )
 
 
 def with_places(instance: Instance, editor: Editor, places: Sequence[int]) -> Variation:
@@ -69,14 +95,7 @@ def with_places(instance: Instance, editor: Editor, places: Sequence[int]) -> Va
 def single_changes(instance: Instance, editor: Editor) -> tuple[list[Variation], list[NotTried]]:
     plant, names = plant_of(instance), instance.machine_names
     tried, not_tried = list[Variation](), list[NotTried]()
-    changing = sorted(
-        {
-            machine.stage
-            for machine in plant.machines
-            if machine.changeovers and max(times.max() for times in machine.changeovers) > 0
-        }
-    )
-    gaps = set(open_gaps(instance))
+    changing, gaps = stages_with_changeovers(instance), set(open_gaps(instance))
     for k, name in enumerate(names[:-1]):
         label = f"One more buffer place after {name}"
         if k in gaps:
