@@ -1,15 +1,12 @@
 """The HTML page, driven in Chromium with the network switched off."""
 
 import io
-import os
 import re
-import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
 from PIL import Image, ImageColor
-from selenium import webdriver
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
 from selenium.webdriver.common.by import By
@@ -23,23 +20,6 @@ from bfsp.outputs.exports.chart_data import chart_data
 from bfsp.outputs.timetable import Timetable
 
 pytestmark = pytest.mark.usefixtures("folder")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium, driver = shutil.which("chromium"), shutil.which("chromedriver")
-    if not (chromium and driver):
-        reason = "needs Debian's packages chromium and chromium-driver"
-        (pytest.fail if "CI" in os.environ else pytest.skip)(reason)
-    options = webdriver.ChromeOptions()
-    options.binary_location = chromium
-    # The sandbox can't start as root, which is how containers run.
-    for flag in ("headless", "no-sandbox", "disable-dev-shm-usage", "window-size=1300,1100"):
-        options.add_argument(f"--{flag}")
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chrome:
-        chrome.set_network_conditions(offline=True, latency=0, throughput=0)
-        yield chrome
 
 
 class Page:
@@ -91,6 +71,7 @@ class Page:
 
 @pytest.fixture
 def show(browser):
+    browser.set_network_conditions(offline=True, latency=0, throughput=0)
     yield lambda result: Page(browser, result)
     # A script error, or any attempt to load something, ends up in this log.
     assert browser.get_log("browser") == []

@@ -15,13 +15,14 @@ const OBJECTIVES = [
   ["flowtime", "Shortest lead times", "Orders spend least time in all."],
 ];
 const UNITS = [["", "No unit"], ["s", "Seconds"], ["min", "Minutes"], ["h", "Hours"], ["d", "Days"]];
+const DATE_FORMS = [["", "As the other dates show"], ["day-first", "3 August"], ["month-first", "March 8"]];
 const COUNTS = [["", "As fits the line"], ["working", "In working time"], ["clock", "By the clock"]];
 
 export function generalForm(form, text) {
   const isParallel = form.keys.machines.some((stage) => stage.parallel);
   const flag = (path, label, hint) => form.field(path, label, checkbox(hint, Boolean(form.at(path)), (isOn) => form.set(path, isOn || undefined)));
   return [
-    group("The line", "", h(".pair", form.text(["name"], "Name"), form.choice(["unit"], "Times are in", UNITS))),
+    group("The line", "", form.text(["name"], "Name")),
     group("Goal", "What makes one plan better than another.", form.field(["objective"], "Aim for", choices(OBJECTIVES, form.keys.objective ?? "makespan", (chosen) => form.set(["objective"], chosen)))),
     group(
       "Flow",
@@ -50,10 +51,12 @@ export function calendarForm(form) {
   return redrawn("div", (redraw) => {
     const use = (kind) => {
       kept = form.keys.calendar ?? kept ?? { start: nextMonday(), shifts: { "Mon-Fri": ["06:00-14:00"] } };
+      if (kind === "dates" && !form.unit) form.set(["unit"], "min");
       redraw(form.set(["calendar"], kind === "dates" ? kept : undefined));
     };
     const kind = form.field(["calendar"], "Plan with", segments([["dates", "Dates and shifts"], ["numbers", "Plain times from 0"]], form.keys.calendar ? "dates" : "numbers", use));
-    if (!form.keys.calendar) return group("Calendar", "", kind);
+    const basics = h(".pair", kind, form.choice(["unit"], "The orders' times are in", UNITS));
+    if (!form.keys.calendar) return group("Calendar", "", basics);
     const start = ["calendar", "start"];
     const written = String(form.at(start) ?? "").replace(" ", "T").replace(/^[\d-]{10}$/, "$&T00:00");
     const begins = form.input(start, { type: "datetime-local", value: written }, (text) => text.replace("T", " ") || undefined);
@@ -63,7 +66,7 @@ export function calendarForm(form) {
     week.querySelector(".fields").append(drawWeek());
     const zone = form.text(["calendar", "zone"], "Time zone", "For the days on which the clocks change.", Intl.DateTimeFormat().resolvedOptions().timeZone);
     return [
-      group("Calendar", "", h(".pair", kind, form.field(start, "The plan begins", begins))),
+      group("Calendar", "", basics, h(".pair", form.field(start, "The plan begins", begins), form.choice(["orders", "dates"], "In the orders, 3/8/2027 is", DATE_FORMS))),
       week,
       group("Exceptions", "For all machines.", exceptionFields(form, ["calendar"])),
       group("Clock", "", h(".pair", zone, form.choice(["calendar", "count"], "Lateness is counted", COUNTS))),

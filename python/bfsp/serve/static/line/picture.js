@@ -52,7 +52,7 @@ export function linePicture(keys, shown, marks, open) {
   ]);
   return [
     part("general", icon("sliders"), String(keys.name ?? "The line"), [GOALS[keys.objective ?? "makespan"], lines > 1 && counted(lines, "line")].filter(Boolean).join(" · ")),
-    part("calendar", icon("clock"), "Shifts", keys.calendar ? shiftsText(keys.calendar.shifts) || "Round the clock" : "No calendar"),
+    part("calendar", icon("clock"), "Time and shifts", keys.calendar ? shiftsText(keys.calendar.shifts) || "Round the clock" : "No calendar"),
     h(".route", h(".end", "Orders come in"), stages, h(".end", "They ship")),
   ];
 }

@@ -16,9 +16,9 @@ import { stageForm } from "./stage.js";
 const CHECK_AFTER_MS = 350;
 
 function partOf(path) {
-  const [key, index] = path ?? [];
-  if (key === "machines" && index !== undefined) return Number(index);
-  return key === "calendar" ? key : "general";
+  const [key, below] = path ?? [];
+  if (key === "machines" && below !== undefined) return Number(below);
+  return key === "calendar" || key === "unit" || below === "dates" ? "calendar" : "general";
 }
 
 export class LineScreen {
@@ -137,14 +137,14 @@ export class LineScreen {
 
   saveButtons(atField) {
     const { error, isChanged } = this;
-    const isOnFile = folder.state.line && !isChanged;
+    const isOnFile = folder.state.line && !isChanged && !this.saved.checks.length;
     const show = () => {
       if (!atField) this.open(partOf(error.path));
       this.sheet.querySelector(".is-wrong :is(input, select, button)")?.focus();
     };
     const fault = error && h("button.plain.fault.grows", { onclick: show }, icon("warning"), h("span", atField ? "One field needs mending" : sentence(error.text)));
     return [
-      fault || h("span.quiet.grows", isOnFile ? `Saved as ${this.saved.file}` : "Not saved yet"),
+      fault || h("span.quiet.grows", isOnFile ? `Saved as ${this.saved.file}` : isChanged ? "Not saved yet" : "Look it over, and then save it"),
       isChanged && h("button", { onclick: () => this.take(this.saved, this.form.sheet, this.revision) }, "Discard changes"),
       !isOnFile && action("", () => this.save(), "Save"),
       action(".primary", async () => (isOnFile || (await this.save())) && location.assign("#plan"), isOnFile ? "Go to the plan" : "Save and go to the plan", icon("next")),

@@ -17,6 +17,7 @@ const USES = {
   due: "Due date",
   deadline: "Deadline",
   weight: "Weight",
+  product: "Product",
   machine: "Machine",
   time: "Time of the row",
   "left out": "For information",
@@ -35,7 +36,8 @@ function columnHead({ title, use, evidence }, uses, reload) {
   return h("th", { scope: "col", "data-use": use }, h("bdi", title), choice);
 }
 
-function sheetTable({ columns, rows, row_numbers: numbers, uses }, reload) {
+function sheetTable({ columns, rows, row_numbers: numbers, uses, left_out: leftOut }, reload) {
+  const isLeftOut = (at) => leftOut.some(({ place }) => place.match(/^row (\d+)/)?.[1] === String(numbers[at]));
   const cell = (text, column) => h("td", { "data-use": columns[column]?.use }, h("bdi", text));
   return h(
     ".table.sheet.card",
@@ -43,16 +45,15 @@ function sheetTable({ columns, rows, row_numbers: numbers, uses }, reload) {
     h(
       "table",
       h("thead", h("tr", h("td"), columns.map((column) => columnHead(column, uses, reload)))),
-      h("tbody", rows.map((row, at) => h("tr", h("th", { scope: "row" }, numbers[at]), row.map(cell)))),
+      h("tbody", rows.map((row, at) => h(isLeftOut(at) ? "tr.left-out" : "tr", h("th", { scope: "row" }, numbers[at]), row.map(cell)))),
     ),
   );
 }
 
 function sheetPage(orders, state, reload, showStart) {
-  const { file, count, error, doubts, rows, stages, left_out: leftOut, notes } = orders;
+  const { file, count, error, doubts, rows, stages, notes } = orders;
   const summary = error || !count ? "It can't be read yet." : `${counted(count, "order")} through ${counted(stages.length, "stage")}: ${stages.join(", ")}`;
   const mends = state.line && [h("a.button", { href: "#line" }, "Look at the line"), action("", () => folder.write("choose", { line: null }), "Begin a new line")];
-  const remarks = [...leftOut.map(({ place, label }) => `Left out: ${[place, label].filter(Boolean).join(", ")}`), ...notes];
   return h(
     ".page.orders",
     h(
@@ -68,8 +69,8 @@ function sheetPage(orders, state, reload, showStart) {
     orders.columns.length > 0 &&
       h(
         "footer.quiet",
-        h("p", "Under each title is what the column was taken for. Change it if it is wrong. ", count > rows.length && `The first ${rows.length} rows are shown.`),
-        remarks.length > 0 && h("details", h("summary", `${counted(remarks.length, "note")} on how it was read`), remarks.map((text) => h("p", sentence(text)))),
+        h("p", "Under each title is what the column was taken for. Change it if it is wrong. ", orders.total_rows > rows.length && `The first ${rows.length} rows are shown.`),
+        notes.length > 0 && h("details", h("summary", `${counted(notes.length, "note")} on how it was read`), notes.map((text) => h("p", sentence(text)))),
       ),
   );
 }
@@ -84,7 +85,7 @@ export function ordersScreen() {
     if (!state.orders) return fill(root, startPage(state));
     if (!root.querySelector(".orders")) fill(root, waiting("Reading your sheet"));
     const [own, scrolled] = [shown, root.querySelector(".sheet")?.scrollLeft];
-    const unreadable = (refusal) => ({ file: state.orders, error: refusalText(refusal), doubts: [], columns: [], left_out: [], notes: [] });
+    const unreadable = (refusal) => ({ file: state.orders, error: refusalText(refusal), doubts: [], columns: [], notes: [] });
     const orders = await get("orders").catch(unreadable);
     if (own !== shown) return;
     fill(root, sheetPage(orders, state, load, () => fill(root, startPage(folder.state, load))));

@@ -172,6 +172,8 @@ export class PlanScreen {
       return this.gantt.show(this.view.chart);
     }
     this.gantt = new Gantt(this.chart, this.view.chart, undefined, { fills: true, hint: HINTS.none });
+    // Tests and benchmarks find a bar's place by it.
+    this.chart.gantt = this.gantt;
     this.mover = new Mover(this.gantt, this);
     this.chart.addEventListener("follow", () => {
       this.mover.tell();
