@@ -16,8 +16,7 @@ def test_a_new_user_goes_from_a_dropped_sheet_to_a_workbook(sit_at, desk, run):
     planner.see("Drop your sheet of orders here")
     planner.drop("week.csv", SHEET)
     planner.see("week.csv", "h1")
-    planner.until(lambda: planner.text(".doubt"))
-    planner.browser.find_element("css selector", ".doubt button").click()
+    planner.click("It is a job", "The job takes no time there")
     planner.see("4 orders through 3 stages: Cut, Weld, Paint")
     planner.browser.refresh()
     planner.see("4 orders through 3 stages")
@@ -112,7 +111,7 @@ def test_users_text_stays_text(sit_at, desk):
     shows(name, family, machine)
     planner.click(name)
     shows(title)
-#MORE
+
 
 @pytest.mark.sweep
 @pytest.mark.parametrize("example", ["Paint line", "Bakery", "Circuit boards"])

@@ -37,5 +37,14 @@ export function fill(parent, ...children) {
   return parent;
 }
 
+/**
+ * Leaves children that look the same, with their old handlers: a button that is made anew between
+ * its press and its release loses the click.
+ */
+export function refill(parent, ...children) {
+  const made = h("div", children);
+  if (made.innerHTML !== parent.innerHTML) fill(parent, [...made.childNodes]);
+}
+
 let lastId = 0;
 export const newId = () => `part-${++lastId}`;

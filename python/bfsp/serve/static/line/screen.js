@@ -1,6 +1,6 @@
 // The line: its picture, the form of the part that is picked, and saving.
 
-import { fill, h } from "../kit/dom.js";
+import { fill, h, refill } from "../kit/dom.js";
 import { iconButton } from "../kit/fields.js";
 import { icon } from "../kit/icons.js";
 import { action, emptyState, notice, refusalText, toast, waiting } from "../kit/notices.js";
@@ -49,7 +49,7 @@ export class LineScreen {
     try {
       const [line, orders] = await Promise.all([get("line"), get("orders").catch(() => ({}))]);
       if (revision !== this.asked) return;
-      if (!line.keys?.machines) return this.showUnreadable(sentence(line.error?.text ?? "The line has no stages"));
+      if (!line.keys?.machines) return this.showUnreadable(line.file ? sentence(line.error.text) : "Its stages come from your sheet, which can't be read yet.");
       const sheet = { families: orders.families ?? [], titles: orders.titles ?? [] };
       if (!this.isChanged) return this.take(line, sheet, revision);
       this.form.sheet = sheet;
@@ -104,6 +104,17 @@ export class LineScreen {
     this.open(shown);
   }
 
+  addStage() {
+    const stages = this.form.keys.machines;
+    this.setStages([...stages, { name: `Stage ${stages.length + 1}` }], stages.length);
+  }
+
+  /** Goes to the field at fault. */
+  showError() {
+    this.open(partOf(this.error.path));
+    this.sheet.querySelector(".is-wrong :is(input, select, button)")?.focus();
+  }
+
   stageButtons(index) {
     const stages = this.form.keys.machines;
     const move = (to) => () => this.setStages(stages.toSpliced(index, 1).toSpliced(to, 0, stages[index]), to);
@@ -119,12 +130,11 @@ export class LineScreen {
   /** All that follows from the values, without the fields that are being typed in. */
   drawState() {
     const { form, error, part } = this;
-    const stages = form.keys.machines;
     unsaved.hasLine = this.isChanged;
     const marks = new Map(this.saved.checks.map(({ path }) => [partOf(path), "has-doubt"]));
     if (error) marks.set(partOf(error.path), "has-error");
-    const add = addButton("Add a stage", () => this.setStages([...stages, { name: `Stage ${stages.length + 1}` }], stages.length));
-    fill(this.picture, linePicture(form.keys, part, marks, (own) => this.open(own)), add);
+    const add = addButton("Add a stage", () => this.addStage());
+    refill(this.picture, linePicture(form.keys, part, marks, (own) => this.open(own)), add);
     const guesses = this.saved.checks.filter(({ path }) => partOf(path) === part).map(({ text }) => h("p", sentence(text)));
     fill(
       this.remarks,
@@ -132,17 +142,13 @@ export class LineScreen {
       this.doubts.map(({ question }) => notice("warning", sentence(question))),
     );
     const atField = form.showError(error && { path: error.path ?? [], text: error.text });
-    fill(this.foot, this.rival ? this.rivalButtons() : this.saveButtons(atField));
+    refill(this.foot, this.rival ? this.rivalButtons() : this.saveButtons(atField));
   }
 
   saveButtons(atField) {
     const { error, isChanged } = this;
     const isOnFile = folder.state.line && !isChanged && !this.saved.checks.length;
-    const show = () => {
-      if (!atField) this.open(partOf(error.path));
-      this.sheet.querySelector(".is-wrong :is(input, select, button)")?.focus();
-    };
-    const fault = error && h("button.plain.fault.grows", { onclick: show }, icon("warning"), h("span", atField ? "One field needs mending" : sentence(error.text)));
+    const fault = error && h("button.plain.fault.grows", { onclick: () => this.showError() }, icon("warning"), h("span", atField ? "One field needs mending" : sentence(error.text)));
     return [
       fault || h("span.quiet.grows", isOnFile ? `Saved as ${this.saved.file}` : isChanged ? "Not saved yet" : "Look it over, and then save it"),
       isChanged && h("button", { onclick: () => this.take(this.saved, this.form.sheet, this.revision) }, "Discard changes"),
@@ -152,11 +158,10 @@ export class LineScreen {
   }
 
   rivalButtons() {
-    const { line, revision } = this.rival;
     return [
       h("span.fault.grows", icon("warning"), h("span", "The line was changed elsewhere while you were editing it.")),
-      h("button", { onclick: () => this.take(line, this.form.sheet, revision) }, "Take that, and drop mine"),
-      action(".danger", () => this.save(revision), "Save mine over it"),
+      h("button", { onclick: () => this.take(this.rival.line, this.form.sheet, this.rival.revision) }, "Take that, and drop mine"),
+      action(".danger", () => this.save(this.rival.revision), "Save mine over it"),
     ];
   }
 
@@ -168,8 +173,7 @@ export class LineScreen {
     } catch (refusal) {
       if (refusal.kind !== "input") throw refusal;
       this.error = { text: refusal.message, path: refusal.path };
-      this.open(partOf(refusal.path));
-      this.sheet.querySelector(".is-wrong :is(input, select, button)")?.focus();
+      this.showError();
       return false;
     }
     Object.assign(this, { saved: { ...this.saved, keys }, rival: null, asked: null });

@@ -63,7 +63,7 @@ function sheetPage(orders, state, reload, showStart) {
       fileButton("", takeFiles, icon("upload"), "Take a new sheet"),
       !error && h("a.button.primary", { href: state.current ? "#plan" : "#line" }, state.current ? "Go to the plan" : "Next: the line", icon("next")),
     ),
-    error && !doubts.length && notice("error", sentence(error), mends),
+    error && notice("error", sentence(error), !doubts.length && mends),
     doubts.length > 0 && h(".doubts", doubts.map(doubtCard)),
     orders.columns.length > 0 && sheetTable(orders, reload),
     orders.columns.length > 0 &&

@@ -1,7 +1,7 @@
 // The plan's screen. It shows the saved plan, the best of a running search, or a proposal's.
 
 import { Gantt } from "/chart.js";
-import { fill, h } from "../kit/dom.js";
+import { fill, h, refill } from "../kit/dom.js";
 import { acceptDrops } from "../kit/fields.js";
 import { action, emptyState, notice, refusalText, toast, toastRefusal, waiting } from "../kit/notices.js";
 import { Refusal, folder, followJob, get } from "../kit/server.js";
@@ -156,7 +156,7 @@ export class PlanScreen {
     this.meter.hidden = !this.isSearching;
     if (view.chart.folds) setUsualYear(new Date(view.chart.folds.moments[0] * 1000).getUTCFullYear());
     fill(this.figures, figureList(view, this.saved));
-    fill(this.alerts, this.alertList());
+    refill(this.alerts, this.alertList());
     // A button that is made anew between its press and its release loses the click.
     const mode = `${this.isSearching} ${Boolean(this.proposal)}`;
     if (mode !== this.mode) fill(this.buttons, headButtons(this));
