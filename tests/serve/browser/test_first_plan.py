@@ -28,8 +28,8 @@ def test_a_new_user_goes_from_a_dropped_sheet_to_a_workbook(sit_at, desk, run):
     planner.type("The plan begins", "2027-03-08 06:00")
     planner.type("Hours", "07:00-15:00")
     planner.click("Paint", "Several alike", "One time")
-    planner.type("Time of a changeover", "soon")
-    planner.see("'soon'", ".is-wrong .fault")
+    planner.type("Time of a changeover", "-5")
+    planner.see("negative", ".is-wrong .fault")
     assert planner.text(".is-wrong .label") == "Between two families"
     planner.type("Time of a changeover", "15")
     planner.click("Save and go to the plan")
@@ -106,7 +106,8 @@ def test_users_text_stays_text(sit_at, desk):
     planner.click("Save and go to the plan")
     planner.plan()
     assert planner.tab.get("line")["keys"]["machines"][0]["changeovers"] == {
-        "__proto__": {family: 5}
+        "default": 0,
+        "__proto__": {family: 5},
     }
     shows(name, family, machine)
     planner.click(name)
@@ -121,7 +122,9 @@ def test_every_form_of_an_example_opens_without_changing_it(sit_at, desk, exampl
     planner.plan()
     planner.click("Line")
     planner.see("Saved as")
-    for title in planner.run("return [...document.querySelectorAll('.words b')].map(b => b.innerText)"):
+    for title in planner.run(
+        "return [...document.querySelectorAll('.words b')].map(b => b.innerText)"
+    ):
         planner.click(title)
         assert planner.text(".part[aria-current=true] b") == title
         assert "Saved as" in planner.text(".foot")

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from bfsp.basics.text import printable
-from bfsp.instance import details_of
 from bfsp.model.line import NONE, Integers
 from bfsp.outputs import wording
 from bfsp.outputs.charts import palette
@@ -36,8 +35,8 @@ def chart_data(timetable: Timetable) -> dict[str, Any]:
         "hasShortNames": tags.are_short,
         "families": [printable(name) for name in colours.names],
         "columns": [
-            [printable(title), [printable(cells[job]) for job in timetable.sequence]]
-            for title, cells in details_of(instance).items()
+            [printable(title), list(map(printable, cells))]
+            for title, cells in timetable.details.items()
         ],
         "fillOf": colours.of_position,
         "enters": enters.tolist(),
@@ -184,6 +183,7 @@ def _delivery(timetable: Timetable, one: Delivery) -> dict[str, Any]:
         "Due": wording.moment_text(timetable, one.due, one.due_at),
         "Deadline": wording.moment_text(timetable, one.deadline, one.deadline_at),
         "Late by": one.tardiness and wording.lateness_text(timetable, one),
+        "Main cause": printable(timetable.causes.get(one.name, "")),
         "Note": wording.delivery_note(one),
     }
     plant = timetable.plant

@@ -12,6 +12,7 @@ from bfsp.outputs.exports import changes, listings
 from bfsp.outputs.exports.chart_data import chart_data
 from bfsp.outputs.exports.summary import facts
 from bfsp.outputs.machines import machine_rows
+from bfsp.outputs.periods import periods
 from bfsp.outputs.timetable import Timetable
 from bfsp.result import Result
 
@@ -86,6 +87,7 @@ def render(result: Result, timetable: Timetable) -> bytes:
         sequence=listings.job_listing(timetable),
         machines=machines,
         machine_listing=listings.machine_listing(timetable, machines),
+        periods=[] if timetable.is_plain else periods(timetable),
         chart_styles=chart_styles(),
         chart_scripts=_chart_scripts(),
         data=data,

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from bfsp.basics.text import counted, printable
-from bfsp.instance import in_units
-from bfsp.model.dates import clock_text, iso_text
+from bfsp.instance import site_of, situation_of
+from bfsp.model.axis import Axis
+from bfsp.model.dates import clock_text
 from bfsp.model.line import NONE
-from bfsp.model.running import Pin
 from bfsp.outputs import wording
 from bfsp.outputs.deliveries import Delivery
 from bfsp.outputs.exports import changes
@@ -38,8 +38,8 @@ def plan_view(result: Result, *, brief: bool = False) -> dict[str, Any]:
             {"name": printable(name), "shares": shares}
             for name, shares in timetable.machine_use().items()
         ],
-        "pins": [_pin(timetable, pin) for pin in timetable.plant.pins],
-        "down": _stops(timetable),
+        **_settled(timetable),
+        "isAssumed": bool(wording.assumption(timetable, result.changes)),
         "refusals": _refusals(timetable),
     }
 
@@ -93,37 +93,37 @@ def _order(timetable: Timetable, one: Delivery) -> dict[str, Any]:
         "deadline": wording.moment_text(timetable, one.deadline, one.deadline_at),
         "lateBy": wording.lateness_text(timetable, one) if one.tardiness else "",
         "note": wording.delivery_note(one),
+        "cause": printable(timetable.causes.get(one.name, "")),
     }
 
 
-def _written(timetable: Timetable, ticks: int) -> str:
-    """As a planner would type it."""
-    if timetable.clock:
-        return iso_text(timetable.clock.start(ticks))
-    return str(in_units(timetable.instance, ticks))
+def _settled(timetable: Timetable) -> dict[str, Any]:
+    """The pins and the downtime to come, with their times as the planner would give them again."""
+    instance, labels = timetable.instance, timetable.machine_labels
+    if (situation := situation_of(instance)) is None:
+        return {"pins": [], "down": []}
+    site, axis = site_of(instance), Axis(instance.calendar, instance.unit)
+    places = dict(zip(site.places, labels, strict=True))
 
+    def written(time: float | None) -> str | None:
+        return None if time is None else str(axis.written(time)).replace("T", " ")
 
-def _pin(timetable: Timetable, pin: Pin) -> dict[str, Any]:
-    """A row of a table of pins, with the index of its stage."""
-    jobs, stages = timetable.instance.job_names, timetable.instance.machine_names
-    is_open = pin.machine == NONE
-    return {
-        "job": jobs[pin.job],
-        "stage": pin.stage,
-        "machine": stages[pin.stage] if is_open else timetable.machine_labels[pin.machine],
-        "start": None if pin.start == NONE else _written(timetable, pin.start),
-        "before": None if pin.before == NONE else jobs[pin.before],
-    }
-
-
-def _stops(timetable: Timetable) -> list[dict[str, str]]:
-    """The downtime that is not over yet."""
-    return [
-        {"machine": label, "from": _written(timetable, begin), "until": _written(timetable, end)}
-        for label, machine in zip(timetable.machine_labels, timetable.plant.machines, strict=True)
-        for begin, end in ([] if machine.down is None else machine.down.tolist())
-        if end > (timetable.now_ticks or 0)
+    pins = [
+        {
+            "job": pin.job,
+            "stage": instance.machine_names.index(pin.place.stage),
+            "machine": places.get(pin.place, pin.place.stage),
+            "start": written(pin.start),
+            "before": pin.before,
+        }
+        for pin in situation.pins
     ]
+    down = [
+        {"machine": places[place], "from": written(begin), "until": written(end)}
+        for place, begin, end in situation.down
+        if place in places and end > (situation.now or 0)
+    ]
+    return {"pins": pins, "down": down}
 
 
 def _refusals(timetable: Timetable) -> list[list[int]]:

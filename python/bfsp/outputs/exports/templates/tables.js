@@ -13,16 +13,19 @@ function linkTables(page, gantt) {
     gantt.root.scrollIntoView({ block: "nearest" });
   });
 
-  const [choice, table] = ["#machine-choice", "#dispatch"].map((id) => page.querySelector(id));
+  const [choice, period, table] = ["#machine-choice", "#period-choice", "#dispatch"].map((id) => page.querySelector(id));
   if (!choice) return;
-  const list = () => listMachine(table, gantt.plan, gantt.plan.machines[choice.selectedIndex]);
-  gantt.on(choice, "change", list);
+  const ends = () => (period?.value ? period.value.split(" ").map(Number) : [0, Infinity]);
+  const list = () => listMachine(table, gantt.plan, gantt.plan.machines[choice.selectedIndex], ends());
+  gantt.on(choice.closest("h2"), "change", list);
   list();
 }
 
-/** Fills a table with what a machine has still to do and when, without the columns that would be empty. */
-function listMachine(table, plan, band) {
-  const [{ data }, stays] = [plan, plan.staysIn(band).filter((stay) => plan.stateOf(stay) !== "done")];
+/** Fills a table with what a machine has still to do in a period, without the columns that would be empty. */
+function listMachine(table, plan, band, [begin, end]) {
+  const [{ data }, since] = [plan, Math.max(begin, plan.data.now ?? 0)];
+  const isListed = ({ lane, at }) => (lane.finish[at] > since || lane.start[at] >= since) && (lane.changeoverStart ?? lane.start)[at] < end;
+  const stays = plan.staysIn(band).filter(isListed);
   const jobOf = ({ lane, at }) => lane.jobs[at];
   const isBlocked = ({ lane, at }) => lane.departure[at] > lane.finish[at];
   const when = data.folds ? "moment" : "number";

@@ -1,21 +1,19 @@
 // Tables of texts, and the library's reports: each part is a sentence, and maybe a table.
 
 import { h } from "./dom.js";
-import { shortDates } from "./words.js";
+import { capitalised, shortDates } from "./words.js";
 
-const AMOUNT = /^[-+−]?[\d.,:]+ ?(%|d|h|min|s)?( \d+ (h|min|s))?$/;
 const LONG_TEXT = 28;
 
-/** `alarms` are the indexes of the rows to show in red. */
-export function table({ headings, rows, alarms = [] }) {
+/** `alarms` are the rows to show in red, and `figures` the columns that stand on the right. */
+export function table({ headings, rows, alarms, figures }) {
   const kinds = headings.map((_, column) => {
-    const cells = rows.map((row) => row[column]).filter(Boolean);
-    if (column > 0 && cells.length && cells.every((cell) => AMOUNT.test(cell))) return ".number";
-    return cells.some((cell) => cell.length > LONG_TEXT) ? ".wraps" : "";
+    if (figures.includes(column)) return ".number";
+    return rows.some((row) => row[column].length > LONG_TEXT) ? ".wraps" : "";
   });
   const red = new Set(alarms);
   const line = (row, at) => h(red.has(at) ? "tr.is-late" : "tr", row.map((cell, column) => h(`td${kinds[column]}`, h("bdi", shortDates(cell)))));
-  const head = h("tr", headings.map((heading, column) => h(`th${kinds[column]}`, { scope: "col" }, heading)));
+  const head = h("tr", headings.map((heading, column) => h(`th${kinds[column]}`, { scope: "col" }, capitalised(heading))));
   return h(".table", h("table", h("thead", head), h("tbody", rows.map(line))));
 }
 

@@ -77,7 +77,7 @@ export function changeoverField(form, owner, noneLabel = "None") {
   const control = redrawn(".rows", (redraw) => {
     const change = (chosen) => {
       values[kind] = form.at(path);
-      if (chosen === "table" && values.one !== undefined) values.table ??= { default: values.one };
+      if (chosen === "table") values.table ??= { default: values.one ?? 0 };
       form.set(path, values[(kind = chosen)]);
       redraw();
     };

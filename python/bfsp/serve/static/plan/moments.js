@@ -28,7 +28,7 @@ export class Moments {
 
   read(text) {
     if (text === "") return NaN;
-    return this.hasClock ? Date.parse(`${text.replace(" ", "T")}Z`) / 1000 : Number(text);
+    return this.hasClock ? Date.parse(`${text.slice(0, 19).replace(" ", "T")}Z`) / 1000 : Number(text);
   }
 
   /** For people. */

@@ -37,7 +37,7 @@ export function orderPanel(screen, job) {
     [isAhead ? "Ships" : "Shipped", shortDates(order.ships)],
     ["Due", shortDates(order.due)],
     ["Deadline", shortDates(order.deadline)],
-    ["Main cause", order.cause],
+    ["Main cause", capitalised(order.cause)],
     ["Family", plan.data.families[plan.data.fillOf[job]]],
     ...plan.columnsOf(job),
   ].filter(([, text]) => text);

@@ -4,7 +4,7 @@ import { h } from "../kit/dom.js";
 import { iconButton, redrawn } from "../kit/fields.js";
 import { icon } from "../kit/icons.js";
 import { emptyState } from "../kit/notices.js";
-import { counted, shortDates } from "../kit/words.js";
+import { capitalised, counted, shortDates } from "../kit/words.js";
 import { repairProposal } from "./down.js";
 import { Moments } from "./moments.js";
 import { pinText, unpinProposal } from "./pins.js";
@@ -25,7 +25,7 @@ function orderList(screen, orders, aboutLateness) {
         "button.entry",
         { onclick: () => screen.gantt.goTo(order.position) },
         h("b", swatch, h("bdi", order.label)),
-        aboutLateness ? [h("span.is-late", order.lateBy), h("small.whole", order.note || order.cause || due)] : [h("span", shortDates(order.ships)), h("small.is-late", order.lateBy && `${order.lateBy} late`), h("small", due)],
+        aboutLateness ? [h("span.is-late", order.lateBy), h("small.whole", capitalised(order.note || order.cause || due))] : [h("span", shortDates(order.ships)), h("small.is-late", order.lateBy && `${order.lateBy} late`), h("small", due)],
       ),
     );
   };

@@ -41,7 +41,10 @@ export function breachNotice({ breachTitle, breachVerdict, chart }, onPick) {
   return notice("error", [h("b", breachTitle), h("ul", chart.breaches.slice(0, MOST_LISTED).map(breach)), h("p.quiet", sentence(breachVerdict))]);
 }
 
-export const warningNotices = ({ warnings = [] }) => warnings.map((text) => notice("warning", sentence(shortDates(text))));
+export const warningNotices = ({ warnings = [], isAssumed }) => [
+  isAssumed && notice("info", "Until now, the last plan is taken to have been followed."),
+  ...warnings.map((text) => notice("warning", sentence(shortDates(text)))),
+];
 
 function verdict(orders, isLate) {
   const count = (status) => orders.filter((order) => order.status === status).length;

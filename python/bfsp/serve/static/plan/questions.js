@@ -35,7 +35,7 @@ export async function promiseProposal(screen, question) {
   const moments = new Moments(screen.gantt.plan);
   const choice = ({ preview, ships, ships_at: shipsAt }, at) => ({
     label: `Ships ${moments.text(shipsAt ? moments.read(shipsAt) : ships)}`,
-    note: payersText([data, ...data.earlier][at].paid_by),
+    note: payersText(data.earlier[at - 1]?.paid_by ?? []),
     load: () => storedPreview(preview),
   });
   return { title: `What you can promise for ${question.order}`, choices: options.map(choice), order: question.order };
