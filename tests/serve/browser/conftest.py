@@ -14,7 +14,8 @@ FIND = """const [selector, words] = arguments;
     const names = (one) => [one.ariaLabel, one.labels?.[0]?.innerText, one.innerText];
     const isFree = (one) => one.checkVisibility() && !one.matches(":disabled, [aria-busy]");
     const isNamed = (name) => name?.trim().split("\\n")[0] === words;
-    return [...root.querySelectorAll(selector)].find((one) => isFree(one) && names(one).some(isNamed))"""
+    return [...root.querySelectorAll(selector)]
+        .find((one) => isFree(one) && names(one).some(isNamed))"""
 DROP = """const [name, bytes] = arguments, dataTransfer = new DataTransfer();
     dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
     document.elementFromPoint(innerWidth / 2, innerHeight / 2).dispatchEvent(

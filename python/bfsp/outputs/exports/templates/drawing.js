@@ -5,6 +5,8 @@ const OVERVIEW_HEIGHT = 34;
 const PIXELS_FOR_BARS = 4;
 // Where work pauses, closed time covers all of its bar but this share of the lane.
 const THREAD = 0.14;
+// Finished work stands back, and so does all but what is picked out.
+const FADED = 0.4;
 
 class Painter {
   constructor(frame, overview) {
@@ -92,7 +94,7 @@ class Painter {
     const [first, last] = within(lane.changeoverStart, lane.changeoverFinish, ...this.view.times);
     for (let at = first; at < last; at++) {
       const span = this.frame.edges(lane.changeoverStart[at], lane.changeoverFinish[at]);
-      pen.globalAlpha = this.view.isFaded(lane.jobs[at]) ? 0.3 : 1;
+      pen.globalAlpha = this.view.isFaded(lane.jobs[at]) ? FADED : 1;
       this.cover(pen, [span], this.colours.changeover, y + height / 3, height / 3);
     }
     pen.globalAlpha = 1;
@@ -109,7 +111,7 @@ class Painter {
       const [x, end] = frame.edges(lane.start[at], lane.finish[at]);
       const width = end - x;
       const isDone = plan.stateOf({ lane, at }) === "done";
-      pen.globalAlpha = isFaded ? 0.3 : isDone ? 0.45 : 1;
+      pen.globalAlpha = isFaded || isDone ? FADED : 1;
       pen.fillStyle = colours.fills[fill];
       fillBar(pen, x, y, width, height, data.families.length && colours.edges[fill]);
       if (band.kind === "machine" && plan.deliveryOf(job)?.isRed) this.cover(pen, [[x, end]], colours.late, y + height + 0.5, 2);

@@ -39,7 +39,7 @@ export function versionsScreen() {
   async function draw() {
     const [{ versions, current }, { number, label }, old] = [folder.state, picked, other];
     const options = versions.filter((one) => one.number !== number).map((one) => [one.number, `version ${one.number}: ${shortDates(one.label)}`]);
-    const body = h(".comparison", waiting("Opening"));
+    const [figures, body] = [h("dl.figures"), h(".comparison", waiting("Opening"))];
     fill(list, versions.map(entry));
     fill(
       answer,
@@ -49,13 +49,15 @@ export function versionsScreen() {
         FILES.map(([ending, title]) => download(".plain", `versions/${number}/plan.${ending}`, icon("download"), title)),
         number !== current && action(".primary", () => goBackTo(number), "Use this version"),
       ),
-      old && h("label.row", "Compared with", select(options, old, (chosen) => draw((other = Number(chosen))))),
+      figures,
+      old && h("label.row.rival", h("h2", "Compared with"), select(options, old, (chosen) => draw((other = Number(chosen))))),
       body,
     );
     try {
-      const [view, oldView, comparison] = await Promise.all([get(`versions/${number}`), old && get(`versions/${old}`), old && get("compare", { old, new: number })]);
+      const [view, comparison] = await Promise.all([get(`versions/${number}`), old && get("compare", { old, new: number })]);
       const alone = emptyState("copies", "Nothing to compare yet", "Once there is a second plan, you see here who ships earlier, later or late.");
-      fill(body, h("dl.figures", figureList(view, oldView)), old ? reportParts(comparison.report.parts) : alone, view.command && h("details.fold", h("summary", "The same from a terminal"), h("pre", view.command)));
+      fill(figures, figureList(view));
+      fill(body, old ? reportParts(comparison.report.parts) : alone, view.command && h("details.fold", h("summary", "The same from a terminal"), h("pre", view.command)));
     } catch (refusal) {
       fill(body, notice("error", refusalText(refusal)));
     }

@@ -38,5 +38,5 @@ export function openDialog({ title, lead, body, submit, submitLabel, fields = {}
   );
   document.body.append(dialog);
   dialog.showModal();
-  return dialog;
+  dialog.querySelector("input:not([hidden]), select, footer .primary, .corner button").focus();
 }

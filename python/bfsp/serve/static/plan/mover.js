@@ -9,7 +9,8 @@ const STEP_PIXELS = 6;
 const CLOCK_STEPS = [60, 300, 900, 1800, 3600];
 const ACCENT = "#1b4fb5";
 export const HINTS = {
-  none: "Drag a bar to move it, or the paper to scroll. The wheel zooms. Enter picks a bar.",
+  none: "Drag a bar to move it, or between bars to scroll. The wheel zooms. Enter picks a bar.",
+  fixed: "Drag to scroll. The wheel zooms.",
   picked: "Arrows pick another bar. Shift and arrows move it.",
   moving: "Enter shows what it costs. Escape puts it back.",
 };
@@ -201,7 +202,7 @@ export class Mover {
   /** The line below the chart, which screen readers speak. */
   tell() {
     const { stay, ghost } = this;
-    let text = HINTS.none;
+    let text = this.host.mayMove ? HINTS.none : HINTS.fixed;
     if (stay) text = `${this.picked.name} on ${this.placeText(stay.band, startOf(stay))}. ${HINTS.picked}`;
     if (stay && !this.isMovable(stay)) text = `${this.picked.name} on ${stay.band.name} can't be moved now.`;
     if (ghost) text = `To ${this.placeText(ghost.band, ghost.start)}. ${this.held ? "Let go to see what it costs." : HINTS.moving}`;

@@ -94,5 +94,9 @@ export async function openWhy(screen, order) {
   const { report, data, preview } = await post("why", { order });
   const title = data.on_time ? `Have ${order} on time` : `Ship ${order} sooner`;
   const submit = preview && (() => void screen.propose({ title, order, choices: [{ load: () => storedPreview(preview) }] }));
-  openDialog({ title: shortDates(report.title), body: [causeBar(data.totals), reportParts(report.parts)], isWide: true, submitLabel: "Show that plan", submit });
+  // A late order's last part says what can be done, which must not be scrolled to.
+  const [first, ...rest] = report.parts;
+  const remedy = data.tardiness ? rest.splice(-1) : [];
+  const body = [reportParts([first]), causeBar(data.totals), reportParts([...remedy, ...rest])];
+  openDialog({ title: shortDates(report.title), body, isWide: true, submitLabel: data.on_time ? "Show it on time" : "Show it sooner", submit });
 }
