@@ -24,7 +24,8 @@ class FirstPlan:
         arrays: tuple[Any, ...],
         sequence: NDArray[np.int64],
         fix_first: int,
-        wishes: NDArray[np.int64],
+        machines: NDArray[np.int64],
+        starts: NDArray[np.int64],
         margin: int,
     ) -> None: ...
     @property
@@ -37,7 +38,7 @@ class FirstPlan:
         list[int], NDArray[np.int64], NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]
     ]: ...
     def search(
-        self, request: Request, simd: str, start: NDArray[np.int64] | None
+        self, request: Request, simd: str, start: tuple[list[int], NDArray[np.int64]] | None
     ) -> RunningSearch: ...
 
 class Line:

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
@@ -11,10 +11,11 @@ from numpy.typing import ArrayLike
 
 from bfsp.basics.errors import InputError, Unplannable
 from bfsp.engines.extension import readable, simd_level, watch
+from bfsp.engines.rest import Rest, Situation, rest_of
 from bfsp.model.line import NONE, Integers
 from bfsp.model.objectives import Objective
 from bfsp.model.open_time import ENDLESS, OpenTime
-from bfsp.model.operations import Operations, operations_from
+from bfsp.model.operations import Operations, cost_of
 from bfsp.model.plant import WORK, Plant
 from bfsp.options.request import Outcome, Poll, Request
 from bfsp.rules import BREACHES, violations
@@ -27,12 +28,16 @@ MAX_WEEKS = 5_200
 _NOTHING = np.zeros(0, dtype=np.int64)
 _Shared = TypeVar("_Shared")
 
+Watcher = Callable[[Callable[[], Operations]], object]
+"""It is handed a function that gives the best plan so far, for the thread that polls."""
+
 
 class PlantArrays(NamedTuple):
     """A plant as the core reads it. In place of an index or a date there may be `NONE`."""
 
     machines: Integers
-    """Stage, line, stations, index in `WORK`, `hours`, `down` and `changeovers`, first family."""
+    """Stage, line, stations, index in `WORK`, `hours`, `down` and `changeovers`, first family,
+    and when it is ready."""
     jobs: Integers
     """Family, release, due date in measured time, deadline, weight and order."""
     ticks: Integers
@@ -52,44 +57,125 @@ class PlantArrays(NamedTuple):
     objective: Objective
     horizon: int
     """No plan goes past it."""
+    running: Situation | None
 
 
-def solve(plant: Plant, request: Request, poll: Poll) -> Outcome:
+def solve(plant: Plant, request: Request, poll: Poll, watcher: Watcher | None = None) -> Outcome:
     started, level, old = time.perf_counter(), simd_level(), request.start_plan
-    kept = old if old is not None and _still_holds(plant, old, request) else None
-    first = _placed(
-        plant,
-        _most_urgent_first(plant, request.objective) if request.start is None else request.start,
-        request.objective,
-        fix_first=request.fix_first,
-        wishes=_NOTHING if old is None else old.machine,
-        reach=0 if kept is None else int(kept.leaves.max()),
-    )
-    rows = None
+    is_running = bool(plant.facts or plant.pins or plant.frozen)
+    # The old plan of a running plant is repaired, which leaves one that holds no worse.
+    kept = old if old and not is_running and _still_holds(plant, old, request) else None
+    opening = _opening(plant, request, reach=0 if kept is None else int(kept.leaves.max()))
+    if opening.first is None:
+        return _nothing_left(opening, request.objective)
+    start = None
     if kept is not None:
-        rows = readable(np.stack([kept.machine, kept.start, kept.finish, kept.departure], axis=2))
-    if request.time_limit is not None:
-        left = request.time_limit - (time.perf_counter() - started)
-        request = replace(request, time_limit=max(0.0, left))
-    search = first.search(request, level, rows)
-    outcome = watch(search, poll)
+        rows = np.stack([kept.machine, kept.start, kept.finish, kept.departure], axis=2)
+        start = kept.sequence.tolist(), readable(rows)
+    search = opening.first.search(_less_time(request, started), level, start)
+    if watcher is not None:
+        watcher(lambda: opening.operations(*search.plan()[0]))
+    rest = opening.rest
+    value = rest.situation.value_so_far if rest.situation else 0
+    end = int(plant.measured(rest.now))
+
+    def in_whole(best: tuple[list[int], int, int, int]) -> tuple[list[int], int, int, int]:
+        return rest.sequence(best[0], request.start), best[1] + value, best[2] + end, best[3] + value
+
+    outcome = watch(search, lambda best: poll(best and in_whole(best)))
     tables, is_proved = search.plan()
-    return outcome._replace(operations=_operations(plant, *tables), proved_infeasible=is_proved)
+    operations = opening.operations(*tables)
+    if is_proved and is_running and plant.together:
+        # After facts that broke the turn, the core may count a parted order that the rules don't.
+        is_proved = bool(violations(plant, operations))
+    return Outcome(
+        *in_whole(outcome[:4]),
+        stop_reason=outcome.stop_reason,
+        iterations=outcome.iterations,
+        trace=[(*point[:2], point[2] + value, point[3] + end) for point in outcome.trace],
+        operations=operations,
+        proved_infeasible=is_proved or rest.has_breach,
+    )
 
 
 def first_plan(plant: Plant, sequence: Iterable[int], objective: Objective) -> Operations:
     """Places each job in turn, whole and as early as it can go."""
+    return _opened(plant, list(sequence), objective).plan()
+
+
+def repaired(plant: Plant, request: Request) -> Operations:
+    """The request's old plan with today's times, and its machines and turns where they can be kept.
+
+    New jobs, and those that a pin wants elsewhere, are fitted in. There is no search.
+    """
+    return _opening(plant, request).plan()
+
+
+class _Opening(NamedTuple):
+    rest: Rest
+    first: "FirstPlan | None"
+    """There is none if every job is gone."""
+    ties: Sequence[int] | None
+
+    def operations(self, sequence: list[int], *tables: Integers) -> Operations:
+        return self.rest.operations(self.rest.sequence(sequence, self.ties), tables)
+
+    def plan(self) -> Operations:
+        if self.first is None:
+            return self.operations([], *np.zeros((4, 0, self.rest.plant.stages), dtype=np.int64))
+        return self.operations(*self.first.plan())
+
+
+def _nothing_left(opening: _Opening, objective: Objective) -> Outcome:
+    plan, has_breach = opening.plan(), opening.rest.has_breach
+    value, makespan = cost_of(opening.rest.whole, plan.leaves, objective)
+    trace = [(0, 0.0, value, makespan)]
+    sequence = plan.sequence.tolist()
+    return Outcome(sequence, value, makespan, value, "optimal", 0, trace, plan, has_breach)
+
+
+def _less_time(request: Request, started: float) -> Request:
+    if request.time_limit is None:
+        return request
+    left = request.time_limit - (time.perf_counter() - started)
+    return replace(request, time_limit=max(0.0, left))
+
+
+def _opening(plant: Plant, request: Request, reach: int = 0) -> _Opening:
+    objective, sequence = request.objective, request.start
+    if sequence is None:
+        sequence = _most_urgent_first(plant, objective).tolist()
+    return _opened(plant, sequence, objective, request.fix_first, request.start_plan, reach)
+
+
+def _opened(
+    plant: Plant,
+    sequence: Sequence[int],
+    objective: Objective,
+    fix_first: int = 0,
+    old: Operations | None = None,
+    reach: int = 0,
+) -> _Opening:
+    """Where a job's pins or the freeze leave it no way through, they are given up."""
     simd_level()
-    return _operations(plant, *_placed(plant, list(sequence), objective).plan())
-
-
-def _operations(plant: Plant, sequence: list[int], *tables: Integers) -> Operations:
-    machine, start, finish, departure = tables
-    operations = operations_from(
-        plant, machine=machine, start=start, finish=finish, departure=departure, sequence=sequence
-    )
-    # Of jobs that enter different lines at once, the fixed ones are first.
-    return replace(operations, sequence=np.array(sequence, dtype=np.int64))
+    asked = plant
+    while True:
+        rest = replace(rest_of(asked, objective), whole=plant)
+        if not len(rest.jobs):
+            return _Opening(rest, None, sequence)
+        first = _placed(rest, *rest.turn(sequence, fix_first), objective, old, reach)
+        if first.obstacle is None:
+            return _Opening(rest, first, sequence)
+        job = int(rest.jobs[first.obstacle[0]])
+        if any(pin.job == job for pin in asked.pins):
+            asked = replace(asked, pins=tuple(pin for pin in asked.pins if pin.job != job))
+        elif any(job in jobs for jobs in asked.frozen):
+            others = (tuple(other for other in jobs if other != job) for jobs in asked.frozen)
+            asked = replace(asked, frozen=tuple(others))
+        elif asked.frozen or asked.pins:
+            asked = replace(asked, frozen=(), pins=asked.pins if asked.frozen else ())
+        else:
+            raise _unplannable(plant, job, *first.obstacle[1:])
 
 
 def _still_holds(plant: Plant, plan: Operations, request: Request) -> bool:
@@ -104,6 +190,9 @@ def _still_holds(plant: Plant, plan: Operations, request: Request) -> bool:
 def _most_urgent_first(plant: Plant, objective: Objective) -> Integers:
     work = np.maximum(plant.ticks, 0).sum(axis=1) / np.maximum(1, (plant.ticks > 0).sum(axis=1))
     date = np.where(plant.deadline == NONE, ENDLESS, plant.deadline)
+    for pin in plant.pins:
+        if pin.start != NONE:
+            date[pin.job] = min(date[pin.job], pin.start)
     if objective in ("tardiness", "late_orders"):
         date = np.minimum(date, np.where(plant.due == NONE, ENDLESS, plant.due))
     if objective == "flowtime":
@@ -112,35 +201,40 @@ def _most_urgent_first(plant: Plant, objective: Objective) -> Integers:
 
 
 def _placed(
-    plant: Plant,
-    sequence: Sequence[int] | Integers,
+    rest: Rest,
+    turn: Integers,
+    fixed: int,
     objective: Objective,
-    *,
-    fix_first: int = 0,
-    wishes: Integers = _NOTHING,
-    reach: int = 0,
+    old: Operations | None,
+    reach: int,
 ) -> "FirstPlan":
     """Open time has no end, so the core gets it up to a horizon well past this plan and `reach`."""
     from bfsp._core import FirstPlan
 
-    turn, wishes = readable(np.asarray(sequence)), readable(wishes)
+    plant, machines, starts = rest.plant, _NOTHING, _NOTHING
+    if old is not None:
+        machines, starts = readable(old.machine[rest.jobs]), readable(old.start[rest.jobs] - rest.now)
     shifts = {id(hours): hours for hours in _all_hours(plant) if hours.has_shifts}.values()
     margin, horizon, limit = 0, ENDLESS // 16, ENDLESS
     if shifts:
         margin, load = _durations(plant)
-        settled = max(int(plant.release.max()), *(hours.regular_from for hours in shifts))
+        dates = [int(plant.release.max()), *(pin.start for pin in rest.whole.pins)]
+        settled = max(*dates, *(hours.regular_from for hours in shifts)) - rest.now
         limit = MAX_WEEKS * max(hours.week for hours in shifts)
-        _check_dates(plant, limit)
+        _check_dates(rest.whole, limit)
         horizon = max(settled, 2 * reach, 4 * load) + 2 * margin
     while True:
         if horizon > 8 * limit:
             raise InputError(f"a plan with shifts may run for at most {MAX_WEEKS:,} weeks")
-        first = FirstPlan(_arrays(plant, objective, horizon), turn, fix_first, wishes, margin)
+        arrays = _arrays(rest, objective, horizon)
+        first = FirstPlan(arrays, readable(turn), fixed, machines, starts, margin)
+        if not shifts:
+            return first
         if first.obstacle is None:
-            if not shifts or 3 * first.end // 2 + margin <= horizon:
+            if 3 * first.end // 2 + margin <= horizon:
                 return first
-        elif first.obstacle[1] != "horizon" or not shifts:
-            raise _unplannable(plant, *first.obstacle)
+        elif first.obstacle[1] != "horizon":
+            return first
         horizon *= 3
 
 
@@ -149,6 +243,9 @@ def _check_dates(plant: Plant, limit: int) -> None:
     too_far = f"more than {MAX_WEEKS:,} weeks after the start; is its year right?"
     if plant.release.max() > limit:
         raise Unplannable(int(plant.release.argmax()), f"its release is {too_far}")
+    for pin in plant.pins:
+        if pin.start > limit:
+            raise Unplannable(pin.job, f"its pinned start is {too_far}")
     for machine in plant.machines:
         if machine.open_time is not None and machine.open_time.regular_from > limit:
             raise InputError(f"{machine.name} has closed time, overtime or downtime {too_far}")
@@ -180,7 +277,8 @@ def _durations(plant: Plant) -> tuple[int, int]:
     return math.ceil(margin), math.ceil(load)
 
 
-def _arrays(plant: Plant, objective: Objective, horizon: int) -> PlantArrays:
+def _arrays(rest: Rest, objective: Objective, horizon: int) -> PlantArrays:
+    plant, now, facts = rest.plant, rest.now, rest.whole.facts
     hours: list[OpenTime] = []
     down: list[Integers] = []
     tables: list[tuple[Integers, Integers]] = []
@@ -194,11 +292,13 @@ def _arrays(plant: Plant, objective: Objective, horizon: int) -> PlantArrays:
             _index_in(down, machine.down),
             _index_in(tables, machine.changeovers),
             machine.set_up_for,
+            0 if facts is None else facts.ready[index] - now,
         )
-        for machine in plant.machines
+        for index, machine in enumerate(plant.machines)
     ]
     measure, due = _index_in(hours, plant.measure), plant.measured(plant.due)
-    jobs = [plant.families, plant.release, due, plant.deadline, plant.weights, plant.orders]
+    deadline = np.where(plant.deadline == NONE, NONE, np.maximum(0, plant.deadline - now))
+    jobs = [plant.families, plant.release - now, due, deadline, plant.weights, plant.orders]
     return PlantArrays(
         machines=_readable(machines),
         jobs=_readable(np.column_stack(jobs)),
@@ -207,14 +307,15 @@ def _arrays(plant: Plant, objective: Objective, horizon: int) -> PlantArrays:
         min_wait=_readable(plant.min_wait),
         max_wait=_readable(plant.max_wait),
         groups=_readable(plant.groups),
-        hours=[_readable(one.spans(horizon)) for one in hours],
-        down=[_readable(spans) for spans in down],
+        hours=[_readable(one.spans(now + horizon, now) - now) for one in hours],
+        down=[_readable(spans - now) for spans in down],
         changeovers=[(_readable(between), _readable(within)) for between, within in tables],
         measure=measure,
         overtaking=plant.overtaking,
         together=plant.together,
         objective=objective,
         horizon=horizon,
+        running=rest.situation,
     )
 
 

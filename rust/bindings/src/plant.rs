@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use bfsp_core::plant::model::{
-    Changeovers, FAR, Family, Hours, Machine, NONE, Objective, Piece, UNABLE, Work,
+    Changeovers, FAR, Family, Hold, Hours, Machine, NONE, Objective, Piece, Precedence, Situation,
+    UNABLE, Work,
 };
-use bfsp_core::plant::placing::{Impasse, Listing, Obstacle};
-use bfsp_core::plant::{Description, Operation, Options, Plan, Search, Tick};
+use bfsp_core::plant::placing::{Impasse, Obstacle};
+use bfsp_core::plant::{Description, Opening, Operation, Options, Outline, Plan, Search, Tick};
 use bfsp_core::runtime::budget::StopReason;
 use bfsp_core::runtime::error::Error;
 use bfsp_core::simd::Simd;
@@ -36,6 +37,57 @@ struct PlantArrays<'py> {
     together: bool,
     objective: String,
     horizon: Tick,
+    running: Option<SituationArrays<'py>>,
+}
+
+/// `bfsp.engines.rest.Situation`, which says what each of these is.
+#[derive(FromPyObject)]
+struct SituationArrays<'py> {
+    holds: Array<'py>,
+    starts: Array<'py>,
+    waits: Array<'py>,
+    precedences: Array<'py>,
+    frozen: Vec<Vec<Job>>,
+    may_cut_in: Vec<bool>,
+    charged_from: Array<'py>,
+    charged: Array<'py>,
+    value_so_far: u64,
+    visited: Array<'py>,
+    last_orders: Array<'py>,
+}
+
+impl SituationArrays<'_> {
+    fn situation(&self) -> PyResult<Situation> {
+        fn each<const COLUMNS: usize, T>(
+            array: &Array,
+            make: fn([Tick; COLUMNS]) -> T,
+        ) -> PyResult<Vec<T>> {
+            Ok(rows(array)?.into_iter().map(make).collect())
+        }
+        let moment =
+            |[job, stage, moment]: [Tick; 3]| (job as Job, stage as usize, moment.min(FAR / 8));
+        Ok(Situation {
+            holds: each(&self.holds, |[job, machine, has_left]| Hold {
+                job: job as Job,
+                machine: machine as usize,
+                has_left: has_left != 0,
+            })?,
+            starts: each(&self.starts, moment)?,
+            waits: each(&self.waits, moment)?,
+            precedences: each(&self.precedences, |[first, second, stage]| Precedence {
+                first: first as Job,
+                second: second as Job,
+                stage: stage as usize,
+            })?,
+            frozen: self.frozen.clone(),
+            may_cut_in: self.may_cut_in.clone(),
+            charged_from: each(&self.charged_from, |[moment]| moment.min(FAR))?,
+            charged: each(&self.charged, |[charge, weight]| (charge as u64, weight as u64))?,
+            value_so_far: self.value_so_far,
+            visited: each(&self.visited, |[order, machine]| (order as u32, machine as usize))?,
+            last_orders: cells(&self.last_orders, "order", Some(NONE))?,
+        })
+    }
 }
 
 fn invalid(what: &str) -> PyErr {
@@ -79,7 +131,8 @@ impl PlantArrays<'_> {
             let group = pick(&groups, id, "family")?;
             Ok(group.map_or(Family::NONE, |group| Family { id: id as u32, group }))
         };
-        let machine = |[stage, line, stations, work, open, down, table, set_up_for]: [Tick; 8]| {
+        let machine = |row: [Tick; 9]| {
+            let [stage, line, stations, work, open, down, table, set_up_for, free_from] = row;
             let kinds = [Work::Resumable, Work::Uninterrupted, Work::Unattended];
             Ok(Machine {
                 stage: stage as usize,
@@ -90,6 +143,7 @@ impl PlantArrays<'_> {
                 up: pick(&up, down, "downtime")?,
                 changeovers: pick(&tables, table, "table of changeovers")?,
                 set_up_for: family(set_up_for)?,
+                free_from,
             })
         };
         let piece = |[id, release, due, deadline, weight, order]: [Tick; 6]| {
@@ -117,6 +171,7 @@ impl PlantArrays<'_> {
             },
             measure: pick(&hours, self.measure, "measure")?,
             horizon: self.horizon,
+            running: self.running.as_ref().map(SituationArrays::situation).transpose()?,
         })
     }
 }
@@ -134,12 +189,17 @@ fn tables<'py>(py: Python<'py>, plan: Plan) -> PyResult<Tables<'py>> {
     Ok((plan.sequence, machines, times.0, times.1, times.2))
 }
 
+fn has_each_job(sequence: &[Job], jobs: usize) -> bool {
+    let mut sorted = sequence.to_vec();
+    sorted.sort_unstable();
+    sorted.into_iter().eq(0..jobs as Job)
+}
+
 /// A plant, with its jobs placed in a given turn.
 #[pyclass(frozen, module = "bfsp._core")]
 struct FirstPlan {
     plant: Arc<bfsp_core::plant::Plant>,
-    listing: Result<Listing, (Job, Obstacle)>,
-    fix_first: usize,
+    opening: Result<Opening, (Job, Obstacle)>,
 }
 
 #[pymethods]
@@ -150,27 +210,33 @@ impl FirstPlan {
         arrays: PlantArrays,
         sequence: Array,
         fix_first: usize,
-        wishes: Array,
+        machines: Array,
+        starts: Array,
         margin: Tick,
     ) -> PyResult<Self> {
-        let (description, wishes) = (arrays.description()?, cells(&wishes, "machine", Some(NONE))?);
+        let description = arrays.description()?;
+        let machines = cells(&machines, "machine", Some(NONE))?;
+        let starts = cells(&starts, "start", None)?;
+        let cells_in_plan = description.jobs.len() * (description.buffers.len() + 1);
+        if machines.len() != starts.len() || ![0, cells_in_plan].contains(&starts.len()) {
+            return Err(invalid("old plan"));
+        }
         let sequence: Vec<Job> = cells(&sequence, "job index", None)?;
-        let mut sorted = sequence.clone();
-        sorted.sort_unstable();
-        if !sorted.into_iter().eq(0..description.jobs.len() as Job) || fix_first > sequence.len() {
+        if !has_each_job(&sequence, description.jobs.len()) || fix_first > sequence.len() {
             return Err(invalid("sequence"));
         }
+        let outline = Outline { sequence, fixed: fix_first, machines, starts };
         py.detach(|| {
-            let plant = Arc::new(description.plant().map_err(refused)?);
-            let listing = Listing::first(&plant, &sequence, fix_first, &wishes, margin);
-            Ok(Self { plant, listing, fix_first })
+            let mut plant = description.plant().map_err(refused)?;
+            let opening = outline.open(&mut plant, margin);
+            Ok(Self { plant: Arc::new(plant), opening })
         })
     }
 
     /// The job that found no room, why, and on which line and stage.
     #[getter]
     fn obstacle(&self) -> Option<(Job, &'static str, usize, usize)> {
-        let &(job, obstacle) = self.listing.as_ref().err()?;
+        let &(job, obstacle) = self.opening.as_ref().err()?;
         Some(match obstacle {
             Obstacle::Alone(line, Impasse::Work(stage)) => (job, "work", line, stage),
             Obstacle::Alone(line, Impasse::Wait(stage)) => (job, "wait", line, stage),
@@ -183,51 +249,55 @@ impl FirstPlan {
     /// When its last job leaves.
     #[getter]
     fn end(&self) -> PyResult<Tick> {
-        Ok(self.placed()?.end())
+        let Opening { listing, repaired, .. } = self.placed()?;
+        Ok(listing.end().max(repaired.as_ref().map_or(0, Plan::end)))
     }
 
+    /// The old plan as it is repaired, if there is one.
     fn plan<'py>(&self, py: Python<'py>) -> PyResult<Tables<'py>> {
-        tables(py, self.placed()?.plan(&self.plant))
+        let Opening { listing, repaired, .. } = self.placed()?;
+        tables(py, repaired.clone().unwrap_or_else(|| listing.plan(&self.plant)))
     }
 
-    /// `start` is a valid plan: for each job and stage, a row with its machine and three times.
+    /// `start` is a valid plan: its sequence, and for each job and stage, a row with its machine and three times.
     fn search(
         &self,
         request: &Bound<PyAny>,
         simd: &str,
-        start: Option<Array>,
+        start: Option<(Vec<Job>, Array)>,
     ) -> PyResult<RunningSearch> {
-        let (budget, first) = (request::budget(request)?, self.placed()?.clone());
-        let operation = |[machine, start, finish, departure]: [Tick; 4]| {
-            let machine = u32::try_from(machine).unwrap_or(NONE);
-            Operation { machine, start, finish, departure }
-        };
-        let start = start.map(|start| rows(&start)).transpose()?;
-        if start.as_ref().is_some_and(|rows| rows.len() != first.slots.len()) {
-            return Err(invalid("plan to start from"));
-        }
+        let (budget, opening) = (request::budget(request)?, self.placed()?.clone());
+        let start = start.map(|(sequence, table)| self.plan_from(sequence, &table)).transpose()?;
         let field = |name| request.getattr(name);
-        let turn =
-            field("start")?.extract::<Option<Vec<Job>>>()?.unwrap_or_else(|| first.list.clone());
         let megabytes: usize = field("parameters")?.get_item("memory_mb")?.extract()?;
         let options = Options {
             seed: field("seed")?.extract()?,
             threads: field("threads")?.extract()?,
             simd: Simd::named(simd).map_err(refused)?,
             memory: megabytes.saturating_mul(1_000_000),
-            fix_first: self.fix_first,
-            start: start.map(|rows| {
-                Plan::new(&self.plant, rows.into_iter().map(operation).collect(), turn)
-            }),
+            fix_first: opening.fixed,
+            start: start.into_iter().chain(opening.repaired).min_by_key(|plan| plan.cost),
             gap: field("gap")?.extract()?,
         };
-        RunningSearch::start(Search::new(Arc::clone(&self.plant), first, options, budget))
+        RunningSearch::start(Search::new(Arc::clone(&self.plant), opening.listing, options, budget))
     }
 }
 
 impl FirstPlan {
-    fn placed(&self) -> PyResult<&Listing> {
-        self.listing.as_ref().map_err(|_| PyValueError::new_err("a job found no room"))
+    fn placed(&self) -> PyResult<&Opening> {
+        self.opening.as_ref().map_err(|_| PyValueError::new_err("a job found no room"))
+    }
+
+    fn plan_from(&self, sequence: Vec<Job>, table: &Array) -> PyResult<Plan> {
+        let operation = |[machine, start, finish, departure]: [Tick; 4]| {
+            let machine = u32::try_from(machine).unwrap_or(NONE);
+            Operation { machine, start, finish, departure }
+        };
+        let (jobs, rows) = (self.plant.jobs.len(), rows(table)?);
+        if rows.len() != jobs * self.plant.stages || !has_each_job(&sequence, jobs) {
+            return Err(invalid("plan to start from"));
+        }
+        Ok(Plan::new(&self.plant, rows.into_iter().map(operation).collect(), sequence))
     }
 }
 

@@ -28,7 +28,9 @@ _SECONDS_TO_IMPORT = 0.5
 _TIDYING_ITERATIONS = 20
 
 
-def solve(plant: Plant, request: Request, poll: Poll) -> Outcome:
+def solve(
+    plant: Plant, request: Request, poll: Poll, watcher: engine.Watcher | None = None
+) -> Outcome:
     if find_spec("ortools") is None:
         raise InputError(
             "exact needs OR-Tools for a plant, and for late_orders: install it with "
@@ -36,7 +38,7 @@ def solve(plant: Plant, request: Request, poll: Poll) -> Outcome:
         )
     started, own = time.perf_counter(), replace(request, algorithm="auto")
     share = _own_share(plant, request)
-    first = engine.solve(plant, part_of(own, share), poll)
+    first = engine.solve(plant, part_of(own, share), poll, watcher)
     if share == 1 or first.proved_infeasible or first.stop_reason in ("optimal", "gap"):
         return first
     if first.stop_reason in ("stopped", "interrupted"):
@@ -48,6 +50,8 @@ def solve(plant: Plant, request: Request, poll: Poll) -> Outcome:
         is_feasible = not violations(plant, first.operations)
         cost = Cost(first.value, first.makespan)
         standing = Standing(first.operations, cost, is_feasible, first.lower_bound)
+        if watcher is not None:
+            watcher(lambda: standing.plan)
         rest = part_of(request, 1 - share)
         if request.time_limit is not None:
             spent = time.perf_counter() - started + _TIDYING_ITERATIONS / _ITERATIONS_IN_A_SECOND
@@ -65,6 +69,8 @@ def solve(plant: Plant, request: Request, poll: Poll) -> Outcome:
 
 def _own_share(plant: Plant, request: Request) -> float:
     """Our engine's share of the budget. It has all of it if CP-SAT could do nothing in time."""
+    if plant.facts or plant.pins or plant.frozen:
+        return 1
     able = (plant.ticks >= 0).sum(axis=0)
     has_pairs = [bool(one.changeovers) or not plant.overtaking for one in plant.machines]
     pairs = int((able[np.array(has_pairs)] ** 2).sum() + 10 * able.sum())

@@ -15,9 +15,9 @@ pub enum Objective {
 /// Plans are ranked by these, in turn.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Cost {
-    /// The missed deadlines and the forbidden changeovers.
+    /// The missed deadlines and the forbidden changeovers. Those of a running plant count more.
     pub breaches: u64,
-    /// By how much the deadlines are missed, in all.
+    /// By how much the deadlines and the limits on starts are missed, in all.
     pub overrun: u64,
     pub value: u64,
     /// It is 0 unless the value counts late orders.
@@ -54,7 +54,7 @@ impl Plant {
     pub fn due_on_the_clock(&self, job: usize) -> Tick {
         match (&self.measure, self.jobs[job].charged_from) {
             (Some(hours), measured @ ..FAR) => hours.resumes(measured).min(FAR),
-            (_, date) => date,
+            (_, date) => date.max(0),
         }
     }
 
@@ -74,6 +74,10 @@ impl Plant {
             }
             if job.order != order {
                 (order, charged, weighed) = (job.order, 0, 0);
+                if let Some(running) = &self.running {
+                    (charged, weighed) = running.given.charged[order as usize];
+                    (sum, late) = (sum.saturating_add(charged), late + weighed);
+                }
             }
             let charge = ((end - job.charged_from).max(0) as u64).saturating_mul(job.weight);
             sum = sum.saturating_add(charge.saturating_sub(charged));

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Buffer, FAR, Family, Hours, JobFacts, Machine, NEVER, Objective, Plant, Tick, UNABLE};
-use super::{Visit, Work};
+use super::{Running, Situation, Visit, Work};
 use crate::Job;
 use crate::runtime::error::{Error, require};
 
@@ -38,6 +38,7 @@ pub struct Description {
     pub objective: Objective,
     pub measure: Option<Arc<Hours>>,
     pub horizon: Tick,
+    pub running: Option<Situation>,
 }
 
 impl Description {
@@ -72,11 +73,15 @@ impl Description {
             jobs: Vec::new(),
             visits: Vec::new(),
             pools: Vec::new(),
+            running: None,
             stages,
             lines,
             by_order,
         };
         self.add_jobs(&mut plant)?;
+        if let Some(situation) = self.running {
+            add_situation(&mut plant, situation)?;
+        }
         plant.pools = (0..stages).map(|stage| is_pool(&plant, stage)).collect();
         Ok(plant)
     }
@@ -99,7 +104,7 @@ impl Description {
         let is_laid_out =
             lines > 0 && places.into_iter().eq(expected) && machines.iter().all(holds_one);
         require(is_laid_out, || "the plant's machines don't match its stages".into())?;
-        let least = Tick::from(self.overtaking);
+        let least = Tick::from(self.overtaking && self.running.is_none());
         let is_time = |&time: &Tick| time == UNABLE || (least..FAR / 8).contains(&time);
         require(self.times.iter().all(is_time), || "a time is out of range".into())?;
         let groups = self.jobs.iter().map(|job| job.family.group as usize + 1).max();
@@ -137,7 +142,8 @@ impl Description {
             plant.visits.extend(route.iter().map(|&stage| {
                 let cell = index * plant.stages + stage;
                 let min_wait = self.min_wait.get(cell).map_or(0, |&wait| wait.max(0));
-                Visit { stage, min_wait, max_wait: self.max_wait.get(cell).copied().unwrap_or(FAR) }
+                let max_wait = self.max_wait.get(cell).copied().unwrap_or(FAR);
+                Visit { stage, min_wait, max_wait, earliest: 0 }
             }));
             let last = plant.visits.len() - 1;
             (plant.visits[last].min_wait, plant.visits[last].max_wait) = (0, FAR);
@@ -162,6 +168,21 @@ impl Description {
     }
 }
 
+fn add_situation(plant: &mut Plant, situation: Situation) -> Result<(), Error> {
+    let running = Running::new(plant, situation)?;
+    for (job, &charged_from) in plant.jobs.iter_mut().zip(&running.given.charged_from) {
+        job.charged_from = charged_from;
+    }
+    for &(job, stage, start) in &running.given.starts {
+        let visits = &mut plant.visits[plant.jobs[job as usize].route.clone()];
+        for visit in visits.iter_mut().filter(|visit| visit.stage == stage) {
+            visit.earliest = visit.earliest.max(start);
+        }
+    }
+    plant.running = Some(running);
+    Ok(())
+}
+
 fn is_pool(plant: &Plant, stage: usize) -> bool {
     (0..plant.lines).all(|line| {
         let machines = plant.machines_at(line, stage);
@@ -171,6 +192,6 @@ fn is_pool(plant: &Plant, stage: usize) -> bool {
             || first.changeovers.is_none()
                 && !plant.together
                 && plant.machines[machines.clone()].iter().all(|machine| machine == first)
-                && (0..plant.jobs.len()).all(same_times)
+                && (0..plant.jobs.len()).all(|job| same_times(job) || plant.is_past(job, stage))
     })
 }

@@ -72,6 +72,8 @@ pub struct Machine {
     pub up: Option<Arc<Hours>>,
     pub changeovers: Option<Arc<Changeovers>>,
     pub set_up_for: Family,
+    /// It begins neither a changeover nor a job before this.
+    pub free_from: Tick,
 }
 
 impl Machine {
@@ -87,6 +89,7 @@ impl Machine {
             up: None,
             changeovers: None,
             set_up_for,
+            free_from: 0,
         }
     }
 
@@ -99,6 +102,7 @@ impl Machine {
     /// When a changeover is done that may begin at `vacated`. A forbidden one takes no time.
     #[inline(always)]
     pub fn changed_over(&self, vacated: Tick, changeover: Tick) -> Tick {
+        let vacated = vacated.max(self.free_from);
         match &self.hours {
             Some(hours) if changeover > 0 => hours.resumable(vacated, changeover).1,
             _ => vacated + changeover.max(0),

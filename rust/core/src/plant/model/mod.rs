@@ -5,6 +5,7 @@ mod description;
 mod hours;
 mod machine;
 mod plan;
+mod running;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -13,7 +14,8 @@ pub use cost::{Cost, Objective};
 pub use description::{Description, Piece};
 pub use hours::Hours;
 pub use machine::{Changeovers, Family, Machine, NEVER, Work};
-pub use plan::{Operation, Plan};
+pub use plan::{Operation, Plan, breaches_of};
+pub use running::{Hold, Limit, Precedence, Running, Situation};
 
 use crate::Job;
 
@@ -41,6 +43,8 @@ pub struct Visit {
     pub min_wait: Tick,
     /// It is `FAR` where there is no limit.
     pub max_wait: Tick,
+    /// It is 0 unless the start is pinned.
+    pub earliest: Tick,
 }
 
 #[derive(Clone, Debug)]
@@ -48,7 +52,8 @@ pub struct JobFacts {
     pub family: Family,
     pub release: Tick,
     pub deadline: Tick,
-    /// In measured time: its release for the flow time, and else its due date, or `FAR`.
+    /// In measured time: its release for the flow time, and else its due date, or `FAR`. In a
+    /// running plant it may be below 0.
     pub charged_from: Tick,
     pub weight: u64,
     pub order: u32,
@@ -78,6 +83,8 @@ pub struct Plant {
     pub forbids: bool,
     /// The jobs, with the pieces of each order side by side.
     pub by_order: Vec<Job>,
+    /// It is there if the plant has facts, pins or a freeze.
+    pub running: Option<Running>,
     /// By job and machine.
     times: Vec<Tick>,
     visits: Vec<Visit>,
@@ -88,7 +95,7 @@ pub struct Plant {
 }
 
 impl Plant {
-    /// It may be `UNABLE`, and without overtaking 0.
+    /// It may be `UNABLE`; and 0 without overtaking, or for work that has begun.
     #[inline(always)]
     pub fn time(&self, job: usize, machine: usize) -> Tick {
         self.times[job * self.machines.len() + machine]
@@ -145,6 +152,11 @@ impl Plant {
     /// Whether the job has other pieces to stay with.
     #[inline(always)]
     pub fn is_tied(&self, job: usize) -> bool {
-        self.together && self.jobs[job].pieces > 1
+        self.together && (self.jobs[job].pieces > 1 || self.may_be_parted(job))
+    }
+
+    /// Whether the job's order has begun, so that facts may leave no way to keep it together.
+    pub fn may_be_parted(&self, job: usize) -> bool {
+        self.running.as_ref().is_some_and(|one| one.has_begun[self.jobs[job].order as usize])
     }
 }

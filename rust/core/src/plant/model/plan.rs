@@ -1,5 +1,7 @@
 //! A table of operations.
 
+use std::collections::HashSet;
+
 use super::{Cost, NEVER, NONE, Plant, Tick};
 use crate::Job;
 use crate::runtime::budget::Ranked;
@@ -39,8 +41,9 @@ impl Plan {
     /// at once is first.
     pub fn new(plant: &Plant, operations: Vec<Operation>, mut turn: Vec<Job>) -> Self {
         turn.sort_by_key(|&job| operations[plant.first_operation(job as usize)].start);
-        let forbidden = if plant.forbids { forbidden(plant, &operations, &turn) } else { 0 };
-        let cost = plant.cost(forbidden, |job| operations[plant.last_operation(job)].departure);
+        let (breaches, missed) = breaches_of(plant, &operations, &turn);
+        let mut cost = plant.cost(breaches, |job| operations[plant.last_operation(job)].departure);
+        cost.overrun = cost.overrun.saturating_add(missed);
         Self { sequence: turn, operations, cost }
     }
 
@@ -50,19 +53,55 @@ impl Plan {
     }
 }
 
-fn forbidden(plant: &Plant, operations: &[Operation], sequence: &[Job]) -> u64 {
-    let mut set_up: Vec<_> = plant.machines.iter().map(|machine| machine.set_up_for).collect();
-    let (mut jobs, mut count) = (sequence.to_vec(), 0);
+/// All but the missed deadlines, and by how much the limits on starts are missed. `sequence` has
+/// every job, as they enter.
+pub fn breaches_of(plant: &Plant, operations: &[Operation], sequence: &[Job]) -> (u64, u64) {
+    if !plant.forbids && plant.running.is_none() {
+        return (0, 0);
+    }
+    let mut places = vec![0; sequence.len()];
+    sequence.iter().enumerate().for_each(|(place, &job)| places[job as usize] = place);
+    let (mut breaches, missed) = plant.misses(|job, stage| {
+        let operation = operations[job * plant.stages + stage];
+        (operation.machine, operation.start, places[job])
+    });
+    let mut jobs = sequence.to_vec();
     for stage in 0..plant.stages {
         let of = |job: Job| operations[job as usize * plant.stages + stage];
         jobs.sort_by_key(|&job| of(job).start);
-        for &job in &jobs {
-            let (machine, family) = (of(job).machine as usize, plant.jobs[job as usize].family);
-            if of(job).machine != NONE && plant.time(job as usize, machine) > 0 {
-                let before = std::mem::replace(&mut set_up[machine], family);
-                count += u64::from(plant.machines[machine].changeover(before, family) == NEVER);
-            }
+        let turns = jobs.iter().map(|&job| (job as usize, of(job).machine as usize));
+        let turns = turns.filter(|&(_, machine)| machine != NONE as usize);
+        breaches += forbidden(plant, turns.clone());
+        // On a conveyor, an order that is parted is so on every machine.
+        if plant.together && (plant.overtaking || stage == 0) {
+            breaches += partings(plant, turns);
         }
     }
-    count
+    (breaches, missed)
+}
+
+/// `turns` has jobs with their machines.
+fn forbidden(plant: &Plant, turns: impl Iterator<Item = (usize, usize)>) -> u64 {
+    let mut set_up: Vec<_> = plant.machines.iter().map(|machine| machine.set_up_for).collect();
+    let is_forbidden = |&(job, machine): &(usize, usize)| {
+        let family = plant.jobs[job].family;
+        let before = std::mem::replace(&mut set_up[machine], family);
+        plant.machines[machine].changeover(before, family) == NEVER
+    };
+    turns.filter(|&(job, machine)| plant.time(job, machine) > 0).filter(is_forbidden).count() as u64
+}
+
+fn partings(plant: &Plant, turns: impl Iterator<Item = (usize, usize)>) -> u64 {
+    let Some(running) = &plant.running else { return 0 };
+    let mut visited: HashSet<_> = running.given.visited.iter().copied().collect();
+    let (mut lasts, mut count) = (running.given.last_orders.clone(), 0);
+    for (job, machine) in turns {
+        let is_past = plant.is_past(job, plant.machines[machine].stage);
+        if !(is_past && plant.overtaking) {
+            let order = plant.jobs[job].order;
+            let is_other = std::mem::replace(&mut lasts[machine], order) != order;
+            count += u64::from(!visited.insert((order, machine)) && is_other && !is_past);
+        }
+    }
+    count * running.rule_weight as u64
 }

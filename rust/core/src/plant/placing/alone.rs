@@ -36,6 +36,7 @@ impl<'a> Alone<'a> {
     /// The first start of a visit, from `ready` on, after which the job can get to its end within
     /// the horizon. It is `FAR` if there is none.
     pub fn earliest(&mut self, visit: usize, ready: Tick) -> Tick {
+        let ready = ready.max(self.plant.route(self.job)[visit].earliest);
         let known = self.answers[visit];
         if (known.ready..=known.start).contains(&ready) {
             return known.start;

@@ -11,7 +11,10 @@ impl Floor<'_> {
         let Inquiry { job, line, not_before, .. } = inquiry;
         let (plant, facts) = (self.plant, &self.plant.jobs[job]);
         let (route, first) = (plant.route(job), line * plant.stages);
-        if plant.together && self.would_part(job, first) {
+        let past = self.past_visits(job);
+        let parts = plant.together && past == 0 && self.would_part(job, first);
+        let is_early = plant.running.as_ref().is_some_and(|one| !self.has_its_turn(one, job, line));
+        if is_early || parts && !plant.may_be_parted(job) {
             return None;
         }
         let machines = &plant.machines[first..][..route.len()];
@@ -19,7 +22,18 @@ impl Floor<'_> {
         let sequence = &self.sequences[line];
         let ahead = |places: usize| sequence.len().checked_sub(places).map(|at| sequence[at]);
         let (mut forbidden, mut ready, mut steps) = (0, facts.release.max(not_before), 0);
-        for stage in 0..route.len() {
+        if let Some(running) = &plant.running {
+            forbidden = running.rule_weight * i32::from(parts);
+            for stage in 0..past {
+                let (machine, after) = ((first + stage) as u32, self.last(first + stage));
+                let finish = if stage + 1 == past { facts.release } else { 0 };
+                let departure = finish.max(self.bookings[after].departure);
+                let operation = Operation { machine, start: 0, finish, departure };
+                slots[stage] = Slot { operation, after: after as u32, ..Slot::EMPTY };
+                ready = departure.max(finish + route[stage].min_wait);
+            }
+        }
+        for stage in past..route.len() {
             let (machine, time, after) = (&machines[stage], times[stage], self.last(first + stage));
             let before = &self.bookings[after];
             let changeover = machine.changeover(before.family, facts.family) * time.min(1);
@@ -29,6 +43,7 @@ impl Floor<'_> {
                 many => ahead(many).map_or(0, |job| self.booking_of(job, stage).departure),
             };
             ready = ready.max(before.start).max(machine.changed_over(vacated, changeover));
+            ready = ready.max(route[stage].earliest).max(self.after_others(inquiry, stage));
             let (start, finish) = machine.run(ready, time);
             let departure = finish.max(before.departure);
             let operation = Operation { machine: (first + stage) as u32, start, finish, departure };
@@ -65,7 +80,8 @@ impl Floor<'_> {
             }
         }
         let mut advance = 0.0;
-        for stage in 0..route.len() {
+        let left = plant.hold(job).map_or(0, |hold| past - usize::from(!hold.has_left));
+        for stage in left..route.len() {
             let room = match plant.buffers[stage] {
                 Buffer::Blocking => slots[stage + 1].operation.start,
                 Buffer::Places(places) => {
@@ -81,6 +97,6 @@ impl Floor<'_> {
         }
         self.steps += steps + STEPS_PER_STAGE * route.len() as u64;
         let (enters, leaves) = (slots[0].operation.start, ready);
-        Some(Passage { line: line as u32, forbidden, enters, leaves, advance })
+        Some(Passage { line: line as u32, forbidden, missed: 0, enters, leaves, advance })
     }
 }

@@ -1,6 +1,7 @@
 //! The machines and buffer places with what is booked on them. Jobs are booked whole, one after
 //! another, and taken back in the reverse turn.
 
+use super::running::{HELD, Occupancy};
 use crate::Job;
 use crate::plant::model::{Buffer, FAR, Family, NONE, Operation, Plant, Tick};
 
@@ -25,8 +26,11 @@ impl Slot {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Passage {
     pub line: u32,
-    /// How many forbidden changeovers it adds. It may part such a pair, too.
+    /// How many forbidden changeovers it adds. It may part such a pair, too. In a running plant,
+    /// its other breaches count here as well, but for its deadline.
     pub forbidden: i32,
+    /// By how much it misses the limits on its starts.
+    pub missed: Tick,
     pub enters: Tick,
     pub leaves: Tick,
     /// By how much it puts off the time at which the machines are free, at their prices.
@@ -66,7 +70,8 @@ pub struct Floor<'a> {
     /// By line: its jobs in turn, where there is no overtaking.
     pub(super) sequences: Vec<Vec<Job>>,
     /// By order and machine: how many pieces it has, where they are kept together.
-    pieces: Vec<u32>,
+    pub(super) pieces: Vec<u32>,
+    pub(super) occupancy: Occupancy,
     pub(super) demands: Vec<Demand>,
     /// By machine: what a tick of its open time counts in `Passage::advance`.
     pub prices: Vec<f64>,
@@ -106,7 +111,7 @@ impl<'a> Floor<'a> {
             bookings[end] = Booking { start: FAR, previous: head as u32, ..unused };
         }
         let counted = if plant.together { plant.jobs.len() * plant.machines.len() } else { 0 };
-        Self {
+        let mut floor = Self {
             plant,
             bookings,
             first_places,
@@ -116,8 +121,13 @@ impl<'a> Floor<'a> {
             pieces: vec![0; counted],
             demands: vec![Demand::default(); plant.stages],
             prices: vec![0.0; plant.machines.len()],
+            occupancy: Occupancy::default(),
             steps: 0,
+        };
+        if let Some(running) = &plant.running {
+            floor.occupy(running, resources);
         }
+        floor
     }
 
     #[inline(always)]
@@ -135,7 +145,7 @@ impl<'a> Floor<'a> {
     #[inline(always)]
     pub fn vacated(&self, machine: usize) -> (Tick, Tick) {
         let last = &self.bookings[self.last(machine)];
-        (last.departure, last.worked)
+        (if last.departure == HELD { 0 } else { last.departure }, last.worked)
     }
 
     /// That of the machine's last job, or `NONE`.
@@ -160,12 +170,12 @@ impl<'a> Floor<'a> {
     /// The slots were found for the job while its line held just what it holds now.
     pub fn book(&mut self, job: usize, slots: &[Slot]) {
         let (plant, facts) = (self.plant, &self.plant.jobs[job]);
-        let route = plant.route(job);
+        let (route, past) = (plant.route(job), self.past_visits(job));
         for (at, visit) in route.iter().enumerate() {
             let (slot, cell) = (&slots[visit.stage], job * plant.stages + visit.stage);
             let Operation { machine, start, finish, departure } = slot.operation;
             let before = self.bookings[slot.after as usize].family;
-            let family = if finish > start { facts.family } else { before };
+            let family = if finish > start && at >= past { facts.family } else { before };
             let (order, previous) = (facts.order, slot.after);
             let booking = Booking {
                 start,
@@ -176,7 +186,11 @@ impl<'a> Floor<'a> {
                 previous,
                 next: NONE,
             };
-            self.link(self.first_operation + cell, booking);
+            if at < past && plant.overtaking {
+                self.bookings[self.first_operation + cell] = booking;
+            } else {
+                self.link(self.first_operation + cell, booking);
+            }
             if slot.waits_after != NONE {
                 let (start, previous) = (departure, slot.waits_after);
                 let departure = slots[route[at + 1].stage].operation.start;
@@ -192,15 +206,30 @@ impl<'a> Floor<'a> {
         if !plant.overtaking {
             self.sequences[slots[0].operation.machine as usize / plant.stages].push(job as Job);
         }
+        if let Some(running) = &plant.running {
+            self.note(running, job, true);
+        }
         self.steps += STEPS_PER_BOOKING * route.len() as u64;
+    }
+
+    /// How many of the job's visits have begun.
+    #[inline(always)]
+    pub(super) fn past_visits(&self, job: usize) -> usize {
+        match self.plant.hold(job) {
+            None => 0,
+            Some(_) if self.plant.overtaking => 1,
+            Some(hold) => self.plant.machines[hold.machine].stage + 1,
+        }
     }
 
     /// Takes back the job that was booked last on its line.
     pub fn cancel(&mut self, job: usize, slots: &[Slot]) {
-        let plant = self.plant;
-        for visit in plant.route(job) {
+        let (plant, past) = (self.plant, self.past_visits(job));
+        for (at, visit) in plant.route(job).iter().enumerate() {
             let (slot, cell) = (&slots[visit.stage], job * plant.stages + visit.stage);
-            self.unlink(self.first_operation + cell);
+            if at >= past || !plant.overtaking {
+                self.unlink(self.first_operation + cell);
+            }
             if slot.waits_after != NONE {
                 self.unlink(self.first_wait + cell);
             }
@@ -211,6 +240,9 @@ impl<'a> Floor<'a> {
         }
         if !plant.overtaking {
             self.sequences[slots[0].operation.machine as usize / plant.stages].pop();
+        }
+        if let Some(running) = &plant.running {
+            self.note(running, job, false);
         }
     }
 
@@ -237,11 +269,18 @@ impl<'a> Floor<'a> {
         wish: impl Fn(usize) -> u32,
         slots: &mut [Slot],
     ) -> Option<Passage> {
-        if self.plant.overtaking {
-            self.find_gaps(inquiry, wish, slots)
-        } else {
-            self.find_behind(inquiry, slots)
+        let (plant, job) = (self.plant, inquiry.job);
+        if let Some(running) = plant.running.as_ref().filter(|_| plant.is_settled(job)) {
+            return Some(self.find_settled(running, job, slots));
         }
+        let mut passage = match plant.overtaking {
+            true => self.find_gaps(inquiry, wish, slots),
+            false => self.find_behind(inquiry, slots),
+        }?;
+        if let Some(running) = &plant.running {
+            self.judge(running, job, slots, &mut passage);
+        }
+        Some(passage)
     }
 }
 

@@ -69,12 +69,20 @@ impl Floor<'_> {
         let (route, entry) = (plant.route(job), plant.jobs[job].release.max(inquiry.not_before));
         self.demands[..route.len()].fill(Demand::default());
         let mut at = 0;
+        let hold = plant.hold(job);
+        if let Some(hold) = hold {
+            let (machine, finish) = (hold.machine as u32, plant.jobs[job].release);
+            let operation = Operation { machine, start: 0, finish, departure: finish };
+            (slots[route[0].stage], at) =
+                (Slot { operation, after: 2 * machine, ..Slot::EMPTY }, 1);
+        }
         while let Some(visit) = route.get(at) {
             self.steps += STEPS_PER_VISIT;
             let ready = match at.checked_sub(1) {
                 Some(back) => slots[route[back].stage].operation.finish + route[back].min_wait,
                 None => entry,
             };
+            let ready = ready.max(visit.earliest).max(self.after_others(inquiry, visit.stage));
             let (machine, gap) = self.best_gap(inquiry, at, ready, wish(visit.stage));
             if gap.finish > plant.horizon {
                 let is_put_off = self.demands[..route.len()].iter().any(|one| one.finish > 0);
@@ -92,7 +100,8 @@ impl Floor<'_> {
                     at = back;
                     continue;
                 }
-                if !self.leave(inquiry, before.stage, slot, start) {
+                let has_left = back == 0 && hold.is_some_and(|hold| hold.has_left);
+                if !has_left && !self.leave(inquiry, before.stage, slot, start) {
                     self.demands[back].departure = slot.operation.departure;
                     at = back;
                     continue;
@@ -115,13 +124,16 @@ impl Floor<'_> {
         let mut least = (Tick::MAX, 0);
         for machine in machines {
             let time = plant.time(job, machine);
-            if time == UNABLE || plant.together && self.would_part(job, machine) {
+            let parts = plant.together && self.would_part(job, machine);
+            if time == UNABLE || parts && !plant.may_be_parted(job) {
                 continue;
             }
-            let gap = self.first_gap(job, machine, time, visit, ready);
+            let gap = self.first_gap(job, machine, time, visit, ready.max(self.thaw(machine)));
             let spent = (time + gap.changeover.max(0)) * inquiry.thrift / 16;
-            let shunned =
-                Tick::from(gap.changeover == NEVER) + 2 * Tick::from(gap.finish > plant.horizon);
+            let shunned = match gap.finish > plant.horizon {
+                true => 4,
+                false => Tick::from(gap.changeover == NEVER) + 2 * Tick::from(parts),
+            };
             // Of equal machines, the one that stood idle least leaves the longest gap on another.
             let score = (gap.finish + spent + shunned * FAR, -self.bookings[gap.after].departure);
             if score < least {
@@ -222,29 +234,50 @@ impl Floor<'_> {
 
     #[inline(always)]
     fn passage(&self, inquiry: Inquiry, slots: &mut [Slot]) -> Passage {
-        let (plant, route) = (self.plant, self.plant.route(inquiry.job));
-        let (mut forbidden, mut advance) = (0, 0.0);
+        let (plant, job, route) = (self.plant, inquiry.job, self.plant.route(inquiry.job));
+        let mut forbidden = 0;
         for visit in route {
-            let Slot { operation, after, .. } = slots[visit.stage];
-            let (index, before) = (operation.machine as usize, &self.bookings[after as usize]);
-            let (machine, is_last) =
-                (&plant.machines[index], before.next as usize == Self::end(index));
-            let worked = machine.worked(operation.departure);
-            slots[visit.stage].worked = worked;
-            if is_last {
-                advance += self.prices[index] * (worked - before.worked) as f64;
-            }
-            if plant.forbids {
-                let is_forbidden =
-                    |after| i32::from(machine.changeover(before.family, after) == NEVER);
-                forbidden += match is_last {
-                    true => is_forbidden(plant.jobs[inquiry.job].family),
-                    false => -is_forbidden(self.bookings[before.next as usize].family),
-                };
+            let Slot { operation, worked, .. } = &mut slots[visit.stage];
+            *worked = plant.machines[operation.machine as usize].worked(operation.departure);
+        }
+        if plant.forbids || plant.running.is_some() {
+            let visits = route[self.past_visits(job)..].iter();
+            forbidden = visits.map(|visit| self.breaches_at(job, &slots[visit.stage])).sum();
+        }
+        Passage {
+            line: inquiry.line as u32,
+            forbidden,
+            missed: 0,
+            enters: slots[route[0].stage].operation.start,
+            leaves: slots[route[route.len() - 1].stage].operation.departure,
+            advance: self.advance(job, slots),
+        }
+    }
+
+    /// The forbidden changeovers that the job adds by a slot, and whether it parts its order.
+    fn breaches_at(&self, job: usize, slot: &Slot) -> i32 {
+        let (plant, index) = (self.plant, slot.operation.machine as usize);
+        let (machine, before) = (&plant.machines[index], &self.bookings[slot.after as usize]);
+        let is_forbidden = |after| i32::from(machine.changeover(before.family, after) == NEVER);
+        if before.next as usize != Self::end(index) {
+            return -is_forbidden(self.bookings[before.next as usize].family);
+        }
+        let parted =
+            plant.running.as_ref().filter(|_| plant.together && self.would_part(job, index));
+        is_forbidden(plant.jobs[job].family) + parted.map_or(0, |running| running.rule_weight)
+    }
+
+    /// That of `Passage`.
+    #[inline(always)]
+    pub(super) fn advance(&self, job: usize, slots: &[Slot]) -> f64 {
+        let mut advance = 0.0;
+        for slot in self.plant.route(job).iter().map(|visit| &slots[visit.stage]) {
+            let (index, before) =
+                (slot.operation.machine as usize, &self.bookings[slot.after as usize]);
+            if before.next as usize == Self::end(index) {
+                advance += self.prices[index] * (slot.worked - before.worked).max(0) as f64;
             }
         }
-        let enters = slots[route[0].stage].operation.start;
-        let leaves = slots[route[route.len() - 1].stage].operation.departure;
-        Passage { line: inquiry.line as u32, forbidden, enters, leaves, advance }
+        advance
     }
 }

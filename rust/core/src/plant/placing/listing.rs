@@ -51,7 +51,10 @@ impl Listing {
                 Some(failure) => failure,
                 None => {
                     gather_pieces(plant, &mut list, fixed);
-                    match Self::place(&mut Floor::new(plant), &list, fixed, wishes) {
+                    let (floor, mut jobs) = (&mut Floor::new(plant), list.iter().copied());
+                    // To put a job before another for a pin may part an order.
+                    let built = Self::build(floor, fixed, wishes, |_| jobs.next());
+                    match built.or_else(|_| Self::place(floor, &list, fixed, wishes)) {
                         Ok(listing) => return Ok(listing),
                         Err(failure) => failure,
                     }
@@ -77,22 +80,49 @@ impl Listing {
     }
 
     /// On an empty floor, which it leaves empty. It fails with a job that found no room, and the
-    /// time at which those before it have left.
+    /// time at which those before it have left. In a running plant, the jobs that are in another's
+    /// way go before it.
     pub fn place(
         floor: &mut Floor,
         list: &[Job],
         fixed: usize,
         wishes: &[u32],
     ) -> Result<Self, (Job, Tick)> {
-        Self::build(floor, fixed, wishes, |listing| list.get(listing.list.len()).copied())
+        let mut jobs = list.iter().copied();
+        Self::fill(floor, fixed, wishes, |_, _| jobs.next())
     }
 
-    /// As `place`, but `next` picks each job, given those before it. It may give up.
+    /// As `place`, but `next` picks each job, given those before it. It may give up. Those that may
+    /// be in the way go first, and a job follows those that are pinned before it.
     pub fn build(
         floor: &mut Floor,
         fixed: usize,
         wishes: &[u32],
         mut next: impl FnMut(&Self) -> Option<Job>,
+    ) -> Result<Self, (Job, Tick)> {
+        let mut waiting: Vec<Job> = Vec::new();
+        Self::fill(floor, fixed, wishes, |listing, floor| {
+            let is_free = listing.list.len() >= fixed;
+            let Some(running) = floor.plant.running.as_ref().filter(|_| is_free) else {
+                return next(listing);
+            };
+            let mut job =
+                waiting.pop().or_else(|| floor.next_in_the_way()).or_else(|| next(listing))?;
+            while let Some(one) = running.precedences[job as usize].iter().find(|one| {
+                let is_open = !floor.is_booked(one.first) && !waiting.contains(&one.first);
+                one.second == job && one.first != job && is_open
+            }) {
+                waiting.push(std::mem::replace(&mut job, one.first));
+            }
+            Some(job)
+        })
+    }
+
+    fn fill(
+        floor: &mut Floor,
+        fixed: usize,
+        wishes: &[u32],
+        mut next: impl FnMut(&Self, &Floor) -> Option<Job>,
     ) -> Result<Self, (Job, Tick)> {
         let (plant, jobs, stages) = (floor.plant, floor.plant.jobs.len(), floor.plant.stages);
         let mut listing = Self {
@@ -101,11 +131,23 @@ impl Listing {
             passages: vec![Passage::default(); jobs],
             cost: Cost::default(),
         };
-        let failed = (0..jobs).find_map(|_| {
-            let Some(job) = next(&listing) else { return Some(NONE) };
-            let wishes = wishes.get(job as usize * stages..(job as usize + 1) * stages);
-            (!listing.append(floor, job as usize, fixed, wishes.unwrap_or(&[]))).then_some(job)
-        });
+        let (mut failed, mut waiting) = (None, None);
+        while failed.is_none() && listing.list.len() < jobs {
+            let Some(job) = waiting.take().or_else(|| next(&listing, floor)) else {
+                failed = Some(NONE);
+                break;
+            };
+            let mut append = |floor: &mut Floor, job: Job| {
+                let wishes = wishes.get(job as usize * stages..(job as usize + 1) * stages);
+                listing.append(floor, job as usize, fixed, wishes.unwrap_or(&[]))
+            };
+            if !floor.is_booked(job) && !append(floor, job) {
+                match floor.next_in_the_way().unwrap_or(job) {
+                    other if other != job && append(floor, other) => waiting = Some(job),
+                    other => failed = Some(other),
+                }
+            }
+        }
         for &job in listing.list.iter().rev() {
             floor.cancel(job as usize, listing.slots_of(job as usize, stages));
         }
@@ -169,7 +211,12 @@ impl Listing {
 
 pub fn cost_of(plant: &Plant, passages: &[Passage]) -> Cost {
     let forbidden: i64 = passages.iter().map(|passage| i64::from(passage.forbidden)).sum();
-    plant.cost(forbidden as u64, |job| passages[job].leaves)
+    let mut cost = plant.cost(forbidden as u64, |job| passages[job].leaves);
+    if plant.running.is_some() {
+        let missed = passages.iter().map(|passage| passage.missed as u64);
+        cost.overrun = missed.fold(cost.overrun, u64::saturating_add);
+    }
+    cost
 }
 
 /// Puts the free pieces of each order where its first one is, and those of fixed orders first.

@@ -5,6 +5,7 @@ mod conveyor;
 mod floor;
 mod gaps;
 mod listing;
+mod running;
 
 pub use alone::{Alone, Impasse};
 pub use floor::{Floor, Inquiry, Passage, Slot};

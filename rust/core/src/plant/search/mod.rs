@@ -6,6 +6,7 @@ mod dispatch;
 mod energy;
 mod list;
 mod stand_in;
+mod steady;
 mod strategy;
 #[cfg(test)]
 mod tests;
@@ -14,6 +15,7 @@ mod turns;
 use std::sync::Arc;
 
 use energy::{Energy, Loads};
+pub use steady::{Opening, Outline};
 use turns::tightened;
 
 use super::bounds::lower_bound;
@@ -88,7 +90,8 @@ impl<'a> Run<'a> {
 impl Search {
     /// The budget has a plan from here on.
     pub fn new(plant: Arc<Plant>, first: Listing, options: Options, budget: Budget) -> Self {
-        let budget = budget.with_gap(options.gap, 0);
+        let budget = budget
+            .with_gap(options.gap, plant.running.as_ref().map_or(0, |one| one.given.value_so_far));
         // Of plans with one cost the first stays, so those that wait for nothing come first.
         let start = options.start.as_ref();
         let fixed = &first.list[..options.fix_first];
@@ -119,7 +122,7 @@ impl Search {
         }
         let Options { simd, seed, memory, .. } = *options;
         let shop = shops::Run { plant, budget, team, simd, seed, memory: memory / 2 };
-        if options.fix_first == 0 && shops::search(shop, &mut timer)? {
+        if options.fix_first == 0 && plant.running.is_none() && shops::search(shop, &mut timer)? {
             return Ok(());
         }
         let loads = Loads::new(plant, first.end());

@@ -47,6 +47,7 @@ fn random_plant(seed: u64, jobs: usize, overtaking: bool) -> Plant {
         together: false,
         measure: None,
         horizon: HORIZON,
+        running: None,
     };
     description.plant().unwrap()
 }

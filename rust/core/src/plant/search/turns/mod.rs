@@ -1,6 +1,7 @@
 //! Anneals the turn of the operations on each machine. A job may then step aside for another at
 //! one stage, or start late on purpose, which no list can say.
 
+mod running;
 mod timing;
 
 use crate::Job;
@@ -9,8 +10,7 @@ use crate::plant::search::Run;
 use crate::plant::search::annealing::Chain;
 use crate::plant::search::energy::Energy;
 use crate::runtime::rng::Rng;
-pub use timing::tightened;
-use timing::{KEYS_PER_TICK, Timing};
+pub use timing::{KEYS_PER_TICK, Timing, tightened};
 
 const STEPS_PER_TRIAL: u64 = 150;
 
@@ -60,8 +60,10 @@ impl<'a> TurnChain<'a> {
 
     fn set(&mut self, at: usize, machine: u32, key: Tick) {
         let node = &mut self.timing.nodes[at];
-        self.undo.push((at, node.machine, node.key));
-        (node.machine, node.key) = (machine, key);
+        if !node.is_past {
+            self.undo.push((at, node.machine, node.key));
+            (node.machine, node.key) = (machine, key);
+        }
     }
 
     fn nodes_of(&self, job: u32) -> std::ops::Range<usize> {
@@ -209,6 +211,7 @@ impl<'a> TurnChain<'a> {
             let nodes = self.nodes_of(self.timing.nodes[at].job);
             self.draw(nodes.start + rng.below(nodes.len()), rng);
         }
+        self.undo.first()?;
         let cost = self.timing.solve(24 + 2 * count)?;
         let mean_end = self.trial_mean_end();
         let rise = self.energy_of(cost, mean_end) - self.energy();

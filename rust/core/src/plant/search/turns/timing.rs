@@ -4,6 +4,7 @@
 //! for whose place in a buffer. With a valid plan's starts as keys, no time comes out later than
 //! in that plan: so every plan that wastes no time can be reached.
 
+use super::running::Ties;
 use crate::Job;
 use crate::plant::model::{Buffer, Cost, FAR, NEVER, NONE, Operation, Plan, Plant, Tick};
 
@@ -20,6 +21,8 @@ pub struct Node {
     pub stage: u32,
     pub machine: u32,
     pub key: Tick,
+    /// It has begun, so it has no turn and only its departure is open.
+    pub is_past: bool,
     /// The job's own operations.
     pub earlier: u32,
     pub later: u32,
@@ -27,10 +30,11 @@ pub struct Node {
     pub ahead: u32,
     pub behind: u32,
     /// It can leave its machine once this one starts.
-    freed_by: u32,
+    pub(super) freed_by: u32,
     /// The first operation of a fixed job, which starts no later.
     enters_after: u32,
-    changeover: Tick,
+    pub(super) changeover: Tick,
+    earliest: Tick,
     /// After it.
     min_wait: Tick,
     max_wait: Tick,
@@ -46,15 +50,17 @@ pub struct Times {
 
 #[derive(Clone)]
 pub struct Timing<'a> {
-    plant: &'a Plant,
+    pub(super) plant: &'a Plant,
     /// Those of a job are side by side.
     pub nodes: Vec<Node>,
     /// By job: its first node. One more ends the list.
     pub firsts: Vec<u32>,
-    /// The nodes, by their keys as last sorted.
+    /// The nodes that have not begun, by their keys as last sorted.
     pub by_key: Vec<u32>,
     pub times: Vec<Times>,
     pub steps: u64,
+    /// The keys are the starts of a plan whose hours or times have changed since.
+    pub is_stale: bool,
     /// Each after those that it depends on, and each node's place there.
     sorted: Vec<u32>,
     places: Vec<u32>,
@@ -64,7 +70,9 @@ pub struct Timing<'a> {
     /// By line and stage: the nodes that leave for its buffer, with the last key to do so.
     arrivals: Vec<Vec<(Tick, u32)>>,
     occupants: Vec<u32>,
-    runs: Vec<u64>,
+    /// An order and a machine, for each run of its pieces there.
+    pub(super) runs: Vec<(u32, u32)>,
+    pub(super) ties: Ties,
 }
 
 const UNSEEN: u32 = NONE;
@@ -84,6 +92,8 @@ impl<'a> Timing<'a> {
                     stage: visit.stage as u32,
                     machine: operation.machine,
                     key: operation.start * KEYS_PER_TICK,
+                    is_past: plant.is_past(job, visit.stage),
+                    earliest: visit.earliest.max(plant.jobs[job].release),
                     earlier: if at > 0 { index - 1 } else { NONE },
                     later: if at + 1 < route.len() { index + 1 } else { NONE },
                     ahead: NONE,
@@ -97,6 +107,9 @@ impl<'a> Timing<'a> {
             }
             firsts.push(nodes.len() as u32);
         }
+        let is_given =
+            |&job: &Job| !plant.is_settled(job as usize) && plant.hold(job as usize).is_none();
+        let fixed: Vec<Job> = fixed.iter().copied().filter(is_given).collect();
         if let Some(&last) = fixed.last() {
             let heads = &firsts[..plant.jobs.len()];
             heads.iter().for_each(|&at| nodes[at as usize].enters_after = heads[last as usize]);
@@ -105,7 +118,8 @@ impl<'a> Timing<'a> {
                 nodes[head as usize].enters_after = std::mem::replace(&mut before, head);
             }
         }
-        let mut by_key: Vec<u32> = (0..nodes.len() as u32).collect();
+        let mut by_key: Vec<u32> =
+            (0..nodes.len() as u32).filter(|&at| !nodes[at as usize].is_past).collect();
         by_key.sort_by_key(|&at| nodes[at as usize].key);
         Self {
             plant,
@@ -114,10 +128,12 @@ impl<'a> Timing<'a> {
             lasts: vec![NONE; plant.machines.len()],
             arrivals: vec![Vec::new(); plant.lines * plant.stages],
             steps: 0,
+            is_stale: false,
             sorted: Vec::new(),
             stack: Vec::new(),
             occupants: Vec::new(),
             runs: Vec::new(),
+            ties: Ties::new(plant, &nodes, &firsts),
             nodes,
             firsts,
             by_key,
@@ -130,16 +146,20 @@ impl<'a> Timing<'a> {
         self.steps += STEPS_PER_OPERATION * self.nodes.len() as u64;
         let nodes = &self.nodes;
         sort_nearly_sorted(&mut self.by_key, |&at| nodes[at as usize].key);
-        let forbidden = self.line_up()?;
+        let forbidden = self.line_up();
+        let parted = self.partings()?;
+        self.tie_up();
         self.share_buffers();
         self.sort_by_dependence()?;
         self.time(patience)?;
         let leaves = |job: usize| self.times[self.firsts[job + 1] as usize - 1].finish;
-        Some(self.plant.cost(forbidden, leaves))
+        let (breaches, missed) = self.misses();
+        let cost = self.plant.cost(forbidden + parted + breaches, leaves);
+        Some(Cost { overrun: cost.overrun.saturating_add(missed), ..cost })
     }
 
     /// Links each machine's operations, and counts the forbidden changeovers.
-    fn line_up(&mut self) -> Option<u64> {
+    fn line_up(&mut self) -> u64 {
         let (plant, nodes) = (self.plant, &mut self.nodes);
         self.lasts.fill(NONE);
         self.runs.clear();
@@ -152,8 +172,11 @@ impl<'a> Timing<'a> {
                 before.behind = at;
                 &plant.jobs[before.job as usize]
             });
-            if plant.is_tied(job as usize) && before.is_none_or(|one| one.order != facts.order) {
-                self.runs.push(u64::from(facts.order) << 32 | u64::from(index));
+            if plant.is_tied(job as usize) {
+                let last = plant.running.as_ref().map(|one| one.given.last_orders[index as usize]);
+                if before.map(|one| one.order).or(last) != Some(facts.order) {
+                    self.runs.push((facts.order, index));
+                }
             }
             let family = before.map_or(machine.set_up_for, |before| before.family);
             let changeover = machine.changeover(family, facts.family);
@@ -161,14 +184,13 @@ impl<'a> Timing<'a> {
             let node = &mut nodes[at as usize];
             (node.ahead, node.behind, node.changeover) = (ahead, NONE, changeover);
         }
-        self.runs.sort_unstable();
-        self.runs.windows(2).all(|pair| pair[0] != pair[1]).then_some(forbidden)
+        forbidden
     }
 
     /// In the turn in which they must leave their machines, jobs take the place that is free first.
     fn share_buffers(&mut self) {
         let (plant, nodes) = (self.plant, &mut self.nodes);
-        for &at in &self.by_key {
+        for &at in self.ties.on_machines.iter().chain(&self.by_key) {
             let node = nodes[at as usize];
             let buffer = plant.buffers[node.stage as usize];
             nodes[at as usize].freed_by =
@@ -177,19 +199,21 @@ impl<'a> Timing<'a> {
                 let machine = &plant.machines[node.machine as usize];
                 let needed = nodes.get(node.behind as usize).map_or(FAR, |behind| {
                     let start = behind.key.max(0) / KEYS_PER_TICK;
-                    behind.key
-                        - KEYS_PER_TICK * (start - machine.vacated_by(start, behind.changeover))
+                    let changeover = if self.is_stale { 0 } else { behind.changeover };
+                    behind.key - KEYS_PER_TICK * (start - machine.vacated_by(start, changeover))
                 });
                 let arrivals = &mut self.arrivals[machine.line * plant.stages + machine.stage];
                 arrivals.push((needed.min(later.key), at));
             }
         }
-        for (buffer, arrivals) in plant.buffers.iter().cycle().zip(&mut self.arrivals) {
+        let buffers = plant.buffers.iter().cycle().zip(&mut self.arrivals);
+        for (index, (buffer, arrivals)) in buffers.enumerate() {
             let &Buffer::Places(places) = buffer else { continue };
             sort_nearly_sorted(arrivals, |&(key, at)| (key, nodes[at as usize + 1].key));
             // Their next operations, of which the last starts first.
             let occupants = &mut self.occupants;
             occupants.clear();
+            occupants.extend(self.ties.waiting.get(index).into_iter().flatten().take(places));
             for (_, at) in arrivals.drain(..) {
                 let key = nodes[at as usize + 1].key;
                 let place = occupants.partition_point(|&other| nodes[other as usize].key > key);
@@ -202,12 +226,13 @@ impl<'a> Timing<'a> {
     }
 
     #[inline(always)]
-    fn freed_by(&self, at: u32) -> u32 {
+    pub(super) fn freed_by(&self, at: u32) -> u32 {
         self.nodes.get(at as usize).map_or(NONE, |node| node.freed_by)
     }
 
     fn sort_by_dependence(&mut self) -> Option<()> {
         self.places.fill(UNSEEN);
+        self.ties.past.iter().for_each(|&at| self.places[at as usize] = 0);
         self.sorted.clear();
         self.stack.clear();
         for root in 0..self.by_key.len() {
@@ -224,6 +249,7 @@ impl<'a> Timing<'a> {
                 match [earlier, ahead, self.freed_by(ahead), room, enters_after]
                     .into_iter()
                     .find(waits)
+                    .or_else(|| self.tied_to(at).find(waits))
                 {
                     Some(other) if other == at || self.places[other as usize] == OPEN => {
                         return None;
@@ -245,12 +271,12 @@ impl<'a> Timing<'a> {
     }
 
     #[inline(always)]
-    fn start_of(&self, at: u32) -> Tick {
+    pub(super) fn start_of(&self, at: u32) -> Tick {
         self.times.get(at as usize).map_or(0, |times| times.start)
     }
 
     #[inline(always)]
-    fn departure(&self, at: u32) -> Tick {
+    pub(super) fn departure(&self, at: u32) -> Tick {
         self.times
             .get(at as usize)
             .map_or(0, |times| times.finish.max(self.start_of(self.freed_by(at))))
@@ -260,7 +286,7 @@ impl<'a> Timing<'a> {
     fn time(&mut self, mut patience: usize) -> Option<()> {
         let plant = self.plant;
         for (times, node) in self.times.iter_mut().zip(&self.nodes) {
-            *times = Times { ready: plant.jobs[node.job as usize].release, ..Times::default() };
+            *times = Times { start: 0, finish: node.earliest, ready: node.earliest };
         }
         let mut place = 0;
         while let Some(&at) = self.sorted.get(place) {
@@ -268,6 +294,9 @@ impl<'a> Timing<'a> {
             let machine = &plant.machines[node.machine as usize];
             let mut ready = machine.changed_over(self.departure(node.ahead), node.changeover);
             ready = ready.max(self.times[at as usize].ready).max(self.start_of(node.enters_after));
+            if plant.running.is_some() {
+                ready = ready.max(self.untied(at));
+            }
             let earlier = self.nodes.get(node.earlier as usize);
             let finished = earlier.map_or(0, |_| self.times[node.earlier as usize].finish);
             if let Some(earlier) = earlier {
