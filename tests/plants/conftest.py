@@ -139,19 +139,24 @@ def small_plant():
 
 
 def solve_by_cpsat(instance, objective, known=None):
+    if not (known and known.feasible):
+        return solve_plant_by_cpsat(plant_of(instance), objective)
+    value = round(known.value * value_scale(instance, objective))
+    return solve_plant_by_cpsat(plant_of(instance), objective, (value, operations_of(known)))
+
+
+def solve_plant_by_cpsat(plant, objective, known=None):
     """The optimum in ticks and its plan, from CP-SAT alone. Both are None if there is no plan.
 
-    A `known` result only saves time, as a hint and by a nearer horizon.
+    A `known` value with its plan only saves time, as a hint and by a nearer horizon.
     """
-    plant, value = plant_of(instance), None
-    if known and known.feasible:
-        value = round(known.value * value_scale(instance, objective))
+    value, plan = known or (None, None)
     horizon = horizon_of(plant, objective, value, plant.release)
     assert horizon.is_safe
     built = PlantModel(plant, horizon.latest, [])
     minimise(built, objective, 0)
     if value is not None:
-        hint(built, operations_of(known))
+        hint(built, plan)
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
     status = solver.solve(built.model)
@@ -164,3 +169,8 @@ def solve_by_cpsat(instance, objective, known=None):
 @pytest.fixture
 def optimum_of():
     return solve_by_cpsat
+
+
+@pytest.fixture
+def optimum_of_plant():
+    return solve_plant_by_cpsat

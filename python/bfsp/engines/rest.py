@@ -116,8 +116,18 @@ def no_facts(plant: Plant) -> Facts:
         departure=nothing,
         set_up_for=np.array([machine.set_up_for for machine in plant.machines]),
         changing_from=np.full(machines, NONE),
-        ready=np.zeros(machines, dtype=np.int64),
+        changed_at=np.full(machines, NONE),
     )
+
+
+def orders_so_far(plant: Plant, facts: Facts) -> list[list[int]]:
+    """For each machine, the orders of the jobs that it has had, in turn, if they stay together."""
+    orders: list[list[int]] = [[] for _ in plant.machines]
+    cells = np.nonzero(facts.is_fact & plant.together)
+    turn = np.lexsort((facts.departure[cells], facts.start[cells], facts.departure[cells] == NONE))
+    for machine, order in np.column_stack([facts.machine[cells], plant.orders[cells[0]]])[turn]:
+        orders[machine].append(int(order))
+    return orders
 
 
 def _table(rows: Sequence[Sequence[int]] | Integers) -> Integers:
@@ -261,14 +271,13 @@ class _Reduction:
 
     def _orders_on_machines(self) -> tuple[Integers, Integers]:
         """`Situation.visited` and `last_orders`."""
-        plant, facts = self.plant, self.facts
-        visited, lasts = set(), np.full(len(plant.machines), NONE)
         numbers = {order: at for at, order in enumerate(self.open_orders.tolist())}
-        jobs, stages = np.nonzero(facts.is_fact & plant.together)
-        left = np.where(facts.departure == NONE, ENDLESS, facts.departure)[jobs, stages]
-        for at in np.lexsort((left, facts.start[jobs, stages])).tolist():
-            machine = int(facts.machine[jobs[at], stages[at]])
-            lasts[machine] = order = numbers.get(int(plant.orders[jobs[at]]), NONE)
-            if order != NONE:
-                visited.add((order, machine))
-        return _table(sorted(visited)), lasts
+        so_far = orders_so_far(self.plant, self.facts)
+        visited = {
+            (numbers[order], machine)
+            for machine, orders in enumerate(so_far)
+            for order in orders
+            if order in numbers
+        }
+        lasts = [numbers.get(orders[-1], NONE) if orders else NONE for orders in so_far]
+        return _table(sorted(visited)), np.array(lasts, dtype=np.int64)

@@ -69,8 +69,6 @@ def solve(
 
 def _own_share(plant: Plant, request: Request) -> float:
     """Our engine's share of the budget. It has all of it if CP-SAT could do nothing in time."""
-    if plant.facts or plant.pins or plant.frozen:
-        return 1
     able = (plant.ticks >= 0).sum(axis=0)
     has_pairs = [bool(one.changeovers) or not plant.overtaking for one in plant.machines]
     pairs = int((able[np.array(has_pairs)] ** 2).sum() + 10 * able.sum())

@@ -24,7 +24,10 @@ def horizon_of(plant: Plant, objective: Objective, value: int | None, leaves: In
     """`value` is that of a plan without breaches, whose jobs leave at `leaves`."""
     room = _room_for_each_job(plant)
     calendars = [machine.open_time for machine in plant.machines if machine.open_time]
-    regular = max([int(plant.release.max()), *(hours.regular_from for hours in calendars)])
+    dates = [int(plant.release.max()), *(pin.start for pin in plant.pins)]
+    if facts := plant.facts:
+        dates += [int(facts.ready.max()), int(facts.finish.max())]
+    regular = max([*dates, *(hours.regular_from for hours in calendars)])
     limits = [
         min((limit for limit in pair if limit != NONE), default=NONE)
         for pair in zip(

@@ -1,14 +1,15 @@
 """A plant's rules as constraints, with a method for each. It shares no code with `rules/`."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from itertools import combinations, pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations, pairwise, permutations
 from typing import NamedTuple
 
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, Domain, IntervalVar, IntVar, LinearExprT
 
 from bfsp.engines.cpsat.stretches import Starts, Stretches
+from bfsp.engines.rest import no_facts, orders_so_far
 from bfsp.model.line import NONE, Integers
 from bfsp.model.open_time import OpenTime
 from bfsp.model.plant import NEVER, Plant
@@ -29,6 +30,8 @@ class Visit(NamedTuple):
 class PlantModel:
     def __init__(self, plant: Plant, latest: Integers, fixed: Sequence[int]) -> None:
         self.plant, self.model, self.latest = plant, CpModel(), latest.tolist()
+        self.facts = plant.facts or no_facts(plant)
+        self._orders_so_far = orders_so_far(plant, self.facts)
         self._stretches: dict[OpenTime, Stretches] = {}
         self.routes = [self._route(job) for job in range(plant.jobs)]
         """For each job, its visits by stage."""
@@ -42,7 +45,9 @@ class PlantModel:
             self._together(machine)
         self._waits()
         self._buffers()
-        self._fixed_first(fixed)
+        self._fixed_first([job for job in fixed if not self.facts.begun[job]])
+        self._pins()
+        self._freeze()
 
     def enters(self, job: int) -> IntVar:
         return self.routes[job][min(self.routes[job])].start
@@ -52,26 +57,46 @@ class PlantModel:
 
     def _route(self, job: int) -> dict[int, Visit]:
         """No time lies before the job's release, or after its deadline, which `latest` holds."""
-        plant, model, release = self.plant, self.model, int(self.plant.release[job])
+        plant, model, facts = self.plant, self.model, self.facts
+        release = facts.now if facts.begun[job] else max(facts.now, int(plant.release[job]))
         latest = max(release, self.latest[job])
         machines = defaultdict(list)
         for machine in np.flatnonzero(plant.ticks[job] != NONE).tolist():
             machines[plant.machines[machine].stage].append(machine)
         route = {}
         for stage, own in sorted(machines.items()):
+            if facts.is_fact[job, stage]:
+                route[stage] = self._fact(job, stage)
+                continue
             start, finish, departure = (model.new_int_var(release, latest, "") for _ in range(3))
             is_changed_over = any(plant.machines[machine].changeovers for machine in own)
-            reserved = model.new_int_var(0, latest, "") if is_changed_over else start
+            reserved = model.new_int_var(facts.now, latest, "") if is_changed_over else start
             on = {machine: model.new_bool_var("") for machine in own}
             model.add_exactly_one(on.values())
             model.add(reserved <= start)
             model.add(finish >= start + int(plant.ticks[job, own].min()))
             model.add(departure >= finish)
             route[stage] = Visit(reserved, start, finish, departure, on)
-        if plant.machines[own[0]].stations == 1:
-            model.add(departure == finish)
-        model.add(departure <= self.latest[job])
+        last = route[stage]
+        if not facts.is_fact[job, stage]:
+            if plant.machines[own[0]].stations == 1:
+                model.add(last.departure == last.finish)
+        elif plant.overtaking and facts.departure[job, stage] == NONE:
+            model.add(last.departure == max(facts.now, int(facts.finish[job, stage])))
+        model.add(last.departure <= self.latest[job])
         return route
+
+    def _fact(self, job: int, stage: int) -> Visit:
+        model, facts = self.model, self.facts
+        start, finish, left = (
+            int(times[job, stage]) for times in (facts.start, facts.finish, facts.departure)
+        )
+        soonest = max(facts.now, finish)
+        leaves = (soonest, max(soonest, self.latest[job])) if left == NONE else (left, left)
+        begins, ends = model.new_int_var(start, start, ""), model.new_int_var(finish, finish, "")
+        model.add((is_there := model.new_bool_var("")) == 1)
+        on = {int(facts.machine[job, stage]): is_there}
+        return Visit(begins, begins, ends, model.new_int_var(*leaves, ""), on)
 
     def _one_line(self, route: dict[int, Visit]) -> dict[int, IntVar]:
         lines = self.plant.line_of.tolist()
@@ -88,21 +113,30 @@ class PlantModel:
         plant, model, jobs = self.plant, self.model, range(self.plant.jobs)
         ranks = [model.new_int_var(0, plant.jobs - 1, "") for _ in jobs]
         is_before: dict[tuple[int, int], LinearExprT] = {}
-        for a, b in combinations(jobs, 2):
+        facts, turn = self.facts, self.facts.turn.tolist()
+        for rank, job in enumerate(turn):
+            model.add(ranks[job] == rank)
+        for job in np.flatnonzero(facts.begun == 0).tolist():
+            model.add(ranks[job] >= len(turn))
+        for a, b in combinations(np.flatnonzero(facts.departure[:, -1] == NONE).tolist(), 2):
             first, meet = model.new_bool_var(""), self._on_one_line(a, b)
             is_before[a, b], is_before[b, a] = first, 1 - first
             for early, late, literal in ((a, b, first), (b, a, ~first)):
                 model.add(ranks[early] < ranks[late]).only_enforce_if(literal)
                 for stage, one in self.routes[early].items():
                     other, when = self.routes[late][stage], [literal, *meet]
-                    if plant.machines[stage].stations == 1:
+                    if facts.is_fact[late, stage]:
+                        if facts.departure[late, stage] == NONE:
+                            model.add(one.departure <= other.departure).only_enforce_if(when)
+                    elif plant.machines[stage].stations == 1:
                         model.add(one.departure <= other.reserved).only_enforce_if(when)
                     else:
                         model.add(one.start <= other.start).only_enforce_if(when)
                         model.add(one.departure <= other.departure).only_enforce_if(when)
-        for order, pieces in self._pieces(jobs).items():
+        is_open = ~facts.is_fact[:, -1]
+        for order, pieces in self._pieces(np.flatnonzero(is_open).tolist()).items():
             for a, b in combinations(pieces, 2):
-                for c in np.flatnonzero(plant.orders != order).tolist():
+                for c in np.flatnonzero((plant.orders != order) & is_open).tolist():
                     when = [*self._on_one_line(a, c), *self._on_one_line(b, c)]
                     model.add(is_before[a, c] == is_before[b, c]).only_enforce_if(when)
         return ranks
@@ -124,9 +158,22 @@ class PlantModel:
         return pieces
 
     def _visits(self, machine: int) -> dict[int, Visit]:
+        """Those that the machine may take, and that have not begun."""
         stage = self.plant.machines[machine].stage
-        jobs = np.flatnonzero(self.plant.ticks[:, machine] != NONE).tolist()
-        return {job: self.routes[job][stage] for job in jobs}
+        is_open = (self.plant.ticks[:, machine] != NONE) & ~self.facts.is_fact[:, stage]
+        return {job: self.routes[job][stage] for job in np.flatnonzero(is_open).tolist()}
+
+    def _holders(self, machine: int) -> list[Visit]:
+        """Those that are on the machine now, the foremost first."""
+        facts, stage = self.facts, self.plant.machines[machine].stage
+        is_on = (facts.machine[:, stage] == machine) & (facts.departure[:, stage] == NONE)
+        return [self.routes[job][stage] for job in facts.turn[is_on[facts.turn]].tolist()]
+
+    def _goes_first(self, first: int, second: int, stage: int, when: list[IntVar]) -> None:
+        """On one machine, where all of `when` are true."""
+        starts = [self.routes[job][stage].start for job in (first, second)]
+        early, late = (self.ranks[first], self.ranks[second]) if self.ranks else starts
+        self.model.add(early < late).only_enforce_if(when)
 
     def _open(self, machine: int) -> Stretches | None:
         hours, until = self.plant.machines[machine].open_time, max(self.latest) + 1
@@ -162,7 +209,7 @@ class PlantModel:
         self.model.add(sum(literals) == applies)
 
     def _interval(
-        self, begin: IntVar, end: IntVar, is_there: IntVar, least: int = 0
+        self, begin: IntVar | int, end: IntVar, is_there: IntVar, least: int = 0
     ) -> IntervalVar:
         size = self.model.new_int_var(least, max(least, *self.latest), "")
         return self.model.new_optional_interval_var(begin, size, end, is_there, "")
@@ -173,9 +220,16 @@ class PlantModel:
             self._interval(visit.reserved, visit.departure, visit.on[machine], int(ticks[job]))
             for job, visit in self._visits(machine).items()
         ]
+        holders, ready = self._holders(machine), int(self.facts.ready[machine])
+        for visit in self._visits(machine).values():
+            for moment in [ready, *(holder.departure for holder in holders if stations == 1)]:
+                self.model.add(visit.reserved >= moment).only_enforce_if(visit.on[machine])
         if stations == 1:
             self.model.add_no_overlap(stays)
         else:
+            # Facts may have put more on it than it has stations. They leave in turn.
+            for holder in holders[-stations:]:
+                stays.append(self._interval(self.facts.now, holder.departure, holder.on[machine]))
             self.model.add_cumulative(stays, [1] * len(stays), stations)
 
     def _changeovers(self, machine: int) -> None:
@@ -186,7 +240,8 @@ class PlantModel:
         if own.changeovers is None or not visits:
             return
         families = plant.families[list(visits)]
-        times = plant.changeovers(machine, np.append(own.set_up_for, families)[:, None], families)
+        befores = np.append(self.facts.set_up_for[machine], families)
+        times = plant.changeovers(machine, befores[:, None], families)
         nodes, is_unused = list(visits.values()), model.new_bool_var("")
         arcs = [(0, 0, is_unused)]
         for to, (visit, column) in enumerate(zip(nodes, times.T.tolist(), strict=True), 1):
@@ -210,10 +265,19 @@ class PlantModel:
         model.add_circuit(arcs)
 
     def _together(self, machine: int) -> None:
-        """With overtaking, each order's pieces on a machine fill one span."""
+        """An order that the machine has had goes on at once, or not at all. With overtaking, each
+        order's pieces on a machine fill one span."""
+        model, visits, spans = self.model, self._visits(machine), []
+        orders, so_far = self.plant.orders.tolist(), self._orders_so_far[machine]
+        for job, visit in visits.items():
+            if orders[job] in so_far and orders[job] != so_far[-1]:
+                model.add(visit.on[machine] == 0)
+            elif orders[job] in so_far:
+                for other in (other for other in visits if orders[other] != orders[job]):
+                    both = [visit.on[machine], visits[other].on[machine]]
+                    self._goes_first(job, other, self.plant.machines[machine].stage, both)
         if not (self.plant.together and self.plant.overtaking):
             return
-        model, visits, spans = self.model, self._visits(machine), []
         for pieces in self._pieces(visits).values():
             begin, end = (model.new_int_var(0, max(self.latest), "") for _ in range(2))
             is_there = model.new_bool_var("")
@@ -224,10 +288,16 @@ class PlantModel:
             spans.append(self._interval(begin, end, is_there))
         model.add_no_overlap(spans)
 
+    def _ways_on(self, job: int) -> Iterator[tuple[int, Visit, Visit]]:
+        """A stage, its visit and the next one, where that has not begun."""
+        for (stage, one), (later, following) in pairwise(self.routes[job].items()):
+            if not self.facts.is_fact[job, later]:
+                yield stage, one, following
+
     def _waits(self) -> None:
         least, most = self.plant.min_wait, self.plant.max_wait
-        for job, route in enumerate(self.routes):
-            for (stage, one), (_, following) in pairwise(route.items()):
+        for job in range(self.plant.jobs):
+            for stage, one, following in self._ways_on(job):
                 self.model.add(following.start >= one.departure)
                 if least is not None:
                     self.model.add(following.start >= one.finish + int(least[job, stage]))
@@ -235,26 +305,68 @@ class PlantModel:
                     self.model.add(following.start <= one.finish + int(most[job, stage]))
 
     def _buffers(self) -> None:
-        waiting = defaultdict(list)
-        for route, lines in zip(self.routes, self.lines, strict=True):
-            for (stage, one), (_, following) in pairwise(route.items()):
-                places = self.plant.buffers[stage]
-                if not places:
+        facts, waiting, there_now = self.facts, defaultdict(list), defaultdict(list)
+        for job, lines in enumerate(self.lines):
+            for stage, one, following in self._ways_on(job):
+                places, machine = self.plant.buffers[stage], self.plant.machines[next(iter(one.on))]
+                if facts.departure[job, stage] != NONE:
+                    there_now[machine.line, stage].append(following.start)
+                elif not places:
                     self.model.add(one.departure == following.start)
                 elif places < self.plant.jobs:
                     for line, literal in lines.items():
                         stay = self._interval(one.departure, following.start, literal)
                         waiting[line, stage].append(stay)
-                elif self.plant.machines[next(iter(one.on))].stations == 1:
+                elif machine.stations == 1 and not facts.is_fact[job, stage]:
                     # There is always a place, so nothing is gained by staying on the machine.
                     self.model.add(one.departure == one.finish)
-        for (_, stage), stays in waiting.items():
-            self.model.add_cumulative(stays, [1] * len(stays), int(self.plant.buffers[stage]))
+        for (line, stage), stays in waiting.items():
+            places = int(self.plant.buffers[stage])
+            stays += self._last_to_go(there_now[line, stage], places)
+            self.model.add_cumulative(stays, [1] * len(stays), places)
+
+    def _last_to_go(self, ends: list[IntVar], places: int) -> list[IntervalVar]:
+        """The stays of the jobs in a buffer. If it is overfull, only the longest take places."""
+        model, takes = self.model, [self.model.new_bool_var("") for _ in ends]
+        if ends:
+            model.add(sum(takes) == min(places, len(ends)))
+        for (end, has_place), (other, has_too) in permutations(zip(ends, takes, strict=True), 2):
+            model.add(other <= end).only_enforce_if([has_place, ~has_too])
+        return [self._interval(self.facts.now, *stay) for stay in zip(ends, takes, strict=True)]
 
     def _fixed_first(self, fixed: Sequence[int]) -> None:
-        others = sorted({*range(self.plant.jobs)} - {*fixed})
+        others = sorted({*np.flatnonzero(self.facts.begun == 0).tolist()} - {*fixed})
         pairs = [*pairwise(fixed), *((fixed[-1], job) for job in others)] if fixed else []
         for early, late in pairs:
             self.model.add(self.enters(early) <= self.enters(late))
             if self.ranks:
                 self.model.add(self.ranks[early] < self.ranks[late])
+
+    def _pins(self) -> None:
+        model = self.model
+        for job, stage, machine, start, before in self.plant.pins:
+            visit = self.routes[job][stage]
+            if machine != NONE:
+                model.add(visit.on[machine] == 1)
+            if start != NONE:
+                model.add(visit.start == start)
+            if before != NONE:
+                # Jobs that take no time may start on one machine at once, in turn.
+                other, meet = self.routes[before][stage], model.new_bool_var("")
+                model.add(visit.start < other.start).only_enforce_if(~meet)
+                self._goes_first(job, before, stage, [meet])
+                for machine, literal in visit.on.items():
+                    model.add(literal == other.on.get(machine, 0)).only_enforce_if(meet)
+
+    def _freeze(self) -> None:
+        """Only jobs that have begun, or have a pin, may come before frozen ones."""
+        free = {*self.facts.turn.tolist(), *(pin.job for pin in self.plant.pins)}
+        for machine, frozen in enumerate(self.plant.frozen):
+            stage = self.plant.machines[machine].stage
+            for pair in pairwise(frozen):
+                self._goes_first(*pair, stage, [])
+            for job, visit in self._visits(machine).items():
+                if job in frozen:
+                    self.model.add(visit.on[machine] == 1)
+                elif frozen and job not in free:
+                    self._goes_first(frozen[-1], job, stage, [visit.on[machine]])

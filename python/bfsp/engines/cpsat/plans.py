@@ -20,7 +20,8 @@ def hint(built: PlantModel, plan: Operations) -> None:
                 model.add_hint(literal, bool(machine == plan.machine[job, stage]))
             if stage < len(plant.buffers) and 0 < plant.buffers[stage] < plant.jobs:
                 model.add_hint(visit.departure, int(plan.departure[job, stage]))
-    for rank, position in zip(built.ranks, plan.position.tolist(), strict=False):
+    turn = np.append(built.facts.turn, plan.sequence[built.facts.begun[plan.sequence] == 0])
+    for rank, position in zip(built.ranks, np.argsort(turn).tolist(), strict=False):
         model.add_hint(rank, position)
 
 
@@ -38,9 +39,11 @@ def plan_in(built: PlantModel, values: Sequence[int], fixed: Sequence[int]) -> O
         sequence = np.array([*fixed, *sorted({*range(plant.jobs)} - {*fixed})])
     else:
         # The model lets a job linger on its last stations, which costs nothing if it isn't late.
+        staying = sequence[built.facts.departure[sequence, -1] == NONE]
         for last in np.unique(machine[:, -1]):
-            jobs = sequence[machine[sequence, -1] == last]
-            departure[jobs, -1] = np.maximum.accumulate(finish[jobs, -1])
+            jobs = staying[machine[staying, -1] == last]
+            done = np.maximum(finish[jobs, -1], built.facts.now)
+            departure[jobs, -1] = np.maximum.accumulate(done)
     return operations_from(
         plant, machine=machine, start=start, finish=finish, departure=departure, sequence=sequence
     )
