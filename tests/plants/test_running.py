@@ -68,6 +68,7 @@ def facts_of(dice, plant, plan, now):
         departure=np.where(is_fact & has_left, plan.departure, NONE),
         set_up_for=set_up_for,
         changing_from=changing_from,
+        ready=np.maximum(now, changed_at),
         changed_at=changed_at,
     )
 

@@ -80,7 +80,7 @@ def solve(plant: Plant, request: Request, poll: Poll, watcher: Watcher | None = 
     end = int(plant.measured(rest.now))
 
     def in_whole(best: tuple[list[int], int, int, int]) -> tuple[list[int], int, int, int]:
-        return rest.sequence(best[0], request.start), best[1] + value, best[2] + end, best[3] + value
+        return rest.sequence(best[0], opening.ties), best[1] + value, best[2] + end, best[3] + value
 
     outcome = watch(search, lambda best: poll(best and in_whole(best)))
     tables, is_proved = search.plan()

@@ -116,7 +116,7 @@ def no_facts(plant: Plant) -> Facts:
         departure=nothing,
         set_up_for=np.array([machine.set_up_for for machine in plant.machines]),
         changing_from=np.full(machines, NONE),
-        changed_at=np.full(machines, NONE),
+        ready=np.zeros(machines, dtype=np.int64),
     )
 
 
