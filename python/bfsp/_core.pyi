@@ -38,7 +38,7 @@ class FirstPlan:
         list[int], NDArray[np.int64], NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]
     ]: ...
     def search(
-        self, request: Request, simd: str, start: tuple[list[int], NDArray[np.int64]] | None
+        self, request: Request, simd: str, start: tuple[list[int], NDArray[np.int64]] | None, most: int | None
     ) -> RunningSearch: ...
 
 class Line:

@@ -68,16 +68,12 @@ def solve(plant: Plant, request: Request, poll: Poll, watcher: Watcher | None = 
     opening = _opening(plant, request, reach=0 if kept is None else int(kept.leaves.max()))
     if opening.first is None:
         return _nothing_left(opening, request.objective)
-    start = None
-    if kept is not None:
-        rows = np.stack([kept.machine, kept.start, kept.finish, kept.departure], axis=2)
-        start = kept.sequence.tolist(), readable(rows)
-    search = opening.first.search(_less_time(request, started), level, start)
+    start = kept and opening.rest.own(kept)
+    search = opening.first.search(_less_time(request, started), level, start, None)
     if watcher is not None:
         watcher(lambda: opening.operations(*search.plan()[0]))
     rest = opening.rest
-    value = rest.situation.value_so_far if rest.situation else 0
-    end = int(plant.measured(rest.now))
+    value, end = rest.value_so_far, int(plant.measured(rest.now))
 
     def in_whole(best: tuple[list[int], int, int, int]) -> tuple[list[int], int, int, int]:
         return rest.sequence(best[0], opening.ties), best[1] + value, best[2] + end, best[3] + value
@@ -109,6 +105,24 @@ def repaired(plant: Plant, request: Request) -> Operations:
     New jobs, and those that a pin wants elsewhere, are fitted in. There is no search.
     """
     return _opening(plant, request).plan()
+
+
+def steadier(
+    plant: Plant, request: Request, found: Operations, most: int, poll: Poll = lambda _: False
+) -> Operations:
+    """A plan that moves few jobs from the request's old one.
+
+    It has no more breaches than `found`, and a value of at most `most`, as that has. `poll` gets no
+    news, and can only stop the search.
+    """
+    started, now = time.perf_counter(), plant.facts.now if plant.facts else 0
+    opening = _opening(plant, request, reach=int(found.leaves.max()) - now)
+    if opening.first is None or request.start_plan is None:
+        return found
+    rest, left = opening.rest, _less_time(request, started)
+    search = opening.first.search(left, simd_level(), rest.own(found), most - rest.value_so_far)
+    is_found = watch(search, lambda _: poll(None)).value <= plant.jobs
+    return opening.operations(*search.plan()[0]) if is_found else found
 
 
 class _Opening(NamedTuple):

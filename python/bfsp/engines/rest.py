@@ -54,6 +54,17 @@ class Rest:
     has_breach: bool = False
     """Every plan has one that the core knows nothing of."""
 
+    @property
+    def value_so_far(self) -> int:
+        """What is to be added to the value of a plan of the rest."""
+        return self.situation.value_so_far if self.situation else 0
+
+    def own(self, plan: Operations) -> tuple[list[int], Integers]:
+        """A plan's sequence for the core, and by job and stage its machine and three times."""
+        times = np.maximum(0, np.stack([plan.start, plan.finish, plan.departure], 2) - self.now)
+        rows = np.dstack([plan.machine, times])[self.jobs]
+        return self.turn(plan.sequence, 0)[0].tolist(), readable(rows)
+
     def turn(self, sequence: Sequence[int] | Integers, fixed: int) -> tuple[Integers, int]:
         """A sequence of the whole plant as one of the rest, and how many of its jobs are fixed."""
         turn, facts = np.asarray(sequence, dtype=np.int64), self.whole.facts

@@ -7,7 +7,9 @@ use bfsp_core::plant::model::{
     UNABLE, Work,
 };
 use bfsp_core::plant::placing::{Impasse, Obstacle};
-use bfsp_core::plant::{Description, Opening, Operation, Options, Outline, Plan, Search, Tick};
+use bfsp_core::plant::{
+    Aim, Description, Opening, Operation, Options, Outline, Plan, Search, Tick,
+};
 use bfsp_core::runtime::budget::StopReason;
 use bfsp_core::runtime::error::Error;
 use bfsp_core::simd::Simd;
@@ -199,6 +201,7 @@ fn has_each_job(sequence: &[Job], jobs: usize) -> bool {
 #[pyclass(frozen, module = "bfsp._core")]
 struct FirstPlan {
     plant: Arc<bfsp_core::plant::Plant>,
+    outline: Outline,
     opening: Result<Opening, (Job, Obstacle)>,
 }
 
@@ -229,7 +232,7 @@ impl FirstPlan {
         py.detach(|| {
             let mut plant = description.plant().map_err(refused)?;
             let opening = outline.open(&mut plant, margin);
-            Ok(Self { plant: Arc::new(plant), opening })
+            Ok(Self { plant: Arc::new(plant), outline, opening })
         })
     }
 
@@ -260,14 +263,20 @@ impl FirstPlan {
     }
 
     /// `start` is a valid plan: its sequence, and for each job and stage, a row with its machine and three times.
+    /// With `most`, the search is for a plan of at most that value that moves few jobs.
     fn search(
         &self,
         request: &Bound<PyAny>,
         simd: &str,
         start: Option<(Vec<Job>, Array)>,
+        most: Option<u64>,
     ) -> PyResult<RunningSearch> {
         let (budget, opening) = (request::budget(request)?, self.placed()?.clone());
         let start = start.map(|(sequence, table)| self.plan_from(sequence, &table)).transpose()?;
+        let (aim, start) = match (start, most) {
+            (Some(good), Some(most)) => (Some(Aim { old: self.outline.clone(), good, most }), None),
+            (start, _) => (None, start),
+        };
         let field = |name| request.getattr(name);
         let megabytes: usize = field("parameters")?.get_item("memory_mb")?.extract()?;
         let options = Options {
@@ -279,7 +288,11 @@ impl FirstPlan {
             start: start.into_iter().chain(opening.repaired).min_by_key(|plan| plan.cost),
             gap: field("gap")?.extract()?,
         };
-        RunningSearch::start(Search::new(Arc::clone(&self.plant), opening.listing, options, budget))
+        let (plant, first) = (Arc::clone(&self.plant), opening.listing);
+        RunningSearch::start(match aim {
+            Some(aim) => Search::steady(plant, first, options, budget, aim),
+            None => Search::new(plant, first, options, budget),
+        })
     }
 }
 

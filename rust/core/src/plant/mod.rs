@@ -6,7 +6,7 @@ pub mod placing;
 pub mod search;
 
 pub use model::{Cost, Description, Operation, Plan, Plant, Tick};
-pub use search::{Opening, Options, Outline, Search};
+pub use search::{Aim, Opening, Options, Outline, Search};
 
 pub type Budget = crate::runtime::budget::Budget<Plan>;
 pub type Timer<'a> = crate::runtime::timer::Timer<'a, Plan>;

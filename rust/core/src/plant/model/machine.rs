@@ -102,7 +102,6 @@ impl Machine {
     /// When a changeover is done that may begin at `vacated`. A forbidden one takes no time.
     #[inline(always)]
     pub fn changed_over(&self, vacated: Tick, changeover: Tick) -> Tick {
-        let vacated = vacated.max(self.free_from);
         match &self.hours {
             Some(hours) if changeover > 0 => hours.resumable(vacated, changeover).1,
             _ => vacated + changeover.max(0),

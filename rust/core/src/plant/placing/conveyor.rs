@@ -42,7 +42,9 @@ impl Floor<'_> {
                 1 => before.departure,
                 many => ahead(many).map_or(0, |job| self.booking_of(job, stage).departure),
             };
-            ready = ready.max(before.start).max(machine.changed_over(vacated, changeover));
+            ready = ready
+                .max(before.start)
+                .max(machine.changed_over(vacated.max(machine.free_from), changeover));
             ready = ready.max(route[stage].earliest).max(self.after_others(inquiry, stage));
             let (start, finish) = machine.run(ready, time);
             let departure = finish.max(before.departure);

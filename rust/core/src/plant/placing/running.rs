@@ -13,7 +13,7 @@ pub(super) const HELD: Tick = FAR / 4;
 /// What a floor knows of a running plant.
 #[derive(Clone, Default)]
 pub(super) struct Occupancy {
-    /// By job: the machine or place that it holds, or `NONE`.
+    /// By job: the machine that it holds, or the first place of its buffer, or `NONE`.
     held: Vec<u32>,
     /// By machine and place. Facts may have put several jobs on one.
     holders: Vec<Vec<Job>>,
@@ -42,6 +42,9 @@ impl Floor<'_> {
         };
         for (machine, &order) in running.given.last_orders.iter().enumerate() {
             self.bookings[2 * machine].order = order;
+            if plant.overtaking {
+                self.free_from(machine, plant.machines[machine].free_from);
+            }
         }
         for &(order, machine) in running.given.visited.iter().filter(|_| plant.together) {
             self.pieces[order as usize * plant.machines.len() + machine] = 1;
@@ -50,17 +53,11 @@ impl Floor<'_> {
             return self.settle(running);
         }
         for hold in running.given.holds.iter().filter(|_| plant.overtaking) {
-            let emptiest = |places: std::ops::Range<usize>| {
-                places.min_by_key(|&place| self.occupancy.holders[place].len())
-            };
-            let held = match hold.has_left {
-                true => emptiest(self.places_behind(hold.machine)),
-                false => Some(hold.machine),
-            };
-            if let Some(resource) = held {
+            let first_place = self.places_behind(hold.machine).next();
+            if let Some(resource) = if hold.has_left { first_place } else { Some(hold.machine) } {
                 self.occupancy.held[hold.job as usize] = resource as u32;
                 self.occupancy.holders[resource].push(hold.job);
-                self.bookings[2 * resource].departure = HELD;
+                self.note(running, hold.job as usize, false);
             }
         }
     }
@@ -130,18 +127,30 @@ impl Floor<'_> {
             }
         }
         let resource = self.occupancy.held[job] as usize;
-        let Some(holders) = self.occupancy.holders.get(resource) else { return };
-        let is_machine = resource < plant.machines.len();
-        let leaves = |&job: &Job| match (self.occupancy.is_booked[job as usize], is_machine) {
-            (false, _) => HELD,
-            (true, true) => self.booking_of(job, plant.route(job as usize)[0].stage).departure,
-            (true, false) => self.booking_of(job, plant.route(job as usize)[1].stage).start,
+        let (Some(holders), Some(hold)) =
+            (self.occupancy.holders.get(resource), running.holds[job])
+        else {
+            return;
         };
-        let vacated = holders.iter().map(leaves).max().unwrap_or(0);
-        let is_known = is_machine && vacated < HELD;
-        let head = &mut self.bookings[2 * resource];
-        head.departure = vacated;
-        head.worked = if is_known { plant.machines[resource].worked(vacated) } else { 0 };
+        let leaves = |&job: &Job| match (self.is_booked(job), hold.has_left) {
+            (false, _) => HELD,
+            (true, false) => self.booking_of(job, plant.route(job as usize)[0].stage).departure,
+            (true, true) => self.booking_of(job, plant.route(job as usize)[1].stage).start,
+        };
+        if hold.has_left {
+            // In a buffer that is overfull, only the last to go on free a place.
+            let mut ends: Vec<Tick> = holders.iter().map(leaves).collect();
+            ends.sort_unstable();
+            for (place, &end) in self.places_behind(hold.machine).zip(ends.iter().rev()) {
+                self.bookings[2 * place].departure = end;
+            }
+        } else {
+            let machine = &plant.machines[resource];
+            let vacated = holders.iter().map(leaves).fold(machine.free_from, Tick::max);
+            let head = &mut self.bookings[2 * resource];
+            head.departure = vacated;
+            head.worked = if vacated < HELD { machine.worked(vacated) } else { 0 };
+        }
     }
 
     /// Only the floor of a running plant knows.

@@ -15,12 +15,12 @@ mod turns;
 use std::sync::Arc;
 
 use energy::{Energy, Loads};
-pub use steady::{Opening, Outline};
+pub use steady::{Aim, Opening, Outline};
 use turns::tightened;
 
 use super::bounds::lower_bound;
 use super::placing::{Floor, Listing};
-use super::{Budget, Plan, Plant, Timer};
+use super::{Budget, Cost, Plan, Plant, Timer};
 use crate::Job;
 use crate::runtime::error::Error;
 use crate::runtime::team::Team;
@@ -49,6 +49,7 @@ pub struct Search {
     plant: Arc<Plant>,
     first: Listing,
     options: Options,
+    aim: Option<Aim>,
     pub budget: Budget,
 }
 
@@ -100,7 +101,23 @@ impl Search {
         tight.inspect(|plan| budget.offer(plan));
         budget.offer_with(first.cost, || first.plan(&plant));
         start.inspect(|plan| budget.offer(plan));
-        Self { plant, first, options, budget }
+        Self { plant, first, options, aim: None, budget }
+    }
+
+    /// A search for few moves from `Options::start`. A plan's cost then has its moved jobs as its
+    /// value, or the greatest number if none is found.
+    pub fn steady(
+        plant: Arc<Plant>,
+        first: Listing,
+        options: Options,
+        budget: Budget,
+        aim: Aim,
+    ) -> Self {
+        budget.offer(&Plan {
+            cost: Cost { breaches: 1, value: u64::MAX, ..Cost::default() },
+            ..aim.good.clone()
+        });
+        Self { plant, first, options, aim: Some(aim), budget }
     }
 
     /// Returns when the budget is spent.
@@ -108,6 +125,12 @@ impl Search {
         let (Self { options, budget, first, .. }, plant) = (self, &*self.plant);
         let affordable = options.memory / 2 / (BYTES_PER_CELL * plant.jobs.len() * plant.stages);
         let team = &Team::new(options.threads.min(affordable).max(1))?;
+        if let (Some(aim), Some(old)) = (&self.aim, &options.start) {
+            team.lead(|| {
+                aim.search((plant, first, options.fix_first), old, (budget, team, options.seed))
+            });
+            return Ok(());
+        }
         let mut timer = Timer::new(budget, team.size());
         budget.prove(lower_bound(plant, budget));
         let has_choice =

@@ -1,9 +1,13 @@
 //! Plans that stay near an old one.
 
+mod fewest;
 mod layout;
+mod old;
 mod repair;
 
-use layout::{Layout, Old, Retiming, open_cells};
+pub use fewest::Aim;
+use layout::{Layout, Retiming, open_cells};
+use old::Old;
 
 use crate::Job;
 use crate::plant::model::{Machine, NONE, Operation, Plan, Plant, Tick};

@@ -1,7 +1,8 @@
 //! Brings an old plan up to today, with every operation on its machine and in its turn where that
 //! can be. New jobs, and those that a pin wants elsewhere, go where they do least harm.
 
-use super::layout::{Layout, Old, Place, Retiming, open_cells};
+use super::layout::{Layout, Place, Retiming, open_cells};
+use super::old::Old;
 use crate::plant::model::{Cost, NONE, Plan, Plant, Tick};
 
 /// In steps: all the work on fitting jobs in, so that a planner who drags one need not wait.

@@ -123,7 +123,8 @@ impl Timing<'_> {
             Tie::Holder(holder) => machine.changed_over(self.departure(holder), node.changeover),
             Tie::Start(other, lag) => self.start_of(other) + lag,
         });
-        moments.max().unwrap_or(0)
+        let changeover = if node.ahead == NONE { node.changeover } else { 0 };
+        moments.fold(machine.changed_over(machine.free_from, changeover), Tick::max)
     }
 
     pub(super) fn misses(&self) -> (u64, u64) {

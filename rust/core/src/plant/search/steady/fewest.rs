@@ -1,0 +1,226 @@
+//! Seeks a plan that is good enough, and moves as few jobs from an old one as will do.
+//!
+//! One chain begins at the old plan and one at the good one. Each weighs moved jobs against value,
+//! at a price that rises while its plan falls short, and falls while it doesn't.
+
+use super::Outline;
+use super::layout::{Layout, Retiming, open_cells};
+use super::old::Old;
+use crate::plant::model::{Cost, Plan, Plant};
+use crate::plant::placing::Listing;
+use crate::plant::{Budget, Timer};
+use crate::runtime::rng::Rng;
+use crate::runtime::team::Team;
+
+/// In moved jobs.
+const TEMPERATURE: f64 = 0.25;
+/// What value counts that is not needed, as it may pay for putting a job back.
+const THRIFT: f64 = 0.3;
+const PRICE_CHANGE: f64 = 1.002;
+const STEPS_APART: u64 = 2_000_000;
+const STEPS_PER_TRIAL: u64 = 400;
+/// A small plant needs no more than this for the square of its jobs and each operation.
+const AMPLE_STEPS: f64 = 5e4;
+
+/// The plan to be found has no more breaches than `good`, and at most this value.
+pub struct Aim {
+    pub old: Outline,
+    pub good: Plan,
+    pub most: u64,
+}
+
+/// What both chains go by.
+struct Goal {
+    good: Layout,
+    /// The good plan's jobs as they go on.
+    turn: Vec<usize>,
+    /// The worst that will do.
+    limit: Cost,
+    /// By how much the old plan falls short, in value and in overrun.
+    gain: f64,
+    overrun: f64,
+}
+
+struct Walker<'a> {
+    retiming: Retiming<'a>,
+    old: Old,
+    rng: Rng,
+    layout: Layout,
+    cost: Cost,
+    moved: Vec<usize>,
+    turn: Vec<usize>,
+    /// In moved jobs: what the whole gain is worth.
+    price: f64,
+    best: Option<Plan>,
+    record: (usize, Cost),
+    steps: u64,
+}
+
+/// The jobs that have work left, as they go on.
+fn turn_of(plant: &Plant, layout: &Layout) -> Vec<usize> {
+    let is_open = |&job: &usize| open_cells(plant, job).next().is_some();
+    let mut jobs: Vec<usize> = (0..plant.jobs.len()).filter(is_open).collect();
+    jobs.sort_by_cached_key(|&job| layout.entry(plant, job).key);
+    jobs
+}
+
+impl Goal {
+    fn is_met(&self, cost: Cost) -> bool {
+        let limit = self.limit;
+        cost.value <= limit.value
+            && (cost.breaches, cost.overrun) <= (limit.breaches, limit.overrun)
+    }
+
+    /// As a share of the gain.
+    fn shortfall(&self, cost: Cost) -> f64 {
+        let over = |own: u64, limit: u64| own.saturating_sub(limit) as f64;
+        let tie = cost.tardiness as f64 / (2 * self.limit.makespan + 1) as f64;
+        (over(cost.value, self.limit.value) + THRIFT * cost.value as f64 + tie) / self.gain
+            + 0.5 * libm::log(1.0 + over(cost.breaches, self.limit.breaches))
+            + over(cost.overrun, self.limit.overrun) / self.overrun
+    }
+}
+
+impl Walker<'_> {
+    fn walk(&mut self, goal: &Goal, budget: &Budget) {
+        let begin = self.retiming.steps();
+        let mut trials = 0;
+        while self.retiming.steps() - begin + trials < STEPS_APART && !budget.exhausted() {
+            let mut layout = self.layout.clone();
+            self.change(goal, &mut layout);
+            while self.rng.chance(0.25) {
+                self.change(goal, &mut layout);
+            }
+            let allowed = -TEMPERATURE * libm::log(1.0 - self.rng.unit());
+            self.judge(goal, &layout, allowed);
+            let factor = if goal.is_met(self.cost) { 1.0 / PRICE_CHANGE } else { PRICE_CHANGE };
+            self.price = (self.price * factor).clamp(0.5, 30.0 * self.turn.len().max(1) as f64);
+            trials += STEPS_PER_TRIAL;
+        }
+        self.steps += self.retiming.steps() - begin + trials;
+    }
+
+    /// Goes on from the layout if the energy rises by at most `allowed`.
+    fn judge(&mut self, goal: &Goal, layout: &Layout, allowed: f64) -> Option<()> {
+        let (plant, cost) = (self.retiming.plant, self.retiming.cost(layout, false)?);
+        let moved: Vec<usize> = self.old.moved(plant, layout).collect();
+        let rise = self.price * (goal.shortfall(cost) - goal.shortfall(self.cost));
+        let is_record = goal.is_met(cost) && (moved.len(), cost) < self.record;
+        if is_record || rise + moved.len() as f64 - self.moved.len() as f64 <= allowed {
+            let plan = self.retiming.plan();
+            self.layout = Layout::of(plant, &plan);
+            self.turn = turn_of(plant, &self.layout);
+            if is_record {
+                (self.record, self.best) = ((moved.len(), cost), Some(plan));
+            }
+            (self.cost, self.moved) = (cost, moved);
+        }
+        Some(())
+    }
+
+    fn change(&mut self, goal: &Goal, layout: &mut Layout) -> Option<()> {
+        let (plant, rng, turn) = (self.retiming.plant, &mut self.rng, &self.turn);
+        let has_moved = !self.moved.is_empty() && rng.chance(0.5);
+        let jobs = if has_moved { &self.moved } else { turn };
+        let job = *jobs.get(rng.below(jobs.len().max(1)))?;
+        let at = turn.iter().position(|&other| other == job)?;
+        let mut length = if rng.chance(0.8) { 1 } else { rng.between(2, 4) };
+        let is_piece = |&&other: &&usize| plant.jobs[other].order == plant.jobs[job].order;
+        if plant.together {
+            length = length.max(turn[at..].iter().take_while(is_piece).count());
+        }
+        let (run, offset) = (&turn[at..turn.len().min(at + length)], [-1, 1][rng.below(2)]);
+        match rng.unit() {
+            share if share < 0.55 && has_moved => {
+                for &job in run.iter().filter(|&&job| !self.old.is_free[job]) {
+                    self.old.put_back(plant, layout, job, &self.moved, offset);
+                }
+            }
+            share if share < 0.25 => {
+                // As in the good plan.
+                let there = goal.turn.iter().position(|&other| other == job)?;
+                let host = *goal.turn.get(there.checked_add_signed(-offset as isize)?)?;
+                layout.put_beside(plant, job, host, offset, false);
+                for cell in open_cells(plant, job) {
+                    layout.0[cell].machine = goal.good.0[cell].machine;
+                }
+            }
+            share if share < 0.9 || !plant.overtaking => {
+                let reach = if rng.chance(0.6) { 8 } else { turn.len() };
+                let host =
+                    turn[rng.between(at.saturating_sub(reach), (at + reach).min(turn.len() - 1))];
+                let (joins, before) = (rng.chance(0.7), layout.clone());
+                run.iter().for_each(|&job| layout.put_beside(plant, job, host, offset, joins));
+                if rng.chance(0.3) {
+                    let mut swapped = before;
+                    swapped.put_beside(plant, host, job, -offset, joins);
+                    open_cells(plant, host).for_each(|cell| layout.0[cell] = swapped.0[cell]);
+                }
+            }
+            _ => {
+                let cells = open_cells(plant, job);
+                let cell = cells.clone().nth(rng.below(cells.count()))?;
+                let machine = &plant.machines[layout.0[cell].machine as usize];
+                let mut options = plant.options(job, machine.line, machine.stage);
+                layout.0[cell].machine = options.nth(rng.below(options.clone().count()))?.0 as u32;
+            }
+        }
+        Some(())
+    }
+}
+
+impl Aim {
+    /// Offers plans whose cost has their moved jobs as its value. `old` is the old plan, with
+    /// today's times.
+    pub fn search(
+        &self,
+        (plant, first, fixed): (&Plant, &Listing, usize),
+        old: &Plan,
+        (budget, team, seed): (&Budget, &Team, u64),
+    ) {
+        let (mut timer, mut rng) = (Timer::new(budget, team.size()), Rng::new(seed));
+        let good = Layout::of(plant, &self.good);
+        let Some(cost) = Retiming::new(plant, first, fixed).cost(&good, false) else { return };
+        let goal = Goal {
+            turn: turn_of(plant, &good),
+            limit: Cost { value: self.most, ..cost },
+            gain: old.cost.value.abs_diff(cost.value).max(1) as f64,
+            overrun: old.cost.overrun.abs_diff(cost.overrun).max(1 + cost.makespan / 20) as f64,
+            good,
+        };
+        let mut walkers = [&goal.good, &Layout::of(plant, old)].map(|layout| {
+            let mut walker = Walker {
+                retiming: Retiming::new(plant, first, fixed),
+                old: self.old.old(plant),
+                rng: rng.split(),
+                layout: layout.clone(),
+                turn: turn_of(plant, layout),
+                moved: Vec::new(),
+                price: 2.0 + plant.jobs.len() as f64 / 4.0,
+                best: None,
+                record: (usize::MAX, cost),
+                steps: 0,
+                cost,
+            };
+            walker.judge(&goal, layout, f64::MAX);
+            walker
+        });
+        let mut ample = AMPLE_STEPS * (plant.jobs.len().pow(2) * plant.operations()) as f64;
+        loop {
+            for plan in walkers.iter_mut().filter_map(|walker| {
+                let (moved, cost) = walker.record;
+                let rank = Cost { value: moved as u64, tardiness: cost.value, ..Cost::default() };
+                walker.best.take().map(|plan| Plan { cost: rank, ..plan })
+            }) {
+                budget.offer(&plan);
+            }
+            if ample < 0.0 || budget.cost().value == 0 || budget.exhausted() {
+                return;
+            }
+            team.each(&mut walkers, |walker| walker.walk(&goal, budget));
+            let steps = walkers.iter_mut().map(|walker| std::mem::take(&mut walker.steps)).sum();
+            timer.charge(steps);
+            ample -= steps as f64;
+        }
+    }
+}
