@@ -115,7 +115,8 @@ def draw_running(small_plant, seed, **sizes):
         real = played(dice, plant, objective, old.sequence.tolist())
         starts = real.start[real.machine != NONE].tolist()
         now = dice.choice(sorted(starts)[: len(starts) * 3 // 4 + 1]) + dice.randint(0, 2)
-        plant = replace(plant, facts=facts_of(dice, plant, real, now))
+        release = np.where(real.enters < now, np.minimum(plant.release, real.enters), plant.release)
+        plant = replace(plant, facts=facts_of(dice, plant, real, now), release=release)
         pins = draw_pins(dice, plant, shuffled_plan(dice, plant, objective))
     except (bfsp.InputError, bfsp.basics.errors.Unplannable):
         return None
@@ -167,6 +168,8 @@ def meets_the_optimum(plant, request, optimum_of_plant):
 def test_auto_meets_the_optimum_and_no_bound_is_above_it(small_plant, optimum_of_plant, seeds):
     drawn = {seed: draw_running(small_plant, seed) for seed in seeds}
     drawn = {seed: case for seed, case in drawn.items() if case}
-    missed = [seed for seed, case in drawn.items() if not meets_the_optimum(*case, optimum_of_plant)]
+    missed = [
+        seed for seed, case in drawn.items() if not meets_the_optimum(*case, optimum_of_plant)
+    ]
     assert len(drawn) > 0.9 * len(seeds)
     assert len(missed) <= 0.02 * len(drawn)

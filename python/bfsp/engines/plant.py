@@ -227,7 +227,10 @@ def _placed(
 
     plant, machines, starts = rest.plant, _NOTHING, _NOTHING
     if old is not None:
-        machines, starts = readable(old.machine[rest.jobs]), readable(old.start[rest.jobs] - rest.now)
+        machines, starts = (
+            readable(old.machine[rest.jobs]),
+            readable(old.start[rest.jobs] - rest.now),
+        )
     shifts = {id(hours): hours for hours in _all_hours(plant) if hours.has_shifts}.values()
     margin, horizon, limit = 0, ENDLESS // 16, ENDLESS
     if shifts:

@@ -160,7 +160,9 @@ class _Reduction:
         self.open_orders, self.orders = np.unique(plant.orders[self.jobs], return_inverse=True)
         self.ticks, self.release = plant.ticks.copy(), np.maximum(plant.release, facts.now)
         shape = plant.jobs, plant.stages
-        self.min_wait = np.zeros(shape, np.int64) if plant.min_wait is None else plant.min_wait.copy()
+        self.min_wait = (
+            np.zeros(shape, np.int64) if plant.min_wait is None else plant.min_wait.copy()
+        )
         self.max_wait = np.full(shape, NONE) if plant.max_wait is None else plant.max_wait.copy()
         is_missed = (plant.deadline != NONE) & (self.leaves > plant.deadline)
         self.has_breach = bool((self.is_gone & is_missed).any())
