@@ -2,7 +2,8 @@
 
 from bfsp.basics.errors import InputError, under_keys
 from bfsp.inputs.formats.opened import confined_to
-from bfsp.planning.questions.promise import find_promise
+from bfsp.planning.questions.attempts import Offer
+from bfsp.planning.questions.promise import Promise, find_promise
 from bfsp.planning.questions.standing import jobs_of_order, make_question
 from bfsp.planning.questions.why import find_why
 from bfsp.planning.task import Task
@@ -33,13 +34,14 @@ class Questions:
             task, jobs = _task(footing, question)
             found = find_promise(task, jobs, None)
         label = question.label or f"{'Rush order' if rush else 'Promise for'} {found.order}"
+        offers: list[Promise | Offer] = [found, *found.earlier]
         options = [
             {
                 "preview": self._planner.offer(footing, one.plan, label, task),
                 "ships": one.ships,
                 "ships_at": one.ships_at and one.ships_at.isoformat(),
             }
-            for one in (found, *found.earlier)
+            for one in offers
         ]
         return reported(found) | {"options": options}
 

@@ -141,7 +141,8 @@ def _as_found(result: Result, saved: Document) -> Result:
     if changes := saved.get("changes"):
         changes = {key: tuple(v) if isinstance(v, list) else v for key, v in changes.items()}
         ends_at = changes["old_ends_at"] and datetime.fromisoformat(changes["old_ends_at"])
-        own["changes"] = Changes(**changes | {"old_ends_at": ends_at})
+        changes["old_ends_at"] = ends_at
+        own["changes"] = Changes(**changes)
     return replace(result, **own)
 
 
