@@ -17,6 +17,7 @@ from bfsp.inputs.line_file.draft import draft
 from bfsp.inputs.line_file.editing import Keys, keys_of, rewritten
 from bfsp.inputs.line_file.file import KeyPath, OldFormatError
 from bfsp.inputs.line_file.loader import load_line
+from bfsp.serve.flagless import flagless
 from bfsp.serve.folder import Snapshot
 from bfsp.serve.inputs import LatestInputs, read_inputs
 from bfsp.serve.store import Settings, Store
@@ -99,7 +100,10 @@ class LineForms:
             doubts = self._doubts(settings, text)
         except InputError as error:
             path = error.path if isinstance(error, PlacedError) else ()
-            return {"error": {"text": str(error), "path": list(path) or None}, "doubts": []}
+            return {
+                "error": {"text": flagless(str(error)), "path": list(path) or None},
+                "doubts": [],
+            }
         return {"error": None, "doubts": [{"question": doubt.subject} for doubt in doubts]}
 
     def _doubts(self, settings: Settings, text: str) -> list[Doubt]:

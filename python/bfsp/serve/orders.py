@@ -16,6 +16,7 @@ from bfsp.inputs.line_file.editing import Keys, keys_of
 from bfsp.instance import Instance, plant_of
 from bfsp.outputs.deliveries import order_names
 from bfsp.serve.choices import choices_for, settled
+from bfsp.serve.flagless import flagless
 from bfsp.serve.folder import Snapshot, checked_name, digest
 from bfsp.serve.inputs import LatestInputs, read_inputs
 from bfsp.serve.line_forms import LineForms
@@ -143,16 +144,16 @@ class Orders:
         keys = self._keys(settings) if settings.line else None
         return {
             "file": settings.orders,
-            "error": error,
+            "error": error and flagless(error),
             **self.sheet(settings, instance).document(),
             "uses": settling.USES,
             "doubts": [
                 {
                     "id": _id_of(doubt),
                     "kind": doubt.kind,
-                    "question": doubt.subject.removeprefix(f"{settings.orders}: "),
+                    "question": flagless(doubt.subject.removeprefix(f"{settings.orders}: ")),
                     "answers": [
-                        {"text": choice.text, "applies": choice.effect is not None}
+                        {"text": flagless(choice.text), "applies": choice.effect is not None}
                         for choice in choices_for(doubt, keys, is_open=instance is None)
                     ],
                 }

@@ -18,6 +18,7 @@ from bfsp.outputs.exports.plan_view import plan_view
 from bfsp.planning.questions.compare import compare
 from bfsp.planning.task import Task, make_task
 from bfsp.result import Progress, Result
+from bfsp.serve.flagless import flagless
 from bfsp.serve.folder import Snapshot, checked_name
 from bfsp.serve.inputs import Inputs, LatestInputs
 from bfsp.serve.refusals import MissingError, StaleError
@@ -83,7 +84,7 @@ class Footing:
             *self.inputs.remarks,
             *(question.removeprefix(f"{self.old}: ") for question in own),
         ]
-        return Candidate(result, label, self.settings, self.inputs, warnings)
+        return Candidate(result, label, self.settings, self.inputs, [*map(flagless, warnings)])
 
     def _guesses(self) -> list[str]:
         text = decode(self.inputs.files.get(self.settings.line or "", b""))

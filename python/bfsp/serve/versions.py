@@ -21,6 +21,7 @@ from bfsp.outputs.timetable import Timetable
 from bfsp.planning.questions.compare import compare
 from bfsp.planning.restoring import restored
 from bfsp.result import Changes, Result
+from bfsp.serve.flagless import flagless
 from bfsp.serve.folder import Snapshot, digest
 from bfsp.serve.inputs import Inputs, added_table, read_inputs
 from bfsp.serve.searches import Document
@@ -41,7 +42,10 @@ class Findings(Protocol):
 
 def reported(findings: Findings) -> Document:
     """Its words, and what its command prints with `--json`."""
-    return {"report": findings.report().to_dict(), "data": findings.to_dict()}
+    report = findings.report().to_dict()
+    for part in report["parts"]:
+        part["text"] = flagless(part["text"])
+    return {"report": report, "data": findings.to_dict()}
 
 
 @dataclass(frozen=True)
@@ -150,9 +154,10 @@ def _summary(timetable: Timetable) -> str:
     parts = [counted(len(timetable.breaches), "broken rule")] if timetable.breaches else []
     if timetable.has_due:
         parts.append(counted(len(timetable.late), f"late {timetable.order_noun}"))
-    objective = timetable.objective
-    value = wording.value_text(timetable.instance, objective, timetable.value)
-    parts.append(f"{wording.value_label(timetable, objective).lower()} {value}")
     if timetable.ends_at:
         parts.append(f"ends {clock_text(timetable.ends_at)}")
+    else:
+        objective = timetable.objective
+        value = wording.value_text(timetable.instance, objective, timetable.value)
+        parts.append(f"{wording.value_label(timetable, objective).lower()} {value}")
     return ", ".join(parts)
