@@ -37,7 +37,7 @@ def test_a_pin_shows_its_cost_before_it_is_kept_and_then_lasts(tab, open_board, 
     assert open_board(shop).get("versions/2")["chart"] == preview["view"]["chart"]
     assert tab.get("compare", old=1, new=2)["data"]["orders"] == preview["cost"]["data"]["orders"]
     assert operations(tab, tab.plan()["number"])["A", "Cut"]["start_at"] == "2027-03-08T10:00:00"
-    assert tab.plan(pins=[], seconds=5)["late"] == []
+    assert [len(tab.plan(**change)["pins"]) for change in ({}, {"pins": []})] == [1, 0]
 
 
 def test_a_preview_of_an_older_state_cannot_be_kept(tab):
