@@ -1,7 +1,7 @@
 """What a solve gives back."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
 from functools import cached_property
@@ -68,6 +68,8 @@ class TracePoint(_Triple):
 class Progress:
     """An `on_improvement` callback gets this account of the best schedule so far."""
 
+    __slots__ = ("__dict__", "__weakref__", "_best_plan")
+
     makespan: float
     """The last job leaves the line at this time."""
     value: float = math.nan
@@ -83,9 +85,22 @@ class Progress:
         if math.isnan(self.value):
             vars(self)["value"] = self.makespan
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self)}
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         self.__post_init__()
+
+
+def watched(progress: Progress, best_plan: Callable[[], Operations]) -> None:
+    object.__setattr__(progress, "_best_plan", best_plan)
+
+
+def best_plan_of(progress: Progress) -> Operations:
+    """For a callback during a search: the best plan so far, which is worked out only if asked."""
+    best_plan: Callable[[], Operations] = object.__getattribute__(progress, "_best_plan")
+    return best_plan()
 
 
 _NO_CHANGEOVERS: Any = None

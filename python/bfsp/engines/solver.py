@@ -1,7 +1,9 @@
 """Picks the engine that an instance needs, and holds its plan to the rules."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from threading import Event
 
 import numpy as np
@@ -13,7 +15,7 @@ from bfsp.instance import Instance, in_units, line_of, plant_of, value_in_units
 from bfsp.model.operations import Operations, cost_of, operations_from
 from bfsp.model.plant import Plant
 from bfsp.options.request import Outcome, Poll, Request, needs_plant_engine
-from bfsp.result import Progress, Result, TracePoint, replay, stored_plan
+from bfsp.result import Progress, Result, TracePoint, replay, stored_plan, watched
 from bfsp.rules import BREACHES, violations
 
 
@@ -28,7 +30,7 @@ def solve_request(
     """`on_bound` is called when only the lower bound has risen."""
     started = time.perf_counter()
     objective = request.objective
-    reported = None
+    reported, best_plans = None, list[Callable[[], Operations]]()
 
     def poll(best: tuple[list[int], int, int, int] | None) -> bool:
         nonlocal reported
@@ -43,15 +45,36 @@ def solve_request(
                 elapsed_seconds=time.perf_counter() - started,
                 sequence=tuple(sequence),
             )
+            watched(progress, best_plans[-1] if best_plans else partial(replay, instance, sequence))
             if callback is not None and callback(progress):
                 return True
         return stop is not None and stop.is_set()
 
+    with naming_jobs(instance):
+        outcome, operations = _search(instance, request, poll, best_plans.append)
+    return _result(instance, request, outcome, operations, time.perf_counter() - started)
+
+
+def unsearched(instance: Instance, request: Request, operations: Operations) -> Result:
+    """The result for a plan that is already there."""
+    cost = cost_of(plant_of(instance), operations.leaves, request.objective)
+    outcome = Outcome(operations.sequence.tolist(), *cost, 0, "completed", 0, [])
+    return _result(instance, request, outcome, operations, 0.0)
+
+
+@contextmanager
+def naming_jobs(instance: Instance) -> Iterator[None]:
     try:
-        outcome, operations = _search(instance, request, poll)
+        yield
     except Unplannable as error:
         name = quoted(instance.job_names[error.job])
         raise InputError(f"job {name} can't be planned: {error.cause}") from None
+
+
+def _result(
+    instance: Instance, request: Request, outcome: Outcome, operations: Operations, seconds: float
+) -> Result:
+    objective = request.objective
     is_feasible = _verify(instance, request, outcome, operations)
     return Result(
         instance=instance,
@@ -72,7 +95,7 @@ def solve_request(
         _plan=stored_plan(instance, operations),
         stop_reason=outcome.stop_reason,
         iterations=outcome.iterations,
-        elapsed_seconds=time.perf_counter() - started,
+        elapsed_seconds=seconds,
         trace=tuple(
             TracePoint(
                 iteration,
@@ -85,7 +108,12 @@ def solve_request(
     )
 
 
-def _search(instance: Instance, request: Request, poll: Poll) -> tuple[Outcome, Operations]:
+def _search(
+    instance: Instance,
+    request: Request,
+    poll: Poll,
+    watcher: Callable[[Callable[[], Operations]], None],
+) -> tuple[Outcome, Operations]:
     """An engine gets the bare numbers: no instance's name, and so no published value."""
     plant = plant_of(instance)
     if needs_plant_engine(instance, request.objective):
@@ -94,7 +122,7 @@ def _search(instance: Instance, request: Request, poll: Poll) -> tuple[Outcome, 
         else:
             from bfsp.engines.plant import solve as solve_plant
 
-        outcome = solve_plant(plant, request, poll)
+        outcome = solve_plant(plant, request, poll, watcher)
         assert outcome.operations is not None
         return outcome, outcome.operations
     line = line_of(instance)
@@ -107,7 +135,7 @@ def _search(instance: Instance, request: Request, poll: Poll) -> tuple[Outcome, 
 
         outcome = reference.solve(line, request, poll)
     if sorted(outcome.sequence) != list(range(instance.jobs)):
-        raise _bug(request, "a sequence that loses a job")
+        raise bug(request.algorithm, "a sequence that loses a job")
     if line.underway or request.backend != "rust":
         return outcome, replay(instance, outcome.sequence)
     start, departure = extension.timetable(line, outcome.sequence)
@@ -141,7 +169,7 @@ def _verify(instance: Instance, request: Request, outcome: Outcome, operations: 
         fault = "a plan, and a proof that there is none"
     else:
         return not found
-    raise _bug(request, fault)
+    raise bug(request.algorithm, fault)
 
 
 def _begins_with(plant: Plant, operations: Operations, fixed: list[int]) -> bool:
@@ -150,7 +178,7 @@ def _begins_with(plant: Plant, operations: Operations, fixed: list[int]) -> bool
     return bool(first[begun:].tolist() == fixed[begun:])
 
 
-def _bug(request: Request, fault: str) -> RuntimeError:
+def bug(algorithm: str, fault: str) -> RuntimeError:
     return RuntimeError(
-        f"{request.algorithm} gave {fault}. This is a bug in bfsp: please report it"
+        f"{algorithm} gave {fault}. This is a bug in bfsp: please report it"
     )

@@ -1,14 +1,17 @@
 """What is different between an old plan and a new one."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
-from bfsp.instance import plant_of
+from bfsp.instance import plant_of, value_in_units
 from bfsp.model.line import NONE
+from bfsp.model.operations import Operations, cost_of
 from bfsp.outputs.timetable import Timetable
 from bfsp.planning.moves import moved_jobs
 from bfsp.planning.old_plan import OldPlan, Promises
 from bfsp.planning.sequencing import out_of_turn
 from bfsp.result import Changes, Result, operations_of
+from bfsp.rules import violations
 
 
 def changes_of(old: OldPlan, promises: Promises, result: Result) -> Changes:
@@ -47,4 +50,14 @@ def changes_of(old: OldPlan, promises: Promises, result: Result) -> Changes:
         old_makespan=int(makespan) if makespan is not None and makespan % 1 == 0 else makespan,
         old_ends_at=promises.ends_at,
         assumed=old.is_assumed,
+    )
+
+
+def with_gain(changes: Changes, result: Result, unmoved: Operations) -> Changes:
+    instance, plant = result.instance, plant_of(result.instance)
+    value = cost_of(plant, unmoved.leaves, result.objective).value
+    return replace(
+        changes,
+        unmoved_value=value_in_units(instance, result.objective, value),
+        unmoved_breaches=len(violations(plant, unmoved)),
     )

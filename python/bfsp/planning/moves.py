@@ -1,5 +1,7 @@
 """Which jobs a plant's new plan has moved."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from bfsp.model.line import NONE
@@ -8,12 +10,13 @@ from bfsp.model.plant import Plant
 from bfsp.planning.sequencing import out_of_turn
 
 
-def moved_jobs(plant: Plant, old: Operations, new: Operations) -> list[int]:
+def moved_jobs(plant: Plant, old: Operations, new: Operations, added: Sequence[int] = ()) -> list[int]:
     """Those that have changed machines, and few that must change places to give the old turns.
 
-    Work that has begun doesn't count, nor does a job that the old plan lacks.
+    Work that has begun doesn't count, nor does a job that the old plan lacks or is `added`.
     """
     counts = (old.machine != NONE) & (new.machine != NONE)
+    counts[list(added)] = False
     if plant.facts:
         counts &= ~plant.facts.is_fact
     is_moved = (counts & (old.machine != new.machine)).any(axis=1)

@@ -1,12 +1,15 @@
 """A saved plan as a result again, with no search."""
 
 import os
+from dataclasses import replace
 from typing import Any
 
 from bfsp.basics.errors import InputError
+from bfsp.engines.solver import unsearched
 from bfsp.instance import Instance
+from bfsp.options.request import make_request
 from bfsp.outputs.checking import check
-from bfsp.result import Result, stored_plan
+from bfsp.result import Result
 from bfsp.rules import BREACHES
 
 
@@ -23,24 +26,6 @@ def restored(instance: Instance, source: Any, *, objective: str | None = None) -
         place = os.fspath(source) if isinstance(source, str | os.PathLike) else "the plan"
         cause = (faults or verdict.problems)[0].message
         raise InputError(f"{place} doesn't fit these orders: {cause}")
-    return Result(
-        instance=timetable.instance,
-        algorithm="auto",
-        parameters={},
-        backend="rust",
-        seed=0,
-        threads=1,
-        fix_first=0,
-        sequence=tuple(timetable.sequence),
-        makespan=timetable.makespan,
-        objective=timetable.objective,
-        value=timetable.value,
-        lower_bound=0,
-        optimal=False,
-        stop_reason="completed",
-        iterations=0,
-        elapsed_seconds=0.0,
-        trace=(),
-        feasible=not found,
-        _plan=stored_plan(timetable.instance, timetable.operations),
-    )
+    instance = timetable.instance
+    request = make_request(instance, algorithm="auto", parameters={}, objective=verdict.objective)
+    return unsearched(instance, replace(request, fix_first=0), timetable.operations)

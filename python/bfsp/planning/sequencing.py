@@ -54,11 +54,16 @@ class Sequences:
         return self._remainder.widened(jobs.tolist())
 
     def moved_back(
-        self, found: Sequence[int], start: Sequence[int], old: Sequence[int]
+        self, found: Sequence[int], start: Sequence[int], old: Sequence[int], slack: int | None
     ) -> list[int]:
-        """A sequence that is no worse than `found`, and as near to `old` as simple moves get it."""
+        """A sequence that is no worse than `found`, and as near to `old` as simple moves get it.
+
+        With `slack`, only the value counts, and may be so much higher.
+        """
         jobs, first = (np.array(self._remainder.narrowed(one)) for one in (found, start))
         cost, cost_of_start = zip(*self._costs(np.array([jobs, first])).tolist(), strict=True)
+        if slack is not None:
+            cost = cost[0] + slack, np.iinfo(np.int64).max
         if cost_of_start <= cost:
             return list(start)
         # A new job has no place to go back to.
@@ -71,7 +76,8 @@ class Sequences:
             for at in range(self._fixed, len(jobs)):
                 for rows in self._nearer(jobs, ranks, at):
                     if (better := self._first_no_worse(rows, cost, jobs, ranks)) is not None:
-                        (jobs, cost), has_moved = better, True
+                        jobs, has_moved = better[0], True
+                        cost = better[1] if slack is None else cost
                         break
                 if self._work >= _WORK or self._is_late:
                     break

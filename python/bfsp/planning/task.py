@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from bfsp.basics.doubts import Doubt
 from bfsp.basics.errors import InputError, InputWarning
-from bfsp.engines.solver import solve_request
+from bfsp.engines.solver import solve_request, unsearched
 from bfsp.instance import Instance, situation_of, underway_of
 from bfsp.options.algorithms import number
 from bfsp.options.request import Request, make_request
@@ -19,6 +19,7 @@ from bfsp.planning.news import News
 from bfsp.result import Progress, Result
 
 if TYPE_CHECKING:
+    from bfsp.model.operations import Operations
     from bfsp.planning.old_plan import OldPlan, Source
 
 Callback = Callable[[Progress], object]
@@ -28,6 +29,7 @@ STEADY_PERCENT = 1.0
 # Shares of the time limit.
 _FOR_NEW_JOBS = 0.25
 _FOR_MOVING_BACK = 0.1
+_FOR_FEW_MOVES = 0.3
 _MOST_SECONDS_FOR_MOVING_BACK = 1.0
 # After the search, a line's plan is worked out a few times in Python.
 _SECONDS_FOR_EACH_OPERATION = 3e-6
@@ -56,26 +58,48 @@ class Task:
         hooks: dict[str, Any] = {"on_improvement": on_improvement, "on_bound": on_bound}
         if self.old is None:
             return solve_request(self.instance, self.request, stop=stop, **hooks)
-        from bfsp.planning.changes import changes_of
-        from bfsp.planning.steadiness import nearest_to_old
+        from bfsp.planning import steadiness
 
-        request, deadline = self.with_new_jobs_placed(), None
+        request, deadline, unmoved = self.with_new_jobs_placed(), None, None
+        is_plant = self.instance.is_plant
+        if self.steady and self.old.promises:
+            unmoved = steadiness.unmoved_plan(self.old, request)
+            request = replace(request, start_plan=unmoved) if is_plant else request
         if (limit := request.time_limit) is not None:
-            if not self.instance.is_plant:
+            if not is_plant:
                 limit -= _SECONDS_FOR_EACH_OPERATION * self.instance.ticks.size
             reserve = min(_FOR_MOVING_BACK * limit, _MOST_SECONDS_FOR_MOVING_BACK)
+            reserve = _FOR_FEW_MOVES * limit if unmoved and is_plant else reserve
             request = replace(request, time_limit=max(0.0, limit - reserve - self.seconds))
             deadline = self.began + limit
         result = solve_request(self.instance, request, stop=stop, **hooks)
-        if promises := self.old.promises:
-            result = nearest_to_old(result, self.old, request, deadline)
-            result = replace(result, changes=changes_of(self.old, promises, result))
-        return replace(result, elapsed_seconds=self.seconds)
+        best = result.value
+        if unmoved and self.steady:
+            result = steadiness.steadied(result, unmoved, self.old, request, self.steady, deadline)
+        elif self.old.promises:
+            result = steadiness.nearest_to_old(result, self.old, request, deadline)
+        return self._with_changes(result, unmoved, min(best, result.value))
 
     def repaired(self) -> Result:
         """With no search: the old plan's machines and turns, with new jobs and pins fitted in."""
-        request = replace(self.request, iterations=0, time_limit=None, gap=None)
-        return replace(self, request=request).run()
+        from bfsp.planning.steadiness import unmoved_plan
+
+        assert self.old is not None
+        request = self.with_new_jobs_placed()
+        plan = unmoved_plan(self.old, request)
+        return self._with_changes(unsearched(self.instance, request, plan), None, None)
+
+    def _with_changes(
+        self, result: Result, unmoved: Operations | None, best: float | None
+    ) -> Result:
+        from bfsp.planning.changes import changes_of, with_gain
+
+        if self.old and self.old.promises:
+            changes = changes_of(self.old, self.old.promises, result)
+            if unmoved:
+                changes = replace(with_gain(changes, result, unmoved), steady=self.steady, best_value=best)
+            result = replace(result, changes=changes)
+        return replace(result, elapsed_seconds=self.seconds)
 
     @property
     def seconds(self) -> float:

@@ -267,8 +267,8 @@ class History:
             yield Doubt("gone", f"{question} at now: {_names(unfinished)}")
         if unknown:
             question = (
-                f"gone from the orders, and taken as never done: {listed(unknown)}. If it was done, "
-                "add its row to the progress, so that the machine's set-up is known"
+                f"gone from the orders, and taken as never done: {listed(unknown)}. If it was "
+                "done, add its row to the progress, so that the machine's set-up is known"
             )
             yield Doubt("gone", question)
 
