@@ -7,22 +7,23 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple, Self, TypeVar
 
-REPORTED = ("started", "finished", "left", "remaining")
-MOMENTS = ("started", "finished", "left", "start", "begin", "end")
+EVENTS = ("started", "finished", "left")
+REPORTED = (*EVENTS, "remaining")
+MOMENTS = (*EVENTS, "start", "begin", "end")
 
 
-class Place(NamedTuple):
+class NamedMachine(NamedTuple):
     stage: str
     machine: str = ""
     """In a pin it may be empty, for any of the stage's."""
     line: str = ""
 
 
-class Report(NamedTuple):
+class ReportedWork(NamedTuple):
     """How far one operation has come. Once it is settled, it has `finished` or `remaining`."""
 
     job: str
-    place: Place
+    place: NamedMachine
     started: float | None = None
     finished: float | None = None
     left: float | None = None
@@ -46,6 +47,11 @@ class Report(NamedTuple):
         )
 
     @property
+    def events(self) -> list[tuple[str, float]]:
+        """Those that it has a time for, in turn."""
+        return [(name, time) for name in EVENTS if (time := getattr(self, name)) is not None]
+
+    @property
     def is_empty(self) -> bool:
         return all(getattr(self, name) is None for name in REPORTED)
 
@@ -53,33 +59,33 @@ class Report(NamedTuple):
 class BegunChangeover(NamedTuple):
     """A machine has begun to change over, but no job has followed yet."""
 
-    place: Place
+    place: NamedMachine
     family: str
     begin: float
     takes: float
 
 
 class Downtime(NamedTuple):
-    place: Place
+    place: NamedMachine
     begin: float
     end: float
 
 
 class NamedPin(NamedTuple):
     job: str
-    place: Place
+    place: NamedMachine
     start: float | None = None
     before: str | None = None
 
 
 class FrozenTurn(NamedTuple):
-    place: Place
+    place: NamedMachine
     jobs: tuple[str, ...]
 
 
-_Entry = TypeVar("_Entry", Report, BegunChangeover, Downtime, NamedPin)
+_Entry = TypeVar("_Entry", ReportedWork, BegunChangeover, Downtime, NamedPin)
 ENTRIES: dict[str, Any] = {
-    "progress": Report,
+    "progress": ReportedWork,
     "changeovers": BegunChangeover,
     "down": Downtime,
     "pins": NamedPin,
@@ -90,7 +96,7 @@ ENTRIES: dict[str, Any] = {
 @dataclass(frozen=True, kw_only=True)
 class Situation:
     now: float | None = None
-    progress: tuple[Report, ...] = ()
+    progress: tuple[ReportedWork, ...] = ()
     changeovers: tuple[BegunChangeover, ...] = ()
     down: tuple[Downtime, ...] = ()
     pins: tuple[NamedPin, ...] = ()
@@ -135,7 +141,7 @@ class Situation:
     @classmethod
     def of_plain_data(cls, state: dict[str, Any]) -> Self:
         entries = {
-            key: tuple(kind(**{**one, "place": Place(*one["place"])}) for one in state[key])
+            key: tuple(kind(**{**one, "place": NamedMachine(*one["place"])}) for one in state[key])
             for key, kind in ENTRIES.items()
         }
         return cls(now=state["now"], **entries)

@@ -12,7 +12,7 @@ from bfsp.model.line import NONE, Integers
 from bfsp.model.open_time import CLOSED, OpenTime, always, joined, open_time_of
 from bfsp.model.plant import NEVER, Changeovers, Machine, Plant
 from bfsp.model.running import Facts, Pin
-from bfsp.model.situation import Downtime, NamedPin, Place, Report, Situation
+from bfsp.model.situation import Downtime, NamedPin, NamedMachine, ReportedWork, Situation
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,27 +31,27 @@ class Site:
         return {name: job for job, name in enumerate(self.job_names)}
 
     @cached_property
-    def places(self) -> list[Place]:
+    def places(self) -> list[NamedMachine]:
         """For each machine."""
         lines = self.plant.line_names or ("",)
         return [
-            Place(self.stage_names[one.stage], one.name, lines[one.line])
+            NamedMachine(self.stage_names[one.stage], one.name, lines[one.line])
             for one in self.plant.machines
         ]
 
     @cached_property
-    def _machines(self) -> dict[Place, int]:
+    def _machines(self) -> dict[NamedMachine, int]:
         indexes = [*enumerate(self.places)]
         firsts = {place._replace(machine=""): index for index, place in reversed(indexes)}
         return firsts | {place: index for index, place in indexes}
 
-    def machine(self, place: Place) -> int | None:
+    def machine(self, place: NamedMachine) -> int | None:
         """Where the machine is no more, the first of its stage stands in."""
         line = place.line if place.line in self.plant.line_names else self.places[0].line
         known = self._machines
-        return known.get(place._replace(line=line), known.get(Place(place.stage, "", line)))
+        return known.get(place._replace(line=line), known.get(NamedMachine(place.stage, "", line)))
 
-    def own_machine(self, place: Place) -> int | None:
+    def own_machine(self, place: NamedMachine) -> int | None:
         """A stage's only machine goes by the stage's name, until it gets another beside it."""
         index = self.machine(place)
         if index is None or place.line not in ("", self.places[index].line):
@@ -145,7 +145,7 @@ def usual_time(plant: Plant, job: int, index: int) -> int:
 
 def _with_facts(site: Site, plant: Plant, situation: Situation, now: int) -> Plant:
     machine, start, finish, departure = np.full((4, plant.jobs, plant.stages), NONE)
-    ticks, last = plant.ticks.copy(), dict[int, Report]()
+    ticks, last = plant.ticks.copy(), dict[int, ReportedWork]()
     for report in sorted(situation.progress, key=lambda report: report.started or 0):
         if (index := site.machine(report.place)) is None:
             continue

@@ -37,7 +37,7 @@ def running(old: OldPlan, reading: ReadPlan, news: News) -> OldPlan:
             is_behind = (facts.finish > operations.finish).sum(axis=1)
             delayed = [job for job in kept if is_behind[job] and is_placed[job]]
     axis, ends_at = Axis(instance.calendar, instance.unit), None
-    end = max((time for work in past.planned for time in work[3:6] if time >= 0), default=None)
+    end = max((time for work in past.planned for time in work.times if time >= 0), default=None)
     with suppress(InputError):
         ends_at = stated_end(solution) if instance.calendar else None
         was_late |= stated_lateness(solution, found)

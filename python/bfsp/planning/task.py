@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from threading import Event
 from typing import TYPE_CHECKING, Any
@@ -16,7 +16,7 @@ from bfsp.instance import Instance, situation_of, underway_of
 from bfsp.options.algorithms import number
 from bfsp.options.request import Request, make_request
 from bfsp.planning.news import News
-from bfsp.result import Progress, Result
+from bfsp.result import Progress, Result, best_plan_of
 
 if TYPE_CHECKING:
     from bfsp.model.operations import Operations
@@ -47,6 +47,8 @@ class Task:
     """The time limit counts from this reading of `time.perf_counter`."""
     steady: float | None = None
     """Jobs are moved only for a gain of so many percent."""
+    doubts: Sequence[Doubt] = ()
+    """Those about the old plan and the news. They have been warned of too."""
 
     def run(
         self,
@@ -88,6 +90,10 @@ class Task:
         request = self.with_new_jobs_placed()
         plan = unmoved_plan(self.old, request)
         return self._with_changes(unsearched(self.instance, request, plan), None, None)
+
+    def result_at(self, progress: Progress) -> Result:
+        """The best plan so far. Call it in the callback that got `progress`, or after the search."""
+        return unsearched(self.instance, self.request, best_plan_of(progress))
 
     def _with_changes(
         self, result: Result, unmoved: Operations | None, best: float | None
@@ -145,10 +151,12 @@ def make_task(
             flag for flag, given in (("freeze", freeze), ("steady", steady)) if given is not None
         ):
             raise InputError(f"--{flag} needs the plan to keep to: give it as --start")
+        doubts: list[Doubt] = []
         if now is not None or news.needs_plant:
-            instance = _from_news_alone(instance, news)
+            instance = _from_news_alone(instance, news, doubts)
+        _warn(doubts)
         request = make_request(instance, fix_first=fix_first, objective=objective, **options)
-        return Task(instance, request, None, began)
+        return Task(instance, request, None, began, doubts=doubts)
     from bfsp.planning import old_plan
 
     source = old_plan.read(old, instance)
@@ -180,21 +188,18 @@ def make_task(
     )
     if steady is None and plan.instance.is_plant:
         steady = STEADY_PERCENT
-    return Task(plan.instance, request, plan, began, steady or None)
+    return Task(plan.instance, request, plan, began, steady or None, plan.doubts)
 
 
-def _from_news_alone(instance: Instance, news: News) -> Instance:
+def _from_news_alone(instance: Instance, news: News, doubts: list[Doubt]) -> Instance:
     from bfsp.planning.running.past import as_it_stands
     from bfsp.planning.running.update import Past
 
-    doubts: list[Doubt] = []
     saved = situation_of(instance)
     past = Past(saved=replace(saved, frozen=())) if saved else Past()
     if underway_of(instance):
         raise InputError("this line is under way: give the plan that it has followed too")
-    instance, _ = as_it_stands(instance, past, news, doubts)
-    _warn(doubts)
-    return instance
+    return as_it_stands(instance, past, news, doubts)[0]
 
 
 def _warn(doubts: Iterable[Doubt]) -> None:

@@ -14,14 +14,14 @@ from bfsp.model.axis import Axis
 from bfsp.model.dates import iso_text
 from bfsp.model.entries import one_or_more
 from bfsp.model.periods import read_down, read_plain_down
-from bfsp.model.situation import Downtime, Place
+from bfsp.model.situation import Downtime, NamedMachine
 
 
 def downtime(
     given: Any, saved: Iterable[Downtime], names: Names, axis: Axis, now: float | None
 ) -> list[Downtime]:
     """What is given takes the place of its machines' saved downtime from now on."""
-    new, named = list[Downtime](), set[Place]()
+    new, named = list[Downtime](), set[NamedMachine]()
     for text in one_or_more(given):
         if not isinstance(text, str):
             raise InputError(f"down must be a text or a list of texts, not {text!r:.40}")
@@ -36,7 +36,7 @@ def downtime(
     return [one for one in dict.fromkeys([*past, *new]) if one.end > max(0, one.begin)]
 
 
-def _split(text: str, names: Names, axis: Axis) -> tuple[list[Place], str]:
+def _split(text: str, names: Names, axis: Axis) -> tuple[list[NamedMachine], str]:
     """A machine's name may have a colon too."""
     example = "2027-03-09 10:30 to 2027-03-09 13:30" if axis.calendar else "48 to 288"
     errors = [InputError(f"write it as '{names.places[0].machine}: {example}'")]

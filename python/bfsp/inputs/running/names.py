@@ -7,7 +7,7 @@ from bfsp.basics.errors import InputError, suggest
 from bfsp.basics.text import quoted
 from bfsp.inputs.solutions.names import JobNames, order_name
 from bfsp.instance import Instance, plant_of
-from bfsp.model.situation import Place
+from bfsp.model.situation import NamedMachine
 
 
 class Names:
@@ -22,7 +22,7 @@ class Names:
         self._orders, self._pieces = JobNames([*orders]), [*orders.values()]
         plant = plant_of(instance)
         lines, stages = plant.line_names or ("",), instance.machine_names
-        self.places = [Place(stages[m.stage], m.name, lines[m.line]) for m in plant.machines]
+        self.places = [NamedMachine(stages[m.stage], m.name, lines[m.line]) for m in plant.machines]
         spellings: dict[str, list[int]] = {}
         for words in (("machine",), ("stage",), ("stage", "machine"), ("line",)):
             own = defaultdict(list)
@@ -51,7 +51,7 @@ class Names:
         at = self._old.find(text)
         return None if at is None or at == len(self._old_names) else self._old_names[at]
 
-    def machines(self, *texts: str) -> list[Place]:
+    def machines(self, *texts: str) -> list[NamedMachine]:
         """All that fit each of these names of a machine, a stage or a line."""
         found = {*range(len(self.places))}
         for text in filter(None, texts):
@@ -69,6 +69,6 @@ class Names:
         return [index for index, place in enumerate(self.places) if place.stage == text]
 
 
-def place_text(place: Place) -> str:
+def place_text(place: NamedMachine) -> str:
     name = quoted(place.machine or place.stage)
     return f"{name} of {quoted(place.line)}" if place.line else name

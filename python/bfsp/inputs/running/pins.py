@@ -11,13 +11,13 @@ from bfsp.basics.errors import InputError
 from bfsp.basics.text import listed, quoted
 from bfsp.inputs.formats.places import PlacedError
 from bfsp.inputs.running.names import Names, place_text
-from bfsp.inputs.running.tables import Form, Listing, listings, misspelt
+from bfsp.inputs.running.tables import Form, TitledRows, listings, misspelt
 from bfsp.inputs.running.times import Stated, TimeOfDay, moments_in
 from bfsp.instance import Instance, plant_of, progress_keys
 from bfsp.model.axis import Axis
 from bfsp.model.dates import midnight
 from bfsp.model.line import NONE
-from bfsp.model.situation import NamedPin, Place
+from bfsp.model.situation import NamedPin, NamedMachine
 
 _FORM = Form(
     "pins",
@@ -74,7 +74,7 @@ def _time(start: Stated, axis: Axis, now: float | None) -> float | None:
 
 
 def _pins(
-    listing: Listing, row: int, start: float | None, instance: Instance, names: Names
+    listing: TitledRows, row: int, start: float | None, instance: Instance, names: Names
 ) -> Iterator[NamedPin]:
     """Of an order's pieces, the first has the start, and all have the machine and the turn."""
     text, before, *texts = (
@@ -99,7 +99,7 @@ def _pins(
                 yield NamedPin(job, place, own, other)
 
 
-def _place(job: str, texts: list[str], instance: Instance, names: Names) -> Place:
+def _place(job: str, texts: list[str], instance: Instance, names: Names) -> NamedMachine:
     """Without a machine or a stage, it is the first that the job comes to."""
     plant, named = plant_of(instance), names.machines(*texts)
     times = dict(zip(names.places, plant.ticks[instance.job_names.index(job)], strict=True))
@@ -111,7 +111,7 @@ def _place(job: str, texts: list[str], instance: Instance, names: Names) -> Plac
     stage = able[0].stage
     named = [place for place in named if place.stage == stage]
     if len(named) == sum(place.stage == stage for place in names.places):
-        return Place(stage)
+        return NamedMachine(stage)
     if len(named) > 1:
         raise InputError(f"say which machine it is: {listed([*map(place_text, named)])}")
     return named[0]

@@ -28,6 +28,10 @@ class PlannedWork(NamedTuple):
     changeover_finish: float
     is_gone: bool = False
 
+    @property
+    def times(self) -> tuple[float, float, float]:
+        return self.start, self.finish, self.departure
+
     def later(self, by: float) -> "PlannedWork":
         return self._replace(**{name: getattr(self, name) + by for name in TIMES})
 

@@ -10,14 +10,13 @@ from bfsp.basics.errors import InputError
 from bfsp.basics.text import listed, quoted
 from bfsp.inputs.formats.places import PlacedError
 from bfsp.inputs.running.names import Names, place_text
-from bfsp.inputs.running.tables import Form, Listing, listings, misspelt
+from bfsp.inputs.running.tables import Form, TitledRows, listings, misspelt
 from bfsp.inputs.running.times import Stated, TimeOfDay, lengths_in, moments_in
 from bfsp.instance import Instance, progress_keys
 from bfsp.model.axis import Axis
 from bfsp.model.dates import midnight
-from bfsp.model.situation import REPORTED, Report
+from bfsp.model.situation import EVENTS, REPORTED, ReportedWork
 
-EVENTS = REPORTED[:3]
 _DAY = timedelta(days=1)
 _FORM = Form(
     "progress",
@@ -40,20 +39,20 @@ _FORM = Form(
 )
 
 
-class Row(NamedTuple):
-    report: Report
+class ProgressRow(NamedTuple):
+    report: ReportedWork
     place: str
     """Where it stands, for messages."""
 
 
 def read_progress(
     given: Any, instance: Instance, names: Names, now: float | None, doubts: list[Doubt]
-) -> list[Row]:
+) -> list[ProgressRow]:
     """One for each operation. A row with no time says that it has not begun, and is left out."""
     keys = dict(progress_keys(instance))
     form, orders_title = keys.pop("dates", None), keys.pop("order", None)
     titles = {**_FORM.titles, "job": (*_FORM.titles["job"], *filter(None, [orders_title]))}
-    axis, rows = Axis(instance.calendar, instance.unit), dict[tuple[str, bool, str], Row]()
+    axis, rows = Axis(instance.calendar, instance.unit), dict[tuple[str, bool, str], ProgressRow]()
     for listing in listings(given, _FORM._replace(titles=titles), keys, doubts):
         _check_titles(listing, keys, doubts)
         for row in _rows(listing, names, axis, form, now, doubts):
@@ -64,7 +63,7 @@ def read_progress(
     return [*rows.values()]
 
 
-def _check_titles(listing: Listing, declared: dict[str, Any], doubts: list[Doubt]) -> None:
+def _check_titles(listing: TitledRows, declared: dict[str, Any], doubts: list[Doubt]) -> None:
     if listing.has_title("start") and listing.has_title("started"):
         return  # It is a dispatch list, whose other columns are the plan's and the orders'.
     if all(map(listing.has_title, ("position", "start", "departure"))):
@@ -87,13 +86,13 @@ def _check_titles(listing: Listing, declared: dict[str, Any], doubts: list[Doubt
 
 
 def _rows(
-    listing: Listing,
+    listing: TitledRows,
     names: Names,
     axis: Axis,
     form: str | None,
     now: float | None,
     doubts: list[Doubt],
-) -> Iterator[Row]:
+) -> Iterator[ProgressRow]:
     stated = moments_in(listing, EVENTS, axis, form, doubts)
     remaining = lengths_in(listing, "remaining", axis.unit)
     has_days = any(isinstance(one, TimeOfDay) for own in stated.values() for one in own)
@@ -119,10 +118,10 @@ def _rows(
             raise listing.refusal(row, "", str(error)) from None
         report = _named(listing, row, names)
         given = dict(zip(REPORTED, (*times, remaining[row]), strict=True))
-        yield Row(report._replace(**given), listing.place(row))  # type: ignore[arg-type]
+        yield ProgressRow(report._replace(**given), listing.place(row))  # type: ignore[arg-type]
 
 
-def _named(listing: Listing, row: int, names: Names) -> Report:
+def _named(listing: TitledRows, row: int, names: Names) -> ReportedWork:
     text, use = listing.cell(row, "job"), "job"
     try:
         if not text:
@@ -139,7 +138,7 @@ def _named(listing: Listing, row: int, names: Names) -> Report:
             raise InputError(f"say which machine it was: {listed([*map(place_text, places)])}")
     except InputError as error:
         raise listing.refusal(row, use, str(error)) from None
-    return Report(jobs[0] if jobs else names.old_name(text) or text, places[0], is_gone=not jobs)
+    return ReportedWork(jobs[0] if jobs else names.old_name(text) or text, places[0], is_gone=not jobs)
 
 
 def _with_days(cells: list[Stated], day: Stated, now: datetime) -> list[Stated]:
@@ -171,7 +170,7 @@ def _on_axis(cells: list[Stated], axis: Axis) -> list[float | None]:
     return times
 
 
-def _joined(first: Row, second: Row, axis: Axis) -> Row:
+def _joined(first: ProgressRow, second: ProgressRow, axis: Axis) -> ProgressRow:
     """A later row may add to an earlier one, or say anew what remains."""
     old, new = first.report, second.report
     subject = f"{second.place}: it contradicts {_short(first.place, second.place)}: "
@@ -185,10 +184,10 @@ def _joined(first: Row, second: Row, axis: Axis) -> Row:
                 f"{subject}{quoted(new.job)} has {name} on {place_text(new.place)} both at "
                 f"{axis.text(one)} and at {axis.text(other)}"
             )
-    return Row(updated(old, new), second.place)
+    return ProgressRow(updated(old, new), second.place)
 
 
-def updated(old: Report, new: Report) -> Report:
+def updated(old: ReportedWork, new: ReportedWork) -> ReportedWork:
     """The newer wins. It has the older's times where it gives none, and they fit."""
     stale = ["remaining"] if new.finished is not None or new.left is not None else []
     if new.remaining:
@@ -198,10 +197,10 @@ def updated(old: Report, new: Report) -> Report:
     return kept._replace(place=new.place, family=new.family or old.family, **given)
 
 
-def _check_times(row: Row, axis: Axis, now: float | None) -> None:
+def _check_times(row: ProgressRow, axis: Axis, now: float | None) -> None:
     report = row.report
     subject = f"{row.place}: {quoted(report.job)} on {place_text(report.place)}"
-    times = [(name, time) for name in EVENTS if (time := getattr(report, name)) is not None]
+    times = report.events
     for (name, time), (later, other) in pairwise(times):
         if other < time:
             raise PlacedError(
@@ -218,21 +217,19 @@ def _check_times(row: Row, axis: Axis, now: float | None) -> None:
             )
 
 
-def check_route(rows: list[Row], axis: Axis) -> None:
+def check_route(rows: list[ProgressRow], axis: Axis) -> None:
     """The rows of one job, by stage. It can't be at two stages at once, nor on two lines."""
     for first, second in combinations(rows, 2):
         old, new = first.report, second.report
-        ends = [(time, name) for name in EVENTS if (time := getattr(old, name)) is not None]
-        begins = [(time, name) for name in EVENTS if (time := getattr(new, name)) is not None]
         if old.place.line != new.place.line:
             cause = f"can't be on both {quoted(old.place.line)} and {quoted(new.place.line)}"
         elif old.remaining:
             cause = f"has begun on {place_text(new.place)}, and yet has time remaining on "
             cause += place_text(old.place)
-        elif ends and begins and (begin := begins[0])[0] < (end := ends[-1])[0]:
+        elif old.events and new.events and (begin := new.events[0])[1] < (end := old.events[-1])[1]:
             cause = (
-                f"has {begin[1]} on {place_text(new.place)} at {axis.text(begin[0])}, before it "
-                f"{end[1]} on {place_text(old.place)} at {axis.text(end[0])}"
+                f"has {begin[0]} on {place_text(new.place)} at {axis.text(begin[1])}, before it "
+                f"{end[0]} on {place_text(old.place)} at {axis.text(end[1])}"
             )
         else:
             continue

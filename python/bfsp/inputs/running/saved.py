@@ -23,8 +23,8 @@ from bfsp.model.situation import (
     Downtime,
     FrozenTurn,
     NamedPin,
-    Place,
-    Report,
+    NamedMachine,
+    ReportedWork,
     Situation,
 )
 
@@ -74,9 +74,9 @@ def _situation(document: Mapping[str, Any], axis: Axis) -> Situation:
             raise InputError(f"{quoted(given)} is no clock time")
         return axis.of_moment(exact)
 
-    def report(row: Mapping[str, Any], place: Place) -> Report:
+    def report(row: Mapping[str, Any], place: NamedMachine) -> ReportedWork:
         remaining = row.get("remaining")
-        return Report(
+        return ReportedWork(
             str(row["job"]),
             place,
             started=moment(row.get("started")),
@@ -89,13 +89,13 @@ def _situation(document: Mapping[str, Any], axis: Axis) -> Situation:
             is_gone=bool(row.get("gone")),
         )
 
-    def pin(row: Mapping[str, Any], place: Place) -> NamedPin:
+    def pin(row: Mapping[str, Any], place: NamedMachine) -> NamedPin:
         before = row.get("before")
         return NamedPin(str(row["job"]), place, moment(row.get("start")), before and str(before))
 
-    def entries(key: str, read: Callable[[Any, Place], Any]) -> tuple[Any, ...]:
+    def entries(key: str, read: Callable[[Any, NamedMachine], Any]) -> tuple[Any, ...]:
         return tuple(
-            read(row, Place(*(str(row.get(name, "")) for name in Place._fields)))
+            read(row, NamedMachine(*(str(row.get(name, "")) for name in NamedMachine._fields)))
             for row in document.get(key, ())
         )
 

@@ -35,7 +35,7 @@ class Form(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Listing:
+class TitledRows:
     """One sheet's rows."""
 
     table: Table
@@ -83,10 +83,10 @@ def is_none(given: object) -> bool:
 
 def listings(
     given: Any, form: Form, declared: Mapping[str, Sequence[str]], doubts: list[Doubt]
-) -> list[Listing]:
+) -> list[TitledRows]:
     """All sheets that have the form and any rows. `declared` titles go before the form's own."""
     label, sheets = _sheets(given, form.noun, doubts)
-    found: list[Listing | None] = []
+    found: list[TitledRows | None] = []
     loose = {use: (*own, *form.loose_titles.get(use, ())) for use, own in form.titles.items()}
     for tried in (form, form._replace(titles=loose)):
         for name, sheet in () if found else sheets.items():
@@ -98,7 +98,7 @@ def listings(
     return [*filter(None, found)]
 
 
-def misspelt(listing: Listing, form: Form) -> Iterator[tuple[str, str]]:
+def misspelt(listing: TitledRows, form: Form) -> Iterator[tuple[str, str]]:
     """Each title that was not read, but is nearly that of a column which is missing."""
     missing = [use for use in form.titles if use not in listing.columns]
     for title in listing.unread:
@@ -135,7 +135,7 @@ def _sheets(given: Any, noun: str, doubts: list[Doubt]) -> tuple[str, dict[str, 
 
 def _listing(
     sheet: Sheet, source: str, form: Form, declared: Mapping[str, Sequence[str]]
-) -> list[Listing | None]:
+) -> list[TitledRows | None]:
     """Empty if the sheet is of another kind, and with None if it has only its titles."""
     lines = sheet.in_full().lines
     for at, line in enumerate(lines[:_MOST_ROWS_ABOVE]):
@@ -149,7 +149,7 @@ def _listing(
             if not body:
                 return [None]
             table = replace(sheet, lines=lines).table(line.cells, body)
-            return [Listing(table, columns, source)]
+            return [TitledRows(table, columns, source)]
     return []
 
 

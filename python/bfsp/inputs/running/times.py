@@ -17,7 +17,7 @@ from bfsp.inputs.cells.table import Table
 from bfsp.inputs.cells.times import converted, is_time, read_times
 from bfsp.inputs.cells.values import cell_of
 from bfsp.inputs.formats.places import PlacedError, blamed
-from bfsp.inputs.running.tables import Listing
+from bfsp.inputs.running.tables import TitledRows
 from bfsp.model.axis import Axis
 from bfsp.model.dated import working_time
 from bfsp.model.dates import (
@@ -75,7 +75,7 @@ def one_length(given: object, unit: str, place: str) -> float:
         raise InputError(f"{place}: {str(error).partition(': ')[2]}") from None
 
 
-def lengths_in(listing: Listing, use: str, unit: str) -> list[float | None]:
+def lengths_in(listing: TitledRows, use: str, unit: str) -> list[float | None]:
     if use not in listing.columns:
         return [None] * listing.table.height
     column = listing.table.with_columns(listing.columns[use][:1])
@@ -94,7 +94,7 @@ def _lengths(column: Table, unit: str) -> list[float | None]:
 
 
 def moments_in(
-    listing: Listing, uses: Sequence[str], axis: Axis, form: str | None, doubts: list[Doubt]
+    listing: TitledRows, uses: Sequence[str], axis: Axis, form: str | None, doubts: list[Doubt]
 ) -> dict[str, list[Stated]]:
     """By use and row. `form` is what the line file says of dates."""
     rows, stated = range(listing.table.height), dict[str, list[Stated]]()

@@ -12,10 +12,10 @@ from bfsp.basics.doubts import Doubt
 from bfsp.basics.text import listed, quoted
 from bfsp.inputs.running.names import place_text
 from bfsp.inputs.running.planned import PlannedWork
-from bfsp.inputs.running.progress import EVENTS, Row, check_route
+from bfsp.inputs.running.progress import ProgressRow, check_route
 from bfsp.model.axis import Axis
 from bfsp.model.plant import Plant
-from bfsp.model.situation import BegunChangeover, Report, Situation, with_moments
+from bfsp.model.situation import EVENTS, BegunChangeover, ReportedWork, Situation, with_moments
 from bfsp.model.standing import Site, after, between, running_time, usual_time, with_downtime
 from bfsp.planning.running.settling import Route, Settler
 
@@ -39,7 +39,7 @@ class History:
     """With today's downtime."""
     now: float
     doubts: list[Doubt]
-    reports: dict[_Key, Report] = field(default_factory=dict)
+    reports: dict[_Key, ReportedWork] = field(default_factory=dict)
     _done_now: set[_Key] = field(default_factory=set)
     """The new rows that say that nothing remains."""
 
@@ -75,7 +75,7 @@ class History:
 
     def _assume(self, job: int | None, work: PlannedWork, following: PlannedWork | None) -> None:
         site, machine = self.site, self.plant.machines[work.machine]
-        new = Report(work.job, site.places[work.machine], family=work.family, is_gone=work.is_gone)
+        new = ReportedWork(work.job, site.places[work.machine], family=work.family, is_gone=work.is_gone)
         if _key(new) not in self.reports and work.start < (self.saved.now or -math.inf) - 1e-9:
             return
         finish, leaves = work.finish, work.departure
@@ -98,7 +98,7 @@ class History:
         assumed = tuple(dict.fromkeys((*old.assumed, *times)))
         self.reports[_key(new)] = old._replace(assumed=assumed, **times)
 
-    def add(self, rows: Sequence[Row]) -> None:
+    def add(self, rows: Sequence[ProgressRow]) -> None:
         """Newer rows win. What was only assumed of their jobs goes."""
         assumed = [one for one in self.reports.values() if "started" in one.assumed]
         first = min(assumed, key=lambda one: one.started or 0, default=None)
@@ -119,7 +119,7 @@ class History:
         for key, report in sorted(self.reports.items(), key=lambda item: self._stage(item[1])):
             own = new[key].report.remaining if key in new else None
             routes[key[:2]].append(
-                Row(report._replace(remaining=own), new[key].place if key in new else "")
+                ProgressRow(report._replace(remaining=own), new[key].place if key in new else "")
             )
         for job in (job for job in routes if job in jobs):
             check_route(routes[job], self.axis)
@@ -132,17 +132,17 @@ class History:
             )
             self.doubts.append(Doubt("assumed", question))
 
-    def _stage(self, report: Report) -> int:
+    def _stage(self, report: ReportedWork) -> int:
         return self.site.stage_names.index(report.place.stage)
 
     @cached_property
-    def settled(self) -> list[Report]:
+    def settled(self) -> list[ReportedWork]:
         """Today's jobs have all their times. Of those that are gone, only the set-up matters."""
         site, routes, gone = self.site, defaultdict[int, Route](dict), []
         for report in self.reports.values():
             if report.is_gone:
-                known = (time for time in (*report[2:5], self.now) if time is not None)
-                gone.append(report._replace(started=next(known), remaining=None))
+                started = min((time for _, time in report.events), default=self.now)
+                gone.append(report._replace(started=started, remaining=None))
                 continue
             remaining = None if report.remaining is None else site.ticks(report.remaining)
             in_ticks = with_moments(report, site.ticks)._replace(remaining=remaining)
@@ -172,13 +172,13 @@ class History:
         return {name for name, is_gone, _ in self.reports if not is_gone}
 
     @cached_property
-    def _by_machine(self) -> dict[int | None, list[Report]]:
+    def _by_machine(self) -> dict[int | None, list[ReportedWork]]:
         turns = defaultdict(list)
         for report in self.settled:
             turns[self.site.machine(report.place)].append(report)
         return turns
 
-    def progress(self, rows: Iterable[Row]) -> tuple[Report, ...]:
+    def progress(self, rows: Iterable[ProgressRow]) -> tuple[ReportedWork, ...]:
         """An order that is gone is forgotten once the calendar starts after it, unless needed."""
         needed = {row.report.job for row in rows} | {
             turn[-1].job for turn in self._by_machine.values() if turn
@@ -236,7 +236,7 @@ class History:
             yield Doubt(kind, f"{_REMARKS[kind]}: {listed(texts)}")
         yield from self._gone()
 
-    def _oddities(self, report: Report) -> Iterator[str]:
+    def _oddities(self, report: ReportedWork) -> Iterator[str]:
         """Of work that is under way."""
         index = self.site.machine(report.place)
         machine, now = self.plant.machines[index or 0], self.site.ticks(self.now)
@@ -273,24 +273,24 @@ class History:
             yield Doubt("gone", question)
 
 
-def _key(report: Report) -> _Key:
+def _key(report: ReportedWork) -> _Key:
     return report.job, report.is_gone, report.place.stage
 
 
-def _replaced(old: Report, new: Report) -> Report:
+def _replaced(old: ReportedWork, new: ReportedWork) -> ReportedWork:
     """A row may leave out what came before its first time, and what still remains of the work."""
     first = next((at for at, name in enumerate(EVENTS) if getattr(new, name) is not None), 1)
     bound = getattr(new, EVENTS[first])
     kept = {name: getattr(old, name) for name in EVENTS[:first]}
     kept = {name: t for name, t in kept.items() if t is not None and (bound is None or t <= bound)}
-    if new[3:6] == (None,) * 3 and abs((old.started or 0) - (new.started or 0)) < 1e-9:
+    if new.without(["started"]).is_empty and abs((old.started or 0) - (new.started or 0)) < 1e-9:
         kept["remaining"] = old.remaining
     return new._replace(assumed=tuple(name for name in old.assumed if name in kept), **kept)
 
 
-def _vacated(report: Report) -> float:
+def _vacated(report: ReportedWork) -> float:
     if report.is_gone:
-        return max(time for time in report[2:5] if time is not None) + 1e-3 * (
+        return report.events[-1][1] + 1e-3 * (
             report.finished is None
         )
     return math.inf if report.left is None else report.left

@@ -16,7 +16,7 @@ from bfsp.inputs.solutions.solution import Solution
 from bfsp.inputs.solutions.times import StatedTimes
 from bfsp.instance import Instance, checked_objective, plant_of, site_of, situation_of
 from bfsp.model.axis import Axis
-from bfsp.model.situation import BegunChangeover, Place, Situation
+from bfsp.model.situation import BegunChangeover, NamedMachine, Situation
 from bfsp.options.request import make_request
 from bfsp.planning.evaluating import plan_of
 from bfsp.planning.matching import Match
@@ -125,7 +125,7 @@ def _of_line_under_way(instance: Instance, past: Past, times: StatedTimes) -> Pa
     now = axis.of_number(max(0, times.now + shift), is_end=True)
     set_ups = tuple(
         BegunChangeover(
-            Place(name, name),
+            NamedMachine(name, name),
             family,
             axis.of_number(max(0, start + shift)) if end > start else now,
             float(end - start),
@@ -136,10 +136,9 @@ def _of_line_under_way(instance: Instance, past: Past, times: StatedTimes) -> Pa
     then, past = updated(instance, past, Update(now=now, rows=None, down=(), pins=()), [])
     saved = situation_of(then)
     assert saved is not None and saved.now is not None
-    by = now - saved.now
-    begun = {one.place: one for one in (*set_ups, *saved.later(by).changeovers)}
-    saved = replace(saved.later(by), changeovers=(*begun.values(),))
-    return replace(past, saved=saved, planned=[work.later(by) for work in past.planned])
+    past = replace(past, saved=saved).later(now - saved.now)
+    begun = {one.place: one for one in (*set_ups, *past.saved.changeovers)}
+    return replace(past, saved=replace(past.saved, changeovers=(*begun.values(),)))
 
 
 def as_it_stands(
@@ -196,4 +195,4 @@ def _held_up(instance: Instance, past: Past, then: Update, update: Update) -> Pa
     )
     planned = work_of(stood, repaired(replace(plant, release=release), request), old)
     planned += [work for work in moved.planned if work.is_gone]
-    return replace(past, saved=saved.later(-by), planned=[work.later(-by) for work in planned])
+    return replace(past, saved=saved, planned=planned).later(-by)

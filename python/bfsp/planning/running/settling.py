@@ -15,7 +15,7 @@ from bfsp.inputs.running.planned import PlannedWork
 from bfsp.model.line import NONE
 from bfsp.model.open_time import ENDLESS
 from bfsp.model.plant import Plant
-from bfsp.model.situation import Report
+from bfsp.model.situation import ReportedWork
 from bfsp.model.standing import Site, after, between, running_time, usual_time
 
 Route = dict[int, Any]
@@ -41,17 +41,17 @@ class Settler:
         for stage in range(self.plant.stages):
             self._depart(routes, stage)
 
-    def _machine(self, report: Report) -> int:
+    def _machine(self, report: ReportedWork) -> int:
         index = self.site.machine(report.place)
         assert index is not None
         return index
 
-    def _implied(self, job: int, stage: int, line: int) -> Report:
+    def _implied(self, job: int, stage: int, line: int) -> ReportedWork:
         plant, planned = self.plant, self.planned.get((job, stage))
         own = np.flatnonzero((plant.stage_of == stage) & (plant.line_of == line)).tolist()
         able = [index for index in own if plant.ticks[job, index] != NONE] or own
         index = planned.machine if planned and planned.machine in able else able[0]
-        return Report(self.site.job_names[job], self.site.places[index])
+        return ReportedWork(self.site.job_names[job], self.site.places[index])
 
     def _fill_in(self, job: int, route: Route) -> None:
         """From its last stage back. A stage that it must have passed gets the old plan's times."""
@@ -61,8 +61,8 @@ class Settler:
             if stage not in route and not self.plant.has_work[job, stage]:
                 continue
             report: Any = route.get(stage) or self._implied(job, stage, line)
-            earlier = (time for k in range(stage) if k in route for time in route[k][2:5])
-            least = max((time for time in earlier if time is not None), default=0)
+            earlier = (time for k in range(stage) if k in route for _, time in route[k].events)
+            least = max(earlier, default=0)
             index, planned = self._machine(report), self.planned.get((job, stage))
             hours, takes = (
                 running_time(self.plant.machines[index]),
@@ -112,7 +112,7 @@ class Settler:
                 time = max(earliest, min([free[first + stage], *passed]))
                 if time >= self.now or _is_held(before):
                     break
-                through = Report(before.job, self.site.places[first + stage])
+                through = ReportedWork(before.job, self.site.places[first + stage])
                 route[stage] = _with(through, started=time, finished=time)
             for stage in range(plant.stages):
                 free[first + stage] = max(free[first + stage], self._vacated(route, stage))
@@ -166,7 +166,7 @@ def _with(report: Any, **times: int) -> Any:
     return report._replace(inferred=(*report.inferred, *times), **times)
 
 
-def _is_held(report: Report) -> bool:
+def _is_held(report: ReportedWork) -> bool:
     """The old plan, which is assumed to have been followed, still has it on its machine."""
     return report.left is None and "left" in report.assumed
 

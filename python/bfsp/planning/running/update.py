@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from bfsp.basics.doubts import Doubt
-from bfsp.basics.errors import InputError
+from bfsp.basics.errors import InputError, under_keys
 from bfsp.basics.text import listed, quoted
 from bfsp.inputs.running.down import downtime
 from bfsp.inputs.running.names import Names, place_text
 from bfsp.inputs.running.pins import read_pins
 from bfsp.inputs.running.planned import PlannedWork
-from bfsp.inputs.running.progress import Row, read_progress
+from bfsp.inputs.running.progress import ProgressRow, read_progress
 from bfsp.inputs.running.saved import with_room
 from bfsp.inputs.running.tables import is_none
 from bfsp.inputs.running.times import one_length, one_time
@@ -46,13 +46,18 @@ class Past:
     earlier: Mapping[str, str | None] = field(default_factory=dict)
     """Each name that the old plan knows, with today's."""
 
+    def later(self, by: float) -> "Past":
+        """As it is counted from a start that is so much earlier."""
+        planned = [work.later(by) for work in self.planned]
+        return replace(self, saved=self.saved.later(by), planned=planned)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Update:
     """The news, once they are read."""
 
     now: float | None
-    rows: Sequence[Row] | None
+    rows: Sequence[ProgressRow] | None
     """With None, the old plan is assumed to have been followed."""
     down: Sequence[Downtime]
     pins: Sequence[NamedPin]
@@ -60,97 +65,78 @@ class Update:
 
 
 def read_news(instance: Instance, past: Past, news: News, doubts: list[Doubt]) -> Update:
-    axis, names, saved = (
-        Axis(instance.calendar, instance.unit),
-        Names(instance, past.earlier),
-        past.saved,
-    )
-    now = None if news.now is None else one_time(news.now, axis, "now")
-    rows = None
-    if news.progress is not None:
-        rows = (
-            []
-            if is_none(news.progress)
-            else read_progress(news.progress, instance, names, now, doubts)
-        )
+    """A fault has the key of the news in which it lies."""
+    axis, names = Axis(instance.calendar, instance.unit), Names(instance, past.earlier)
+    down: Sequence[Downtime] = past.saved.down
+    pins: Sequence[NamedPin] = past.saved.pins
+    with under_keys("now"):
+        now = None if news.now is None else one_time(news.now, axis, "now")
+    with under_keys("progress"):
+        rows: list[ProgressRow] | None = [] if is_none(news.progress) else None
+        if rows is None and news.progress is not None:
+            rows = read_progress(news.progress, instance, names, now, doubts)
+    with under_keys("now"):
+        made = None if is_none(news.progress) and now is not None else past.saved.now
+        now = _settled_now(now, made, rows or (), axis, doubts)
+    with under_keys("down"):
+        down = down if news.down is None else downtime(news.down, down, names, axis, now)
+    with under_keys("pins"):
+        if news.pins is not None:
+            pins = [] if is_none(news.pins) else read_pins(news.pins, instance, names, now, doubts)
+    with under_keys("freeze"):
+        freeze = None if news.freeze is None else one_length(news.freeze, instance.unit, "--freeze")
+    return Update(now=now, rows=rows, down=down, pins=pins, freeze=freeze)
+
+
+def _settled_now(
+    now: float | None,
+    made: float | None,
+    rows: Sequence[ProgressRow],
+    axis: Axis,
+    doubts: list[Doubt],
+) -> float | None:
+    """`made` is when the old plan was."""
     if now is None:
-        times = [time for row in rows or () for time in row.report[2:5] if time is not None]
-        now = max(times if saved.now is None else [*times, saved.now], default=None)
-        if rows and now is None:
-            raise InputError("the progress has no time from which to plan: give --now")
-        if now is not None:
-            what = (
-                "when the old plan was made"
-                if now == saved.now
-                else "the last time in the progress"
-            )
-            doubts.append(Doubt("same_now", f"now is taken as {axis.text(now)}, {what}"))
-    elif saved.now is not None and now < saved.now - 1e-9 and not is_none(news.progress):
+        times = [time for row in rows for _, time in row.report.events]
+        if (now := max(times if made is None else [*times, made], default=None)) is None:
+            if rows:
+                raise InputError("the progress has no time from which to plan: give --now")
+            return None
+        what = "when the old plan was made" if now == made else "the last time in the progress"
+        doubts.append(Doubt("same_now", f"now is taken as {axis.text(now)}, {what}"))
+    elif made is not None and now < made - 1e-9:
         raise InputError(
-            f"the old plan was made at {axis.text(saved.now)}, so now can't be earlier; start from "
-            "the plan before it"
+            f"the old plan was made at {axis.text(made)}, so now can't be earlier; start from the "
+            "plan before it"
         )
-    if now is not None and now < 0:
+    if now < 0:
         question = f"now is before the calendar's start, and so is taken as {axis.text(0)}"
         doubts.append(Doubt("early_now", question))
-        now = 0.0
-    down = saved.down if news.down is None else downtime(news.down, saved.down, names, axis, now)
-    pins: Sequence[NamedPin] = saved.pins
-    if news.pins is not None:
-        pins = [] if is_none(news.pins) else read_pins(news.pins, instance, names, now, doubts)
-    freeze = None if news.freeze is None else one_length(news.freeze, instance.unit, "--freeze")
-    return Update(now=now, rows=rows, down=down, pins=pins, freeze=freeze)
+    return max(0.0, now)
 
 
 def updated(
     instance: Instance, past: Past, update: Update, doubts: list[Doubt]
 ) -> tuple[Instance, Past]:
     """The plant as it stands, and its past on that plant's axis."""
-    saved, rows, now = past.saved, update.rows, update.now
-    has_moved_on = now is not None and (saved.now is None or now > saved.now + 1e-9)
-    assumes = rows is None and has_moved_on
-    instance = as_plant(instance, saved.families | {work.family for work in past.planned})
-    reports = [one.without(one.inferred) for one in saved.progress] + [
-        row.report for row in rows or ()
-    ]
-    times = [
-        (time, one.job)
-        for one in reports
-        if not one.is_gone
-        for time in one[2:5]
-        if time is not None
-    ]
-    for work in past.planned if assumes and now is not None else ():
-        own = (work.start, work.finish, work.departure)
-        times += [(time, work.job) for time in own if time <= (now or 0) and not work.is_gone]
-    earliest, job = min(times, default=(0.0, ""))
-    instance, by = with_room(instance, earliest, f"{quoted(job)} is said to have begun")
-    if by:
-        begin = Axis(instance.calendar, instance.unit).text(0)
-        question = (
-            f"{quoted(job)} began before the calendar's start, so time is counted from {begin}"
-        )
-        doubts.append(Doubt("early_start", question))
-        past = replace(
-            past, saved=saved.later(by), planned=[work.later(by) for work in past.planned]
-        )
-        rows = rows and [row._replace(report=with_moments(row.report, by.__add__)) for row in rows]
-    situation = Situation(now=now, down=(*update.down,), pins=(*update.pins,)).later(by)
-    lengths = [one.remaining for one in reports if one.remaining]
-    instance = fine_enough(
-        instance, [*situation.times(), *(time + by for time, _ in times), *lengths]
-    )
-    if situation.now is not None:
+    made, now = past.saved.now, update.now
+    has_moved_on = now is not None and (made is None or now > made + 1e-9)
+    assumes = update.rows is None and has_moved_on
+    instance = as_plant(instance, past.saved.families | {work.family for work in past.planned})
+    instance, past, update = _on_one_axis(instance, past, update, assumes, doubts)
+    situation = Situation(now=update.now, down=(*update.down,), pins=(*update.pins,))
+    if update.now is not None:
         site, axis = site_of(instance), Axis(instance.calendar, instance.unit)
-        plant = with_downtime(site, situation.down)
-        history = History(site, axis, past.saved, past.planned, plant, situation.now, doubts)
+        plant = with_downtime(site, update.down)
+        history = History(site, axis, past.saved, past.planned, plant, update.now, doubts)
         if assumes:
             history.assume()
-        elif rows is not None:
-            history.add(rows)
-        changeovers = (*history.changeovers(has_moved_on=has_moved_on),)
+        elif update.rows is not None:
+            history.add(update.rows)
         situation = replace(
-            situation, progress=history.progress(rows or ()), changeovers=changeovers
+            situation,
+            progress=history.progress(update.rows or ()),
+            changeovers=(*history.changeovers(has_moved_on=has_moved_on),),
         )
         doubts += history.remarks()
     instance = with_situation(instance, situation)
@@ -163,6 +149,32 @@ def updated(
     if situation != situation_of(instance):
         instance = with_situation(instance, situation)
     return instance, past
+
+
+def _on_one_axis(
+    instance: Instance, past: Past, update: Update, assumes: bool, doubts: list[Doubt]
+) -> tuple[Instance, Past, Update]:
+    """With a calendar that starts before all facts, and ticks in which they are whole."""
+    reports = [one.without(one.inferred) for one in past.saved.progress]
+    reports += [row.report for row in update.rows or ()]
+    times = [(time, one.job) for one in reports if not one.is_gone for _, time in one.events]
+    for work in (one for one in past.planned if assumes and not one.is_gone):
+        times += [(time, work.job) for time in work.times if time <= (update.now or 0)]
+    earliest, job = min(times, default=(0.0, ""))
+    instance, by = with_room(instance, earliest, f"{quoted(job)} is said to have begun")
+    news = Situation(now=update.now, down=(*update.down,), pins=(*update.pins,)).later(by)
+    if by:
+        begin = Axis(instance.calendar, instance.unit).text(0)
+        question = f"began before the calendar's start, so time is counted from {begin}"
+        doubts.append(Doubt("early_start", f"{quoted(job)} {question}"))
+        rows = update.rows and [
+            row._replace(report=with_moments(row.report, by.__add__)) for row in update.rows
+        ]
+        past = past.later(by)
+        update = replace(update, now=news.now, rows=rows, down=news.down, pins=news.pins)
+    lengths = [one.remaining for one in reports if one.remaining]
+    whole = [*news.times(), *(time + by for time, _ in times), *lengths]
+    return fine_enough(instance, whole), past, update
 
 
 def _open_pins(instance: Instance, situation: Situation, doubts: list[Doubt]) -> Iterator[NamedPin]:
@@ -230,7 +242,7 @@ def old_operations(
     for work in (one for one in planned if not one.is_gone):
         if plant.ticks[job := site.jobs[work.job], work.machine] != NONE:
             stage = plant.machines[work.machine].stage
-            machine[job, stage], times[:, job, stage] = work.machine, work[3:6]
+            machine[job, stage], times[:, job, stage] = work.machine, work.times
     is_new = (plant.has_work & (machine == NONE)).any(axis=1)
     if is_new.all():
         return None
