@@ -43,7 +43,9 @@ class Example(NamedTuple):
 
 WEEKS = {
     "paint line": Example("paint-line/line.yaml", (0, 510), "Due date", "Material in", "Spray", 8),
-    "paint plant": Example("paint-line/plant.yaml", (0, 510), "Due date", "Material in", "Spray", 8),
+    "paint plant": Example(
+        "paint-line/plant.yaml", (0, 510), "Due date", "Material in", "Spray", 8
+    ),
     "circuit boards": Example("circuit-boards/line.yaml", (0, 510), "Due", "Parts in", "Reflow", 4),
     "bakery": Example("bakery/line.yaml", (0, 270), "Due", "", "Rack oven", 2),
 }
@@ -81,7 +83,9 @@ class Floor:
             if not self.truth.is_plant:
                 hours, step = calendar.open_time, 60
             is_open = np.ones(len(steps) - 1, bool)
-            is_up = ~((index == self.broken[0]) & (self.broken[1] <= steps) & (steps < self.broken[2]))
+            is_up = ~(
+                (index == self.broken[0]) & (self.broken[1] <= steps) & (steps < self.broken[2])
+            )
             is_open = np.diff(hours.worked(steps * step)) > 0 if hours else is_open
             self.is_open.append((is_open & is_up[:-1]).tolist())
             self.is_up.append(is_up.tolist())
@@ -110,7 +114,9 @@ class Floor:
             turn = plan.jobs_on(index, machine.stage).tolist()
             self._lists.append([jobs[j] for j in turn if (jobs[j], machine.stage) not in self.log])
             for j in turn if self.plant.max_wait is not None else ():
-                self._not_before[jobs[j], machine.stage] = plan.start[j, machine.stage] / instance.scale
+                self._not_before[jobs[j], machine.stage] = (
+                    plan.start[j, machine.stage] / instance.scale
+                )
         # Where jobs may pass, the wrong one in a buffer would lock the plant.
         self._to_buffer = [
             [jobs[j] for j in np.argsort(plan.departure[:, k], kind="stable") if waits[j, k]]
@@ -135,7 +141,9 @@ class Floor:
             return False
         if stage != self._routes[job][-1]:
             places, queue = self.plant.buffers[stage], self._to_buffer[stage]
-            ahead = (j for j in queue if (j, stage) not in self.log or self.log[j, stage].left is None)
+            ahead = (
+                j for j in queue if (j, stage) not in self.log or self.log[j, stage].left is None
+            )
             is_free = places == UNLIMITED or not self.plant.overtaking or next(ahead, None) == job
             if not is_free or len(self.waiting[stage]) >= places:
                 return False
@@ -157,7 +165,11 @@ class Floor:
             return False
         if at := route.index(stage):
             before = self.log.get((job, route[at - 1]))
-            wait = 0 if plant.min_wait is None else plant.min_wait[job, route[at - 1]] / self.truth.scale
+            wait = (
+                0
+                if plant.min_wait is None
+                else plant.min_wait[job, route[at - 1]] / self.truth.scale
+            )
             if before is None or before.finished is None or now < before.finished + wait:
                 return False
             if before.left is None:
@@ -225,7 +237,7 @@ class Week:
         self.arrives = [0] * len(self.rows)
         for number, at in enumerate(sorted(rng.choice(busy, RUSH_ORDERS).tolist()), 1):
             rush = {**self.rows[rng.integers(len(self.rows))], "Order": f"Rush {number}"}
-            rush |= {title: "" for title in rush.keys() & {"Van leaves"}}
+            rush |= dict.fromkeys(rush.keys() & {"Van leaves"}, "")
             rush[example.due] = self.clock(self.shifts[self.shifts.index(at) + 2])
             rush |= {example.release: self.clock(at)} if example.release else {}
             self.rows.append(rush)
@@ -263,7 +275,9 @@ class Week:
             if job != self.cancelled[0] or since < self.cancelled[1]
         ]
 
-    def plans(self, steady: float | None, formats: tuple[str, ...] = (), **budget: Any) -> Iterator[Shift]:
+    def plans(
+        self, steady: float | None, formats: tuple[str, ...] = (), **budget: Any
+    ) -> Iterator[Shift]:
         """Shipped orders are deleted from the sheet a shift later. With None, nothing is moved."""
         floor, (cancelled, cancelled_at) = self.floor, self.cancelled
         old: bfsp.Result | Path | None = None
@@ -283,7 +297,15 @@ class Week:
                 period = f"{self.example.fragile}: {self.clock(begin)} to {self.clock(end)}"
                 news = {"now": self.clock(now), "progress": self._progress(self.shifts[number - 1])}
                 news |= {"down": period} if begin < now < end else {}
-                task = make_task(orders, old=old, steady=steady, algorithm="auto", parameters={}, **news, **budget)
+                task = make_task(
+                    orders,
+                    old=old,
+                    steady=steady,
+                    algorithm="auto",
+                    parameters={},
+                    **news,
+                    **budget,
+                )
                 result = task.repaired() if steady is None else task.run()
             path = self.folder / f"plan{formats[number % len(formats)]}" if formats else None
             if path:
@@ -314,7 +336,9 @@ def main() -> None:
     parser.add_argument("--only", default="", help="only the examples with this in their names")
     options = parser.parse_args()
     warnings.simplefilter("ignore", bfsp.InputWarning)
-    print(f"Means of {options.seeds} weeks{'':20}tardiness min  late orders  moves  plans with a breach")
+    print(
+        f"Means of {options.seeds} weeks{'':20}tardiness min  late orders  moves  plans with a breach"
+    )
     for name, example in WEEKS.items():
         for policy, steady in POLICIES.items() if options.only in name else ():
             figures = []

@@ -55,8 +55,12 @@ def test_progress_as_people_save_it(text):
 
 def test_the_line_file_gives_other_titles():
     line = LINE + "progress: {job: WO, machine: Cell, started: [Day, In], remaining: To go}\n"
-    situation, said = read(line, progress="WO,Cell,Day,In,To go (h),Who\n7,Cut,2027-03-08,6:10,1,X\n")
-    assert [(one.job, one.started, one.remaining) for one in situation.progress] == [("007", 10, 60)]
+    situation, said = read(
+        line, progress="WO,Cell,Day,In,To go (h),Who\n7,Cut,2027-03-08,6:10,1,X\n"
+    )
+    assert [(one.job, one.started, one.remaining) for one in situation.progress] == [
+        ("007", 10, 60)
+    ]
     assert said == ""
 
 
@@ -66,7 +70,10 @@ def test_a_column_that_is_not_read_is_named():
 
 def test_now_is_the_last_time_in_the_progress_by_default():
     situation, said = read(progress=HEAD + "A,Cut,@06:10,@07:25\n", now=None)
-    assert (situation.now, said) == (85, "now is taken as Mon 2027-03-08 07:25, the last time in the progress")
+    assert (situation.now, said) == (
+        85,
+        "now is taken as Mon 2027-03-08 07:25, the last time in the progress",
+    )
 
 
 @pytest.mark.parametrize(
@@ -81,7 +88,10 @@ def test_now_is_the_last_time_in_the_progress_by_default():
         ("A,Cut,@07:10,@06:10", "row 2: 'A' on 'Cut' has finished at Mon 2027-03-08 06:10, before"),
         ("A,Cut,@07:10,@09:10", "09:10, but now is Mon 2027-03-08 08:00"),
         ("A,Cut,@06:10,@07:10,5", "has finished, and yet has time remaining"),
-        ("A,Cut,@06:10\nA,Cut,@06:20", "row 3: it contradicts row 2: 'A' has started on 'Cut' both"),
+        (
+            "A,Cut,@06:10\nA,Cut,@06:20",
+            "row 3: it contradicts row 2: 'A' has started on 'Cut' both",
+        ),
         ("A,Left,@06:10\nA,Right,@06:10", "row 3: it contradicts row 2: 'A' can't have been on"),
         ("A,Cut,@06:10,@07:10\nA,Left,@07:00", "row 3: it contradicts row 2: 'A' has started on"),
         ("A,Cut,2026-03-08 06:10", "more than 180 days before the calendar's start"),

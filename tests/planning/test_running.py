@@ -162,7 +162,9 @@ def test_a_saved_plan_needs_only_what_is_new(monday, name):
         bfsp.save(old, name)
         assert check(shop(), name).problems == []
         assert situation_of(restored(shop(), name).instance) == situation_of(old.instance)
-    result, said = plan(shop(), name or pickle.loads(pickle.dumps(old)), now=at("08:30"), progress=[])
+    result, said = plan(
+        shop(), name or pickle.loads(pickle.dumps(old)), now=at("08:30"), progress=[]
+    )
     assert said == ""
     assert [times(result, job) for job in "ABC"] == [(10, 85, 85), (90, 165, 165), (240, 300, 300)]
     assert times(result, "B", 1) == (165, 225, 225)
@@ -196,7 +198,11 @@ def test_check_holds_a_plan_to_its_facts_and_pins(monday):
 def test_without_progress_the_old_plan_is_assumed(keywords, objective):
     old, _ = plan(shop(**keywords), objective=objective)
     result, _ = plan(shop(**keywords), old, now=at("07:10"), objective=objective)
-    assert (result.changes.assumed, result.changes.kept, result.changes.moved) == (True, ("A", "B"), ())
+    assert (result.changes.assumed, result.changes.kept, result.changes.moved) == (
+        True,
+        ("A", "B"),
+        (),
+    )
     assert (result.schedule.start == old.schedule.start).all()
 
 
@@ -205,7 +211,7 @@ def test_a_line_that_was_planned_from_now_has_begun_what_it_kept(monday):
     assert not old.instance.is_plant
     result, said = plan(shop(), old, progress=[row("B", "Cut", None, "08:10")], now=at("08:20"))
     assert [times(result, job) for job in "AB"] == [(0, 60, 60), (60, 130, 140)]
-    assert "'A', whose earlier work is still only assumed" in said
+    assert "'A', 'B', whose earlier work is still only assumed" in said
     # Progress that goes back to the beginning takes the place of all that was assumed.
     result, said = plan(shop(), old, progress=A_DONE, now=at("08:20"))
     assert (result.changes.kept, said) == (("A",), "")
@@ -255,7 +261,10 @@ def test_downtime_is_replaced_from_now(monday):
 
 def test_a_breakdown_may_force_a_breach_and_stop_what_should_not_stop():
     plant = shop(max_wait=[10, None], work="uninterrupted")
-    down = [f"{machine}: {at('06:30')} to {end}" for machine, end in (("Cut", "06:40"), ("Sew", "09:00"))]
+    down = [
+        f"{machine}: {at('06:30')} to {end}"
+        for machine, end in (("Cut", "06:40"), ("Sew", "09:00"))
+    ]
     result, said = plan(plant, plan(plant)[0], now=at("06:30"), down=down)
     assert (breaches(result), result.feasible, times(result, "A")[1]) == (["begun_wait"], False, 70)
     assert "should not be interrupted" in said
@@ -276,7 +285,10 @@ def test_pins_hold_until_their_work_has_begun():
 def test_a_pin_that_can_not_be_kept_is_a_breach(run):
     Path("pins.csv").write_text("job,machine,start\nCap,Mill,0.5\n", encoding="utf-8")
     ran = run("solve", "line.csv", "--pins", "pins.csv", "--iterations", "5", "--json")
-    assert (ran.code, [one["rule"] for one in json.loads(ran.out)["breaches"]]) == (1, ["pin_start"])
+    assert (ran.code, [one["rule"] for one in json.loads(ran.out)["breaches"]]) == (
+        1,
+        ["pin_start"],
+    )
     ran = run("solve", "line.csv", "--pins", "pins.csv", "-o", "pins.csv")
     assert (ran.code, "never overwritten" in ran.err) == (2, True)
 
@@ -312,8 +324,8 @@ def test_orders_move_only_for_a_gain_and_as_few_as_will_do(keywords, steady, mov
     result, _ = plan(line, "old.txt", objective="flowtime", steady=steady)
     changes = result.changes
     assert (len(changes.moved), result.optimal) == (moved, not steady)
-    assert result.value == {2: 1021, 1: 1022, 0: 4673}[moved]
-    assert (changes.unmoved_value, changes.best_value) == ((4673, 1021) if steady else (None, None))
+    assert result.value == {2: 1023, 1: 1024, 0: 4674}[moved]
+    assert (changes.unmoved_value, changes.best_value) == ((4674, 1023) if steady else (None, None))
 
 
 @pytest.mark.parametrize("example", ["bakery/line", "circuit-boards/line", "paint-line/plant"])

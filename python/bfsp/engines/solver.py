@@ -179,6 +179,4 @@ def _begins_with(plant: Plant, operations: Operations, fixed: list[int]) -> bool
 
 
 def bug(algorithm: str, fault: str) -> RuntimeError:
-    return RuntimeError(
-        f"{algorithm} gave {fault}. This is a bug in bfsp: please report it"
-    )
+    return RuntimeError(f"{algorithm} gave {fault}. This is a bug in bfsp: please report it")

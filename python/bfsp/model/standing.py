@@ -12,7 +12,7 @@ from bfsp.model.line import NONE, Integers
 from bfsp.model.open_time import CLOSED, OpenTime, always, joined, open_time_of
 from bfsp.model.plant import NEVER, Changeovers, Machine, Plant
 from bfsp.model.running import Facts, Pin
-from bfsp.model.situation import Downtime, NamedPin, NamedMachine, ReportedWork, Situation
+from bfsp.model.situation import Downtime, NamedMachine, NamedPin, ReportedWork, Situation
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,6 +23,8 @@ def situation_document(instance: Instance, situation: Situation) -> dict[str, An
     def row(entry: Any) -> dict[str, Any]:
         cells = {"job": None, **entry.place._asdict(), **entry._asdict(), "place": None}
         cells |= {key: axis.written(cells[key]) for key in MOMENTS if cells.get(key) is not None}
+        if cells.get("family") == cells["job"]:
+            cells.pop("family", None)
         return {
             _TITLES.get(key, key): [*cell] if isinstance(cell, tuple) else cell
             for key, cell in cells.items()

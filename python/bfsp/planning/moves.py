@@ -10,7 +10,9 @@ from bfsp.model.plant import Plant
 from bfsp.planning.sequencing import out_of_turn
 
 
-def moved_jobs(plant: Plant, old: Operations, new: Operations, added: Sequence[int] = ()) -> list[int]:
+def moved_jobs(
+    plant: Plant, old: Operations, new: Operations, added: Sequence[int] = ()
+) -> list[int]:
     """Those that have changed machines, and few that must change places to give the old turns.
 
     Work that has begun doesn't count, nor does a job that the old plan lacks or is `added`.

@@ -54,7 +54,11 @@ class Sequences:
         return self._remainder.widened(jobs.tolist())
 
     def moved_back(
-        self, found: Sequence[int], start: Sequence[int], old: Sequence[int], slack: int | None = None
+        self,
+        found: Sequence[int],
+        start: Sequence[int],
+        old: Sequence[int],
+        slack: int | None = None,
     ) -> list[int]:
         """A sequence that is no worse than `found`, and as near to `old` as simple moves get it.
 

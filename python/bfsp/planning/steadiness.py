@@ -3,6 +3,7 @@
 import math
 import time
 from dataclasses import replace
+from threading import Event
 
 from bfsp.engines.solver import bug, naming_jobs
 from bfsp.instance import line_of, plant_of, value_scale
@@ -48,6 +49,7 @@ def steadied(
     request: Request,
     percent: float,
     deadline: float | None,
+    stop: Event | None,
 ) -> Result:
     """Jobs move only if that gains `percent` or mends a breach, and then as few as will do.
 
@@ -59,7 +61,7 @@ def steadied(
     most, worth = math.floor(best * (1 + share)), math.floor(before * (1 - share) + 1e-9)
     mends = count != old_count or excess < old_excess * (1 - share)
     if not mends and (best > worth or best == before):
-        is_free = old.operations is not None and not moved_jobs(plant, unmoved, found, old.match.added)
+        is_free = old.instance.is_plant and not moved_jobs(plant, unmoved, found, old.match.added)
         return result if is_free and best < before else _with_plan(result, unmoved)
     most = most if mends else min(most, worth)
     if result.stop_reason in ("stopped", "interrupted"):
@@ -72,7 +74,8 @@ def steadied(
     machine[old.match.added] = NONE
     seconds = None if deadline is None else max(0.0, deadline - time.perf_counter())
     request = replace(request, start_plan=replace(unmoved, machine=machine), time_limit=seconds)
-    return _with_plan(result, steadier(plant, request, found, most))
+    plan = steadier(plant, request, found, most, lambda _: stop is not None and stop.is_set())
+    return _with_plan(result, plan)
 
 
 def _breaches(plant: Plant, plan: Operations) -> tuple[int, int]:

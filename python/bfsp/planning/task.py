@@ -77,7 +77,9 @@ class Task:
         result = solve_request(self.instance, request, stop=stop, **hooks)
         best = result.value
         if unmoved and self.steady:
-            result = steadiness.steadied(result, unmoved, self.old, request, self.steady, deadline)
+            result = steadiness.steadied(
+                result, unmoved, self.old, request, self.steady, deadline, stop
+            )
         elif self.old.promises:
             result = steadiness.nearest_to_old(result, self.old, request, deadline)
         return self._with_changes(result, unmoved, min(best, result.value))
@@ -103,7 +105,9 @@ class Task:
         if self.old and self.old.promises:
             changes = changes_of(self.old, self.old.promises, result)
             if unmoved:
-                changes = replace(with_gain(changes, result, unmoved), steady=self.steady, best_value=best)
+                changes = replace(
+                    with_gain(changes, result, unmoved), steady=self.steady, best_value=best
+                )
             result = replace(result, changes=changes)
         return replace(result, elapsed_seconds=self.seconds)
 

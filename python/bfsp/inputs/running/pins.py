@@ -17,7 +17,7 @@ from bfsp.instance import Instance, plant_of, progress_keys
 from bfsp.model.axis import Axis
 from bfsp.model.dates import midnight
 from bfsp.model.line import NONE
-from bfsp.model.situation import NamedPin, NamedMachine
+from bfsp.model.situation import NamedMachine, NamedPin
 
 _FORM = Form(
     "pins",

@@ -138,7 +138,9 @@ def _named(listing: TitledRows, row: int, names: Names) -> ReportedWork:
             raise InputError(f"say which machine it was: {listed([*map(place_text, places)])}")
     except InputError as error:
         raise listing.refusal(row, use, str(error)) from None
-    return ReportedWork(jobs[0] if jobs else names.old_name(text) or text, places[0], is_gone=not jobs)
+    return ReportedWork(
+        jobs[0] if jobs else names.old_name(text) or text, places[0], is_gone=not jobs
+    )
 
 
 def _with_days(cells: list[Stated], day: Stated, now: datetime) -> list[Stated]:

@@ -22,8 +22,8 @@ from bfsp.model.situation import (
     BegunChangeover,
     Downtime,
     FrozenTurn,
-    NamedPin,
     NamedMachine,
+    NamedPin,
     ReportedWork,
     Situation,
 )
@@ -83,7 +83,7 @@ def _situation(document: Mapping[str, Any], axis: Axis) -> Situation:
             finished=moment(row.get("finished")),
             left=moment(row.get("left")),
             remaining=None if remaining is None else _length(remaining),
-            family=str(row.get("family", "")),
+            family=str(row.get("family", row["job"])),
             assumed=tuple(name for name in REPORTED if name in row.get("assumed", ())),
             inferred=tuple(name for name in REPORTED if name in row.get("inferred", ())),
             is_gone=bool(row.get("gone")),

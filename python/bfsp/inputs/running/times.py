@@ -129,10 +129,10 @@ def moments_in(
     except InputError as error:
         raise PlacedError(str(error)) from None
     whole = [cell for cell, day in days.items() if not isinstance(day, datetime)]
-    if len(whole) > 1 and len(whole) == sum(len(own) - own.count(None) for own in stated.values()):
-        if "date" not in uses:
+    if whole and "date" not in uses:
+        has_times = len(whole) < len(days) or any(any(own) for own in stated.values())
+        if len(whole) > 1 and not has_times and "started" in uses:
             raise PlacedError(f"{whole[0]} has no time of day, nor has any other: {WRITE_ISO}")
-    elif whole and "date" not in uses:
         doubts.append(Doubt("date", f"{whole[0]} has no time of day, and is taken as 00:00"))
     for (use, row), cell in cells.items():
         day = days[cell]

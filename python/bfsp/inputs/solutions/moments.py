@@ -61,6 +61,9 @@ def stated_moments(table: StatedTable, heading: str, instance: Instance) -> Eith
     if plant.measure is not None:
         early, late = plant.measure.reaches(early), plant.measure.resumes(late)
     early, late = np.where(has_number, (early, late), NONE)
+    if plant.facts and table.has(f"{heading}_at"):
+        # Work may really have begun before the first shift.
+        early = np.where(has_number & (exact == 0), 0, early)
     rows = np.flatnonzero(~has_number | (early != late))
     if clock and len(rows) and table.has(f"{heading}_at"):
         moments = table.moments(f"{heading}_at")[rows]

@@ -75,7 +75,9 @@ class History:
 
     def _assume(self, job: int | None, work: PlannedWork, following: PlannedWork | None) -> None:
         site, machine = self.site, self.plant.machines[work.machine]
-        new = ReportedWork(work.job, site.places[work.machine], family=work.family, is_gone=work.is_gone)
+        new = ReportedWork(
+            work.job, site.places[work.machine], family=work.family, is_gone=work.is_gone
+        )
         if _key(new) not in self.reports and work.start < (self.saved.now or -math.inf) - 1e-9:
             return
         finish, leaves = work.finish, work.departure
@@ -290,9 +292,7 @@ def _replaced(old: ReportedWork, new: ReportedWork) -> ReportedWork:
 
 def _vacated(report: ReportedWork) -> float:
     if report.is_gone:
-        return report.events[-1][1] + 1e-3 * (
-            report.finished is None
-        )
+        return report.events[-1][1] + 1e-3 * (report.finished is None)
     return math.inf if report.left is None else report.left
 
 

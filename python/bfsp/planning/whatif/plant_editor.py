@@ -26,7 +26,7 @@ from bfsp.instance import (
 from bfsp.model.entries import one_or_more
 from bfsp.model.periods import period_texts
 from bfsp.model.plant import DATE_KEYS
-from bfsp.model.situation import FrozenTurn, Place, Situation
+from bfsp.model.situation import FrozenTurn, NamedMachine, Situation
 from bfsp.options.request import Request
 from bfsp.planning.whatif.overtime import Hours, Overtime
 from bfsp.planning.whatif.shops import VariedPlant
@@ -245,14 +245,14 @@ def by_the_clock(instance: Instance) -> Instance:
 def _on_machines(situation: Situation, instance: Instance) -> Situation:
     """What was said of a machine with stations, for the machines that they have become."""
     machines = dict(zip(instance.machine_names, instance.parallel, strict=True))
-    turns = Counter[Place]()
+    turns = Counter[NamedMachine]()
 
-    def in_turn(place: Place) -> Place:
+    def in_turn(place: NamedMachine) -> NamedMachine:
         turns[place] += 1
         own = machines[place.stage]
         return place._replace(machine=own[(turns[place] - 1) % len(own)])
 
-    def on_each(place: Place) -> list[Place]:
+    def on_each(place: NamedMachine) -> list[NamedMachine]:
         return [place._replace(machine=name) for name in machines[place.stage]]
 
     progress = sorted(situation.progress, key=lambda one: one.started or 0)
