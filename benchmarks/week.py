@@ -337,7 +337,7 @@ def main() -> None:
     options = parser.parse_args()
     warnings.simplefilter("ignore", bfsp.InputWarning)
     print(
-        f"Means of {options.seeds} weeks{'':20}tardiness min  late orders  moves  plans with a breach"
+        f"{f'Means of {options.seeds} weeks':36}tardiness min  late orders  moves  breached plans"
     )
     for name, example in WEEKS.items():
         for policy, steady in POLICIES.items() if options.only in name else ():
@@ -350,7 +350,7 @@ def main() -> None:
                 moves = sum(len(one.changes.moved) for one in results if one.changes)
                 figures.append((*week.outcome(), moves, sum(not one.feasible for one in results)))
             tardiness, late, moves_made, breaches = map(mean, zip(*figures, strict=True))
-            row = f"{tardiness:13,.0f}{late:13.1f}{moves_made:7.1f}{breaches:21.1f}"
+            row = f"{tardiness:13,.0f}{late:13.1f}{moves_made:7.1f}{breaches:16.1f}"
             print(f"{name:16}{policy:20}{row}", flush=True)
 
 

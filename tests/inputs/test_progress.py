@@ -37,7 +37,7 @@ def read(line=LINE, **news):
     "text",
     [
         HEAD + "A,Cut,@06:10,@07:25,\nB,Cut,,,\n",
-        "Floor report\n\nTicket;Machine;Started;Finished\na;CUT;08.03.2027 06:10;08.03.2027 07:25\n",
+        "Report\n\nTicket;Machine;Started;Finished\na;CUT;08.03.2027 06:10;08.03.2027 07:25\n",
         "Order\tResource\tActual start\tActual end\nA\tCut\t3/8/2027 6:10 AM\t3/8/2027 7:25 AM\n",
         "job,stage,Start,End,note\nA,Cut,8/3/2027 06:10,8/3/2027 07:25,slow\n",
         HEAD + "A,Cut,06:10,07:25,-\n",
