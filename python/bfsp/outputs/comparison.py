@@ -62,7 +62,9 @@ def _operations(timetable: Timetable, key: str) -> Operations:
         return replay(instance, sequence)
     from bfsp.engines.plant import first_plan
 
-    return first_plan(timetable.plant, list(sequence), timetable.objective)
+    facts = timetable.plant.facts
+    turn = facts.begun_first(sequence) if facts else list(sequence)
+    return first_plan(timetable.plant, turn, timetable.objective)
 
 
 def _by_due_date(timetable: Timetable) -> Sequence[int]:

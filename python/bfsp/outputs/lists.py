@@ -175,6 +175,10 @@ def _notes(timetable: Timetable) -> dict[str, _Mask]:
     for breach in (one for one in timetable.breaches if one.rule == "never"):
         is_forbidden[timetable.operations.position[breach.jobs[0]], breach.stage] = True
 
+    is_pinned = np.zeros_like(is_cut)
+    for pin in plant.pins:
+        is_pinned[timetable.operations.position[pin.job], pin.stage] = True
+
     def of_orders(orders: Any) -> _Mask:
         is_among = np.isin(timetable.sequence, [job for one in orders for job in one.jobs])
         return np.broadcast_to(is_among[:, None], start.shape)
@@ -182,6 +186,7 @@ def _notes(timetable: Timetable) -> dict[str, _Mask]:
     missed = timetable.deliveries if timetable.has_deadlines else []
     return {
         "begun": (start < now) & (now < finish),
+        "pinned": is_pinned,
         "forbidden changeover": is_forbidden,
         "misses its deadline": of_orders(one for one in missed if one.misses_deadline),
         "late": of_orders(timetable.late),

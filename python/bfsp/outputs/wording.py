@@ -15,6 +15,13 @@ LATE_ALONE = "can't be on time even alone"
 COUNTS = {"working": "in working time", "clock": "by the clock"}
 FILE_SEQUENCE = "Sequence in the file"
 
+_OTHER_BREACHES = (
+    ("begun_wait", "goes past", "longest wait"),
+    ("begun_together", "parts", "begun order"),
+    ("pin_", "breaks", "pin"),
+    ("freeze_", "changes", "frozen operation"),
+)
+
 
 def duration_text(seconds: int, *, days: bool) -> str:
     """The two largest parts, as in 2 d 3 h. Working time has no `days`, as shifts differ."""
@@ -38,6 +45,11 @@ def length_text(timetable: Timetable, ticks: int) -> str:
 def value_text(instance: Instance, objective: str, value: float) -> str:
     """The late orders are a count. The other objectives are times."""
     return number_text(value) if objective == "late_orders" else amount_text(value, instance.unit)
+
+
+def percent_text(share: float) -> str:
+    """A small difference must not look like none."""
+    return f"{share:.1%}" if share >= 0.001 else "under 0.1%"
 
 
 def value_label(timetable: Timetable, objective: Objective) -> str:
@@ -72,8 +84,7 @@ def now_text(timetable: Timetable) -> str:
 
 def assumption(timetable: Timetable, changes: Changes | None) -> str:
     """Empty unless the past is taken from the old plan."""
-    is_assumed = timetable.plant.underway or getattr(changes, "assumed", False)
-    if not (changes and is_assumed and timetable.now_ticks):
+    if not (changes and timetable.now_ticks and (changes.assumed or timetable.plant.underway)):
         return ""
     return (
         f"the old plan is assumed to have been followed until {now_text(timetable)}; "
@@ -97,6 +108,9 @@ def breach_title(timetable: Timetable) -> str:
         parts.append(f"misses {counted(len(missed), 'deadline')}")
     if forbidden:
         parts.append(f"has {counted(forbidden, 'forbidden changeover')}")
+    for start, verb, noun in _OTHER_BREACHES:
+        if count := sum(one.rule.startswith(start) for one in timetable.breaches):
+            parts.append(f"{verb} {counted(count, noun)}")
     return f"This plan {' and '.join(parts)}" if parts else ""
 
 

@@ -48,6 +48,7 @@ _BLOCKED: dict[str, Any] = {
 _NOW: dict[str, Any] = {"color": palette.NOW, "linewidth": 1.5}
 _LATE: dict[str, Any] = {"marker": "^", "markersize": 5, "color": palette.LATE, "linestyle": ""}
 _BREACH: dict[str, Any] = _LATE | {"marker": "X", "markersize": 10, "markeredgecolor": "white"}
+_PIN: dict[str, Any] = _BREACH | {"marker": "D", "markersize": 6, "color": palette.NOW}
 
 
 def gantt_bytes(timetable: Timetable, format: str) -> bytes:
@@ -116,6 +117,9 @@ class _Chart:
         self.is_late = np.isin(timetable.sequence, red + [b.jobs[0] for b in timetable.breaches])
         middles = {band.machine: band.top + (band.rows - 1) / 2 for band in bands}
         self.breaches = [(one.time / scale, middles[one.machine]) for one in timetable.breaches]
+        self.now = None if timetable.now_ticks is None else timetable.now_ticks / scale
+        plan, pinned = timetable.operations, [pin[:2] for pin in timetable.plant.pins]
+        self.pins = [(plan.start[one] / scale, middles[plan.machine[one]]) for one in pinned]
 
         self.labels = [shortened(band.label, _LONGEST_NAME) for band in bands]
         self.title, self.family_keys = title_of(timetable), family_keys(self.colours)
@@ -197,7 +201,9 @@ class _Chart:
         keys += self.closures.keys()
         if len(self.late_ends):
             keys.append(("Ships late", Line2D([], [], **_LATE)))
-        if self.instance.now is not None and self.instance.now <= self.end:
+        if self.pins:
+            keys.append(("Pinned", Line2D([], [], **_PIN)))
+        if self.now is not None and self.now <= self.end:
             keys.append((f"Now: {now_text(self.timetable)}", Line2D([], [], **_NOW)))
         return keys
 
@@ -258,7 +264,12 @@ class _Chart:
         if marks := [(time, row) for time, row in self.breaches if begin <= time <= end]:
             times, rows = zip(*marks, strict=True)
             ax.add_line(Line2D(times, rows, label="_breach", **above, **_BREACH))
-        if (now := self.instance.now) is not None and begin <= now <= end:
+        if marks := [(time, row) for time, row in self.pins if begin <= time <= end]:
+            ax.add_line(Line2D(*zip(*marks, strict=True), label="_pin", **above, **_PIN))
+        if self.timetable.plant.facts and self.now and begin < self.now:
+            # What has happened is paler than what is planned.
+            ax.axvspan(begin, min(self.now, end), color="white", alpha=0.45, lw=0, zorder=2.4)
+        if (now := self.now) is not None and begin <= now <= end:
             halo = [withStroke(linewidth=3, foreground="white")]
             ax.axvline(now, label="_now", path_effects=halo, **above, **_NOW)
 

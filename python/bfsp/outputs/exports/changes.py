@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from bfsp.basics.text import amount_text, listed, printable
+from bfsp.basics.text import amount_text, counted, listed, number_text, printable
 from bfsp.model.dates import clock_text
 from bfsp.outputs.timetable import Timetable
-from bfsp.outputs.wording import now_text
+from bfsp.outputs.wording import assumption, now_text, percent_text, value_label, value_text
 from bfsp.result import Changes
 
 TITLE = "Changes from the old plan"
@@ -40,9 +40,16 @@ def _rows(changes: Changes, timetable: Timetable, most: int) -> Iterator[tuple[s
         if names:
             yield label, _names(names, most)
     yield "Moved", _names(changes.moved, most)
-    if now := now_text(timetable):
+    if gain := _gain(changes, timetable):
+        yield "Gain", gain
+    if assumed := assumption(timetable, changes):
+        yield "Assumed", assumed
+    if timetable.plant.underway:
         last = f", up to {printable(changes.kept[-1])}" if changes.kept else ""
-        yield "Kept", f"{len(changes.kept):,} that entered the line before {now}{last}"
+        yield (
+            "Kept",
+            f"{len(changes.kept):,} that entered the line before {now_text(timetable)}{last}",
+        )
     new, old = amount_text(timetable.makespan, instance.unit), None
     if clock and changes.old_ends_at:
         new, old = clock_text(clock.end(timetable.end_on_axis)), clock_text(changes.old_ends_at)
@@ -50,6 +57,27 @@ def _rows(changes: Changes, timetable: Timetable, most: int) -> Iterator[tuple[s
         old = amount_text(changes.old_makespan, instance.unit)
     if old is not None:
         yield "End", f"{new}, as before" if new == old else f"{new}; it was {old}"
+
+
+def _gain(changes: Changes, timetable: Timetable) -> str:
+    """What the moves gain, or why there are none."""
+    if (before := changes.unmoved_value) is None:
+        return ""
+    after = timetable.value if changes.moved or changes.best_value is None else changes.best_value
+    saved = round(before - after, 9)
+    amount = value_text(timetable.instance, timetable.objective, abs(saved))
+    amount += f" ({percent_text(abs(saved) / before)})" if before else ""
+    amount += f" in {value_label(timetable, timetable.objective).lower()}"
+    if not changes.moved:
+        if saved <= 0 or after >= timetable.value:
+            return "no move was found that gains"
+        return f"moves would gain only {amount}, under --steady {number_text(changes.steady or 0)}"
+    parts = [f"{'gains' if saved > 0 else 'costs'} {amount}"] if saved else []
+    if (mended := changes.unmoved_breaches - len(timetable.breaches)) > 0:
+        parts.append(f"keeps {counted(mended, 'more rule')}")
+    elif saved <= 0:
+        parts.append("lessens the breaches" if timetable.breaches else "gains nothing more")
+    return f"moving {counted(len(changes.moved), 'job')} {' and '.join(parts)}"
 
 
 def _names(names: Sequence[str], most: int) -> str:

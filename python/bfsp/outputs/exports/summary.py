@@ -2,17 +2,20 @@
 
 from typing import NamedTuple
 
-from bfsp.basics.text import counted, number_text
+from bfsp.basics.text import counted, listed, number_text, printable
 from bfsp.instance import value_in_units
 from bfsp.model.dates import clock_text
+from bfsp.model.line import NONE
 from bfsp.model.objectives import Objective
+from bfsp.model.running import Pin
 from bfsp.outputs import wording
 from bfsp.outputs.comparison import compared
 from bfsp.outputs.timetable import Timetable
-from bfsp.outputs.wording import lateness_text, length_text, value_label, value_text
+from bfsp.outputs.wording import lateness_text, length_text, percent_text, value_label, value_text
 from bfsp.result import Result, StopReason
 
 _WIDE_GAP = 0.1
+_MOST_PINS = 6
 _ENDINGS: dict[StopReason, str] = {
     "completed": "ran to its end",
     "optimal": "stopped at the optimum",
@@ -83,7 +86,35 @@ def _figures(timetable: Timetable) -> list[Fact]:
         found += _date_facts(timetable)
     if timetable.has_changeovers:
         found.append(_changeover_fact(timetable))
+    return found + _running_facts(timetable)
+
+
+def _running_facts(timetable: Timetable) -> list[Fact]:
+    plant, found = timetable.plant, []
+    if facts := plant.facts:
+        under_way = int((facts.is_fact & (facts.finish > facts.now)).sum())
+        done = counted(int(facts.is_fact.sum()) - under_way, "operation")
+        remark = f"{done} done, {under_way:,} under way"
+        found.append(Fact("Planned from", wording.now_text(timetable), remark))
+    if plant.pins:
+        pins = listed([_pin_text(timetable, pin) for pin in plant.pins], _MOST_PINS)
+        found.append(Fact("Pins", f"{len(plant.pins):,}", pins))
+    if frozen := sum(map(len, plant.frozen)):
+        found.append(Fact("Frozen", f"{frozen:,}", "operations that keep their machine and turn"))
     return found
+
+
+def _pin_text(timetable: Timetable, pin: Pin) -> str:
+    instance, clock = timetable.instance, timetable.clock
+    is_open = pin.machine == NONE
+    place = instance.machine_names[pin.stage] if is_open else timetable.machine_labels[pin.machine]
+    text = f"{instance.job_names[pin.job]} on {place}"
+    if pin.start != NONE:
+        moment = clock.start(pin.start) if clock else None
+        text += f" at {wording.moment_text(timetable, pin.start, moment)}"
+    if pin.before != NONE:
+        text += f" before {instance.job_names[pin.before]}"
+    return printable(text)
 
 
 def _is_late_count(timetable: Timetable, objective: Objective) -> bool:
@@ -109,21 +140,21 @@ def _value_fact(timetable: Timetable, objective: Objective) -> Fact:
 
 def _file_sequence_fact(timetable: Timetable) -> Fact:
     instance, objective = timetable.instance, timetable.objective
-    if (listed := compared(timetable, "input")) is None:
+    if (in_file := compared(timetable, "input")) is None:
         return Fact(wording.FILE_SEQUENCE, "none", "no plan was found that follows it")
 
     def text(ticks: int) -> str:
         return value_text(instance, objective, value_in_units(instance, objective, ticks))
 
-    before = listed.value_ticks
+    before = in_file.value_ticks
     saving = before - timetable.value_ticks
     if saving == 0:
         remark = "the plan takes just as long" if objective == "makespan" else "the plan is equal"
     else:
-        share = f" ({_percent(abs(saving) / before)})" if before else ""
+        share = f" ({percent_text(abs(saving) / before)})" if before else ""
         remark = f"the plan {'saves' if saving > 0 else 'adds'} {text(abs(saving))}{share}"
-    if listed.breaches:
-        remark += f"; that sequence breaks {counted(listed.breaches, 'rule')}"
+    if in_file.breaches:
+        remark += f"; that sequence breaks {counted(in_file.breaches, 'rule')}"
     return Fact(wording.FILE_SEQUENCE, text(before), remark)
 
 
@@ -161,7 +192,7 @@ def _gap(result: Result, timetable: Timetable) -> str:
         return "no gap: the plan is optimal"
     if not result.lower_bound:
         return "no better bound is known"
-    return f"gap {_percent(result.value / result.lower_bound - 1)}; no plan can beat the bound"
+    return f"gap {percent_text(result.value / result.lower_bound - 1)}; no plan can beat the bound"
 
 
 def _about_the_gap(result: Result) -> list[Fact]:
@@ -177,8 +208,3 @@ def _about_the_gap(result: Result) -> list[Fact]:
         f"{outlook}"
     )
     return [Fact("About the gap", "", remark)]
-
-
-def _percent(share: float) -> str:
-    """A small difference must not look like none."""
-    return f"{share:.1%}" if share >= 0.001 else "under 0.1%"
