@@ -1,5 +1,6 @@
 """Short searches for plans in which one order ships sooner, each with its own dates and weights."""
 
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -15,10 +16,9 @@ from bfsp.model import limits
 from bfsp.model.line import NONE, Integers, Line
 from bfsp.model.objectives import Objective
 from bfsp.model.operations import Operations, cost_of
-from bfsp.model.plant import plant_from_line
-from bfsp.options.request import Outcome, Poll, Request
+from bfsp.model.plant import Plant, plant_from_line
+from bfsp.options.request import Outcome, Request
 from bfsp.outputs.timetable import Timetable
-from bfsp.planning.changes import changes_of
 from bfsp.planning.questions.shipping import (
     OrderChange,
     exact,
@@ -26,13 +26,14 @@ from bfsp.planning.questions.shipping import (
     shipments,
     shipping_of,
 )
+from bfsp.planning.questions.standing import with_plan
 from bfsp.planning.sequencing import Sequences
 from bfsp.planning.task import Task
-from bfsp.result import Result, operations_of, replay, with_operations
+from bfsp.result import Result, operations_of, replay
 from bfsp.rules import BREACHES, violations
 
-# For what follows the last search.
-_RESERVE = 0.1
+# Shares of the time limit: for all that follows the last search, and for the answer alone.
+_RESERVE, _FOR_THE_ANSWER = 0.22, 0.04
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,21 +116,20 @@ class Attempts:
 
     def search(self, aim: Aim, start: Operations, share: float) -> Attempt:
         """With a share of the time that is left."""
-        request, instance = self._request(aim, start, share), self._task.instance
+        request, instance = (
+            self._request(aim, start, self._seconds(share, _RESERVE)),
+            self._task.instance,
+        )
         if request.fix_first == self.plant.jobs and not instance.is_plant:
-            plant = replace(self.plant, due=aim.due, weights=aim.weights)
-            return Attempt(start, cost_of(plant, start.leaves, aim.objective).value, True, False)
-
-        def poll(_: object) -> bool:
-            return self.is_interrupted or self._stop.is_set()
-
+            return Attempt(
+                start, cost_of(self._plant(aim), start.leaves, aim.objective).value, True, False
+            )
         if instance.is_plant:
-            plant = replace(self.plant, due=aim.due, weights=aim.weights, deadline=aim.deadline)
-            found = plant_engine.solve(plant, replace(request, start_plan=start), poll)
+            found = plant_engine.solve(self._plant(aim), request, self._is_stopped)
         elif aim.objective == "tardiness" and (aim.deadline == NONE).all():
-            found = remainder.solve(self._line(aim), request, poll)
+            found = remainder.solve(self._line(aim), request, self._is_stopped)
         else:
-            found = self._as_plant(aim, request, poll)
+            found = self._as_plant(aim, request)
         self.is_interrupted |= found.stop_reason in ("interrupted", "stopped")
         plan = found.operations or replay(instance, found.sequence)
         is_optimal = found.value == found.lower_bound and not found.proved_infeasible
@@ -137,24 +137,31 @@ class Attempts:
             self.plans.append(plan)
         return Attempt(plan, found.lower_bound, is_optimal, found.proved_infeasible)
 
-    def _request(self, aim: Aim, start: Operations, share: float) -> Request:
-        request, seconds = self._task.request, None
-        if request.time_limit is not None:
-            left = request.time_limit * (1 - _RESERVE) - self._task.seconds
-            seconds = max(0.0, left * share)
-        self._count += 1
+    def _is_stopped(self, _news: object) -> bool:
+        return self.is_interrupted or self._stop.is_set()
+
+    def _seconds(self, share: float, reserve: float) -> float | None:
+        limit = self._task.request.time_limit
+        return limit and max(0.0, share * (limit * (1 - reserve) - self._task.seconds))
+
+    def _request(self, aim: Aim, start: Operations, seconds: float | None) -> Request:
+        request, self._count = self._task.request, self._count + 1
         return replace(
             request,
             time_limit=seconds,
             seed=(request.seed + self._count) % (limits.MAX_SEED + 1),
             start=tuple(start.sequence.tolist()),
+            start_plan=start if self._task.instance.is_plant else None,
             objective=aim.objective,
         )
+
+    def _plant(self, aim: Aim) -> Plant:
+        return replace(self.plant, due=aim.due, weights=aim.weights, deadline=aim.deadline)
 
     def _line(self, aim: Aim) -> Line:
         return replace(line_of(self._task.instance), due=aim.due, weights=aim.weights)
 
-    def _as_plant(self, aim: Aim, request: Request, poll: Poll) -> Outcome:
+    def _as_plant(self, aim: Aim, request: Request) -> Outcome:
         """Only the plants' engine knows deadlines. It gets what is left to do on the line."""
         rest, now = remainder.remainder_of(self._line(aim)), 0
         jobs = rest.widened(range(len(rest.line.ticks)))[len(rest.kept) :]
@@ -170,27 +177,40 @@ class Attempts:
             request,
             start=tuple(rest.narrowed(request.start or ())),
             fix_first=rest.fixed(request.fix_first),
-            start_plan=None,
         )
         plant = replace(plant, deadline=np.append(np.full(rest.ahead, NONE), deadline))
-        found = plant_engine.solve(plant, narrow, poll)
+        found = plant_engine.solve(plant, narrow, self._is_stopped)
         bound = found.lower_bound if rest.is_exact else 0
         sequence = rest.widened(found.sequence)
         return found._replace(sequence=sequence, lower_bound=bound, operations=None)
 
-    def steadier(self, plan: Operations, aim: Aim) -> Operations:
-        """On a line, takes back the moves that the aim doesn't need."""
-        task, old = self._task, self.standing.sequence.tolist()
-        if task.instance.is_plant:
+    def steadier(self, plan: Operations, aim: Aim, share: float) -> Operations:
+        """Takes back the moves that the aim doesn't need, in a share of the time that is left."""
+        task, old = self._task, self.standing
+        if plan is old or self._is_stopped(None):
             return plan
-        limit = task.request.time_limit
-        deadline = None if limit is None else task.began + limit
-        sequences = Sequences(self._line(aim), "tardiness", task.request.fix_first, deadline)
-        others = [job for job in old if not self.is_asked[job]]
-        return replay(task.instance, sequences.moved_back(plan.sequence.tolist(), old, others))
+        plant, seconds = self._plant(aim), self._seconds(share, _FOR_THE_ANSWER)
+        most = cost_of(plant, plan.leaves, aim.objective).value
+        if task.instance.is_plant:
+            start = replace(old, machine=np.where(self.is_asked[:, None], NONE, old.machine))
+            request = replace(self._request(aim, old, seconds), start_plan=start)
+            nearer = plant_engine.steadier(plant, request, plan, most, self._is_stopped)
+        else:
+            deadline = None if seconds is None else time.perf_counter() + seconds
+            sequences = Sequences(self._line(aim), "tardiness", task.request.fix_first, deadline)
+            first = old.sequence.tolist()
+            others = [job for job in first if not self.is_asked[job]]
+            nearer = replay(
+                task.instance, sequences.moved_back(plan.sequence.tolist(), first, others)
+            )
+        is_as_good = cost_of(plant, nearer.leaves, aim.objective).value <= most
+        is_as_good &= not (
+            (nearer.leaves > np.maximum(aim.deadline, plan.leaves)) & (aim.deadline != NONE)
+        ).any()
+        return nearer if is_as_good and self._is_allowed(nearer) else plan
 
     def offer(self, plan: Operations) -> Offer:
-        result = self._result(plan)
+        result = with_plan(self._task, self._base, plan)
         before, after = (shipping_of(Timetable.of(one)) for one in (self._base, result))
         old, new = shipments(before, after.terms), shipments(after, after.terms)
         order = after.terms[result.instance.job_names[int(self.is_asked.argmax())]].order
@@ -208,21 +228,3 @@ class Attempts:
             paid_by=tuple(paid_by),
             plan=result,
         )
-
-    def _result(self, plan: Operations) -> Result:
-        result, old = with_operations(self._base, plan), self._task.old
-        is_feasible = not (self._task.instance.is_plant and violations(self.plant, plan))
-        result = replace(
-            result,
-            feasible=is_feasible,
-            proved_infeasible=result.proved_infeasible and not is_feasible,
-            lower_bound=min(result.lower_bound, result.value),
-            optimal=is_feasible and result.value == self._base.lower_bound,
-            stop_reason="interrupted" if self.is_interrupted else "completed",
-            threads=self._task.request.threads,
-            elapsed_seconds=self._task.seconds,
-            trace=(),
-        )
-        if old is None or old.promises is None:
-            return result
-        return replace(result, changes=changes_of(old, old.promises, result))

@@ -130,8 +130,8 @@ def find_promise(task: Task, jobs: list[int], stop: Event | None) -> Promise:
     trades.let_others_pay()
     is_proved = trades.close_in(with_deadlines=task.instance.is_plant)
     best = trades.best()
-    kept = attempts.offer(attempts.steadier(best, trades.strict(attempts.ships(best))))
-    earlier = (attempts.steadier(plan, trades.held_to(plan)) for plan in trades.front())
+    kept = attempts.offer(attempts.steadier(best, trades.strict(attempts.ships(best)), 0.6))
+    earlier = [attempts.steadier(plan, trades.held_to(plan), 0.4) for plan in trades.front()]
     order = next(one for one in Timetable.of(kept.plan).deliveries if jobs[0] in one.jobs)
     return Promise(
         order=order.name,

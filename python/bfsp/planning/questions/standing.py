@@ -1,16 +1,22 @@
 """What a question begins from: the order that it is about, and the plan as it stands."""
 
+import warnings
 from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
-from bfsp.basics.errors import InputError, suggest
+from bfsp.basics.errors import InputError, InputWarning, suggest
 from bfsp.basics.text import quoted
+from bfsp.engines.plant import repaired
 from bfsp.engines.solver import solve_request
 from bfsp.inputs.solutions.names import JobNames
-from bfsp.instance import Instance, plant_of
+from bfsp.instance import Instance, plant_of, situation_of
 from bfsp.model.line import NONE
+from bfsp.model.operations import Operations
+from bfsp.options.request import Request
 from bfsp.outputs.deliveries import order_names
+from bfsp.outputs.violations import describe
+from bfsp.planning.changes import changes_of
 from bfsp.planning.namesakes import order_name
 from bfsp.planning.old_plan import Source
 from bfsp.planning.task import Task, make_task
@@ -51,14 +57,49 @@ def jobs_of_order(instance: Instance, order: object) -> list[int]:
 
 def standing_plan(task: Task, last: Collection[int] = ()) -> Result:
     """The old plan as it stands today, without a search. The `last` jobs hold up no other."""
-    placed = task.with_new_jobs_placed()
+    instance, placed = task.instance, task.with_new_jobs_placed()
     sequence = sorted(placed.start or (), key=set(last).__contains__)
     request = replace(placed, start=tuple(sequence), time_limit=None, iterations=0, threads=1)
-    result = solve_request(task.instance, request)
-    if task.instance.is_plant:
-        old = placed.start_plan
-        is_whole = old is not None and (old.machine != NONE).any(axis=1).all()
-        if old is not None and is_whole and not violations(plant_of(task.instance), old):
-            return with_operations(result, old)
-        return result
-    return with_operations(result, replay(task.instance, sequence))
+    result = solve_request(instance, request)
+    plan = (
+        _on_plant(instance, request, [*last]) if instance.is_plant else replay(instance, sequence)
+    )
+    return with_plan(task, result, plan)
+
+
+def _on_plant(instance: Instance, request: Request, last: list[int]) -> Operations:
+    plant, old = plant_of(instance), request.start_plan
+    if old is not None and (old.machine != NONE).any(axis=1).all():
+        broken = [one for one in violations(plant, old) if one.rule not in ("deadline", "never")]
+        if not broken:
+            return old
+        if situation_of(instance) is None:
+            fault = describe(instance, broken[0])
+            message = f"the plan is timed again, as it can't be run as it is: {fault}"
+            warnings.warn(message, InputWarning, stacklevel=2)
+    plan = repaired(plant, request)
+    if not last:
+        return plan
+    release, deadline = plant.release.copy(), plant.deadline.copy()
+    if not any(pin.job in last or pin.before in last for pin in plant.pins):
+        release[last] = plan.leaves.max()
+    deadline[last] = NONE
+    return repaired(replace(plant, release=release, deadline=deadline), request)
+
+
+def with_plan(task: Task, result: Result, plan: Operations) -> Result:
+    """The result's bound, with a plan that no one search for its objective has led to."""
+    new, old = with_operations(result, plan), task.old
+    is_feasible = not (task.instance.is_plant and violations(plant_of(task.instance), plan))
+    new = replace(
+        new,
+        feasible=is_feasible,
+        proved_infeasible=result.proved_infeasible and not is_feasible,
+        lower_bound=min(result.lower_bound, new.value),
+        optimal=is_feasible and new.value == result.lower_bound,
+        stop_reason="completed",
+        threads=task.request.threads,
+        elapsed_seconds=task.seconds,
+        trace=(),
+    )
+    return replace(new, changes=changes_of(old, old.promises, new)) if old and old.promises else new

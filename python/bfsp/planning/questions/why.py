@@ -259,7 +259,11 @@ def _with_price(found: Why, attempts: Attempts, *, is_hopeless: bool) -> Why:
             due = np.where(due == NONE, NONE, plant.measure.resumes(plant.measure.worked(due)))
         strict = Aim(plant.due, plant.weights, np.where(is_asked, due, others), objective)
     last = attempts.search(strict, best(), 1)
-    plan = attempts.steadier(best(), strict) if has_weights_only else best()
+    plan = (
+        attempts.steadier(best(), strict, 1)
+        if has_weights_only or found.plan.instance.is_plant
+        else best()
+    )
     found = replace(found, interrupted=attempts.is_interrupted)
     if late := rank(plan)[0]:
         soonest = attempts.offer(plan) if late < rank(attempts.standing)[0] else None
