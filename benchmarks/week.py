@@ -106,14 +106,14 @@ class Floor:
             held.remove(job)  # type: ignore[attr-defined]
 
     def follow(self, result: bfsp.Result, since: int, until: int) -> None:
-        """Where waits are limited, nothing starts before its time. Else all starts when it can."""
+        """All starts when it can, but work after which the wait is limited not before its time."""
         plan, instance = operations_of(result), result.instance
         jobs = [self.truth.job_names.index(name) for name in instance.job_names]
-        self._lists, self._not_before = [], {}
+        self._lists, self._not_before, limits = [], {}, self.plant.max_wait
         for index, machine in enumerate(self.plant.machines):
             turn = plan.jobs_on(index, machine.stage).tolist()
             self._lists.append([jobs[j] for j in turn if (jobs[j], machine.stage) not in self.log])
-            for j in turn if self.plant.max_wait is not None else ():
+            for j in (j for j in turn if limits is not None and limits[jobs[j], machine.stage] >= 0):
                 self._not_before[jobs[j], machine.stage] = (
                     plan.start[j, machine.stage] / instance.scale
                 )
@@ -260,7 +260,10 @@ class Week:
         return bfsp.read(path, line=self.line)
 
     def _progress(self, since: int) -> list[dict[str, Any]]:
-        """Only what is new. Nobody notes when a job left, or a machine at which it had no work."""
+        """Only what is new, and no machine at which a job had no work.
+
+        When a job left is noted only where jobs may pass each other.
+        """
         floor = self.floor
         return [
             {
@@ -268,10 +271,11 @@ class Week:
                 "machine": floor.plant.machines[work.machine].name,
                 "started": self.clock(work.started),
                 "finished": self.clock(work.finished),
+                "left": self.clock(work.left if floor.plant.overtaking else None),
                 "remaining": work.needs or None,
             }
             for (job, _), work in floor.log.items()
-            if floor.minutes[job, work.machine] and (work.finished is None or work.finished > since)
+            if floor.minutes[job, work.machine] and (work.left is None or work.left >= since)
             if job != self.cancelled[0] or since < self.cancelled[1]
         ]
 

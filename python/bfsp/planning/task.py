@@ -94,7 +94,7 @@ class Task:
         return self._with_changes(unsearched(self.instance, request, plan), None, None)
 
     def result_at(self, progress: Progress) -> Result:
-        """The best plan so far. Call it in the callback that got `progress`, in its thread."""
+        """The best plan so far. With CP-SAT, ask only in the callback that got `progress`."""
         return unsearched(self.instance, self.request, best_plan_of(progress))
 
     def _with_changes(

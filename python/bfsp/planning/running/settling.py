@@ -3,7 +3,6 @@
 All times here are whole ticks.
 """
 
-import heapq
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from bfsp.inputs.running.planned import PlannedWork
-from bfsp.model.line import NONE
+from bfsp.model.line import NONE, UNLIMITED
 from bfsp.model.open_time import ENDLESS
 from bfsp.model.plant import Plant
 from bfsp.model.situation import ReportedWork
@@ -127,39 +126,51 @@ class Settler:
 
     def _depart(self, routes: dict[int, Route], stage: int) -> None:
         """Each job left as early as there was room, and by when its machine took another."""
-        plant, jobs = self.plant, [job for job, route in routes.items() if stage in route]
-        turns, ahead, needed = defaultdict(list), dict[int, int](), dict[int, int]()
-        for job in sorted(jobs, key=lambda job: _times(routes[job][stage])):
-            turns[self._machine(routes[job][stage])].append(job)
+        plant = self.plant
+        own = {job: route[stage] for job, route in routes.items() if stage in route}
+        goes_on = {
+            job: min((one.started for k, one in routes[job].items() if k > stage), default=ENDLESS)
+            for job in own
+        }
+        turns, stays = defaultdict(list), defaultdict[str, list[tuple[int, int]]](list)
+        for job in sorted(own, key=lambda job: _times(own[job])):
+            turns[self._machine(own[job])].append(job)
+            if own[job].left is not None and not self._is_last(job, stage, goes_on[job]):
+                stays[own[job].place.line].append((own[job].left, goes_on[job]))
+        ahead, needed = dict[int, int](), dict[int, int]()
         for index, turn in turns.items():
             stations = plant.machines[index].stations
-            needed |= dict(
-                zip(turn, (routes[j][stage].started for j in turn[stations:]), strict=False)
-            )
+            later = (own[job].started for job in turn[stations:])
+            needed |= dict(zip(turn, later, strict=False))
             ahead |= dict(zip(turn[1:], turn, strict=False)) if stations > 1 else {}
-        exits, left = defaultdict[int, list[int]](list), dict[int, int]()
-        for job in sorted(jobs, key=lambda job: _leaving(routes[job][stage])):
-            route, report = routes[job], routes[job][stage]
-            if report.finished is None or _is_held(report):
+        # On stations, jobs leave in the turn in which they came.
+        for job in sorted(own, key=lambda job: _times(own[job])[:: 1 if ahead else -1]):
+            report, until = own[job], goes_on[job]
+            if report.finished is None or report.left is not None or _is_held(report):
                 continue
-            goes_on = min((route[k].started for k in route if k > stage), default=ENDLESS)
-            is_last = goes_on == ENDLESS and not plant.has_work[job, stage + 1 :].any()
-            places = ENDLESS if is_last else int(plant.buffers[stage])
-            waiting = exits[plant.machines[self._machine(report)].line]
-            time = report.left
-            if time is None:
-                time = max(report.finished, left.get(ahead[job], ENDLESS) if job in ahead else 0)
-                if len(waiting) >= places:
-                    time = max(time, waiting[0]) if places else ENDLESS
-                time = max(report.finished, min(time, goes_on, needed.get(job, ENDLESS)))
+            before = routes[ahead[job]][stage].left if job in ahead else 0
+            time = max(report.finished, ENDLESS if before is None else before)
+            waits = not self._is_last(job, stage, until) and plant.buffers[stage] < UNLIMITED
+            if waits and time < until:
+                time = _room_from(stays[report.place.line], plant.buffers[stage], time, until)
+            time = max(report.finished, min(time, until, needed.get(job, ENDLESS)))
             if time <= self.now:
-                left[job] = time
-                route[stage] = report if report.left is not None else _with(report, left=time)
-                if time < goes_on and not is_last:
-                    heapq.heappush(waiting, goes_on)
-                    # Only those who stay longest keep another out.
-                    if len(waiting) > places:
-                        heapq.heappop(waiting)
+                routes[job][stage] = _with(report, left=time)
+                stays[report.place.line] += [(time, until)] if waits and time < until else []
+
+    def _is_last(self, job: int, stage: int, goes_on: int) -> bool:
+        return goes_on == ENDLESS and not self.plant.has_work[job, stage + 1 :].any()
+
+
+def _room_from(stays: list[tuple[int, int]], places: int, since: int, until: int) -> int:
+    """The earliest time from which a buffer has a place free for all of a stay."""
+    others = [(begin, end) for begin, end in stays if begin < min(until, end) and end > since]
+    events = sorted([*((begin, 1) for begin, _ in others), *((end, -1) for _, end in others)])
+    taken = 0
+    for time, step in events if places else ():
+        since = max(since, time) if taken >= places else since
+        taken += step
+    return since if places else until
 
 
 def _with(report: Any, **times: int) -> Any:
@@ -173,8 +184,3 @@ def _is_held(report: ReportedWork) -> bool:
 
 def _times(report: Any) -> tuple[int, int]:
     return report.started, ENDLESS if report.finished is None else report.finished
-
-
-def _leaving(report: Any) -> tuple[int, int]:
-    started, finished = _times(report)
-    return finished if report.left is None else report.left, started
