@@ -13,6 +13,7 @@ import uvicorn
 
 from bfsp.serve.board import Board
 from bfsp.serve.guard import Guard
+from bfsp.serve.hearing import listen
 from bfsp.serve.routes import make_app
 
 ORDERS = """\
@@ -132,6 +133,7 @@ def open_board():
     servers = []
 
     def start(folder):
+        listen()
         listener = socket.create_server(("127.0.0.1", 0))
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         port, board = listener.getsockname()[1], Board(folder)

@@ -54,8 +54,11 @@ def test_a_version_is_what_the_commands_read(tab, shop, run, monkeypatch):
     assert not check(bfsp.read("orders.csv", line="line.yaml"), book).problems
 
 
-def test_a_search_is_shown_live_is_the_only_one_and_can_be_stopped(open_board, desk):
-    tab = open_board(long_search(desk))
+@pytest.mark.parametrize("keys", ["", "format_version: 2\nlines: 2\n"], ids=["line", "plant"])
+def test_a_search_is_shown_live_is_the_only_one_and_can_be_stopped(open_board, desk, keys):
+    with (long_search(desk) / "line.yaml").open("a") as line:
+        line.write(keys)
+    tab = open_board(desk)
     tab.post("plan", seconds=600)
     while "view" not in (job := tab.get("job", seen=0)):
         time.sleep(0.01)
@@ -116,7 +119,9 @@ def test_a_sheet_that_was_changed_in_excel_is_noticed(tab, shop):
     os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
     assert tab.ask("plan").error["kind"] == "stale"
     assert tab.get("state")["changed"] == ["orders.csv"]
-    assert "E" in tab.plan()["chart"]["jobs"]
+    view = tab.plan()
+    assert "E" in view["chart"]["jobs"]
+    assert "renamed" in view["warnings"][0]
     assert tab.get("state")["changed"] == []
     path.unlink()
     assert tab.get("state")["changed"] == ["orders.csv"]

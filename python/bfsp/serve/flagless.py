@@ -22,15 +22,9 @@ _IN_BOARD_WORDS = {
     r", which `bfsp init` begins": "",
     r"\. Use --[a-z]+ .*? if it is not$": "",
 }
-_FIELD = re.compile(r"(?:--)?(now|freeze|steady|down|during)\b")
 
 
 def flagless(text: str) -> str:
     for pattern, words in _IN_BOARD_WORDS.items():
         text = re.sub(pattern, words, text, flags=re.MULTILINE)
     return text
-
-
-def field_named(text: str) -> tuple[str, ...]:
-    """An error about an option begins with its name."""
-    return (found[1],) if (found := _FIELD.match(text)) else ()

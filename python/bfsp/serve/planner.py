@@ -2,99 +2,28 @@
 
 import secrets
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
 
 from bfsp.basics.errors import InputError, KeywordError
 from bfsp.basics.text import counted, listed, quoted
 from bfsp.inputs.cells.labels import fold
-from bfsp.inputs.formats.decoding import decode
-from bfsp.inputs.formats.opened import confined_to
-from bfsp.inputs.line_file.editing import keys_of
-from bfsp.inputs.line_file.settling import guesses
-from bfsp.options.cores import available_cores
 from bfsp.outputs.deliveries import order_names
 from bfsp.outputs.exports.plan_view import plan_view
 from bfsp.planning.questions.compare import compare
-from bfsp.planning.task import Task, make_task
+from bfsp.planning.task import Task
 from bfsp.result import Progress, Result
-from bfsp.serve.flagless import flagless
 from bfsp.serve.folder import Snapshot, checked_name
-from bfsp.serve.inputs import Inputs, LatestInputs
+from bfsp.serve.footing import Footing
+from bfsp.serve.inputs import LatestInputs
 from bfsp.serve.refusals import MissingError, StaleError
 from bfsp.serve.requests import PlanChange
 from bfsp.serve.searches import Document, Search, Searches
-from bfsp.serve.store import PLAN, Row, Settings, Store, Version
+from bfsp.serve.store import Row, Settings, Store
 from bfsp.serve.versions import Candidate, Versions, reported
 
 USUAL_SECONDS = 10.0
 _MOST_PREVIEWS = 16
 MOST_SECONDS_OF_A_PREVIEW = 5.0
 _RUNNING = {"now", "progress", "down", "pins", "freeze"}
-
-
-def search_threads() -> int:
-    """Where there are enough cores, one is left for the browser."""
-    cores = available_cores()
-    return cores - 1 if cores > 2 else cores
-
-
-@dataclass(frozen=True)
-class Footing:
-    """What a new plan starts from."""
-
-    settings: Settings
-    revision: str
-    inputs: Inputs
-    parent: Version | None
-    """None if the old plan is to be forgotten."""
-    running: dict[str, Any]
-    """The keywords that say how the plant stands."""
-    files: Snapshot
-    """It has the old plan and any file of progress."""
-
-    @property
-    def old(self) -> str | None:
-        return self.parent.name_of(PLAN) if self.parent else None
-
-    def task(self, seconds: float, steady: float | None = None) -> Task:
-        with confined_to(self.files):
-            return make_task(
-                self.inputs.instance,
-                old=self.old,
-                **self.running,
-                steady=steady,
-                algorithm="auto",
-                parameters={},
-                time_limit=seconds,
-                threads=search_threads(),
-            )
-
-    def candidate(self, result: Result, label: str, task: Task) -> Candidate:
-        doubts = task.old.doubts if task.old else []
-        # The board says itself when it plans from, and which files have changed.
-        own = [d.question for d in doubts if d.kind not in ("same_now", "changed_instance")]
-        warnings = [
-            *self._guesses(),
-            *(
-                doubt.question
-                for doubt in self.inputs.doubts
-                if doubt.subject not in self.settings.accepted
-            ),
-            *self.inputs.remarks,
-            *(question.removeprefix(f"{self.old}: ") for question in own),
-        ]
-        return Candidate(result, label, self.settings, self.inputs, [*map(flagless, warnings)])
-
-    def _guesses(self) -> list[str]:
-        text = decode(self.inputs.files.get(self.settings.line or "", b""))
-        if "# CHECK" not in text:
-            return []
-        names = [quoted(str(path[-1])) for path, _ in guesses(text, keys_of(text))]
-        guess = (
-            f"the line is still a draft, with guesses for {listed(names)}: look it over and save it"
-        )
-        return [guess] if names else []
 
 
 class Planner:
@@ -167,7 +96,7 @@ class Planner:
 
             def show(progress: Progress) -> None:
                 follow(progress)
-                search.report(lambda: _live_view(task, progress))
+                search.report(lambda: plan_view(task.result_at(progress), brief=True))
 
             result = task.run(on_improvement=show, on_bound=follow, stop=search.stop)
             candidate = footing.candidate(result, _label(change, footing), task)
@@ -222,31 +151,6 @@ class Planner:
         if version.line != settings.line and all(map(self._store.folder.has, names)):
             settings = Settings(orders=version.orders, line=version.line, answers=version.answers)
         self._store.save(settings.but(current=number))
-
-
-def _live_view(task: Task, progress: Progress) -> Document | None:
-    if task.instance.is_plant:
-        return None
-    result = Result(
-        instance=task.instance,
-        algorithm="auto",
-        parameters={},
-        backend="rust",
-        seed=0,
-        threads=1,
-        fix_first=0,
-        sequence=progress.sequence,
-        makespan=progress.makespan,
-        objective=task.request.objective,
-        value=progress.value,
-        lower_bound=progress.lower_bound,
-        optimal=False,
-        stop_reason="stopped",
-        iterations=0,
-        elapsed_seconds=progress.elapsed_seconds,
-        trace=(),
-    )
-    return plan_view(result, brief=True)
 
 
 def _label(change: PlanChange, footing: Footing) -> str:

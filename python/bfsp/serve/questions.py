@@ -1,20 +1,19 @@
 """Questions about the current plan. A plan that answers one is a preview, which may be kept."""
 
-from bfsp.basics.errors import InputError, under_keys
+from bfsp.basics.errors import under_keys
 from bfsp.inputs.formats.opened import confined_to
 from bfsp.planning.questions.attempts import Offer
 from bfsp.planning.questions.promise import Promise, find_promise
-from bfsp.planning.questions.standing import jobs_of_order, make_question
+from bfsp.planning.questions.standing import jobs_of_order
 from bfsp.planning.questions.why import find_why
 from bfsp.planning.task import Task
 from bfsp.planning.whatif.findings import WhatIf
 from bfsp.planning.whatif.study import whatif
+from bfsp.serve.footing import Footing, search_threads
 from bfsp.serve.planner import (
     MOST_SECONDS_OF_A_PREVIEW,
     USUAL_SECONDS,
-    Footing,
     Planner,
-    search_threads,
 )
 from bfsp.serve.requests import OrderQuestion, WhatIfQuestion
 from bfsp.serve.searches import Document, Search, Searches
@@ -79,16 +78,7 @@ class Questions:
 
 
 def _task(footing: Footing, question: OrderQuestion) -> tuple[Task, list[int]]:
-    if footing.old is None:
-        raise InputError("there is no plan to ask about yet")
     with under_keys("order"):
         jobs = jobs_of_order(footing.inputs.instance, question.order)
-    with confined_to(footing.files):
-        task = make_question(
-            footing.inputs.instance,
-            footing.old,
-            **footing.running,
-            time_limit=question.seconds and min(question.seconds, MOST_SECONDS_OF_A_PREVIEW),
-            threads=search_threads(),
-        )
-    return task, jobs
+    seconds = question.seconds and min(question.seconds, MOST_SECONDS_OF_A_PREVIEW)
+    return footing.question(seconds), jobs

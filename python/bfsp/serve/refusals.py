@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 from bfsp.basics.errors import InputError, KeywordError
 from bfsp.inputs.formats.places import PlacedError
-from bfsp.serve.flagless import field_named, flagless
+from bfsp.serve.flagless import flagless
 
 
 class RequestError(Exception):
@@ -40,7 +40,7 @@ def described(error: Exception) -> tuple[int, dict[str, Any]]:
     if isinstance(error, RequestError):
         return error.status, {"kind": error.kind, "text": str(error)}
     if isinstance(error, InputError):
-        path = error.path if isinstance(error, PlacedError) else field_named(str(error))
+        path = error.path if isinstance(error, PlacedError) else ()
         path = error.keys if isinstance(error, KeywordError) else path
         return 400, {"kind": "input", "text": flagless(str(error)), "path": list(path) or None}
     logging.getLogger("bfsp").error("This is a bug in bfsp: please report it", exc_info=error)

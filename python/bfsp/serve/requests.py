@@ -62,7 +62,7 @@ class PlanChange(Fields):
     down: list[str] | str | None = None
     pins: Rows | Literal["none"] | None = None
     freeze: str | int | float | None = None
-    steady: float | None = None
+    steady: float | None = Field(None, ge=0, le=100)
     drop_added: list[str] = []
     label: str | None = Field(None, max_length=200)
 

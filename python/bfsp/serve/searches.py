@@ -20,9 +20,9 @@ class Search:
         self.stop, self.is_running = Event(), True
         self._began = time.monotonic()
         self._fields: Document = {"id": number, "kind": kind, "seconds": seconds}
-        self._live: tuple[int, Callable[[], Document | None] | None] = (0, None)
+        self._live: tuple[int, Callable[[], Document] | None] = (0, None)
 
-    def report(self, view: Callable[[], Document | None] | None = None, **figures: Any) -> None:
+    def report(self, view: Callable[[], Document] | None = None, **figures: Any) -> None:
         """`view` gives the best plan so far. It is called only if a page wants that."""
         self._fields = self._fields | figures
         if view:
@@ -37,8 +37,8 @@ class Search:
         serial, view = self._live
         document = {"status": "running", "elapsed": time.monotonic() - self._began}
         document |= self._fields | {"serial": serial}
-        if view and seen is not None and seen != serial and (shown := view()):
-            document["view"] = shown
+        if view and seen is not None and seen != serial:
+            document["view"] = view()
         return document
 
 

@@ -3,16 +3,16 @@
 import os
 import secrets
 import socket
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 
 import uvicorn
 
-from bfsp.basics.errors import InputError, InputWarning
+from bfsp.basics.errors import InputError
 from bfsp.basics.files import naming_failure
 from bfsp.serve.board import Board
 from bfsp.serve.guard import Guard
+from bfsp.serve.hearing import listen
 from bfsp.serve.routes import make_app
 
 _HOST = "127.0.0.1"
@@ -27,8 +27,7 @@ def run(folder: Path, port: int | None, announce: Callable[[str], None]) -> None
         folder.mkdir(parents=True, exist_ok=True)
     board = Board(folder)
     board.store.settings()
-    # The pages show the doubts.
-    warnings.simplefilter("ignore", InputWarning)
+    listen()
     with _listening(port) as listener:
         token, port = secrets.token_urlsafe(32), listener.getsockname()[1]
         app = Guard(make_app(board), token=token, port=port)
