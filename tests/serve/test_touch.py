@@ -69,7 +69,7 @@ def test_no_rows_of_progress_say_that_nothing_has_begun(tab):
 )
 def test_a_faulty_change_is_refused_at_its_field_and_names_no_flag(tab, field, value):
     tab.plan()
-    error = tab.ask("preview", **{"now": "2027-03-08 07:00", field: value}).error
+    error = tab.ask("preview", **{"now": "2027-03-08 07:00", "progress": [], field: value}).error
     assert (error["path"], "--" in error["text"]) == ([field], False), error
 
 

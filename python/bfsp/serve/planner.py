@@ -7,13 +7,13 @@ from bfsp.basics.errors import InputError, KeywordError
 from bfsp.basics.text import counted, listed, quoted
 from bfsp.inputs.cells.labels import fold
 from bfsp.outputs.deliveries import order_names
-from bfsp.outputs.exports.plan_view import plan_view
 from bfsp.planning.questions.compare import compare
 from bfsp.planning.task import Task
-from bfsp.result import Progress, Result
+from bfsp.result import Result
 from bfsp.serve.folder import Snapshot, checked_name
 from bfsp.serve.footing import Footing
 from bfsp.serve.inputs import LatestInputs
+from bfsp.serve.live import run_live
 from bfsp.serve.refusals import MissingError, StaleError
 from bfsp.serve.requests import PlanChange
 from bfsp.serve.searches import Document, Search, Searches
@@ -91,14 +91,7 @@ class Planner:
         task = footing.task(seconds, change.steady)
 
         def work(search: Search) -> Document:
-            def follow(progress: Progress) -> None:
-                search.report(value=progress.value, lower_bound=progress.lower_bound)
-
-            def show(progress: Progress) -> None:
-                follow(progress)
-                search.report(lambda: plan_view(task.result_at(progress), brief=True))
-
-            result = task.run(on_improvement=show, on_bound=follow, stop=search.stop)
+            result = run_live(task, search)
             candidate = footing.candidate(result, _label(change, footing), task)
             with self._store.folder.locked():
                 version = self._versions.save(candidate)
