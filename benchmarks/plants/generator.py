@@ -8,6 +8,7 @@ from typing import Any
 import bfsp
 
 START = datetime(2027, 3, 8, 6)
+DAY = 24 * 60
 SHIFTS = {
     "one": ({"Mon-Fri": ["06:00-11:00", "11:30-16:00"]}, 47.5),
     "two": ({"Mon-Fri": ["06:00-14:00", "14:30-22:00"]}, 77.5),
@@ -90,6 +91,15 @@ class Draft:
         ]
         self.keywords["weights"] = [rng.randint(1, 4) for _ in range(count)]
 
+    def daily_dates(self, hours: list[int], load: float) -> None:
+        """Orders are due at these hours after a day's start. At a load of 1, the days are full."""
+        rng, count = self.rng, len(self.times)
+        days = count * self.pace * self.stretch / load / DAY
+        self.keywords["due"] = [
+            int(rng.uniform(0, days)) * DAY + 60 * rng.choice(hours) for _ in range(count)
+        ]
+        self.keywords["weights"] = [rng.randint(1, 4) for _ in range(count)]
+
 
 def perishable(rng: random.Random, orders: int) -> tuple[Draft, str]:
     """Short waits between steps, some of which run on by themselves."""
@@ -108,6 +118,16 @@ def perishable(rng: random.Random, orders: int) -> tuple[Draft, str]:
     plant.at("hours", 4, {"shifts": {"Mon-Sat": ["08:00-19:00"]}})
     plant.dates(has_releases=False)
     return plant, "tardiness"
+
+
+def batches(rng: random.Random, orders: int) -> tuple[Draft, str]:
+    """The same, with a few deliveries a day, and families that skip two stages."""
+    plant, objective = perishable(rng, orders)
+    plant.changeovers(1, 0.3)
+    for row in plant.times:
+        row[1] *= row[2] > 0
+    plant.daily_dates([4, 5, 8, 11], rng.uniform(0.8, 1.0))
+    return plant, objective
 
 
 def assembly(rng: random.Random, orders: int) -> tuple[Draft, str]:
@@ -151,6 +171,24 @@ def curing(rng: random.Random, orders: int) -> tuple[Draft, str]:
     plant.at("work", 3, "unattended")
     plant.skipped(5)
     plant.calendar("one")
+    plant.keywords["weights"] = [rng.randint(1, 4) for _ in range(orders)]
+    return plant, "flowtime"
+
+
+def chambers(rng: random.Random, orders: int) -> tuple[Draft, str]:
+    """Many chambers, in which jobs stay for hours or for the night, and so pass each other."""
+    plant = Draft(rng, orders, [rng.randint(1, 2), 2, 1, rng.randint(5, 9), 1, 1])
+    stays = {name: plant.pace * rng.choice([4, 6, 10, 16, 24]) for name in plant.names}
+    for row, family in zip(plant.times, plant.families, strict=True):
+        row[3] = stays[family]
+    plant.changeovers(0, 0.4)
+    plant.at("work", 2, "uninterrupted")
+    plant.at("max_wait", 2, rng.choice([15, 30, 60]))
+    plant.at("work", 3, "unattended")
+    plant.keywords["buffers"][2:] = [0, 0, "unlimited"]
+    plant.skipped(5)
+    plant.calendar("one")
+    plant.at("hours", 5, {"shifts": {"Mon-Fri": ["07:00-14:00"]}})
     plant.keywords["weights"] = [rng.randint(1, 4) for _ in range(orders)]
     return plant, "flowtime"
 
@@ -199,7 +237,10 @@ def factory(rng: random.Random, orders: int) -> tuple[Draft, str]:
 
 KINDS: dict[str, Callable[[random.Random, int], tuple[Draft, str]]] = {
     kind.__name__: kind
-    for kind in (perishable, assembly, conveyor, curing, campaigns, halls, factory)
+    for kind in (
+        *(perishable, batches, assembly, conveyor, curing),
+        *(chambers, campaigns, halls, factory),
+    )
 }
 
 
