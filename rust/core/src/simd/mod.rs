@@ -227,7 +227,7 @@ impl Simd {
     pub fn available() -> Vec<Self> {
         let mut levels = Vec::new();
         #[cfg(target_arch = "x86_64")]
-        {
+        if is_x86_feature_detected!("popcnt") {
             if is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512bw") {
                 levels.push(Level::Avx512);
             }

@@ -31,7 +31,7 @@ pub fn run_short_avx2<K: ShortKernel>(kernel: K) -> K::Output {
     unsafe { kernel.run::<U16x16>() }
 }
 
-#[target_feature(enable = "avx2")]
+#[target_feature(enable = "avx2,popcnt")]
 pub fn run_sixteen_avx2<K: SixteenKernel>(kernel: K) -> K::Output {
     // SAFETY: this function's own target features.
     unsafe { kernel.run::<U16x16>() }
