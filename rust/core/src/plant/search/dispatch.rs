@@ -47,7 +47,8 @@ impl Dispatcher<'_> {
     fn date(&self, job: Job) -> Tick {
         let facts = &self.plant.jobs[job as usize];
         let due = if self.plant.objective == Objective::Makespan { 0 } else { facts.charged_from };
-        if facts.deadline < FAR { due.min(self.plant.measured(facts.deadline)) } else { due }
+        let needed_by = self.plant.needed_by(job as usize);
+        if needed_by < FAR { due.min(self.plant.measured(needed_by)) } else { due }
     }
 
     fn admit(&mut self) {
@@ -103,7 +104,8 @@ impl Dispatcher<'_> {
             }
             let (job, facts) = (best.1, &plant.jobs[best.1 as usize]);
             self.is_listed[job as usize] = true;
-            let is_lost = (facts.charged_from as f64) < self.exit && facts.deadline == FAR;
+            let is_lost =
+                (facts.charged_from as f64) < self.exit && plant.needed_by(job as usize) == FAR;
             if !(plant.objective == Objective::LateOrders && is_lost) {
                 return Some(job);
             }
@@ -170,7 +172,7 @@ fn densities(run: &Run) -> Vec<f64> {
         };
         let work: f64 = plant.route(job).iter().map(|visit| work(visit.stage)).sum();
         let weight = match plant.objective {
-            _ if plant.jobs[job].deadline < FAR => 1e3 * run.energy.overrun,
+            _ if plant.needed_by(job) < FAR => 1e3 * run.energy.overrun,
             Objective::Makespan => return 1.0,
             _ => run.energy.rates(plant, job).0,
         };

@@ -118,7 +118,7 @@ impl<'a> Guide<'a> {
             lead: through,
             earliest: self.even(facts.release) + through,
             due: even(plant.due_on_the_clock(job)),
-            deadline: even(facts.deadline),
+            deadline: even(plant.needed_by(job)),
             per_tick,
             once,
         }

@@ -269,7 +269,8 @@ impl Beam<'_, '_> {
 
     fn charge(&self, job: Job, passage: Passage) -> f64 {
         let forbidden = self.run.energy.forbidden() * f64::from(passage.forbidden);
-        self.guide.charge(job, self.guide.even(passage.leaves)) + SHUNNED * forbidden
+        let missed = self.run.energy.overrun * passage.missed as f64;
+        self.guide.charge(job, self.guide.even(passage.leaves)) + missed + SHUNNED * forbidden
     }
 
     /// Keeps the best children, the best first.

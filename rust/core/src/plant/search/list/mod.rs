@@ -167,7 +167,7 @@ impl<'a> ListChain<'a> {
             return self.seek(self.cursor + 1);
         }
         self.seek(self.window.start);
-        if self.plant.lines > 1 {
+        if self.plant.lines > 1 && !self.plant.links_lines() {
             let first = self.fixed.clamp(self.window.start, self.window.end);
             let Listing { list, passages, .. } = &mut self.listing;
             interleave_lines(self.plant, &mut list[first..self.window.end], passages);
@@ -180,7 +180,7 @@ impl<'a> ListChain<'a> {
         let (plant, listing, stages) = (self.plant, &self.listing, self.plant.stages);
         let entries = &self.change.entries;
         for line in &mut self.lines {
-            let is_touched = plant.lines == 1 || self.cursor < self.fixed;
+            let is_touched = plant.lines == 1 || plant.links_lines() || self.cursor < self.fixed;
             *line = Line { is_touched, slope_left: line.slope, delay: 0.0, ..*line };
         }
         for entry in entries.iter().filter(|entry| entry.is_moved && plant.lines > 1) {
@@ -243,6 +243,7 @@ impl<'a> ListChain<'a> {
             differs = differs || slots != listing.slots_of(job, stages);
             rise += self.prices.charge(plant, job, new.leaves) - charge;
             rise += self.prices.forbidden() * f64::from(new.forbidden - old.forbidden);
+            rise += self.prices.overrun * (new.missed - old.missed) as f64;
             waste += new.advance - old.advance;
             self.lines[line].delay += new.advance;
             self.lines[old.line as usize].delay -= old.advance;
