@@ -114,6 +114,29 @@ class Attempts:
         most = limits.MAX_WEIGHTED_TICKS // (64 * horizon * self.plant.jobs)
         return max(1, min(most, horizon * max(1, int(weights.sum()))))
 
+    def fit_in(self, aim: Aim, old: Operations) -> Operations:
+        """Puts the order at its best place for the aim, and moves no other."""
+        task = self._task
+        if task.instance.is_plant:
+            plan = plant_engine.repaired(self._plant(aim), self._as_new(aim, old, None))
+        else:
+            turn, fixed = old.sequence.tolist(), task.request.fix_first
+            free = [job for job in turn[fixed:] if self.is_asked[job]]
+            others = [job for job in turn if job not in free]
+            sequences = Sequences(self._line(aim), "tardiness", fixed, None)
+            plan = replay(task.instance, sequences.with_added(others, free)) if free else old
+        self._keep(plan)
+        return plan
+
+    def _as_new(self, aim: Aim, old: Operations, seconds: float | None) -> Request:
+        """To begin from a plan in which the order counts as new."""
+        start = replace(old, machine=np.where(self.is_asked[:, None], NONE, old.machine))
+        return replace(self._request(aim, old, seconds), start_plan=start)
+
+    def _keep(self, plan: Operations) -> None:
+        if self._is_allowed(plan):
+            self.plans.append(plan)
+
     def search(self, aim: Aim, start: Operations, share: float) -> Attempt:
         """With a share of the time that is left."""
         request, instance = (
@@ -133,9 +156,13 @@ class Attempts:
         self.is_interrupted |= found.stop_reason in ("interrupted", "stopped")
         plan = found.operations or replay(instance, found.sequence)
         is_optimal = found.value == found.lower_bound and not found.proved_infeasible
-        if self._is_allowed(plan):
-            self.plans.append(plan)
+        self._keep(plan)
         return Attempt(plan, found.lower_bound, is_optimal, found.proved_infeasible)
+
+    @property
+    def is_out_of_time(self) -> bool:
+        seconds = self._seconds(1, _RESERVE)
+        return self._is_stopped(None) or seconds == 0
 
     def _is_stopped(self, _news: object) -> bool:
         return self.is_interrupted or self._stop.is_set()
@@ -192,8 +219,7 @@ class Attempts:
         plant, seconds = self._plant(aim), self._seconds(share, _FOR_THE_ANSWER)
         most = cost_of(plant, plan.leaves, aim.objective).value
         if task.instance.is_plant:
-            start = replace(old, machine=np.where(self.is_asked[:, None], NONE, old.machine))
-            request = replace(self._request(aim, old, seconds), start_plan=start)
+            request = self._as_new(aim, old, seconds)
             nearer = plant_engine.steadier(plant, request, plan, most, self._is_stopped)
         else:
             deadline = None if seconds is None else time.perf_counter() + seconds
@@ -201,7 +227,7 @@ class Attempts:
             first = old.sequence.tolist()
             others = [job for job in first if not self.is_asked[job]]
             nearer = replay(
-                task.instance, sequences.moved_back(plan.sequence.tolist(), first, others)
+                task.instance, sequences.moved_back(plan.sequence.tolist(), first, others, slack=0)
             )
         is_as_good = cost_of(plant, nearer.leaves, aim.objective).value <= most
         is_as_good &= not (

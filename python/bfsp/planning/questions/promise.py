@@ -21,9 +21,10 @@ from bfsp.result import Result
 
 MOST_OFFERS = 3
 _MOST_BISECTIONS = 60
+_TARGETS = 3
 # How much more a tick counts for the side that is to be spared. The searches take their
 # temperatures from the weights, and so find little under weights that would forbid any trade.
-_MILD, _FIRM = 4, 32
+_FIRM = 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -126,8 +127,7 @@ def find_promise(task: Task, jobs: list[int], stop: Event | None) -> Promise:
     base = standing_plan(task, set(jobs).intersection(task.old.match.added))
     attempts = Attempts(task, base, jobs, stop)
     trades = _Trades(attempts)
-    trades.spare_the_others()
-    trades.let_others_pay()
+    trades.explore()
     is_proved = trades.close_in(with_deadlines=task.instance.is_plant)
     best = trades.best()
     kept = attempts.offer(attempts.steadier(best, trades.strict(attempts.ships(best)), 0.6))
@@ -189,31 +189,36 @@ class _Trades:
             self._attempts.ships(plan), self._attempts.heavy(self._weights), self._weights
         )
 
-    def spare_the_others(self) -> None:
-        attempts, pieces = self._attempts, int(self._is_asked.sum())
-        found = attempts.search(self._aim(0, 1, _MILD * pieces), attempts.standing, 0.15).plan
-        if self.harm(found):
-            # A little harm is often mended at about the same time.
-            attempts.search(self._aim(attempts.ships(found), 1, _FIRM * pieces), found, 0.18)
-        attempts.search(self.strict(0, with_deadlines=True), self.best(), 0.22)
-
-    def let_others_pay(self) -> None:
+    def explore(self) -> None:
+        """Tries times between the soonest and the best. One that does harm gives an offer."""
         attempts, weight = self._attempts, _FIRM * int(self._weights.max())
-        found = attempts.search(self._aim(0, weight, self._weights), self.best(), 0.2).plan
-        first, last = attempts.ships(found), attempts.ships(self.best())
-        targets = [self._between(first, last, share) for share in (1 / 3, 2 / 3)]
-        if first < (due := int(self._plant.due[self._is_asked].min())) < last:
-            # To be on time is the offer that matters most.
-            targets[int(abs(due - targets[0]) > abs(due - targets[1]))] = due
-        for target, share in zip(targets, (0.28, 0.38), strict=True):
-            if first < target < last:
-                sooner = (plan for plan in attempts.plans if attempts.ships(plan) <= target)
-                start = min(sooner, key=self.harm, default=self.best())
-                attempts.search(self._aim(target, weight, self._weights), start, share)
+        harmless = self._aim(0, 1, attempts.heavy(self._is_asked.astype(np.int64)))
+        attempts.fit_in(harmless, attempts.standing)
+        target, low, mild = 0, 0, _FIRM * int(self._is_asked.sum())
+        due = int(self._plant.due[self._is_asked].min())
+        for left in range(_TARGETS, 0, -1):
+            aim = self._aim(target, weight, self._weights)
+            found = attempts.search(aim, attempts.fit_in(aim, self.best()), 1 / (2 * left + 2)).plan
+            if self.harm(found):
+                low = max(target, attempts.ships(found))
+                # With the others in their new turns, a little later may do no harm.
+                found = attempts.search(self._aim(low, 1, mild), found, 1 / (2 * left + 1)).plan
+                attempts.fit_in(harmless, found)
+            best = attempts.ships(self.best())
+            if best <= (soonest := min(map(attempts.ships, attempts.plans))):
+                return
+            low = low if soonest <= low < best - 1 else soonest
+            target = self._a_third_between(low, best)
+            if low < due < best:
+                # To be on time is the offer that matters most.
+                target, due = due, NONE
+        attempts.search(self.strict(0, with_deadlines=True), self.best(), 0.6)
 
-    def _between(self, first: int, last: int, share: float) -> int:
-        begin, end = self._plant.measured([first, last]).tolist()
-        worked, measure = round(begin + share * (end - begin)), self._plant.measure
+    def _a_third_between(self, first: int, last: int) -> int:
+        worked, measure = (
+            int(self._plant.measured([first, first, last]).sum()) // 3,
+            self._plant.measure,
+        )
         return worked if measure is None else int(measure.reaches(worked))
 
     def close_in(self, *, with_deadlines: bool) -> bool:
@@ -231,6 +236,8 @@ class _Trades:
                     return found.bound > 0
                 low = target + 1
             soonest = min(map(attempts.ships, attempts.plans))
+            if attempts.is_out_of_time:
+                break
             target = (min(max(low, soonest), best - 1) + best - 1) // 2
         return False
 

@@ -246,6 +246,7 @@ def _with_price(found: Why, attempts: Attempts, *, is_hopeless: bool) -> Why:
     def weighted(weight: int) -> Aim:
         return Aim(plant.due, np.where(is_asked, weight, plant.weights), others)
 
+    attempts.fit_in(weighted(attempts.heavy(plant.weights)), attempts.standing)
     for times, share in zip(_WEIGHTS, (0.3, 0.4), strict=True):
         attempts.search(weighted(times * max(1, int(plant.weights.max()))), best(), share)
     if rank(best())[0] and not is_hopeless:
