@@ -124,6 +124,17 @@ def test_an_error_comes_with_its_field_and_nothing_is_saved(tab, shop, path, val
     assert (shop / "line.yaml").read_text() == old
 
 
+@pytest.mark.parametrize(
+    "text", ["orders: 1", "machines: Cut", "machines: [[], 2]\norders: {sheet: {a: 1}}", "[]", ""]
+)
+def test_a_malformed_file_is_an_error_on_every_screen_and_no_crash(tab, shop, text):
+    (shop / "line.yaml").write_text(text)
+    assert tab.loaded().get("line")["error"]
+    assert tab.get("orders")["error"]
+    assert tab.ask("plan").status == 400
+    assert tab.ask("column", title="Cut", use="times").status in (200, 400)
+
+
 def test_a_file_that_is_no_yaml_is_shown_and_not_replaced(tab, shop):
     keys = tab.get("line")["keys"]
     (shop / "line.yaml").write_text("machines: [Cut\n# mine\n")

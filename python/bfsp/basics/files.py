@@ -22,6 +22,16 @@ def write_atomically(path: Path, content: bytes | str) -> None:
         temporary.replace(target)
 
 
+def sync_folder(folder: Path) -> None:
+    """Makes new names survive a power cut. Windows and some file systems can't, and need not."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
 def check_writable(path: Path) -> None:
     """Raises now what writing would raise after the work is done. It changes nothing."""
     with _staging(path) as (temporary, target):

@@ -5,14 +5,14 @@ import os
 import re
 import shutil
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from itertools import count
 from pathlib import Path, PurePosixPath
 
 from filelock import FileLock, Timeout
 
 from bfsp.basics.errors import InputError
-from bfsp.basics.files import naming_failure, write_atomically
+from bfsp.basics.files import naming_failure, sync_folder, write_atomically
 from bfsp.basics.text import printable, quoted
 from bfsp.inputs.formats.decoding import read_stream
 from bfsp.serve.refusals import BusyError
@@ -113,7 +113,8 @@ class Folder:
         with naming_failure(Path(name)):
             path.parent.mkdir(exist_ok=True)
         write_atomically(path, content)
-        _sync(path.parent, self.root)
+        for changed in {path.parent, self.root}:
+            sync_folder(changed)
 
     def write_folder(self, name: str, files: Mapping[str, bytes]) -> None:
         """A new folder appears with all its files, or not at all. The lock must be held."""
@@ -125,9 +126,11 @@ class Folder:
             for own, content in files.items():
                 (staging / own).parent.mkdir(parents=True, exist_ok=True)
                 write_atomically(staging / own, content)
-            _sync(*(Path(inner) for inner, _, _ in os.walk(staging)))
+            for inner, _, _ in os.walk(staging):
+                sync_folder(Path(inner))
             staging.rename(target)
-        _sync(target.parent, self.root)
+        sync_folder(target.parent)
+        sync_folder(self.root)
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -147,17 +150,6 @@ class Folder:
 
 def _outside(name: str) -> InputError:
     return InputError(f"{quoted(name)} leads outside the board's folder: put the file into it")
-
-
-def _sync(*folders: Path) -> None:
-    """A new name outlasts a power cut only after this. Windows has no such call."""
-    for folder in dict.fromkeys(folders):
-        with suppress(OSError):
-            handle = os.open(folder, os.O_RDONLY)
-            try:
-                os.fsync(handle)
-            finally:
-                os.close(handle)
 
 
 class Snapshot:

@@ -56,8 +56,7 @@ class Orders:
         self._store.save(Settings(orders=names[0], line=names[1]))
 
     def upload(self, settings: Settings, role: FileRole, name: str, content: bytes) -> None:
-        if not checked_name(name).lower().endswith(_ENDINGS[role]) or name.lower() == SETTINGS:
-            raise InputError(f"{quoted(name)} can't be used here: give {', '.join(_ENDINGS[role])}")
+        _check_ending(checked_name(name), role)
         if role == "line":
             keys_of(decode(content), name)
         # Another sheet in the folder must not end the choice that its being alone has made.
@@ -70,8 +69,10 @@ class Orders:
 
     def choose(self, settings: Settings, names: dict[str, str | None]) -> None:
         """`names` has the orders, the line file or both. With None as the line, it starts anew."""
-        for name in filter(None, names.values()):
-            self._folder.read(name)
+        for role, name in names.items():
+            if name:
+                self._folder.read(name)
+                _check_ending(name, role)
         names = {key: name and self._folder.name_of(name) for key, name in names.items()}
         if "line" in names:
             self._store.save(settings.but(**names, answers={}, accepted=[]))
@@ -220,6 +221,11 @@ class Orders:
                 unit = keys.get("unit") or (instance.unit if instance else "")
                 text = with_calendar(text, unit, earliest)
         self._forms.write(settings, text)
+
+
+def _check_ending(name: str, role: str) -> None:
+    if not name.lower().endswith(_ENDINGS[role]) or name.lower() == SETTINGS:
+        raise InputError(f"{quoted(name)} can't be used here: give {', '.join(_ENDINGS[role])}")
 
 
 def _id_of(doubt: Doubt) -> str:

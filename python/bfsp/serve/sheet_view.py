@@ -70,7 +70,7 @@ def written_sheet(content: bytes, keys: Keys, instance: Instance | None) -> Writ
         if column["use"] != "left out" or fold(column["title"]) not in uses:
             uses[fold(column["title"])] = {"use": column["use"], "evidence": column["evidence"]}
     orders = keys.get("orders")
-    given = orders if isinstance(orders, dict) else {}
+    given = {k: str(v) for k, v in orders.items() if v} if isinstance(orders, dict) else {}
     try:
         source = Source(content, code_page=given.get("encoding"))
         sheets = [sheet.in_full().lines for sheet in source.sheets(given.get("sheet")).values()]

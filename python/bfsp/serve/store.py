@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from datetime import datetime
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -24,7 +24,20 @@ LINE_FILES = (".yaml", ".yml")
 
 Row = dict[str, str]
 """An order's cells, by their titles."""
-Answers = dict[str, str | bool | list[str]]
+_Keyword = Literal[
+    "sheet",
+    "pick",
+    "rows",
+    "columns",
+    "quantity",
+    "skip",
+    "keep",
+    "encoding",
+    "empty_as_zero",
+    "extras",
+    "format",
+]
+Answers = dict[_Keyword, str | bool | list[str]]
 
 
 class Stored(BaseModel):

@@ -26,7 +26,7 @@ from typing import Any, BinaryIO, Literal, Self
 from pydantic import ConfigDict, NonNegativeFloat, NonNegativeInt, ValidationError
 
 from bfsp.basics.errors import InputError
-from bfsp.basics.files import write_atomically
+from bfsp.basics.files import sync_folder, write_atomically
 from bfsp.experiments.spec.design import Design, Frozen
 
 FORMAT_VERSION = 3
@@ -80,7 +80,7 @@ def save_design(folder: Path, design: Design) -> None:
         if _content(path) != wanted:
             write_atomically(path, wanted)
     for changed in (store, folder, folder.absolute().parent):
-        _sync_folder(changed)
+        sync_folder(changed)
 
 
 def load_design(folder: Path) -> Design:
@@ -150,16 +150,6 @@ def _design_name(content: bytes) -> str:
     return f"plan-{hashlib.sha256(content).hexdigest()[:16]}.json"
 
 
-def _sync_folder(folder: Path) -> None:
-    """Makes new names survive a power cut. Windows and some file systems can't, and need not."""
-    with suppress(OSError):
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
-
-
 class Journal:
     """This process's file of runs. Any thread may append; failures are raised as `OSError`."""
 
@@ -179,7 +169,7 @@ class Journal:
         with self._lock:
             if self._file is None:
                 self._file = self.path.open("xb", buffering=0)
-                _sync_folder(self.path.parent)
+                sync_folder(self.path.parent)
             if self._torn:
                 line = b"\n" + line
             self._torn = True

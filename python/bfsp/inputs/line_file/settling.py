@@ -92,6 +92,10 @@ def with_use(keys: Keys, title: str, use: str) -> Keys:
     """The column has this use, and no other. One of times becomes the last stage."""
     if use not in USES:
         raise InputError(f"a column can't be taken for {quoted(use)}; {suggest(use, USES)}")
+    if not isinstance(keys.get("orders") or {}, dict) or not isinstance(
+        keys.get("machines") or [], list
+    ):
+        raise InputError("mend the line file first: its 'orders' or 'machines' can't be read")
     name = split_unit(title)[0]
     names = {fold(title), fold(name)}
     orders = {
