@@ -150,7 +150,12 @@ def test_a_damaged_version_is_named_and_hides_no_other(tab, open_board, shop):
 
 
 @pytest.mark.parametrize(
-    ("content", "words"), [('{"format_version": 2}', "needs a newer bfsp"), ("[]", "damaged")]
+    ("content", "words"),
+    [
+        ('{"format_version": 2}', "needs a newer bfsp"),
+        ("[]", "damaged"),
+        ('{"format_version": 1, "answers": {"add": "-"}}', "damaged"),
+    ],
 )
 def test_settings_that_cannot_be_read_are_left_alone(run, shop, content, words):
     (shop / "board.json").write_text(content)

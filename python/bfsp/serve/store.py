@@ -5,9 +5,9 @@ import shlex
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from datetime import datetime
-from typing import Any, Literal, TypeVar
+from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from bfsp.basics.doubts import as_flags
 from bfsp.basics.errors import InputError
@@ -24,20 +24,8 @@ LINE_FILES = (".yaml", ".yml")
 
 Row = dict[str, str]
 """An order's cells, by their titles."""
-_Keyword = Literal[
-    "sheet",
-    "pick",
-    "rows",
-    "columns",
-    "quantity",
-    "skip",
-    "keep",
-    "encoding",
-    "empty_as_zero",
-    "extras",
-    "format",
-]
-Answers = dict[_Keyword, str | bool | list[str]]
+_KEYWORDS = "sheet|pick|rows|columns|quantity|skip|keep|encoding|empty_as_zero|extras|format"
+Answers = dict[Annotated[str, Field(pattern=f"^({_KEYWORDS})$")], str | bool | list[str]]
 
 
 class Stored(BaseModel):
