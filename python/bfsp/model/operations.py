@@ -144,7 +144,10 @@ def _place_changeovers(plant: Plant, operations: Operations, index: int) -> None
     if facts and first < len(jobs):
         held = operations.departure[jobs[:first], machine.stage].max(initial=facts.ready[index])
         before[first], vacated[first] = facts.set_up_for[index], max(vacated[first], held)
-        if facts.changing_from[index] != NONE and before[first] == families[first]:
+        # A family that has no job stands in for one that the machine is ready for.
+        is_same = before[first] == families[first] or before[first] > plant.families.max()
+        is_ready = is_same and not plant.changeovers(index, before[first], families[first])
+        if is_ready and facts.changing_from[index] != NONE:
             cell = jobs[first], machine.stage
             operations.changeover_start[cell] = facts.changing_from[index]
             ends = facts.ready if facts.changed_at is None else facts.changed_at

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bfsp.model.changeovers import ANY_OTHER, Floats
 from bfsp.model.line import NONE, Integers
@@ -177,7 +178,7 @@ def _with_facts(site: Site, plant: Plant, situation: Situation, now: int) -> Pla
             end = after(plant.machines[index].open_time, site.ticks(begin), site.ticks(takes))
             if takes:
                 changing_from[index], changed_at[index] = site.ticks(begin), end
-    plant, set_up_for = _set_up(site, plant, families)
+    plant, set_up_for = _set_up(site, plant, families, changing_from != NONE)
     facts = Facts(
         now=now,
         begun=begun,
@@ -210,14 +211,22 @@ def idle_times(site: Site, index: int, family: str) -> Floats:
     return np.full(len(site.family_names), unknown) if row is None else row
 
 
-def _set_up(site: Site, plant: Plant, families: dict[int, str]) -> tuple[Plant, Integers]:
-    """One more family, with no job, stands for whichever a machine is left set up for."""
+def _set_up(
+    site: Site, plant: Plant, families: dict[int, str], is_fresh: NDArray[np.bool_]
+) -> tuple[Plant, Integers]:
+    """One more family, with no job, stands for whichever a machine is left set up for.
+
+    It also stands for one that a machine `is_fresh` for, and that would need a changeover to itself.
+    """
     set_up_for = np.array([machine.set_up_for for machine in plant.machines])
     today = {site.family_names[family]: family for family in np.unique(plant.families).tolist()}
     size, rows = int(plant.groups.max()) + 1, {}
     for index, family in families.items():
         if family in today:
-            set_up_for[index] = today[family]
+            set_up_for[index], own = today[family], plant.machines[index].changeovers
+            if own and is_fresh[index] and own.within[group := plant.groups[today[family]]]:
+                rows[index] = np.where(np.arange(size) == group, 0, own.between[group])
+                set_up_for[index] = len(plant.groups)
         elif (times := idle_times(site, index, family)).any():
             own, row = plant.machines[index].changeovers, np.full(size, np.nan)
             np.fmax.at(row, plant.groups, np.ceil(np.round(times * site.scale, 6)))

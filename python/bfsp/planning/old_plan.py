@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bfsp.basics.doubts import Doubt
-from bfsp.basics.errors import InputError
+from bfsp.basics.errors import InputError, under_keys
 from bfsp.basics.text import amount_text, counted, listed, quoted
 from bfsp.inputs.formats.places import blamed
 from bfsp.inputs.solutions import restoring
@@ -155,7 +155,8 @@ def brought_up_to_date(
 ) -> OldPlan:
     """For a plant in which nothing has begun, or a line whose own engine plans it from `now`."""
     instance, found, doubts = old.instance, old.match, list[Doubt]()
-    moment = None if now is None else _now(instance, now, doubts)
+    with under_keys("now"):
+        moment = None if now is None else _now(instance, now, doubts)
     old = replace(old, doubts=doubts + old.doubts)
     with blamed(reading.place):
         is_plan = reading.solution.is_saved or fix_first < len(found.jobs) or not found.added

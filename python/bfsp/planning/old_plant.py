@@ -54,5 +54,5 @@ def running(old: OldPlan, reading: ReadPlan, news: News) -> OldPlan:
         operations=operations,
         kept=kept,
         delayed=delayed,
-        is_assumed=news.progress is None and has_moved_on,
+        is_assumed=news.progress is None and bool(has_moved_on),
     )

@@ -94,7 +94,7 @@ class Task:
         return self._with_changes(unsearched(self.instance, request, plan), None, None)
 
     def result_at(self, progress: Progress) -> Result:
-        """The best plan so far. With CP-SAT, ask only in the callback that got `progress`."""
+        """The best plan so far. Ask for it in the thread that runs the task."""
         return unsearched(self.instance, self.request, best_plan_of(progress))
 
     def _with_changes(

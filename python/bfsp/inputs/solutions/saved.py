@@ -9,7 +9,7 @@ from bfsp.basics.errors import InputError, InputWarning, suggest
 from bfsp.inputs.solutions.lists import from_operations
 from bfsp.inputs.solutions.names import JobNames
 from bfsp.inputs.solutions.solution import FORMAT_VERSION, Entry, Solution
-from bfsp.inputs.solutions.table import StatedTable, cell_text, headings_of, is_of_operations
+from bfsp.inputs.solutions.table import RUNNING, StatedTable, cell_text, headings_of, is_of_operations
 from bfsp.instance import Instance
 from bfsp.model.objectives import OBJECTIVES, Objective
 
@@ -43,6 +43,8 @@ def from_document(document: dict[str, Any], instance: Instance, names: JobNames)
         is_renamed = fingerprint == instance.fingerprint and any(
             names.find(name) is None for name in saved_names or ()
         )
+        # Another order in the same row must not pass for one that has been made.
+        is_renamed &= RUNNING not in document
         if is_renamed:
             message = "jobs have been renamed since the result was saved, so they go by their rows"
             warnings.warn(message, InputWarning, stacklevel=2)

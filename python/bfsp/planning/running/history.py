@@ -158,7 +158,7 @@ class History:
             if not work.is_gone and work.job in self._begun
         }
         now, planned_at = site.ticks(self.now), site.ticks(self.saved.now)
-        Settler(site, self.plant, now, planned, planned_at).settle(routes)
+        Settler(site, self.plant, now, planned, planned_at).settle(dict(sorted(routes.items())))
         own = [
             with_moments(one, lambda ticks: ticks / site.scale)._replace(
                 remaining=None if one.remaining is None else one.remaining / site.scale,
@@ -208,12 +208,7 @@ class History:
             work, worked = turn[at], [one for one in real if one.started != one.finished]
             is_on_plan = not at or bool(worked and worked[-1].family == turn[at - 1].family)
             begin, end = work.changeover_start, work.changeover_finish
-            if (
-                is_on_plan
-                and self._is_past(begin)
-                and end > begin
-                and not self._repeats(index, work)
-            ):
+            if is_on_plan and self._is_past(begin) and end > begin:
                 hours = then.machines[index].open_time
                 takes = between(hours, site.ticks(begin), site.ticks(end)) / site.scale
                 begun[index] = BegunChangeover(place, work.family, begin, takes)
@@ -221,13 +216,6 @@ class History:
             ends = (_vacated(report) for report in self._by_machine[machine])
             if machine is not None and max(ends, default=one.begin) <= one.begin + 0.5 / site.scale:
                 yield one
-
-    def _repeats(self, index: int, work: PlannedWork) -> bool:
-        """Whether the machine needs a changeover even within the job's family."""
-        if work.is_gone:
-            return False
-        family = self.plant.families[self.site.jobs[work.job]]
-        return bool(self.plant.changeovers(index, family, family))
 
     def remarks(self) -> Iterator[Doubt]:
         found = defaultdict(list)

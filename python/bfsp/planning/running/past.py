@@ -50,7 +50,9 @@ def past_of(
     saved = saved or Situation()
     own = [one.job for one in saved.progress if not one.is_gone]
     own += [name for pin in saved.pins for name in (pin.job, pin.before) if name]
-    earlier = _today(instance, solution, found, [*(work.job for work in planned), *own])
+    names = [*dict.fromkeys([*(work.job for work in planned), *own])]
+    pairs = zip(names, found.jobs_named(names), strict=True)
+    earlier = {name: None if job is None else instance.job_names[job] for name, job in pairs}
     planned = [
         work._replace(job=earlier[work.job] or work.job, is_gone=not earlier[work.job])
         for work in planned
@@ -61,19 +63,6 @@ def past_of(
     if line_times and line_times.now is not None:
         return _of_line_under_way(instance, past, line_times)
     return past
-
-
-def _today(
-    instance: Instance, solution: Solution, found: Match, names: Iterable[str]
-) -> dict[str, str | None]:
-    names, today = [*dict.fromkeys(names)], instance.job_names
-    pairs = zip(names, found.jobs_named(names), strict=True)
-    earlier = {name: None if job is None else today[job] for name, job in pairs}
-    if solution.fingerprint == instance.fingerprint and not found.added:
-        # Jobs that have only been renamed go by their rows.
-        by_row = dict(zip(solution.document.get("job_names") or (), today, strict=False))
-        earlier = {name: own or by_row.get(name) for name, own in earlier.items()}
-    return earlier
 
 
 def _renamed(
@@ -121,7 +110,7 @@ def _of_line_under_way(instance: Instance, past: Past, times: StatedTimes) -> Pa
     starts = {work.job: work.start for work in past.planned if not work.machine}
     at = int(np.abs(times.start[:, 0] - times.now).argmin())
     entered = starts[past.earlier[times.names[at]] or times.names[at]]
-    shift = axis.number(entered) - times.start[at, 0]
+    shift = axis.number(entered) - times.start.item(at, 0)
     now = axis.of_number(max(0, times.now + shift), is_end=True)
     set_ups = tuple(
         BegunChangeover(
