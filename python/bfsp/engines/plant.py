@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from bfsp.basics.errors import InputError, Unplannable
 from bfsp.engines.extension import readable, simd_level, watch
-from bfsp.engines.rest import Rest, Situation, rest_of
+from bfsp.engines.rest import Rest, RunningArrays, rest_of
 from bfsp.model.line import NONE, Integers
 from bfsp.model.objectives import Objective
 from bfsp.model.open_time import ENDLESS, OpenTime
@@ -57,7 +57,7 @@ class PlantArrays(NamedTuple):
     objective: Objective
     horizon: int
     """No plan goes past it."""
-    running: Situation | None
+    running: RunningArrays | None
 
 
 def solve(plant: Plant, request: Request, poll: Poll, watcher: Watcher | None = None) -> Outcome:

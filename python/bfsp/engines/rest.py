@@ -19,7 +19,7 @@ from bfsp.model.plant import Plant
 from bfsp.model.running import Facts
 
 
-class Situation(NamedTuple):
+class RunningArrays(NamedTuple):
     """The facts and pins as the core reads them. Jobs and orders are those of the rest."""
 
     holds: Integers
@@ -50,7 +50,7 @@ class Rest:
     jobs: Integers
     """The number that each has in the whole plant."""
     now: int = 0
-    situation: Situation | None = None
+    situation: RunningArrays | None = None
     has_breach: bool = False
     """Every plan has one that the core knows nothing of."""
 
@@ -177,7 +177,7 @@ class _Reduction:
         dates = plant.release if self.objective == "flowtime" else plant.due
         is_charged = (dates != NONE) & (self.objective != "makespan")
         since = plant.measured(dates) - plant.measured(facts.now)
-        situation = Situation(
+        situation = RunningArrays(
             *(_table(rows) for rows in (holds, starts, waits, precedences)),  # type: ignore[arg-type]
             frozen,
             may_cut_in[jobs].tolist(),
@@ -266,7 +266,7 @@ class _Reduction:
         return [list(jobs) for jobs in frozen]
 
     def _charged(self, dates: Integers, is_charged: Integers) -> tuple[Integers, int]:
-        """`Situation.charged`, and the value of the orders that are gone."""
+        """`RunningArrays.charged`, and the value of the orders that are gone."""
         plant, objective = self.plant, self.objective
         charged = np.zeros((len(self.jobs), 2), dtype=np.int64)
         if objective == "makespan":
@@ -283,7 +283,7 @@ class _Reduction:
         return charged, int(by_order.sum() - still_open.sum())
 
     def _orders_on_machines(self) -> tuple[Integers, Integers]:
-        """`Situation.visited` and `last_orders`."""
+        """`RunningArrays.visited` and `last_orders`."""
         numbers = {order: at for at, order in enumerate(self.open_orders.tolist())}
         so_far = orders_so_far(self.plant, self.facts)
         visited = {

@@ -39,12 +39,12 @@ struct PlantArrays<'py> {
     together: bool,
     objective: String,
     horizon: Tick,
-    running: Option<SituationArrays<'py>>,
+    running: Option<RunningArrays<'py>>,
 }
 
-/// `bfsp.engines.rest.Situation`, which says what each of these is.
+/// `bfsp.engines.rest.RunningArrays`, which says what each of these is.
 #[derive(FromPyObject)]
-struct SituationArrays<'py> {
+struct RunningArrays<'py> {
     holds: Array<'py>,
     starts: Array<'py>,
     waits: Array<'py>,
@@ -58,7 +58,7 @@ struct SituationArrays<'py> {
     last_orders: Array<'py>,
 }
 
-impl SituationArrays<'_> {
+impl RunningArrays<'_> {
     fn situation(&self) -> PyResult<Situation> {
         fn each<const COLUMNS: usize, T>(
             array: &Array,
@@ -173,7 +173,7 @@ impl PlantArrays<'_> {
             },
             measure: pick(&hours, self.measure, "measure")?,
             horizon: self.horizon,
-            running: self.running.as_ref().map(SituationArrays::situation).transpose()?,
+            running: self.running.as_ref().map(RunningArrays::situation).transpose()?,
         })
     }
 }
