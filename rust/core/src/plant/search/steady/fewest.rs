@@ -4,7 +4,7 @@
 //! at a price that rises while its plan falls short, and falls while it doesn't.
 
 use super::Outline;
-use super::layout::{Layout, Retiming, open_cells};
+use super::layout::{Layout, Retiming, open_cells, usual_time};
 use super::old::Old;
 use crate::plant::model::{Cost, Plan, Plant};
 use crate::plant::placing::Listing;
@@ -16,6 +16,9 @@ use crate::runtime::team::Team;
 const TEMPERATURE: f64 = 0.25;
 /// What value counts that is not needed, as it may pay for putting a job back.
 const THRIFT: f64 = 0.3;
+/// The least and the greatest. A chain that has not yet met the goal goes from one to the other, so
+/// that it makes the moves first that gain most.
+const PRICES: [f64; 2] = [1.0, 1e4];
 const PRICE_CHANGE: f64 = 1.002;
 const STEPS_APART: u64 = 2_000_000;
 const STEPS_PER_TRIAL: u64 = 400;
@@ -39,6 +42,8 @@ struct Goal {
     /// By how much the old plan falls short, in value and in overrun.
     gain: f64,
     overrun: f64,
+    /// In ticks: how far an operation is nudged.
+    reach: f64,
 }
 
 struct Walker<'a> {
@@ -82,6 +87,10 @@ impl Goal {
 }
 
 impl Walker<'_> {
+    fn has_met_goal(&self) -> bool {
+        self.record.0 < usize::MAX
+    }
+
     fn walk(&mut self, goal: &Goal, budget: &Budget) {
         let begin = self.retiming.steps();
         let mut trials = 0;
@@ -92,28 +101,29 @@ impl Walker<'_> {
                 self.change(goal, &mut layout);
             }
             let allowed = -TEMPERATURE * libm::log(1.0 - self.rng.unit());
-            self.judge(goal, &layout, allowed);
-            let factor = if goal.is_met(self.cost) { 1.0 / PRICE_CHANGE } else { PRICE_CHANGE };
-            self.price = (self.price * factor).clamp(0.5, 30.0 * self.turn.len().max(1) as f64);
+            self.judge(goal, layout, allowed);
+            if self.has_met_goal() {
+                let factor = if goal.is_met(self.cost) { 1.0 / PRICE_CHANGE } else { PRICE_CHANGE };
+                self.price = (self.price * factor).clamp(PRICES[0], PRICES[1]);
+            }
             trials += STEPS_PER_TRIAL;
         }
         self.steps += self.retiming.steps() - begin + trials;
     }
 
     /// Goes on from the layout if the energy rises by at most `allowed`.
-    fn judge(&mut self, goal: &Goal, layout: &Layout, allowed: f64) -> Option<()> {
-        let (plant, cost) = (self.retiming.plant, self.retiming.cost(layout, false)?);
-        let moved: Vec<usize> = self.old.moved(plant, layout).collect();
+    fn judge(&mut self, goal: &Goal, mut layout: Layout, allowed: f64) -> Option<()> {
+        let (plant, cost) = (self.retiming.plant, self.retiming.cost(&layout, false)?);
+        self.retiming.rekey(&mut layout);
+        let moved: Vec<usize> = self.old.moved(plant, &layout).collect();
         let rise = self.price * (goal.shortfall(cost) - goal.shortfall(self.cost));
         let is_record = goal.is_met(cost) && (moved.len(), cost) < self.record;
+        if is_record {
+            (self.record, self.best) = ((moved.len(), cost), Some(self.retiming.plan()));
+        }
         if is_record || rise + moved.len() as f64 - self.moved.len() as f64 <= allowed {
-            let plan = self.retiming.plan();
-            self.layout = Layout::of(plant, &plan);
-            self.turn = turn_of(plant, &self.layout);
-            if is_record {
-                (self.record, self.best) = ((moved.len(), cost), Some(plan));
-            }
-            (self.cost, self.moved) = (cost, moved);
+            self.turn = turn_of(plant, &layout);
+            (self.layout, self.cost, self.moved) = (layout, cost, moved);
         }
         Some(())
     }
@@ -145,10 +155,14 @@ impl Walker<'_> {
                     layout.0[cell].machine = goal.good.0[cell].machine;
                 }
             }
-            share if share < 0.9 || !plant.overtaking => {
-                let reach = if rng.chance(0.6) { 8 } else { turn.len() };
-                let host =
-                    turn[rng.between(at.saturating_sub(reach), (at + reach).min(turn.len() - 1))];
+            share if share < 0.8 || !plant.overtaking => {
+                let reach = if rng.chance(0.5) { 8 } else { turn.len() };
+                let near = &turn[at.saturating_sub(reach)..turn.len().min(at + reach + 1)];
+                let is_kin = |other: &usize| plant.jobs[*other].family == plant.jobs[job].family;
+                let tries = if rng.chance(0.4) { 8 } else { 0 };
+                let mut draw = || near[rng.below(near.len())];
+                let kin = std::iter::repeat_with(&mut draw).take(tries).find(is_kin);
+                let host = kin.unwrap_or_else(draw);
                 let (joins, before) = (rng.chance(0.7), layout.clone());
                 run.iter().for_each(|&job| layout.put_beside(plant, job, host, offset, joins));
                 if rng.chance(0.3) {
@@ -157,13 +171,7 @@ impl Walker<'_> {
                     open_cells(plant, host).for_each(|cell| layout.0[cell] = swapped.0[cell]);
                 }
             }
-            _ => {
-                let cells = open_cells(plant, job);
-                let cell = cells.clone().nth(rng.below(cells.count()))?;
-                let machine = &plant.machines[layout.0[cell].machine as usize];
-                let mut options = plant.options(job, machine.line, machine.stage);
-                layout.0[cell].machine = options.nth(rng.below(options.clone().count()))?.0 as u32;
-            }
+            _ => layout.nudge(plant, job, goal.reach, rng)?,
         }
         Some(())
     }
@@ -186,6 +194,7 @@ impl Aim {
             limit: Cost { value: self.most, ..cost },
             gain: old.cost.value.abs_diff(cost.value).max(1) as f64,
             overrun: old.cost.overrun.abs_diff(cost.overrun).max(1 + cost.makespan / 20) as f64,
+            reach: usual_time(plant),
             good,
         };
         let mut walkers = [&goal.good, &Layout::of(plant, old)].map(|layout| {
@@ -196,16 +205,17 @@ impl Aim {
                 layout: layout.clone(),
                 turn: turn_of(plant, layout),
                 moved: Vec::new(),
-                price: 2.0 + plant.jobs.len() as f64 / 4.0,
+                price: 2.0 + plant.jobs.len() as f64,
                 best: None,
                 record: (usize::MAX, cost),
                 steps: 0,
                 cost,
             };
-            walker.judge(&goal, layout, f64::MAX);
+            walker.judge(&goal, layout.clone(), f64::MAX);
             walker
         });
-        let mut ample = AMPLE_STEPS * (plant.jobs.len().pow(2) * plant.operations()) as f64;
+        let ample = AMPLE_STEPS * (plant.jobs.len().pow(2) * plant.operations()) as f64;
+        let mut done = 0.0;
         loop {
             for plan in walkers.iter_mut().filter_map(|walker| {
                 let (moved, cost) = walker.record;
@@ -214,13 +224,17 @@ impl Aim {
             }) {
                 budget.offer(&plan);
             }
-            if ample < 0.0 || budget.cost().value == 0 || budget.exhausted() {
+            let progress = f64::max(done / ample, timer.now() / timer.end());
+            for walker in walkers.iter_mut().filter(|walker| !walker.has_met_goal()) {
+                walker.price = 4.0 * PRICES[0] * libm::pow(PRICES[1] / PRICES[0], progress);
+            }
+            if done > ample || budget.cost().value == 0 || budget.exhausted() {
                 return;
             }
             team.each(&mut walkers, |walker| walker.walk(&goal, budget));
             let steps = walkers.iter_mut().map(|walker| std::mem::take(&mut walker.steps)).sum();
             timer.charge(steps);
-            ample -= steps as f64;
+            done += steps as f64;
         }
     }
 }

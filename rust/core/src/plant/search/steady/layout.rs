@@ -4,6 +4,7 @@ use crate::Job;
 use crate::plant::model::{Cost, NONE, Plan, Plant, Tick, UNABLE, Visit};
 use crate::plant::placing::{Floor, Listing};
 use crate::plant::search::turns::{KEYS_PER_TICK, Timing};
+use crate::runtime::rng::Rng;
 
 const STEPS_PER_CELL: u64 = 10;
 
@@ -31,12 +32,18 @@ impl Layout {
     /// By job and stage. Without overtaking, the sequence gives the turns.
     pub fn new(plant: &Plant, sequence: &[Job], starts: impl Iterator<Item = (u32, Tick)>) -> Self {
         let place = |(machine, start)| Place { machine, key: start * KEYS_PER_TICK };
-        let mut places: Vec<_> = starts.map(place).collect();
-        for (position, &job) in (0..).zip(sequence).filter(|_| !plant.overtaking) {
-            let own = &mut places[job as usize * plant.stages..][..plant.stages];
+        let mut layout = Self(starts.map(place).collect());
+        if !plant.overtaking {
+            layout.follow(sequence, plant.stages);
+        }
+        layout
+    }
+
+    fn follow(&mut self, sequence: &[Job], stages: usize) {
+        for (position, &job) in (0..).zip(sequence) {
+            let own = &mut self.0[job as usize * stages..][..stages];
             own.iter_mut().for_each(|place| place.key = position * KEYS_PER_TICK);
         }
-        Self(places)
     }
 
     pub fn of(plant: &Plant, plan: &Plan) -> Self {
@@ -77,6 +84,65 @@ impl Layout {
             *place = Place { machine, key };
         }
     }
+
+    /// With overtaking: the job's operations follow each other as their times allow, and that at
+    /// `stage` has this key. If it `chooses`, they take the machines that are free first.
+    pub fn put_at(&mut self, plant: &Plant, job: usize, stage: usize, key: Tick, chooses: bool) {
+        let first = job * plant.stages;
+        let span = |layout: &Self, visit: &Visit| {
+            let time = plant.time(job, layout.0[first + visit.stage].machine as usize);
+            (time + visit.min_wait) * KEYS_PER_TICK
+        };
+        let before = open_visits(plant, job).take_while(|visit| visit.stage < stage);
+        let mut key = key - before.map(|visit| span(self, visit)).sum::<Tick>();
+        for visit in open_visits(plant, job) {
+            let others = self.0[visit.stage..].iter().step_by(plant.stages).enumerate();
+            let line = plant.machines[self.0[first + visit.stage].machine as usize].line;
+            let freed = |&(machine, _): &(usize, Tick)| {
+                let ahead = others.clone().filter(|&(other, place)| {
+                    other != job && place.machine as usize == machine && place.key <= key
+                });
+                ahead.map(|(other, one)| one.key + plant.time(other, machine) * KEYS_PER_TICK).max()
+            };
+            let best = plant.options(job, line, visit.stage).filter(|_| chooses).min_by_key(freed);
+            let place = &mut self.0[first + visit.stage];
+            *place = Place { machine: best.map_or(place.machine, |(at, _)| at as u32), key };
+            key += span(self, visit);
+        }
+    }
+
+    /// With overtaking: a small change to the turn or the machine of some of the job's operations.
+    /// `reach` is in ticks.
+    pub fn nudge(&mut self, plant: &Plant, job: usize, reach: f64, rng: &mut Rng) -> Option<()> {
+        let cells = open_cells(plant, job);
+        let cell = cells.clone().nth(rng.below(cells.clone().count().max(1)))?;
+        let reach = reach * [0.3, 1.0, 4.0, 20.0][rng.below(4)] * KEYS_PER_TICK as f64;
+        let (by, side) = ((reach * rng.signed()) as Tick, rng.below(5));
+        if side == 0 {
+            self.put_at(plant, job, cell % plant.stages, self.0[cell].key + by, rng.chance(0.7));
+            return Some(());
+        }
+        for other in
+            cells.filter(|&at| at == cell || [at < cell, at > cell, false, false][side - 1])
+        {
+            let place = &mut self.0[other];
+            place.key += if side == 4 { 0 } else { by };
+            if side == 4 || rng.chance(0.3) {
+                let machine = &plant.machines[place.machine as usize];
+                let mut options = plant.options(job, machine.line, machine.stage);
+                place.machine = options.nth(rng.below(options.clone().count()))?.0 as u32;
+            }
+        }
+        Some(())
+    }
+}
+
+/// In ticks: about how long an operation takes.
+pub fn usual_time(plant: &Plant) -> f64 {
+    let times = (0..plant.jobs.len()).flat_map(|job| plant.times(job)).filter(|&&time| time > 0);
+    let (count, sum) =
+        times.fold((1.0, 1.0), |(count, sum), &time| (count + 1.0, sum + time as f64));
+    sum / count
 }
 
 /// Works out the earliest times of layouts.
@@ -132,6 +198,20 @@ impl<'a> Retiming<'a> {
         match &self.way {
             Way::Turns(timing) => timing.plan(self.turn),
             Way::Conveyor(_, listing) => listing.plan(self.plant),
+        }
+    }
+
+    /// Gives the last layout, which had a cost, the keys of its plan. No two on a machine are equal.
+    pub fn rekey(&self, layout: &mut Layout) {
+        let stages = self.plant.stages;
+        match &self.way {
+            Way::Turns(timing) => {
+                for (node, times) in timing.nodes.iter().zip(&timing.times) {
+                    let cell = node.job as usize * stages + node.stage as usize;
+                    layout.0[cell].key = times.start * KEYS_PER_TICK;
+                }
+            }
+            Way::Conveyor(_, listing) => layout.follow(&listing.list, stages),
         }
     }
 

@@ -1,12 +1,15 @@
 //! Brings an old plan up to today, with every operation on its machine and in its turn where that
 //! can be. New jobs, and those that a pin wants elsewhere, go where they do least harm.
 
-use super::layout::{Layout, Place, Retiming, open_cells};
+use super::layout::{Layout, Place, Retiming, open_cells, usual_time};
 use super::old::Old;
 use crate::plant::model::{Cost, NONE, Plan, Plant, Tick};
+use crate::plant::search::turns::KEYS_PER_TICK;
+use crate::runtime::rng::Rng;
 
 /// In steps: all the work on fitting jobs in, so that a planner who drags one need not wait.
-const EFFORT: u64 = 40_000_000;
+const EFFORT: u64 = 50_000_000;
+const TRIALS_PER_JOB: usize = 1500;
 /// A job is tried beside at least so many others, while there is effort left.
 const FEWEST_HOSTS: usize = 4;
 
@@ -64,14 +67,20 @@ fn blended(plant: &Plant, old: &Old, listed: &Layout, is_hasty: bool) -> Layout 
 impl Repair<'_, '_> {
     /// Keeps the layout if it is the best so far, and says whether it can be timed.
     fn offer(&mut self, layout: &Layout, is_stale: bool) -> bool {
-        let Some(cost) = self.retiming.cost(layout, is_stale) else { return false };
+        self.rank_of(&mut layout.clone(), is_stale).is_some()
+    }
+
+    /// As `offer`. It gives the layout the keys of its plan.
+    fn rank_of(&mut self, layout: &mut Layout, is_stale: bool) -> Option<Rank> {
+        let cost = self.retiming.cost(layout, is_stale)?;
+        self.retiming.rekey(layout);
         let weight = self.plant.running.as_ref().map(|running| running.pin_weight as u64);
         let broken = weight.map_or(0, |weight| cost.breaches / weight);
         let rank = (broken, self.old.moved(self.plant, layout).count(), cost);
         if rank < self.rank {
             (self.best, self.rank) = (self.retiming.plan(), rank);
         }
-        true
+        Some(rank)
     }
 
     /// The jobs that start too late for a limit, or for another job.
@@ -101,31 +110,53 @@ impl Repair<'_, '_> {
                 self.offer(&layout, false);
             }
         }
-        // A job that is pinned to a time may have to go later too.
-        let pinned = plant.running.iter().flat_map(|running| &running.given.starts);
         let mut jobs = self.offenders();
-        jobs.extend(pinned.map(|&(job, ..)| job as usize).filter(|&job| self.old.is_free[job]));
-        jobs.extend(
-            listed.sequence.iter().map(|&job| job as usize).filter(|&job| self.old.is_free[job]),
-        );
-        let mut is_tried = vec![false; plant.jobs.len()];
-        jobs.retain(|&job| !std::mem::replace(&mut is_tried[job], true));
-        for (at, &job) in jobs.iter().enumerate() {
-            self.reinsert(
-                job,
-                EFFORT.saturating_sub(self.retiming.steps()) / (jobs.len() - at + 1) as u64,
-            );
-        }
+        let is_left = |job: &usize| self.old.is_free[*job] && !jobs.contains(job);
+        let free: Vec<_> =
+            listed.sequence.iter().map(|&job| job as usize).filter(is_left).collect();
+        jobs.extend(free);
+        self.reinsert_all(&jobs, EFFORT / 2);
         // To make room for one may have put another off.
-        let jobs = self.offenders();
-        for (at, &job) in jobs.iter().enumerate() {
-            self.reinsert(
-                job,
-                EFFORT.saturating_sub(self.retiming.steps()) / (jobs.len() - at) as u64,
-            );
-        }
+        self.reinsert_all(&self.offenders(), 2 * EFFORT / 3);
         if self.rank.0 > 0 {
             self.offer(&Layout::of(plant, listed), false);
+        }
+        if plant.overtaking && !jobs.is_empty() {
+            self.polish(&jobs);
+        }
+    }
+
+    /// Until so many steps are done in all.
+    fn reinsert_all(&mut self, jobs: &[usize], until: u64) {
+        for (at, &job) in jobs.iter().enumerate() {
+            let left = until.saturating_sub(self.retiming.steps());
+            self.reinsert(job, left / (jobs.len() - at) as u64);
+        }
+    }
+
+    /// Changes single operations of these jobs, while that makes nothing worse.
+    fn polish(&mut self, jobs: &[usize]) {
+        let (plant, rng, reach) = (self.plant, &mut Rng::new(0), usual_time(self.plant));
+        let pins = plant.running.as_ref().map_or(&[][..], |running| &running.given.starts);
+        let mut base = Layout::of(plant, &self.best);
+        for _ in 0..TRIALS_PER_JOB * jobs.len() {
+            if self.retiming.steps() > EFFORT {
+                break;
+            }
+            let (job, mut layout) = (jobs[rng.below(jobs.len())], base.clone());
+            let pin = pins.iter().find(|pin| pin.0 as usize == job).filter(|_| rng.chance(0.2));
+            if let Some(&(_, stage, start)) = pin {
+                let key = (start - (3.0 * reach * rng.unit()) as Tick) * KEYS_PER_TICK - 1;
+                layout.put_at(plant, job, stage, key, rng.chance(0.7));
+            }
+            while layout.0 == base.0 || rng.chance(0.3) {
+                if layout.nudge(plant, job, reach, rng).is_none() || rng.chance(0.1) {
+                    break;
+                }
+            }
+            if self.rank_of(&mut layout, false) == Some(self.rank) {
+                base = layout;
+            }
         }
     }
 
@@ -143,18 +174,14 @@ impl Repair<'_, '_> {
             return;
         }
         let stride = hosts.len().div_ceil(trials.max(FEWEST_HOSTS));
+        let has_choice = plant.machines.len() > plant.stages;
         let mut try_at = |at: usize| {
             let (host, offset) =
                 hosts.get(at).map_or((hosts[hosts.len() - 1], 1), |&host| (host, -1));
             let before = self.rank;
-            for joins in [true, false].into_iter().take(if plant.machines.len() > plant.stages {
-                2
-            } else {
-                1
-            }) {
+            for joins in [true, false].into_iter().filter(|&joins| joins || has_choice) {
                 let mut layout = base.clone();
-                own.iter()
-                    .for_each(|&job| layout.put_beside(plant, job, host, offset as Tick, joins));
+                own.iter().for_each(|&job| layout.put_beside(plant, job, host, offset, joins));
                 self.offer(&layout, false);
             }
             self.rank < before
