@@ -55,6 +55,12 @@ def test_a_list_is_cut_to_a_shift_a_day_or_hours(nights, during, expected):
     assert orders_on(nights, during) == expected
 
 
+def test_a_plants_list_follows_the_calendars_shifts(nights):
+    plant = bfsp.read("orders.csv", line="line.yaml", max_wait=100)
+    plan = bfsp.solve(plant, fix_first=4, iterations=0)
+    assert [orders_on(plan, during) for during in ("shift", "day")] == [["AB", "A"], ["ABC", "AB"]]
+
+
 def test_the_next_shift_is_that_of_now_and_leaves_out_what_is_finished(nights):
     again = bfsp.replan(nights.instance, nights, now="2027-03-09 01:30", fix_first=4)
     assert orders_on(again, "shift") == ["C", ""]

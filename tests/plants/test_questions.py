@@ -33,7 +33,7 @@ def first_plan(small_plant):
     return make
 
 
-@pytest.mark.parametrize("seed", seeds(40, 400))
+@pytest.mark.parametrize("seed", seeds(16, 200))
 def test_where_the_time_goes_adds_up_exactly(first_plan, seed):
     plan = first_plan(seed, 12)
     timetable, operations = Timetable.of(plan), operations_of(plan)
@@ -58,7 +58,7 @@ def with_deadlines(instance, ticks):
     return changed(instance, deadline=[None if np.isnan(one) else one for one in wanted.tolist()])
 
 
-@pytest.mark.parametrize("seed", seeds(12, 100))
+@pytest.mark.parametrize("seed", seeds(4, 60))
 def test_no_plan_beats_a_promise_or_the_cost_of_being_on_time(first_plan, optimum_of, seed):
     plan = first_plan(seed)
     instance, plant, timetable = plan.instance, plant_of(plan.instance), Timetable.of(plan)

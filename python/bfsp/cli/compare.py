@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from bfsp.basics.errors import InputError
-from bfsp.cli import asking, console, reading, searching
+from bfsp.cli import asking, reading, searching
 
 
 @reading.with_options()
@@ -35,7 +35,4 @@ def compare(
         flag = f"--{given[0].replace('_', '-')}"
         raise InputError(f"{flag} says how to read the orders: give them with --orders")
     instance = None if orders is None else reading.load(orders, options)
-    found = compare_plans(old, new, instance=instance, objective=objective)
-    for doubt in found.warnings:
-        console.warn(doubt)
-    asking.show(found, as_json=as_json)
+    asking.show(compare_plans(old, new, instance=instance, objective=objective), as_json=as_json)

@@ -43,6 +43,9 @@ def main_cause(
     stages = plant.stage_of[machines] * (causes != Cause.NOW)
     kinds = causes * plant.stages + stages
     totals = np.bincount(kinds, lengths * is_counted)
+    # There is always a queue. Downtime is the news, if the order would be on time without it.
+    if lengths[is_down := causes == Cause.DOWN].sum() >= tardiness:
+        totals, unavoidable = np.bincount(kinds, lengths * is_down), 0
     if unavoidable >= totals.max() or not totals.any():
         has_waited = plant.measured(plant.release[job]) >= unavoidable > 0
         return _WORDS[Cause.MATERIAL if has_waited else Cause.WORK]

@@ -179,12 +179,12 @@ class Delays:
         begins, ends = (t.item(job, stage) for t in (plan.changeover_start, plan.changeover_finish))
         vacated = 0 if ahead == NONE else plan.departure.item(ahead, stage)
         free = self._free_from(job, stage)
-        if earlier := [k for k in self._stages(job) if k < stage][-1:]:
-            finish, last = plan.finish.item(job, *earlier), plan.machine.item(job, *earlier)
-            if free < (ready := finish + self._least_wait(job, *earlier)):
+        if (earlier := max((k for k in self._stages(job) if k < stage), default=None)) is not None:
+            finish, last = plan.finish.item(job, earlier), plan.machine.item(job, earlier)
+            if free < (ready := finish + self._least_wait(job, earlier)):
                 rest = Stretch(finish, ready, Cause.MIN_WAIT, last, job)
-                work = self._work_of(job, *earlier)
-                return [*self._idle(job, stage, ready, start), rest, *work], (job, *earlier)
+                work = self._work_of(job, earlier)
+                return [*self._idle(job, stage, ready, start), rest, *work], (job, earlier)
         before = self._before.item(job, stage)
         if before != ahead and free < (turn := plan.start.item(before, stage)):
             return self._idle(job, stage, turn, start), (before, stage)

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import quoted
-from bfsp.model.calendar import Clock
 from bfsp.model.dates import clock_text, is_date, iso_text, midnight, read_date
 from bfsp.model.line import NONE
 from bfsp.model.periods import read_down, read_plain_down
@@ -41,7 +40,7 @@ def listed(timetable: Timetable, period: Period | None = None) -> NDArray[np.boo
     begins, start, finish = map(timetable.on_axis, ("changeover_start", "start", "finish"))
     since = max(timetable.now_ticks or 0, period.begin if period else 0)
     is_left = (timetable.machine != NONE) & ((finish > since) | (start >= since))
-    return is_left & (begins < period.end) if period else is_left
+    return np.asarray(is_left & (begins < period.end) if period else is_left)
 
 
 def period_named(timetable: Timetable, during: object) -> Period | None:
@@ -58,11 +57,11 @@ def period_named(timetable: Timetable, during: object) -> Period | None:
         if (given := _single_date(text)) is None:
             first, last = read_down(text)[0]
             label = f"{clock_text(first)} to {clock_text(last)}"
-            return Period("hours", label, text, *clock.ticks([first, last]).tolist())
+            return Period("hours", label, text, *clock.ticks(np.array([first, last])).tolist())
         if not isinstance(given, datetime):
-            return next(_of_day(clock, given))[0]
-        day = given.date() - _DAY if given < _day_begin(clock, given.date()) else given.date()
-        shifts = list(_of_day(clock, day))[1:]
+            return next(_of_day(timetable, given))[0]
+        day = given.date() - _DAY if given < _day_begin(timetable, given.date()) else given.date()
+        shifts = list(_of_day(timetable, day))[1:]
         return next((period for period, end in shifts if given < end), shifts[-1][0])
     except (InputError, OverflowError) as error:
         forms = "shift, day, 2027-03-09 or 2027-03-09 14:00 to 22:00" if clock else "0 to 480"
@@ -92,18 +91,19 @@ def _with_work(timetable: Timetable) -> Iterator[tuple[Period, datetime]]:
     since = max(timetable.now_ticks or 0, int(timetable.on_axis("changeover_start")[is_left].min()))
     first, last = clock.start(since).date() - _DAY, clock.end(timetable.end_on_axis).date()
     for number in range(min((last - first).days + 1, _MOST_DAYS)):
-        for period, end in _of_day(clock, first + number * _DAY):
+        for period, end in _of_day(timetable, first + number * _DAY):
             if max(period.begin, since) < period.end and listed(timetable, period).any():
                 yield period, end
 
 
-def _of_day(clock: Clock, day: date) -> Iterator[tuple[Period, datetime]]:
+def _of_day(timetable: Timetable, day: date) -> Iterator[tuple[Period, datetime]]:
     """The day and then its shifts, each with the time at which its work is over."""
-    own, label = clock.calendar.shifts[day.weekday()], clock_text(day)
+    clock, own, label = timetable.clock, _shifts_on(timetable, day), clock_text(day)
+    assert clock is not None
     times = [[midnight(day) + timedelta(seconds=seconds) for seconds in shift] for shift in own]
-    edges = [_day_begin(clock, day), *(begin for begin, _ in times[1:])]
-    edges.append(_day_begin(clock, day + _DAY))
-    ticks, over = clock.ticks(edges).tolist(), times[-1][1] if times else edges[-1]
+    edges = [_day_begin(timetable, day), *(begin for begin, _ in times[1:])]
+    edges.append(_day_begin(timetable, day + _DAY))
+    ticks, over = clock.ticks(np.array(edges)).tolist(), times[-1][1] if times else edges[-1]
     yield Period("day", label, iso_text(day), ticks[0], ticks[-1]), over
     if not own:
         noon = iso_text(datetime.combine(day, time(12)))
@@ -113,7 +113,12 @@ def _of_day(clock: Clock, day: date) -> Iterator[tuple[Period, datetime]]:
         yield Period("shift", name, iso_text(begin), *ticks[at : at + 2]), end
 
 
-def _day_begin(clock: Clock, day: date) -> datetime:
+def _shifts_on(timetable: Timetable, day: date) -> tuple[tuple[int, int], ...]:
+    calendar = timetable.instance.calendar
+    return calendar.shifts[day.weekday()] if calendar else ()
+
+
+def _day_begin(timetable: Timetable, day: date) -> datetime:
     """A night shift belongs to the day on which it begins."""
-    ends = [end for _, end in clock.calendar.shifts[day.weekday() - 1]]
+    ends = [end for _, end in _shifts_on(timetable, day - _DAY)]
     return max(midnight(day), midnight(day - _DAY) + timedelta(seconds=max(ends, default=0)))

@@ -10,6 +10,8 @@ import pytest
 
 import bfsp
 
+pytestmark = pytest.mark.filterwarnings("ignore::bfsp.InputWarning")
+
 CALENDAR = {"start": "2027-03-08 06:00", "shifts": {"Mon-Fri": ["06:00-14:00"]}}
 
 

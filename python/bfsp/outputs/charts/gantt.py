@@ -265,7 +265,8 @@ class _Chart:
             times, rows = zip(*marks, strict=True)
             ax.add_line(Line2D(times, rows, label="_breach", **above, **_BREACH))
         if marks := [(time, row) for time, row in self.pins if begin <= time <= end]:
-            ax.add_line(Line2D(*zip(*marks, strict=True), label="_pin", **above, **_PIN))
+            times, rows = zip(*marks, strict=True)
+            ax.add_line(Line2D(times, rows, label="_pin", **above, **_PIN))
         if self.timetable.plant.facts and self.now and begin < self.now:
             # What has happened is paler than what is planned.
             ax.axvspan(begin, min(self.now, end), color="white", alpha=0.45, lw=0, zorder=2.4)

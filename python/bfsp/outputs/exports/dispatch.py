@@ -44,7 +44,7 @@ def add_dispatch_lists(
         if kind == "moment":
             if heading in REAL_TIMES:
                 # A time that is typed without its date would show as a Saturday of 1899.
-                return times.clock_times(heading, cells, brief=True)._replace(number_format="hh:mm")
+                return SheetColumn(heading, cells, 12, "hh:mm", "left")
             return times.clock_times(heading, cells, brief=is_brief and heading != "start")
         return times.lengths(heading, cells)
 

@@ -1,32 +1,26 @@
 """How two plans differ, by one measure."""
 
-import math
 import os
+import warnings
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
-import numpy as np
-
-from bfsp.basics.errors import InputError
+from bfsp.basics.errors import InputError, InputWarning
 from bfsp.basics.text import quoted
-from bfsp.instance import Instance, as_instance, checked_objective, clock_of, plant_of
-from bfsp.model.dates import moment_of
+from bfsp.instance import Instance, as_instance, checked_objective, plant_of
 from bfsp.model.objectives import OBJECTIVES, Objective
-from bfsp.model.units import DAY, seconds_in
 from bfsp.outputs.reports import Report, plain_data
 from bfsp.outputs.timetable import Timetable
+from bfsp.planning.questions.measure import by_one_measure
 from bfsp.planning.questions.saved import read_saved
 from bfsp.planning.questions.shipping import (
-    NO_MARKS,
-    Marks,
     OrderChange,
     Shipping,
     Terms,
     exact,
-    marks_of,
     order_changes,
     shipments,
     shipping_of,
@@ -38,7 +32,6 @@ from bfsp.result import Result
 
 Plan = Result | str | os.PathLike[str]
 
-_UNITS = {1: "s", 60: "min", 3600: "h", DAY: "d"}
 _GIVE_ORDERS = "give the orders with --orders, and their line file with --line"
 
 
@@ -116,36 +109,19 @@ def compare(
     plans = _read(old, new, instance, doubts)
     if plans[0].terms.keys().isdisjoint(plans[1].terms):
         raise InputError("the two plans have no job in common")
-    terms, marks = _terms(plans, instance), NO_MARKS
-    if instance is not None:
-        marks = marks_of(instance, _far_enough(instance, plans))
-    unit = plans[1].unit or plans[0].unit or (instance.unit if instance else "")
-    unit = unit or _unit_of(np.concatenate([plan.marks for plan in plans]))
-    plans = [
-        _without_stale_twins(plan, other, unit, _name(source, which), doubts)
-        for plan, other, source, which in zip(
-            plans, plans[::-1], (old, new), ("old", "new"), strict=True
-        )
-    ]
-    marks = np.concatenate([marks, *(plan.marks for plan in plans)])
-    has_same_unit = len({plan.unit for plan in plans} - {""}) < 2
-    has_numbers = has_same_unit and all(plan.ships for plan in plans)
-    has_clock = all(plan.ships_at for plan in plans)
-    hours_differ = not _is_one_calendar(marks, unit)
-    count = (plans[1].count or plans[0].count) if any(plan.ships_at for plan in plans) else None
-    if has_clock and (hours_differ or not has_numbers):
-        unit, count = unit if seconds_in(unit) else "min", "clock"
-        plans, terms = _by_the_clock(plans, terms, unit)
-    elif not has_numbers or hours_differ:
-        raise InputError("the plans count time differently, and not both have clock times")
+    names = _name(old, "old"), _name(new, "new")
+    measured = by_one_measure(plans, _terms(plans, instance), instance, names, doubts)
+    plans, terms = measured.plans, measured.terms
+    for doubt in doubts:
+        warnings.warn(doubt, InputWarning, stacklevel=2)
     goal = _objective(objective, plans, terms, instance)
     before, after = (shipments(plan, terms) for plan in plans)
     together = plant_of(instance).together if instance else any(plan.together for plan in plans)
     return PlanComparison(
         objective=goal,
-        count=count,
-        unit=unit,
-        hours_differ=hours_differ,
+        count=measured.count,
+        unit=measured.unit,
+        hours_differ=measured.hours_differ,
         old=_figures(plans[0], terms, goal, together),
         new=_figures(plans[1], terms, goal, together),
         orders=tuple(order_changes(before, after)),
@@ -164,7 +140,9 @@ def _read(old: Plan, new: Plan, instance: Instance | None, doubts: list[str]) ->
             raise InputError(f"a plan must be a Result or a path, not a {type(source).__name__}")
     saved = [None if isinstance(one, Result) else read_saved(os.fspath(one)) for one in (old, new)]
     stated = [
-        shipping_of(Timetable.of(source)) if isinstance(source, Result) else file and file.shipping
+        shipping_of(Timetable.of(source))
+        if isinstance(source, Result)
+        else (file.shipping if file else None)
         for source, file in zip((old, new), saved, strict=True)
     ]
     # Beside a result, a list of names needs no orders of its own.
@@ -197,6 +175,7 @@ def _timed(path: str, instance: Instance) -> Shipping:
     return replace(
         plan,
         ships={job: ships for job, ships in plan.ships.items() if job not in added},
+        ships_at={job: at for job, at in plan.ships_at.items() if job not in added},
         value=None if added else plan.value,
     )
 
@@ -224,71 +203,6 @@ def _terms(plans: list[Shipping], instance: Instance | None) -> dict[str, Terms]
             if terms.due is not None or terms.weight is not None or job not in found:
                 found[job] = terms._replace(weight=known.weight) if terms.weight is None else terms
     return found
-
-
-def _far_enough(instance: Instance, plans: list[Shipping]) -> int:
-    clock, ends = clock_of(instance), [end for plan in plans for end in plan.ships_at.values()]
-    return int(clock.ticks(max(ends))) if clock and ends else 0
-
-
-def _unit_of(marks: Marks) -> str:
-    """A table names none, but its clock times show it."""
-    steps = np.diff(np.unique(marks, axis=0), axis=0)
-    steps = steps[(steps > 0).all(axis=1)]
-    if not len(steps):
-        return ""
-    seconds = np.quantile(steps[:, 1] / steps[:, 0], 0.25)
-    return _UNITS[min(_UNITS, key=lambda size: abs(math.log(seconds / size)))]
-
-
-def _is_one_calendar(marks: Marks, unit: str) -> bool:
-    """Whether the clock runs with the numbers, and only skips ahead where time isn't counted."""
-    if (size := seconds_in(unit)) is None:
-        return True
-    numbers, seconds = np.unique(marks, axis=0).T
-    skipped = np.diff(seconds - numbers * size)
-    # In the small hours of a Saturday or a Sunday, the clocks may go back.
-    days, hours = np.divmod(seconds[:-1] // 3600, 24)
-    is_weekend = np.isin((days + 3) % 7, (5, 6))
-    is_set_back = (abs(skipped + 3600) <= 2) & is_weekend & ((hours < 4) | (days % 7 == 2))
-    return bool(((skipped >= -2) | is_set_back).all())
-
-
-def _without_stale_twins(
-    plan: Shipping, other: Shipping, unit: str, name: str, doubts: list[str]
-) -> Shipping:
-    """Where only the numbers or only the clock times were edited, the other plan tells which."""
-    if _is_one_calendar(plan.marks, plan.unit or unit):
-        return plan
-    plan = replace(plan, marks=NO_MARKS, value=None)
-    if plan.ships_at == other.ships_at:
-        doubts.append(f"{name}: its numbers were edited but not its clock times; the numbers count")
-        return replace(plan, ships_at={})
-    if plan.ships == other.ships:
-        doubts.append(f"{name}: its clock times were edited but not its numbers; the clock counts")
-        return replace(plan, ships={})
-    raise InputError(
-        f"{name}: its numbers and its clock times contradict each other; delete the columns that "
-        "are out of date"
-    )
-
-
-def _by_the_clock(
-    plans: list[Shipping], terms: Mapping[str, Terms], unit: str
-) -> tuple[list[Shipping], dict[str, Terms]]:
-    origin, size = min(plan.starts_at for plan in plans if plan.starts_at), seconds_in(unit) or 1
-
-    def number(moment: datetime) -> float:
-        return exact((moment - origin).total_seconds() / size)
-
-    plans = [
-        replace(plan, ships={job: number(at) for job, at in plan.ships_at.items()}, value=None)
-        for plan in plans
-    ]
-    return plans, {
-        job: one._replace(due=number(moment_of(one.due_at, end=True)) if one.due_at else None)
-        for job, one in terms.items()
-    }
 
 
 def _objective(

@@ -12,6 +12,7 @@ import numpy as np
 
 from bfsp.basics.errors import InputError
 from bfsp.inputs.formats.places import blamed
+from bfsp.inputs.solutions.names import order_name
 from bfsp.inputs.solutions.reader import read_solution
 from bfsp.inputs.solutions.solution import Solution
 from bfsp.inputs.solutions.table import StatedTable
@@ -19,7 +20,6 @@ from bfsp.inputs.solutions.times import stated_tables, stated_times
 from bfsp.instance import Instance
 from bfsp.model.dates import midnight, read_date
 from bfsp.model.units import seconds_in
-from bfsp.planning.namesakes import order_name
 from bfsp.planning.questions.shipping import Marks, Shipping, Terms, exact
 
 _ENDS = ("finish", "departure")

@@ -9,7 +9,7 @@ from bfsp.basics.errors import InputError, InputWarning, suggest
 from bfsp.basics.text import quoted
 from bfsp.engines.plant import repaired
 from bfsp.engines.solver import solve_request
-from bfsp.inputs.solutions.names import JobNames
+from bfsp.inputs.solutions.names import JobNames, order_name
 from bfsp.instance import Instance, plant_of, situation_of
 from bfsp.model.line import NONE
 from bfsp.model.operations import Operations
@@ -17,7 +17,6 @@ from bfsp.options.request import Request
 from bfsp.outputs.deliveries import order_names
 from bfsp.outputs.violations import describe
 from bfsp.planning.changes import changes_of
-from bfsp.planning.namesakes import order_name
 from bfsp.planning.old_plan import Source
 from bfsp.planning.task import Task, make_task
 from bfsp.result import Result, replay, with_operations

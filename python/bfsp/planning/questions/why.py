@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from itertools import groupby
 from threading import Event
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -211,7 +211,7 @@ def _spans(timetable: Timetable, job: int) -> Iterator[Span]:
         return Cause(one.cause), one.machine if has_place else NONE, is_material and one.job == job
 
     def moment(seconds: int) -> datetime | None:
-        return clock.calendar.local(np.array(seconds)).item() if clock else None
+        return cast(datetime, clock.calendar.local(np.array(seconds)).item()) if clock else None
 
     for (cause, machine, _), group in groupby(stretches, key=kind):
         parts = list(group)

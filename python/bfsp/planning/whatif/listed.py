@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from datetime import timedelta
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from bfsp.basics.errors import InputError, suggest
 from bfsp.basics.text import quoted
@@ -20,7 +20,7 @@ from bfsp.planning.whatif.variations import Kind, Variation, stages_with_changeo
 Change = str | tuple[str, Instance]
 """In words; or a name, and the same orders on another line or plant."""
 
-FORMS = (
+_EXAMPLES = (
     "'overtime: Sat 08:00-14:00', 'overtime at Spray: evening', 'machine at Spray', 'station at "
     "Oven', '2 buffer places after Mask', 'Spray 20% faster' or 'half the changeovers at Spray'"
 )
@@ -48,7 +48,7 @@ class _Edited(NamedTuple):
 
 def listed_changes(given: object) -> list[Change]:
     changes = [given] if isinstance(given, str) else given
-    found = list(changes) if isinstance(changes, Iterable) else [changes]
+    found: list[Any] = list(changes) if isinstance(changes, Iterable) else [changes]
     for change in found:
         is_pair = isinstance(change, tuple) and [*map(type, change)] == [str, Instance]
         if not (is_pair or isinstance(change, str)):
@@ -89,9 +89,9 @@ def _parts(text: str) -> list[str]:
 
 def _applied(text: str, editor: PlantEditor) -> _Edited:
     matches = ((kind, form.fullmatch(text)) for kind, form in _FORMS.items())
-    kind, match = next(((kind, match) for kind, match in matches if match), ("listed", None))
-    if match is None:
-        raise InputError(f"it is no change that is known. Write it as {FORMS}")
+    if not (found := [(kind, match) for kind, match in matches if match]):
+        raise InputError(f"it is no change that is known. Write it as {_EXAMPLES}")
+    kind, match = found[0]
     instance, parts = editor.instance, match.groupdict()
     stage, number = _place(instance, parts["name"]) if parts["name"] else (None, None)
     stages = list(range(instance.machines)) if stage is None else [stage]

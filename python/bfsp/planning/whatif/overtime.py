@@ -1,6 +1,9 @@
 """The evening and the Saturday on which a planner would first think of overtime."""
 
 from datetime import datetime, timedelta
+from typing import cast
+
+import numpy as np
 
 from bfsp.instance import Instance, clock_of, keywords_of, plant_of
 from bfsp.model.calendar import WEEK, Calendar
@@ -30,12 +33,12 @@ class Overtime:
     def evening(self, stage: int | None) -> Hours | None:
         """The hours after the next time that work stops for the day."""
         calendar = self._calendar_of(stage)
-        now = int(calendar.elapsed(self.now))
+        now = int(calendar.elapsed(np.datetime64(self.now)))
         spans = calendar.working_time.spans(now + 2 * WEEK, max(0, now - 1))
         ends = spans[:-1, 1][spans[1:, 0] - spans[:-1, 1] >= _EVENING.total_seconds()]
         if not len(ends):
             return None
-        begin: datetime = calendar.local(ends[:1]).item()
+        begin = cast(datetime, calendar.local(ends[:1]).item())
         return begin, begin + _EVENING
 
     def saturday(self, stage: int | None) -> Hours | None:
@@ -43,7 +46,7 @@ class Overtime:
         calendar = self._calendar_of(stage)
         first = next(day[0][0] for day in calendar.shifts if day)
         begin = self.next_at(_SATURDAY_NUMBER, first)
-        worked = calendar.working_seconds([begin, begin + _SATURDAY]).tolist()
+        worked = calendar.working_seconds(np.array([begin, begin + _SATURDAY])).tolist()
         return None if worked[0] < worked[1] else (begin, begin + _SATURDAY)
 
     def next_at(self, weekday: int, seconds: int) -> datetime:
