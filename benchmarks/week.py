@@ -13,6 +13,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from itertools import pairwise
 from pathlib import Path
 from statistics import mean
 from typing import Any, NamedTuple
@@ -113,7 +114,9 @@ class Floor:
         for index, machine in enumerate(self.plant.machines):
             turn = plan.jobs_on(index, machine.stage).tolist()
             self._lists.append([jobs[j] for j in turn if (jobs[j], machine.stage) not in self.log])
-            for j in (j for j in turn if limits is not None and limits[jobs[j], machine.stage] >= 0):
+            for j in (
+                j for j in turn if limits is not None and limits[jobs[j], machine.stage] >= 0
+            ):
                 self._not_before[jobs[j], machine.stage] = (
                     plan.start[j, machine.stage] / instance.scale
                 )
@@ -320,8 +323,8 @@ class Week:
             floor.follow(result, now, self.shifts[number + 1])
         raise RuntimeError(f"the orders were not done in {MOST_DAYS} days")
 
-    def outcome(self) -> tuple[float, int]:
-        """The tardiness and the late orders of what the floor has done."""
+    def outcome(self) -> tuple[float, int, int]:
+        """The tardiness, late orders and missed waits and deadlines of what the floor has done."""
         floor, truth = self.floor, self.floor.truth
         jobs = [job for job in range(truth.jobs) if job != self.cancelled[0]]
         leaves = np.zeros(truth.jobs, np.int64)
@@ -330,7 +333,13 @@ class Week:
             leaves = truth.calendar.working_time.worked(leaves * 60) // 60
         leaves *= truth.scale
         late = int(np.count_nonzero(tardiness_of(floor.plant, leaves)))
-        return cost_of(floor.plant, leaves, "tardiness").value / truth.scale, late
+        plant = floor.plant
+        missed = int(np.count_nonzero((leaves > plant.deadline) & (plant.deadline != NONE)))
+        for job in jobs if plant.max_wait is not None else ():
+            for stage, following in pairwise(floor.route(job)):
+                wait = floor.log[job, following].started - (floor.log[job, stage].finished or 0)
+                missed += bool(NONE < plant.max_wait[job, stage] < wait * truth.scale)
+        return cost_of(plant, leaves, "tardiness").value / truth.scale, late, missed
 
 
 def main() -> None:
@@ -340,9 +349,7 @@ def main() -> None:
     parser.add_argument("--only", default="", help="only the examples with this in their names")
     options = parser.parse_args()
     warnings.simplefilter("ignore", bfsp.InputWarning)
-    print(
-        f"{f'Means of {options.seeds} weeks':36}tardiness min  late orders  moves  breached plans"
-    )
+    print(f"{f'Means of {options.seeds} weeks':36}tardiness min  late orders  missed limits  moves")
     for name, example in WEEKS.items():
         for policy, steady in POLICIES.items() if options.only in name else ():
             figures = []
@@ -352,9 +359,9 @@ def main() -> None:
                     shifts = week.plans(steady, iterations=options.iterations, threads=1)
                     results = [shift.result for shift in shifts]
                 moves = sum(len(one.changes.moved) for one in results if one.changes)
-                figures.append((*week.outcome(), moves, sum(not one.feasible for one in results)))
-            tardiness, late, moves_made, breaches = map(mean, zip(*figures, strict=True))
-            row = f"{tardiness:13,.0f}{late:13.1f}{moves_made:7.1f}{breaches:16.1f}"
+                figures.append((*week.outcome(), moves))
+            tardiness, late, missed, moves_made = map(mean, zip(*figures, strict=True))
+            row = f"{tardiness:13,.0f}{late:13.1f}{missed:15.1f}{moves_made:7.1f}"
             print(f"{name:16}{policy:20}{row}", flush=True)
 
 

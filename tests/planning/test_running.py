@@ -231,6 +231,20 @@ def test_a_shipped_order_may_be_deleted_and_leaves_its_set_up():
     assert times(result, "A") == (10, 85, 85)
 
 
+def test_all_orders_may_be_new(monday):
+    old, _ = plan(shop(), monday, down=f"Cut: {at('06:00', 9)} to 07:00")
+    result, said = plan(shop("D"), old, now=at("06:00", 9))
+    assert (times(result, "D")[0], result.changes.gone) == (540, ("A", "B", "C"))
+    assert "is it the right file?" in said
+
+
+def test_jobs_that_began_at_once_on_stations_keep_their_turn():
+    oven = bfsp.Instance([[4, 1], [2, 1]], stations=[2, 1], due=[5, 9])
+    old, _ = plan(oven, fix_first=2)
+    result, _ = plan(oven, old, now=3, pins="none")
+    assert result.schedule.start.tolist() == [[0, 4], [0, 5]]
+
+
 def test_a_cancelled_order_is_taken_off(monday):
     result, said = plan(shop("BC"), monday, progress=[row("A", "Cut", "06:00")], now=at("06:20"))
     assert times(result, "B")[0] == 20

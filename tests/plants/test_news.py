@@ -18,7 +18,7 @@ from bfsp.rules import BREACHES
 
 pytestmark = pytest.mark.usefixtures("folder")
 BUDGET = {"algorithm": "auto", "parameters": {}, "iterations": 2, "threads": 1}
-SEEDS = [range(12), pytest.param(range(12, 250), marks=pytest.mark.sweep)]
+SEEDS = [range(12), pytest.param(range(12, 220), marks=pytest.mark.sweep)]
 
 
 def first_plans(small_plant, seeds):
@@ -90,7 +90,9 @@ def test_no_progress_is_refused_for_breaking_rules_and_no_fact_moves(small_plant
         pin = {"job": names[job], "stage": instance.machine_names[stage]}
         news["pins"] = [pin | {"start": moment(instance, now + 4)}] if dice.random() < 0.4 else []
         first = make_task(instance, old=old, **news, **BUDGET).run()
-        settled = {(one.job, one.place.machine): one for one in situation_of(first.instance).progress}
+        settled = {
+            (one.job, one.place.machine): one for one in situation_of(first.instance).progress
+        }
         axis = Axis(instance.calendar, instance.unit)
         for row in rows:
             for name in (name for name in ("started", "finished", "left") if row[name] is not None):

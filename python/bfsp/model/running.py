@@ -36,6 +36,8 @@ class Facts:
     changeover that it has begun at `changing_from`, which is otherwise `NONE`."""
     changed_at: Integers | None = None
     """The ends of those changeovers, if some lie before `now`."""
+    ranks: Integers | None = None
+    """Of jobs that began at once, the lower is ahead. Without these, it is the first to finish."""
 
     @cached_property
     def is_fact(self) -> NDArray[np.bool_]:
@@ -47,7 +49,8 @@ class Facts:
         jobs = np.flatnonzero(self.begun)
         last = jobs, self.begun[jobs] - 1
         left = np.where(self.departure[last] == NONE, self.now + 1, self.departure[last])
-        return jobs[np.lexsort((self.finish[last], self.start[last], left, -self.begun[jobs]))]
+        ties = self.finish[last] if self.ranks is None else self.ranks[jobs]
+        return jobs[np.lexsort((ties, self.start[last], left, -self.begun[jobs]))]
 
     @cached_property
     def entered(self) -> list[int]:

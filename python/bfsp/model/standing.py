@@ -147,7 +147,8 @@ def usual_time(plant: Plant, job: int, index: int) -> int:
 def _with_facts(site: Site, plant: Plant, situation: Situation, now: int) -> Plant:
     machine, start, finish, departure = np.full((4, plant.jobs, plant.stages), NONE)
     ticks, last = plant.ticks.copy(), dict[int, ReportedWork]()
-    for report in sorted(situation.progress, key=lambda report: report.started or 0):
+    ranks = np.full(plant.jobs, len(situation.progress))
+    for at, report in enumerate(sorted(situation.progress, key=lambda one: one.started or 0)):
         if (index := site.machine(report.place)) is None:
             continue
         job, own = None if report.is_gone else site.jobs.get(report.job), plant.machines[index]
@@ -156,7 +157,7 @@ def _with_facts(site: Site, plant: Plant, situation: Situation, now: int) -> Pla
             last[index] = report._replace(family=family)
         if job is None:
             continue
-        cell = job, own.stage
+        cell, ranks[job] = (job, own.stage), min(ranks[job], at)
         machine[cell], start[cell] = index, site.ticks(report.started)
         finish[cell], departure[cell] = site.ticks(report.finished), site.ticks(report.left)
         if report.finished is None:
@@ -190,6 +191,7 @@ def _with_facts(site: Site, plant: Plant, situation: Situation, now: int) -> Pla
         changing_from=changing_from,
         ready=np.maximum(now, changed_at),
         changed_at=changed_at,
+        ranks=ranks,
     )
     return replace(plant, facts=facts)
 

@@ -56,17 +56,24 @@ def match(instance: Instance, solution: Solution, times: StatedTimes | None) -> 
 
 
 def doubts(
-    instance: Instance, solution: Solution, found: Match, fix_first: int, *, is_meant: bool
+    instance: Instance,
+    solution: Solution,
+    found: Match,
+    fix_first: int,
+    *,
+    is_meant: bool,
+    is_followed: bool,
 ) -> list[Doubt]:
     """Refuses or doubts what looks like the wrong file, or a misspelt name.
 
-    `is_meant` says that there is a reason for a plan with few of today's jobs.
+    `is_meant` says that there is a reason for a plan with few of today's jobs. One that
+    `is_followed` by progress may have none, as its machines' set-ups and downtime still count.
     """
     shared, gone, is_typed = len(found.sequence), found.gone, not solution.is_saved
     orders, old_orders = (_order_names(names) for names in (instance.job_names, found.names))
     common = len(_order_names(instance.job_names[job] for job in found.sequence))
     cause = None
-    if not shared or (common * 5 < len(orders) and not is_meant):
+    if not (shared or is_followed) or (common * 5 < len(orders) and not is_meant):
         cause = (
             f"It has {f'only {shared:,}' if shared else 'none'} of today's "
             f"{counted(instance.jobs, 'job')}, so it is hardly a plan for these orders"

@@ -44,6 +44,7 @@ from bfsp.outputs.exports.document import result_document
 from bfsp.outputs.exports.replanned import stated_timetable
 from bfsp.outputs.timetable import Timetable
 from bfsp.planning import durations, keeping, matching, shifting
+from bfsp.planning.news import News
 from bfsp.planning.shifting import Now
 from bfsp.result import Result, replay
 
@@ -123,9 +124,9 @@ def _document_of(result: Result) -> dict[str, Any]:
 
 
 def matched(
-    instance: Instance, reading: ReadPlan, *, fix_first: int, objective: str | None, is_meant: bool
+    instance: Instance, reading: ReadPlan, *, fix_first: int, objective: str | None, news: News
 ) -> OldPlan:
-    """With only its sequence. `is_meant` says that it may have few of today's jobs."""
+    """With only its sequence."""
     if underway_of(instance):
         instance = with_underway(instance, None, instance.scale)
     elif situation_of(instance):
@@ -138,8 +139,16 @@ def matched(
         found = matching.match(
             instance, solution, times if isinstance(times, StatedTimes) else None
         )
-        is_meant = is_meant or fix_first > 0
-        doubts = matching.doubts(instance, solution, found, fix_first, is_meant=is_meant)
+        is_followed = news.progress is not None or (news.now is not None and solution.is_running)
+        is_meant = is_followed or news.now is not None or fix_first > 0
+        doubts = matching.doubts(
+            instance,
+            solution,
+            found,
+            fix_first,
+            is_meant=is_meant,
+            is_followed=is_followed and solution.is_saved,
+        )
     return OldPlan(
         instance=instance,
         match=found,

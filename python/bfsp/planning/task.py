@@ -165,10 +165,7 @@ def make_task(
 
     source = old_plan.read(old, instance)
     began = time.perf_counter()
-    is_meant = now is not None or progress is not None
-    plan = old_plan.matched(
-        instance, source, fix_first=fix_first, objective=objective, is_meant=is_meant
-    )
+    plan = old_plan.matched(instance, source, fix_first=fix_first, objective=objective, news=news)
     is_underway = now is not None or source.was_made_underway
     is_beyond_line = running or instance.is_plant or plan.objective == "late_orders"
     if not from_zero and (

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from bfsp.basics.doubts import Doubt
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import listed, quoted
+from bfsp.inputs.cells.labels import is_sum
 from bfsp.inputs.formats.places import PlacedError
 from bfsp.inputs.running.names import Names, place_text
 from bfsp.inputs.running.tables import Form, TitledRows, listings, misspelt
@@ -101,6 +102,12 @@ def _rows(
     for row in range(listing.table.height):
         cells = [stated[use][row] for use in EVENTS]
         if cells == [None] * 3 and remaining[row] is None:
+            continue
+        if (
+            is_sum(listing.cell(row, "job"))
+            and cells == [None] * 3
+            and not listing.cell(row, "machine")
+        ):
             continue
         day = days[row] if days else None
         if any(isinstance(one, TimeOfDay) for one in cells):

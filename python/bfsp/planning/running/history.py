@@ -102,11 +102,11 @@ class History:
 
     def add(self, rows: Sequence[ProgressRow]) -> None:
         """Newer rows win. What was only assumed of their jobs goes."""
-        assumed = [one for one in self.reports.values() if "started" in one.assumed]
+        assumed = [one for one in self.reports.values() if {*EVENTS[:2]} <= {*one.assumed}]
         first = min(assumed, key=lambda one: one.started or 0, default=None)
         new, before = {_key(row.report): row for row in rows}, dict(self.reports)
         self._done_now = {key for key, row in new.items() if row.report.remaining == 0}
-        # Progress that goes back to the first assumed operation tells the whole story.
+        # Progress that has the first work that was assumed to be done tells the whole story.
         is_whole, jobs = first is not None and _key(first) in new, {key[:2] for key in new}
         for key, report in before.items():
             stale = report.assumed if is_whole or key[:2] in jobs else ()
@@ -158,16 +158,21 @@ class History:
             if not work.is_gone and work.job in self._begun
         }
         now, planned_at = site.ticks(self.now), site.ticks(self.saved.now)
-        Settler(site, self.plant, now, planned, planned_at).settle(dict(sorted(routes.items())))
+        # Where jobs can't pass, the old plan tells the turn of those that began at once.
+        ranks = defaultdict[int, float](float)
+        for (job, _), work in () if self.plant.overtaking else planned.items():
+            ranks[job] += work.start + (0 if math.isnan(work.departure) else work.departure)
+        in_turn = {job: routes[job] for job in sorted(routes, key=lambda job: (ranks[job], job))}
+        Settler(site, self.plant, now, planned, planned_at).settle(in_turn)
         own = [
             with_moments(one, lambda ticks: ticks / site.scale)._replace(
                 remaining=None if one.remaining is None else one.remaining / site.scale,
                 family=site.family_names[self.plant.families[job]],
             )
-            for job, route in routes.items()
-            for one in route.values()
+            for job, route in in_turn.items()
+            for _, one in sorted(route.items())
         ]
-        return sorted([*gone, *own], key=lambda one: (one.started or 0, self._stage(one)))
+        return sorted([*gone, *own], key=lambda one: one.started or 0)
 
     @cached_property
     def _begun(self) -> set[str]:

@@ -133,7 +133,10 @@ class Settler:
             for job in own
         }
         turns, stays = defaultdict(list), defaultdict[str, list[tuple[int, int]]](list)
-        for job in sorted(own, key=lambda job: _times(own[job])):
+        has_stations = any(one.stations > 1 for one in plant.machines if one.stage == stage)
+        # On stations, jobs leave in the turn in which they came.
+        coming = sorted(own, key=lambda job: _times(own[job])[: 1 if has_stations else 2])
+        for job in coming:
             turns[self._machine(own[job])].append(job)
             if own[job].left is not None and not self._is_last(job, stage, goes_on[job]):
                 stays[own[job].place.line].append((own[job].left, goes_on[job]))
@@ -143,8 +146,7 @@ class Settler:
             later = (own[job].started for job in turn[stations:])
             needed |= dict(zip(turn, later, strict=False))
             ahead |= dict(zip(turn[1:], turn, strict=False)) if stations > 1 else {}
-        # On stations, jobs leave in the turn in which they came.
-        for job in sorted(own, key=lambda job: _times(own[job])[:: 1 if ahead else -1]):
+        for job in coming if has_stations else sorted(own, key=lambda job: _times(own[job])[::-1]):
             report, until = own[job], goes_on[job]
             if report.finished is None or report.left is not None or _is_held(report):
                 continue
