@@ -1,9 +1,11 @@
 //! Lower bounds.
 
+mod as_plant;
 mod blocking;
 mod resources;
 pub mod walks;
 
+pub use as_plant::AsPlant;
 pub use resources::ResourceBounds;
 
 use crate::line::{Cost, Instance, Timetable};

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{Lone, changeovers};
+use super::changeovers;
+use super::lone::{Lone, counted};
 use crate::plant::model::{FAR, Hours, Plant, Tick, UNABLE, Work};
 
 /// So many sets of machines are looked at for the jobs that can use no others.
@@ -102,11 +103,12 @@ impl Stage {
             for (&(machine, speed), opens) in machines.iter().zip(&mut opens) {
                 if let time @ 0.. = plant.time(job, machine) {
                     (work, least) = (work.min(speed * time as f64), least.min(time));
-                    *opens = lone.heads[cell].min(*opens);
+                    *opens = counted(plant, lone.starts[cell]).min(*opens);
                 }
             }
             if (1..FAR).contains(&least) {
-                let (head, tail) = (lone.heads[cell] as f64, lone.tails[cell] as f64);
+                let (head, tail) =
+                    (counted(plant, lone.starts[cell]) as f64, lone.tails[cell] as f64);
                 loads.push(Load { job, head, work, time: least as f64, tail });
             }
         }
@@ -186,7 +188,7 @@ fn changeover_work(plant: &Plant, machines: &[(usize, f64)], loads: &[Load]) -> 
 
 fn periods(plant: &Plant, machines: &[(usize, f64)], opens: &[Tick]) -> Vec<Period> {
     let always = Hours::always();
-    let measured = |moment: Tick| plant.measured(moment.min(plant.horizon));
+    let measured = |moment: Tick| counted(plant, moment);
     let mut changes: BTreeMap<Tick, f64> = BTreeMap::from([(0, 0.0)]);
     for (&(index, speed), &opens) in machines.iter().zip(opens).filter(|(_, opens)| **opens < FAR) {
         let machine = &plant.machines[index];

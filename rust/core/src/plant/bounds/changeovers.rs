@@ -1,6 +1,8 @@
 //! The changeovers that no plan avoids. Only a job's direct predecessor is looked at, so the
 //! times need obey no triangle inequality.
 
+use std::collections::BTreeMap;
+
 use crate::plant::model::{FAR, Family, NEVER, Plant, Tick};
 
 /// By machine: the earliest moment at which a job other than its first can start.
@@ -80,4 +82,33 @@ pub fn forbidden(plant: &Plant) -> u64 {
         Some(entering.max(shut_in.saturating_sub(1)) as u64)
     };
     (0..plant.machines.len()).filter_map(on_machine).sum()
+}
+
+/// By group: the machine's shortest changeover from a family of it to another.
+pub fn exits(plant: &Plant, machine: usize) -> Option<Vec<Tick>> {
+    let table = plant.machines[machine].changeovers.as_ref()?;
+    let time = |after, before| table.between(before, after).max(0);
+    Some(least_by_group(table.groups(), &families(plant, machine), time))
+}
+
+/// By job: the least changeover to it on the machine, from another job or from the family that the
+/// machine is set up for. It is 0 where nothing can come before it.
+pub fn least(plant: &Plant, index: usize) -> Vec<Tick> {
+    let (machine, jobs) = (&plant.machines[index], 0..plant.jobs.len());
+    let Some(entries) = entries(plant, index).filter(|_| machine.stations == 1) else {
+        return vec![0; jobs.len()];
+    };
+    let works = |job: &usize| plant.time(*job, index) > 0;
+    let mut counts = BTreeMap::new();
+    for job in jobs.clone().filter(works) {
+        *counts.entry(plant.jobs[job].family).or_insert(0) += 1;
+    }
+    let least = |job: usize| {
+        let family = plant.jobs[job].family;
+        let within = (counts[&family] > 1).then_some(family);
+        let first = (machine.set_up_for != Family::NONE).then_some(machine.set_up_for);
+        let others = within.into_iter().chain(first).map(|old| machine.changeover(old, family));
+        others.fold(entries[family.group as usize], Tick::min).max(0) % FAR
+    };
+    jobs.map(|job| if works(&job) { least(job) } else { 0 }).collect()
 }

@@ -9,6 +9,7 @@ use super::stand_in::{self, Likeness, likeness};
 use super::turns::TurnChain;
 use crate::Job;
 use crate::plant::Timer;
+use crate::plant::bounds::Share;
 use crate::plant::model::Objective;
 use crate::plant::placing::{Listing, gather_pieces};
 use crate::runtime::rng::Rng;
@@ -94,8 +95,9 @@ pub fn search<'a>(run: &'a Run<'a>, timer: &mut Timer<'a>, first: &Listing, seed
     let steps = STEPS_OF_ROUND * libm::pow(run.plant.operations() as f64, 3.0);
     let mut length = timer.seconds(steps.clamp(2e6, 6e10)) / threads;
     let Some(first) = priced(run, first) else { return };
-    let mut search =
-        Rounds { run, timer, rng: Rng::new(seed), beams: Beams::new(run), is_first: true };
+    let (beams, bound) =
+        (Beams::new(run), Share::new(run.plant, run.budget, run.team, run.memory / 2));
+    let mut search = Rounds { run, timer, rng: Rng::new(seed), beams, bound, is_first: true };
     let (mut best, is_small) = (first, run.plant.jobs.len() - run.fixed <= FEW_JOBS);
     for round in 0u64.. {
         if !search.timer.before(end) {
@@ -118,6 +120,7 @@ struct Rounds<'a, 'b> {
     timer: &'b mut Timer<'a>,
     rng: Rng,
     beams: Beams,
+    bound: Share<'a>,
     is_first: bool,
 }
 
@@ -134,6 +137,9 @@ impl Rounds<'_, '_> {
             let found = self.apply(method, &best, now + (deadline - now) * part / left);
             best = found.filter(|found| found.cost <= best.cost).unwrap_or(best);
             self.run.offer(self.timer, &best);
+            if matches!(method, Method::Beams | Method::Whole(_)) {
+                self.bound.take(deadline, self.timer);
+            }
         }
         best
     }

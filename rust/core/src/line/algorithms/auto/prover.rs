@@ -1,6 +1,7 @@
 //! Raising the lower bound. Where several methods apply, each turn goes to the most hopeful.
 
 use super::walks_and_tree::WalksAndTree;
+use crate::line::bounds::AsPlant;
 use crate::line::bounds::walks::Walks;
 use crate::line::run::Run;
 use crate::line::{Objective, Timer, tree};
@@ -12,6 +13,8 @@ const HOPE: u64 = 2;
 const USEFUL: f64 = 0.15;
 /// Of the late end of a good sequence, the shares whose lateness walks may count.
 const LATE_SHARES: [f64; 3] = [1.0, 0.85, 0.7];
+/// In steps. It is enough for most weeks with a few late orders, and many need far less.
+const AS_PLANT_WORK: f64 = 1e8;
 
 pub trait Method: Send {
     /// About the work until its bound is above the simple ones, in steps.
@@ -42,6 +45,22 @@ impl Method for Walks {
     }
 }
 
+impl Method for AsPlant {
+    fn useful_work(&self) -> f64 {
+        AS_PLANT_WORK / 20.0
+    }
+
+    fn work(&mut self, run: Run, pause: f64, deadline: f64, timer: &mut Timer) -> bool {
+        // It rises by leaps, so a short turn would tell nothing of it.
+        let least = timer.now() + timer.seconds(AS_PLANT_WORK);
+        self.work_until(run, pause.max(least).min(deadline), timer)
+    }
+
+    fn bound(&self) -> u64 {
+        self.bound()
+    }
+}
+
 struct Entrant<'a> {
     method: Box<dyn Method + 'a>,
     seconds: f64,
@@ -63,10 +82,9 @@ impl<'a> Prover<'a> {
         seconds: f64,
         timer: &Timer,
     ) -> Option<Self> {
-        let mut methods = methods(run, prices, memory);
-        methods.retain(|method| {
-            timer.seconds(method.useful_work()) < seconds * run.team.size() as f64
-        });
+        let steps = seconds * run.team.size() as f64 / timer.seconds(1.0);
+        let mut methods = methods(run, prices, steps, memory);
+        methods.retain(|method| method.useful_work() < steps);
         let entrant = |method| Entrant { method, seconds: 0.0, hope: u64::MAX };
         let entrants: Vec<_> = methods.into_iter().map(entrant).collect();
         (!entrants.is_empty()).then_some(Self { run, entrants })
@@ -106,7 +124,12 @@ impl<'a> Prover<'a> {
     }
 }
 
-fn methods<'a>(run: Run<'a>, prices: Option<&[f64]>, memory: usize) -> Vec<Box<dyn Method + 'a>> {
+fn methods<'a>(
+    run: Run<'a>,
+    prices: Option<&[f64]>,
+    steps: f64,
+    memory: usize,
+) -> Vec<Box<dyn Method + 'a>> {
     fn boxed<'a>(method: impl Method + 'a) -> Box<dyn Method + 'a> {
         Box::new(method)
     }
@@ -122,6 +145,8 @@ fn methods<'a>(run: Run<'a>, prices: Option<&[f64]>, memory: usize) -> Vec<Box<d
         Objective::Tardiness => &LATE_SHARES[..],
     };
     let good = run.budget.best().map_or_else(|| instance.all_jobs(), |best| best.sequence);
+    let as_plant = AsPlant::new(run, steps, memory / 4);
+    let memory = memory - as_plant.as_ref().map_or(0, |_| memory / 4);
     let walks = |&share: &f64| Walks::for_sum(instance, &good, share, memory / shares.len());
-    shares.iter().filter_map(walks).map(boxed).collect()
+    as_plant.map(boxed).into_iter().chain(shares.iter().filter_map(walks).map(boxed)).collect()
 }
