@@ -1,6 +1,7 @@
 // Where things lie on a chart's canvas, and what is drawn around its bars.
 
 const MOST_PITCHES_PUSHED = 3;
+const TALLEST_BAR = 38;
 
 class Frame {
   /** A chart that `fills` its place has the time above it, and no headings. */
@@ -64,7 +65,8 @@ class Frame {
   /** The top and the height of a lane, less a margin that is a share of it. */
   lanePlace(band, lane, margin = band.kind === "buffer" ? 0.2 : 0.1) {
     const height = (this.row * band.rows) / band.lanes.length;
-    return [this.yOf(band.top) + height * (lane.index + margin), height * (1 - 2 * margin)];
+    const kept = margin ? Math.min(height * (1 - 2 * margin), TALLEST_BAR) : height;
+    return [this.yOf(band.top) + height * lane.index + (height - kept) / 2, kept];
   }
 
   paintTimes(pen) {

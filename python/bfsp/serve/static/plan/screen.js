@@ -50,7 +50,8 @@ export class PlanScreen {
   async update({ current, job, revision }) {
     if (revision !== this.revision) this.failure = this.proposal = null;
     this.revision = revision;
-    if (job?.kind === "plan" && job.status === "running" && !this.isSearching) this.watchSearch();
+    // A search may also have been started in another tab, or before a reload.
+    if (job?.kind === "plan" && job.status !== "done" && job.id !== this.watched && !this.isSearching) this.watchSearch();
     if (current !== this.wanted) {
       this.wanted = current;
       if (!this.view) this.draw();
@@ -85,7 +86,7 @@ export class PlanScreen {
       if (view) this.draw((this.live = view));
     }).catch((refusal) => ({ error: { kind: refusal.kind, text: refusal.message } }));
     await folder.refresh(true);
-    this.isSearching = false;
+    Object.assign(this, { isSearching: false, watched: job.id });
     if (this.saved?.number === folder.state.current || !job.version) this.live = null;
     if (job.error) this.failure = new Refusal(job.error);
     this.revision = folder.state.revision;
