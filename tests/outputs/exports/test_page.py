@@ -113,7 +113,7 @@ def test_a_real_line_shows_stations_buffers_and_changeovers(show, paint_plan):
     )
     # Busy, blocked and changing over, on the oven and the spray, for the view from far out.
     script = """return [[2, 9.5], [1, 8.5]].flatMap(([k, time]) =>
-        gantt.plan.machines[k].lanes.map((lane) => lane.spentBefore.map((sum) => sum(time))))"""
+        gantt.plan.machines[k].lanes.map((lane) => timeSpent([lane]).map((sum) => sum(time))))"""
     assert page.browser.execute_script(script) == [[5.5, 0, 0], [1, 0.5, 0], [5, 0, 2.5]]
 
 

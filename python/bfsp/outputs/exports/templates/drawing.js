@@ -3,6 +3,7 @@
 const OVERVIEW_HEIGHT = 34;
 // With less room than this for each job, bars give way to shares of the time.
 const PIXELS_FOR_BARS = 4;
+const COLUMN = 3;
 // Where work pauses, closed time covers all of its bar but this share of the lane.
 const THREAD = 0.14;
 // Finished work stands back, and so does all but what is picked out.
@@ -26,13 +27,14 @@ class Painter {
     pen.rect(frame.left, frame.top, frame.width, frame.bottom - frame.top);
     pen.clip();
     this.pinHeads = [];
-    this.hatch = hatching(pen, colours.blocked, colours.hatch, STRIPES);
-    this.downHatch = hatching(pen, colours.down, colours["down-hatch"], CROSSES);
+    this.hatch ??= hatching(pen, colours.blocked, colours.hatch, STRIPES);
+    this.downHatch ??= hatching(pen, colours.down, colours["down-hatch"], CROSSES);
     const edgesOf = (at) => [frame.xAt(axis.placeEnd(at - 1)), frame.xAt(axis.folds.places[at])];
     const folded = axis.bandsBetween(view.from, view.to).map(edgesOf);
     const paintFolded = () => this.cover(pen, folded, colours.closed, frame.top, frame.bottom - frame.top);
     const staysInView = ({ lanes }) => lanes.map((lane) => this.inView(lane)).reduce((sum, [a, b]) => sum + b - a, 0);
     this.isDense = Math.max(...plan.machines.map(staysInView)) * PIXELS_FOR_BARS > frame.width;
+    if (this.isDense) this.columns = this.columnsOver(view);
     // A line stands still as a whole, so its closed time cuts every bar.
     if (this.data.isPlant) paintFolded();
     for (const band of plan.bands) this.paintBand(pen, band, folded);
@@ -60,8 +62,11 @@ class Painter {
   }
 
   cover(pen, spans, look, y, height) {
-    pen.fillStyle = look;
-    for (const [left, right] of spans) pen.fillRect(left, y, right - left, height);
+    for (const [left, right] of spans) {
+      if (right <= left) continue;
+      pen.fillStyle = look;
+      pen.fillRect(left, y, right - left, height);
+    }
   }
 
   paintBand(pen, band, folded) {
@@ -73,7 +78,7 @@ class Painter {
     this.cover(pen, closed, colours.closed, top, height);
     this.cover(pen, down, this.downHatch, top, height);
     if (isDense) {
-      this.paintShares(pen, band.lanes, this.view, top + 0.1 * frame.row, height - 0.2 * frame.row);
+      this.paintShares(pen, band, this.columns, top + 0.1 * frame.row, height - 0.2 * frame.row, (job) => this.familyColour(job, this.view.family));
       this.cover(pen, paused, colours.closed, top, height);
       return this.cover(pen, down, this.downHatch, top, height);
     }
@@ -133,31 +138,42 @@ class Painter {
     Object.assign(pen, { fillStyle: this.colours.ink }).fill(head);
   }
 
-  /** In narrow columns, the share of the time in which some lanes work, are blocked and change over. */
-  paintShares(pen, lanes, { from, to, family = null }, y, height, isColoured = this.data.families.length) {
-    const { frame, data, colours } = this;
-    const columns = lanes.length && Math.ceil(frame.width / 3);
-    const areas = new Map();
-    for (let column = 0; column < columns; column++) {
-      const [begin, end] = [column, column + 1].map((at) => frame.axis.timeAt(from + (at * (to - from)) / columns));
-      if (end <= begin) continue;
-      // Work has the colour of the family that is in the middle of the column.
-      const { jobs, departure } = lanes[0];
-      const fill = data.fillOf[jobs[countUpTo(departure, (begin + end) / 2)] ?? jobs.at(-1) ?? 0];
-      const work = (isColoured ? colours.fills[fill] : colours.working) + (family !== null && fill !== family ? "4d" : "");
-      let top = y + height;
-      [work, this.hatch, colours.changeover].forEach((look, kind) => {
-        const spent = lanes.reduce((sum, { spentBefore }) => sum + spentBefore[kind](end) - spentBefore[kind](begin), 0);
-        const part = (height * spent) / (end - begin) / lanes.length;
-        top -= part;
-        if (!areas.has(look)) areas.set(look, new Path2D());
-        areas.get(look).rect(frame.left + (frame.width * column) / columns, top, frame.width / columns, part);
-      });
+  /** The times between narrow columns, and where the first lies. They keep their times as the view moves. */
+  columnsOver({ from, to }) {
+    const { axis, left, width } = this.frame;
+    const step = (COLUMN * (to - from)) / width;
+    const first = Math.floor(from / step);
+    const times = Array.from({ length: Math.ceil(to / step) - first + 1 }, (_, at) => axis.timeAt((first + at) * step));
+    return { times, left: Math.round(left + COLUMN * (first - from / step)) };
+  }
+
+  /** In each column, the share of the time in which a band works, is blocked and changes over. */
+  paintShares(pen, band, { times, left }, y, height, workColour) {
+    const [{ colours }, { lanes }] = [this, band];
+    if (!lanes.length) return;
+    band.spent ??= timeSpent(lanes);
+    const [tops, byColour] = [new Float64Array(times.length - 1).fill(Math.round(y + height)), new Map()];
+    const jobIn = (column) => lanes[0].jobs[countUpTo(lanes[0].departure, (times[column] + times[column + 1]) / 2)] ?? lanes[0].jobs.at(-1) ?? 0;
+    [null, `${colours.hatch}80`, colours.changeover].forEach((own, kind) => {
+      const totals = times.map(band.spent[kind]);
+      for (let column = 0; column < tops.length; column++) {
+        const share = (totals[column + 1] - totals[column]) / (times[column + 1] - times[column]) / lanes.length;
+        if (!(share > 0)) continue;
+        // Whole pixels, and few changes of colour, are much quicker to paint.
+        const [below, top, colour] = [Math.round(tops[column]), Math.round((tops[column] -= share * height)), own ?? workColour(jobIn(column))];
+        if (!byColour.has(colour)) byColour.set(colour, []);
+        byColour.get(colour).push([left + COLUMN * column, top, below - top]);
+      }
+    });
+    for (const [colour, blocks] of byColour) {
+      pen.fillStyle = colour;
+      for (const [x, top, tall] of blocks) pen.fillRect(x, top, COLUMN, tall);
     }
-    for (const [look, area] of areas) {
-      pen.fillStyle = look;
-      pen.fill(area);
-    }
+  }
+
+  familyColour(job, picked = null) {
+    const [{ fills, working }, fill] = [this.colours, this.data.fillOf[job]];
+    return (this.data.families.length ? fills[fill] : working) + (picked !== null && fill !== picked ? "4d" : "");
   }
 
   /** Each of a job's bars, with a thread from one to the next where rows lie between them. */
@@ -188,8 +204,8 @@ class Painter {
     } else if (overview.width > 0) {
       const lanes = plan.machines.flatMap((band) => band.lanes);
       // A plant's first machine doesn't show what the others work on.
-      const isColoured = plan.data.families.length && !plan.data.isPlant;
-      this.paintShares(pen, lanes, { from: 0, to: plan.axis.end }, 2, OVERVIEW_HEIGHT - 4, isColoured);
+      const workColour = (job) => (plan.data.isPlant ? colours.working : this.familyColour(job));
+      this.paintShares(pen, { lanes }, this.columnsOver({ from: 0, to: plan.axis.end }), 2, OVERVIEW_HEIGHT - 4, workColour);
       pen.fillStyle = colours.late;
       for (const order of plan.lateOrders) pen.fillRect(xAt(plan.shipsAt(order)) - 1, 2, 2, 6);
       this.wholePlan = Object.assign(document.createElement("canvas"), { width: overview.width, height: overview.height });

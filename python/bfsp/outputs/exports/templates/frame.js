@@ -165,9 +165,8 @@ class Frame {
     const { plan, axis, view, colours } = this;
     const y = (this.yOf(plan.bands.at(-1).top + plan.bands.at(-1).rows) + this.bottom) / 2;
     pen.fillStyle = colours.late;
-    for (const place of plan.lateOrders.map((order) => plan.shipsAt(order))) {
-      if (view.has(place)) pen.fill(new Path2D(`M${this.xAt(place)} ${y - 4}l5 8h-10z`));
-    }
+    const shipped = plan.lateOrders.map((order) => plan.shipsAt(order)).filter((place) => view.has(place));
+    for (const x of new Set(shipped.map((place) => 2 * Math.round(this.xAt(place) / 2)))) pen.fill(new Path2D(`M${x} ${y - 4}l5 8h-10z`));
     for (const breach of plan.data.breaches.filter(({ time }) => view.has(axis.placeOf(time)))) {
       const cross = new Path2D(`M${this.breachPlace(breach).join(" ")}m-5 -5l10 10m0 -10l-10 10`);
       Object.assign(pen, { strokeStyle: "white", lineWidth: 6, lineCap: "round" }).stroke(cross);

@@ -2,14 +2,22 @@
 // or a buffer, and has a *lane* for each station or place. A lane holds one job at a time, and lists
 // their times in turn. A *stay* is one of those: a band, a lane, and the index `at`.
 
-/** A function that gives the summed length of some intervals before a time. They are in turn. */
-function runningTotal(lefts = [], rights = []) {
-  const sums = new Float64Array(lefts.length + 1);
-  lefts.forEach((left, at) => (sums[at + 1] = sums[at] + rights[at] - left));
+/** A function that gives the summed time since each of the `times` that lie before a time. */
+function timeSince(times) {
+  const [sorted, sums] = [Float64Array.from(times).sort(), new Float64Array(times.length + 1)];
+  sorted.forEach((time, at) => (sums[at + 1] = sums[at] + time));
   return (time) => {
-    const over = countUpTo(rights, time);
-    return sums[over] + Math.max(0, time - (lefts[over] ?? time));
+    const count = countUpTo(sorted, time);
+    return count * time - sums[count];
   };
+}
+
+/** Functions for how long some lanes have worked, been blocked and changed over before a time. */
+function timeSpent(lanes) {
+  const since = (name) => timeSince(lanes.flatMap((lane) => lane[name] ?? []));
+  const [start, finish, departure, changeoverStart, changeoverFinish] = ["start", "finish", "departure", "changeoverStart", "changeoverFinish"].map(since);
+  const between = (begin, end) => (time) => begin(time) - end(time);
+  return [between(start, finish), between(finish, departure), between(changeoverStart, changeoverFinish)];
 }
 
 /** Of spans that are in turn, the index of the first that reaches into a time, and one past the last. */
@@ -27,12 +35,7 @@ class Plan {
     this.axis = new Axis(data);
     this.jobCount = data.jobs.length;
     this.bands = data.bands.map((band) => {
-      const lanes = band.lanes.map((given, index) => {
-        const lane = { departure: given.finish, ...given, index };
-        const work = runningTotal(lane.start, lane.finish);
-        const blocked = runningTotal(lane.finish, lane.departure);
-        return { ...lane, spentBefore: [work, blocked, runningTotal(lane.changeoverStart, lane.changeoverFinish)] };
-      });
+      const lanes = band.lanes.map((given, index) => ({ departure: given.finish, ...given, index }));
       return { ...band, lanes, closed: data.closed[band.closed] };
     });
     this.machines = this.bands.filter(({ kind }) => kind === "machine");

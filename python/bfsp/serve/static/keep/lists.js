@@ -24,7 +24,10 @@ export function listsScreen() {
     const parts = report.parts.filter(({ rows }) => rows.length);
     if (!parts.some(({ text }) => text === machine)) machine = "";
     const when = shortDates(periods.find(({ text }) => text === during)?.label ?? "All that is left");
-    const sheet = (part) => h("article.card", h("header", h("h2", h("bdi", shortDates(part.text))), h("span.quiet", `${when} · version ${version}`)), table(part));
+    // The heading has the day.
+    const day = `${when.split(",")[0]} `;
+    const withoutDay = (cell) => (cell === shortDates(cell) ? cell : shortDates(cell).replace(day, ""));
+    const sheet = (part) => h("article.card", h("header", h("h2", h("bdi", shortDates(part.text))), h("span.quiet", `${when} · version ${version}`)), table({ ...part, rows: part.rows.map((row) => row.map(withoutDay)) }));
     const chooseMachine = (chosen) => draw({ periods, report }, (machine = chosen));
     fill(
       head,
