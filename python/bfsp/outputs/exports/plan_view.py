@@ -33,7 +33,7 @@ def plan_view(result: Result, *, brief: bool = False) -> dict[str, Any]:
     if brief:
         return view
     return view | {
-        "changes": [one._asdict() for one in changes.described(result.changes, timetable, 12)],
+        "changes": [one._asdict() for one in changes.described(result.changes, timetable, 3)],
         "loads": [
             {"name": printable(name), "shares": shares}
             for name, shares in timetable.machine_use().items()

@@ -8,11 +8,12 @@ const HINT = "Scroll or pinch to zoom, drag to move, point at a bar for details,
 
 /**
  * Draws `data` in the element `root`, which gets a "follow" event with the job or null, and a
- * "paint" event with the pen. Aborting `signal` frees it. With `fills`, it takes the height of `root`.
+ * "paint" event with the pen. Aborting `signal` frees it. With `fills`, it takes the height of
+ * `root`. `reworded` may change the tooltip's details.
  */
 class Gantt {
-  constructor(root, data, signal, { fills = false, hint = HINT } = {}) {
-    Object.assign(this, { root, fills });
+  constructor(root, data, signal, { fills = false, hint = HINT, reworded = (details) => details } = {}) {
+    Object.assign(this, { root, fills, reworded });
     root.replaceChildren(...chartParts(hint));
     this.part = (id) => root.querySelector(`#${id}`);
     this.on = (target, kind, handle, capture) => target.addEventListener(kind, handle, { passive: false, signal, capture });
@@ -150,7 +151,7 @@ class Gantt {
     if (!thing) return;
     tooltip.replaceChildren(
       element("strong", element("bdi", thing.title)),
-      ...thing.details.map(([label, value]) =>
+      ...this.reworded(thing.details).map(([label, value]) =>
         label ? element("div", element("span", label), element("bdi", value)) : element("p", value),
       ),
     );

@@ -1,20 +1,21 @@
 // Numbers and dates in the board's words.
 
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
-const WRITTEN_DAY = /\b(Mon|Tue|Wed|Thu|Fri|Sat|Sun) (\d{4})-(\d\d)-(\d\d)/g;
+const WRITTEN_DAY = /\b(Mon|Tue|Wed|Thu|Fri|Sat|Sun) (\d{4})-(\d\d)-(\d\d)(?:( \d\d:\d\d)(:\d\d)?)?/g;
 
-let usualYear = new Date().getFullYear();
+let [usualYear, hasSeconds] = [new Date().getFullYear(), false];
 
-/** Dates of the plan's own year are shown without it. */
-export function setUsualYear(year) {
-  usualYear = year;
+/** Dates are shown without the plan's own year, and without seconds unless it counts in those. */
+export function fitDatesTo({ folds, unit }) {
+  if (folds) [usualYear, hasSeconds] = [new Date(folds.moments[0] * 1000).getUTCFullYear(), /^m?s/.test(unit)];
 }
 
 /** Shortens the dates in a text of bfsp's: "Tue 2027-03-09 10:30" becomes "Tue 9 Mar 10:30". */
 export const shortDates = (text) =>
-  text.replace(WRITTEN_DAY, (_, weekday, year, month, day) =>
-    [weekday, Number(day), MONTHS[month - 1], ...(Number(year) === usualYear ? [] : [year])].join(" "),
-  );
+  text.replace(WRITTEN_DAY, (_, weekday, year, month, day, time = "", seconds = "") => {
+    const date = [weekday, Number(day), MONTHS[month - 1], ...(Number(year) === usualYear ? [] : [year])];
+    return date.join(" ") + time + (hasSeconds ? seconds : "");
+  });
 
 export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 

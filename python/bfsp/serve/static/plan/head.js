@@ -28,7 +28,7 @@ export function headButtons(screen) {
   if (screen.isSearching) return [h("span.quiet", screen.clock), action(".primary", () => post("stop"), icon("stop"), "Stop and keep")];
   return h(
     "fieldset.row",
-    { disabled: Boolean(screen.proposal) },
+    { disabled: Boolean(screen.proposal || screen.live) },
     h("button", { onclick: () => openProgress(screen) }, icon("clock"), "Progress"),
     h("button", { onclick: () => openDown(screen) }, icon("broken"), "Machine down"),
     action("", () => openRush(screen), icon("rush"), "Rush order"),

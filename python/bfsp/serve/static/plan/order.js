@@ -15,11 +15,11 @@ function step(screen, stay) {
   const [moments, job, state] = [new Moments(plan), view.jobNames[lane.jobs[at]], plan.stateOf(stay)];
   const pins = view.pins?.filter((pin) => pin.job === job && pin.stage === band.stageIndex) ?? [];
   const [start, finish] = ["start", "finish"].map((name) => moments.text(moments.ofStay(stay, name)));
-  const isSameDay = moments.hasClock && start.slice(0, -5) === finish.slice(0, -5);
+  const day = moments.hasClock ? start.slice(0, start.lastIndexOf(" ") + 1) : "";
   const small = (label, onclick) => h("button.plain.small", { onclick, "aria-label": `${label} ${job} on ${band.name}` }, label);
   return h(
     `li${state ? ".is-begun" : ""}`,
-    h("div", h("b", h("bdi", band.name)), pins.length > 0 && icon("pin"), h("small", `${start} – ${isSameDay ? finish.slice(-5) : finish}`)),
+    h("div", h("b", h("bdi", band.name)), pins.length > 0 && icon("pin"), h("small", `${start} – ${finish.replace(day, "")}`)),
     state && h("small", capitalised(state)),
     mover.isMovable(stay) && [
       pins.length > 0 && small("Unpin", () => screen.propose(unpinProposal(view, pins, `Unpin ${job}`))),
@@ -55,7 +55,7 @@ export function orderPanel(screen, job) {
     screen.mayMove &&
       h(
         "footer.row",
-        action(order.lateBy ? ".primary.grows" : ".grows", () => openWhy(screen, order.name), order.lateBy ? "Why is it late?" : "Why then?"),
+        action(order.lateBy ? ".primary.grows" : ".grows", () => openWhy(screen, order.name), order.lateBy ? "Why is it late?" : "Why not sooner?"),
         isAhead && action(".grows", promise, "How soon?"),
       ),
   ];

@@ -43,7 +43,7 @@ function lateTab(screen) {
   return h(".empty.good", h(".badge", icon("check")), h("h2", "Every order is on time"), h("p", "Pick an order, or drag a bar, to see what else is possible."));
 }
 
-function notesTab(screen) {
+function changesTab(screen) {
   const { view } = screen;
   const moments = new Moments(screen.gantt.plan);
   const section = (title, items) => items.length > 0 && [h("h3", title), h("ul.settled", items)];
@@ -56,7 +56,7 @@ function notesTab(screen) {
     view.pins.length > 1 && h("button.plain.small", { onclick: () => screen.propose(unpinProposal(view, view.pins, `Remove ${counted(view.pins.length, "pin")}`)) }, "Remove all pins"),
     section("Down", view.down.map((stop) => item(stop.machine, `${at(stop.from)} – ${at(stop.until)}`, `${stop.machine} is not down`, () => repairProposal(view, stop)))),
     section("Rush orders", view.added.map((name) => item(name, "not in your sheet", `Take out ${name}`, () => withoutOrder(name)))),
-    view.changes.length > 0 && [h("h3", "Since the plan before"), h("dl.facts", view.changes.map(({ label, text, is_alarm: isAlarm }) => [h(isAlarm ? "dt.is-late" : "dt", label), h("dd", shortDates(text))]))],
+    view.changes.length > 0 && [h("h3", "Since the plan before"), h("dl.facts.stacked", view.changes.map(({ label, text, is_alarm: isAlarm }) => [h(isAlarm ? "dt.is-late" : "dt", label), h("dd", shortDates(text))]))],
   ];
   if (sections.flat().some(Boolean)) return h(".padded", sections);
   return emptyState("pin", "Nothing is set by hand", "Your pins, downtime and rush orders will be listed here.");
@@ -76,7 +76,7 @@ export function overviewPanel(screen) {
   const tabs = [
     view.hasDue && { key: "late", title: "Late", count: view.late.length, tone: view.late.length ? "late" : "", draw: lateTab },
     { key: "all", title: "Orders", count: view.orders.length, draw: () => orderList(screen, view.orders, false) },
-    view.pins && { key: "notes", title: "Notes", count: settled || null, draw: notesTab },
+    view.pins && { key: "changes", title: "Changes", count: settled || null, draw: changesTab },
   ].filter(Boolean);
   const shown = tabs.find(({ key }) => key === screen.tab) ?? tabs[0];
   const tab = ({ key, title, count, tone }) =>

@@ -19,7 +19,7 @@ export function moveProposal(view, plan, { band: from, lane, at }, band, mark) {
   const others = view.pins.filter((pin) => pin.job !== job || pin.stage !== band.stageIndex);
   const choice = (label, note, pin) => {
     const pins = asRows([...others, { job, machine: band.name, ...pin }]);
-    return { label, note, load: () => previewOf(`${job} on ${band.name}, ${label[0].toLowerCase()}${label.slice(1)}`, { pins }) };
+    return { label, note, load: (seconds) => previewOf(`${job} on ${band.name}, ${label[0].toLowerCase()}${label.slice(1)}`, { pins, seconds }) };
   };
   const middle = (stay) => (moments.ofStay(stay, "start") + moments.ofStay(stay, "finish")) / 2;
   const isRival = (stay) => stay.lane.jobs[stay.at] !== position && !plan.stateOf(stay) && middle(stay) > mark;
@@ -40,7 +40,7 @@ export function moveProposal(view, plan, { band: from, lane, at }, band, mark) {
 
 export const unpinProposal = (view, pins, title) => ({
   title,
-  choices: [{ load: () => previewOf(title, { pins: asRows(view.pins.filter((pin) => !pins.includes(pin))) }) }],
+  choices: [{ load: (seconds) => previewOf(title, { pins: asRows(view.pins.filter((pin) => !pins.includes(pin))), seconds }) }],
   isAboutPins: true,
 });
 

@@ -11,8 +11,7 @@ import { Moments } from "./moments.js";
 
 const MOST_LISTED = 30;
 const LONGEST_LABEL = 200;
-// A move only makes room. After other changes, a short search finds what can be saved.
-const SECONDS = 1.5;
+export const SECONDS_OF_A_TRIAL = 1.5;
 const GROUPS = {
   became_late: ["Become late", "late"],
   no_longer_late: ["No longer late", "good"],
@@ -26,7 +25,7 @@ const GROUPS = {
 export const previewOf = (label, change) => folder.trial("preview", { label: label.slice(0, LONGEST_LABEL), ...change });
 export const storedPreview = (id) => get(`previews/${id}`);
 
-export const plannedProposal = (title, change) => ({ title, choices: [{ load: () => previewOf(title, { seconds: SECONDS, ...change }) }] });
+export const plannedProposal = (title, change) => ({ title, choices: [{ load: () => previewOf(title, { seconds: SECONDS_OF_A_TRIAL, ...change }) }] });
 
 /** For a dialog, which stays open until there is a preview, so that it can show a refusal. */
 export async function loaded(proposal) {
@@ -82,10 +81,13 @@ function costOf({ view, cost }, screen) {
     const summary = h("summary", title, h("span.count", { "data-tone": tone }, own.length));
     return own.length > 0 && h("details.orders-group", { open: at < 4 || orders.length <= 4 }, summary, h("ul.entries", own.slice(0, MOST_LISTED).map(row)), more);
   });
+  const { isAboutPins, choices: all, chosen } = screen.proposal;
+  const mayRearrange = isAboutPins && !all[chosen].isRearranged;
   const isNewAndLate = orders.some((order) => order.status === "added" && order.new_tardiness > 0);
   return [
     breachNotice(view, (job) => screen.gantt.goTo(job)),
     view.hasDue && verdict(orders, isNewAndLate),
+    mayRearrange && h("button", { onclick: () => screen.rearrange() }, icon("play"), "Rearrange the other orders"),
     warningNotices(view),
     groups,
     !orders.length && h("p.quiet", "Every order ships when it did."),
@@ -93,12 +95,12 @@ function costOf({ view, cost }, screen) {
 }
 
 export function proposalPanel(screen) {
-  const { title, lead, choices: all, chosen, preview, fault } = screen.proposal;
+  const { title, choices: all, chosen, preview, fault } = screen.proposal;
   const options = all.map(({ label, note }, at) => [at, label, note]);
   const keep = action(".primary.grows", () => screen.keep(), icon("check"), "Keep");
   keep.disabled = !preview;
   return [
-    h("header", h("span.tag", "Not saved yet"), h("h2", h("bdi", title)), lead && h("p.quiet", lead)),
+    h("header", h("span.tag", "Not saved yet"), h("h2", h("bdi", title))),
     h(
       ".scrolls.padded",
       all[0].label && choices(options, chosen, (at) => screen.choose(at)),

@@ -5,7 +5,7 @@ import { fill, h, refill } from "../kit/dom.js";
 import { acceptDrops } from "../kit/fields.js";
 import { action, emptyState, notice, refusalText, toast, toastRefusal, waiting } from "../kit/notices.js";
 import { Refusal, folder, followJob, get } from "../kit/server.js";
-import { setUsualYear } from "../kit/words.js";
+import { fitDatesTo, shortDates } from "../kit/words.js";
 import { goBackTo, unsaved } from "../shell.js";
 import { figureList, headButtons, planButtons } from "./head.js";
 import { Moments } from "./moments.js";
@@ -14,9 +14,13 @@ import { orderPanel } from "./order.js";
 import { overviewPanel } from "./overview.js";
 import { moveProposal } from "./pins.js";
 import { openProgress } from "./progress.js";
-import { proposalPanel } from "./proposal.js";
+import { SECONDS_OF_A_TRIAL, proposalPanel } from "./proposal.js";
 
 const USUAL_SECONDS = 10;
+// The chart itself shows these, and a large tooltip would hide it.
+const PLAIN_TO_SEE = new Set(["Position", "Machine", "Departure", "Blocked", "Station", "Then in the buffer", "Changeover before", "Working"]);
+
+const briefDetails = (details) => details.filter(([label]) => !PLAIN_TO_SEE.has(label)).map(([label, text]) => [label, shortDates(text)]);
 
 export class PlanScreen {
   figures = h("dl.figures");
@@ -44,7 +48,7 @@ export class PlanScreen {
   }
 
   get mayMove() {
-    return Boolean(this.view) && !this.isSearching && (!this.proposal || Boolean(this.proposal.isAboutPins && this.proposal.preview));
+    return Boolean(this.view) && !this.isSearching && !this.live && (!this.proposal || Boolean(this.proposal.isAboutPins && this.proposal.preview));
   }
 
   async update({ current, job, revision }) {
@@ -54,7 +58,8 @@ export class PlanScreen {
     if (job?.kind === "plan" && job.status !== "done" && job.id !== this.watched && !this.isSearching) this.watchSearch();
     if (current !== this.wanted) {
       this.wanted = current;
-      if (!this.view) this.draw();
+      // What is in the chart stays until the version has come.
+      this.draw((this.live = this.view));
       const view = current && (await get(`versions/${current}`).catch((refusal) => void (this.failure = refusal)));
       if (current !== this.wanted) return;
       this.saved = view ?? null;
@@ -121,10 +126,17 @@ export class PlanScreen {
       (preview) => ({ preview }),
       (refusal) => ({ fault: refusalText(refusal) }),
     );
-    if (outcome.fault) choice.loading = null;
+    if (outcome.fault) Object.assign(choice, { loading: null, isRearranged: false });
     if (proposal.chosen === chosen) Object.assign(proposal, outcome);
     if (proposal === this.proposal) this.draw();
     else if (outcome.fault && !this.proposal) toast(outcome.fault, { isError: true });
+  }
+
+  /** A move at first only makes room. This lets the other orders find better places. */
+  rearrange() {
+    const choice = this.proposal.choices[this.proposal.chosen];
+    Object.assign(choice, { loading: choice.load(SECONDS_OF_A_TRIAL), isRearranged: true });
+    return this.choose(this.proposal.chosen);
   }
 
   discard() {
@@ -155,11 +167,11 @@ export class PlanScreen {
     if (!view) return fill(this.blank, this.blankPage());
     this.board.classList.toggle("is-trial", Boolean(this.proposal));
     this.meter.hidden = !this.isSearching;
-    if (view.chart.folds) setUsualYear(new Date(view.chart.folds.moments[0] * 1000).getUTCFullYear());
+    fitDatesTo(view.chart);
     fill(this.figures, figureList(view, this.saved));
     refill(this.alerts, this.alertList());
     // A button that is made anew between its press and its release loses the click.
-    const mode = `${this.isSearching} ${Boolean(this.proposal)}`;
+    const mode = `${this.isSearching} ${Boolean(this.proposal || this.live)}`;
     if (mode !== this.mode) fill(this.buttons, headButtons(this));
     this.mode = mode;
     if (isNew) this.drawChart();
@@ -172,7 +184,7 @@ export class PlanScreen {
       this.mover.cancel();
       return this.gantt.show(this.view.chart);
     }
-    this.gantt = new Gantt(this.chart, this.view.chart, undefined, { fills: true, hint: HINTS.none });
+    this.gantt = new Gantt(this.chart, this.view.chart, undefined, { fills: true, hint: HINTS.none, reworded: briefDetails });
     // Tests and benchmarks find a bar's place by it.
     this.chart.gantt = this.gantt;
     this.mover = new Mover(this.gantt, this);
