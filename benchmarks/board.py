@@ -18,6 +18,7 @@ from pathlib import Path
 
 from selenium import webdriver
 from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.remote.webelement import WebElement
 from selenium.webdriver.support.wait import WebDriverWait
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
@@ -38,10 +39,11 @@ PLANTS = {
     ),
 }
 
-PLAN = """const [seconds, done] = arguments;
+KEEP = ".is-trial .side footer .primary:enabled"
+PLAN = """const [change, done] = arguments;
     import("/static/kit/server.js").then(async ({ folder, followJob }) => {
         await folder.refresh();
-        await folder.write("plan", { seconds });
+        await folder.write("plan", change);
         return (await followJob(() => {})).error?.text;
     }).then(done, ({ message }) => done(message))"""
 BAR = """const gantt = document.querySelector(".chart").gantt, { plan, frame } = gantt;
@@ -51,7 +53,7 @@ BAR = """const gantt = document.querySelector(".chart").gantt, { plan, frame } =
     const { band, lane, at } = stays[arguments[1] % stays.length];
     const [y, height] = frame.lanePlace(band, lane), box = frame.canvas.getBoundingClientRect();
     window.answered = new Promise((resolve) => addEventListener("pointerup", ({ timeStamp }) => {
-        const look = () => document.querySelector(".is-trial .side footer .primary:enabled")
+        const look = () => document.querySelector(arguments[2])
             ? setTimeout(() => resolve(performance.now() - timeStamp))
             : requestAnimationFrame(look);
         look();
@@ -112,24 +114,31 @@ def planned(chrome: webdriver.Chrome, plant: str, orders: str, seconds: float) -
             try:
                 assert server.stdout
                 chrome.get(server.stdout.readline().strip() + "#plan")
-                if failure := chrome.execute_async_script(PLAN, seconds):
-                    raise SystemExit(failure)
-                wait_for(chrome, ".plan fieldset")
+                plan(chrome, seconds=seconds)
                 yield
             finally:
                 chrome.get("about:blank")
                 server.terminate()
 
 
-def wait_for(chrome: webdriver.Chrome, selector: str) -> None:
-    WebDriverWait(chrome, 120, 0.1).until(lambda _: chrome.find_elements("css selector", selector))
+def plan(chrome: webdriver.Chrome, **change: object) -> None:
+    if failure := chrome.execute_async_script(PLAN, change):
+        raise SystemExit(failure)
+    chrome.refresh()
+    wait_for(chrome, ".plan fieldset:enabled")
+
+
+def wait_for(chrome: webdriver.Chrome, selector: str) -> WebElement:
+    return WebDriverWait(chrome, 60, 0.1).until(
+        lambda _: chrome.find_element("css selector", selector)
+    )
 
 
 def drags(chrome: webdriver.Chrome, count: int) -> list[float]:
     """In milliseconds. Each moves another order, at another stage, some hours later."""
     times = []
     for turn in range(count):
-        x, y = chrome.execute_script(BAR, (turn + 0.5) / (count + 1), turn)
+        x, y = chrome.execute_script(BAR, (turn + 0.5) / (count + 1), turn, KEEP)
         actions = ActionChains(chrome, duration=0)
         mouse = actions.w3c_actions.pointer_action
         mouse.move_to_location(x, y).pointer_down().move_to_location(x + 150, y).pointer_up()

@@ -122,7 +122,7 @@ class Painter {
       if (band.kind === "machine" && plan.deliveryOf(job)?.isRed) this.cover(pen, [[x, end]], colours.late, y + height + 0.5, 2);
       if (plan.isPinned({ band, lane, at })) this.pinHeads.push([x, y]);
       this.cover(pen, [frame.edges(lane.finish[at], lane.departure[at])], this.hatch, y, height);
-      if (width <= 8 || height <= 10) continue;
+      if (width <= 8 || height <= 12) continue;
       const [left, right] = widestPart(x, end, obstacles);
       const label = [data.labels[job], data.marks[job]].find((text) => widthOf(text) + 4 <= right - left);
       pen.fillStyle = isFaded || isDone ? colours.ink : colours.inks[fill];
