@@ -115,6 +115,19 @@ def test_with_the_orders_a_plan_that_cannot_be_run_is_named(folder):
     assert "new.csv: it can't be run" in found.warnings[0]
 
 
+def test_names_are_matched_as_a_table_spells_them_and_a_lost_row_is_named(folder):
+    plan = planned([0, 1, 2], job_names=["=A", "Bolt", "C"], max_wait=50)
+    bfsp.save(plan, "new.csv")
+    text = Path("new.csv").read_text().replace("Bolt", "BOLT").replace("working", "Werktijd")
+    Path("new.csv").write_text(text)
+    for pair in ((plan, "new.csv"), ("new.csv", plan)):
+        found = bfsp.compare(*pair)
+        assert (found.orders, found.moved, found.warnings) == ((), (), ())
+        assert found.report().parts[-1].text == "Every order ships at the same time."
+    Path("new.csv").write_text("\n".join(text.splitlines()[:-1]))
+    assert "fewer operations than the old plan for 'C'" in bfsp.compare(plan, "new.csv").warnings[0]
+
+
 def test_the_command_names_new_and_gone_orders(folder, run):
     bfsp.save(planned([0, 1, 2]), "old.json")
     bfsp.save(planned([0, 1, 2], job_names=["A", "B", "[red]D"]), "new.json")

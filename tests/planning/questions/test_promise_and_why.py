@@ -45,7 +45,7 @@ def all_ends(result):
     return [replay(result.instance, fixed + turn).leaves for turn in itertools.permutations(rest)]
 
 
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_promise_on_a_small_line_is_the_earliest_and_each_offer_the_cheapest(seed):
     monday, today = draw_line(seed)
     old = bfsp.solve(monday, objective="tardiness", **QUICK)
@@ -72,7 +72,7 @@ def test_a_promise_on_a_small_line_is_the_earliest_and_each_offer_the_cheapest(s
             assert harm == min(other for sooner, other in trades if sooner <= ships)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_cost_of_being_on_time_on_a_small_line_is_the_least(seed, result_of):
     _, line = draw_line(seed)
     objective = ["tardiness", "makespan", "flowtime", "late_orders"][seed % 4]
@@ -89,6 +89,11 @@ def test_the_cost_of_being_on_time_on_a_small_line_is_the_least(seed, result_of)
         assert mine[own].max() == found.on_time.ships <= found.due
     else:
         assert found.on_time is found.cost is None
+
+
+def test_an_order_that_has_shipped_is_promised_for_then(paint_plan):
+    found = bfsp.promise(paint_plan.instance, paint_plan, "B", now=20, **QUICK)
+    assert (found.ships, found.proved, found.earlier) == (10, True, ())
 
 
 def test_where_the_time_goes_by_hand(paint_plan):

@@ -122,9 +122,11 @@ class Attempts:
         else:
             turn, fixed = old.sequence.tolist(), task.request.fix_first
             free = [job for job in turn[fixed:] if self.is_asked[job]]
+            if not free:
+                return old
             others = [job for job in turn if job not in free]
             sequences = Sequences(self._line(aim), "tardiness", fixed, None)
-            plan = replay(task.instance, sequences.with_added(others, free)) if free else old
+            plan = replay(task.instance, sequences.with_added(others, free))
         self._keep(plan)
         return plan
 
@@ -214,7 +216,7 @@ class Attempts:
     def steadier(self, plan: Operations, aim: Aim, share: float) -> Operations:
         """Takes back the moves that the aim doesn't need, in a share of the time that is left."""
         task, old = self._task, self.standing
-        if plan is old or self._is_stopped(None):
+        if np.array_equal(plan.start, old.start) or self._is_stopped(None):
             return plan
         plant, seconds = self._plant(aim), self._seconds(share, _FOR_THE_ANSWER)
         most = cost_of(plant, plan.leaves, aim.objective).value

@@ -2,14 +2,16 @@
 
 import os
 import warnings
-from collections import defaultdict
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from itertools import chain
 from typing import Any
 
 from bfsp.basics.errors import InputError, InputWarning
-from bfsp.basics.text import quoted
+from bfsp.basics.text import listed, quoted
+from bfsp.inputs.solutions.names import JobNames, order_name
 from bfsp.instance import Instance, as_instance, checked_objective, plant_of
 from bfsp.model.objectives import OBJECTIVES, Objective
 from bfsp.outputs.reports import Report, plain_data
@@ -107,9 +109,12 @@ def compare(
     instance = None if instance is None else as_instance(instance)
     doubts: list[str] = []
     plans = _read(old, new, instance, doubts)
+    plans[0] = _spelt_as(plans[0], instance.job_names if instance else [*plans[1].terms])
+    plans[1] = _spelt_as(plans[1], instance.job_names if instance else [*plans[0].terms])
     if plans[0].terms.keys().isdisjoint(plans[1].terms):
         raise InputError("the two plans have no job in common")
     names = _name(old, "old"), _name(new, "new")
+    doubts += _missing_rows(*plans, names[1])
     measured = by_one_measure(plans, _terms(plans, instance), instance, names, doubts)
     plans, terms = measured.plans, measured.terms
     for doubt in doubts:
@@ -192,6 +197,33 @@ def _broken_rules(path: str, instance: Instance) -> list[str]:
         return [f"{path}: it doesn't fit the orders: {error}"]
     broken = [describe(instance, one) for one in found if one.rule not in BREACHES]
     return [f"{path}: it can't be run: {one}; bfsp check tells more" for one in broken[:1]]
+
+
+def _spelt_as(plan: Shipping, known: Sequence[str]) -> Shipping:
+    """A CSV file guards some names with an apostrophe, and people type them loosely."""
+    finder, names = JobNames(known), {job: job for job in plan.terms}
+    for job in plan.terms.keys() - {*known}:
+        if (at := finder.find(job)) is not None and known[at] not in names.values():
+            names[job] = known[at]
+    return replace(
+        plan,
+        ships={names[job]: one for job, one in plan.ships.items()},
+        ships_at={names[job]: one for job, one in plan.ships_at.items()},
+        terms={
+            names[job]: one if names[job] == job else one._replace(order=order_name(names[job]))
+            for job, one in plan.terms.items()
+        },
+        turns={machine: [names[job] for job in turn] for machine, turn in plan.turns.items()},
+    )
+
+
+def _missing_rows(old: Shipping, new: Shipping, name: str) -> list[str]:
+    """A job whose last row was deleted would seem to ship early."""
+    before, after = (Counter(chain(*plan.turns.values())) for plan in (old, new))
+    short = [quoted(job) for job, count in after.items() if count < before[job]]
+    return (
+        [f"{name}: it has fewer operations than the old plan for {listed(short)}"] if short else []
+    )
 
 
 def _terms(plans: list[Shipping], instance: Instance | None) -> dict[str, Terms]:

@@ -70,7 +70,9 @@ def _shipping(
         abs(max(ships.get(job, math.nan) for job in pieces) - stated) < 1e-6
         for pieces, stated in _stated_ships(solution, tables)
     )
-    counts_work = "timetable" in document or table.has("blocked")
+    count = str(document.get("count") or table.text("count")).lower()
+    if "timetable" in document or table.has("blocked"):
+        count = "working"
     return Shipping(
         ships={job: exact(number) for job, number in ships.items()},
         ships_at={job: _moment(second) for job, second in ships_at.items()},
@@ -79,7 +81,7 @@ def _shipping(
         marks=marks[~np.isnan(marks).any(axis=1)],
         starts_at=_moment(np.nanmin(seconds)) if ships_at else None,
         unit=str(document.get("unit") or ""),
-        count=("working" if counts_work else document.get("count") or table.text("count") or None),
+        count=count if count in ("working", "clock") else None,
         together="together" in solution.features,
         objective=solution.objective,
         value=solution.value if is_unedited else None,
