@@ -34,7 +34,7 @@ def main_cause(
     causes, machines, lengths = stretches[:, CAUSE], stretches[:, MACHINE], ends - begins
     is_own = stretches[:, JOB] == job
     is_needed = (causes == Cause.WORK) | (
-        is_own & np.isin(causes, (Cause.MATERIAL, Cause.MIN_WAIT))
+        is_own & ((causes == Cause.MATERIAL) | (causes == Cause.MIN_WAIT))
     )
     unavoidable = tardiness - lengths[~is_needed].sum()
     # A long queue spans nights, but they are not why the order is in it.

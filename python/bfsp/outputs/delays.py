@@ -129,10 +129,10 @@ class Delays:
     def _wait(self, operation: Operation, ready: int, left: int, last: int) -> list[Integers]:
         """From `ready` to the start. Until it has `left`, the job blocks its `last` machine."""
         start = self._plan.start.item(operation)
-        waits = [self._between(operation, max(ready, left), start)]
+        waits = [self._between(operation, max(ready, left), start)] if left < start else []
         if ready < left:
             blocked = self._between(operation, ready, min(left, start))
-            is_waiting = ~np.isin(blocked[:, CAUSE], (Cause.CLOSED, Cause.DOWN))
+            is_waiting = (blocked[:, CAUSE] != Cause.CLOSED) & (blocked[:, CAUSE] != Cause.DOWN)
             blocked[is_waiting, CAUSE], blocked[is_waiting, MACHINE] = Cause.BLOCKED, last
             waits.insert(0, blocked)
         return waits
@@ -140,14 +140,14 @@ class Delays:
     def _between(self, operation: Operation, begin: int, end: int) -> Integers:
         """A part of the chain that leads up to an operation's start, in order."""
         link: tuple[Chain, int] | None = self._chains.get(operation) or self._follow(operation)
-        parts = [_array([])]
+        parts = []
         while link is not None:
             rows = link[0].stretches[link[1] :]
-            count = np.searchsorted(-rows[:, END], -begin)
+            count = len(rows) - bisect_right(rows[::-1, END], begin)
             parts.append(rows[:count])
             link = link[0].before if count == len(rows) else None
         found = np.concatenate(parts)[::-1]
-        found[:, :2] = found[:, :2].clip(begin, max(begin, end))
+        found[:, :2] = np.minimum(np.maximum(found[:, :2], begin), end)
         return found
 
     def _follow(self, operation: Operation) -> tuple[Chain, int]:

@@ -159,6 +159,9 @@ class Attempts:
         plan = found.operations or replay(instance, found.sequence)
         is_optimal = found.value == found.lower_bound and not found.proved_infeasible
         self._keep(plan)
+        if self._forbidden:
+            # The engine's proofs are about plans that keep every rule.
+            return Attempt(plan, 0, False, False)
         return Attempt(plan, found.lower_bound, is_optimal, found.proved_infeasible)
 
     @property

@@ -114,7 +114,7 @@ def compare(
     if plans[0].terms.keys().isdisjoint(plans[1].terms):
         raise InputError("the two plans have no job in common")
     names = _name(old, "old"), _name(new, "new")
-    doubts += _missing_rows(*plans, names[1])
+    doubts += _missing_rows(plans[0], plans[1], names[1])
     measured = by_one_measure(plans, _terms(plans, instance), instance, names, doubts)
     plans, terms = measured.plans, measured.terms
     for doubt in doubts:

@@ -2,9 +2,8 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +16,8 @@ from bfsp.planning.questions.shipping import NO_MARKS, Marks, Shipping, Terms, e
 _UNITS = {1: "s", 60: "min", 3600: "h", DAY: "d"}
 
 
-class MeasuredPlans(NamedTuple):
+@dataclass(frozen=True)
+class MeasuredPlans:
     plans: list[Shipping]
     terms: dict[str, Terms]
     unit: str

@@ -15,7 +15,12 @@ from bfsp.outputs.reports import Report, plain_data
 from bfsp.outputs.timetable import Timetable
 from bfsp.planning.old_plan import Source
 from bfsp.planning.questions.attempts import Aim, Attempts, Offer
-from bfsp.planning.questions.standing import jobs_of_order, make_question, standing_plan
+from bfsp.planning.questions.standing import (
+    document_of,
+    jobs_of_order,
+    make_question,
+    standing_plan,
+)
 from bfsp.planning.task import Task, check_hooks
 from bfsp.result import Result
 
@@ -54,17 +59,7 @@ class Promise:
 
     def to_dict(self) -> dict[str, Any]:
         """Returns what `bfsp promise --json` prints."""
-        plan = self.plan
-        return {
-            "format_version": 1,
-            "unit": plan.instance.unit,
-            "count": Timetable.of(plan).count,
-            "warnings": list(plan.instance.warnings),
-            "objective": plan.objective,
-            "value": plan.value,
-            "feasible": plan.feasible,
-            **plain_data(self),
-        }
+        return {**document_of(self.plan), **plain_data(self)}
 
     def report(self) -> Report:
         """Returns the promise in words."""

@@ -10,7 +10,7 @@ from bfsp.basics.text import quoted
 from bfsp.engines.plant import repaired
 from bfsp.engines.solver import solve_request
 from bfsp.inputs.solutions.names import JobNames, order_name
-from bfsp.instance import Instance, plant_of, situation_of
+from bfsp.instance import Instance, count_of, plant_of, situation_of
 from bfsp.model.line import NONE
 from bfsp.model.operations import Operations
 from bfsp.options.request import Request
@@ -102,3 +102,16 @@ def with_plan(task: Task, result: Result, plan: Operations) -> Result:
         trace=(),
     )
     return replace(new, changes=changes_of(old, old.promises, new)) if old and old.promises else new
+
+
+def document_of(plan: Result) -> dict[str, Any]:
+    """What an answer's JSON says of the plan that it is about."""
+    return {
+        "format_version": 1,
+        "unit": plan.instance.unit,
+        "count": count_of(plan.instance),
+        "warnings": list(plan.instance.warnings),
+        "objective": plan.objective,
+        "value": plan.value,
+        "feasible": plan.feasible,
+    }

@@ -21,7 +21,12 @@ from bfsp.outputs.timetable import Timetable
 from bfsp.planning.old_plan import Source
 from bfsp.planning.questions.attempts import Aim, Attempts, Offer
 from bfsp.planning.questions.shipping import exact
-from bfsp.planning.questions.standing import jobs_of_order, make_question, standing_plan
+from bfsp.planning.questions.standing import (
+    document_of,
+    jobs_of_order,
+    make_question,
+    standing_plan,
+)
 from bfsp.planning.task import Task, check_hooks
 from bfsp.result import Result
 
@@ -91,16 +96,7 @@ class Why:
 
     def to_dict(self) -> dict[str, Any]:
         """Returns what `bfsp why --json` prints."""
-        plan = self.plan
-        return {
-            "format_version": 1,
-            "unit": plan.instance.unit,
-            "count": Timetable.of(plan).count,
-            "warnings": list(plan.instance.warnings),
-            "objective": plan.objective,
-            "value": plan.value,
-            **plain_data(self),
-        }
+        return {**document_of(self.plan), **plain_data(self)}
 
     def report(self) -> Report:
         """Returns the answer in words."""
@@ -183,7 +179,9 @@ def find_why(task: Task, jobs: list[int], stop: Event | None) -> Why:
     )
     if not order.tardiness:
         return found
-    return _with_price(found, Attempts(task, base, jobs, stop), is_hopeless=order.is_late_alone)
+    # On a line, "alone" has its changeovers, which may be shorter behind another order.
+    is_hopeless = order.is_late_alone and (task.instance.is_plant or not timetable.has_changeovers)
+    return _with_price(found, Attempts(task, base, jobs, stop), is_hopeless=is_hopeless)
 
 
 def _spans(timetable: Timetable, job: int) -> Iterator[Span]:
