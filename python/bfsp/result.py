@@ -246,8 +246,10 @@ class Changes:
     """This is true if the old plan is taken to have been followed, as no progress was given."""
     steady: float | None = field(default=None, compare=False)
     """Jobs were moved only for a gain of this many percent. It is None if any gain would do."""
+    forced: tuple[str, ...] = field(default=(), compare=False)
+    """With `steady`, these jobs would have moved even for no gain, because of pins or facts."""
     unmoved_value: float | None = field(default=None, compare=False)
-    """With `steady`, the objective would have this value if no job had moved."""
+    """With `steady`, the objective would have this value if no other job had moved."""
     unmoved_breaches: int = field(default=0, compare=False)
     """The plan in which no job moves would have this many breaches."""
     best_value: float | None = field(default=None, compare=False)

@@ -231,6 +231,18 @@ def test_a_shipped_order_may_be_deleted_and_leaves_its_set_up():
     assert times(result, "A") == (10, 85, 85)
 
 
+def test_progress_is_not_lost_with_the_name_of_its_stage(monday):
+    old, _ = plan(shop(), monday, progress=A_DONE, now=at("08:00"))
+    names = {"job_names": [*"ABC"], "machine_names": ["Cut", "Stitch"], "due": [1, 2, 3]}
+    with pytest.raises(bfsp.InputError, match="progress at 'Sew', which is no stage now"):
+        plan(bfsp.Instance([[60, 30]] * 3, unit="min", calendar=CALENDAR, **names), old)
+
+
+def test_a_move_that_a_pin_forces_is_told_apart(monday):
+    changes = plan(shop(), monday, pins=[{"job": "C", "before": "A"}])[0].changes
+    assert changes.forced == changes.moved == ("C",)
+
+
 def test_all_orders_may_be_new(monday):
     old, _ = plan(shop(), monday, down=f"Cut: {at('06:00', 9)} to 07:00")
     result, said = plan(shop("D"), old, now=at("06:00", 9))

@@ -218,7 +218,7 @@ def _set_up(
 ) -> tuple[Plant, Integers]:
     """One more family, with no job, stands for whichever a machine is left set up for.
 
-    It also stands for one that a machine `is_fresh` for, and that would need a changeover to itself.
+    It also stands for one that a machine `is_fresh` for, if that needs a changeover to itself.
     """
     set_up_for = np.array([machine.set_up_for for machine in plant.machines])
     today = {site.family_names[family]: family for family in np.unique(plant.families).tolist()}

@@ -53,11 +53,13 @@ def changes_of(old: OldPlan, promises: Promises, result: Result) -> Changes:
     )
 
 
-def with_gain(changes: Changes, result: Result, unmoved: Operations) -> Changes:
+def with_gain(changes: Changes, old: OldPlan, result: Result, unmoved: Operations) -> Changes:
     instance, plant = result.instance, plant_of(result.instance)
     value = cost_of(plant, unmoved.leaves, result.objective).value
+    forced = [] if old.operations is None else moved_jobs(plant, old.operations, unmoved)
     return replace(
         changes,
+        forced=tuple(instance.job_names[job] for job in forced),
         unmoved_value=value_in_units(instance, result.objective, value),
         unmoved_breaches=len(violations(plant, unmoved)),
     )

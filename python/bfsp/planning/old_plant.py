@@ -35,7 +35,10 @@ def running(old: OldPlan, reading: ReadPlan, news: News) -> OldPlan:
         was_late = {job: bool(is_late[job]) for job in found.sequence if is_placed[job]}
         if facts:
             is_behind = (facts.finish > operations.finish).sum(axis=1)
-            delayed = [job for job in kept if is_behind[job] and is_placed[job]]
+            is_done = (facts.begun == plant.stages) & (facts.finish.max(axis=1) <= facts.now)
+            delayed = [
+                job for job in kept if is_behind[job] and is_placed[job] and not is_done[job]
+            ]
     axis, ends_at = Axis(instance.calendar, instance.unit), None
     end = max((time for work in past.planned for time in work.times if time >= 0), default=None)
     with suppress(InputError):

@@ -105,9 +105,8 @@ class Task:
         if self.old and self.old.promises:
             changes = changes_of(self.old, self.old.promises, result)
             if unmoved:
-                changes = replace(
-                    with_gain(changes, result, unmoved), steady=self.steady, best_value=best
-                )
+                changes = with_gain(changes, self.old, result, unmoved)
+                changes = replace(changes, steady=self.steady, best_value=best)
             result = replace(result, changes=changes)
         return replace(result, elapsed_seconds=self.seconds)
 
@@ -151,9 +150,8 @@ def make_task(
     if freeze is not None and fix_first:
         raise InputError("--freeze and --fix-first both hold the next jobs: give one of them")
     if old is None:
-        for flag in (
-            flag for flag, given in (("freeze", freeze), ("steady", steady)) if given is not None
-        ):
+        if freeze is not None or steady is not None:
+            flag = "steady" if freeze is None else "freeze"
             raise InputError(f"--{flag} needs the plan to keep to: give it as --start")
         doubts: list[Doubt] = []
         if now is not None or news.needs_plant:
@@ -168,9 +166,8 @@ def make_task(
     plan = old_plan.matched(instance, source, fix_first=fix_first, objective=objective, news=news)
     is_underway = now is not None or source.was_made_underway
     is_beyond_line = running or instance.is_plant or plan.objective == "late_orders"
-    if not from_zero and (
-        news.needs_plant or source.solution.is_running or (is_underway and is_beyond_line)
-    ):
+    has_news = news.needs_plant or source.solution.is_running
+    if not from_zero and (has_news or (is_underway and is_beyond_line)):
         from bfsp.planning import old_plant
 
         plan = old_plant.running(plan, source, news)

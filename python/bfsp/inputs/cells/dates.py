@@ -27,7 +27,7 @@ DateForm = Literal["day-first", "month-first", "excel", "working-time"]
 DATE_FORMS: tuple[DateForm, ...] = get_args(DateForm)
 DATED: tuple[Literal["release", "due", "deadline"], ...] = ("release", "due", "deadline")
 
-_EXCEL_EPOCH = datetime(1899, 12, 30)
+EXCEL_EPOCH = datetime(1899, 12, 30)
 _DAYS_TO_1904 = 1462
 _SERIALS = (40_179, 54_789)  # 2010 to 2049
 _SAMPLE = 300
@@ -144,7 +144,7 @@ def _numbered_dates(
     bare = {c: n + _DAYS_TO_1904 if type(c.text) is Since1904 else n for c, n in bare.items()}
     if form == "excel":
         return {cell: _from_serial(cell, number) for cell, number in bare.items()}
-    serial = None if start is None else (start - _EXCEL_EPOCH).days
+    serial = None if start is None else (start - EXCEL_EPOCH).days
     near = [c for c, n in bare.items() if serial and abs(n - serial) <= 2 * _YEAR.days]
     are_all = are_serial_numbers(list(bare.values()))
     if compact:
@@ -173,9 +173,9 @@ def _is_day_and_month(text: str, start: datetime) -> bool:
 
 
 def _from_serial(cell: DateCell, number: float) -> date:
-    if not 61 <= number <= (datetime.max - _EXCEL_EPOCH).days:
+    if not 61 <= number <= (datetime.max - EXCEL_EPOCH).days:
         raise InputError(f"{cell} is not Excel's number for a date; working time needs a unit here")
-    moment = _EXCEL_EPOCH + timedelta(days=number)
+    moment = EXCEL_EPOCH + timedelta(days=number)
     return moment if number % 1 else moment.date()
 
 

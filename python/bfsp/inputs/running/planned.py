@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bfsp.basics.doubts import Doubt
 from bfsp.basics.errors import InputError
 from bfsp.inputs.solutions.places import places_of, unknown_machine
 from bfsp.inputs.solutions.solution import Solution
@@ -54,15 +55,19 @@ def work_of(instance: Instance, operations: Operations, jobs: Sequence[int]) -> 
 
 
 def stated_work(
-    solution: Solution, line_times: StatedTimes | None, instance: Instance
+    solution: Solution, line_times: StatedTimes | None, instance: Instance, doubts: list[Doubt]
 ) -> list[PlannedWork] | None:
     """None if it states no times. Rows on machines that are no more are left out."""
     table = next((table for table in stated_tables(solution) if table.has_operations), None)
     if table is None:
         return None
     machines = places_of(table, instance)[1]
-    if (machines == NONE).all():
-        raise InputError(unknown_machine(table, 0, instance))
+    for row in np.flatnonzero(machines == NONE)[:1]:
+        fault = unknown_machine(table, row, instance)
+        if (machines == NONE).all():
+            raise InputError(fault)
+        question = f"{fault}. Work that was planned there has not begun, unless progress lists it"
+        doubts.append(Doubt("unknown_machine", question))
     families = dict(zip(table.texts("job"), table.texts("family"), strict=True))
     if line_times is not None:
         pairs = zip(line_times.names, line_times.families, strict=True)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from bfsp.basics.doubts import Doubt
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import quoted
-from bfsp.inputs.cells.dates import DateCell, settle_dates
+from bfsp.inputs.cells.dates import EXCEL_EPOCH, DateCell, settle_dates
 from bfsp.inputs.cells.labels import split_unit, unit_named
 from bfsp.inputs.cells.table import Table
 from bfsp.inputs.cells.times import converted, is_time, read_times
@@ -33,7 +33,6 @@ from bfsp.model.dates import (
 )
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[-+]\d\d:?\d\d)?")
-_EXCEL_EPOCH = datetime(1899, 12, 30)
 _DAYS_NEARBY = 200
 
 
@@ -117,9 +116,9 @@ def moments_in(
                 cells[use, row] = DateCell(text, listing.place(row, use))
             else:
                 number = one_length(text, axis.unit, listing.place(row, use))
-                is_serial = abs(number - (start - _EXCEL_EPOCH).days) < _DAYS_NEARBY
+                is_serial = abs(number - (start - EXCEL_EPOCH).days) < _DAYS_NEARBY
                 if is_serial and form != "working-time" and (axis.unit != "s" or form == "excel"):
-                    stated[use][row] = _EXCEL_EPOCH + timedelta(seconds=round(number * 86_400))
+                    stated[use][row] = EXCEL_EPOCH + timedelta(seconds=round(number * 86_400))
                 else:
                     stated[use][row] = number
     order = next((one for one in DATE_ORDERS if one == form), None)

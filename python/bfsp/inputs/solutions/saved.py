@@ -9,7 +9,13 @@ from bfsp.basics.errors import InputError, InputWarning, suggest
 from bfsp.inputs.solutions.lists import from_operations
 from bfsp.inputs.solutions.names import JobNames
 from bfsp.inputs.solutions.solution import FORMAT_VERSION, Entry, Solution
-from bfsp.inputs.solutions.table import RUNNING, StatedTable, cell_text, headings_of, is_of_operations
+from bfsp.inputs.solutions.table import (
+    RUNNING,
+    StatedTable,
+    cell_text,
+    headings_of,
+    is_of_operations,
+)
 from bfsp.instance import Instance
 from bfsp.model.objectives import OBJECTIVES, Objective
 

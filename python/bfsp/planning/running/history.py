@@ -9,6 +9,7 @@ from itertools import zip_longest
 from typing import Any
 
 from bfsp.basics.doubts import Doubt
+from bfsp.basics.errors import InputError
 from bfsp.basics.text import listed, quoted
 from bfsp.inputs.running.names import place_text
 from bfsp.inputs.running.planned import PlannedWork
@@ -47,8 +48,13 @@ class History:
         ticks = self.site.ticks
         for report in self.saved.progress:
             report = report.without(report.inferred)
-            if report.is_empty or (index := self.site.machine(report.place)) is None:
+            if report.is_empty:
                 continue
+            if (index := self.site.machine(report.place)) is None:
+                raise InputError(
+                    f"the old plan has progress at {quoted(report.place.stage)}, which is no stage "
+                    "now. Name it so again, or give all the progress anew without that plan"
+                )
             if report.remaining:
                 hours = running_time(self.plant.machines[index])
                 worked = between(hours, ticks(self.saved.now), ticks(self.now)) / self.site.scale
@@ -63,8 +69,9 @@ class History:
         begun = {key[:2] for key in self.reports}
         for (name, is_gone), route in routes.items():
             job = None if is_gone else site.jobs[name]
+            # A job whose material has turned out to be late can't have begun as planned.
             is_early = job is not None and site.ticks(route[0].start) < plant.release[job]
-            if is_early and plant.release[job or 0] > 0 and (name, False) not in begun:
+            if is_early and (name, False) not in begun:
                 continue
             for work, following in zip_longest(route, route[1:]):
                 if self._is_past(work.start):
@@ -205,9 +212,8 @@ class History:
         then, done = with_downtime(site, self.saved.down), {*map(_key, self.settled)}
         for index, turn in turns.items() if has_moved_on else ():
             place, real = site.places[index], self._by_machine[index]
-            at = next(
-                (k for k, w in enumerate(turn) if (w.job, w.is_gone, place.stage) not in done), None
-            )
+            keys = ((work.job, work.is_gone, place.stage) for work in turn)
+            at = next((k for k, key in enumerate(keys) if key not in done), None)
             if at is None or self._is_past(turn[at].start):
                 continue
             work, worked = turn[at], [one for one in real if one.started != one.finished]

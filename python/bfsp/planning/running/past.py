@@ -37,7 +37,7 @@ def past_of(
         raise times
     saved = saved_situation(solution, instance, doubts)
     line_times = times if isinstance(times, StatedTimes) and saved is None else None
-    planned = stated_work(solution, line_times, instance)
+    planned = stated_work(solution, line_times, instance, doubts)
     if planned is None:
         sequence = found.sequence + found.added
         plan = plan_of(instance, sequence, checked_objective(instance, objective))
@@ -106,7 +106,7 @@ def _of_line_under_way(instance: Instance, past: Past, times: StatedTimes) -> Pa
     """A line's plan that was made with `now` alone has taken all before that as done."""
     axis = Axis(instance.calendar, instance.unit)
     assert times.now is not None
-    # The first job that was still to enter ties the plan's numbers to today's clock.
+    # The job that entered nearest to then ties the plan's numbers to today's clock.
     starts = {work.job: work.start for work in past.planned if not work.machine}
     at = int(np.abs(times.start[:, 0] - times.now).argmin())
     entered = starts[past.earlier[times.names[at]] or times.names[at]]
@@ -138,9 +138,8 @@ def as_it_stands(
     if is_none(news.progress):
         past = replace(past, saved=replace(past.saved, progress=(), changeovers=(), now=update.now))
     if (since := _broke_down_at(instance, past, update)) is not None:
-        past = _held_up(
-            instance, past, replace(update, now=since, pins=past.saved.pins, freeze=None), update
-        )
+        then = replace(update, now=since, pins=past.saved.pins, freeze=None)
+        past = _held_up(instance, past, then, update)
     return updated(instance, past, update, doubts)
 
 

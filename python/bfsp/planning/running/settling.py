@@ -63,21 +63,16 @@ class Settler:
             earlier = (time for k in range(stage) if k in route for _, time in route[k].events)
             least = max(earlier, default=0)
             index, planned = self._machine(report), self.planned.get((job, stage))
-            hours, takes = (
-                running_time(self.plant.machines[index]),
-                usual_time(self.plant, job, index),
-            )
+            hours = running_time(self.plant.machines[index])
+            takes = usual_time(self.plant, job, index)
             end = following if report.left is None else report.left
             if report.started is None:
                 until = next(t for t in (report.finished, end, self.now) if t is not None)
                 started = after(hours, until, -max(0, takes - (report.remaining or 0)))
                 if planned and least <= planned.start <= until:
                     is_done = report.finished is None and end is not None and planned.finish <= end
-                    started = (
-                        int(planned.start)
-                        if is_done or planned.start < self.planned_at
-                        else started
-                    )
+                    if is_done or planned.start < self.planned_at:
+                        started = int(planned.start)
                 report = _with(report, started=max(least, started))
             if report.finished is None and end is not None:
                 finished = min(end, after(hours, report.started, takes))

@@ -124,9 +124,12 @@ def updated(
     assumes = update.rows is None and has_moved_on
     instance = as_plant(instance, past.saved.families | {work.family for work in past.planned})
     instance, past, update = _on_one_axis(instance, past, update, assumes, doubts)
-    situation = Situation(now=update.now, down=(*update.down,), pins=(*update.pins,))
+    site, axis = site_of(instance), Axis(instance.calendar, instance.unit)
+    down = [one for one in update.down if site.own_machine(one.place) is not None]
+    if lost := [place_text(one.place) for one in update.down if one not in down]:
+        doubts.append(Doubt("down", f"downtime is dropped, as its machine is gone: {listed(lost)}"))
+    situation = Situation(now=update.now, down=(*down,), pins=(*update.pins,))
     if update.now is not None:
-        site, axis = site_of(instance), Axis(instance.calendar, instance.unit)
         plant = with_downtime(site, update.down)
         history = History(site, axis, past.saved, past.planned, plant, update.now, doubts)
         if assumes:
