@@ -293,4 +293,7 @@ def test_the_scripts_can_draw_a_second_plan_beside_the_first(show, halls, result
         const other = new Gantt(root, arguments[0]);
         other.view.zoom(3);
         return [gantt, other].map((one) => [one.plan.machines.length, one.view.span]);"""
-    assert page.browser.execute_script(script, chart_data(Timetable.of(halls))) == [[3, 12], [4, 5]]
+    assert page.browser.execute_script(script, chart_data(Timetable.of(halls), {})) == [
+        [3, 12],
+        [4, 5],
+    ]

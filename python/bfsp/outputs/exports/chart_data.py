@@ -1,5 +1,6 @@
 """A plan as the plain data that the page's scripts draw. Times are ticks on the plant's axis."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -18,8 +19,8 @@ from bfsp.outputs.timetable import Timetable
 _Tables = dict[str, Integers]
 
 
-def chart_data(timetable: Timetable) -> dict[str, Any]:
-    """A job goes by its position."""
+def chart_data(timetable: Timetable, causes: Mapping[str, str]) -> dict[str, Any]:
+    """A job goes by its position. `causes` are those of the late orders, by name."""
     instance, colours = timetable.instance, colouring(timetable)
     (labels, tags), bands = tags_of(timetable), bands_of(timetable)
     enters, finish = timetable.on_axis("start")[:, 0], timetable.on_axis("finish")[:, 0]
@@ -51,7 +52,7 @@ def chart_data(timetable: Timetable) -> dict[str, Any]:
         "now": timetable.now_ticks,
         "pins": [[int(position[pin.job]), pin.stage] for pin in timetable.plant.pins],
         "keys": _keys(timetable, folds, has_families=bool(colours.names)),
-        **_deliveries(timetable),
+        **_deliveries(timetable, causes),
         "breaches": _breaches(timetable, bands),
         "scale": instance.scale,
         "unit": printable(instance.unit),
@@ -166,24 +167,24 @@ def _breaches(timetable: Timetable, bands: list[Band]) -> list[dict[str, Any]]:
     ]
 
 
-def _deliveries(timetable: Timetable) -> dict[str, Any]:
+def _deliveries(timetable: Timetable, causes: Mapping[str, str]) -> dict[str, Any]:
     if not timetable.has_deliveries:
         return {}
     orders = timetable.deliveries
     numbers = {job: number for number, one in enumerate(orders) for job in one.jobs}
     return {
-        "deliveries": [_delivery(timetable, one) for one in orders],
+        "deliveries": [_delivery(timetable, one, causes.get(one.name, "")) for one in orders],
         "deliveryOf": [numbers[job] for job in timetable.sequence],
     }
 
 
-def _delivery(timetable: Timetable, one: Delivery) -> dict[str, Any]:
+def _delivery(timetable: Timetable, one: Delivery, cause: str) -> dict[str, Any]:
     details = {
         "Ships": wording.moment_text(timetable, one.ships, one.ships_at),
         "Due": wording.moment_text(timetable, one.due, one.due_at),
         "Deadline": wording.moment_text(timetable, one.deadline, one.deadline_at),
         "Late by": one.tardiness and wording.lateness_text(timetable, one),
-        "Main cause": printable(timetable.causes.get(one.name, "")),
+        "Main cause": printable(cause),
         "Note": wording.delivery_note(one),
     }
     plant = timetable.plant

@@ -67,7 +67,7 @@ def render(result: Result, timetable: Timetable) -> bytes:
     environment.filters["printable"] = printable
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     figures, machines = facts(result, timetable), machine_rows(timetable)
-    data = chart_data(timetable)
+    data = chart_data(timetable, timetable.causes)
     details = [fact for fact in figures if timetable.has_deliveries and fact.label in _DETAILS]
     page = environment.get_template("plan.html").render(
         instance=instance,

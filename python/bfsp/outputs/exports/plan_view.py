@@ -17,14 +17,17 @@ from bfsp.outputs.timetable import Timetable
 from bfsp.result import Result
 
 
-def plan_view(result: Result, *, brief: bool = False) -> dict[str, Any]:
-    """A `brief` one is for a search that is still running, and leaves out what takes time."""
+def plan_view(result: Result, *, brief: bool = False, with_causes: bool = True) -> dict[str, Any]:
+    """A `brief` one is for a search that is still running. The late orders' causes take time."""
     timetable = Timetable.of(result)
+    causes = timetable.causes if with_causes and not brief else {}
     view = {
-        "chart": chart_data(timetable),
+        "chart": chart_data(timetable, causes),
         "jobNames": timetable.names,
         "figures": _figures(result, timetable),
-        "orders": [_order(timetable, one) for one in timetable.deliveries],
+        "orders": [
+            _order(timetable, one, causes.get(one.name, "")) for one in timetable.deliveries
+        ],
         "late": [one.position for one in timetable.late],
         "hasDue": timetable.has_due,
         "breachTitle": wording.breach_title(timetable),
@@ -82,7 +85,7 @@ def _proof(result: Result, timetable: Timetable) -> str:
     return wording.COUNTS[timetable.count] if timetable.count else "the best that was found"
 
 
-def _order(timetable: Timetable, one: Delivery) -> dict[str, Any]:
+def _order(timetable: Timetable, one: Delivery, cause: str) -> dict[str, Any]:
     return {
         "name": one.name,
         "label": printable(one.name),
@@ -93,7 +96,7 @@ def _order(timetable: Timetable, one: Delivery) -> dict[str, Any]:
         "deadline": wording.moment_text(timetable, one.deadline, one.deadline_at),
         "lateBy": wording.lateness_text(timetable, one) if one.tardiness else "",
         "note": wording.delivery_note(one),
-        "cause": printable(timetable.causes.get(one.name, "")),
+        "cause": printable(cause),
     }
 
 

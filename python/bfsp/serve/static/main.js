@@ -10,22 +10,25 @@ import { ordersScreen } from "./orders/screen.js";
 import { PlanScreen } from "./plan/screen.js";
 import { whatIfScreen } from "./plan/whatif.js";
 
+const hasOrders = ({ orders }) => Boolean(orders);
+const hasPlan = ({ current }) => Boolean(current);
+
 // A screen has a `root`, and `update` is called when it comes into view and for each new state.
 // It is made once, so that what was typed or zoomed is still there when the planner comes back.
 const SCREENS = {
-  orders: { title: "Orders", make: ordersScreen },
-  line: { title: "Line", make: () => new LineScreen(), needs: "orders" },
-  plan: { title: "Plan", make: () => new PlanScreen(), needs: "orders" },
-  whatif: { title: "What if", make: whatIfScreen, needs: "current" },
-  lists: { title: "Lists", make: listsScreen, needs: "current" },
-  versions: { title: "Versions", make: versionsScreen, needs: "current" },
+  orders: { title: "Orders", make: ordersScreen, isOpen: () => true },
+  line: { title: "Line", make: () => new LineScreen(), isOpen: hasOrders },
+  plan: { title: "Plan", make: () => new PlanScreen(), isOpen: hasOrders },
+  whatif: { title: "What if", make: whatIfScreen, isOpen: hasPlan },
+  lists: { title: "Lists", make: listsScreen, isOpen: hasPlan },
+  versions: { title: "Versions", make: versionsScreen, isOpen: ({ versions }) => versions.length > 0 },
 };
 const made = new Map();
 
 function show() {
   const { state } = folder;
   if (!state) return;
-  const isOpen = (name) => Object.hasOwn(SCREENS, name) && (!SCREENS[name].needs || Boolean(state[SCREENS[name].needs]));
+  const isOpen = (name) => Object.hasOwn(SCREENS, name) && SCREENS[name].isOpen(state);
   let name = location.hash.slice(1);
   if (!isOpen(name)) name = state.current && state.orders ? "plan" : "orders";
   // This also takes the token out of the address.
@@ -43,7 +46,7 @@ function show() {
 window.addEventListener("hashchange", show);
 folder.on("change", show);
 folder.on("link", drawBanners);
-folder.on("foreign", () => toast("The folder was changed in another tab or program. You now see its latest state."));
+folder.on("foreign", () => toast("Another tab or program has made a change. This is the latest.", { iconName: "copies" }));
 // A file that is dropped beside its target must not replace the board.
 for (const kind of ["dragover", "drop"]) {
   window.addEventListener(kind, (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());

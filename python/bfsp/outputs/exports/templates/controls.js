@@ -99,6 +99,7 @@ class Gantt {
     const [enters, leaves] = [axis.placeOf(data.enters[job]), axis.placeOf(data.leaves[job], true)];
     const length = Math.max(1.2 * (leaves - enters), Math.min(this.view.span, this.readableSpan));
     this.view.set((enters + leaves - length) / 2, length);
+    for (const { band } of this.plan.staysOf(job).reverse()) this.frame.reveal(band);
     this.follow(job);
   }
 
@@ -173,8 +174,8 @@ class Gantt {
     on(chart, "wheel", (event) => {
       const [{ view, frame }, pixels] = [this, event.deltaMode ? 30 : 1];
       const isSideways = event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY);
-      // With nothing left to zoom out of, the wheel scrolls the page as usual.
-      if (!isSideways && !event.ctrlKey && event.deltaY > 0 && view.isWhole) return;
+      // With rows out of view, or nothing left to zoom out of, the wheel scrolls as usual.
+      if (!isSideways && !event.ctrlKey && (frame.scrolls || (event.deltaY > 0 && view.isWhole))) return;
       event.preventDefault();
       if (isSideways) this.pan((event.deltaX || event.deltaY) * pixels);
       else view.zoom(Math.exp(clamp(-event.deltaY * pixels, -300, 300) / 300), frame.placeAt(this.xIn(event)));
@@ -205,6 +206,7 @@ class Gantt {
     });
     on(chart, "pointercancel", (event) => pressed.delete(event.pointerId));
     on(chart, "pointerleave", (event) => event.pointerType === "touch" || this.showDetails(null));
+    on(this.part("paper"), "scroll", () => this.showDetails(null));
     on(window, "scroll", () => this.part("tooltip").hidden || this.showDetails(null));
 
     const centreOnPointer = (event) => {

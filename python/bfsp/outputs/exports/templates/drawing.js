@@ -19,8 +19,7 @@ class Painter {
     const { frame, plan, view, colours } = this;
     const { axis } = plan;
     const pen = blankPen(frame.canvas, frame.height);
-    if (axis.folds) frame.paintClock(pen);
-    else frame.paintTimes(pen);
+    frame.paintAxis(pen);
     if (!frame.fills) frame.paintHeadings(pen);
     pen.save();
     pen.beginPath();
@@ -46,6 +45,7 @@ class Painter {
     frame.paintRows(pen);
     frame.paintMarks(pen);
     for (const [x, y] of this.pinHeads) this.paintPin(pen, x, y);
+    frame.repeatAxis(pen);
     this.paintOverview();
     return pen;
   }

@@ -69,6 +69,35 @@ class Frame {
     return [this.yOf(band.top) + height * lane.index + (height - kept) / 2, kept];
   }
 
+  /** With more rows than fit its place, it scrolls up and down. */
+  get scrolls() {
+    return this.fills && this.height > this.canvas.parentElement.clientHeight;
+  }
+
+  /** Scrolls a band into view. */
+  reveal({ top, rows }) {
+    const paper = this.canvas.parentElement;
+    if (this.scrolls) paper.scrollTop = clamp(paper.scrollTop, this.yOf(top + rows) - paper.clientHeight, this.yOf(top) - this.top);
+  }
+
+  paintAxis(pen) {
+    if (this.axis.folds) this.paintClock(pen);
+    else this.paintTimes(pen);
+  }
+
+  /** The times stay above rows that are scrolled. */
+  repeatAxis(pen) {
+    const scrolled = this.canvas.parentElement.scrollTop;
+    if (!scrolled) return;
+    const strip = new Path2D(`M0 0h${this.canvas.clientWidth}v${this.top}H0z`);
+    pen.save();
+    pen.translate(0, scrolled);
+    pen.clip(strip);
+    Object.assign(pen, { fillStyle: "white" }).fill(strip);
+    this.paintAxis(pen);
+    pen.restore();
+  }
+
   paintTimes(pen) {
     const { axis, view, colours, bottom } = this;
     const room = widthOf(axis.timeText(axis.end)) + 45;

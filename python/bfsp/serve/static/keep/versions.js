@@ -65,7 +65,7 @@ export function versionsScreen() {
 
   function update({ versions, current }) {
     const content = JSON.stringify([versions, current]);
-    if (content !== shown) pick(versions.find(({ number }) => number === current));
+    if (content !== shown) pick(versions.find(({ number }) => number === current) ?? versions[0]);
     shown = content;
   }
 

@@ -19,9 +19,9 @@ export function refusalText(refusal) {
 }
 
 /** Only the latest one shows. An error stays until it is closed, or the next thing is done. */
-export function toast(text, { isError = false, action = null } = {}) {
+export function toast(text, { isError = false, action = null, iconName = isError ? "warning" : "check" } = {}) {
   const close = h("button.plain.square", { "aria-label": "Close", onclick: () => made.remove() }, icon("close"));
-  const made = h(`.toast${isError ? ".error" : ""}`, icon(isError ? "warning" : "check"), h("span", text), action, close);
+  const made = h(`.toast${isError ? ".error" : ""}`, icon(iconName), h("span", text), action, close);
   document.getElementById("toasts").replaceChildren(made);
   if (!isError) setTimeout(() => made.remove(), TOAST_MS);
 }

@@ -83,5 +83,5 @@ export function changeoverField(form, owner, noneLabel = "None") {
     };
     return [segments([["none", noneLabel], ["one", "One time"], ["table", "By family"], ["file", "From a file"]], kind, change), editors[kind]()];
   });
-  return form.field(path, "Between two families", control, form.sheet.families.length ? "" : "No column of the orders is marked as the family yet.");
+  return form.field(path, "Between two families", control, form.keys.orders?.family || form.sheet.families.length ? "" : "No column of the orders is marked as the family yet.");
 }

@@ -36,8 +36,9 @@ function columnHead({ title, use, evidence }, uses, reload) {
   return h("th", { scope: "col", "data-use": use }, h("bdi", title), choice);
 }
 
-function sheetTable({ columns, rows, row_numbers: numbers, uses, left_out: leftOut }, reload) {
-  const isLeftOut = (at) => leftOut.some(({ place }) => place.match(/^row (\d+)/)?.[1] === String(numbers[at]));
+function sheetTable({ columns, rows, row_numbers: numbers, uses, left_out: leftOut, error }, reload) {
+  const rowIn = (place) => Number(place?.match(/\brow (\d+)/)?.[1]);
+  const marks = new Map([...leftOut.map(({ place }) => [rowIn(place), ".left-out"]), [rowIn(error), ".at-fault"]]);
   const cell = (text, column) => h("td", { "data-use": columns[column]?.use }, h("bdi", text));
   return h(
     ".table.sheet.card",
@@ -45,7 +46,7 @@ function sheetTable({ columns, rows, row_numbers: numbers, uses, left_out: leftO
     h(
       "table",
       h("thead", h("tr", h("td"), columns.map((column) => columnHead(column, uses, reload)))),
-      h("tbody", rows.map((row, at) => h(isLeftOut(at) ? "tr.left-out" : "tr", h("th", { scope: "row" }, numbers[at]), row.map(cell)))),
+      h("tbody", rows.map((row, at) => h(`tr${marks.get(numbers[at]) ?? ""}`, h("th", { scope: "row" }, numbers[at]), row.map(cell)))),
     ),
   );
 }
@@ -89,7 +90,7 @@ export function ordersScreen() {
     const orders = await get("orders").catch(unreadable);
     if (own !== shown) return;
     fill(root, sheetPage(orders, state, load, () => fill(root, startPage(folder.state, load))));
-    root.querySelector(".sheet")?.scrollTo(scrolled ?? 0, 0);
+    root.querySelector(".sheet")?.scrollTo(scrolled ?? 0, (root.querySelector(".at-fault")?.offsetTop ?? 0) - 200);
   }
 
   return { root, update: (state) => state.revision + JSON.stringify(state.sheets) === shown || load() };

@@ -9,8 +9,8 @@ const STEP_PIXELS = 6;
 const CLOCK_STEPS = [60, 300, 900, 1800, 3600];
 const ACCENT = "#1b4fb5";
 export const HINTS = {
-  none: "Drag a bar to move it, or between bars to scroll. The wheel zooms. Enter picks a bar.",
-  fixed: "Drag to scroll. The wheel zooms.",
+  none: "Drag a bar to move it, or between bars to scroll. Enter picks a bar.",
+  fixed: "Drag to scroll, or click a bar to follow its order.",
   picked: "Arrows pick another bar. Shift and arrows move it.",
   moving: "Enter shows what it costs. Escape puts it back.",
 };
@@ -174,7 +174,7 @@ export class Mover {
 
   walkTo(stay) {
     if (stay) this.pick(stay);
-    if (stay) this.reveal(startOf(stay));
+    if (stay) this.reveal(stay.band, startOf(stay));
     return true;
   }
 
@@ -184,12 +184,13 @@ export class Mover {
     const band = bands[bands.indexOf(ghost.band) + across] ?? ghost.band;
     const start = along ? this.snapped(band, (ghost.start ?? startOf(stay)) + along * this.step, along) : ghost.start;
     this.ghost = { band, start };
-    this.reveal(start ?? startOf(stay));
+    this.reveal(band, start ?? startOf(stay));
     return true;
   }
 
-  reveal(time) {
-    const { view, plan } = this.gantt;
+  reveal(band, time) {
+    const { view, plan, frame } = this.gantt;
+    frame.reveal(band);
     const place = plan.axis.placeOf(time);
     if (place < view.from || place > view.to - view.span / 10) view.set(place - view.span / 2, view.span);
   }

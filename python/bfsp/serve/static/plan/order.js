@@ -41,7 +41,7 @@ export function orderPanel(screen, job) {
     ["Family", plan.data.families[plan.data.fillOf[job]]],
     ...plan.columnsOf(job),
   ].filter(([, text]) => text);
-  const status = order.lateBy ? h("span.tag.late", `${order.lateBy} late`) : order.due && h("span.tag.good", "On time");
+  const status = order.lateBy ? h("span.tag.late", `Late by ${order.lateBy}`) : order.due && h("span.tag.good", "On time");
   const promise = async () => screen.propose(await promiseProposal(screen, { order: order.name }));
   return [
     h("header.row", iconButton("back", "Back to all orders", () => gantt.follow(null)), h("h2.grows", h("bdi", order.label)), status),

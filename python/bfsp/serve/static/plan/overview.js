@@ -25,7 +25,7 @@ function orderList(screen, orders, aboutLateness) {
         "button.entry",
         { onclick: () => screen.gantt.goTo(order.position) },
         h("b", swatch, h("bdi", order.label)),
-        aboutLateness ? [h("span.is-late", order.lateBy), h("small.whole", capitalised(order.note || order.cause || due))] : [h("span", shortDates(order.ships)), h("small.is-late", order.lateBy && `${order.lateBy} late`), h("small", due)],
+        aboutLateness ? [h("span.is-late", order.lateBy), h("small.whole", capitalised(order.note || order.cause || due))] : [h("span", shortDates(order.ships)), h("small.is-late", order.lateBy && `late by ${order.lateBy}`), h("small", due)],
       ),
     );
   };

@@ -70,7 +70,7 @@ function costOf({ view, cost }, screen) {
         { disabled: !order, onclick: () => screen.gantt.goTo(order.position) },
         h("b", h("bdi", name)),
         h("span", shortDates(order?.ships ?? "")),
-        h("small.is-late", order?.lateBy && `${order.lateBy} late`),
+        h("small.is-late", order?.lateBy && `late by ${order.lateBy}`),
         h("small", Number.isFinite(was) && `was ${moments.text(was)}`),
       ),
     );

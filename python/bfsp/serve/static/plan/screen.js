@@ -158,11 +158,12 @@ export class PlanScreen {
   }
 
   draw() {
+    if (this.root.hidden) return;
     // While the next preview is made, the last one stays in the chart.
     const awaited = this.proposal && !this.proposal.fault && this.view;
     const view = this.proposal?.preview?.view || awaited || this.live || this.saved;
     [this.board.hidden, this.blank.hidden] = [!view, Boolean(view)];
-    const isNew = view !== this.view;
+    const old = this.view;
     this.view = view;
     if (!view) return fill(this.blank, this.blankPage());
     this.board.classList.toggle("is-trial", Boolean(this.proposal));
@@ -174,21 +175,25 @@ export class PlanScreen {
     const mode = `${this.isSearching} ${Boolean(this.proposal || this.live)}`;
     if (mode !== this.mode) fill(this.buttons, headButtons(this));
     this.mode = mode;
-    if (isNew) this.drawChart();
+    if (!old) this.openChart();
+    else if (view !== old) this.drawChart();
     this.mover.tell();
     this.drawSide();
   }
 
   drawChart() {
-    if (this.gantt) {
-      this.mover.cancel();
-      return this.gantt.show(this.view.chart);
-    }
-    this.gantt = new Gantt(this.chart, this.view.chart, undefined, { fills: true, hint: HINTS.none, reworded: briefDetails });
+    this.mover.cancel();
+    this.gantt.show(this.view.chart);
+  }
+
+  openChart() {
+    this.listening?.abort();
+    this.listening = new AbortController();
+    this.gantt = new Gantt(this.chart, this.view.chart, this.listening.signal, { fills: true, hint: HINTS.none, reworded: briefDetails });
     // Tests and benchmarks find a bar's place by it.
     this.chart.gantt = this.gantt;
     this.mover = new Mover(this.gantt, this);
-    this.chart.addEventListener("follow", () => {
+    this.gantt.on(this.chart, "follow", () => {
       this.mover.tell();
       if (!this.proposal) this.drawSide();
     });
@@ -197,11 +202,15 @@ export class PlanScreen {
   drawSide() {
     const { followed } = this.gantt.view;
     const subject = this.proposal ?? this.view.jobNames[followed] ?? this.tab;
-    const scrolled = subject === this.subject ? this.side.querySelector(".scrolls")?.scrollTop : 0;
+    const [isSame, hadFocus] = [subject === this.subject, this.side.contains(document.activeElement)];
+    // The next plan of a search must not take a button away while it is pressed.
+    if (isSame && this.isSearching && this.side.matches(":active")) return;
+    const scrolled = isSame ? this.side.querySelector(".scrolls")?.scrollTop : 0;
     this.subject = subject;
     if (this.proposal) fill(this.side, proposalPanel(this));
     else fill(this.side, followed === null ? overviewPanel(this) : orderPanel(this, followed));
     this.side.querySelector(".scrolls").scrollTop = scrolled ?? 0;
+    if (hadFocus && !isSame) this.side.querySelector('[aria-pressed="true"], header button')?.focus();
   }
 
   mendLinks() {
