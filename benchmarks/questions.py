@@ -82,8 +82,8 @@ def measure(
     is_right = all(one["new_tardiness"] <= one["old_tardiness"] for one in others)
     is_right &= any(one["new_ships"] == promise["ships"] for one in kept["orders"])
 
-    helped = (one for one in plan["late_orders"] if not one["late_even_alone"])
-    order = next(helped, None) or [*plan["late_orders"], plan["deliveries"][-1]][0]
+    late = sorted(plan.get("late_orders", ()), key=lambda one: one["late_even_alone"])
+    order = late[0] if late else plan["deliveries"][-1]
     asked = ["why", "old.csv", "old.json", *shop, "--order", order["order"]]
     why_seconds, why = run(folder, *asked, "-o", "why.json")
     is_right &= why["ships"] == order["ships"]

@@ -111,6 +111,10 @@ def promise_report(promise: Promise) -> Report:
     )
     if (changes := promise.plan.changes) and changes.moved:
         text += f" The plan that keeps it moves {counted(len(changes.moved), 'job')}."
+    if (objective := promise.plan.objective) in ("makespan", "flowtime"):
+        # Unlike the due dates, these are not spared.
+        value = times.value(objective, promise.plan.value)
+        text += f" The plan's {OBJECTIVE_LABELS[objective].lower()} is then {value}."
     parts = [Section(text), *_assumed(promise)]
     if title := wording.breach_title(timetable):
         parts.append(table_section(f"{title}:", {"Breach": wording.breach_texts(timetable)}))
