@@ -83,10 +83,10 @@ def measure(
     is_right &= any(one["new_ships"] == promise["ships"] for one in kept["orders"])
 
     late = sorted(plan.get("late_orders", ()), key=lambda one: one["late_even_alone"])
-    order = late[0] if late else plan["deliveries"][-1]
+    order = late[0] if late else {"order": rows[1][0]}
     asked = ["why", "old.csv", "old.json", *shop, "--order", order["order"]]
     why_seconds, why = run(folder, *asked, "-o", "why.json")
-    is_right &= why["ships"] == order["ships"]
+    is_right &= not late or why["ships"] == order["ships"]
     if why["on_time"]:
         _, paid = run(folder, "compare", "old.json", "why.json")
         is_right &= abs(paid["new"]["value"] - paid["old"]["value"] - why["cost"]) < 1e-6

@@ -120,6 +120,9 @@ def test_the_outputs_show_pins_and_what_the_moves_gain(week):
     text = words(week(*again, "old.json", "--pins", "pins.csv", "-o", "plan.svg"))
     assert "Pins 1 C on Spray at Mon 2027-03-08 13:00" in text
     assert "Pinned" in Path("plan.svg").read_text(encoding="utf-8")
+    Path("pins.csv").write_text("job,before\nC,B\n")
+    text = words(week(*again, "old.json", "--pins", "pins.csv"))
+    assert "Gain the pins or the facts force these moves; no other move was found" in text
     Path("list.txt").write_text("B, A, C")
     week(*again, "list.txt", "--fix-first", "3", "-o", "swapped.json")
     text = words(week(*again, "swapped.json", "--steady", "1"))

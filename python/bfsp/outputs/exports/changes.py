@@ -63,21 +63,24 @@ def _gain(changes: Changes, timetable: Timetable) -> str:
     """What the moves gain, or why there are none."""
     if (before := changes.unmoved_value) is None:
         return ""
-    after = timetable.value if changes.moved or changes.best_value is None else changes.best_value
+    chosen = {*changes.moved} - {*changes.forced}
+    after = timetable.value if chosen or changes.best_value is None else changes.best_value
     saved = round(before - after, 9)
     amount = value_text(timetable.instance, timetable.objective, abs(saved))
     amount += f" ({percent_text(abs(saved) / before)})" if before else ""
     amount += f" in {value_label(timetable, timetable.objective).lower()}"
-    if not changes.moved:
+    if not chosen:
+        lead = "the pins or the facts force these moves; " if changes.moved else ""
+        move, steady = "other move" if changes.moved else "move", number_text(changes.steady or 0)
         if saved <= 0 or after >= timetable.value:
-            return "no move was found that gains"
-        return f"moves would gain only {amount}, under --steady {number_text(changes.steady or 0)}"
+            return f"{lead}no {move} was found that gains"
+        return f"{lead}{move}s would gain only {amount}, under --steady {steady}"
     parts = [f"{'gains' if saved > 0 else 'costs'} {amount}"] if saved else []
     if (mended := changes.unmoved_breaches - len(timetable.breaches)) > 0:
         parts.append(f"keeps {counted(mended, 'more rule')}")
     elif saved <= 0:
         parts.append("lessens the breaches" if timetable.breaches else "gains nothing more")
-    return f"moving {counted(len(changes.moved), 'job')} {' and '.join(parts)}"
+    return f"moving {counted(len(chosen), 'job')} {' and '.join(parts)}"
 
 
 def _names(names: Sequence[str], most: int) -> str:

@@ -51,7 +51,7 @@ class Variant:
     """The jobs enter in this turn, given as indexes from 0."""
     feasible: bool = True
     """This is false if its plan misses a deadline or has a forbidden changeover."""
-    late: tuple[str, ...] = field(default=(), repr=False)
+    late: tuple[str, ...] = field(default=(), repr=False, compare=False)
     """These are the names of the late orders."""
 
 
@@ -77,7 +77,7 @@ class WhatIf:
     """This is true if Ctrl-C or `stop` cut the search short."""
     elapsed_seconds: float
     """All the work took this many seconds."""
-    further: "WhatIf | None" = field(default=None, repr=False)
+    further: "WhatIf | None" = field(default=None, repr=False, compare=False)
     """For a line, this has overtime and parallel machines, which make it a plant. With a calendar,
     they are measured by the clock, and so are not ranked with the others."""
 
