@@ -345,7 +345,7 @@ class Week:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=5, help="the weeks for each example")
-    parser.add_argument("--iterations", type=int, default=200, help="the budget of each plan")
+    parser.add_argument("--iterations", type=int, default=60, help="the budget of each plan")
     parser.add_argument("--only", default="", help="only the examples with this in their names")
     options = parser.parse_args()
     warnings.simplefilter("ignore", bfsp.InputWarning)

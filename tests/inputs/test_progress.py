@@ -132,6 +132,14 @@ def test_faulty_news_is_refused(news, message):
     assert message in str(refusal.value)
 
 
+def test_the_titles_tell_the_delimiter_of_a_table_without_numbers():
+    situation, _ = read(pins="job\tmachine\tstart\tbefore\nB\tLeft\t@11:00\t\nB\t\t\tA\n")
+    assert [(one.place.machine, one.start, one.before) for one in situation.pins] == [
+        ("Left", 300, None),
+        ("", None, "A"),
+    ]
+
+
 def test_downtime_of_a_stage_is_that_of_all_its_machines():
     situation, _ = read(down="sew:2027-03-08 10:00-11:00")
     assert [(one.place.machine, *one[1:]) for one in situation.down] == [

@@ -58,7 +58,9 @@ class Source:
     notes: list[str] = field(default_factory=list)
     warnings: list[Doubt] = field(default_factory=list)
 
-    def sheets(self, wanted: str | int | None) -> dict[str, Sheet]:
+    def sheets(
+        self, wanted: str | int | None, is_header: Callable[[list[str]], bool] | None = None
+    ) -> dict[str, Sheet]:
         """Its cells as they stand, for a caller that knows what they are."""
         from bfsp.inputs.formats.lines import split_text
 
@@ -70,9 +72,8 @@ class Source:
             return {name: sheet for name, sheet in sheets.items() if sheet and sheet.lines}
         if wanted is not None or not isinstance(content, bytes | str):
             raise InputError(f"{self.label or 'the input'} is no workbook or table with a sheet")
-        return {
-            "": split_text(self._decode(content) if isinstance(content, bytes) else tidy(content))
-        }
+        text = self._decode(content) if isinstance(content, bytes) else tidy(content)
+        return {"": split_text(text, is_header)}
 
     def find(
         self, sheet: str | int | None, options: Options, *, every: bool, apart: Sequence[str] = ()

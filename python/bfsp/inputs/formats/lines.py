@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -138,14 +138,15 @@ def _is_comment(cells: list[str], spaced: str) -> bool:
     return bool(spaced) or alone or bool(re.match(r"(#+|%+) \S|//", cells[0]))
 
 
-def split_text(text: str) -> Sheet:
+def split_text(text: str, is_header: Callable[[list[str]], bool] | None = None) -> Sheet:
+    """`is_header` tells the titles of a table that may have no numbers to show its delimiter."""
     if text.count("\n") > MAX_LINES:
         raise InputError(f"more than {MAX_LINES:,} lines, the limit")
     texts = text.split("\n")
     if declared := re.match(r'"?sep=(.)"?[,;\t ]*$', texts[0], re.IGNORECASE):
         delimiter, texts[0] = declared[1].strip(' "'), ""
     else:
-        delimiter = _delimiter(texts)
+        delimiter = (is_header and _header_delimiter(texts, is_header)) or _delimiter(texts)
     if delimiter:
         check_cell_count(text.count(delimiter))
         # Without a space after each delimiter, most files take the quick way.
@@ -182,6 +183,14 @@ def _bulk(texts: list[str], delimiter: str) -> int:
     found = re.match(rf"(?:{mark.join(kinds)}\n)*+", text)
     count = max(text.count("\n", 0, found.end() if found else 0) - 2, 0)
     return 0 if texts[0] in texts[_HEAD : _HEAD + count] else count
+
+
+def _header_delimiter(texts: list[str], is_header: Callable[[list[str]], bool]) -> str:
+    for line in texts[:_SAMPLE]:
+        for delimiter in (mark for mark in _DELIMITERS if mark in line):
+            if is_header([cell.strip('" ') for cell in line[:5000].split(delimiter)]):
+                return delimiter
+    return ""
 
 
 def _delimiter(texts: list[str]) -> str:

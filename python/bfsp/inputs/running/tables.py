@@ -1,7 +1,7 @@
 """Finding a table of progress or pins by its titles, in a file, a data frame or a list of rows."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from typing import Any, NamedTuple
@@ -85,9 +85,13 @@ def listings(
     given: Any, form: Form, declared: Mapping[str, Sequence[str]], doubts: list[Doubt]
 ) -> list[TitledRows]:
     """All sheets that have the form and any rows. `declared` titles go before the form's own."""
-    label, sheets = _sheets(given, form.noun, doubts)
-    found: list[TitledRows | None] = []
     loose = {use: (*own, *form.loose_titles.get(use, ())) for use, own in form.titles.items()}
+
+    def is_header(cells: list[str]) -> bool:
+        return not _missing(_columns(cells, form._replace(titles=loose), declared), form, declared)
+
+    label, sheets = _sheets(given, form.noun, is_header, doubts)
+    found: list[TitledRows | None] = []
     for tried in (form, form._replace(titles=loose)):
         for name, sheet in () if found else sheets.items():
             source = f"{label}, sheet {quoted(name)}" if len(sheets) > 1 else label
@@ -106,11 +110,13 @@ def misspelt(listing: TitledRows, form: Form) -> Iterator[tuple[str, str]]:
             yield title, near[0]
 
 
-def _sheets(given: Any, noun: str, doubts: list[Doubt]) -> tuple[str, dict[str, Sheet]]:
+def _sheets(
+    given: Any, noun: str, is_header: Callable[[list[str]], bool], doubts: list[Doubt]
+) -> tuple[str, dict[str, Sheet]]:
     if isinstance(given, str | os.PathLike):
         source = open_file(os.fspath(given))
         with blamed(source.label):
-            sheets = source.sheets(None)
+            sheets = source.sheets(None, is_header)
             if not any(sheet.lines for sheet in sheets.values()):
                 raise InputError(f"the file is empty; for no {noun} at all, give 'none'")
         doubts += [Doubt(one.kind, f"{source.label}: {one.question}") for one in source.warnings]
@@ -145,7 +151,7 @@ def _listing(
             for key in (keys[own[0]] for own in columns.values() if keys.count(keys[own[0]]) > 1):
                 raise InputError(f"row {line.number}: two columns are titled {quoted(key)}")
             body = [one for one in lines[at + 1 :] if not one.is_comment or one.filled > 1]
-            body = [one for one in body if one.cells != line.cells]
+            body = [one for one in body if one.cells != line.cells and one.text != "```"]
             if not body:
                 return [None]
             table = replace(sheet, lines=lines).table(line.cells, body)
