@@ -38,6 +38,7 @@ plugins:
 nav:
   - Home: index.md
   - For planners:
+      - board.md
       - tutorial.md
       - orders.md
       - line-file.md
@@ -45,6 +46,8 @@ nav:
       - bakery.md
       - circuit-boards.md
       - plans.md
+      - week.md
+      - questions.md
   - For researchers:
       - concepts.md
       - python.md
