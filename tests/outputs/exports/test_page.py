@@ -17,6 +17,7 @@ from bfsp.basics.text import printable
 from bfsp.outputs.charts import palette
 from bfsp.outputs.charts.families import family_colours
 from bfsp.outputs.exports.chart_data import chart_data
+from bfsp.outputs.periods import listed, periods
 from bfsp.outputs.timetable import Timetable
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -124,7 +125,8 @@ def test_closed_time_cuts_the_bars_and_the_details_are_on_the_clock(show, weeken
         "B Position 3 of 5 Family Black Machine Spray Start Fri 2027-03-12 16:30 "
         "Finish Mon 2027-03-15 06:30 Departure Mon 2027-03-15 06:30 Working 120 min Blocked 0 min "
         "Changeover before 30 min from Fri 2027-03-12 16:00 Ships Mon 2027-03-15 06:30 "
-        "Due Thu 2027-03-11 Late by 3 d 6 h Note can't be on time even alone"
+        "Due Thu 2027-03-11 Late by 3 d 6 h Main cause its own work "
+        "Note can't be on time even alone"
     )
     assert "Finish Fri 2027-03-12 14:00" in page.hover(50, 0)
     page.mouse(270, 1.5).move_by_offset(-20, 0).perform()
@@ -284,6 +286,44 @@ def test_a_plant_shows_each_machines_own_jobs_and_hours(show, bakery):
     Select(page["machine-choice"]).select_by_visible_text("Pack")
     cells = page["dispatch"].find_elements(By.CSS_SELECTOR, "td:nth-child(2)")
     assert [cell.get_attribute("textContent") for cell in cells] == ["B", "A", "C"]
+
+
+def test_the_dispatch_list_of_a_shift_is_that_of_the_workbook(show, weekend):
+    page, timetable, lengths = show(weekend), Timetable.of(weekend), set()
+    for period in periods(timetable):
+        Select(page["period-choice"]).select_by_visible_text(period.label)
+        rows = page["dispatch"].find_elements(By.CSS_SELECTOR, "[data-position]")
+        positions = [int(row.get_attribute("data-position")) for row in rows]
+        assert positions == np.flatnonzero(listed(timetable, period)[:, 0]).tolist()
+        lengths.add(len(positions))
+    assert len(lengths) > 1
+
+
+def test_another_plan_takes_over_the_view_and_the_followed_job(show, result_of):
+    line = bfsp.Instance([[400, 400], [400, 800]], job_names=["A", "B"])
+    page = show(result_of(line))
+    page["find"].send_keys("B")
+    page["zoom-in"].click()
+    before = page.view()
+    other = bfsp.Instance([[400, 800.5], [400, 400], [9, 9]], job_names=["B", "A", "C"])
+    data = chart_data(Timetable.of(result_of(other)), {})
+    script = "gantt.show(arguments[0]); return gantt.plan.data.jobs[gantt.view.followed]"
+    assert page.browser.execute_script(script, data) == "B"
+    assert page.view() == before
+
+
+def test_a_running_plant_shows_its_finished_work_its_pins_and_other_columns(show):
+    Path("orders.csv").write_text("Job,Customer,Saw,Mill\nA,Hall,40,20\nB,Dock,30,30\n", "utf-8")
+    line = bfsp.read("orders.csv")
+    done = [{"job": "A", "machine": "Saw", "started": 0, "finished": 40}]
+    pins = [{"job": "B", "machine": "Saw", "start": 60}]
+    page = show(bfsp.solve(line, now=50, progress=done, pins=pins, iterations=10))
+    assert page.hover(20, 0).startswith("A Customer Hall")
+    assert "State done" in page.hover(20, 0) and "State pinned" in page.hover(70, 0)
+    assert ImageColor.getrgb(palette.JOB_COLOURS[0]) not in page.patch(10, 0)
+    assert ImageColor.getrgb(palette.INK) in page.patch(60, -0.35)
+    cells = page["dispatch"].find_elements(By.CSS_SELECTOR, "td.name")
+    assert [cell.get_attribute("textContent") for cell in cells] == ["B", "Dock"]
 
 
 def test_the_scripts_can_draw_a_second_plan_beside_the_first(show, halls, result):

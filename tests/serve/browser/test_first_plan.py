@@ -81,6 +81,12 @@ def test_another_tab_and_another_program_are_noticed(sit_at, shop):
     planner.see("3 orders", ".figures")
     assert not planner.text(".alerts")
 
+    orders.write_text(orders.read_text() + "E,Hall,Red,2027-03-09 12:00,soon,30\n")
+    planner.click("Plan with the changes")
+    planner.see("No new plan could be made", ".alerts")
+    planner.click("Look at the orders")
+    planner.see("soon", ".at-fault")
+
 
 def test_users_text_stays_text(sit_at, desk):
     name, family, machine, title = (f"{letter}{MARKUP}" for letter in "JFMT")
@@ -112,6 +118,19 @@ def test_users_text_stays_text(sit_at, desk):
     shows(name, family, machine)
     planner.click(name)
     shows(title)
+    planner.click("Why is it late?")
+    shows(f"{name} ships")
+    planner.click("Close", "Rush order")
+    planner.see(title, "dialog")
+    planner.click("Cancel", "Progress")
+    planner.see(name, "dialog")
+    planner.click("Cancel", f"Move {name} on Pack")
+    planner.type("Start", "100")
+    planner.click("See what it costs")
+    planner.keep()
+    for screen in ("Versions", "Lists"):
+        planner.click(screen)
+        shows(name)
 
 
 @pytest.mark.sweep

@@ -44,6 +44,13 @@ def test_a_move_shows_its_cost_and_is_a_pin_once_it_is_kept(planner):
     planner.press(Keys.ESCAPE)
     planner.see("0 of 6", ".figures .value")
     assert planner.operations() == monday
+    assert planner.browser.find_element("id", "chart").size["height"] > 200
+
+    planner.drag("C", "Cut", "2027-03-08T06:00")
+    planner.click("Before A", "Rearrange the other orders")
+    planner.find("button", "Keep")
+    assert "Rearrange" not in planner.text(".side")
+    planner.click("Discard")
 
     planner.drag("A", "Cut", "2027-03-08T12:00")
     planner.keep()
@@ -77,6 +84,9 @@ def test_a_week_with_a_delay_a_breakdown_and_a_rush_order(planner):
     planner.click("Progress")
     planner.type("It is now", "2027-03-08 08:00")
     planner.type("A on Cut: finished", "2027-03-08 07:30")
+    planner.click("Plan on from there")
+    planner.see("before it finished on 'Cut'", "dialog .notice")
+    assert planner.text(".at-fault td:first-of-type") == "A A"
     planner.choose("B on Cut: state", "Not begun")
     machine = planner.operations()["A", "Paint"]["machine"]
     planner.choose(f"A on {machine}: state", "Under way")

@@ -17,6 +17,7 @@ const MOST_ROWS = 400;
 /** The operations that may have begun since the last report, as the plan has them at `now`. */
 class Report {
   #corrected = new Map();
+  faulty = [];
 
   constructor(view, plan, moments) {
     Object.assign(this, { view, plan, moments });
@@ -26,11 +27,11 @@ class Report {
     const { plan, moments } = this;
     this.now = now;
     this.rows = plan.machines.flatMap((band) => {
-      const rows = plan.staysIn(band).filter((stay) => plan.stateOf(stay) !== "done").map((stay) => {
+      const rows = plan.staysIn(band).filter((stay) => plan.stateOf(stay) !== "done").map((stay, turn) => {
         const [started, finished, job] = [moments.ofStay(stay, "start"), moments.ofStay(stay, "finish"), stay.lane.jobs[stay.at]];
         const state = started >= now ? "waits" : finished <= now ? "done" : "begun";
         const key = `${job} ${band.stageIndex}`;
-        return this.#corrected.get(key) ?? { key, band, job, state, started, finished, remaining: "", isFact: Boolean(plan.stateOf(stay)) };
+        return this.#corrected.get(key) ?? { key, band, turn, job, state, started, finished, remaining: "", isFact: Boolean(plan.stateOf(stay)) };
       });
       return rows.slice(0, rows.findLastIndex(({ state }) => state !== "waits") + 1 + AHEAD);
     });
@@ -40,16 +41,28 @@ class Report {
     this.#corrected.set(row.key, Object.assign(row, changes));
   }
 
-  /** A job can't be at a later stage before it is done here, and is done at those before. */
+  /** What can't have begun before this is done follows it, and so do the job's earlier stages. */
   setState(row, state) {
-    const settle = (own, ownState) =>
-      this.correct(own, ownState === "waits" ? { state: ownState } : { state: ownState, started: Math.min(own.started, this.now), finished: Math.min(own.finished, this.now) });
-    settle(row, state);
-    for (const other of this.rows.filter(({ job }) => job === row.job)) {
-      const order = other.band.stageIndex - row.band.stageIndex;
-      if (order > 0 && state !== "done") settle(other, "waits");
-      if (order < 0 && state !== "waits") settle(other, "done");
+    const untilNow = state === "waits" ? {} : { started: Math.min(row.started, this.now), finished: Math.min(row.finished, this.now) };
+    this.correct(row, { state, ...untilNow });
+    const isFull = state === "waits" || (state === "begun" && row.band.lanes.length === 1);
+    for (const other of this.rows) {
+      const stages = other.job === row.job ? other.band.stageIndex - row.band.stageIndex : 0;
+      const isBehind = isFull && other.band === row.band && other.turn > row.turn && !this.#corrected.has(other.key);
+      if (((stages > 0 && state !== "done") || isBehind) && other.state !== "waits" && !other.isFact) this.setState(other, "waits");
+      if (stages < 0 && state !== "waits" && other.state !== "done") this.setState(other, "done");
     }
+  }
+
+  get begun() {
+    return this.rows.filter(({ state }) => state !== "waits");
+  }
+
+  /** The library counts the rows that it was sent, which the planner can't see. So they are marked. */
+  blame(refusal) {
+    const [place, ...numbers] = refusal.message.match(/^progress, row (\d+)[^:]*: (?:it contradicts row (\d+): )?/i) ?? [""];
+    this.faulty = numbers.map((number) => this.begun[number - 1]);
+    refusal.message = refusal.message.slice(place.length);
   }
 
   get written() {
@@ -61,7 +74,7 @@ class Report {
       finished: state === "done" ? moments.written(finished) : "",
       remaining: state === "begun" ? remaining : "",
     });
-    return this.rows.filter(({ state }) => state !== "waits").map(row);
+    return this.begun.map(row);
   }
 }
 
@@ -75,7 +88,7 @@ function reportTable(report, redraw) {
     const left = () =>
       h("span.amount", h("input", { ...label("time left"), value: row.remaining, placeholder: "as planned", oninput: ({ target }) => report.correct(row, { remaining: target.value }) }), h("span.quiet", `${plan.data.unit} left`));
     return h(
-      `tr.${row.state}${isFirst ? ".is-first" : ""}`,
+      `tr.${row.state}${isFirst ? ".is-first" : ""}${report.faulty.includes(row) ? ".at-fault" : ""}`,
       h("th", { scope: "row" }, isFirst && h("bdi", row.band.name)),
       h("td", h("bdi", name)),
       h("td", select(STATES.slice(0, row.isFact ? 2 : 3), row.state, (state) => redraw(report.setState(row, state)), label("state"))),
@@ -116,12 +129,22 @@ export function openProgress(screen, dropped = null) {
   now.addEventListener("change", draw);
   draw();
 
+  function showRows(refusal) {
+    report.blame(refusal);
+    fill(source, sources.typed());
+    source.querySelector(".at-fault")?.scrollIntoView({ block: "center" });
+  }
+
   const submit = async (isWanted) => {
     const refuse = (text) => Promise.reject(new Refusal({ kind: "input", text }));
     if (kind === "file" && !file) return refuse("Choose a file first");
     if (kind === "typed" && report.rows.length > MOST_ROWS) return refuse("Use a file for so many operations");
     const progress = kind === "file" ? { progress_file: (await putFile("progress", file)).id } : { progress: report.written };
-    const proposal = await loaded(plannedProposal(`Progress until ${moments.text(report.now)}`, { ...progress, now: moments.written(report.now) }));
+    const proposal = plannedProposal(`Progress until ${moments.text(report.now)}`, { ...progress, now: moments.written(report.now) });
+    await loaded(proposal).catch((refusal) => {
+      if (kind === "typed") showRows(refusal);
+      throw refusal;
+    });
     if (isWanted()) screen.propose(proposal);
   };
   const fields = { now: field("It is now", now) };
