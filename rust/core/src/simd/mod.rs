@@ -4,6 +4,7 @@
 mod neon;
 pub mod pack;
 mod portable;
+pub mod wide;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 

@@ -46,6 +46,14 @@ pub struct Heat {
     pub last: f64,
 }
 
+impl Heat {
+    /// After this share of the time.
+    pub fn at(self, progress: f64) -> f64 {
+        let heat = self.first * libm::pow(self.last / self.first, progress);
+        if progress < 1.0 - QUENCH { heat } else { 0.0 }
+    }
+}
+
 /// How far the chains go before they meet, and the cost below which a plan is kept.
 #[derive(Clone, Copy)]
 struct Pace {
@@ -142,11 +150,9 @@ impl<'a, C: Chain> Annealing<'a, C> {
             let record = self.best.as_ref().map_or(Cost::MAX, |best| best.0);
             let scale = match record.value > run.budget.bound().value || record.breaches > 0 {
                 true => self.walkers[0].chain.scale(),
-                // Only the tie is left to improve.
-                false => (self.energy.makespan + self.energy.advance) * self.energy.takt,
+                false => self.energy.scale_of_ties(),
             };
-            let temperature = scale * heat.first * libm::pow(heat.last / heat.first, progress);
-            let temperature = if progress < 1.0 - QUENCH { temperature } else { 0.0 };
+            let temperature = scale * heat.at(progress);
             self.meet(timer, Pace { steps, temperature, record });
             apart += steps;
             if progress >= selected + 1.0 / SELECTIONS && apart >= STEPS_APART_PER_CELL * cells {
@@ -165,14 +171,12 @@ impl<'a, C: Chain> Annealing<'a, C> {
             self.keep(timer, cost, record);
         }
         let walkers = &mut self.walkers;
-        // Breaches cost more until a chain is rid of them, and then less, so it may pass through some.
         let has_breach =
             |walker: &Walker<C>| walker.chain.cost().is_none_or(|cost| cost.breaches > 0);
-        let factor = if walkers.iter().all(has_breach) { 1.5 } else { 0.9 };
-        let overrun =
-            (self.energy.overrun * factor).clamp(run.energy.overrun, 1e5 * run.energy.overrun);
-        if overrun != self.energy.overrun && walkers[0].chain.cost().is_some() {
-            self.energy.overrun = overrun;
+        let mut energy = self.energy;
+        energy.adapt(&run.energy, walkers.iter().all(has_breach));
+        if energy.overrun != self.energy.overrun && walkers[0].chain.cost().is_some() {
+            self.energy = energy;
             walkers.iter_mut().for_each(|walker| walker.chain.reprice(self.energy));
         }
     }

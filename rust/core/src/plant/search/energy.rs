@@ -13,9 +13,9 @@ pub struct Energy {
     /// A tick past a deadline. The annealing raises it while its plans have breaches.
     pub overrun: f64,
     /// A breach counts as so many such ticks.
-    breach: f64,
+    pub breach: f64,
     /// A tick of flow time or tardiness counts 1, at a weight of 1. This is a late order.
-    late: f64,
+    pub late: f64,
     pub makespan: f64,
     /// A tick of `Passage::advance`. It tells apart plans of one cost by the time that they waste.
     pub advance: f64,
@@ -115,6 +115,17 @@ impl Energy {
         let slopes: f64 = slopes.map(|slope| slope.min(8.0 * self.weight)).sum();
         let slopes = (0.25 * slopes + 0.5 * beyond) / plant.lines as f64;
         self.takt * (self.weight + slopes) + self.weight * self.late
+    }
+
+    /// The same where only the tie between plans of the best value is left to improve.
+    pub fn scale_of_ties(&self) -> f64 {
+        (self.makespan + self.advance) * self.takt
+    }
+
+    /// Breaches cost more until a search is rid of them, and then less, so it may pass through some.
+    pub fn adapt(&mut self, usual: &Self, has_breaches: bool) {
+        let factor = if has_breaches { 1.5 } else { 0.9 };
+        self.overrun = (self.overrun * factor).clamp(usual.overrun, 1e5 * usual.overrun);
     }
 }
 

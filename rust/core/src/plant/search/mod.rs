@@ -4,6 +4,7 @@ mod annealing;
 mod beam;
 mod dispatch;
 mod energy;
+mod lanes;
 mod list;
 mod stand_in;
 mod steady;

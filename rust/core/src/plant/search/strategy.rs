@@ -4,6 +4,7 @@ use super::Run;
 use super::annealing::{Annealing, Heat};
 use super::beam::Beams;
 use super::dispatch::try_rules;
+use super::lanes::Lanes;
 use super::list::ListChain;
 use super::stand_in::{self, Likeness, likeness};
 use super::turns::TurnChain;
@@ -22,6 +23,17 @@ const AMPLE_EFFORT: f64 = 2e5;
 /// A round's steps for the cube of the operations. A small plant gains more from fresh starts than
 /// from a longer round.
 const STEPS_OF_ROUND: f64 = 300.0;
+/// The same on lanes, whose population makes a longer round pay.
+const STEPS_OF_ROUND_ON_LANES: f64 = 1500.0;
+/// In `Lanes::effort`, for one line and for several. A trial on lanes places the jobs of all lines.
+const LEAST_ON_LANES: f64 = 12.0;
+const LEAST_ON_LANES_OF_LINES: f64 = 300.0;
+const B0: f64 = 0.05;
+const B1: f64 = 0.3;
+const B2: f64 = 0.5;
+const WH: f64 = 0.03;
+const WI: f64 = 0.1;
+const TU: f64 = 0.5;
 const WINDOW: usize = 30;
 const MAX_WINDOWS: usize = 200;
 
@@ -30,13 +42,14 @@ enum Method {
     Rules,
     Line,
     Beams,
+    Lanes,
     Whole(Heat),
     Windows,
     Turns(Heat),
 }
 
 /// The methods of a round of so many steps, each with its part of the time.
-fn methods(run: &Run, steps: f64) -> Vec<(Method, f64)> {
+fn methods(run: &Run, lanes: Option<&Lanes>, steps: f64) -> Vec<(Method, f64)> {
     let (plant, heat) = (run.plant, |first, last| Heat { first, last });
     let (jobs, operations) = (plant.jobs.len() - run.fixed, plant.operations());
     let line = match likeness(plant) {
@@ -57,8 +70,24 @@ fn methods(run: &Run, steps: f64) -> Vec<(Method, f64)> {
     let is_dated = matches!(plant.objective, Objective::Tardiness | Objective::LateOrders);
     let warmth =
         libm::cbrt(effort / AMPLE_EFFORT).clamp(0.4, 1.2) * if is_dated { 1.8 } else { 1.0 };
+    let least = if plant.lines > 1 { LEAST_ON_LANES_OF_LINES } else { LEAST_ON_LANES };
+    let on_lanes = lanes.is_some_and(|lanes| lanes.effort(steps) >= least);
     let mut methods = if jobs <= FEW_JOBS {
-        vec![(Method::Whole(heat(0.5, 0.04)), 1.0), turns]
+        let lanes = if on_lanes && jobs > FEW_JOBS / 2 { 1.0 } else { 0.0 };
+        vec![(Method::Lanes, lanes), (Method::Whole(heat(0.5, 0.04)), 1.0), turns]
+    } else if on_lanes {
+        let is_long = jobs > 2 * WINDOW;
+        let beams = if plant.objective != Objective::Makespan && !is_long { B0 } else { B1 };
+        vec![
+            (Method::Rules, 0.01),
+            (Method::Line, line),
+            (Method::Beams, beams),
+            (Method::Windows, if is_long { WI } else { 0.0 }),
+            (Method::Lanes, 1.0),
+            (Method::Beams, B2 * beams),
+            (Method::Whole(heat(0.03, 0.01)), WH),
+            (turns.0, TU * turns.1),
+        ]
     } else if effort < LEAST_EFFORT && jobs > 4 * WINDOW {
         let (beams, windows) = (0.65, 0.25);
         vec![
@@ -92,26 +121,27 @@ fn methods(run: &Run, steps: f64) -> Vec<(Method, f64)> {
 
 pub fn search<'a>(run: &'a Run<'a>, timer: &mut Timer<'a>, first: &Listing, seed: u64) {
     let (threads, end) = (run.team.size() as f64, timer.end());
-    let steps = STEPS_OF_ROUND * libm::pow(run.plant.operations() as f64, 3.0);
-    let mut length = timer.seconds(steps.clamp(2e6, 6e10)) / threads;
     let Some(first) = priced(run, first) else { return };
-    let (beams, bound) =
-        (Beams::new(run), Share::new(run.plant, run.budget, run.team, run.memory / 2));
-    let mut search = Rounds { run, timer, rng: Rng::new(seed), beams, bound, is_first: true };
-    let (mut best, is_small) = (first, run.plant.jobs.len() - run.fixed <= FEW_JOBS);
+    let (lanes, is_small) = (Lanes::new(run, &first), run.plant.jobs.len() - run.fixed <= FEW_JOBS);
+    let steps = if lanes.is_some() && !is_small { STEPS_OF_ROUND_ON_LANES } else { STEPS_OF_ROUND };
+    let steps = steps * libm::pow(run.plant.operations() as f64, 3.0);
+    let mut length = timer.seconds(steps.clamp(2e6, 6e10)) / threads;
+    let (rng, beams, mut best) = (Rng::new(seed), Beams::new(run), first);
+    let bound = Share::new(run.plant, run.budget, run.team, run.memory / 2);
+    let mut search = Rounds { run, timer, rng, beams, bound, lanes, is_fresh: false };
     for round in 0u64.. {
         if !search.timer.before(end) {
             break;
         }
         let now = search.timer.now();
         let deadline = if end - now < 2.0 * length { end } else { now + length };
-        let is_fresh = round > 0 && (is_small || round % 3 != 2);
-        let start = if is_fresh { shuffled(run, &mut search.rng) } else { None };
+        search.is_fresh = round > 0 && (is_small || round % 3 != 2);
+        let start = if search.is_fresh { shuffled(run, &mut search.rng) } else { None };
         let found = search.round(start.unwrap_or_else(|| best.clone()), deadline);
         best = if found.cost < best.cost { found } else { best };
         // Under a count of work, even a round that had time for nothing must use some up.
         search.timer.charge(100 * run.plant.operations() as u64);
-        (search.is_first, length) = (false, length * if is_small { 1.1 } else { 1.4 });
+        length *= if is_small { 1.1 } else { 1.4 };
     }
 }
 
@@ -121,13 +151,15 @@ struct Rounds<'a, 'b> {
     rng: Rng,
     beams: Beams,
     bound: Share<'a>,
-    is_first: bool,
+    lanes: Option<Lanes<'a>>,
+    /// Whether this round began with a list in random turn.
+    is_fresh: bool,
 }
 
 impl Rounds<'_, '_> {
     fn round(&mut self, mut best: Listing, deadline: f64) -> Listing {
         let seconds = (deadline - self.timer.now()) * self.run.team.size() as f64;
-        let methods = methods(self.run, seconds / self.timer.seconds(1.0));
+        let methods = methods(self.run, self.lanes.as_ref(), seconds / self.timer.seconds(1.0));
         for (at, &(method, part)) in methods.iter().enumerate() {
             if !self.timer.before(deadline) {
                 break;
@@ -150,6 +182,7 @@ impl Rounds<'_, '_> {
             Method::Rules => try_rules(run, timer, until, rng),
             Method::Line => stand_in::search(run, timer, best, until, rng.bits()),
             Method::Beams => priced(run, &self.beams.improve(run, timer, best.clone(), until, rng)),
+            Method::Lanes => Some(self.lanes.as_ref()?.anneal(timer, best, until, rng)),
             Method::Whole(heat) => {
                 let mut annealing = Annealing::new(run, ListChain::new(run, best.clone()), rng);
                 annealing.cool(timer, heat, until);
@@ -157,8 +190,8 @@ impl Rounds<'_, '_> {
             }
             Method::Windows => self.roll(best, until),
             Method::Turns(heat) => {
-                // A plan that was given to start from may be better than any list.
-                let given = if self.is_first { run.budget.best() } else { None };
+                // A plan that was given, or found on lanes, may be better than any list.
+                let given = if self.is_fresh { None } else { run.budget.best() };
                 let chain = TurnChain::new(run, &given.unwrap_or_else(|| best.plan(run.plant)))?;
                 Annealing::new(run, chain, rng).cool(timer, heat, until);
                 None
