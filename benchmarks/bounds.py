@@ -1,11 +1,9 @@
-"""How much `exact` proves in a given time on all cores, and how much a default solve does.
+"""How much `exact` and a default solve prove on a line, and what that costs the plans.
 
-Better bounds go into records/taillard.csv.
-
-Usage: python benchmarks/bounds.py [SECONDS]
+Better bounds on the makespan go into records/taillard.csv.
 """
 
-import sys
+import argparse
 from statistics import fmean
 
 import numpy as np
@@ -44,7 +42,12 @@ def print_gaps(name: str, instances: list[bfsp.Instance], seconds: float) -> Non
     print(f"| {name} | {cells} |", flush=True)
 
 
-def main(seconds: str = "60") -> None:
+def held_out(first: int, count: int) -> list[bfsp.Instance]:
+    names = [f"ta{first + number:03}" for number in HELD_OUT]
+    return [bfsp.taillard(name) for name in names if not catalogue()[name].doubtful][:count]
+
+
+def makespan(seconds: float, count: int) -> None:
     proofs = [bfsp.solve(bfsp.taillard(f"ta{number:03}")) for number in range(1, 21)]
     proved = [result.elapsed_seconds for result in proofs if result.optimal]
     print(f"By default, {len(proved)} of ta001 to ta020 are proved, in up to {max(proved):.2f} s")
@@ -53,15 +56,73 @@ def main(seconds: str = "60") -> None:
 
     print("| Line | Simple bounds | Default solve | `exact` |")
     for first in (30, 40, 50, 60):
-        names = [f"ta{first + number:03}" for number in HELD_OUT]
-        group = [bfsp.taillard(name) for name in names if not catalogue()[name].doubtful]
-        print_gaps(f"{group[0].jobs}×{group[0].machines}", group, float(seconds))
+        group = held_out(first, count)
+        print_gaps(f"{group[0].jobs}×{group[0].machines}", group, seconds)
     lines = [products(200, 12, 8, seed) for seed in HELD_OUT[:2]]
-    print_gaps("200×8, 12 products", lines, float(seconds))
+    print_gaps("200×8, 12 products", lines, seconds)
     many = [bfsp.solve(products(8000, 6, 5, seed), time_limit=10) for seed in HELD_OUT[:3]]
     gaps = ", ".join(f"{gap(result.value, result.lower_bound):.2f}%" for result in many)
     print(f"8,000×5, 6 products, after 10 s of auto: {gaps}")
 
 
+def flow_time(seconds: float, count: int) -> None:
+    """Each bound is compared with the best flow time that these runs found."""
+    print("| Line | Simple bounds | Default solve | `exact` | `exact`, widest |")
+    for first, heaviest in ((30, 1), (40, 1), (30, 10)):
+        gaps = []
+        for plain in held_out(first, count):
+            weights = np.random.default_rng(first).integers(1, heaviest + 1, plain.jobs)
+            line = bfsp.Instance(plain.times, weights=weights)
+            results = [
+                bfsp.solve(line, objective="flowtime", algorithm="neh"),
+                bfsp.solve(line, objective="flowtime"),
+                bfsp.solve(line, objective="flowtime", algorithm="exact", time_limit=seconds),
+            ]
+            best = min(result.value for result in results)
+            gaps.append([gap(best, result.lower_bound) for result in results])
+        cells = [*np.mean(gaps, axis=0), np.max(gaps, axis=0)[-1]]
+        name = f"{line.jobs}×{line.machines}" + (", weighted" if heaviest > 1 else "")
+        print(f"| {name} | {' | '.join(f'{cell:.1f}%' for cell in cells)} |", flush=True)
+
+
+def threads(seconds: float, count: int) -> None:
+    """Proofs that are nearly all tree search. Little memory keeps the walks short."""
+    print("| Proof | One thread | Two threads | Times as fast |")
+    times = bfsp.taillard("ta036").times
+    for name, line, options in (
+        ("17×5, flow time", times[:17], {"objective": "flowtime"}),
+        ("20×20, makespan", bfsp.taillard("ta026").times, {}),
+        ("38×5, makespan", times[:38], {"memory_mb": 60}),
+    )[:count]:
+        one, two = (
+            bfsp.solve(line, algorithm="exact", time_limit=seconds, threads=threads, **options)
+            for threads in (1, 2)
+        )
+        cells = f"{one.elapsed_seconds:.1f} s | {two.elapsed_seconds:.1f} s"
+        ratio = f"{one.elapsed_seconds / two.elapsed_seconds:.2f}"
+        print(f"| {name} | {cells} | {ratio if one.optimal and two.optimal else 'not proved'} |")
+
+
+def hundred_jobs(_: float, count: int) -> None:
+    print("| Line | `auto` in n·m ms on two threads, to the best published |")
+    for first in (60, 70, 80):
+        margins = []
+        for line in held_out(first, count):
+            result = bfsp.solve(line, time_limit=line.jobs * line.machines / 1000, threads=2)
+            margins.append(gap(result.makespan, catalogue()[line.name].best_published))
+        print(f"| {line.jobs}×{line.machines} | {fmean(margins):+.2f}% |", flush=True)
+
+
+def main() -> None:
+    tables = {table.__name__: table for table in (makespan, flow_time, threads, hundred_jobs)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--tables", nargs="+", choices=tables, default=list(tables))
+    parser.add_argument("--seconds", type=float, default=60, help="of each run of `exact`")
+    parser.add_argument("--count", type=int, default=5, help="of the instances in each group")
+    options = parser.parse_args()
+    for name in options.tables:
+        tables[name](options.seconds, options.count)
+
+
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

@@ -59,6 +59,23 @@ def test_walks_raise_the_bound_of_a_line_with_changeovers():
     assert 1.1 * simple < result.lower_bound < result.value
 
 
+@pytest.mark.parametrize("weights", [None, [1, 2, 3] * 10])
+def test_auto_bounds_the_flow_time_of_a_blocking_line(weights):
+    line = bfsp.Instance(bfsp.taillard("ta031").times[:30], weights=weights)
+    result = bfsp.solve(line, objective="flowtime", iterations=1000, threads=1)
+    assert result.lower_bound <= result.value <= 1.04 * result.lower_bound
+
+
+def test_a_proof_in_halves_on_two_threads_repeats():
+    line = bfsp.taillard("ta032").times[:26]
+    options = {"algorithm": "exact", "iterations": 3000, "threads": 2}
+    whole = bfsp.solve(line, **options)
+    # With little memory the walks soon stop growing, and the tree is long.
+    first, again = (bfsp.solve(line, memory_mb=16, **options) for _ in range(2))
+    assert (whole.optimal, first.optimal, first.value) == (True, True, whole.value)
+    assert (again.sequence, again.iterations) == (first.sequence, first.iterations)
+
+
 def test_thousands_of_jobs_of_a_few_products_are_nearly_proved():
     rng = np.random.default_rng(1)
     times = rng.integers(1, 100, (5, 4))[rng.integers(0, 5, 3000)]

@@ -2,6 +2,7 @@
 
 pub mod budget;
 pub mod error;
+pub mod pages;
 pub mod rng;
 pub mod team;
 pub mod timer;

@@ -13,11 +13,11 @@ use proptest::prelude::*;
 use crate::oracle::*;
 use crate::searches::solved;
 
-fn branch(instance: &Instance, budget: &Budget, memory: usize) {
-    let (team, timer) = (&Team::new(1).unwrap(), &mut Timer::new(budget, 1));
+fn branch(instance: &Instance, budget: &Budget, memory: usize, threads: usize) {
+    let (team, timer) = (&Team::new(threads).unwrap(), &mut Timer::new(budget, 1));
     let run = Run { instance, budget, team, simd: Simd::best(), seed: 0 };
     let bounds = tree::Bounds::new(run, memory, f64::MAX, timer);
-    tree::prove(instance, budget, bounds, memory, f64::MAX, timer);
+    tree::prove(run, &bounds, memory, f64::MAX, timer);
 }
 
 proptest! {
@@ -50,7 +50,7 @@ proptest! {
         for memory in [0, 2000, 1 << 24] {
             let budget = Budget::unlimited();
             budget.offer(&Solution::new(&instance, instance.all_jobs()));
-            branch(&instance, &budget, memory);
+            branch(&instance, &budget, memory, 1);
             let best = budget.best().unwrap();
             prop_assert_eq!((best.cost, budget.bound()), (optimum, optimum));
             prop_assert_eq!(instance.cost(&best.sequence), optimum);
@@ -72,7 +72,7 @@ proptest! {
 
         let budget = Budget::unlimited();
         budget.offer(&Solution::new(&instance, instance.all_jobs()));
-        branch(&instance, &budget, [0, 1 << 20][seed as usize % 2]);
+        branch(&instance, &budget, [0, 1 << 20][seed as usize % 2], [1, 1, 1, 1, 3][seed as usize % 5]);
         let best = budget.best().unwrap();
         prop_assert_eq!((best.cost.value, budget.bound().value), (optimum.value, optimum.value));
         prop_assert!(best.cost == optimum || instance.objective() == Objective::Flowtime);
@@ -94,4 +94,23 @@ fn a_search_cut_short_claims_no_more_than_it_proved() {
         assert_eq!(short.stop_reason(), StopReason::Iterations);
         assert!(short.bound() < whole.cost().value && whole.cost() <= short.cost());
     }
+}
+
+#[test]
+fn a_tree_of_many_rounds_proves_the_same_on_any_threads_and_repeats() {
+    let rng = &mut bfsp_core::runtime::rng::Rng::new(7);
+    let times = (0..11 * 6).map(|_| rng.between(1, 99) as Time).collect();
+    let instance = Instance::new(times, 6).unwrap();
+    let course = |memory, threads| {
+        let budget = Budget::new(None, Some(1 << 30));
+        budget.offer(&Solution::new(&instance, instance.all_jobs()));
+        branch(&instance, &budget, memory, threads);
+        assert!(budget.is_optimal());
+        (budget.best().unwrap(), budget.iteration())
+    };
+    // Too little memory for the table of subsets makes the tree large.
+    let (by_table, on_three) = (course(1 << 24, 1), course(100_000, 3));
+    assert!(on_three.1 > 20, "only {} iterations", on_three.1);
+    assert_eq!(on_three.0.cost, by_table.0.cost);
+    assert_eq!(course(100_000, 3), on_three);
 }

@@ -40,22 +40,30 @@ fn rounds_of(
 ) -> Vec<Time> {
     let (budget, team) = (&Budget::new(None, Some(1 << 30)), &Team::new(threads).unwrap());
     let (run, mut bounds) = (Run { instance: line, budget, team, simd, seed: 0 }, Vec::new());
-    walks.raise(run, false, f64::MAX, &mut Timer::new(budget, 1), |_, bound| {
+    walks.raise(run, None, f64::MAX, &mut Timer::new(budget, 1), |_, bound| {
         bounds.push(bound);
         bounds.len() < rounds
     });
     bounds
 }
 
-/// What a tree finds and proves from the given sequence, with the bounds of walks.
-fn branched(instance: &Instance, rounds: usize) -> Option<(Time, Time)> {
-    let (walks, _) = raised(&instance.mirrored(), rounds, MEMORY, 1, Simd::best())?;
-    let (budget, team) = (&Budget::unlimited(), &Team::new(1).unwrap());
+/// What a tree finds and proves from the given sequence, with the bounds of walks after so many
+/// rounds: backwards, and to search it in halves also forwards.
+fn branched(instance: &Instance, rounds: &[usize], threads: usize) -> Option<(Time, Time)> {
+    let (budget, team) = (&Budget::unlimited(), &Team::new(threads).unwrap());
     let (run, timer) =
         (Run { instance, budget, team, simd: Simd::best(), seed: 0 }, &mut Timer::new(budget, 1));
     budget.offer(&Solution::new(instance, instance.all_jobs()));
-    let bounds = Bounds::Walks(walks.tails(run, timer).unwrap());
-    tree::prove(instance, budget, bounds, MEMORY, f64::MAX, timer);
+    let tails = |(line, &rounds): (&Instance, &usize)| {
+        raised(line, rounds, MEMORY, 1, Simd::best())?.0.tails(run, MEMORY, timer)
+    };
+    let both = [&instance.mirrored(), instance]
+        .into_iter()
+        .zip(rounds)
+        .map(tails)
+        .collect::<Option<_>>()?;
+    tree::prove(run, &Bounds::Walks(both), MEMORY, f64::MAX, timer);
+    assert_eq!(instance.cost(&budget.best()?.sequence), budget.cost());
     Some((budget.cost().value, budget.bound().value))
 }
 
@@ -102,7 +110,9 @@ proptest! {
     #[test]
     fn the_tree_finds_and_proves_the_optimum_after_any_round((instance, seed) in cases(1..8usize, 2..7usize)) {
         let optimum = brute_force(&instance).value;
-        prop_assert_eq!(branched(&instance, 1 + seed as usize % 12), Some((optimum, optimum)));
+        let rounds = [1 + seed as usize % 12, 1 + seed as usize / 12 % 6];
+        prop_assert_eq!(branched(&instance, &rounds[..1], 1), Some((optimum, optimum)));
+        prop_assert_eq!(branched(&instance, &rounds, 1), Some((optimum, optimum)));
     }
 }
 
@@ -113,7 +123,10 @@ fn they_agree_with_the_table_of_subsets_and_come_close_to_it() {
         let by_table = solved(&instance, Algorithm::Exact(MEMORY), 100_000, 2, Simd::best());
         let optimum = by_table.cost().value;
         assert_eq!(by_table.bound(), optimum);
-        assert_eq!(branched(&instance, 4 + 2 * seed as usize), Some((optimum, optimum)));
+        assert_eq!(
+            branched(&instance, &[4 + 2 * seed as usize, 5][..1 + seed as usize % 2], 2),
+            Some((optimum, optimum))
+        );
         let (_, bounds) = raised(&instance, 20, MEMORY, 1, Simd::best()).unwrap();
         let bound = bounds.into_iter().max().unwrap();
         assert!(bound <= optimum && 100 * bound >= 98 * optimum, "{bound} for {optimum}");

@@ -204,15 +204,14 @@ impl<'a> Auto<'a> {
     }
 
     fn branch_until(&mut self, deadline: f64) {
-        let Run { instance, budget, .. } = self.run;
-        if self.timer.before(deadline) && instance.jobs() <= tree::MAX_JOBS {
+        if self.timer.before(deadline) && self.run.instance.jobs() <= tree::MAX_JOBS {
             let bounds = tree::Bounds::new(
                 self.run,
                 self.memory - self.memory / 4,
                 deadline,
                 &mut self.timer,
             );
-            tree::prove(instance, budget, bounds, self.memory, deadline, &mut self.timer);
+            tree::prove(self.run, &bounds, self.memory, deadline, &mut self.timer);
         }
     }
 

@@ -31,7 +31,7 @@ impl Method for Walks {
     }
 
     fn work(&mut self, run: Run, pause: f64, deadline: f64, timer: &mut Timer) -> bool {
-        self.raise(run, false, deadline, timer, |timer, value| {
+        self.raise(run, None, deadline, timer, |timer, value| {
             // For a sum, they say nothing of the makespan.
             let objective = run.instance.objective();
             run.budget.prove(objective.bound(value, if objective.is_sum() { 0 } else { value }));

@@ -155,7 +155,9 @@ impl Contexts {
         let length = |context: Context| usize::from(self.lengths[context as usize]);
         let mut ancestors = std::iter::successors(Some(from), |&context| self.parent(context));
         let prefix = ancestors.nth(length(from).checked_sub(length(to))?)?;
-        (length(to) < MAX_LENGTH).then_some(Refinement { parent: to, prefix })
+        // The layer already tells a walk that it is near the start.
+        (length(to) < MAX_LENGTH && prefix != self.start())
+            .then_some(Refinement { parent: to, prefix })
     }
 }
 

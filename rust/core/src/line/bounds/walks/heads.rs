@@ -13,7 +13,7 @@ use crate::line::run::Run;
 use crate::runtime::team::Team;
 
 /// Rows are whole numbers of these, so that loops over them run on vectors.
-const CHUNK: usize = 8;
+pub const CHUNK: usize = 8;
 const UNREACHED: i64 = 1 << 20;
 
 /// Of one head.

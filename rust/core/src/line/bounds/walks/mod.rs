@@ -10,6 +10,7 @@ mod contexts;
 mod correction;
 mod critical;
 mod flow;
+mod guide;
 mod heads;
 mod layers;
 mod rates;
@@ -19,6 +20,7 @@ mod tails;
 use contexts::Contexts;
 use correction::Correction;
 use critical::{Explorer, Point};
+pub use guide::{Guide, Part, Split};
 use heads::{Heads, Stepper, end_of};
 use layers::Layers;
 use rates::Rates;
@@ -152,17 +154,17 @@ impl Walks {
         self.memory / (CONTEXT_BYTES + (layers + 4) * heads::bytes(self.segment.machines))
     }
 
-    /// Works until `deadline`, and shows `prove` each bound, which says whether to go on. With `for_tails`, the contexts stay so
-    /// few that `tails` fit. Returns whether more time would help.
+    /// Works until `deadline`, and shows `prove` each bound, which says whether to go on. The
+    /// contexts stay so few that `tails` fit in `for_tails` bytes. Returns whether more time would help.
     pub fn raise(
         &mut self,
         run: Run,
-        for_tails: bool,
+        for_tails: Option<usize>,
         deadline: f64,
         timer: &mut Timer,
         mut prove: impl FnMut(&Timer, u64) -> bool,
     ) -> bool {
-        let most = self.capacity(if for_tails { 3 * self.length } else { self.least_layers() });
+        let most = self.capacity(self.least_layers());
         let mut layers = Layers::default();
         while self.stalls < 3 {
             let (size, started) = (self.contexts.len() as f64, timer.now());
@@ -187,7 +189,9 @@ impl Walks {
             // The last round is as large as there is time to walk it.
             let affordable = (deadline - walked - 1.1 * correcting) / (1.1 * walking) - 1.0;
             let growth = (affordable.min(GROWTH) * size) as usize;
-            let growth = growth.min(most.saturating_sub(self.contexts.len()));
+            let room = for_tails.map(|memory| WalkTails::room(self, memory).unwrap_or(0));
+            let growth =
+                growth.min(most.saturating_sub(self.contexts.len())).min(room.unwrap_or(most));
             if affordable < 0.0 || self.correct(run, &mut layers, growth, timer).is_none() {
                 return true;
             }
@@ -271,12 +275,12 @@ impl Walks {
         Some(())
     }
 
-    /// For a tree search on the mirror image of a plain line, unless they don't fit or the budget ends.
-    pub fn tails(&self, run: Run, timer: &mut Timer) -> Option<WalkTails<'_>> {
-        let fits = self.length == self.segment.kind_of.len()
-            && !self.segment.rates.is_sum()
-            && self.contexts.len() <= self.capacity(3 * self.length);
-        fits.then(|| WalkTails::new(run, &self.segment, &self.contexts, &self.prices, timer))?
+    /// For a tree search on the mirror image of a plain line, unless they don't fit in `memory` or
+    /// the budget ends.
+    pub fn tails(&self, run: Run, memory: usize, timer: &mut Timer) -> Option<WalkTails> {
+        let fits =
+            self.length == self.segment.kind_of.len() && WalkTails::room(self, memory).is_some();
+        fits.then(|| WalkTails::new(run, self, timer))?
     }
 }
 

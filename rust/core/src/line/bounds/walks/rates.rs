@@ -10,6 +10,7 @@ use crate::line::{Instance, Job, Time, Timetable};
 /// Weights that would need more layers than this for each job are rounded down.
 const MOST_LAYERS: u64 = 12;
 
+#[derive(Clone, Copy)]
 pub struct Rates {
     /// Of weight.
     pub unit: u64,

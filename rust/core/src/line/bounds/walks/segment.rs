@@ -14,6 +14,7 @@ const MAX_KINDS: usize = 2048;
 /// Far from overflow, even with prices.
 const MAX_COST: u128 = 1 << 58;
 
+#[derive(Clone)]
 pub struct Segment {
     pub machines: usize,
     /// How many jobs each kind has.
@@ -207,9 +208,24 @@ impl Segment {
         self.rates.toll(done, self.units[usize::from(kind)])
     }
 
-    /// One of the instance's times, with what comes before the first job.
-    pub fn after_margin(&self, time: Time) -> i64 {
-        ((time + self.margins[0]) * self.scale.0 / self.scale.1) as i64
+    /// One of the instance's times.
+    #[inline(always)]
+    pub fn scaled(&self, time: Time) -> i64 {
+        match self.scale {
+            (times, 1) => time.saturating_mul(times).min(i64::MAX as Time) as i64,
+            (_, by) => (time / by) as i64,
+        }
+    }
+
+    /// With what comes before the first job.
+    #[inline(always)]
+    pub fn with_margin(&self, time: Time) -> i64 {
+        self.scaled(time + self.margins[0])
+    }
+
+    /// A time at which a job leaves a machine, as a walk counts it.
+    pub fn without_margin(&self, time: Time) -> i64 {
+        self.scaled(time - self.margins[0])
     }
 
     pub fn bytes(&self) -> usize {

@@ -3,139 +3,153 @@
 //! There, a walk's head is a tail, and its context is the first jobs of the rest of a sequence. So
 //! each position of the tree's sequence has a context, which grows as jobs are added after it.
 
+use super::Walks;
 use super::contexts::{Context, Contexts};
-use super::heads::{Heads, Stepper};
-use super::segment::{Kind, Segment};
+use super::heads::{CHUNK, Heads, Stepper, threads_for};
+use super::segment::Segment;
 use crate::line::run::Run;
-use crate::line::{Job, Time, Timer, Timetable};
+use crate::line::{Time, Timer, Timetable};
+use crate::runtime::pages;
 
-pub struct WalkTails<'a> {
-    segment: &'a Segment,
-    prices: &'a [i64],
-    /// For each number of jobs left: the tails of the walks in each context, and in its subtree.
-    layers: Vec<[Heads; 2]>,
-    /// The children of each context, and last those of the root, with the job that each adds.
-    children: Vec<(Kind, Context)>,
-    starts: Vec<u32>,
-    /// For each length of the sequence.
-    path: Vec<Node>,
-    /// For each kind, the bound so far.
-    bounds: Vec<i64>,
+/// The rows that a thread copies at once.
+const TASK: usize = 4096;
+/// For each row: its branch, its share of the contexts, and the heads from which it is made.
+const BYTES_BESIDE_TAILS: usize = 110;
+
+/// A bit for each kind.
+pub type Kinds = u128;
+
+/// The number of a tail in each level. A context has one for the earliest tail in its subtree, and
+/// if it has children, one for its own walks, right before theirs.
+pub type RowNumber = u32;
+
+/// The context of a row, from the root on.
+#[derive(Clone, Copy, Default)]
+#[repr(align(32))]
+pub struct Branch {
+    /// The kinds that make a longer context.
+    pub kinds: Kinds,
+    pub own: RowNumber,
 }
 
-#[derive(Clone, Default)]
-struct Node {
-    /// From the last machine to the first, plus the prices of the jobs that are left.
-    head: Vec<i64>,
-    unpaid: i64,
-    /// Positions, each with the context of all jobs from there on.
-    open: Vec<(usize, Context)>,
+impl Branch {
+    /// `kind` must be one of `kinds`.
+    #[inline(always)]
+    pub fn child(&self, kind: usize) -> RowNumber {
+        self.own + 1 + (self.kinds & ((1 << kind) - 1)).count_ones()
+    }
 }
 
-impl<'a> WalkTails<'a> {
-    pub(super) fn new(
-        run: Run,
-        segment: &'a Segment,
-        contexts: &Contexts,
-        prices: &'a [i64],
-        timer: &mut Timer,
-    ) -> Option<Self> {
-        let jobs = segment.kind_of.len();
+/// The tails with one number of jobs.
+#[derive(Default)]
+pub struct Level {
+    /// A whole chunk can be read from any time on.
+    pub tails: Vec<u16>,
+    pub offset: i64,
+}
+
+pub struct WalkTails {
+    pub(super) segment: Segment,
+    pub(super) prices: Vec<i64>,
+    pub(super) branches: Vec<Branch>,
+    pub(super) levels: Vec<Level>,
+    /// What the walks have proved.
+    pub bound: Time,
+}
+
+impl WalkTails {
+    /// How many more contexts the walks may have for their tails to fit. `None` if they don't now.
+    pub(super) fn room(walks: &Walks, memory: usize) -> Option<usize> {
+        let Walks { segment, contexts, .. } = walks;
+        let row = segment.kind_of.len() * segment.machines * size_of::<u16>() + BYTES_BESIDE_TAILS;
+        let has_children = |&context: &Context| contexts.node(context).end > context + 1;
+        let rows = contexts.len() + (0..contexts.start()).filter(has_children).count();
+        Some((memory / row).checked_sub(rows)? / 2)
+    }
+
+    /// `None` if the budget ends first.
+    pub(super) fn new(run: Run, walks: &Walks, timer: &mut Timer) -> Option<Self> {
+        let Walks { segment, contexts, prices, bound, .. } = walks;
+        let (branches, order) = branches_of(contexts);
         let mut stepper = Stepper::new(run, segment, contexts, prices);
-        let mut layers = vec![[Heads::at_start(contexts, segment.machines), Heads::default()]];
-        for left in 0..jobs {
-            let [mut own, mut earliest] = <[Heads; 2]>::default();
-            stepper.step(&layers[left][0], &mut own)?;
+        let mut own = Heads::at_start(contexts, segment.machines);
+        let ([mut next, mut earliest], mut levels) =
+            (<[Heads; 2]>::default(), vec![Level::default()]);
+        let machines = segment.machines;
+        for _ in &segment.kind_of {
+            stepper.step(&own, &mut next)?;
+            std::mem::swap(&mut own, &mut next);
             earliest.set_to_earliest(&own, contexts, run.team);
-            layers.push([own, earliest]);
+            let mut tails = pages::zeros(machines * branches.len() + CHUNK);
+            let parts = tails[machines..].chunks_mut(machines * TASK).zip(order.chunks(TASK));
+            run.team.share(
+                &mut vec![(); threads_for(contexts, run.team)],
+                parts,
+                |(), (tails, order)| {
+                    for (tail, &(context, is_own)) in tails.chunks_exact_mut(machines).zip(order) {
+                        tail.copy_from_slice(if is_own { &own } else { &earliest }.of(context));
+                    }
+                },
+            );
+            levels.push(Level { tails, offset: own.offset });
         }
-        timer.charge(stepper.work * 3 / 2);
-        let root = contexts.len() as Context;
-        let parent = |context| contexts.parent(context).unwrap_or(root);
-        let jobs_of = (0..root).map(|context| (contexts.node(context).first, context));
-        let mut children: Vec<_> = jobs_of.filter(|child| child.0 != segment.start()).collect();
-        children.sort_by_key(|child| parent(child.1));
-        let mut starts = vec![0; contexts.len() + 2];
-        children.iter().for_each(|child| starts[parent(child.1) as usize + 1] += 1);
-        (0..=contexts.len()).for_each(|context| starts[context + 1] += starts[context]);
-        let (path, bounds) = (vec![Node::default(); jobs + 1], vec![0; prices.len()]);
-        Some(Self { segment, prices, layers, children, starts, path, bounds })
+        timer.charge(2 * stepper.work);
+        Some(Self {
+            segment: segment.clone(),
+            prices: prices.clone(),
+            branches,
+            levels,
+            bound: *bound,
+        })
+    }
+
+    /// Whether a sequence on the walks' own line, less `allowed`, leaves some machine sooner than
+    /// the walks with its context do.
+    #[inline(always)]
+    pub(super) fn is_within(&self, allowed: i64, timetable: &Timetable) -> bool {
+        let (segment, mut branch) = (&self.segment, &self.branches[0]);
+        for &job in timetable.sequence().iter().rev() {
+            let kind = segment.kind_of[job as usize];
+            if branch.kinds >> kind & 1 == 0 {
+                break;
+            }
+            branch = &self.branches[branch.child(kind.into()) as usize];
+        }
+        let Level { tails, offset } = &self.levels[timetable.sequence().len()];
+        let own = &tails[branch.own as usize * segment.machines..];
+        let mut times = timetable.leaves(1).iter().zip(own);
+        times.any(|(&time, &own)| segment.without_margin(time) - allowed < i64::from(own) + offset)
     }
 
     pub fn bytes(&self) -> usize {
-        2 * self.layers.len() * self.starts.len() * super::heads::bytes(self.segment.machines)
+        let levels = self.levels.iter().map(|level| size_of_val(&level.tails[..]));
+        levels.sum::<usize>() + size_of_val(&self.branches[..])
     }
+}
 
-    fn children_of(&self, context: Context) -> &[(Kind, Context)] {
-        let [start, end] = [0, 1].map(|step| self.starts[context as usize + step] as usize);
-        &self.children[start..end]
-    }
-
-    /// The last call for a shorter sequence was for this one without its last job.
-    fn enter(&mut self, timetable: &Timetable) {
-        let (sequence, root) = (timetable.sequence(), self.starts.len() as Context - 2);
-        let mut node = std::mem::take(&mut self.path[sequence.len()]);
-        let price = |kind: Kind| self.prices[usize::from(kind)];
-        node.open.clear();
-        if let Some(&job) = sequence.last() {
-            let (kind, parent) =
-                (self.segment.kind_of[job as usize], &self.path[sequence.len() - 1]);
-            node.unpaid = parent.unpaid - price(kind);
-            node.open.extend(parent.open.iter().filter_map(|&(position, context)| {
-                Some((position, self.children_of(context).iter().find(|child| child.0 == kind)?.1))
-            }));
-        } else {
-            node.unpaid = self.segment.kind_of.iter().map(|&kind| price(kind)).sum();
+/// Also gives, for each row but the root's, its context and whether it is for its own walks alone.
+fn branches_of(contexts: &Contexts) -> (Vec<Branch>, Vec<(Context, bool)>) {
+    let (mut branches, mut order) = (Vec::new(), Vec::<(Context, bool)>::new());
+    while branches.len() <= order.len() {
+        let (context, below) = match branches.len().checked_sub(1).map(|index| order[index]) {
+            Some((context, false)) => (context, context + 1..contexts.node(context).end),
+            Some((context, true)) => (context, 0..0),
+            None => (0, 0..contexts.start()),
+        };
+        if below.is_empty() {
+            branches.push(Branch { kinds: 0, own: branches.len() as RowNumber });
+            continue;
         }
-        node.open.push((sequence.len(), root));
-        node.head.clear();
-        let leaves = timetable.leaves(1).iter().rev();
-        node.head.extend(leaves.map(|&time| self.segment.after_margin(time) + node.unpaid));
-        self.path[sequence.len()] = node;
-    }
-
-    /// A bound on the sequences that go on with each of `left`. One above `limit` may be higher
-    /// still.
-    pub fn bounds(
-        &mut self,
-        timetable: &Timetable,
-        left: impl Iterator<Item = Job> + Clone,
-        limit: Time,
-    ) -> impl Iterator<Item = Time> {
-        self.enter(timetable);
-        let (segment, mut bounds) = (self.segment, std::mem::take(&mut self.bounds));
-        let kinds = left.map(|job| usize::from(segment.kind_of[job as usize]));
-        bounds.fill(i64::MAX);
-        kinds.clone().for_each(|kind| bounds[kind] = 0);
-        let (jobs, mut found) = (segment.kind_of.len(), Vec::new());
-        let limit = segment.after_margin(limit);
-        // The longest context comes first, as it leaves the fewest jobs to look at.
-        for &(position, context) in &self.path[timetable.sequence().len()].open {
-            let ([own, earliest], head) =
-                (&self.layers[jobs - position], &self.path[position].head);
-            let join = |tail: &[u16]| {
-                head.iter().zip(tail).map(|(&a, &b)| a + i64::from(b)).fold(i64::MIN, i64::max)
-                    + own.offset
-            };
-            let hopeful = self
-                .children_of(context)
-                .iter()
-                .filter(|child| bounds[usize::from(child.0)] <= limit);
-            found.clear();
-            found.extend(hopeful.map(|&(kind, child)| {
-                (usize::from(kind), bounds[usize::from(kind)].max(join(earliest.of(child))))
-            }));
-            if position < timetable.sequence().len() {
-                // With any other job, the walk stays in this context.
-                let staying = join(own.of(context));
-                bounds
-                    .iter_mut()
-                    .filter(|bound| **bound <= limit)
-                    .for_each(|bound| *bound = staying.max(*bound));
-            }
-            found.iter().for_each(|&(kind, bound)| bounds[kind] = bound);
+        order.extend((!branches.is_empty()).then_some((context, true)));
+        let (own, mut child) = (order.len(), below.start);
+        while child < below.end {
+            order.push((child, false));
+            child = contexts.node(child).end;
         }
-        self.bounds = bounds;
-        kinds.map(|kind| self.segment.in_ticks(self.bounds[kind]))
+        let kind = |&(child, _): &(Context, bool)| contexts.node(child).first;
+        order[own..].sort_unstable_by_key(kind);
+        let kinds = order[own..].iter().fold(0, |kinds, child| kinds | 1 << kind(child));
+        branches.push(Branch { kinds, own: own as RowNumber });
     }
+    (branches, order)
 }
