@@ -29,6 +29,7 @@ fn several_lines(jobs: usize, lines: usize, stages: usize, rng: &mut Rng) -> Des
     let times = (0..jobs * lines * stages).map(time).collect();
     let places = [None, Some(0), Some(1)][rng.below(3)];
     let mut plant = Description {
+        running: Default::default(),
         machines: (0..lines * stages).map(|at| Machine::plain(at % stages, at / stages)).collect(),
         jobs: (0..jobs as u32).map(piece).collect(),
         times,

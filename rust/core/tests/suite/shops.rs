@@ -42,6 +42,7 @@ fn description_of(shop: &Shop) -> Description {
         order,
     };
     Description {
+        running: Default::default(),
         times: times.map(|time| if time == 0 { UNABLE } else { time as Tick }).collect(),
         machines,
         jobs: (0..shop.jobs() as u32).map(piece).collect(),
