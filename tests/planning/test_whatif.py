@@ -138,6 +138,8 @@ def test_the_command_ranks_and_saves(run, paint_line):
     with Path("gains.csv").open(encoding="utf-8") as file:
         assert [row["change"] for row in csv.DictReader(file)][1:] == changes
     assert "Oven 10% faster" in Path("gains.svg").read_text(encoding="utf-8")
+    lacking = [line.split()[1] for line in ran.err.splitlines() if "lacks the second" in line]
+    assert (lacking, "further" in saved) == (["gains.csv", "gains.svg"], True)
 
 
 def test_late_orders_and_the_end_are_those_of_the_changed_line():

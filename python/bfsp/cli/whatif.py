@@ -97,6 +97,8 @@ def whatif(
                 print_report(report.in_words(findings, console.stdout().width))
         finally:
             all_saved = searching.save_each(paths, findings.save)
+            for text in filter(None, (files.left_out(findings, path) for path in paths)):
+                console.warn(text)
     raise typer.Exit(interrupts.exit_code if all_saved else console.EXIT_BAD_INPUT)
 
 

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
 import numpy as np
@@ -35,19 +35,23 @@ class Delivery(NamedTuple):
     tardiness: int
     is_late_alone: bool
     """It is late, and would be with no other order in the plant; after `now`, if it went next."""
+    has_shipped: bool
+    """By `now`."""
     ships_at: datetime | None
     due_at: date | None
     """As it was given: even before the calendar's start, and a day if it had no time."""
     deadline: int | None
     deadline_at: date | None
     misses_deadline: bool
+    zone: str | None
 
     @property
     def seconds_late(self) -> int:
         """By the clock, which goes on through nights and weekends. 0 without a calendar."""
         if not (self.tardiness and self.ships_at and self.due_at):
             return 0
-        return max(0, int((self.ships_at - moment_of(self.due_at, end=True)).total_seconds()))
+        due_at = moment_of(self.due_at, end=True)
+        return max(0, int(seconds_between(due_at, self.ships_at, self.zone)))
 
     @property
     def status(self) -> str:
@@ -56,6 +60,17 @@ class Delivery(NamedTuple):
         if self.tardiness:
             return "late even alone" if self.is_late_alone else "late"
         return "" if self.due is None and self.deadline is None else "on time"
+
+
+def seconds_between(first: datetime, last: datetime, zone: str | None) -> float:
+    """The time that truly passes between two local times, even if the clocks change."""
+    seconds = (last - first).total_seconds()
+    if zone is None:
+        return seconds
+    from zoneinfo import ZoneInfo
+
+    before, after = (ZoneInfo(zone).utcoffset(one) or timedelta() for one in (first, last))
+    return seconds - (after - before).total_seconds()
 
 
 def order_names(instance: Instance) -> list[str]:
@@ -91,6 +106,7 @@ def deliveries_of(instance: Instance, operations: Operations) -> list[Delivery]:
     is_late_alone = (
         _late_alone_in_plant(plant) if instance.is_plant else _late_alone_on_line(instance)
     )
+    begun = plant.underway or plant.facts
 
     found = []
     for last in shipped:
@@ -99,6 +115,7 @@ def deliveries_of(instance: Instance, operations: Operations) -> list[Delivery]:
         # A document may give the pieces different dates. Then the one that is latest counts.
         job = max(reversed(jobs), key=tardiness.__getitem__)
         tightest = max(jobs, key=overrun.__getitem__)
+        has_shipped = begun is not None and bool(leaves[last] <= begun.now)
         found.append(
             Delivery(
                 name=names[job],
@@ -109,12 +126,14 @@ def deliveries_of(instance: Instance, operations: Operations) -> list[Delivery]:
                 ships=ships[last],
                 due=None if due[job] == NONE else due[job],
                 tardiness=tardiness[job],
-                is_late_alone=tardiness[job] > 0 and is_late_alone(jobs),
+                is_late_alone=tardiness[job] > 0 and not has_shipped and is_late_alone(jobs),
+                has_shipped=has_shipped,
                 ships_at=moments[last],
                 due_at=due_dates[job],
                 deadline=None if deadline[tightest] == NONE else deadline[tightest],
                 deadline_at=deadline_dates[tightest],
                 misses_deadline=overrun[tightest] > 0,
+                zone=clock.calendar.zone if clock else None,
             )
         )
     return found

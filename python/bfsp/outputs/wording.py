@@ -95,6 +95,8 @@ def assumption(timetable: Timetable, changes: Changes | None) -> str:
 def delivery_note(delivery: Delivery) -> str:
     if delivery.misses_deadline:
         return delivery.status
+    if delivery.has_shipped and delivery.tardiness:
+        return "has shipped"
     return LATE_ALONE if delivery.is_late_alone else ""
 
 

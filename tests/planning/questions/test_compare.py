@@ -140,3 +140,45 @@ def test_the_command_names_new_and_gone_orders(folder, run):
     assert "[red]D" in run("compare", "old.json", "new.json").out
     assert "no job in common" in run("compare", "old.json", "other.json").err
     assert "give them with --orders" in run("compare", "old.json", "new.json", "--line", "x").err
+
+
+def across_a_change(start, hours, plant):
+    """The old plan works without a break, and the new one stops from 22:00 to 23:00."""
+    calendar = {"start": f"{start} 20:00", "zone": "Europe/Amsterdam"}
+    shifts = {"shifts": {"Mon-Sun": ["00:00-22:00", "23:00-24:00"]}}
+    keywords = {"unit": "h", "due": [f"{start} 21:00"], **plant}
+    return [
+        bfsp.solve(
+            bfsp.Instance([[2.5, 0.5, hours - 3]], calendar=own, **keywords), objective="tardiness"
+        )
+        for own in (calendar, calendar | shifts)
+    ]
+
+
+@pytest.mark.parametrize(
+    "plant", [{}, {"work": "resumable", "deadline": [99]}], ids=["line", "plant"]
+)
+@pytest.mark.parametrize(
+    ("start", "hours"), [("2027-03-27", 5.5), ("2027-10-30", 6.5), ("2027-10-30", 12)]
+)
+def test_the_clock_counts_the_time_that_passes_as_the_clocks_change(folder, plant, start, hours):
+    old, new = across_a_change(start, hours, plant)
+    bfsp.save(old, "old.json")
+    bfsp.save(new, "new.json")
+    bfsp.save(new, "new.xlsx")
+    for pair in ((old, new), ("old.json", "new.json"), ("old.json", "new.xlsx")):
+        found = bfsp.compare(*pair)
+        assert (found.count, found.old.makespan, found.new.makespan) == ("clock", hours, hours + 1)
+        assert (found.old.tardiness, found.new.tardiness) == (hours - 1, hours)
+        assert found.warnings == ()
+    assert json.loads(Path("old.json").read_text())["late_orders"][0]["seconds_late"] == 3600 * (
+        hours - 1
+    )
+
+
+def test_tables_say_that_they_know_no_zone(folder):
+    old, new = across_a_change("2027-03-26", 40, {})
+    bfsp.save(old, "old.csv")
+    bfsp.save(new, "new.csv")
+    assert "no time zone" in bfsp.compare("old.csv", "new.csv").warnings[0]
+    assert bfsp.compare("old.csv", "new.csv", instance=new.instance).new.makespan == 42

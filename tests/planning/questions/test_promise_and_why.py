@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 import bfsp
+from bfsp.outputs import wording
+from bfsp.outputs.timetable import Timetable
 from bfsp.instance import plant_of
 from bfsp.model.operations import cost_of
 from bfsp.result import operations_of, replay
@@ -94,6 +96,18 @@ def test_the_cost_of_being_on_time_on_a_small_line_is_the_least(seed, result_of)
 def test_an_order_that_has_shipped_is_promised_for_then(paint_plan):
     found = bfsp.promise(paint_plan.instance, paint_plan, "B", now=20, **QUICK)
     assert (found.ships, found.proved, found.earlier) == (10, True, ())
+    assert found.report().title == "B shipped at 10"
+
+
+@pytest.mark.parametrize("plant", [{}, {"max_wait": 50}], ids=["line", "plant"])
+def test_a_late_order_that_has_shipped_is_not_called_hopeless(plant):
+    orders = bfsp.Instance([[2, 2], [3, 3]], job_names=[*"AB"], due=[1, 2], **plant)
+    first = bfsp.solve(orders, objective="tardiness", **QUICK)
+    plan = bfsp.replan(orders, first, now=4, **QUICK)
+    notes = {one.name: wording.delivery_note(one) for one in Timetable.of(plan).late}
+    assert notes == {"A": "has shipped", "B": "can't be on time even alone"}
+    found = bfsp.why(orders, first, "A", now=4, **QUICK)
+    assert (found.impossible, found.report().title) == (True, "A shipped at 4")
 
 
 def test_where_the_time_goes_by_hand(paint_plan):

@@ -71,7 +71,11 @@ def _span(timetable: Timetable) -> dict[str, Any]:
     if timetable.clock is None:
         return {"count": None} if timetable.instance.is_plant else {}
     first, last = _iso(timetable.starts_at), _iso(timetable.ends_at)
-    return {"count": timetable.count, "starts_at": first, "ends_at": last}
+    span, zone = (
+        {"count": timetable.count, "starts_at": first, "ends_at": last},
+        timetable.clock.calendar.zone,
+    )
+    return span | {"zone": zone} if zone else span
 
 
 def _breaches(timetable: Timetable) -> dict[str, Any]:

@@ -63,6 +63,8 @@ class PlanComparison:
     """Times are counted in "working" time or by the "clock". It is None without a calendar."""
     unit: str
     """The numbers are in this unit."""
+    zone: str | None
+    """The clock times are in this time zone, if one is known."""
     hours_differ: bool
     """If this is true, the plans' open times differ, and numbers count from the first start."""
     old: PlanFigures
@@ -126,6 +128,7 @@ def compare(
         objective=goal,
         count=measured.count,
         unit=measured.unit,
+        zone=measured.zone,
         hours_differ=measured.hours_differ,
         old=_figures(plans[0], terms, goal, together),
         new=_figures(plans[1], terms, goal, together),

@@ -5,7 +5,7 @@ import math
 from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,8 @@ from bfsp.inputs.solutions.times import stated_tables, stated_times
 from bfsp.instance import Instance
 from bfsp.model.dates import midnight, read_date
 from bfsp.model.units import seconds_in
-from bfsp.planning.questions.shipping import Marks, Shipping, Terms, exact
+from bfsp.model.zones import checked_zone, clock_changes
+from bfsp.planning.questions.shipping import Marks, Shipping, Terms, exact, moment_at
 
 _ENDS = ("finish", "departure")
 
@@ -75,17 +76,23 @@ def _shipping(
         count = "working"
     return Shipping(
         ships={job: exact(number) for job, number in ships.items()},
-        ships_at={job: _moment(second) for job, second in ships_at.items()},
+        ships_at={job: moment_at(second) for job, second in ships_at.items()},
         terms=terms,
         turns=dict(turns),
         marks=marks[~np.isnan(marks).any(axis=1)],
-        starts_at=_moment(np.nanmin(seconds)) if ships_at else None,
+        starts_at=moment_at(np.nanmin(seconds)) if ships_at else None,
         unit=str(document.get("unit") or ""),
         count=count if count in ("working", "clock") else None,
+        zone=_zone(solution),
+        knows_zone="format_version" in document,
         together="together" in solution.features,
         objective=solution.objective,
         value=solution.value if is_unedited else None,
     )
+
+
+def _zone(solution: Solution) -> str | None:
+    return checked_zone(name) if (name := solution.document.get("zone")) else None
 
 
 def _last(jobs: Any, times: Marks) -> dict[str, float]:
@@ -96,10 +103,6 @@ def _last(jobs: Any, times: Marks) -> dict[str, float]:
     for job, end in zip(jobs, np.nanmax(times, axis=0).tolist(), strict=True):
         found[job] = max(end, found.get(job, end))
     return found
-
-
-def _moment(seconds: float) -> datetime:
-    return datetime(1970, 1, 1) + timedelta(seconds=round(seconds))
 
 
 def _on_clock(solution: Solution, numbers: Marks) -> tuple[Marks, Marks]:
@@ -113,6 +116,11 @@ def _on_clock(solution: Solution, numbers: Marks) -> tuple[Marks, Marks]:
     stretch = np.searchsorted(worked, numbers + np.array([[1e-9], [-1e-9], [-1e-9]])) - 1
     stretch = np.maximum(stretch, 0)
     seconds = begins[stretch] + (numbers - worked[stretch]) * unit
+    if zone := _zone(solution):
+        # The clocks may change within a stretch.
+        changes, origin = clock_changes(zone, moment_at(begins[0])), begins[0]
+        elapsed = changes.elapsed(begins - origin)[stretch] + seconds - begins[stretch]
+        seconds = origin + changes.local(elapsed)
     marks = np.column_stack([np.append(worked, numbers), np.append(begins, seconds)])
     return marks, seconds
 

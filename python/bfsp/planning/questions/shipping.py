@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -47,6 +47,9 @@ class Shipping:
     starts_at: datetime | None
     unit: str = ""
     count: str | None = None
+    zone: str | None = None
+    knows_zone: bool = True
+    """A table doesn't say whether its calendar has one."""
     together: bool = False
     objective: Objective | None = None
     value: float | None = None
@@ -95,6 +98,11 @@ def exact(number: float) -> float:
     return int(number) if number % 1 == 0 else number
 
 
+def moment_at(seconds: float) -> datetime:
+    """Of a mark's clock time."""
+    return datetime(1970, 1, 1) + timedelta(seconds=round(seconds))
+
+
 def terms_of(instance: Instance) -> dict[str, Terms]:
     plant = plant_of(instance)
     due = [None if t == NONE else in_units(instance, t) for t in plant.measured(plant.due).tolist()]
@@ -133,6 +141,7 @@ def shipping_of(timetable: Timetable) -> Shipping:
         starts_at=timetable.starts_at,
         unit=instance.unit,
         count=timetable.count,
+        zone=clock.calendar.zone if clock else None,
         together=timetable.plant.together,
         objective=timetable.objective,
         value=timetable.value,

@@ -179,6 +179,8 @@ def find_why(task: Task, jobs: list[int], stop: Event | None) -> Why:
     )
     if not order.tardiness:
         return found
+    if order.has_shipped:
+        return replace(found, impossible=True)
     # On a line, "alone" has its changeovers, which may be shorter behind another order.
     is_hopeless = order.is_late_alone and (task.instance.is_plant or not timetable.has_changeovers)
     return _with_price(found, Attempts(task, base, jobs, stop), is_hopeless=is_hopeless)

@@ -8,6 +8,7 @@ from datetime import date, datetime
 from typing import TYPE_CHECKING, NamedTuple
 
 from bfsp.basics.text import amount_text, counted, listed, number_text, printable
+from bfsp.instance import clock_of
 from bfsp.model.dates import clock_text, moment_of
 from bfsp.model.line import NONE
 from bfsp.model.objectives import OBJECTIVE_LABELS
@@ -15,6 +16,7 @@ from bfsp.model.units import seconds_in
 from bfsp.outputs import wording
 from bfsp.outputs.causes import OTHERS_MATERIAL, cause_text
 from bfsp.outputs.delays import Cause
+from bfsp.outputs.deliveries import Delivery, seconds_between
 from bfsp.outputs.reports import Report, Section, table_section
 from bfsp.outputs.timetable import Timetable
 from bfsp.planning.questions.shipping import OrderChange, exact
@@ -43,6 +45,7 @@ class _Times(NamedTuple):
 
     unit: str
     has_clock: bool
+    zone: str | None
 
     def moment(self, number: float | None, at: date | None) -> str:
         if at is not None:
@@ -57,7 +60,7 @@ class _Times(NamedTuple):
     def apart(self, number: float, first: date | None, last: datetime | None) -> str:
         if not (number and first and last):
             return self.length(abs(number)) if number else ""
-        seconds = abs(last - moment_of(first, end=True)).total_seconds()
+        seconds = abs(seconds_between(moment_of(first, end=True), last, self.zone))
         return wording.duration_text(round(seconds), days=True)
 
     def value(self, objective: str, value: float) -> str:
@@ -65,7 +68,8 @@ class _Times(NamedTuple):
 
 
 def _times_of(answer: Promise | Why) -> _Times:
-    return _Times(answer.plan.instance.unit, answer.ships_at is not None)
+    clock = clock_of(answer.plan.instance)
+    return _Times(answer.plan.instance.unit, clock is not None, clock and clock.calendar.zone)
 
 
 def _against_due(answer: Promise | Why, times: _Times) -> str:
@@ -105,6 +109,9 @@ def _payers(text: str, offer: Offer, times: _Times) -> Section:
 
 def promise_report(promise: Promise) -> Report:
     times, timetable = _times_of(promise), Timetable.of(promise.plan)
+    if _delivery(promise).has_shipped:
+        text = f"{_against_due(promise, times)} There is nothing left to promise."
+        return Report(_ships_title(promise, times), (Section(text), *_assumed(promise)))
     proof = "No earlier time spares them all." if promise.proved else "It is the earliest found."
     text = (
         f"{_against_due(promise, times)} No other order becomes late, or later than it is. {proof}"
@@ -129,6 +136,10 @@ def promise_report(promise: Promise) -> Report:
     return Report(title, (*parts, *([_STOPPED] if promise.interrupted else [])))
 
 
+def _delivery(answer: Promise | Why) -> Delivery:
+    return next(one for one in Timetable.of(answer.plan).deliveries if one.name == answer.order)
+
+
 def _assumed(answer: Promise | Why) -> list[Section]:
     text = wording.assumption(Timetable.of(answer.plan), answer.plan.changes)
     return [Section(f"{text[0].upper()}{text[1:]}.")] if text else []
@@ -141,8 +152,13 @@ def why_report(why: Why) -> Report:
         text += f" The main cause: {why.main_cause}."
     parts = [Section(text), *_assumed(why), *_account(why, times), _way(why, times)]
     parts += [*_price(why, times), *([_STOPPED] if why.interrupted else [])]
-    when = f"{'on' if why.ships_at else 'at'} {times.moment(why.ships, why.ships_at)}"
-    return Report(f"{printable(why.order)} ships {when}", tuple(parts))
+    return Report(_ships_title(why, times), tuple(parts))
+
+
+def _ships_title(answer: Promise | Why, times: _Times) -> str:
+    verb = "shipped" if _delivery(answer).has_shipped else "ships"
+    when = f"{'on' if answer.ships_at else 'at'} {times.moment(answer.ships, answer.ships_at)}"
+    return f"{printable(answer.order)} {verb} {when}"
 
 
 def _cause(span: Span) -> str:
@@ -175,7 +191,7 @@ def _account(why: Why, times: _Times) -> list[Section]:
 
 def _way(why: Why, times: _Times) -> Section:
     timetable = Timetable.of(why.plan)
-    order = next(one for one in timetable.deliveries if one.name == why.order)
+    order = _delivery(why)
     row, moments = order.position, timetable.operation_moments
     stages = [k for k, machine in enumerate(timetable.machine[row].tolist()) if machine != NONE]
 
@@ -196,6 +212,9 @@ def _way(why: Why, times: _Times) -> Section:
 
 def _price(why: Why, times: _Times) -> Iterator[Section]:
     if not why.tardiness:
+        return
+    if _delivery(why).has_shipped:
+        yield Section("It has shipped, so no plan can change that.")
         return
     verdict = f"No plan {'has' if why.impossible else 'was found that has'} it on time"
     if (offer := why.on_time or why.soonest) is None:
@@ -219,7 +238,7 @@ def _price(why: Why, times: _Times) -> Iterator[Section]:
 
 def comparison_report(comparison: PlanComparison) -> Report:
     old, new, objective = comparison.old, comparison.new, comparison.objective
-    times = _Times(comparison.unit, new.ends_at is not None)
+    times = _Times(comparison.unit, new.ends_at is not None, comparison.zone)
     rows: dict[str, list[str]] = {}
 
     def add(label: str, kind: str, before: float | None, after: float | None) -> None:

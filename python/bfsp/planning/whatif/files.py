@@ -59,6 +59,16 @@ def _record(findings: WhatIf, variant: Variant) -> dict[str, Any]:
     return record | {"ends_at": variant.ends_at and variant.ends_at.isoformat()}
 
 
+def left_out(findings: WhatIf, path: Path) -> str:
+    """A CSV file or a chart has one measure, and so only the first of a line's two tables."""
+    if findings.further is None or path.suffix.lower() in (".xlsx", ".json"):
+        return ""
+    return (
+        f"{path} lacks the second table, with overtime and parallel machines; save it as .xlsx or "
+        ".json for both"
+    )
+
+
 def check_outputs(paths: Iterable[Path]) -> None:
     for path in paths:
         check_not_read(path)

@@ -96,6 +96,8 @@ class WhatIf:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Saves a chart as .png, .svg or .pdf, or the figures as .xlsx, .csv or .json.
 
+        A chart or a CSV file leaves out `further`, which has its own `save`.
+
         Raises:
             InputError: The extension is unknown, or the file can't be written.
         """
