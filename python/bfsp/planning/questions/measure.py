@@ -11,7 +11,6 @@ from bfsp.basics.errors import InputError
 from bfsp.instance import Instance, clock_of
 from bfsp.model.dates import moment_of
 from bfsp.model.units import DAY, seconds_in
-from bfsp.model.zones import clock_changes
 from bfsp.outputs.deliveries import seconds_between
 from bfsp.planning.questions.shipping import (
     NO_MARKS,
@@ -56,8 +55,7 @@ def by_one_measure(
         _without_stale_twins(plan, other, unit, name, doubts)
         for plan, other, name in zip(plans, plans[::-1], names, strict=True)
     ]
-    marks = np.concatenate([marks, *(plan.marks for plan in plans)])
-    hours_differ = not _is_one_calendar(replace(plans[1], marks=marks), unit)
+    hours_differ = not _is_one_calendar([*plans, replace(plans[1], marks=marks)], unit)
     has_same_unit = len({plan.unit for plan in plans} - {""}) < 2
     if has_same_unit and all(plan.ships for plan in plans) and not hours_differ:
         count = (plans[1].count or plans[0].count) if any(plan.ships_at for plan in plans) else None
@@ -97,22 +95,32 @@ def _unit_of(marks: Marks) -> str:
     return _UNITS[min(_UNITS, key=lambda size: abs(math.log(seconds / size)))]
 
 
-def _is_one_calendar(plan: Shipping, unit: str) -> bool:
+def _as_time_passes(marks: Marks, zone: str | None, size: float) -> Marks:
+    """A time that comes twice is the second if the numbers can't be reached by the first."""
+    if zone is None or not len(marks):
+        return marks
+    numbers, local = np.unique(marks, axis=0).T
+    passed, second = (
+        np.array(
+            [seconds_between(moment_at(0), moment_at(at).replace(fold=fold), zone) for at in local]
+        )
+        for fold in (0, 1)
+    )
+    lag = passed - numbers * size
+    is_second = (second > passed) & (lag < np.maximum.accumulate(lag) - 2)
+    return np.column_stack([numbers, np.where(is_second, second, passed)])
+
+
+def _is_one_calendar(plans: Sequence[Shipping], unit: str) -> bool:
     """Whether the clock runs with the numbers, and only skips ahead where time isn't counted."""
     if (size := seconds_in(unit)) is None:
         return True
-    numbers, seconds = np.unique(plan.marks, axis=0).T
-    if plan.zone and len(seconds):
-        changes = clock_changes(plan.zone, moment_at(seconds.min()))
-        local = (seconds - seconds.min()).round().astype(np.int64)
-        # A time that comes twice says nothing.
-        passed = changes.elapsed(local)
-        is_clear = changes.local(passed + 3600) != local
-        numbers, seconds = numbers[is_clear], passed[is_clear]
+    marks = [_as_time_passes(plan.marks, plan.zone, size) for plan in plans]
+    numbers, seconds = np.unique(np.concatenate(marks), axis=0).T
     skipped = np.diff(seconds - numbers * size)
     # Where no zone is known: in the small hours of a Saturday or a Sunday, the clocks may go back.
     days, hours = np.divmod(seconds[:-1] // 3600, 24)
-    is_weekend = np.isin((days + 3) % 7, (5, 6)) & (not plan.knows_zone)
+    is_weekend = np.isin((days + 3) % 7, (5, 6)) & (not plans[0].knows_zone)
     is_set_back = (abs(skipped + 3600) <= 2) & is_weekend & ((hours < 4) | (days % 7 == 2))
     return bool(((skipped >= -2) | is_set_back).all())
 
@@ -121,7 +129,7 @@ def _without_stale_twins(
     plan: Shipping, other: Shipping, unit: str, name: str, doubts: list[str]
 ) -> Shipping:
     """Where only the numbers or only the clock times were edited, the other plan tells which."""
-    if _is_one_calendar(plan, plan.unit or unit):
+    if _is_one_calendar([plan], plan.unit or unit):
         return plan
     plan = replace(plan, marks=NO_MARKS, value=None)
     if plan.ships_at == other.ships_at:
@@ -145,7 +153,7 @@ def _by_the_clock(
         return exact(seconds_between(origin, moment, zone) / size)
 
     def on_the_clock(plan: Shipping) -> Shipping:
-        ships_at = _with_folds(plan, zone)
+        ships_at = _with_folds(plan)
         ships = {job: number(at) for job, at in ships_at.items()}
         return replace(plan, ships=ships, ships_at=ships_at, value=None)
 
@@ -155,13 +163,15 @@ def _by_the_clock(
     }
 
 
-def _with_folds(plan: Shipping, zone: str | None) -> dict[str, datetime]:
-    """A time that comes twice is the second if the plan's numbers can't be reached by the first."""
+def _with_folds(plan: Shipping) -> dict[str, datetime]:
+    """Of a time that comes twice, the plan's numbers tell which is meant."""
     found, size = dict(plan.ships_at), seconds_in(plan.unit or _unit_of(plan.marks))
     for job, at in plan.ships_at.items():
-        if size and job in plan.ships and seconds_between(at, at.replace(fold=1), zone) > 0:
-            for number, seconds in plan.marks[plan.marks[:, 0] < plan.ships[job]].tolist():
-                passed = seconds_between(moment_at(seconds), at, zone)
-                if passed + 2 < (plan.ships[job] - number) * size:
-                    found[job] = at.replace(fold=1)
+        if size and job in plan.ships and seconds_between(at, at.replace(fold=1), plan.zone) > 0:
+            own = plan.ships[job], seconds_between(moment_at(0), at, None)
+            marks = np.vstack([plan.marks[plan.marks[:, 0] < own[0]], own])
+            if _as_time_passes(marks, plan.zone, size)[-1, 1] > seconds_between(
+                moment_at(0), at, plan.zone
+            ):
+                found[job] = at.replace(fold=1)
     return found
