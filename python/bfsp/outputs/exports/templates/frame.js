@@ -25,8 +25,9 @@ class Frame {
     if (this.fills) {
       this.width = Math.max(1, whole - this.left - 8);
       this.top = axisHeight;
-      this.row = clamp((this.canvas.parentElement.clientHeight - axisHeight - 2) / rows, 16, 62);
-      this.bottom = Math.round(this.yOf(rows));
+      const room = this.canvas.parentElement.clientHeight - 2;
+      this.row = clamp((room - axisHeight) / rows, 16, 62);
+      this.bottom = Math.max(room, Math.round(this.yOf(rows)));
       this.height = this.bottom + 1;
       return;
     }
@@ -192,7 +193,7 @@ class Frame {
   /** Where late orders ship and rules are broken, the followed order's dates, and now. */
   paintMarks(pen) {
     const { plan, axis, view, colours } = this;
-    const y = (this.yOf(plan.bands.at(-1).top + plan.bands.at(-1).rows) + this.bottom) / 2;
+    const y = (this.yOf(plan.bands.at(-1).top + plan.bands.at(-1).rows) + this.yOf(plan.data.rows)) / 2;
     pen.fillStyle = colours.late;
     const shipped = plan.lateOrders.map((order) => plan.shipsAt(order)).filter((place) => view.has(place));
     for (const x of new Set(shipped.map((place) => 2 * Math.round(this.xAt(place) / 2)))) pen.fill(new Path2D(`M${x} ${y - 4}l5 8h-10z`));

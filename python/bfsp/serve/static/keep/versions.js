@@ -57,7 +57,7 @@ export function versionsScreen() {
       const [view, comparison] = await Promise.all([get(`versions/${number}`), old && get("compare", { old, new: number })]);
       const alone = emptyState("copies", "Nothing to compare yet", "Once there is a second plan, you see here who ships earlier, later or late.");
       fill(figures, figureList(view));
-      fill(body, old ? reportParts(comparison.report.parts) : alone, view.command && h("details.fold", h("summary", "The same from a terminal"), h("pre", view.command)));
+      fill(body, old ? reportParts(comparison.report.parts) : alone, view.command && h("details.fold", h("summary", "To plan on from it in a terminal"), h("pre", view.command)));
     } catch (refusal) {
       fill(body, notice("error", refusalText(refusal)));
     }

@@ -3,13 +3,16 @@
 import { fill, h, newId } from "./dom.js";
 import { iconButton, showFault } from "./fields.js";
 import { busy, notice, refusalText } from "./notices.js";
+import { folder } from "./server.js";
+
+const OUTDATED = "The plan was changed in another tab while this was open. Close this, and look at the new plan first.";
 
 /**
  * With `submit` it is a form, which closes once that has gone well. A refusal shows at the one of
  * `fields` that its path begins with, or else above the buttons.
  */
 export function openDialog({ title, lead, body, submit, submitLabel, fields = {}, isWide = false }) {
-  const [id, problem] = [newId(), h(".problem")];
+  const [id, problem, version] = [newId(), h(".problem"), folder.state.current];
   const close = () => dialog.close();
   const button = submit && h("button.primary", { type: "submit" }, submitLabel);
   const onRefusal = (refusal) => {
@@ -21,6 +24,7 @@ export function openDialog({ title, lead, body, submit, submitLabel, fields = {}
     event.preventDefault();
     fill(problem);
     for (const own of Object.values(fields)) showFault(own, "");
+    if (folder.state.current !== version) return fill(problem, notice("error", OUTDATED));
     busy(button, async () => close(await submit(() => dialog.open)), onRefusal);
   };
   const dialog = h(

@@ -72,6 +72,13 @@ export class Form {
     return this.field(path, label, select(all, value, (chosen) => this.set(path, chosen || undefined)), hint);
   }
 
+  /** Gives the guesses that no field on the screen has. */
+  markGuesses(guesses) {
+    const isAt = (guess, { path }) => path.length === guess.path.length && startsWith(guess.path, path);
+    for (const own of this.#fields) own.made.classList.toggle("is-guessed", guesses.some((guess) => isAt(guess, own)));
+    return guesses.filter((guess) => !this.#fields.some((own) => isAt(guess, own)));
+  }
+
   /** Gives the field that shows the error, if one of those on the screen does. */
   showError(error) {
     this.#fields = this.#fields.filter(({ made }) => made.isConnected);

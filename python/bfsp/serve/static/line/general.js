@@ -16,6 +16,7 @@ const OBJECTIVES = [
 ];
 const UNITS = [["", "No unit"], ["s", "Seconds"], ["min", "Minutes"], ["h", "Hours"], ["d", "Days"]];
 const DATE_FORMS = [["", "As the other dates show"], ["day-first", "3 August"], ["month-first", "March 8"]];
+const PROGRESS_TITLES = ["job", "machine", "started", "finished"];
 const COUNTS = [["", "As fits the line"], ["working", "In working time"], ["clock", "By the clock"]];
 
 export function generalForm(form, text) {
@@ -34,7 +35,13 @@ export function generalForm(form, text) {
     group(
       "Files",
       "",
-      form.field(["times"], "Table of times by product", tableFile(form, ["times", "file"], "Table of times"), "Only if the orders have no times of their own."),
+      fold(
+        "Times from a table of products",
+        Boolean(form.keys.times),
+        form.field(["times"], "Its file", tableFile(form, ["times", "file"], "Table of times"), "Leave it empty if the table is in the orders' workbook."),
+        h(".pair", form.text(["times", "sheet"], "Its sheet"), form.choice(["orders", "product"], "The orders' column of products", [["", "None"], ...form.sheet.titles])),
+      ),
+      fold("Other titles in files of progress", Boolean(form.keys.progress), h(".pair", PROGRESS_TITLES.map((key) => form.text(["progress", key], `For ${key}`, "", key)))),
       text && fold("The line file as it is saved", false, h("pre", text)),
     ),
   ];

@@ -135,10 +135,11 @@ export class LineScreen {
     if (error) marks.set(partOf(error.path), "has-error");
     const add = addButton("Add a stage", () => this.addStage());
     refill(this.picture, linePicture(form.keys, part, marks, (own) => this.open(own)), add);
-    const guesses = this.saved.checks.filter(({ path }) => partOf(path) === part).map(({ text }) => h("p", sentence(text)));
+    const guesses = this.saved.checks.filter(({ path }) => partOf(path) === part);
+    const unmarked = form.markGuesses(guesses).map(({ path }) => h("p", `'${form.at(path)}' was taken for ${path.at(-1)}.`));
     fill(
       this.remarks,
-      guesses.length > 0 && notice("info", [h("b", "Please check what was guessed"), guesses]),
+      guesses.length > 0 && notice("info", [h("b", "bfsp had to guess some of this. Check it before you save."), unmarked]),
       this.doubts.map(({ question }) => notice("warning", sentence(question))),
     );
     const atField = form.showError(error && { path: error.path ?? [], text: error.text });

@@ -53,7 +53,8 @@ function sheetTable({ columns, rows, row_numbers: numbers, uses, left_out: leftO
 
 function sheetPage(orders, state, reload, showStart) {
   const { file, count, error, doubts, rows, stages, notes } = orders;
-  const summary = error || !count ? "It can't be read yet." : `${counted(count, "order")} through ${counted(stages.length, "stage")}: ${stages.join(", ")}`;
+  const unread = doubts.length ? `Please answer ${counted(doubts.length, "question")} about it.` : "It can't be read yet.";
+  const summary = !count ? unread : `${counted(count, "order")} through ${counted(stages.length, "stage")}: ${stages.join(", ")}`;
   const mends = state.line && [h("a.button", { href: "#line" }, "Look at the line"), action("", () => folder.write("choose", { line: null }), "Begin a new line")];
   return h(
     ".page.orders",
@@ -62,7 +63,7 @@ function sheetPage(orders, state, reload, showStart) {
       h("div", h("h1", h("bdi", file)), h("p.quiet", summary)),
       h("button.plain", { onclick: showStart }, "Other sheets and examples"),
       fileButton("", takeFiles, icon("upload"), "Take a new sheet"),
-      !error && h("a.button.primary", { href: state.current ? "#plan" : "#line" }, state.current ? "Go to the plan" : "Next: the line", icon("next")),
+      count > 0 && h("a.button.primary", { href: state.current ? "#plan" : "#line" }, state.current ? "Go to the plan" : "Next: the line", icon("next")),
     ),
     error && notice("error", sentence(error), !doubts.length && mends),
     doubts.length > 0 && h(".doubts", doubts.map(doubtCard)),
