@@ -51,10 +51,19 @@ def test_the_forms_keep_a_line_file_that_was_written_by_hand(sit_at, shop):
     planner.see("Your changes to the line are not saved")
     planner.click("Go to the line", "Cut", "Some places")
     planner.type("Name", "Saw")
+    planner.click("Its own hours", "Add days", "Sat", "Add maintenance")
+    planner.type("From", "2027-03-09 08:00")
+    planner.type("Until", "2027-03-09 10:00")
+    planner.type("Longest wait", "90")
+    planner.choose("Another time for a family", "Red")
     planner.click("Save")
     planner.see("The line is saved")
     assert planner.tab.get("line")["keys"]["machines"] == [
-        {"name": "Saw", "column": "Cut", "buffer_after": 1},
+        {
+            **{"name": "Saw", "column": "Cut", "buffer_after": 1},
+            **{"shifts": {"Mon-Sat": ["06:00-14:00"]}, "min_wait": {"Red": 0}, "max_wait": 90},
+            "down": ["2027-03-09 08:00 to 2027-03-09 10:00"],
+        },
         {"name": "Paint", "changeovers": {"default": 10, "Red": {"Blue": 25}}},
     ]
     after = (shop / "line.yaml").read_text()

@@ -47,7 +47,7 @@ def _chart_scripts() -> str:
 
 def chart_module() -> str:
     """The page's chart as an ES module, for the board."""
-    return _chart_scripts() + "\nexport { Gantt, clamp, countUpTo, spanAt, widthOf };\n"
+    return _chart_scripts() + "\nexport { Gantt, clamp, spanAt, widthOf };\n"
 
 
 def chart_styles() -> str:

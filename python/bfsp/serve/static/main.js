@@ -39,14 +39,23 @@ function show() {
   }
   for (const [own, { root }] of made) root.hidden = own !== name;
   document.title = `${SCREENS[name].title} · bfsp`;
-  drawBar(Object.entries(SCREENS).map(([own, { title }]) => ({ name: own, title, isOpen: isOpen(own), isShown: own === name })));
+  drawBar(
+    Object.entries(SCREENS).map(([own, { title }]) => ({
+      name: own,
+      title,
+      isOpen: isOpen(own),
+      isShown: own === name,
+    })),
+  );
   made.get(name).update(state);
 }
 
 window.addEventListener("hashchange", show);
 folder.on("change", show);
 folder.on("link", drawBanners);
-folder.on("foreign", () => toast("Another tab or program has made a change. This is the latest.", { iconName: "copies" }));
+folder.on("foreign", () =>
+  toast("Another tab or program has made a change. This is the latest.", { iconName: "copies" }),
+);
 // A file that is dropped beside its target must not replace the board.
 for (const kind of ["dragover", "drop"]) {
   window.addEventListener(kind, (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());

@@ -20,7 +20,8 @@ function step(direction) {
   if (version) busy(document.getElementById("bar"), () => goBackTo(version));
 }
 
-export const download = (classes, path, ...label) => h(`a.button${classes}`, { href: `/api/${path}`, download: "" }, label);
+export const download = (classes, path, ...label) =>
+  h(`a.button${classes}`, { href: `/api/${path}`, download: "" }, label);
 
 let drawn = "";
 
@@ -30,10 +31,24 @@ export function drawBar(screens) {
   if (content === drawn) return;
   drawn = content;
   const link = ({ name: own, title, isOpen, isShown }) =>
-    h("a", { href: isOpen ? `#${own}` : null, "aria-current": isShown ? "page" : null, "aria-disabled": isOpen ? null : true }, title);
+    h(
+      "a",
+      {
+        href: isOpen ? `#${own}` : null,
+        "aria-current": isShown ? "page" : null,
+        "aria-disabled": isOpen ? null : true,
+      },
+      title,
+    );
   fill(
     document.getElementById("bar"),
-    h(".brand", { title: name }, h("img", { src: "/static/icon.svg", alt: "" }), h("b", "bfsp"), h("span", name.split(/[\\/]/).at(-1))),
+    h(
+      ".brand",
+      { title: name },
+      h("img", { src: "/static/icon.svg", alt: "" }),
+      h("b", "bfsp"),
+      h("span", name.split(/[\\/]/).at(-1)),
+    ),
     h("nav", { "aria-label": "Screens" }, screens.map(link)),
     h(
       ".row",

@@ -142,7 +142,10 @@ class Axis {
       if (firsts.length * room * pixel * 0.8 > to - from && at < PERIODS.length - 1) continue;
       // After a lull, the year may be another.
       const hasYear = this.folds.hasLulls && last < 4;
-      const label = (moment) => partsOf(moment).slice(first, hasYear ? 4 : last).join(" ");
+      const label = (moment) =>
+        partsOf(moment)
+          .slice(first, hasYear ? 4 : last)
+          .join(" ");
       const marks = apart(firsts, (room + (hasYear ? 32 : 0)) * pixel);
       return marks.map(({ place, moment }) => ({ place, label: label(moment) }));
     }

@@ -16,7 +16,8 @@ class Gantt {
     Object.assign(this, { root, fills, reworded });
     root.replaceChildren(...chartParts(hint));
     this.part = (id) => root.querySelector(`#${id}`);
-    this.on = (target, kind, handle, capture) => target.addEventListener(kind, handle, { passive: false, signal, capture });
+    this.on = (target, kind, handle, capture) =>
+      target.addEventListener(kind, handle, { passive: false, signal, capture });
     this.show(data);
     this.listenToPointers();
     this.listenToKeys();
@@ -119,7 +120,9 @@ class Gantt {
     const [row, place] = [(y - frame.top) / frame.row, frame.placeAt(x)];
     const ofJob = (job, details) => ({ job, title: data.jobs[job], details });
     const ofStay = (stay) => ({ ...ofJob(stay.lane.jobs[stay.at], plan.detailsOf(stay)), stay });
-    const breach = data.breaches.find((one) => Math.hypot(...frame.breachPlace(one).map((at, k) => at - [x, y][k])) < 8);
+    const breach = data.breaches.find(
+      (one) => Math.hypot(...frame.breachPlace(one).map((at, k) => at - [x, y][k])) < 8,
+    );
     if (breach) return ofJob(breach.job, [["", breach.text]]);
     if (!this.view.has(place)) return null;
     const band = plan.bands.find(({ top, rows }) => top <= row && row < top + rows);
@@ -133,14 +136,27 @@ class Gantt {
     const stay = lane && plan.stayAt(band, lane, time);
     const [after] = axis.bandsBetween(place, place);
     if (stay && (data.isPlant || !after)) return ofStay(stay);
-    for (const [title, spans] of [["Down", band.down], ["Closed", band.closed]]) {
+    for (const [title, spans] of [
+      ["Down", band.down],
+      ["Closed", band.closed],
+    ]) {
       const span = spanAt(spans, time);
       if (!span) continue;
-      return { title, details: [["Machine", band.name], ["From", axis.momentText(span[0], true)], ["Until", axis.momentText(span[1])]] };
+      return {
+        title,
+        details: [
+          ["Machine", band.name],
+          ["From", axis.momentText(span[0], true)],
+          ["Until", axis.momentText(span[1])],
+        ],
+      };
     }
     if (!after) return null;
     const { moments, lengths, hasLulls } = axis.folds;
-    const details = [["From", clockText(moments[after - 1] + lengths[after - 1])], ["Until", clockText(moments[after])]];
+    const details = [
+      ["From", clockText(moments[after - 1] + lengths[after - 1])],
+      ["Until", clockText(moments[after])],
+    ];
     return { title: hasLulls ? "Closed, or without change" : "Closed", details };
   }
 

@@ -78,7 +78,9 @@ class Painter {
     this.cover(pen, closed, colours.closed, top, height);
     this.cover(pen, down, this.downHatch, top, height);
     if (isDense) {
-      this.paintShares(pen, band, this.columns, top + 0.1 * frame.row, height - 0.2 * frame.row, (job) => this.familyColour(job, this.view.family));
+      this.paintShares(pen, band, this.columns, top + 0.1 * frame.row, height - 0.2 * frame.row, (job) =>
+        this.familyColour(job, this.view.family),
+      );
       this.cover(pen, paused, colours.closed, top, height);
       return this.cover(pen, down, this.downHatch, top, height);
     }
@@ -119,7 +121,8 @@ class Painter {
       pen.globalAlpha = isFaded || isDone ? FADED : 1;
       pen.fillStyle = colours.fills[fill];
       fillBar(pen, x, y, width, height, data.families.length && colours.edges[fill]);
-      if (band.kind === "machine" && plan.deliveryOf(job)?.isRed) this.cover(pen, [[x, end]], colours.late, y + height + 0.5, 2);
+      if (band.kind === "machine" && plan.deliveryOf(job)?.isRed)
+        this.cover(pen, [[x, end]], colours.late, y + height + 0.5, 2);
       if (plan.isPinned({ band, lane, at })) this.pinHeads.push([x, y]);
       this.cover(pen, [frame.edges(lane.finish[at], lane.departure[at])], this.hatch, y, height);
       if (width <= 8 || height <= 12) continue;
@@ -153,14 +156,21 @@ class Painter {
     if (!lanes.length) return;
     band.spent ??= timeSpent(lanes);
     const [tops, byColour] = [new Float64Array(times.length - 1).fill(Math.round(y + height)), new Map()];
-    const jobIn = (column) => lanes[0].jobs[countUpTo(lanes[0].departure, (times[column] + times[column + 1]) / 2)] ?? lanes[0].jobs.at(-1) ?? 0;
+    const jobIn = (column) =>
+      lanes[0].jobs[countUpTo(lanes[0].departure, (times[column] + times[column + 1]) / 2)] ??
+      lanes[0].jobs.at(-1) ??
+      0;
     [null, `${colours.hatch}80`, colours.changeover].forEach((own, kind) => {
       const totals = times.map(band.spent[kind]);
       for (let column = 0; column < tops.length; column++) {
         const share = (totals[column + 1] - totals[column]) / (times[column + 1] - times[column]) / lanes.length;
         if (!(share > 0)) continue;
         // Whole pixels, and few changes of colour, are much quicker to paint.
-        const [below, top, colour] = [Math.round(tops[column]), Math.round((tops[column] -= share * height)), own ?? workColour(jobIn(column))];
+        const [below, top, colour] = [
+          Math.round(tops[column]),
+          Math.round((tops[column] -= share * height)),
+          own ?? workColour(jobIn(column)),
+        ];
         if (!byColour.has(colour)) byColour.set(colour, []);
         byColour.get(colour).push([left + COLUMN * column, top, below - top]);
       }
@@ -205,10 +215,20 @@ class Painter {
       const lanes = plan.machines.flatMap((band) => band.lanes);
       // A plant's first machine doesn't show what the others work on.
       const workColour = (job) => (plan.data.isPlant ? colours.working : this.familyColour(job));
-      this.paintShares(pen, { lanes }, this.columnsOver({ from: 0, to: plan.axis.end }), 2, OVERVIEW_HEIGHT - 4, workColour);
+      this.paintShares(
+        pen,
+        { lanes },
+        this.columnsOver({ from: 0, to: plan.axis.end }),
+        2,
+        OVERVIEW_HEIGHT - 4,
+        workColour,
+      );
       pen.fillStyle = colours.late;
       for (const order of plan.lateOrders) pen.fillRect(xAt(plan.shipsAt(order)) - 1, 2, 2, 6);
-      this.wholePlan = Object.assign(document.createElement("canvas"), { width: overview.width, height: overview.height });
+      this.wholePlan = Object.assign(document.createElement("canvas"), {
+        width: overview.width,
+        height: overview.height,
+      });
       this.wholePlan.getContext("2d").drawImage(overview, 0, 0);
     }
     const [left, width] = [xAt(view.from), Math.max(2, xAt(view.to) - xAt(view.from))];

@@ -7,7 +7,15 @@ class Frame {
   /** A chart that `fills` its place has the time above it, and no headings. */
   constructor(canvas, view, fills) {
     const { plan } = view;
-    Object.assign(this, { canvas, view, fills, plan, axis: plan.axis, data: plan.data, colours: { ...styleColours(canvas), ...plan.data.colours } });
+    Object.assign(this, {
+      canvas,
+      view,
+      fills,
+      plan,
+      axis: plan.axis,
+      data: plan.data,
+      colours: { ...styleColours(canvas), ...plan.data.colours },
+    });
     const { headings } = plan.data;
     this.longestHeading = headings.reduce((a, b) => (b.length > a.length ? b : a));
     this.headedJobs = [...headings.keys()].filter((job) => headings[job]);
@@ -78,7 +86,8 @@ class Frame {
   /** Scrolls a band into view. */
   reveal({ top, rows }) {
     const paper = this.canvas.parentElement;
-    if (this.scrolls) paper.scrollTop = clamp(paper.scrollTop, this.yOf(top + rows) - paper.clientHeight, this.yOf(top) - this.top);
+    if (this.scrolls)
+      paper.scrollTop = clamp(paper.scrollTop, this.yOf(top + rows) - paper.clientHeight, this.yOf(top) - this.top);
   }
 
   paintAxis(pen) {
@@ -196,7 +205,8 @@ class Frame {
     const y = (this.yOf(plan.bands.at(-1).top + plan.bands.at(-1).rows) + this.yOf(plan.data.rows)) / 2;
     pen.fillStyle = colours.late;
     const shipped = plan.lateOrders.map((order) => plan.shipsAt(order)).filter((place) => view.has(place));
-    for (const x of new Set(shipped.map((place) => 2 * Math.round(this.xAt(place) / 2)))) pen.fill(new Path2D(`M${x} ${y - 4}l5 8h-10z`));
+    for (const x of new Set(shipped.map((place) => 2 * Math.round(this.xAt(place) / 2))))
+      pen.fill(new Path2D(`M${x} ${y - 4}l5 8h-10z`));
     for (const breach of plan.data.breaches.filter(({ time }) => view.has(axis.placeOf(time)))) {
       const cross = new Path2D(`M${this.breachPlace(breach).join(" ")}m-5 -5l10 10m0 -10l-10 10`);
       Object.assign(pen, { strokeStyle: "white", lineWidth: 6, lineCap: "round" }).stroke(cross);

@@ -15,7 +15,13 @@ function timeSince(times) {
 /** Functions for how long some lanes have worked, been blocked and changed over before a time. */
 function timeSpent(lanes) {
   const since = (name) => timeSince(lanes.flatMap((lane) => lane[name] ?? []));
-  const [start, finish, departure, changeoverStart, changeoverFinish] = ["start", "finish", "departure", "changeoverStart", "changeoverFinish"].map(since);
+  const [start, finish, departure, changeoverStart, changeoverFinish] = [
+    "start",
+    "finish",
+    "departure",
+    "changeoverStart",
+    "changeoverFinish",
+  ].map(since);
   const between = (begin, end) => (time) => begin(time) - end(time);
   return [between(start, finish), between(finish, departure), between(changeoverStart, changeoverFinish)];
 }
@@ -159,7 +165,8 @@ class View {
     const found = (names, name) => (names.includes(name) ? names.indexOf(name) : null);
     this.followed = found(data.jobs, before.data.jobs[old.followed]);
     this.family = found(data.families, before.data.families[old.family]);
-    if (!old.isWhole) this.set(axis.placeOfMark(before.axis.markOf(old.from)), (old.span * axis.unitPlaces) / before.axis.unitPlaces);
+    if (!old.isWhole)
+      this.set(axis.placeOfMark(before.axis.markOf(old.from)), (old.span * axis.unitPlaces) / before.axis.unitPlaces);
   }
 
   /** Zooms in by `factor`, around a place that stays where it is on the screen. */

@@ -21,7 +21,21 @@ function fitted(text, room) {
   return text;
 }
 
-const STYLE_COLOURS = ["ink", "quiet", "faint", "grid", "working", "hatch", "blocked", "closed", "down", "down-hatch", "now", "late", "changeover"];
+const STYLE_COLOURS = [
+  "ink",
+  "quiet",
+  "faint",
+  "grid",
+  "working",
+  "hatch",
+  "blocked",
+  "closed",
+  "down",
+  "down-hatch",
+  "now",
+  "late",
+  "changeover",
+];
 
 /** The style sheet has them, so that the legend shows the same. */
 function styleColours(canvas) {

@@ -13,7 +13,9 @@ function linkTables(page, gantt) {
     gantt.root.scrollIntoView({ block: "nearest" });
   });
 
-  const [choice, period, table] = ["#machine-choice", "#period-choice", "#dispatch"].map((id) => page.querySelector(id));
+  const [choice, period, table] = ["#machine-choice", "#period-choice", "#dispatch"].map((id) =>
+    page.querySelector(id),
+  );
   if (!choice) return;
   const ends = () => (period?.value ? period.value.split(" ").map(Number) : [0, Infinity]);
   const list = () => listMachine(table, gantt.plan, gantt.plan.machines[choice.selectedIndex], ends());
@@ -24,7 +26,8 @@ function linkTables(page, gantt) {
 /** Fills a table with what a machine has still to do in a period, without the columns that would be empty. */
 function listMachine(table, plan, band, [begin, end]) {
   const [{ data }, since] = [plan, Math.max(begin, plan.data.now ?? 0)];
-  const isListed = ({ lane, at }) => (lane.finish[at] > since || lane.start[at] >= since) && (lane.changeoverStart ?? lane.start)[at] < end;
+  const isListed = ({ lane, at }) =>
+    (lane.finish[at] > since || lane.start[at] >= since) && (lane.changeoverStart ?? lane.start)[at] < end;
   const stays = plan.staysIn(band).filter(isListed);
   const jobOf = ({ lane, at }) => lane.jobs[at];
   const isBlocked = ({ lane, at }) => lane.departure[at] > lane.finish[at];

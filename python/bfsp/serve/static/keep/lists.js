@@ -10,9 +10,20 @@ import { shortDates } from "../kit/words.js";
 import { download } from "../shell.js";
 
 function periodChoice(periods, during, onChange) {
-  const options = (kind) => periods.filter((period) => period.kind === kind).map(({ text, label }) => h("option", { value: text }, shortDates(label)));
-  const groups = [["shift", "Shifts"], ["day", "Days"]].map(([kind, label]) => options(kind).length > 0 && h("optgroup", { label }, options(kind)));
-  return h("select", { value: during, onchange: ({ target }) => onChange(target.value) }, h("option", { value: "" }, "All that is left"), groups);
+  const options = (kind) =>
+    periods
+      .filter((period) => period.kind === kind)
+      .map(({ text, label }) => h("option", { value: text }, shortDates(label)));
+  const groups = [
+    ["shift", "Shifts"],
+    ["day", "Days"],
+  ].map(([kind, label]) => options(kind).length > 0 && h("optgroup", { label }, options(kind)));
+  return h(
+    "select",
+    { value: during, onchange: ({ target }) => onChange(target.value) },
+    h("option", { value: "" }, "All that is left"),
+    groups,
+  );
 }
 
 export function listsScreen() {
@@ -27,30 +38,46 @@ export function listsScreen() {
     // The heading has the day.
     const day = `${when.split(",")[0]} `;
     const withoutDay = (cell) => (cell === shortDates(cell) ? cell : shortDates(cell).replace(day, ""));
-    const sheet = (part) => h("article.card", h("header", h("h2", h("bdi", shortDates(part.text))), h("span.quiet", `${when} · version ${version}`)), table({ ...part, rows: part.rows.map((row) => row.map(withoutDay)) }));
-    const chooseMachine = (chosen) => draw({ periods, report }, (machine = chosen));
+    const sheet = (part) =>
+      h(
+        "article.card",
+        h("header", h("h2", h("bdi", shortDates(part.text))), h("span.quiet", `${when} · version ${version}`)),
+        table({ ...part, rows: part.rows.map((row) => row.map(withoutDay)) }),
+      );
+    const chooseMachine = (chosen) => {
+      machine = chosen;
+      draw({ periods, report });
+    };
     fill(
       head,
       h("div", h("h1", "Lists for the floor"), h("p.quiet", "A page for each machine, with room for the real times.")),
-      periods.length > 0 && field("For", periodChoice(periods, during, (chosen) => load((during = chosen)))),
+      periods.length > 0 && field("For", periodChoice(periods, during, load)),
       field("Machine", select([["", "All machines"], ...parts.map(({ text }) => text)], machine, chooseMachine)),
-      download("", `versions/${version}/plan.xlsx?${new URLSearchParams(during ? { during } : {})}`, icon("download"), "To fill in"),
+      download(
+        "",
+        `versions/${version}/plan.xlsx?${new URLSearchParams(during ? { during } : {})}`,
+        icon("download"),
+        "To fill in",
+      ),
       h("button.primary", { disabled: !parts.length, onclick: () => window.print() }, icon("print"), "Print"),
     );
     const shown = parts.filter(({ text }) => !machine || text === machine);
-    fill(sheets, shown.length ? shown.map(sheet) : emptyState("check", "Nothing to do then", "No machine has work in this time."));
+    fill(
+      sheets,
+      shown.length ? shown.map(sheet) : emptyState("check", "Nothing to do then", "No machine has work in this time."),
+    );
   }
 
-  async function load() {
+  /** With null, it loads the shift at hand. */
+  async function load(period) {
+    during = period;
     const own = ++turn;
     fill(sheets, waiting("Making the lists"));
     try {
       const lists = await get(`versions/${version}/lists`, during ? { during } : {});
       if (own !== turn) return;
-      // At first, the shift at hand.
-      const isFirst = during === null;
-      during ??= lists.periods.find(({ kind }) => kind === "shift")?.text ?? "";
-      if (isFirst && during) load();
+      const shift = during === null && lists.periods.find(({ kind }) => kind === "shift");
+      if (shift) load(shift.text);
       else draw(lists);
     } catch (refusal) {
       if (own === turn) fill(sheets, notice("error", refusalText(refusal)));
@@ -59,8 +86,8 @@ export function listsScreen() {
 
   function update({ current }) {
     if (current === version) return;
-    [version, during] = [current, null];
-    load();
+    version = current;
+    load(null);
   }
 
   return { root, update };

@@ -8,7 +8,8 @@ import { folder } from "./server.js";
 const OUTDATED = "The plan was changed in another tab while this was open. Close this, and look at the new plan first.";
 
 /**
- * With `submit` it is a form, which closes once that has gone well. A refusal shows at the one of
+ * With `submit` it is a form, which closes once that has gone well. `submit` gets a function that
+ * says whether it is still open. A refusal shows at the one of
  * `fields` that its path begins with, or else above the buttons.
  */
 export function openDialog({ title, lead, body, submit, submitLabel, fields = {}, isWide = false }) {
@@ -25,7 +26,11 @@ export function openDialog({ title, lead, body, submit, submitLabel, fields = {}
     fill(problem);
     for (const own of Object.values(fields)) showFault(own, "");
     if (folder.state.current !== version) return fill(problem, notice("error", OUTDATED));
-    busy(button, async () => close(await submit(() => dialog.open)), onRefusal);
+    const work = async () => {
+      await submit(() => dialog.open);
+      close();
+    };
+    busy(button, work, onRefusal);
   };
   const dialog = h(
     `dialog${isWide ? ".wide" : ""}`,

@@ -33,19 +33,31 @@ export function select(options, value, onChange = () => {}, attributes = {}) {
 export function segments(options, value, onChange) {
   const name = newId();
   const radio = (own) => h("input", { type: "radio", name, checked: own === value, onchange: () => onChange(own) });
-  return h(".segments", { role: "radiogroup" }, options.map(pairOf).map(([own, text]) => h("label", radio(own), h("span", text))));
+  return h(
+    ".segments",
+    { role: "radiogroup" },
+    options.map(pairOf).map(([own, text]) => h("label", radio(own), h("span", text))),
+  );
 }
 
 /** Radio buttons with a title and a line of explanation each. */
 export function choices(options, value, onChange) {
   const name = newId();
   const choice = ([own, title, text]) =>
-    h("label.choice", h("input", { type: "radio", name, checked: own === value, onchange: () => onChange(own) }), h("span", h("b", title), h("small", text)));
+    h(
+      "label.choice",
+      h("input", { type: "radio", name, checked: own === value, onchange: () => onChange(own) }),
+      h("span", h("b", title), h("small", text)),
+    );
   return h(".choices", { role: "radiogroup" }, options.map(choice));
 }
 
 export const checkbox = (label, checked, onChange) =>
-  h("label.check", h("input", { type: "checkbox", checked, onchange: ({ target }) => onChange(target.checked) }), label);
+  h(
+    "label.check",
+    h("input", { type: "checkbox", checked, onchange: ({ target }) => onChange(target.checked) }),
+    label,
+  );
 
 export const iconButton = (name, label, onclick, disabled = false) =>
   h("button.plain.square", { "aria-label": label, title: label, onclick, disabled }, icon(name));
@@ -69,7 +81,10 @@ export function acceptDrops(target, take) {
     event.preventDefault();
     target.classList.add("is-dropping");
   });
-  target.addEventListener("dragleave", ({ relatedTarget }) => target.contains(relatedTarget) || target.classList.remove("is-dropping"));
+  target.addEventListener(
+    "dragleave",
+    ({ relatedTarget }) => target.contains(relatedTarget) || target.classList.remove("is-dropping"),
+  );
   target.addEventListener("drop", (event) => {
     if (!hasFiles(event)) return;
     event.preventDefault();
@@ -80,9 +95,12 @@ export function acceptDrops(target, take) {
   return target;
 }
 
-/** An element that `draw` fills, now and whenever it calls the function that it is given. */
+/** An element that `draw` fills. That gets `editing`, which makes a handler draw again when it has run. */
 export function redrawn(tagAndClasses, draw) {
   const made = h(tagAndClasses);
-  const redraw = () => fill(made, draw(redraw));
-  return redraw();
+  const editing = (handle) => (value) => {
+    handle(value);
+    fill(made, draw(editing));
+  };
+  return fill(made, draw(editing));
 }

@@ -47,6 +47,12 @@ export const action = (classes, work, ...label) =>
   h(`button${classes}`, { onclick: ({ currentTarget }) => busy(currentTarget, work) }, label);
 
 export const emptyState = (iconName, title, text, ...actions) =>
-  h(iconName === "warning" ? ".empty.warning" : ".empty", h(".badge", icon(iconName)), h("h2", title), h("p", text), h(".row", actions));
+  h(
+    iconName === "warning" ? ".empty.warning" : ".empty",
+    h(".badge", icon(iconName)),
+    h("h2", title),
+    h("p", text),
+    h(".row", actions),
+  );
 
 export const waiting = (text) => h(".waiting", h(".spinner"), text);

@@ -14,11 +14,18 @@ export function table({ headings, rows, alarms, figures }) {
   });
   const red = new Set(alarms);
   const bar = (text) => SHARE.test(text) && h("span.share", h("i", { style: { width: text } }));
-  const cell = (text, column) => h(`td${kinds[column]}`, h("bdi", shortDates(text)), figures.includes(column) && bar(text));
+  const cell = (text, column) =>
+    h(`td${kinds[column]}`, h("bdi", shortDates(text)), figures.includes(column) && bar(text));
   const line = (row, at) => h(red.has(at) ? "tr.is-late" : "tr", row.map(cell));
-  const head = h("tr", headings.map((heading, column) => h(`th${kinds[column]}`, { scope: "col" }, capitalised(heading))));
+  const head = h(
+    "tr",
+    headings.map((heading, column) => h(`th${kinds[column]}`, { scope: "col" }, capitalised(heading))),
+  );
   return h(".table", h("table", h("thead", head), h("tbody", rows.map(line))));
 }
 
 export const reportParts = (parts) =>
-  h(".report", parts.map((part) => [part.text && h("p", shortDates(part.text)), part.rows.length > 0 && table(part)]));
+  h(
+    ".report",
+    parts.map((part) => [part.text && h("p", shortDates(part.text)), part.rows.length > 0 && table(part)]),
+  );

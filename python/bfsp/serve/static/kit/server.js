@@ -21,7 +21,8 @@ async function call(method, path, query = {}, body = undefined) {
     throw new Refusal({ kind: "away", text: "bfsp does not answer. Is it still running?" });
   }
   const answer = await response.json().catch(() => ({}));
-  if (!response.ok) throw new Refusal(answer.error ?? { kind: "bug", text: `bfsp answered with error ${response.status}` });
+  if (!response.ok)
+    throw new Refusal(answer.error ?? { kind: "bug", text: `bfsp answered with error ${response.status}` });
   return answer;
 }
 
@@ -49,14 +50,18 @@ class Folder extends EventTarget {
 
   async refresh(isExpected = false) {
     const turn = ++this.#turn;
-    const [state, trouble] = await get("state").then((found) => [found, null], (refusal) => [null, refusal]);
+    const [state, trouble] = await get("state").then(
+      (found) => [found, null],
+      (refusal) => [null, refusal],
+    );
     if (trouble?.kind !== this.trouble?.kind) {
       this.trouble = trouble;
       this.dispatchEvent(new Event("link"));
     }
     // An answer that crossed a write, or a later reading, may be older than what is shown.
     if (!state || this.#writes || turn !== this.#turn) return;
-    const isForeign = !isExpected && this.state && state.revision !== this.state.revision && this.state.job?.status !== "running";
+    const isForeign =
+      !isExpected && this.state && state.revision !== this.state.revision && this.state.job?.status !== "running";
     this.#adopt(state);
     if (isForeign) this.dispatchEvent(new Event("foreign"));
   }

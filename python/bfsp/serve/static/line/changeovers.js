@@ -27,7 +27,8 @@ function matrix(form, path) {
 
   // Null stands for any other family.
   function cell(from, to) {
-    if (from === null && to === null) return h("td", form.input([...path, "default"], { "aria-label": "Any other pair" }));
+    if (from === null && to === null)
+      return h("td", form.input([...path, "default"], { "aria-label": "Any other pair" }));
     const row = [...path, from ?? wordIn(path, WORDS_FOR_ANY)];
     const own = [...row, to ?? wordIn(row, [...WORDS_FOR_ANY, "default"])];
     const wholeRow = () => (isMapping(form.at(row)) ? undefined : form.at(row));
@@ -37,18 +38,40 @@ function matrix(form, path) {
       if (wholeRow() !== undefined) form.set(row, { any: wholeRow() });
       form.set(own, typed(target.value));
     };
-    return h("td", h("input", { value: value ?? "", "aria-label": `From ${from ?? "any other"} to ${to ?? "any other"}`, oninput }));
+    return h(
+      "td",
+      h("input", { value: value ?? "", "aria-label": `From ${from ?? "any other"} to ${to ?? "any other"}`, oninput }),
+    );
   }
 
-  return redrawn(".rows", (redraw) => {
+  return redrawn(".rows", (editing) => {
     const [all, rest] = [[...names, null], families.filter((name) => !names.has(name))];
     const title = (name, scope) => h("th", { scope, title: name }, h("bdi", name ?? "any other"));
-    const head = h("tr", h("td.quiet", "from ↓ to →"), all.map((name) => title(name, "col")));
-    const rows = all.map((from) => h("tr", title(from, "row"), all.map((to) => cell(from, to))));
+    const head = h(
+      "tr",
+      h("td.quiet", "from ↓ to →"),
+      all.map((name) => title(name, "col")),
+    );
+    const rows = all.map((from) =>
+      h(
+        "tr",
+        title(from, "row"),
+        all.map((to) => cell(from, to)),
+      ),
+    );
     return [
       h(".matrix", h("table", h("thead", head), h("tbody", rows))),
-      h("p.quiet.small", `Times${form.unit && ` in ${form.unit}`}. Type never for a pair that is forbidden. An empty cell takes the time for any other.`),
-      rest.length > 0 && select([["", "Add a family…"], ...rest], "", (name) => redraw(names.add(name)), { "aria-label": "Add a family" }),
+      h(
+        "p.quiet.small",
+        `Times${form.unit && ` in ${form.unit}`}. Type never for a pair that is forbidden. An empty cell takes the time for any other.`,
+      ),
+      rest.length > 0 &&
+        select(
+          [["", "Add a family…"], ...rest],
+          "",
+          editing((name) => names.add(name)),
+          { "aria-label": "Add a family" },
+        ),
     ];
   });
 }
@@ -74,14 +97,33 @@ export function changeoverField(form, owner, noneLabel = "None") {
     table: () => matrix(form, path),
     file: () => tableFile(form, path, "File of changeovers"),
   };
-  const control = redrawn(".rows", (redraw) => {
-    const change = (chosen) => {
+  const control = redrawn(".rows", (editing) => {
+    const change = editing((chosen) => {
       values[kind] = form.at(path);
       if (chosen === "table") values.table ??= { default: values.one ?? 0 };
-      form.set(path, values[(kind = chosen)]);
-      redraw();
-    };
-    return [segments([["none", noneLabel], ["one", "One time"], ["table", "By family"], ["file", "From a file"]], kind, change), editors[kind]()];
+      kind = chosen;
+      form.set(path, values[kind]);
+    });
+    return [
+      segments(
+        [
+          ["none", noneLabel],
+          ["one", "One time"],
+          ["table", "By family"],
+          ["file", "From a file"],
+        ],
+        kind,
+        change,
+      ),
+      editors[kind](),
+    ];
   });
-  return form.field(path, "Between two families", control, form.keys.orders?.family || form.sheet.families.length ? "" : "No column of the orders is marked as the family yet.");
+  return form.field(
+    path,
+    "Between two families",
+    control,
+    form.keys.orders?.family || form.sheet.families.length
+      ? ""
+      : "No column of the orders is marked as the family yet.",
+  );
 }

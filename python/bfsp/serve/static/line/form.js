@@ -28,7 +28,12 @@ export class Form {
   }
 
   at(path) {
-    return path.reduce((part, key) => (typeof part === "object" && part && Object.hasOwn(part, key) ? part[key] : undefined), this.keys) ?? undefined;
+    return (
+      path.reduce(
+        (part, key) => (typeof part === "object" && part && Object.hasOwn(part, key) ? part[key] : undefined),
+        this.keys,
+      ) ?? undefined
+    );
   }
 
   /** Without a value it removes the key, and any mapping that this leaves empty. */
@@ -54,11 +59,20 @@ export class Form {
   }
 
   input(path, attributes = {}, read = typed) {
-    return h("input", { value: this.at(path) ?? "", oninput: ({ target }) => this.set(path, read(target.value)), ...attributes });
+    return h("input", {
+      value: this.at(path) ?? "",
+      oninput: ({ target }) => this.set(path, read(target.value)),
+      ...attributes,
+    });
   }
 
   text(path, label, hint, placeholder) {
-    return this.field(path, label, this.input(path, { placeholder }, (text) => text.trim() || undefined), hint);
+    return this.field(
+      path,
+      label,
+      this.input(path, { placeholder }, (text) => text.trim() || undefined),
+      hint,
+    );
   }
 
   amount(path, label, placeholder = "") {
@@ -69,13 +83,22 @@ export class Form {
   choice(path, label, options, hint) {
     const value = String(this.at(path) ?? "");
     const all = options.some((option) => [option].flat()[0] === value) ? options : [...options, value];
-    return this.field(path, label, select(all, value, (chosen) => this.set(path, chosen || undefined)), hint);
+    return this.field(
+      path,
+      label,
+      select(all, value, (chosen) => this.set(path, chosen || undefined)),
+      hint,
+    );
   }
 
   /** Gives the guesses that no field on the screen has. */
   markGuesses(guesses) {
     const isAt = (guess, { path }) => path.length === guess.path.length && startsWith(guess.path, path);
-    for (const own of this.#fields) own.made.classList.toggle("is-guessed", guesses.some((guess) => isAt(guess, own)));
+    for (const own of this.#fields)
+      own.made.classList.toggle(
+        "is-guessed",
+        guesses.some((guess) => isAt(guess, own)),
+      );
     return guesses.filter((guess) => !this.#fields.some((own) => isAt(guess, own)));
   }
 
@@ -93,6 +116,8 @@ export class Form {
   }
 }
 
-export const group = (title, text, ...fields) => h("section.group", h("header", h("h3", title), text && h("p.quiet", text)), h(".fields", fields));
+export const group = (title, text, ...fields) =>
+  h("section.group", h("header", h("h3", title), text && h("p.quiet", text)), h(".fields", fields));
 
-export const fold = (title, isOpen, ...fields) => h("details.fold", { open: isOpen }, h("summary", title), h(".fields", fields));
+export const fold = (title, isOpen, ...fields) =>
+  h("details.fold", { open: isOpen }, h("summary", title), h(".fields", fields));

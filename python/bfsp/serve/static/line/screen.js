@@ -6,6 +6,7 @@ import { icon } from "../kit/icons.js";
 import { action, emptyState, notice, refusalText, toast, waiting } from "../kit/notices.js";
 import { folder, get, post } from "../kit/server.js";
 import { sentence } from "../kit/words.js";
+import { USES } from "../orders/screen.js";
 import { unsaved } from "../shell.js";
 import { Form } from "./form.js";
 import { calendarForm, generalForm } from "./general.js";
@@ -49,7 +50,10 @@ export class LineScreen {
     try {
       const [line, orders] = await Promise.all([get("line"), get("orders").catch(() => ({}))]);
       if (revision !== this.asked) return;
-      if (!line.keys?.machines) return this.showUnreadable(line.file ? sentence(line.error.text) : "Its stages come from your sheet, which can't be read yet.");
+      if (!line.keys?.machines)
+        return this.showUnreadable(
+          line.file ? sentence(line.error.text) : "Its stages come from your sheet, which can't be read yet.",
+        );
       const sheet = { families: orders.families ?? [], titles: orders.titles ?? [] };
       if (!this.isChanged) return this.take(line, sheet, revision);
       this.form.sheet = sheet;
@@ -64,7 +68,15 @@ export class LineScreen {
 
   showUnreadable(text) {
     this.saved = null;
-    fill(this.root, emptyState("warning", "The line can't be shown yet", text, h("a.button", { href: "#orders" }, "Look at the orders")));
+    fill(
+      this.root,
+      emptyState(
+        "warning",
+        "The line can't be shown yet",
+        text,
+        h("a.button", { href: "#orders" }, "Look at the orders"),
+      ),
+    );
   }
 
   take(line, sheet, revision) {
@@ -79,7 +91,10 @@ export class LineScreen {
   changed() {
     clearTimeout(this.timer);
     const timer = setTimeout(async () => {
-      const found = await post("line/check", { keys: this.form.keys }).catch((refusal) => ({ error: { text: refusalText(refusal) }, doubts: [] }));
+      const found = await post("line/check", { keys: this.form.keys }).catch((refusal) => ({
+        error: { text: refusalText(refusal) },
+        doubts: [],
+      }));
       if (timer !== this.timer) return;
       Object.assign(this, { error: found.error, doubts: found.doubts });
       this.drawState();
@@ -123,7 +138,11 @@ export class LineScreen {
       h("span.quiet.grows", `Stage ${index + 1} of ${stages.length}`),
       iconButton("up", "Move this stage earlier", move(index - 1), index === 0),
       iconButton("down", "Move this stage later", move(index + 1), index === stages.length - 1),
-      h("button.danger", { disabled: stages.length < 2, onclick: () => this.setStages(stages.toSpliced(index, 1), index) }, "Remove this stage"),
+      h(
+        "button.danger",
+        { disabled: stages.length < 2, onclick: () => this.setStages(stages.toSpliced(index, 1), index) },
+        "Remove this stage",
+      ),
     );
   }
 
@@ -134,12 +153,19 @@ export class LineScreen {
     const marks = new Map(this.saved.checks.map(({ path }) => [partOf(path), "has-doubt"]));
     if (error) marks.set(partOf(error.path), "has-error");
     const add = addButton("Add a stage", () => this.addStage());
-    refill(this.picture, linePicture(form.keys, part, marks, (own) => this.open(own)), add);
+    refill(
+      this.picture,
+      linePicture(form.keys, part, marks, (own) => this.open(own)),
+      add,
+    );
     const guesses = this.saved.checks.filter(({ path }) => partOf(path) === part);
-    const unmarked = form.markGuesses(guesses).map(({ path }) => h("p", `'${form.at(path)}' was taken for ${path.at(-1)}.`));
+    const unmarked = form
+      .markGuesses(guesses)
+      .map(({ path }) => h("p", `${USES[path.at(-1)] ?? path.at(-1)}: the column '${form.at(path)}'`));
     fill(
       this.remarks,
-      guesses.length > 0 && notice("info", [h("b", "bfsp had to guess some of this. Check it before you save."), unmarked]),
+      guesses.length > 0 &&
+        notice("info", [h("b", "bfsp had to guess some of this. Check it before you save."), unmarked]),
       this.doubts.map(({ question }) => notice("warning", sentence(question))),
     );
     const atField = form.showError(error && { path: error.path ?? [], text: error.text });
@@ -149,19 +175,40 @@ export class LineScreen {
   saveButtons(atField) {
     const { error, isChanged } = this;
     const isOnFile = folder.state.line && !isChanged && !this.saved.checks.length;
-    const fault = error && h("button.plain.fault.grows", { onclick: () => this.showError() }, icon("warning"), h("span", atField ? "One field needs mending" : sentence(error.text)));
+    const fault =
+      error &&
+      h(
+        "button.plain.fault.grows",
+        { onclick: () => this.showError() },
+        icon("warning"),
+        h("span", atField ? "One field needs mending" : sentence(error.text)),
+      );
     return [
-      fault || h("span.quiet.grows", isOnFile ? `Saved as ${this.saved.file}` : isChanged ? "Not saved yet" : "Look it over, and then save it"),
-      isChanged && h("button", { onclick: () => this.take(this.saved, this.form.sheet, this.revision) }, "Discard changes"),
+      fault ||
+        h(
+          "span.quiet.grows",
+          isOnFile ? `Saved as ${this.saved.file}` : isChanged ? "Not saved yet" : "Look it over, and then save it",
+        ),
+      isChanged &&
+        h("button", { onclick: () => this.take(this.saved, this.form.sheet, this.revision) }, "Discard changes"),
       !isOnFile && action("", () => this.save(), "Save"),
-      action(".primary", async () => (isOnFile || (await this.save())) && location.assign("#plan"), isOnFile ? "Go to the plan" : "Save and go to the plan", icon("next")),
+      action(
+        ".primary",
+        async () => (isOnFile || (await this.save())) && location.assign("#plan"),
+        isOnFile ? "Go to the plan" : "Save and go to the plan",
+        icon("next"),
+      ),
     ];
   }
 
   rivalButtons() {
     return [
       h("span.fault.grows", icon("warning"), h("span", "The line was changed elsewhere while you were editing it.")),
-      h("button", { onclick: () => this.take(this.rival.line, this.form.sheet, this.rival.revision) }, "Take that, and drop mine"),
+      h(
+        "button",
+        { onclick: () => this.take(this.rival.line, this.form.sheet, this.rival.revision) },
+        "Take that, and drop mine",
+      ),
       action(".danger", () => this.save(this.rival.revision), "Save mine over it"),
     ];
   }

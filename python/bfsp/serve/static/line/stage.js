@@ -14,7 +14,8 @@ const WORK = [
 
 const hasOwnHours = (form, owner) => HOURS_KEYS.some((key) => form.at([...owner, key]) !== undefined);
 const count = (form, path, label) => form.input(path, { type: "number", min: 1, "aria-label": label, class: "short" });
-const setUpField = (form, owner) => form.choice([...owner, "set_up_for"], "At first it is set up for", [["", "Any family"], ...form.sheet.families]);
+const setUpField = (form, owner) =>
+  form.choice([...owner, "set_up_for"], "At first it is set up for", [["", "Any family"], ...form.sheet.families]);
 
 function onlyField(form, owner) {
   const path = [...owner, "only"];
@@ -23,22 +24,45 @@ function onlyField(form, owner) {
     chosen[isOn ? "add" : "delete"](family);
     form.set(path, chosen.size ? [...chosen] : undefined);
   };
-  const boxes = [...new Set([...form.sheet.families, ...chosen])].map((family) => checkbox(family, chosen.has(family), toggle(family)));
-  return boxes.length > 0 && form.field(path, "It takes only", h(".row.wraps.families", boxes), "With none ticked, it takes every family.");
+  const boxes = [...new Set([...form.sheet.families, ...chosen])].map((family) =>
+    checkbox(family, chosen.has(family), toggle(family)),
+  );
+  return (
+    boxes.length > 0 &&
+    form.field(path, "It takes only", h(".row.wraps.families", boxes), "With none ticked, it takes every family.")
+  );
 }
 
-const speedField = (form, owner) => form.field([...owner, "speed"], "Speed", form.input([...owner, "speed"], { placeholder: "1", class: "short" }), "2 takes half the time.");
+const speedField = (form, owner) =>
+  form.field(
+    [...owner, "speed"],
+    "Speed",
+    form.input([...owner, "speed"], { placeholder: "1", class: "short" }),
+    "2 takes half the time.",
+  );
 
 function listedCard(form, owner, isMachine, remove) {
   const has = (key) => form.at([...owner, key]) !== undefined;
   const columns = [["", "The stage's"], ...form.sheet.titles];
   const ownRules = isMachine && [
     changeoverField(form, owner, "The stage's"),
-    h(".pair", setUpField(form, owner), form.choice([...owner, "work"], "Work when it closes", [["", "As the stage's"], ...WORK.map(([key, title]) => [key, title])])),
+    h(
+      ".pair",
+      setUpField(form, owner),
+      form.choice([...owner, "work"], "Work when it closes", [
+        ["", "As the stage's"],
+        ...WORK.map(([key, title]) => [key, title]),
+      ]),
+    ),
   ];
   return h(
     ".listed",
-    h(".pair", form.text([...owner, "name"], "Name"), isMachine && form.choice([...owner, "column"], "Column of its times", columns), speedField(form, owner)),
+    h(
+      ".pair",
+      form.text([...owner, "name"], "Name"),
+      isMachine && form.choice([...owner, "column"], "Column of its times", columns),
+      speedField(form, owner),
+    ),
     onlyField(form, owner),
     isMachine && fold("Its own changeovers and work", ["changeovers", "set_up_for", "work"].some(has), ownRules),
     fold("Its own hours", hasOwnHours(form, owner), ownHoursFields(form, owner)),
@@ -52,19 +76,43 @@ export function copiesField(form, path, label, stem) {
   let kind = kindOf(form.at(path));
   const values = { [kind]: form.at(path) };
   const named = (at) => ({ name: `${stem()} ${at + 1}` });
-  const control = redrawn(".rows", (redraw) => {
-    const change = (chosen) => {
+  const control = redrawn(".rows", (editing) => {
+    const change = editing((chosen) => {
       values[kind] = form.at(path);
       if (chosen === "alike") values.alike ??= values.listed?.length ?? 2;
-      if (chosen === "listed") values.listed ??= Array.from({ length: Math.min(Number(values.alike) || 2, 20) }, (_, at) => named(at));
-      redraw(form.set(path, values[(kind = chosen)]));
-    };
+      if (chosen === "listed")
+        values.listed ??= Array.from({ length: Math.min(Number(values.alike) || 2, 20) }, (_, at) => named(at));
+      kind = chosen;
+      form.set(path, values[kind]);
+    });
     const list = kind === "listed" ? form.at(path) : [];
-    const card = (_, at) => listedCard(form, [...path, at], path.length > 1, list.length > 1 ? () => redraw(form.set(path, list.toSpliced(at, 1))) : null);
+    const card = (_, at) =>
+      listedCard(
+        form,
+        [...path, at],
+        path.length > 1,
+        list.length > 1 ? editing(() => form.set(path, list.toSpliced(at, 1))) : null,
+      );
     return [
-      h(".row", segments([["one", "One"], ["alike", "Several alike"], ["listed", "Each its own"]], kind, change), kind === "alike" && count(form, path, "How many")),
+      h(
+        ".row",
+        segments(
+          [
+            ["one", "One"],
+            ["alike", "Several alike"],
+            ["listed", "Each its own"],
+          ],
+          kind,
+          change,
+        ),
+        kind === "alike" && count(form, path, "How many"),
+      ),
       list.map(card),
-      kind === "listed" && addButton("Add another", () => redraw(form.set(path, [...list, named(list.length)]))),
+      kind === "listed" &&
+        addButton(
+          "Add another",
+          editing(() => form.set(path, [...list, named(list.length)])),
+        ),
     ];
   });
   return form.field(path, label, control);
@@ -73,28 +121,63 @@ export function copiesField(form, path, label, stem) {
 function bufferField(form, owner) {
   const path = [...owner, "buffer_after"];
   let kind = form.at(path) === "unlimited" ? "unlimited" : form.at(path) ? "some" : "none";
-  const control = redrawn(".row", (redraw) => {
-    const change = (chosen) => redraw(form.set(path, { some: 1, unlimited: "unlimited" }[(kind = chosen)]));
-    return [segments([["none", "No room"], ["some", "Some places"], ["unlimited", "Room for all"]], kind, change), kind === "some" && count(form, path, "Places")];
+  const control = redrawn(".row", (editing) => {
+    const change = editing((chosen) => {
+      kind = chosen;
+      form.set(path, { some: 1, unlimited: "unlimited" }[kind]);
+    });
+    return [
+      segments(
+        [
+          ["none", "No room"],
+          ["some", "Some places"],
+          ["unlimited", "Room for all"],
+        ],
+        kind,
+        change,
+      ),
+      kind === "some" && count(form, path, "Places"),
+    ];
   });
   return form.field(path, "Buffer", control, "With no place free, a finished job blocks its machine.");
 }
 
 function waitField(form, path, label) {
-  const control = redrawn(".rows", (redraw) => {
+  const control = redrawn(".rows", (editing) => {
     const given = form.at(path);
     const named = isMapping(given) ? Object.keys(given).filter((key) => key !== "default") : [];
-    const setUsual = ({ target }) => form.set(isMapping(form.at(path)) ? [...path, "default"] : path, typed(target.value));
-    const usual = h("input", { value: (isMapping(given) ? given.default : given) ?? "", placeholder: "any", "aria-label": label, oninput: setUsual });
-    const add = (family) => {
+    const setUsual = ({ target }) =>
+      form.set(isMapping(form.at(path)) ? [...path, "default"] : path, typed(target.value));
+    const usual = h("input", {
+      value: (isMapping(given) ? given.default : given) ?? "",
+      placeholder: "any",
+      "aria-label": label,
+      oninput: setUsual,
+    });
+    const add = editing((family) => {
       const value = form.at(path);
       if (value !== undefined && !isMapping(value)) form.set(path, { default: value });
-      redraw(form.set([...path, family], typed(usual.value) ?? 0));
-    };
+      form.set([...path, family], typed(usual.value) ?? 0);
+    });
     const rest = form.sheet.families.filter((family) => !named.includes(family));
-    const own = (family) => h(".row", form.amount([...path, family], `${label}, for ${family}`), h("bdi", `for ${family}`), iconButton("close", "Remove", () => redraw(form.set([...path, family]))));
+    const own = (family) =>
+      h(
+        ".row",
+        form.amount([...path, family], `${label}, for ${family}`),
+        h("bdi", `for ${family}`),
+        iconButton(
+          "close",
+          "Remove",
+          editing(() => form.set([...path, family])),
+        ),
+      );
     return [
-      h(".row", h("span.amount", usual, h("span.quiet", form.unit)), rest.length > 0 && select([["", "By family"], ...rest], "", add, { "aria-label": "Another time for a family", class: "plain" })),
+      h(
+        ".row",
+        h("span.amount", usual, h("span.quiet", form.unit)),
+        rest.length > 0 &&
+          select([["", "By family"], ...rest], "", add, { "aria-label": "Another time for a family", class: "plain" }),
+      ),
       named.map(own),
     ];
   });
@@ -102,7 +185,10 @@ function waitField(form, path, label) {
 }
 
 function nameFields(form, owner) {
-  const [name, column] = [[...owner, "name"], [...owner, "column"]];
+  const [name, column] = [
+    [...owner, "name"],
+    [...owner, "column"],
+  ];
   const columnField = form.choice(column, "Column of its times", [["", "The same as its name"], ...form.sheet.titles]);
   // A stage that is renamed keeps its times.
   const rename = (text) => {
@@ -118,10 +204,15 @@ function nameFields(form, owner) {
 export function stageForm(form, index) {
   const owner = ["machines", index];
   const at = (key) => [...owner, key];
-  const work = choices(WORK, form.at(at("work")) ?? "resumable", (chosen) => form.set(at("work"), chosen === "resumable" ? undefined : chosen));
+  const work = choices(WORK, form.at(at("work")) ?? "resumable", (chosen) =>
+    form.set(at("work"), chosen === "resumable" ? undefined : chosen),
+  );
   const isSpecial = ["stations", "speed", "only"].some((key) => form.at(at(key)) !== undefined);
   const isLast = index === form.keys.machines.length - 1;
-  const after = [bufferField(form, owner), h(".pair", waitField(form, at("min_wait"), "Shortest wait"), waitField(form, at("max_wait"), "Longest wait"))];
+  const after = [
+    bufferField(form, owner),
+    h(".pair", waitField(form, at("min_wait"), "Shortest wait"), waitField(form, at("max_wait"), "Longest wait")),
+  ];
   return [
     group("Stage", "", nameFields(form, owner)),
     group(
@@ -131,12 +222,32 @@ export function stageForm(form, index) {
       fold(
         "Stations, speed and families",
         isSpecial,
-        h(".pair", form.field(at("stations"), "Stations", form.input(at("stations"), { type: "number", min: 1, placeholder: 1, class: "short" }), "Jobs inside at once, as in a tunnel oven."), speedField(form, owner)),
+        h(
+          ".pair",
+          form.field(
+            at("stations"),
+            "Stations",
+            form.input(at("stations"), { type: "number", min: 1, placeholder: 1, class: "short" }),
+            "Jobs inside at once, as in a tunnel oven.",
+          ),
+          speedField(form, owner),
+        ),
         onlyField(form, owner),
       ),
     ),
-    (!isLast || ["buffer_after", "min_wait", "max_wait"].some((key) => form.at(at(key)))) && group("After it", "Where and how long a job may wait.", after),
-    group("Changeovers", "Cleaning, or another tool.", changeoverField(form, owner), form.sheet.families.length > 0 && setUpField(form, owner)),
-    group("Hours", "", form.field(at("work"), "Work that meets a break or the night", work), fold("Its own hours", hasOwnHours(form, owner), ownHoursFields(form, owner))),
+    (!isLast || ["buffer_after", "min_wait", "max_wait"].some((key) => form.at(at(key)))) &&
+      group("After it", "Where and how long a job may wait.", after),
+    group(
+      "Changeovers",
+      "Cleaning, or another tool.",
+      changeoverField(form, owner),
+      form.sheet.families.length > 0 && setUpField(form, owner),
+    ),
+    group(
+      "Hours",
+      "",
+      form.field(at("work"), "Work that meets a break or the night", work),
+      fold("Its own hours", hasOwnHours(form, owner), ownHoursFields(form, owner)),
+    ),
   ];
 }

@@ -27,7 +27,14 @@ function sketch({ lengths, colours }) {
     free.map((_, row) => {
       const [left, width] = [Math.max(free[row], free[row - 1] ?? 0), lengths[(job + row) % lengths.length]];
       free[row] = left + width + 0.8;
-      return h("i", { style: { left: `${left}%`, width: `${width}%`, top: `${14 + 19 * row}px`, background: colours[job % colours.length] } });
+      return h("i", {
+        style: {
+          left: `${left}%`,
+          width: `${width}%`,
+          top: `${14 + 19 * row}px`,
+          background: colours[job % colours.length],
+        },
+      });
     }),
   );
   return h("span.sketch", bars);
@@ -40,11 +47,20 @@ export function startPage({ examples, sheets, orders, line, line_files: lineFile
     location.hash = "plan";
   };
   const example = ({ id, title, text }, at) =>
-    action(".example", () => tryExample(id), sketch(SKETCHES[at % SKETCHES.length]), h("b", title), h("span.quiet", text));
+    action(
+      ".example",
+      () => tryExample(id),
+      sketch(SKETCHES[at % SKETCHES.length]),
+      h("b", title),
+      h("span.quiet", text),
+    );
   const choose = (files) => folder.write("choose", files).then(goBack);
   const sheet = (name) => action("", () => choose({ orders: name }), icon("sheet"), name);
   const lineFile = (name) => action("", () => choose({ line: name }), icon("sliders"), name);
-  const files = [...sheets.filter((name) => name !== orders).map(sheet), ...(orders ? lineFiles : []).filter((name) => name !== line).map(lineFile)];
+  const files = [
+    ...sheets.filter((name) => name !== orders).map(sheet),
+    ...(orders ? lineFiles : []).filter((name) => name !== line).map(lineFile),
+  ];
   return h(
     ".start",
     orders && h("button.plain.back", { onclick: goBack }, icon("back"), `Back to ${orders}`),

@@ -14,18 +14,28 @@ const KINDS = [
 
 /** New downtime replaces the machine's old, so all that is to stay is sent again. */
 function downTexts(machine, stops) {
-  const own = stops.filter((stop) => stop.machine === machine).map(({ from, until }) => `${machine}: ${from} to ${until}`);
+  const own = stops
+    .filter((stop) => stop.machine === machine)
+    .map(({ from, until }) => `${machine}: ${from} to ${until}`);
   return own.length ? own : [`${machine}: none`];
 }
 
 export const repairProposal = (view, stop) =>
-  plannedProposal(`${stop.machine} is not down`, { down: downTexts(stop.machine, view.down.filter((other) => other !== stop)) });
+  plannedProposal(`${stop.machine} is not down`, {
+    down: downTexts(
+      stop.machine,
+      view.down.filter((other) => other !== stop),
+    ),
+  });
 
 export function openDown(screen) {
   const { view, gantt, mover } = screen;
   const [moments, names] = [new Moments(gantt.plan), gantt.plan.machines.map(({ name }) => name)];
   const machine = select(names, mover.stay?.band.name ?? names[0]);
-  const [from, until] = [moments.input(moments.present), moments.input(moments.hasClock ? moments.present + 7200 : NaN)];
+  const [from, until] = [
+    moments.input(moments.present),
+    moments.input(moments.hasClock ? moments.present + 7200 : NaN),
+  ];
   const fields = { now: field("From", from), until: field("Until", until, "A guess will do. You can change it.") };
   let [kind, begin] = ["now", moments.present];
   // The length stays while the beginning is changed.
@@ -42,12 +52,18 @@ export function openDown(screen) {
     const isApart = (other) => moments.read(other.until) <= first || moments.read(other.from) >= last;
     const now = kind === "now" && first > moments.planned ? stop.from : undefined;
     const down = downTexts(stop.machine, [...view.down.filter(isApart), stop]);
-    const proposal = await loaded(plannedProposal(`${stop.machine} is down until ${moments.text(last)}`, { down, now }));
+    const proposal = await loaded(
+      plannedProposal(`${stop.machine} is down until ${moments.text(last)}`, { down, now }),
+    );
     if (isWanted()) screen.propose(proposal);
   };
   openDialog({
     title: "A machine is down",
-    body: [field("Machine", machine), choices(KINDS, kind, (chosen) => (kind = chosen)), h(".pair", fields.now, fields.until)],
+    body: [
+      field("Machine", machine),
+      choices(KINDS, kind, (chosen) => (kind = chosen)),
+      h(".pair", fields.now, fields.until),
+    ],
     fields,
     submitLabel: "See what it costs",
     submit,

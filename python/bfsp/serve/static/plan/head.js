@@ -20,12 +20,21 @@ export function figureList({ figures }, old) {
 }
 
 export function planButtons(screen, label) {
-  const options = h("button.primary.square", { "aria-label": "How to plan", title: "How to plan", onclick: () => openOptions(screen) }, icon("sliders"));
-  return h(".split", action(".primary", () => screen.startSearch(), icon("play"), label), options);
+  const options = h(
+    "button.primary.square",
+    { "aria-label": "How to plan", title: "How to plan", onclick: () => openOptions(screen) },
+    icon("sliders"),
+  );
+  return h(
+    ".split",
+    action(".primary", () => screen.startSearch(), icon("play"), label),
+    options,
+  );
 }
 
 export function headButtons(screen) {
-  if (screen.isSearching) return [h("span.quiet", screen.clock), action(".primary", () => post("stop"), icon("stop"), "Stop and keep")];
+  if (screen.isSearching)
+    return [h("span.quiet", screen.clock), action(".primary", () => post("stop"), icon("stop"), "Stop and keep")];
   return h(
     "fieldset.row",
     { disabled: Boolean(screen.proposal || screen.live) },

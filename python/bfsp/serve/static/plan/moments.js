@@ -43,8 +43,15 @@ export class Moments {
 
   /** `read(input.value)` is its mark. */
   input(mark, attributes = {}) {
-    const kind = this.hasClock ? { type: "datetime-local", step: mark % 60 ? 1 : 60, max: "9999-12-31T23:59" } : { type: "number", min: 0, step: "any" };
-    return h("input", { ...kind, value: Number.isFinite(mark) ? this.inputValue(mark) : "", required: true, ...attributes });
+    const kind = this.hasClock
+      ? { type: "datetime-local", step: mark % 60 ? 1 : 60, max: "9999-12-31T23:59" }
+      : { type: "number", min: 0, step: "any" };
+    return h("input", {
+      ...kind,
+      value: Number.isFinite(mark) ? this.inputValue(mark) : "",
+      required: true,
+      ...attributes,
+    });
   }
 
   /** The moment from which the plan may still change. */

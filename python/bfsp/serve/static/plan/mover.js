@@ -50,7 +50,11 @@ export class Mover {
   get stay() {
     const { plan, view } = this.gantt;
     if (view.followed === null || this.picked?.name !== plan.data.jobs[view.followed]) return null;
-    return plan.staysOf(view.followed).find(({ band }) => band.kind === "machine" && band.stageIndex === this.picked.stage) ?? null;
+    return (
+      plan
+        .staysOf(view.followed)
+        .find(({ band }) => band.kind === "machine" && band.stageIndex === this.picked.stage) ?? null
+    );
   }
 
   pick(stay) {
@@ -65,7 +69,9 @@ export class Mover {
   /** The machines of its stage that can take its job. */
   bandsFor(stay) {
     const { refusals } = this.host.view;
-    return this.gantt.plan.machines.filter((band, at) => band.stageIndex === stay.band.stageIndex && !refusals[at].includes(jobOf(stay)));
+    return this.gantt.plan.machines.filter(
+      (band, at) => band.stageIndex === stay.band.stageIndex && !refusals[at].includes(jobOf(stay)),
+    );
   }
 
   /** In ticks: a round step of a few pixels. */
@@ -114,10 +120,14 @@ export class Mover {
     const pointer = gantt.xIn(event);
     const beyond = pointer - clamp(pointer, frame.left, frame.left + frame.width);
     if (beyond) gantt.pan(beyond / 2);
-    const distance = ({ top, rows }) => Math.abs(frame.yOf(top + rows / 2) + this.canvas.getBoundingClientRect().top - event.clientY);
+    const distance = ({ top, rows }) =>
+      Math.abs(frame.yOf(top + rows / 2) + this.canvas.getBoundingClientRect().top - event.clientY);
     const band = this.bandsFor(stay).reduce((a, b) => (distance(b) < distance(a) ? b : a), stay.band);
     const isLevel = Math.abs(pointer - grip - frame.xOf(startOf(stay))) < DRAG_PIXELS;
-    this.ghost = { band, start: isLevel ? null : this.snapped(band, frame.axis.timeAt(Math.max(0, frame.placeAt(pointer - grip)))) };
+    this.ghost = {
+      band,
+      start: isLevel ? null : this.snapped(band, frame.axis.timeAt(Math.max(0, frame.placeAt(pointer - grip)))),
+    };
     return true;
   }
 
@@ -146,7 +156,11 @@ export class Mover {
   }
 
   press({ key, shiftKey, ctrlKey, metaKey, altKey }) {
-    const [{ stay }, across, along] = [this, { ArrowUp: -1, ArrowDown: 1 }[key] ?? 0, { ArrowLeft: -1, ArrowRight: 1 }[key] ?? 0];
+    const [{ stay }, across, along] = [
+      this,
+      { ArrowUp: -1, ArrowDown: 1 }[key] ?? 0,
+      { ArrowLeft: -1, ArrowRight: 1 }[key] ?? 0,
+    ];
     if (ctrlKey || metaKey || altKey) return false;
     if (key === "Escape") return this.cancel();
     if (key === "Enter" && this.ghost) return this.land(stay);
@@ -159,16 +173,24 @@ export class Mover {
       return this.walkTo(turn[turn.findIndex((one) => jobOf(one) === jobOf(stay)) + along]);
     }
     const working = plan.machines.filter(({ lanes }) => lanes[0].jobs.length);
-    const [next, distance] = [working[working.indexOf(stay.band) + across], (one) => Math.abs(startOf(one) - startOf(stay))];
+    const [next, distance] = [
+      working[working.indexOf(stay.band) + across],
+      (one) => Math.abs(startOf(one) - startOf(stay)),
+    ];
     const stays = next ? plan.staysIn(next) : [stay];
-    return this.walkTo(stays.find((one) => jobOf(one) === jobOf(stay)) ?? stays.reduce((a, b) => (distance(b) < distance(a) ? b : a)));
+    return this.walkTo(
+      stays.find((one) => jobOf(one) === jobOf(stay)) ?? stays.reduce((a, b) => (distance(b) < distance(a) ? b : a)),
+    );
   }
 
   /** The followed job's next operation, or else the first one in view. */
   firstStay() {
     const { plan, view } = this.gantt;
     const isInView = (stay) => startOf(stay) >= view.times[0];
-    const stays = view.followed === null ? plan.machines.flatMap((band) => plan.staysIn(band).filter(isInView)) : plan.staysOf(view.followed);
+    const stays =
+      view.followed === null
+        ? plan.machines.flatMap((band) => plan.staysIn(band).filter(isInView))
+        : plan.staysOf(view.followed);
     return stays.find((stay) => this.isMovable(stay)) ?? stays[0];
   }
 
@@ -206,7 +228,8 @@ export class Mover {
     let text = this.host.mayMove ? HINTS.none : HINTS.fixed;
     if (stay) text = `${this.picked.name} on ${this.placeText(stay.band, startOf(stay))}. ${HINTS.picked}`;
     if (stay && !this.isMovable(stay)) text = `${this.picked.name} on ${stay.band.name} can't be moved now.`;
-    if (ghost) text = `To ${this.placeText(ghost.band, ghost.start)}. ${this.held ? "Let go to see what it costs." : HINTS.moving}`;
+    if (ghost)
+      text = `To ${this.placeText(ghost.band, ghost.start)}. ${this.held ? "Let go to see what it costs." : HINTS.moving}`;
     if (this.gantt.part("hint").textContent !== text) this.gantt.part("hint").textContent = text;
   }
 
@@ -215,15 +238,24 @@ export class Mover {
     if (!stay) return;
     const { band, start } = ghost ?? { band: stay.band, start: null };
     const [lane, begin] = [band === stay.band ? stay.lane : band.lanes[0], start ?? startOf(stay)];
-    const [[left, right], [y, height]] = [frame.edges(begin, begin + stay.lane.finish[stay.at] - startOf(stay)), frame.lanePlace(band, lane)];
+    const [[left, right], [y, height]] = [
+      frame.edges(begin, begin + stay.lane.finish[stay.at] - startOf(stay)),
+      frame.lanePlace(band, lane),
+    ];
     if (right <= left) return;
     const bar = new Path2D();
     bar.roundRect(left, y, right - left, height, 3);
     if (ghost) {
       pen.fillStyle = `${ACCENT}12`;
-      for (const own of this.bandsFor(stay)) pen.fillRect(frame.left, frame.yOf(own.top), frame.width, frame.row * own.rows);
+      for (const own of this.bandsFor(stay))
+        pen.fillRect(frame.left, frame.yOf(own.top), frame.width, frame.row * own.rows);
       pen.save();
-      Object.assign(pen, { shadowColor: "#0005", shadowBlur: 8, shadowOffsetY: 2, fillStyle: plan.data.colours.fills[plan.data.fillOf[jobOf(stay)]] }).fill(bar);
+      Object.assign(pen, {
+        shadowColor: "#0005",
+        shadowBlur: 8,
+        shadowOffsetY: 2,
+        fillStyle: plan.data.colours.fills[plan.data.fillOf[jobOf(stay)]],
+      }).fill(bar);
       pen.restore();
       this.paintLabel(pen, this.placeText(band, start), left, y - 24);
     }

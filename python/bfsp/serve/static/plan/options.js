@@ -5,11 +5,19 @@ import { openDialog } from "../kit/dialog.js";
 import { checkbox, field, segments } from "../kit/fields.js";
 import { Moments } from "./moments.js";
 
-const LENGTHS = [[3, "3 s"], [10, "10 s"], [30, "30 s"], [120, "2 min"]];
+const LENGTHS = [
+  [3, "3 s"],
+  [10, "10 s"],
+  [30, "30 s"],
+  [120, "2 min"],
+];
 
 export function openOptions(screen) {
   const moments = screen.view && new Moments(screen.gantt.plan);
-  const [freeze, steady] = [h("input", { placeholder: moments?.hasClock ? "2 h" : "" }), h("input", { type: "number", min: 0, step: "any", placeholder: 1 })];
+  const [freeze, steady] = [
+    h("input", { placeholder: moments?.hasClock ? "2 h" : "" }),
+    h("input", { type: "number", min: 0, step: "any", placeholder: 1 }),
+  ];
   const now = moments?.input(moments.present);
   let [seconds, fresh] = [screen.seconds, false];
   const fields = moments && {
@@ -19,7 +27,11 @@ export function openOptions(screen) {
   };
   const submit = async () => {
     const mark = moments?.read(now.value);
-    const change = { now: mark === moments?.planned ? undefined : moments.written(mark), freeze: freeze.value || undefined, steady: steady.value ? Number(steady.value) : undefined };
+    const change = {
+      now: mark === moments?.planned ? undefined : moments.written(mark),
+      freeze: freeze.value || undefined,
+      steady: steady.value ? Number(steady.value) : undefined,
+    };
     screen.seconds = seconds;
     await screen.startSearch(fresh ? { fresh } : change);
   };
@@ -27,8 +39,16 @@ export function openOptions(screen) {
   openDialog({
     title: "How to plan",
     body: [
-      field("Search for up to", segments(LENGTHS, seconds, (chosen) => (seconds = chosen)), "You can stop at any time, and keep the best so far."),
-      moments && [fields.now, h(".pair", fields.freeze, fields.steady), checkbox("Start afresh, without the last plan and its progress and pins", fresh, forget)],
+      field(
+        "Search for up to",
+        segments(LENGTHS, seconds, (chosen) => (seconds = chosen)),
+        "You can stop at any time, and keep the best so far.",
+      ),
+      moments && [
+        fields.now,
+        h(".pair", fields.freeze, fields.steady),
+        checkbox("Start afresh, without the last plan and its progress and pins", fresh, forget),
+      ],
     ],
     fields: fields || {},
     submitLabel: "Plan",

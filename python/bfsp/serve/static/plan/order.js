@@ -16,10 +16,16 @@ function step(screen, stay) {
   const pins = view.pins?.filter((pin) => pin.job === job && pin.stage === band.stageIndex) ?? [];
   const [start, finish] = ["start", "finish"].map((name) => moments.text(moments.ofStay(stay, name)));
   const day = moments.hasClock ? start.slice(0, start.lastIndexOf(" ") + 1) : "";
-  const small = (label, onclick) => h("button.plain.small", { onclick, "aria-label": `${label} ${job} on ${band.name}` }, label);
+  const small = (label, onclick) =>
+    h("button.plain.small", { onclick, "aria-label": `${label} ${job} on ${band.name}` }, label);
   return h(
     `li${state ? ".is-begun" : ""}`,
-    h("div", h("b", h("bdi", band.name)), pins.length > 0 && icon("pin"), h("small", `${start} – ${finish.replace(day, "")}`)),
+    h(
+      "div",
+      h("b", h("bdi", band.name)),
+      pins.length > 0 && icon("pin"),
+      h("small", `${start} – ${finish.replace(day, "")}`),
+    ),
     state && h("small", capitalised(state)),
     mover.isMovable(stay) && [
       pins.length > 0 && small("Unpin", () => screen.propose(unpinProposal(view, pins, `Unpin ${job}`))),
@@ -41,21 +47,46 @@ export function orderPanel(screen, job) {
     ["Family", plan.data.families[plan.data.fillOf[job]]],
     ...plan.columnsOf(job),
   ].filter(([, text]) => text);
-  const status = order.lateBy ? h("span.tag.late", `Late by ${order.lateBy}`) : order.due && h("span.tag.good", "On time");
+  const status = order.lateBy
+    ? h("span.tag.late", `Late by ${order.lateBy}`)
+    : order.due && h("span.tag.good", "On time");
   const promise = async () => screen.propose(await promiseProposal(screen, { order: order.name }));
   return [
-    h("header.row", iconButton("back", "Back to all orders", () => gantt.follow(null)), h("h2.grows", h("bdi", order.label)), status),
+    h(
+      "header.row",
+      iconButton("back", "Back to all orders", () => gantt.follow(null)),
+      h("h2.grows", h("bdi", order.label)),
+      status,
+    ),
     h(
       ".scrolls.padded",
       order.note && h("p.is-late", `It ${order.note}.`),
-      h("dl.facts", facts.map(([label, text]) => [h("dt", h("bdi", label)), h("dd", h("bdi", text))])),
-      h("h3", order.positions.length > 1 ? `The way of ${plan.data.jobs[job]}, one of ${counted(order.positions.length, "piece")}` : "Its way"),
-      h("ol.steps", plan.staysOf(job).filter(({ band }) => band.kind === "machine").map((stay) => step(screen, stay))),
+      h(
+        "dl.facts",
+        facts.map(([label, text]) => [h("dt", h("bdi", label)), h("dd", h("bdi", text))]),
+      ),
+      h(
+        "h3",
+        order.positions.length > 1
+          ? `The way of ${plan.data.jobs[job]}, one of ${counted(order.positions.length, "piece")}`
+          : "Its way",
+      ),
+      h(
+        "ol.steps",
+        plan
+          .staysOf(job)
+          .filter(({ band }) => band.kind === "machine")
+          .map((stay) => step(screen, stay)),
+      ),
     ),
     screen.mayMove &&
       h(
         "footer.row",
-        action(order.lateBy ? ".primary.grows" : ".grows", () => openWhy(screen, order.name), order.lateBy ? "Why is it late?" : "Why not sooner?"),
+        action(
+          order.lateBy ? ".primary.grows" : ".grows",
+          () => openWhy(screen, order.name),
+          order.lateBy ? "Why is it late?" : "Why not sooner?",
+        ),
         isAhead && action(".grows", promise, "How soon?"),
       ),
   ];

@@ -6,10 +6,13 @@ import { field, select } from "../kit/fields.js";
 import { Moments } from "./moments.js";
 import { previewOf } from "./proposal.js";
 
-const asRows = (pins) => (pins.length ? pins.map(({ job, machine, start, before }) => ({ job, machine, start, before })) : "none");
+const asRows = (pins) =>
+  pins.length ? pins.map(({ job, machine, start, before }) => ({ job, machine, start, before })) : "none";
 
 export function pinText({ machine, start, before }, moments) {
-  return [`on ${machine}`, start && `at ${moments.text(moments.read(start))}`, before && `before ${before}`].filter(Boolean).join(" ");
+  return [`on ${machine}`, start && `at ${moments.text(moments.read(start))}`, before && `before ${before}`]
+    .filter(Boolean)
+    .join(" ");
 }
 
 /** The `mark` is the start that was asked for, or null. */
@@ -19,7 +22,12 @@ export function moveProposal(view, plan, { band: from, lane, at }, band, mark) {
   const others = view.pins.filter((pin) => pin.job !== job || pin.stage !== band.stageIndex);
   const choice = (label, note, pin) => {
     const pins = asRows([...others, { job, machine: band.name, ...pin }]);
-    return { label, note, load: (seconds) => previewOf(`${job} on ${band.name}, ${label[0].toLowerCase()}${label.slice(1)}`, { pins, seconds }) };
+    return {
+      label,
+      note,
+      load: (seconds) =>
+        previewOf(`${job} on ${band.name}, ${label[0].toLowerCase()}${label.slice(1)}`, { pins, seconds }),
+    };
   };
   const middle = (stay) => (moments.ofStay(stay, "start") + moments.ofStay(stay, "finish")) / 2;
   const isRival = (stay) => stay.lane.jobs[stay.at] !== position && !plan.stateOf(stay) && middle(stay) > mark;
@@ -40,14 +48,19 @@ export function moveProposal(view, plan, { band: from, lane, at }, band, mark) {
 
 export const unpinProposal = (view, pins, title) => ({
   title,
-  choices: [{ load: (seconds) => previewOf(title, { pins: asRows(view.pins.filter((pin) => !pins.includes(pin))), seconds }) }],
+  choices: [
+    { load: (seconds) => previewOf(title, { pins: asRows(view.pins.filter((pin) => !pins.includes(pin))), seconds }) },
+  ],
   isAboutPins: true,
 });
 
 export function openMove(screen, stay) {
   const { gantt, mover, view } = screen;
   const [moments, bands] = [new Moments(gantt.plan), mover.bandsFor(stay)];
-  const machine = select(bands.map(({ name }, at) => [at, name]), bands.indexOf(stay.band));
+  const machine = select(
+    bands.map(({ name }, at) => [at, name]),
+    bands.indexOf(stay.band),
+  );
   const start = moments.input(moments.ofStay(stay, "start"), { required: false });
   openDialog({
     title: `Move ${view.jobNames[stay.lane.jobs[stay.at]]}`,

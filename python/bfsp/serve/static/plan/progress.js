@@ -9,7 +9,11 @@ import { counted } from "../kit/words.js";
 import { Moments } from "./moments.js";
 import { loaded, plannedProposal } from "./proposal.js";
 
-const STATES = [["done", "Done"], ["begun", "Under way"], ["waits", "Not begun"]];
+const STATES = [
+  ["done", "Done"],
+  ["begun", "Under way"],
+  ["waits", "Not begun"],
+];
 // Work may be ahead of the plan, so each machine's next few jobs are listed too.
 const AHEAD = 2;
 const MOST_ROWS = 400;
@@ -27,12 +31,31 @@ class Report {
     const { plan, moments } = this;
     this.now = now;
     this.rows = plan.machines.flatMap((band) => {
-      const rows = plan.staysIn(band).filter((stay) => plan.stateOf(stay) !== "done").map((stay, turn) => {
-        const [started, finished, job] = [moments.ofStay(stay, "start"), moments.ofStay(stay, "finish"), stay.lane.jobs[stay.at]];
-        const state = started >= now ? "waits" : finished <= now ? "done" : "begun";
-        const key = `${job} ${band.stageIndex}`;
-        return this.#corrected.get(key) ?? { key, band, turn, job, state, started, finished, remaining: "", isFact: Boolean(plan.stateOf(stay)) };
-      });
+      const rows = plan
+        .staysIn(band)
+        .filter((stay) => plan.stateOf(stay) !== "done")
+        .map((stay, turn) => {
+          const [started, finished, job] = [
+            moments.ofStay(stay, "start"),
+            moments.ofStay(stay, "finish"),
+            stay.lane.jobs[stay.at],
+          ];
+          const state = started >= now ? "waits" : finished <= now ? "done" : "begun";
+          const key = `${job} ${band.stageIndex}`;
+          return (
+            this.#corrected.get(key) ?? {
+              key,
+              band,
+              turn,
+              job,
+              state,
+              started,
+              finished,
+              remaining: "",
+              isFact: Boolean(plan.stateOf(stay)),
+            }
+          );
+        });
       return rows.slice(0, rows.findLastIndex(({ state }) => state !== "waits") + 1 + AHEAD);
     });
   }
@@ -43,13 +66,15 @@ class Report {
 
   /** What can't have begun before this is done follows it, and so do the job's earlier stages. */
   setState(row, state) {
-    const untilNow = state === "waits" ? {} : { started: Math.min(row.started, this.now), finished: Math.min(row.finished, this.now) };
+    const untilNow =
+      state === "waits" ? {} : { started: Math.min(row.started, this.now), finished: Math.min(row.finished, this.now) };
     this.correct(row, { state, ...untilNow });
     const isFull = state === "waits" || (state === "begun" && row.band.lanes.length === 1);
     for (const other of this.rows) {
       const stages = other.job === row.job ? other.band.stageIndex - row.band.stageIndex : 0;
       const isBehind = isFull && other.band === row.band && other.turn > row.turn && !this.#corrected.has(other.key);
-      if (((stages > 0 && state !== "done") || isBehind) && other.state !== "waits" && !other.isFact) this.setState(other, "waits");
+      if (((stages > 0 && state !== "done") || isBehind) && other.state !== "waits" && !other.isFact)
+        this.setState(other, "waits");
       if (stages < 0 && state !== "waits" && other.state !== "done") this.setState(other, "done");
     }
   }
@@ -60,7 +85,9 @@ class Report {
 
   /** The library counts the rows that it was sent, which the planner can't see. So they are marked. */
   blame(refusal) {
-    const [place, ...numbers] = refusal.message.match(/^progress, row (\d+)[^:]*: (?:it contradicts row (\d+): )?/i) ?? [""];
+    const [place, ...numbers] = refusal.message.match(
+      /^progress, row (\d+)[^:]*: (?:it contradicts row (\d+): )?/i,
+    ) ?? [""];
     this.faulty = numbers.map((number) => this.begun[number - 1]);
     refusal.message = refusal.message.slice(place.length);
   }
@@ -78,25 +105,60 @@ class Report {
   }
 }
 
-function reportTable(report, redraw) {
+function reportTable(report, editing) {
   const { moments, view, rows, plan } = report;
-  if (rows.length > MOST_ROWS) return h("p.quiet", `${counted(rows.length, "operation")} are too many to correct here. Use a file, or an earlier time.`);
+  if (rows.length > MOST_ROWS)
+    return h(
+      "p.quiet",
+      `${counted(rows.length, "operation")} are too many to correct here. Use a file, or an earlier time.`,
+    );
   const line = (row, at) => {
     const [name, isFirst] = [view.jobNames[row.job], row.band !== rows[at - 1]?.band];
     const label = (what) => ({ "aria-label": `${name} on ${row.band.name}: ${what}` });
-    const moment = (key) => moments.input(row[key], { ...label(key), oninput: ({ target }) => report.correct(row, { [key]: moments.read(target.value) }) });
+    const moment = (key) =>
+      moments.input(row[key], {
+        ...label(key),
+        oninput: ({ target }) => report.correct(row, { [key]: moments.read(target.value) }),
+      });
     const left = () =>
-      h("span.amount", h("input", { ...label("time left"), value: row.remaining, placeholder: "as planned", oninput: ({ target }) => report.correct(row, { remaining: target.value }) }), h("span.quiet", `${plan.data.unit} left`));
+      h(
+        "span.amount",
+        h("input", {
+          ...label("time left"),
+          value: row.remaining,
+          placeholder: "as planned",
+          oninput: ({ target }) => report.correct(row, { remaining: target.value }),
+        }),
+        h("span.quiet", `${plan.data.unit} left`),
+      );
     return h(
       `tr.${row.state}${isFirst ? ".is-first" : ""}${report.faulty.includes(row) ? ".at-fault" : ""}`,
       h("th", { scope: "row" }, isFirst && h("bdi", row.band.name)),
       h("td", h("bdi", name)),
-      h("td", select(STATES.slice(0, row.isFact ? 2 : 3), row.state, (state) => redraw(report.setState(row, state)), label("state"))),
+      h(
+        "td",
+        select(
+          STATES.slice(0, row.isFact ? 2 : 3),
+          row.state,
+          editing((state) => report.setState(row, state)),
+          label("state"),
+        ),
+      ),
       h("td", row.state !== "waits" && moment("started")),
       h("td", row.state === "done" ? moment("finished") : row.state === "begun" && left()),
     );
   };
-  return h("table", h("thead", h("tr", ["Machine", "Order", "State", "Started", "Finished"].map((title) => h("th", title)))), h("tbody", rows.map(line)));
+  return h(
+    "table",
+    h(
+      "thead",
+      h(
+        "tr",
+        ["Machine", "Order", "State", "Started", "Finished"].map((title) => h("th", title)),
+      ),
+    ),
+    h("tbody", rows.map(line)),
+  );
 }
 
 export function openProgress(screen, dropped = null) {
@@ -106,16 +168,25 @@ export function openProgress(screen, dropped = null) {
   const [now, source] = [moments.input(moments.present), h(".source")];
   let [kind, file] = [dropped ? "file" : "typed", dropped];
 
-  const takeFile = ([chosen]) => draw((file = chosen));
+  const takeFile = ([chosen]) => {
+    file = chosen;
+    draw();
+  };
   const sources = {
-    typed: () => [h("p.quiet", "This is what the plan expects by then. Correct what went otherwise."), redrawn(".table.progress", (redraw) => reportTable(report, redraw))],
+    typed: () => [
+      h("p.quiet", "This is what the plan expects by then. Correct what went otherwise."),
+      redrawn(".table.progress", (editing) => reportTable(report, editing)),
+    ],
     file: () =>
       acceptDrops(
         h(
           ".drop",
           h(".badge", icon(file ? "sheet" : "upload")),
           h("h2", h("bdi", file?.name ?? "Drop the filled-in workbook here")),
-          h("p.quiet", "Or any sheet with the columns job, machine, started and finished. What it doesn't list has not begun."),
+          h(
+            "p.quiet",
+            "Or any sheet with the columns job, machine, started and finished. What it doesn't list has not begun.",
+          ),
           fileButton("", takeFile, file ? "Choose another file" : "Choose a file"),
         ),
         takeFile,
@@ -139,8 +210,12 @@ export function openProgress(screen, dropped = null) {
     const refuse = (text) => Promise.reject(new Refusal({ kind: "input", text }));
     if (kind === "file" && !file) return refuse("Choose a file first");
     if (kind === "typed" && report.rows.length > MOST_ROWS) return refuse("Use a file for so many operations");
-    const progress = kind === "file" ? { progress_file: (await putFile("progress", file)).id } : { progress: report.written };
-    const proposal = plannedProposal(`Progress until ${moments.text(report.now)}`, { ...progress, now: moments.written(report.now) });
+    const progress =
+      kind === "file" ? { progress_file: (await putFile("progress", file)).id } : { progress: report.written };
+    const proposal = plannedProposal(`Progress until ${moments.text(report.now)}`, {
+      ...progress,
+      now: moments.written(report.now),
+    });
     await loaded(proposal).catch((refusal) => {
       if (kind === "typed") showRows(refusal);
       throw refusal;
@@ -148,7 +223,17 @@ export function openProgress(screen, dropped = null) {
     if (isWanted()) screen.propose(proposal);
   };
   const fields = { now: field("It is now", now) };
-  const kinds = segments([["typed", "Enter it here"], ["file", "From a file"]], kind, (chosen) => draw((kind = chosen)));
+  const kinds = segments(
+    [
+      ["typed", "Enter it here"],
+      ["file", "From a file"],
+    ],
+    kind,
+    (chosen) => {
+      kind = chosen;
+      draw();
+    },
+  );
   openDialog({
     title: "What has happened?",
     body: [h(".row.top", fields.now, field("Progress", kinds)), source],

@@ -22,10 +22,14 @@ const GROUPS = {
 };
 
 /** The `label` names it among the versions, if it is kept. */
-export const previewOf = (label, change) => folder.trial("preview", { label: label.slice(0, LONGEST_LABEL), ...change });
+export const previewOf = (label, change) =>
+  folder.trial("preview", { label: label.slice(0, LONGEST_LABEL), ...change });
 export const storedPreview = (id) => get(`previews/${id}`);
 
-export const plannedProposal = (title, change) => ({ title, choices: [{ load: () => previewOf(title, { seconds: SECONDS_OF_A_TRIAL, ...change }) }] });
+export const plannedProposal = (title, change) => ({
+  title,
+  choices: [{ load: () => previewOf(title, { seconds: SECONDS_OF_A_TRIAL, ...change }) }],
+});
 
 /** For a dialog, which stays open until there is a preview, so that it can show a refusal. */
 export async function loaded(proposal) {
@@ -36,8 +40,13 @@ export async function loaded(proposal) {
 
 export function breachNotice({ breachTitle, breachVerdict, chart }, onPick) {
   if (!breachTitle) return null;
-  const breach = ({ job, text }) => h("li", h("button.link", { onclick: () => onPick(job) }, sentence(shortDates(text))));
-  return notice("error", [h("b", breachTitle), h("ul", chart.breaches.slice(0, MOST_LISTED).map(breach)), h("p.quiet", sentence(breachVerdict))]);
+  const breach = ({ job, text }) =>
+    h("li", h("button.link", { onclick: () => onPick(job) }, sentence(shortDates(text))));
+  return notice("error", [
+    h("b", breachTitle),
+    h("ul", chart.breaches.slice(0, MOST_LISTED).map(breach)),
+    h("p.quiet", sentence(breachVerdict)),
+  ]);
 }
 
 export const warningNotices = ({ warnings = [], isAssumed }) => [
@@ -79,7 +88,16 @@ function costOf({ view, cost }, screen) {
     const own = orders.filter((order) => order.status === status);
     const more = own.length > MOST_LISTED && h("p.quiet.small", `And ${own.length - MOST_LISTED} more.`);
     const summary = h("summary", title, h("span.count", { "data-tone": tone }, own.length));
-    return own.length > 0 && h("details.orders-group", { open: at < 4 || orders.length <= 4 }, summary, h("ul.entries", own.slice(0, MOST_LISTED).map(row)), more);
+    return (
+      own.length > 0 &&
+      h(
+        "details.orders-group",
+        { open: at < 4 || orders.length <= 4 },
+        summary,
+        h("ul.entries", own.slice(0, MOST_LISTED).map(row)),
+        more,
+      )
+    );
   });
   const { isAboutPins, choices: all, chosen } = screen.proposal;
   const mayRearrange = isAboutPins && !all[chosen].isRearranged;

@@ -26,7 +26,10 @@ const CAUSES = {
 
 function payersText(payers) {
   if (!payers.length) return "No other order suffers.";
-  const names = payers.slice(0, MOST_NAMED).map(({ order }) => order).join(", ");
+  const names = payers
+    .slice(0, MOST_NAMED)
+    .map(({ order }) => order)
+    .join(", ");
   return `It delays ${names}${payers.length > MOST_NAMED ? ` and ${payers.length - MOST_NAMED} more` : ""}.`;
 }
 
@@ -50,23 +53,40 @@ export async function openRush(screen) {
   const isTime = (title) => columns.some((column) => column.title === title && column.use === "times");
 
   function draw() {
-    const inputs = (row, own) => own.map((title) => field(title, h("input", { value: row[title] ?? "", oninput: ({ target }) => (row[title] = target.value) })));
+    const inputs = (row, own) =>
+      own.map((title) =>
+        field(title, h("input", { value: row[title] ?? "", oninput: ({ target }) => (row[title] = target.value) })),
+      );
     const others = titles.filter((title) => title !== nameTitle && !isTime(title));
     const times = titles.filter(isTime);
-    fill(cells, rows.map((row) => [h(".cells", inputs(row, others)), times.length > 0 && [h("h3", "Its time on each machine"), h(".cells.narrow", inputs(row, times))]]));
+    fill(
+      cells,
+      rows.map((row) => [
+        h(".cells", inputs(row, others)),
+        times.length > 0 && [h("h3", "Its time on each machine"), h(".cells.narrow", inputs(row, times))],
+      ]),
+    );
   }
-  const copy = (like) => like && busy(model, async () => draw((rows = (await get("order", { name: like })).rows)));
+  async function copy(like) {
+    ({ rows } = await get("order", { name: like }));
+    draw();
+  }
   const names = screen.view.orders.map((order) => order.name).sort(new Intl.Collator("en", { numeric: true }).compare);
-  const model = select([["", "Choose an order…"], ...names], "", copy);
+  const model = select([["", "Choose an order…"], ...names], "", (like) => like && busy(model, () => copy(like)));
   const now = moments.input(moments.present);
   const fields = { order: field("Its name", name), now: field("It is now", now) };
   draw();
 
   const submit = async (isWanted) => {
     const [order, mark] = [name.value.trim(), moments.read(now.value)];
-    if (names.includes(order)) throw new Refusal({ kind: "input", text: "Another order has this name", path: ["order"] });
+    if (names.includes(order))
+      throw new Refusal({ kind: "input", text: "Another order has this name", path: ["order"] });
     const named = rows.map((row) => (nameTitle ? { ...row, [nameTitle]: order } : row));
-    const proposal = await promiseProposal(screen, { order, rows: named, now: mark === moments.planned ? undefined : moments.written(mark) });
+    const proposal = await promiseProposal(screen, {
+      order,
+      rows: named,
+      now: mark === moments.planned ? undefined : moments.written(mark),
+    });
     if (isWanted()) screen.propose(proposal);
   };
   openDialog({
@@ -85,18 +105,34 @@ function causeBar(totals) {
   const parts = Object.entries(totals).filter(([, length]) => length > 0);
   const whole = parts.reduce((sum, [, length]) => sum + length, 0);
   return [
-    h(".causes", { "aria-hidden": true }, parts.map(([cause, length]) => h("i", { "data-cause": cause, style: { flexGrow: length / whole } }))),
-    h(".legend", parts.map(([cause, length]) => h("span", h("i", { "data-cause": cause }), `${CAUSES[cause] ?? cause} ${Math.round((100 * length) / whole)}%`))),
+    h(
+      ".causes",
+      { "aria-hidden": true },
+      parts.map(([cause, length]) => h("i", { "data-cause": cause, style: { flexGrow: length / whole } })),
+    ),
+    h(
+      ".legend",
+      parts.map(([cause, length]) =>
+        h("span", h("i", { "data-cause": cause }), `${CAUSES[cause] ?? cause} ${Math.round((100 * length) / whole)}%`),
+      ),
+    ),
   ];
 }
 
 export async function openWhy(screen, order) {
   const { report, data, preview } = await post("why", { order });
   const title = data.on_time ? `Have ${order} on time` : `Ship ${order} sooner`;
-  const submit = preview && (() => void screen.propose({ title, order, choices: [{ load: () => storedPreview(preview) }] }));
+  const submit =
+    preview && (() => void screen.propose({ title, order, choices: [{ load: () => storedPreview(preview) }] }));
   // A late order's last part says what can be done, which must not be scrolled to.
   const [first, ...rest] = report.parts;
   const remedy = data.tardiness ? rest.splice(-1) : [];
   const body = [reportParts([first]), causeBar(data.totals), reportParts([...remedy, ...rest])];
-  openDialog({ title: shortDates(report.title), body, isWide: true, submitLabel: data.on_time ? "Show it on time" : "Show it sooner", submit });
+  openDialog({
+    title: shortDates(report.title),
+    body,
+    isWide: true,
+    submitLabel: data.on_time ? "Show it on time" : "Show it sooner",
+    submit,
+  });
 }

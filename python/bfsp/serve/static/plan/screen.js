@@ -18,9 +18,19 @@ import { SECONDS_OF_A_TRIAL, proposalPanel } from "./proposal.js";
 
 const USUAL_SECONDS = 10;
 // The chart itself shows these, and a large tooltip would hide it.
-const PLAIN_TO_SEE = new Set(["Position", "Machine", "Departure", "Blocked", "Station", "Then in the buffer", "Changeover before", "Working"]);
+const PLAIN_TO_SEE = new Set([
+  "Position",
+  "Machine",
+  "Departure",
+  "Blocked",
+  "Station",
+  "Then in the buffer",
+  "Changeover before",
+  "Working",
+]);
 
-const briefDetails = (details) => details.filter(([label]) => !PLAIN_TO_SEE.has(label)).map(([label, text]) => [label, shortDates(text)]);
+const briefDetails = (details) =>
+  details.filter(([label]) => !PLAIN_TO_SEE.has(label)).map(([label, text]) => [label, shortDates(text)]);
 
 export class PlanScreen {
   figures = h("dl.figures");
@@ -30,7 +40,13 @@ export class PlanScreen {
   clock = h("span.clock");
   chart = h(".chart");
   side = h("aside.card.side");
-  board = h(".plan", h("header", this.figures, this.buttons), this.alerts, h(".card.paper", this.meter, this.chart), this.side);
+  board = h(
+    ".plan",
+    h("header", this.figures, this.buttons),
+    this.alerts,
+    h(".card.paper", this.meter, this.chart),
+    this.side,
+  );
   blank = h(".blank");
   root = acceptDrops(h("section.screen", this.board, this.blank), ([file]) => this.mayMove && openProgress(this, file));
 
@@ -48,24 +64,41 @@ export class PlanScreen {
   }
 
   get mayMove() {
-    return Boolean(this.view) && !this.isSearching && !this.live && (!this.proposal || Boolean(this.proposal.isAboutPins && this.proposal.preview));
+    return (
+      Boolean(this.view) &&
+      !this.isSearching &&
+      !this.live &&
+      (!this.proposal || Boolean(this.proposal.isAboutPins && this.proposal.preview))
+    );
   }
 
   async update({ current, job, revision }) {
     if (revision !== this.revision) this.failure = this.proposal = null;
+    if (revision !== this.revision && !this.saved) this.wanted = undefined;
     this.revision = revision;
     // A search may also have been started in another tab, or before a reload.
-    if (job?.kind === "plan" && job.status !== "done" && job.id !== this.watched && !this.isSearching) this.watchSearch();
+    if (job?.kind === "plan" && job.status !== "done" && job.id !== this.watched && !this.isSearching)
+      this.watchSearch();
     if (current !== this.wanted) {
       this.wanted = current;
       // What is in the chart stays until the version has come.
-      this.draw((this.live = this.view));
-      const view = current && (await get(`versions/${current}`).catch((refusal) => void (this.failure = refusal)));
+      this.live = this.view;
+      this.draw();
+      const view = current && (await this.load(current));
       if (current !== this.wanted) return;
-      this.saved = view ?? null;
+      this.saved = view;
       if (!this.isSearching) this.live = null;
     }
     this.draw();
+  }
+
+  async load(version) {
+    try {
+      return await get(`versions/${version}`);
+    } catch (refusal) {
+      this.failure = refusal;
+      return null;
+    }
   }
 
   async startSearch(change = {}) {
@@ -88,7 +121,9 @@ export class PlanScreen {
     const job = await followJob(({ view, elapsed, seconds }) => {
       this.meter.value = elapsed / seconds;
       this.clock.textContent = `Searching: ${Math.floor(elapsed)} of ${seconds} s`;
-      if (view) this.draw((this.live = view));
+      if (!view) return;
+      this.live = view;
+      this.draw();
     }).catch((refusal) => ({ error: { kind: refusal.kind, text: refusal.message } }));
     await folder.refresh(true);
     Object.assign(this, { isSearching: false, watched: job.id });
@@ -107,8 +142,15 @@ export class PlanScreen {
   async propose(proposal) {
     this.proposal = proposal;
     await this.choose(0);
-    const breaks = () => proposal.fault || proposal.preview.view.chart.breaches.length > this.saved.chart.breaches.length;
-    if (proposal === this.proposal && proposal.isAboutPins && proposal.chosen === 0 && proposal.choices.length > 1 && breaks()) {
+    const breaks = () =>
+      proposal.fault || proposal.preview.view.chart.breaches.length > this.saved.chart.breaches.length;
+    if (
+      proposal === this.proposal &&
+      proposal.isAboutPins &&
+      proposal.chosen === 0 &&
+      proposal.choices.length > 1 &&
+      breaks()
+    ) {
       proposal.choices[0].note = "This breaks a rule.";
       await this.choose(1);
     }
@@ -121,7 +163,8 @@ export class PlanScreen {
   async choose(chosen) {
     const { proposal } = this;
     const choice = proposal.choices[chosen];
-    this.draw(Object.assign(proposal, { chosen, preview: null, fault: null }));
+    Object.assign(proposal, { chosen, preview: null, fault: null });
+    this.draw();
     const outcome = await Promise.resolve((choice.loading ??= choice.load())).then(
       (preview) => ({ preview }),
       (refusal) => ({ fault: refusalText(refusal) }),
@@ -148,7 +191,9 @@ export class PlanScreen {
   async keep() {
     const [{ preview }, before] = [this.proposal, this.saved.number];
     const { current } = await folder.write("keep", { preview: preview.preview });
-    toast(`Saved as version ${current}.`, { action: h("button.plain", { onclick: () => goBackTo(before).catch(toastRefusal) }, "Undo") });
+    toast(`Saved as version ${current}.`, {
+      action: h("button.plain", { onclick: () => goBackTo(before).catch(toastRefusal) }, "Undo"),
+    });
     this.gantt.part("chart").focus({ preventScroll: true });
   }
 
@@ -189,7 +234,11 @@ export class PlanScreen {
   openChart() {
     this.listening?.abort();
     this.listening = new AbortController();
-    this.gantt = new Gantt(this.chart, this.view.chart, this.listening.signal, { fills: true, hint: HINTS.none, reworded: briefDetails });
+    this.gantt = new Gantt(this.chart, this.view.chart, this.listening.signal, {
+      fills: true,
+      hint: HINTS.none,
+      reworded: briefDetails,
+    });
     // Tests and benchmarks find a bar's place by it.
     this.chart.gantt = this.gantt;
     this.mover = new Mover(this.gantt, this);
@@ -214,27 +263,56 @@ export class PlanScreen {
   }
 
   mendLinks() {
-    return [h("a.button", { href: "#orders" }, "Look at the orders"), h("a.button", { href: "#line" }, "Look at the line")];
+    return [
+      h("a.button", { href: "#orders" }, "Look at the orders"),
+      h("a.button", { href: "#line" }, "Look at the line"),
+    ];
   }
 
   unsavedNotice() {
-    return notice("warning", "Your changes to the line are not saved, so no plan has them yet.", h("a.button", { href: "#line" }, "Go to the line"));
+    return notice(
+      "warning",
+      "Your changes to the line are not saved, so no plan has them yet.",
+      h("a.button", { href: "#line" }, "Go to the line"),
+    );
   }
 
   alertList() {
     const { changed } = folder.state;
-    if (this.failure) return notice("error", [h("b", "No new plan could be made. "), refusalText(this.failure)], this.mendLinks());
+    if (this.failure)
+      return notice("error", [h("b", "No new plan could be made. "), refusalText(this.failure)], this.mendLinks());
     if (unsaved.hasLine) return this.unsavedNotice();
     if (!changed.length || this.isSearching) return null;
-    const text = [h("b", `${changed.join(" and ")} ${changed.length > 1 ? "have" : "has"} changed`), " since this plan was made."];
+    const text = [
+      h("b", `${changed.join(" and ")} ${changed.length > 1 ? "have" : "has"} changed`),
+      " since this plan was made.",
+    ];
     return notice("warning", text, !this.proposal && action("", () => this.startSearch(), "Plan with the changes"));
   }
 
   blankPage() {
     if (this.isSearching) return waiting("Making the first plan");
-    if (this.failure) return emptyState("warning", "No plan could be made", refusalText(this.failure), this.mendLinks(), planButtons(this, "Try again"));
+    if (this.failure && folder.state.current) {
+      const afresh = action(".primary", () => this.startSearch({ fresh: true }), "Plan afresh");
+      const others = h("a.button", { href: "#versions" }, "Use another version");
+      return emptyState("warning", "This version can't be opened", refusalText(this.failure), others, afresh);
+    }
+    if (this.failure)
+      return emptyState(
+        "warning",
+        "No plan could be made",
+        refusalText(this.failure),
+        this.mendLinks(),
+        planButtons(this, "Try again"),
+      );
     if (folder.state.current) return waiting("Opening the plan");
-    const text = "bfsp looks for the best turn of your orders on every machine. You can watch the plan improve, and stop at any time.";
-    return emptyState("chart", "Ready to plan", text, unsaved.hasLine ? this.unsavedNotice() : planButtons(this, "Make the plan"));
+    const text =
+      "bfsp looks for the best turn of your orders on every machine. You can watch the plan improve, and stop at any time.";
+    return emptyState(
+      "chart",
+      "Ready to plan",
+      text,
+      unsaved.hasLine ? this.unsavedNotice() : planButtons(this, "Make the plan"),
+    );
   }
 }
