@@ -15,10 +15,10 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from bfsp.basics.errors import InputError, InputWarning
-from bfsp.basics.text import quoted
+from bfsp.basics.errors import InputWarning
 from bfsp.instance.amounts import divided, in_units, rounding_slack, value_in_units, value_scale
-from bfsp.instance.naming import checked_names, full_name, job_columns, size_of
+from bfsp.instance.making import first_state
+from bfsp.instance.naming import as_html, full_name, job_columns, size_of
 from bfsp.instance.remaking import (
     anonymous,
     changed,
@@ -31,9 +31,9 @@ from bfsp.instance.situated import as_plant, fine_enough, with_situation
 from bfsp.instance.state import (
     calendar_from,
     features_of,
-    state_of,
     stored_line,
     underway_of,
+    with_defaults,
     with_state,
 )
 from bfsp.instance.underway import (
@@ -55,12 +55,9 @@ from bfsp.instance.views import (
     site_of,
     situation_of,
 )
-from bfsp.model.arrays import as_rows, is_data_frame, plain_numbers
-from bfsp.model.line import NONE, UNLIMITED, Integers, Line
+from bfsp.model.line import NONE, UNLIMITED, Integers
 from bfsp.model.objectives import Objective
 from bfsp.model.plant import NEVER
-from bfsp.model.reading import Reading
-from bfsp.model.ticks import check_size, to_ticks
 
 if TYPE_CHECKING:
     from bfsp.model.calendar import Calendar
@@ -237,82 +234,12 @@ class Instance:
         Raises:
             InputError: A time or a feature can't be used, or a limit is passed.
         """
-        found = _as_reading(times)
-        jobs, machines = found.times.shape
-        check_size(jobs, machines)
-        if unit is not None and found.unit not in ("", unit):
-            raise InputError(f"unit is {quoted(str(unit))}, but the times are in {found.unit}")
-        notes = list(found.notes)
-        job_names = found.job_names if job_names is None else job_names
-        job_names = checked_names(job_names, jobs, "job", "", notes)
-        machine_names = found.machine_names if machine_names is None else machine_names
-        machine_names = checked_names(machine_names, machines, "machine", "M", notes)
-        keywords = {
-            "buffers": buffers,
-            "stations": stations,
-            "families": families,
-            "family_names": family_names,
-            "changeovers": changeovers,
-            "set_up_for": set_up_for,
-            "release": release,
-            "due": due,
-            "weights": weights,
-            "calendar": calendar,
-            "orders": orders,
-            "together": together,
-            "deadline": deadline,
-            "overtaking": overtaking,
-            "parallel": parallel,
-            "lines": lines,
-            "speed": speed,
-            "only": only,
-            "work": work,
-            "min_wait": min_wait,
-            "max_wait": max_wait,
-            "hours": hours,
-        }
-        given = {
-            keyword: value
-            for keyword, value in (*found.features.items(), *keywords.items())
-            if value is not None
-        }
-        unit = found.unit if unit is None else str(unit)
-        pieces = tuple(found.orders or range(jobs))
-        if "orders" in given:
-            from bfsp.model.entries import Subjects
-            from bfsp.model.features import read_orders
-
-            pieces = read_orders(given.pop("orders"), Subjects("job", job_names))
-        if given:
-            from bfsp.model.building.shop import build
-
-            built = build(found.times, given, unit, job_names, machine_names, pieces)
-            line, state, doubts = built.line, state_of(built), built.warnings
-            notes += built.notes
-        else:
-            ticks, scale, rounding = to_ticks(found.times)
-            line, doubts = Line(ticks), [rounding] if rounding else []
-            state = {"ticks": ticks, "scale": scale}
-        self.__setstate__(
-            {
-                "name": str(name),
-                "job_names": job_names,
-                "machine_names": machine_names,
-                "unit": unit,
-                "notes": tuple(filter(None, (*notes, *map(str, found.warnings), *doubts))),
-                "warnings": (*map(str, found.warnings), *doubts),
-                "layout": dict(found.parts),
-                "orders": pieces,
-                "objective": found.objective and line.checked_objective(found.objective),
-                "_line_name": found.line_name,
-                "_progress_keys": dict(found.progress_keys),
-                "_details": {title: tuple(texts) for title, texts in found.details.items()},
-                **state,
-            }
-        )
-        vars(self)["reading"] = ", ".join(filter(None, (size_of(self), found.layout)))
-        for warning in (*found.warnings, *doubts):
-            warnings.warn(InputWarning(warning), stacklevel=2)
+        keywords = {key: value for key, value in locals().items() if key != "self"}
+        state, doubts, layout = first_state(**keywords)
+        self.__setstate__(state)
+        vars(self)["reading"] = ", ".join(filter(None, (size_of(self), layout)))
+        for doubt in doubts:
+            warnings.warn(InputWarning(doubt), stacklevel=2)
 
     @property
     def jobs(self) -> int:
@@ -462,15 +389,7 @@ class Instance:
         return {name: value for name, value in vars(self).items() if name != "_cache"}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # What a plain line, or the pickle of an earlier release, lacks.
-        plain = {"family_names": state["job_names"], "_features": {}, "_weight_scale": 1}
-        plain |= {"warnings": (), "layout": {}, "objective": None, "_calendar": None, "_dates": {}}
-        plain |= {"_from_idle": {}, "_underway": None, "_fingerprint": None, "_line_name": ""}
-        plain |= {"_groups": None, "_in_decimals": None, "_details": {}, "_cache": {}}
-        plain |= {"_plant_features": (), "_plant_times": None, "_plant_keywords": None}
-        plain |= {"_situation": None, "_progress_keys": {}}
-        plain["orders"] = tuple(range(len(state["job_names"])))
-        vars(self).update(plain | state)
+        vars(self).update(with_defaults(state))
         # NumPy makes an unpickled or copied array writeable.
         for array in (self.ticks, *self._features.values()):
             array.flags.writeable = False
@@ -480,29 +399,7 @@ class Instance:
         return f"<Instance {self.name!r}: {size_of(self)}{features}>"
 
     def _repr_html_(self) -> str:
-        from bfsp.basics.notebook import MOST_ROWS, html_table
-
-        jobs = range(min(self.jobs, MOST_ROWS))
-        times = zip(self.machine_names, self.times[jobs].T.tolist(), strict=True)
-        facts = [size_of(self), self.unit and f"times in {self.unit}"]
-        if features := [*self.features, *(["a calendar"] if self._calendar else [])]:
-            facts.append(f"with {', '.join(features)}")
-        caption = f"{full_name(self)}: {', '.join(filter(None, facts))}"
-        return html_table(caption, [*job_columns(self, jobs), *times], self.jobs)
-
-
-def _as_reading(times: Any) -> Reading:
-    if isinstance(times, Reading):
-        return times
-    if not is_data_frame(times):
-        times = as_rows(times)
-        check_size(len(times), len(times[0]))
-        if (numbers := plain_numbers(times)) is not None:
-            return Reading(numbers)
-    # The one import that points up: titles and cells of text must be read as a file's are.
-    from bfsp.inputs.layout.memory import read_memory
-
-    return read_memory(times)
+        return as_html(self)
 
 
 def as_instance(source: Any) -> Instance:

@@ -77,3 +77,16 @@ def job_columns(instance: Instance, jobs: Sequence[int]) -> list[tuple[str, Sequ
     if "weights" in instance.features:
         columns.append(("Weight", instance.weights[jobs].tolist()))
     return columns
+
+
+def as_html(instance: Instance) -> str:
+    """For a notebook."""
+    from bfsp.basics.notebook import MOST_ROWS, html_table
+
+    jobs = range(min(instance.jobs, MOST_ROWS))
+    times = zip(instance.machine_names, instance.times[jobs].T.tolist(), strict=True)
+    facts = [size_of(instance), instance.unit and f"times in {instance.unit}"]
+    if features := [*instance.features, *(["a calendar"] if instance._calendar else [])]:
+        facts.append(f"with {', '.join(features)}")
+    caption = f"{full_name(instance)}: {', '.join(filter(None, facts))}"
+    return html_table(caption, [*job_columns(instance, jobs), *times], instance.jobs)

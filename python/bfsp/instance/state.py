@@ -21,6 +21,18 @@ def with_state(instance: Instance, **state: Any) -> Instance:
     return other
 
 
+def with_defaults(state: dict[str, Any]) -> dict[str, Any]:
+    """With what a plain line, or the pickle of an earlier release, lacks."""
+    plain = {"family_names": state["job_names"], "_features": {}, "_weight_scale": 1}
+    plain |= {"warnings": (), "layout": {}, "objective": None, "_calendar": None, "_dates": {}}
+    plain |= {"_from_idle": {}, "_underway": None, "_fingerprint": None, "_line_name": ""}
+    plain |= {"_groups": None, "_in_decimals": None, "_details": {}, "_cache": {}}
+    plain |= {"_plant_features": (), "_plant_times": None, "_plant_keywords": None}
+    plain |= {"_situation": None, "_progress_keys": {}}
+    plain["orders"] = tuple(range(len(state["job_names"])))
+    return plain | state
+
+
 def features_of(line: Line) -> dict[str, Integers]:
     return {name: values for name in FEATURES if (values := getattr(line, name)) is not None}
 
