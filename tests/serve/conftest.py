@@ -12,8 +12,8 @@ import pytest
 import uvicorn
 
 from bfsp.serve.board import Board
+from bfsp.serve.collected_doubts import divert_warnings
 from bfsp.serve.guard import Guard
-from bfsp.serve.hearing import listen
 from bfsp.serve.routes import make_app
 
 ORDERS = """\
@@ -133,7 +133,7 @@ def open_board():
     servers = []
 
     def start(folder):
-        listen()
+        divert_warnings()
         listener = socket.create_server(("127.0.0.1", 0))
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         port, board = listener.getsockname()[1], Board(folder)

@@ -170,10 +170,10 @@ class Killed(BaseException):
 
 def test_a_stop_at_each_step_of_saving_leaves_the_old_state_or_the_new(shop, monkeypatch):
     def save(board):
-        footing = board.planner.footing(PlanChange(revision=board.state()["revision"]))
-        task = footing.task(0)
+        basis = board.planner.basis(PlanChange(revision=board.state()["revision"]))
+        task = basis.task(0)
         with board.store.folder.locked():
-            board.versions.save(footing.candidate(task.run(), "Plan", task))
+            board.versions.save(basis.candidate(task.run(), "Plan", task))
 
     save(Board(shop))
     for fatal in count():

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from bfsp.serve.example_plants import EXAMPLES
 from bfsp.serve.folder import Folder
 from bfsp.serve.inputs import LatestInputs
 from bfsp.serve.line_forms import LineForms
@@ -9,7 +10,6 @@ from bfsp.serve.orders import Orders
 from bfsp.serve.planner import Planner
 from bfsp.serve.questions import Questions
 from bfsp.serve.searches import Document, Searches
-from bfsp.serve.starters import EXAMPLES
 from bfsp.serve.store import LINE_FILES, SHEETS, Store
 from bfsp.serve.versions import Versions
 

@@ -17,7 +17,7 @@ from bfsp.inputs.line_file.draft import draft
 from bfsp.inputs.line_file.editing import Keys, keys_of, rewritten
 from bfsp.inputs.line_file.file import KeyPath, OldFormatError
 from bfsp.inputs.line_file.loader import load_line
-from bfsp.serve.flagless import flagless
+from bfsp.serve.board_words import in_board_words
 from bfsp.serve.folder import Snapshot
 from bfsp.serve.inputs import LatestInputs, read_inputs
 from bfsp.serve.store import Settings, Store
@@ -101,7 +101,7 @@ class LineForms:
         except InputError as error:
             path = error.path if isinstance(error, PlacedError) else ()
             return {
-                "error": {"text": flagless(str(error)), "path": list(path) or None},
+                "error": {"text": in_board_words(str(error)), "path": list(path) or None},
                 "doubts": [],
             }
         return {"error": None, "doubts": [{"question": doubt.subject} for doubt in doubts]}

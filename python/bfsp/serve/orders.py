@@ -15,14 +15,14 @@ from bfsp.inputs.line_file.draft import settled_by_draft, with_calendar
 from bfsp.inputs.line_file.editing import Keys, keys_of
 from bfsp.instance import Instance, plant_of
 from bfsp.outputs.deliveries import order_names
+from bfsp.serve.board_words import in_board_words
 from bfsp.serve.choices import choices_for, settled
-from bfsp.serve.flagless import flagless
+from bfsp.serve.example_plants import example_files
 from bfsp.serve.folder import Snapshot, checked_name, digest
 from bfsp.serve.inputs import LatestInputs, read_inputs
 from bfsp.serve.line_forms import LineForms
 from bfsp.serve.refusals import MissingError, StaleError
 from bfsp.serve.sheet_view import WrittenSheet, written_sheet
-from bfsp.serve.starters import example_files
 from bfsp.serve.store import LINE_FILES, SETTINGS, SHEETS, Settings, Store
 
 FileRole = Literal["orders", "line", "table"]
@@ -145,16 +145,16 @@ class Orders:
         keys = self._keys(settings) if settings.line else None
         return {
             "file": settings.orders,
-            "error": error and flagless(error),
+            "error": error and in_board_words(error),
             **self.sheet(settings, instance).document(),
             "uses": settling.USES,
             "doubts": [
                 {
                     "id": _id_of(doubt),
                     "kind": doubt.kind,
-                    "question": flagless(doubt.subject.removeprefix(f"{settings.orders}: ")),
+                    "question": in_board_words(doubt.subject.removeprefix(f"{settings.orders}: ")),
                     "answers": [
-                        {"text": flagless(choice.text), "applies": choice.effect is not None}
+                        {"text": in_board_words(choice.text), "applies": choice.effect is not None}
                         for choice in choices_for(doubt, keys, is_open=instance is None)
                     ],
                 }

@@ -11,9 +11,9 @@ from bfsp.planning.questions.compare import compare
 from bfsp.planning.task import Task
 from bfsp.result import Result
 from bfsp.serve.folder import Snapshot, checked_name
-from bfsp.serve.footing import Footing
 from bfsp.serve.inputs import LatestInputs
 from bfsp.serve.live import run_live
+from bfsp.serve.plan_basis import PlanBasis
 from bfsp.serve.refusals import MissingError, StaleError
 from bfsp.serve.requests import PlanChange
 from bfsp.serve.searches import Document, Search, Searches
@@ -41,7 +41,7 @@ class Planner:
         self._progress_file = {key: (checked_name(name), content)}
         return key
 
-    def footing(self, change: PlanChange, rush: Sequence[Row] = ()) -> Footing:
+    def basis(self, change: PlanChange, rush: Sequence[Row] = ()) -> PlanBasis:
         settings = self._store.checked(change.revision)
         current = self._store.current(settings)
         running, files = change.model_dump(include=_RUNNING, exclude_none=True), {}
@@ -54,7 +54,7 @@ class Planner:
                 raise MissingError("Drop the file of progress again.")
             running["progress"], files = held[0], {held[0]: held[1]}
         added = self._added(settings, current.added if current else [], change.drop_added, rush)
-        return Footing(
+        return PlanBasis(
             settings,
             change.revision,
             self._inputs.read(settings, added),
@@ -86,13 +86,13 @@ class Planner:
 
     def plan(self, change: PlanChange) -> Search:
         self._searches.check_idle()
-        footing = self.footing(change)
+        basis = self.basis(change)
         seconds = USUAL_SECONDS if change.seconds is None else change.seconds
-        task = footing.task(seconds, change.steady)
+        task = basis.task(seconds, change.steady)
 
         def work(search: Search) -> Document:
             result = run_live(task, search)
-            candidate = footing.candidate(result, _label(change, footing), task)
+            candidate = basis.candidate(result, _label(change, basis), task)
             with self._store.folder.locked():
                 version = self._versions.save(candidate)
             return {
@@ -106,14 +106,14 @@ class Planner:
     def preview(self, change: PlanChange) -> Document:
         """Without seconds to search, the other jobs only make way."""
         with self._searches.briefly():
-            footing = self.footing(change)
-            task = footing.task(min(change.seconds or 0, MOST_SECONDS_OF_A_PREVIEW), change.steady)
-            result = task.run() if change.seconds or not footing.parent else task.repaired()
-        return self.shown(self.offer(footing, result, _label(change, footing), task))
+            basis = self.basis(change)
+            task = basis.task(min(change.seconds or 0, MOST_SECONDS_OF_A_PREVIEW), change.steady)
+            result = task.run() if change.seconds or not basis.parent else task.repaired()
+        return self.shown(self.offer(basis, result, _label(change, basis), task))
 
-    def offer(self, footing: Footing, result: Result, label: str, task: Task) -> str:
+    def offer(self, basis: PlanBasis, result: Result, label: str, task: Task) -> str:
         key, recent = secrets.token_hex(8), list(self._previews.items())[1 - _MOST_PREVIEWS :]
-        offer = footing.revision, footing.candidate(result, label, task)
+        offer = basis.revision, basis.candidate(result, label, task)
         self._previews = dict([*recent, (key, offer)])
         return key
 
@@ -146,7 +146,7 @@ class Planner:
         self._store.save(settings.but(current=number))
 
 
-def _label(change: PlanChange, footing: Footing) -> str:
+def _label(change: PlanChange, basis: PlanBasis) -> str:
     """What was done, for the list of versions."""
     parts = []
     if change.progress_file or change.progress:
@@ -161,5 +161,5 @@ def _label(change: PlanChange, footing: Footing) -> str:
         parts.append(f"without {listed(change.drop_added, 3)}")
     if change.now is not None:
         parts.append(f"planned from {change.now}")
-    text = ", ".join(parts) or ("planned again" if footing.parent else "new plan")
+    text = ", ".join(parts) or ("planned again" if basis.parent else "new plan")
     return change.label or text[0].upper() + text[1:]

@@ -9,7 +9,7 @@ from bfsp.planning.questions.why import find_why
 from bfsp.planning.task import Task
 from bfsp.planning.whatif.findings import WhatIf
 from bfsp.planning.whatif.study import whatif
-from bfsp.serve.footing import Footing, search_threads
+from bfsp.serve.plan_basis import PlanBasis, search_threads
 from bfsp.serve.planner import (
     MOST_SECONDS_OF_A_PREVIEW,
     USUAL_SECONDS,
@@ -29,14 +29,14 @@ class Questions:
     def promise(self, question: OrderQuestion) -> Document:
         rush = [{t: "" if c is None else str(c) for t, c in row.items()} for row in question.rows]
         with self._searches.briefly():
-            footing = self._planner.footing(question, rush)
-            task, jobs = _task(footing, question)
+            basis = self._planner.basis(question, rush)
+            task, jobs = _task(basis, question)
             found = find_promise(task, jobs, None)
         label = question.label or f"{'Rush order' if rush else 'Promise for'} {found.order}"
         offers: list[Promise | Offer] = [found, *found.earlier]
         options = [
             {
-                "preview": self._planner.offer(footing, one.plan, label, task),
+                "preview": self._planner.offer(basis, one.plan, label, task),
                 "ships": one.ships,
                 "ships_at": one.ships_at and one.ships_at.isoformat(),
             }
@@ -48,26 +48,26 @@ class Questions:
         """It changes nothing, so it may be asked of whatever plan is current."""
         revision = question.revision or self._store.revision(self._store.settings())
         with self._searches.briefly():
-            footing = self._planner.footing(question.model_copy(update={"revision": revision}))
-            task, jobs = _task(footing, question)
+            basis = self._planner.basis(question.model_copy(update={"revision": revision}))
+            task, jobs = _task(basis, question)
             found = find_why(task, jobs, None)
         better = found.on_time or found.soonest
         label = question.label or f"{found.order} {'on time' if found.on_time else 'sooner'}"
-        preview = better and self._planner.offer(footing, better.plan, label, task)
+        preview = better and self._planner.offer(basis, better.plan, label, task)
         return reported(found) | {"preview": preview}
 
     def whatif(self, question: WhatIfQuestion) -> Search:
         self._searches.check_idle()
-        footing = self._planner.footing(question)
+        basis = self._planner.basis(question)
         seconds = USUAL_SECONDS if question.seconds is None else question.seconds
 
         def work(search: Search) -> Document:
-            with confined_to(footing.files):
+            with confined_to(basis.files):
                 self.latest_whatif = whatif(
-                    footing.inputs.instance,
-                    start=footing.old,
+                    basis.inputs.instance,
+                    start=basis.old,
                     changes=question.changes or None,
-                    **footing.running,
+                    **basis.running,
                     time_limit=seconds,
                     threads=search_threads(),
                     stop=search.stop,
@@ -77,8 +77,8 @@ class Questions:
         return self._searches.start("whatif", seconds, work)
 
 
-def _task(footing: Footing, question: OrderQuestion) -> tuple[Task, list[int]]:
+def _task(basis: PlanBasis, question: OrderQuestion) -> tuple[Task, list[int]]:
     with under_keys("order"):
-        jobs = jobs_of_order(footing.inputs.instance, question.order)
+        jobs = jobs_of_order(basis.inputs.instance, question.order)
     seconds = question.seconds and min(question.seconds, MOST_SECONDS_OF_A_PREVIEW)
-    return footing.question(seconds), jobs
+    return basis.question(seconds), jobs

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 from bfsp.basics.errors import InputError, KeywordError
 from bfsp.inputs.formats.places import PlacedError
-from bfsp.serve.flagless import flagless
+from bfsp.serve.board_words import in_board_words
 
 
 class RequestError(Exception):
@@ -42,6 +42,10 @@ def described(error: Exception) -> tuple[int, dict[str, Any]]:
     if isinstance(error, InputError):
         path = error.path if isinstance(error, PlacedError) else ()
         path = error.keys if isinstance(error, KeywordError) else path
-        return 400, {"kind": "input", "text": flagless(str(error)), "path": list(path) or None}
+        return 400, {
+            "kind": "input",
+            "text": in_board_words(str(error)),
+            "path": list(path) or None,
+        }
     logging.getLogger("bfsp").error("This is a bug in bfsp: please report it", exc_info=error)
     return 500, {"kind": "bug", "text": f"This is a bug in bfsp: please report it. {error!r}"}

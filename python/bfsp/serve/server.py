@@ -11,8 +11,8 @@ import uvicorn
 from bfsp.basics.errors import InputError
 from bfsp.basics.files import naming_failure
 from bfsp.serve.board import Board
+from bfsp.serve.collected_doubts import divert_warnings
 from bfsp.serve.guard import Guard
-from bfsp.serve.hearing import listen
 from bfsp.serve.routes import make_app
 
 _HOST = "127.0.0.1"
@@ -27,7 +27,7 @@ def run(folder: Path, port: int | None, announce: Callable[[str], None]) -> None
         folder.mkdir(parents=True, exist_ok=True)
     board = Board(folder)
     board.store.settings()
-    listen()
+    divert_warnings()
     with _listening(port) as listener:
         token, port = secrets.token_urlsafe(32), listener.getsockname()[1]
         app = Guard(make_app(board), token=token, port=port)

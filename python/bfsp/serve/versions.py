@@ -21,7 +21,7 @@ from bfsp.outputs.timetable import Timetable
 from bfsp.planning.questions.compare import compare
 from bfsp.planning.restoring import restored
 from bfsp.result import Changes, Result
-from bfsp.serve.flagless import flagless
+from bfsp.serve.board_words import in_board_words
 from bfsp.serve.folder import Snapshot, digest
 from bfsp.serve.inputs import Inputs, added_table, read_inputs
 from bfsp.serve.searches import Document
@@ -44,7 +44,7 @@ def reported(findings: Findings) -> Document:
     """Its words, and what its command prints with `--json`."""
     report = findings.report().to_dict()
     for part in report["parts"]:
-        part["text"] = flagless(part["text"])
+        part["text"] = in_board_words(part["text"])
     return {"report": report, "data": findings.to_dict()}
 
 

@@ -24,7 +24,7 @@ _IN_BOARD_WORDS = {
 }
 
 
-def flagless(text: str) -> str:
+def in_board_words(text: str) -> str:
     for pattern, words in _IN_BOARD_WORDS.items():
         text = re.sub(pattern, words, text, flags=re.MULTILINE)
     return text

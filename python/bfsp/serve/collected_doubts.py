@@ -9,29 +9,29 @@ from typing import Any
 from bfsp.basics.doubts import Doubt, doubt_in
 from bfsp.basics.errors import InputWarning
 
-_heard: ContextVar[list[Doubt]] = ContextVar("heard")
+_collected: ContextVar[list[Doubt]] = ContextVar("collected")
 _show_as_usual = warnings.showwarning
 
 
-def listen() -> None:
-    """From now on, a doubt goes to `hearing` or nowhere: the pages show them, not the terminal."""
+def divert_warnings() -> None:
+    """From now on, a doubt is collected or dropped: the pages show them, not the terminal."""
     warnings.simplefilter("always", InputWarning)
     warnings.showwarning = _show
 
 
 @contextmanager
-def hearing() -> Iterator[list[Doubt]]:
+def collected_doubts() -> Iterator[list[Doubt]]:
     # Another thread's `catch_warnings` may have put back what was there before.
-    listen()
-    token = _heard.set([])
+    divert_warnings()
+    token = _collected.set([])
     try:
-        yield _heard.get()
+        yield _collected.get()
     finally:
-        _heard.reset(token)
+        _collected.reset(token)
 
 
 def _show(message: Warning | str, *details: Any, **others: Any) -> None:
     if isinstance(message, InputWarning):
-        _heard.get([]).append(doubt_in(message))
+        _collected.get([]).append(doubt_in(message))
     else:
         _show_as_usual(message, *details, **others)

@@ -15,9 +15,9 @@ from bfsp.options.cores import available_cores
 from bfsp.planning.questions.standing import make_question
 from bfsp.planning.task import Task, make_task
 from bfsp.result import Result
-from bfsp.serve.flagless import flagless
+from bfsp.serve.board_words import in_board_words
+from bfsp.serve.collected_doubts import collected_doubts
 from bfsp.serve.folder import Snapshot
-from bfsp.serve.hearing import hearing
 from bfsp.serve.inputs import Inputs
 from bfsp.serve.store import PLAN, Settings, Version
 from bfsp.serve.versions import Candidate
@@ -30,7 +30,7 @@ def search_threads() -> int:
 
 
 @dataclass(frozen=True)
-class Footing:
+class PlanBasis:
     settings: Settings
     revision: str
     inputs: Inputs
@@ -58,9 +58,9 @@ class Footing:
 
     def _made(self, make: Callable[..., Task], **options: Any) -> Task:
         """Its doubts include what the readers of the old plan have only warned of."""
-        with confined_to(self.files), hearing() as heard:
+        with confined_to(self.files), collected_doubts() as warned:
             task = make(**self.running, **options, threads=search_threads())
-        others = [doubt for doubt in heard if str(doubt) not in self.inputs.instance.warnings]
+        others = [doubt for doubt in warned if str(doubt) not in self.inputs.instance.warnings]
         return replace(task, doubts=list(dict.fromkeys([*task.doubts, *others])))
 
     def candidate(self, result: Result, label: str, task: Task) -> Candidate:
@@ -76,7 +76,9 @@ class Footing:
             *self.inputs.remarks,
             *(question.removeprefix(f"{self.old}: ") for question in own),
         ]
-        return Candidate(result, label, self.settings, self.inputs, [*map(flagless, warnings)])
+        return Candidate(
+            result, label, self.settings, self.inputs, [*map(in_board_words, warnings)]
+        )
 
     def _guesses(self) -> list[str]:
         text = decode(self.inputs.files.get(self.settings.line or "", b""))
