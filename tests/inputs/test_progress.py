@@ -44,6 +44,10 @@ def read(line=LINE, **news):
         "job,machine,date,started,finished\nA,Cut,2027-03-08,06:10,07:25\n",
         HEAD + "A,Cut,46454.2569444444,46454.3090277778\n",
         HEAD + "A,Cut,10,85\n",
+        HEAD + "A,Cut,06.10,07.25\n",
+        HEAD + "A,Cut,0610,0725\n",
+        HEAD + "A,Cut,6h10,7h25\n",
+        "job,machine,line,started,finished\nA,Cut,1,06:10,07:25\n",
         HEAD + "A,Cut,@06:10,,20\nA,Cut,,@07:25,\nA,Cut,@06:10,@07:25,0\n",
     ],
 )
@@ -62,6 +66,35 @@ def test_the_line_file_gives_other_titles():
         ("007", 10, 60)
     ]
     assert said == ""
+
+
+@pytest.mark.parametrize(("title", "minutes"), [("", 90), (" (min)", 90), (" (m:ss)", 1.5)])
+def test_what_remains_is_in_hours_and_minutes(title, minutes):
+    situation, _ = read(progress=f"job,machine,started,remaining{title}\nA,Cut,@07:30,1:30\n")
+    assert situation.progress[0].remaining == minutes
+
+
+def test_numbers_that_look_like_times_of_day_are_doubted():
+    said = read(progress=HEAD + "A,Cut,6.10,7.25\n")[1]
+    assert "'6.10' is counted like a plan's times, and so is Mon 2027-03-08 06:06" in said
+
+
+def test_a_file_that_nobody_has_filled_in_is_doubted():
+    assert "no row has a time" in read(progress=HEAD + "A,Cut,,,\n")[1]
+
+
+@pytest.mark.parametrize(("lines", "name"), [("2", "Line 2"), ("[{name: N}, {name: S}]", "S")])
+def test_a_line_may_go_by_its_number(lines, name):
+    progress = "job,machine,line,started\nA,Cut,2,@07:30\n"
+    assert read(f"{LINE}lines: {lines}\n", progress=progress)[0].progress[0].place.line == name
+
+
+@pytest.mark.parametrize(
+    ("now", "period", "span"),
+    [("08 08:00", "07:50 to 9:00", (110, 180)), ("09 00:10", "23:50 to 01:00", (1070, 1140))],
+)
+def test_downtime_without_a_day_is_the_nearest_to_now(now, period, span):
+    assert read(now=f"2027-03-{now}", down=f"Cut: {period}")[0].down[0][1:] == span
 
 
 def test_a_column_that_is_not_read_is_named():
@@ -92,6 +125,7 @@ def test_now_is_the_last_time_in_the_progress_by_default():
             "A,Cut,@06:10\nA,Cut,@06:20",
             "row 3: it contradicts row 2: 'A' has started on 'Cut' both",
         ),
+        ("A,Cut,@06:10,@07:10\nA,Cut,@06:10,,5", "row 3: it contradicts row 2: 'A' has finished"),
         ("A,Left,@06:10\nA,Right,@06:10", "row 3: it contradicts row 2: 'A' can't have been on"),
         ("A,Cut,@06:10,@07:10\nA,Left,@07:00", "row 3: it contradicts row 2: 'A' has started on"),
         ("A,Cut,2026-03-08 06:10", "more than 180 days before the calendar's start"),

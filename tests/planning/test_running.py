@@ -323,8 +323,75 @@ def test_a_pin_of_an_order_is_for_all_its_pieces():
     pieces = bfsp.Instance([[1], [1], [5]], job_names=["A", "A", "B"], orders=[0, 0, 1])
     result, _ = plan(pieces, pins=[{"job": "B", "before": "A"}], objective="flowtime")
     assert result.sequence[0] == 2
-    with pytest.raises(bfsp.InputError, match=r"'A' has 2 pieces: give each a row, as 'A \(1\)'"):
-        bfsp.solve(pieces, progress=[{"job": "A", "machine": "M1", "started": 0}])
+
+
+def test_a_freeze_and_fixed_jobs_both_hold(monday):
+    today = shop([*"ABC", "Rush"], weights=[1, 1, 1, 100])
+    assert turn(plan(today, monday, now=at("06:30"), freeze=40, fix_first=3)[0]) == "ABCRush"
+    assert turn(plan(today, monday, now=at("06:30"), freeze=40, fix_first=1)[0]) == "ABRushC"
+
+
+def test_times_at_two_stages_that_nearly_meet_are_kept(monday):
+    rows = [row("A", "Cut", "06:10", "07:25"), row("A", "Sew", "07:20", "07:58")]
+    result, said = plan(shop(), monday, progress=rows, now=at("08:00"))
+    assert [times(result, "A", stage) for stage in (0, 1)] == [(10, 85, 85), (80, 118, 118)]
+    assert ("Both times are kept" in said, result.feasible) == (True, True)
+    bfsp.save(result, "plan.csv")
+    assert times(plan(shop(), "plan.csv", now=at("09:00"))[0], "A", 1) == (80, 118, 118)
+
+
+def three_pieces(**keywords):
+    names = {"job_names": [*"AAA"], "machine_names": ["Cut", "Sew"], "orders": [0, 0, 0]}
+    return bfsp.Instance([[10, 5]] * 3, **names, due=99, buffers="unlimited", **keywords)
+
+
+def of_order(machine, started, finished=None, **more):
+    return {"job": "A", "machine": machine, "started": started, "finished": finished} | more
+
+
+@pytest.mark.parametrize(
+    ("rows", "now", "cut", "sewn"),
+    [
+        ([of_order("Cut", 0, 36)], 40, [(0, 12), (12, 24), (24, 36)], [45, 50, 55]),
+        (
+            [of_order("Cut", 0, 36), of_order("Sew", 11, 41)],
+            50,
+            [(0, 11), (12, 24), (24, 36)],
+            [21, 31, 41],
+        ),
+        ([of_order("Cut", 0, remaining=15)], 30, [(0, 20), (20, 35), (35, 45)], [35, 40, 50]),
+        ([of_order("Cut", 0, remaining=10)], 30, [(0, 15), (15, 30), (30, 40)], [35, 40, 45]),
+        ([of_order("Cut", 2)], 15, [(2, 12), (12, 22), (22, 32)], [20, 27, 37]),
+        (
+            [of_order("Cut", 0), of_order("Sew", 10)],
+            21,
+            [(0, 10), (10, 20), (20, 30)],
+            [15, 25, 35],
+        ),
+    ],
+)
+def test_the_row_of_an_order_is_shared_among_its_pieces(rows, now, cut, sewn):
+    result, said = plan(three_pieces(), progress=rows, now=now)
+    assert [times(result, f"A ({k})")[:2] for k in (1, 2, 3)] == cut
+    assert [times(result, f"A ({k})", 1)[1] for k in (1, 2, 3)] == sewn
+    assert ("is taken to be at its piece" in said) == (cut[2][1] > now != cut[1][1])
+
+
+def test_a_newer_row_of_an_order_takes_the_place_of_what_was_guessed():
+    first, _ = plan(three_pieces(), progress=[of_order("Cut", 2)], now=25)
+    later, _ = plan(three_pieces(), first, progress=[of_order("Cut", None, remaining=25)], now=30)
+    assert [times(later, f"A ({k})")[:2] for k in (1, 2, 3)] == [(2, 35), (35, 45), (45, 55)]
+
+
+def test_the_row_of_an_order_is_refused_where_it_may_mean_a_part():
+    with pytest.raises(bfsp.InputError, match="'Qty done' is not read, and may tell a part of 'A'"):
+        plan(three_pieces(), progress=[of_order("Cut", 0, 10) | {"Qty done": 1}])
+    with pytest.raises(bfsp.InputError, match="may have several pieces under way on 'Cut'"):
+        plan(three_pieces(stations=2), progress=[of_order("Cut", 0)], now=5)
+    spread = three_pieces(parallel=3)
+    old, _ = plan(spread, objective="makespan")
+    with pytest.raises(bfsp.InputError, match=r"several machines of 'Cut': give each of its 3"):
+        plan(spread, old, progress=[of_order("Cut 1", 0, 10)])
 
 
 @pytest.mark.parametrize(("freeze", "place"), [(None, 1), (40, 2), ("2h", 3)])

@@ -52,6 +52,10 @@ class ReportedWork(NamedTuple):
         return [(name, time) for name in EVENTS if (time := getattr(self, name)) is not None]
 
     @property
+    def is_over(self) -> bool:
+        return self.finished is not None or self.left is not None
+
+    @property
     def is_empty(self) -> bool:
         return all(getattr(self, name) is None for name in REPORTED)
 

@@ -147,8 +147,6 @@ def make_task(
     """
     news, began = News(now, progress, down, pins, freeze), time.perf_counter()
     steady = None if steady is None else number("steady", steady, 0, 100)
-    if freeze is not None and fix_first:
-        raise InputError("--freeze and --fix-first both hold the next jobs: give one of them")
     if old is None:
         if freeze is not None or steady is not None:
             flag = "steady" if freeze is None else "freeze"

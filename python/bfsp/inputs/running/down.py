@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from datetime import datetime, timedelta
 from typing import Any
 
 from bfsp.basics.errors import InputError
@@ -11,7 +12,7 @@ from bfsp.inputs.running.names import Names
 from bfsp.inputs.running.tables import is_none
 from bfsp.inputs.running.times import exact_moment
 from bfsp.model.axis import Axis
-from bfsp.model.dates import iso_text
+from bfsp.model.dates import iso_text, midnight, time_of_day
 from bfsp.model.entries import one_or_more
 from bfsp.model.periods import read_down, read_plain_down
 from bfsp.model.situation import Downtime, NamedMachine
@@ -54,6 +55,8 @@ def _spans(period: str, axis: Axis, now: float) -> list[tuple[float, float]]:
     period = re.sub(r"(?i)^now\b", start, period)
     if axis.calendar is None:
         return [(float(begin), float(end)) for begin, end in read_plain_down(period)]
+    if clock := re.match(r"\d\d?:\d\d\b", period):
+        period = _nearest_day(clock[0], axis.moment(now)) + period
     first, last = (exact_moment(part) for part in period.partition(" to ")[::2])
     if first and last and (first.tzinfo or last.tzinfo):
         if axis.of_moment(last) <= axis.of_moment(first):
@@ -63,3 +66,10 @@ def _spans(period: str, axis: Axis, now: float) -> list[tuple[float, float]]:
         return [(axis.of_moment(a), axis.of_moment(b)) for a, b in read_down(period)]
     except InputError as error:
         raise InputError(str(error).removeprefix(": ")) from None
+
+
+def _nearest_day(clock: str, now: datetime) -> str:
+    """A breakdown is told just after it, and a stop just before."""
+    today = midnight(now) + timedelta(seconds=time_of_day(clock) or 0)
+    moments = (today + timedelta(days=days) for days in (1, 0, -1))
+    return f"{min(moments, key=lambda moment: abs(moment - now)).date()} "

@@ -51,9 +51,12 @@ class Names:
         at = self._old.find(text)
         return None if at is None or at == len(self._old_names) else self._old_names[at]
 
-    def machines(self, *texts: str) -> list[NamedMachine]:
-        """All that fit each of these names of a machine, a stage or a line."""
-        found = {*range(len(self.places))}
+    def machines(self, machine: str, stage: str = "", line: str = "") -> list[NamedMachine]:
+        """All that fit each name. The first may be a stage's or a line's, the last a number."""
+        found, lines = {*range(len(self.places))}, [*dict.fromkeys(p.line for p in self.places)]
+        if line not in lines and line in map(str, range(1, len(lines) + 1)):
+            line = next((one for one in lines if one.endswith(f" {line}")), lines[int(line) - 1])
+        texts = (machine, stage, line)
         for text in filter(None, texts):
             if (at := self._spellings.find(text)) is None:
                 known = dict.fromkeys(name for place in self.places for name in place if name)
@@ -63,7 +66,7 @@ class Names:
         if not found:
             raise InputError(f"no machine is {' and '.join(map(quoted, filter(None, texts)))}")
         own = [self.places[index] for index in sorted(found)]
-        return [place for place in own if place.machine == texts[0]] or own
+        return [place for place in own if place.machine == machine] or own
 
     def _in_stage(self, text: str) -> list[int]:
         return [index for index, place in enumerate(self.places) if place.stage == text]

@@ -1,6 +1,8 @@
 """Reading what really happened: a table of progress, or a workbook's filled-in dispatch lists."""
 
-from collections.abc import Iterator
+import os
+import re
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from itertools import combinations, pairwise
 from typing import Any, NamedTuple
@@ -13,12 +15,16 @@ from bfsp.inputs.formats.places import PlacedError
 from bfsp.inputs.running.names import Names, place_text
 from bfsp.inputs.running.tables import Form, TitledRows, listings, misspelt
 from bfsp.inputs.running.times import Stated, TimeOfDay, lengths_in, moments_in
+from bfsp.inputs.solutions.names import order_name
 from bfsp.instance import Instance, progress_keys
 from bfsp.model.axis import Axis
 from bfsp.model.dates import midnight
 from bfsp.model.situation import EVENTS, REPORTED, ReportedWork
 
 _DAY = timedelta(days=1)
+_MOST_OVERLAP = 0.1
+"""The share of an operation by which the next may seem to begin too soon, as watches differ."""
+_COUNTS = re.compile(r"(?i)piece|pcs|qty|quantit|count|amount|units|done|complete|%")
 _FORM = Form(
     "progress",
     {
@@ -44,6 +50,8 @@ class ProgressRow(NamedTuple):
     report: ReportedWork
     place: str
     """Where it stands, for messages."""
+    pieces: tuple[str, ...] = ()
+    """If it is about a whole order of several. Its report has the first one's name."""
 
 
 def read_progress(
@@ -53,14 +61,17 @@ def read_progress(
     keys = dict(progress_keys(instance))
     form, orders_title = keys.pop("dates", None), keys.pop("order", None)
     titles = {**_FORM.titles, "job": (*_FORM.titles["job"], *filter(None, [orders_title]))}
-    axis, rows = Axis(instance.calendar, instance.unit), dict[tuple[str, bool, str], ProgressRow]()
+    axis, rows = Axis(instance.calendar, instance.unit), dict[tuple[object, ...], ProgressRow]()
     for listing in listings(given, _FORM._replace(titles=titles), keys, doubts):
         _check_titles(listing, keys, doubts)
         for row in _rows(listing, names, axis, form, now, doubts):
-            key = row.report.job, row.report.is_gone, row.report.place.stage
+            key = row.report.job, row.report.is_gone, row.report.place.stage, bool(row.pieces)
             rows[key] = _joined(rows[key], row, axis) if key in rows else row
     for row in rows.values():
         _check_times(row, axis, now)
+    if not rows and isinstance(given, str | os.PathLike):
+        question = f"{os.fspath(given)}: no row has a time, so no work is taken to have begun"
+        doubts.append(Doubt("no_progress", f"{question} but what the old plan's progress has"))
     return [*rows.values()]
 
 
@@ -123,20 +134,20 @@ def _rows(
             times = _on_axis(cells, axis)
         except InputError as error:
             raise listing.refusal(row, "", str(error)) from None
-        report = _named(listing, row, names)
-        given = dict(zip(REPORTED, (*times, remaining[row]), strict=True))
-        yield ProgressRow(report._replace(**given), listing.place(row))  # type: ignore[arg-type]
+        report, pieces = _named(listing, row, names)
+        given: dict[str, Any] = dict(zip(REPORTED, (*times, remaining[row]), strict=True))
+        yield ProgressRow(report._replace(**given), listing.place(row), pieces)
 
 
-def _named(listing: TitledRows, row: int, names: Names) -> ReportedWork:
+def _named(listing: TitledRows, row: int, names: Names) -> tuple[ReportedWork, tuple[str, ...]]:
     text, use = listing.cell(row, "job"), "job"
     try:
         if not text:
             raise InputError("it names no order")
-        if len(jobs := names.jobs(text)) > 1:
-            raise InputError(
-                f"{quoted(text)} has {len(jobs):,} pieces: give each a row, as {quoted(jobs[0])}"
-            )
+        jobs = names.jobs(text)
+        for title in filter(_COUNTS.search, listing.unread if len(jobs) > 1 else ()):
+            cause = f"the column {quoted(title)} is not read, and may tell a part of {quoted(text)}"
+            raise InputError(f"{cause}: delete it, or {by_piece_advice(jobs)}")
         use = "machine" if "machine" in listing.columns else "stage"
         texts = [listing.cell(row, part) for part in ("machine", "stage", "line")]
         if not any(texts[:2]):
@@ -145,9 +156,12 @@ def _named(listing: TitledRows, row: int, names: Names) -> ReportedWork:
             raise InputError(f"say which machine it was: {listed([*map(place_text, places)])}")
     except InputError as error:
         raise listing.refusal(row, use, str(error)) from None
-    return ReportedWork(
-        jobs[0] if jobs else names.old_name(text) or text, places[0], is_gone=not jobs
-    )
+    name = jobs[0] if jobs else names.old_name(text) or text
+    return ReportedWork(name, places[0], is_gone=not jobs), (*jobs,) if len(jobs) > 1 else ()
+
+
+def by_piece_advice(pieces: Sequence[str]) -> str:
+    return f"give each of its {len(pieces):,} pieces a row, as {quoted(pieces[0])}"
 
 
 def _with_days(cells: list[Stated], day: Stated, now: datetime) -> list[Stated]:
@@ -183,32 +197,33 @@ def _joined(first: ProgressRow, second: ProgressRow, axis: Axis) -> ProgressRow:
     """A later row may add to an earlier one, or say anew what remains."""
     old, new = first.report, second.report
     subject = f"{second.place}: it contradicts {_short(first.place, second.place)}: "
+    subject += _name(second)
+    advice = f"; {by_piece_advice(second.pieces)}" if second.pieces else ""
     if old.place != new.place:
         machines = f"{place_text(old.place)} and on {place_text(new.place)}"
-        raise PlacedError(f"{subject}{quoted(new.job)} can't have been on {machines}")
+        raise PlacedError(f"{subject} can't have been on {machines}{advice}")
     for name in EVENTS:
         one, other = getattr(old, name), getattr(new, name)
         if None not in (one, other) and one != other:
             raise PlacedError(
-                f"{subject}{quoted(new.job)} has {name} on {place_text(new.place)} both at "
-                f"{axis.text(one)} and at {axis.text(other)}"
+                f"{subject} has {name} on {place_text(new.place)} both at {axis.text(one)} and at "
+                f"{axis.text(other)}{advice}"
             )
-    return ProgressRow(updated(old, new), second.place)
-
-
-def updated(old: ReportedWork, new: ReportedWork) -> ReportedWork:
-    """The newer wins. It has the older's times where it gives none, and they fit."""
-    stale = ["remaining"] if new.finished is not None or new.left is not None else []
-    if new.remaining:
-        stale = ["finished", "left"]
+    if new.remaining and old.is_over:
+        raise PlacedError(
+            f"{subject} has finished on {place_text(new.place)}, and yet has time remaining"
+        )
     given = {name: getattr(new, name) for name in REPORTED if getattr(new, name) is not None}
-    kept = old.without([*stale, *given])
-    return kept._replace(place=new.place, family=new.family or old.family, **given)
+    return second._replace(report=old.without(["remaining"] * new.is_over)._replace(**given))
+
+
+def _name(row: ProgressRow) -> str:
+    return quoted(order_name(row.report.job) if row.pieces else row.report.job)
 
 
 def _check_times(row: ProgressRow, axis: Axis, now: float | None) -> None:
     report = row.report
-    subject = f"{row.place}: {quoted(report.job)} on {place_text(report.place)}"
+    subject = f"{row.place}: {_name(row)} on {place_text(report.place)}"
     times = report.events
     for (name, time), (later, other) in pairwise(times):
         if other < time:
@@ -226,10 +241,10 @@ def _check_times(row: ProgressRow, axis: Axis, now: float | None) -> None:
             )
 
 
-def check_route(rows: list[ProgressRow], axis: Axis) -> None:
+def check_route(rows: list[ProgressRow], axis: Axis, doubts: list[Doubt]) -> None:
     """The rows of one job, by stage. It can't be at two stages at once, nor on two lines."""
     for first, second in combinations(rows, 2):
-        old, new = first.report, second.report
+        old, new, is_slight = first.report, second.report, False
         if old.place.line != new.place.line:
             cause = f"can't be on both {quoted(old.place.line)} and {quoted(new.place.line)}"
         elif old.remaining:
@@ -240,13 +255,17 @@ def check_route(rows: list[ProgressRow], axis: Axis) -> None:
                 f"has {begin[0]} on {place_text(new.place)} at {axis.text(begin[1])}, before it "
                 f"{end[0]} on {place_text(old.place)} at {axis.text(end[1])}"
             )
+            is_slight = end[1] - begin[1] <= _MOST_OVERLAP * (end[1] - old.events[0][1])
+            is_slight &= not new.is_over or new.events[-1][1] >= end[1]
         else:
             continue
         here, there = (second, first) if second.place else (first, second)
         other = _short(there.place, here.place) or "the old plan's progress"
-        raise PlacedError(
-            f"{here.place or other}: it contradicts {other}: {quoted(new.job)} {cause}"
-        )
+        subject = f"{here.place or other}: it contradicts {other}: {quoted(new.job)} {cause}"
+        if not is_slight:
+            raise PlacedError(subject)
+        if here.place:
+            doubts.append(Doubt("overlap", f"{subject}. Both times are kept, as they are near"))
 
 
 def _short(place: str, beside: str) -> str:

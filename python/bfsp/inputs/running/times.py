@@ -22,7 +22,6 @@ from bfsp.model.axis import Axis
 from bfsp.model.dated import working_time
 from bfsp.model.dates import (
     DATE_ORDERS,
-    WRITE_ISO,
     DateOrder,
     is_date,
     midnight,
@@ -34,6 +33,8 @@ from bfsp.model.dates import (
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[-+]\d\d:?\d\d)?")
 _DAYS_NEARBY = 200
+_CLOCK_WITHOUT_COLON = re.compile(r"([01]?\d|2[0-4]) ?[.,h]? ?([0-5]\d)")
+_MAY_BE_CLOCK = re.compile(r"\d\d?[.,][0-5]\d?|0[.,]\d+|\d?\d[0-5]\d")
 
 
 class TimeOfDay(NamedTuple):
@@ -85,6 +86,10 @@ def lengths_in(listing: TitledRows, use: str, unit: str) -> list[float | None]:
 
 def _lengths(column: Table, unit: str) -> list[float | None]:
     own = split_unit(column.titles[0])[1] or unit_named(unit)
+    if own in ("h", "min") and not re.search(r"(?i)m:s", column.titles[0]):
+        # As in a spreadsheet, 0:40 is forty minutes.
+        cells = [f"{c}:00" if re.fullmatch(r"\d+:\d\d", c) else c for c in column.columns[0]]
+        column = replace(column, columns=[cells])
     values, found, _ = read_times(column, empty_as_zero=True, units=[own], empty=math.nan)
     if found and not unit_named(unit):
         raise InputError(f"{column.column_name(0)}: it is in {found}, but the times have no unit")
@@ -103,10 +108,12 @@ def moments_in(
                 working_time(text, None, axis.unit, listing.place(row, use))
         return {use: [*lengths_in(listing, use, axis.unit)] for use in uses}
     start, cells = axis.calendar.start, dict[tuple[str, int], DateCell]()
+    texts = _with_colons({(use, row): listing.cell(row, use) for use in uses for row in rows})
+    numbers = dict[tuple[str, int], float]()
     for use in uses:
         stated[use] = [None] * len(rows)
         for row in rows:
-            if not (text := listing.cell(row, use)):
+            if not (text := texts[use, row]):
                 continue
             if moment := exact_moment(text):
                 stated[use][row] = moment
@@ -120,7 +127,15 @@ def moments_in(
                 if is_serial and form != "working-time" and (axis.unit != "s" or form == "excel"):
                     stated[use][row] = EXCEL_EPOCH + timedelta(seconds=round(number * 86_400))
                 else:
-                    stated[use][row] = number
+                    stated[use][row] = numbers[use, row] = number
+    may_be_clocks = all(_MAY_BE_CLOCK.fullmatch(texts[cell]) for cell in numbers)
+    if len(numbers) > 1 and may_be_clocks and "started" in uses and form != "working-time":
+        (use, row), number = next(iter(numbers.items()))
+        question = (
+            f"{listing.place(row, use)}: {quoted(texts[use, row])} is counted like a plan's "
+            f"times, and so is {axis.text(axis.of_number(number))}. Write a time of day as 14:30"
+        )
+        doubts.append(Doubt("date", question))
     order = next((one for one in DATE_ORDERS if one == form), None)
     order = order or _nearer_order((cell.text for cell in cells.values()), start)
     try:
@@ -131,13 +146,21 @@ def moments_in(
     if whole and "date" not in uses:
         has_times = len(whole) < len(days) or any(any(own) for own in stated.values())
         if len(whole) > 1 and not has_times and "started" in uses:
-            raise PlacedError(f"{whole[0]} has no time of day, nor has any other: {WRITE_ISO}")
+            raise PlacedError(f"{whole[0]} has no time of day, nor has any other: add it, as 14:30")
         doubts.append(Doubt("date", f"{whole[0]} has no time of day, and is taken as 00:00"))
     for (use, row), cell in cells.items():
         day = days[cell]
         assert isinstance(day, date)
         stated[use][row] = moment_of(day, end=False)
     return stated
+
+
+def _with_colons(texts: dict[tuple[str, int], str]) -> dict[tuple[str, int], str]:
+    """Where one cell is 06.10, 0610 or 6h10, which no number is, all like it are times of day."""
+    clocks = {at: m for at, text in texts.items() if (m := _CLOCK_WITHOUT_COLON.fullmatch(text))}
+    if not any("h" in one[0] or re.fullmatch(r"0\d", one[1]) for one in clocks.values()):
+        return texts
+    return texts | {at: f"{one[1]}:{one[2]}" for at, one in clocks.items()}
 
 
 def _nearer_order(texts: Iterable[str], start: datetime) -> DateOrder | None:

@@ -18,6 +18,7 @@ from bfsp.model.axis import Axis
 from bfsp.model.plant import Plant
 from bfsp.model.situation import EVENTS, BegunChangeover, ReportedWork, Situation, with_moments
 from bfsp.model.standing import Site, after, between, running_time, usual_time, with_downtime
+from bfsp.planning.running.pieces import PieceTimer
 from bfsp.planning.running.settling import Route, Settler
 
 _Key = tuple[str, bool, str]
@@ -109,6 +110,7 @@ class History:
 
     def add(self, rows: Sequence[ProgressRow]) -> None:
         """Newer rows win. What was only assumed of their jobs goes."""
+        rows = self._by_piece(rows)
         assumed = [one for one in self.reports.values() if {*EVENTS[:2]} <= {*one.assumed}]
         first = min(assumed, key=lambda one: one.started or 0, default=None)
         new, before = {_key(row.report): row for row in rows}, dict(self.reports)
@@ -120,7 +122,7 @@ class History:
             self.reports[key] = report.without({*stale, *["left"] * (report.left is None)})
         families = {(work.job, work.is_gone): work.family for work in self.planned}
         families |= {key[:2]: report.family for key, report in before.items()}
-        for key, (report, _) in new.items():
+        for key, (report, *_) in new.items():
             report = report._replace(family=families.get(key[:2], ""))
             self.reports[key] = _replaced(before[key], report) if key in before else report
         self.reports = {key: one for key, one in self.reports.items() if not one.is_empty}
@@ -131,7 +133,7 @@ class History:
                 ProgressRow(report._replace(remaining=own), new[key].place if key in new else "")
             )
         for job in (job for job in routes if job in jobs):
-            check_route(routes[job], self.axis)
+            check_route(routes[job], self.axis, self.doubts)
         if names := sorted(
             {one.job for one in self.reports.values() if one.assumed and not one.is_gone}
         ):
@@ -140,6 +142,30 @@ class History:
                 "assumed from an old plan"
             )
             self.doubts.append(Doubt("assumed", question))
+
+    def _by_piece(self, rows: Sequence[ProgressRow]) -> list[ProgressRow]:
+        """An order's row takes the place of all that was known of its pieces at that stage."""
+        routes, site = defaultdict(list), self.site
+        for row in sorted((one for one in rows if one.pieces), key=lambda r: self._stage(r.report)):
+            stage = row.report.place.stage
+            known = [self.reports.pop((job, False, stage), None) for job in row.pieces]
+            starts = (one.started for one in known if one and "started" not in one.assumed)
+            if row.report.started is None:
+                end = min((time for _, time in row.report.events), default=self.now)
+                started = min((t for t in starts if t is not None and t <= end), default=None)
+                row = row._replace(report=row.report._replace(started=started))
+            routes[row.pieces].append(row)
+        machines = {(one.job, site.places[one.machine].stage): one.machine for one in self.planned}
+        timer = PieceTimer(site, self.plant, site.ticks(self.now), machines)
+        pieces = [row for route in routes.values() for row in timer.rows(route)]
+        if guesses := [
+            f"{quoted(one.job)} on {place_text(one.place)}"
+            for one, *_ in pieces
+            if not one.is_over and one.remaining != 0
+        ]:
+            question = "going by the planned times, an unfinished order is taken to be at its piece"
+            self.doubts.append(Doubt("pieces", f"{question} {listed(guesses)}"))
+        return [*pieces, *(row for row in rows if not row.pieces)]
 
     def _stage(self, report: ReportedWork) -> int:
         return self.site.stage_names.index(report.place.stage)
