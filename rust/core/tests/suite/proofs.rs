@@ -1,7 +1,7 @@
 //! Bounds and optima against brute force.
 
 use bfsp_core::line::algorithms::Algorithm;
-use bfsp_core::line::bounds::lower_bound;
+use bfsp_core::line::bounds::{AsPlant, lower_bound};
 use bfsp_core::line::construct::two_machines;
 use bfsp_core::line::run::Run;
 use bfsp_core::line::{Budget, Instance, Objective, Solution, Time, Timer, tree};
@@ -77,6 +77,26 @@ proptest! {
         prop_assert_eq!((best.cost.value, budget.bound().value), (optimum.value, optimum.value));
         prop_assert!(best.cost == optimum || instance.objective() == Objective::Flowtime);
         prop_assert_eq!(instance.cost(&best.sequence), best.cost);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(400))]
+
+    /// The search has a poor sequence, so a bound that could pass the optimum would.
+    #[test]
+    fn a_line_is_no_dearer_as_a_plant((instance, _) in line_cases(0, 1..6usize, 1..5usize)) {
+        let sequences = all_sequences(&instance.all_jobs()).into_iter();
+        let mut solutions: Vec<_> = sequences.map(|one| Solution::new(&instance, one)).collect();
+        solutions.sort_by_key(|solution| solution.cost);
+        let (team, budget) = (&Team::new(1).unwrap(), &Budget::new(None, Some(2)));
+        budget.offer(&solutions[solutions.len() / 2]);
+        let run = Run { instance: &instance, budget, team, simd: Simd::best(), seed: 0 };
+        if let Some(mut prover) = AsPlant::new(run, f64::MAX, 1 << 24) {
+            prover.work_until(run, f64::MAX, &mut Timer::new(budget, 1));
+            prop_assert!(prover.bound() <= solutions[0].cost.value);
+            prop_assert!(budget.bound() <= solutions[0].cost || instance.objective() == Objective::Flowtime);
+        }
     }
 }
 

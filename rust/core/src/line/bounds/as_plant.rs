@@ -11,17 +11,23 @@ use crate::plant::{Description, Plant, Tick};
 
 /// Larger tables of changeovers are not copied. The bounds hold without them.
 const MAX_CHANGEOVERS: usize = 1_000_000;
-/// Nothing of use is found on more.
+/// Longer lines would take too long to copy.
 const MAX_OPERATIONS: usize = 100_000;
+const MOST_TRIAL_WORK: f64 = 6e8;
 
 pub struct AsPlant {
     plant: Plant,
     prover: Prover,
     /// A bound on it, which settles ties of the value.
     makespan: u64,
+    /// Its bound rises by leaps, so it is not judged on fewer steps.
+    pub trial_work: f64,
 }
 
 impl AsPlant {
+    /// In steps. It is enough for a few orders that clash.
+    pub const USEFUL_WORK: f64 = 5e6;
+
     /// With the methods that are of use within so many steps.
     pub fn new(Run { instance, budget, .. }: Run, steps: f64, memory: usize) -> Option<Self> {
         (instance.objective().is_sum() && instance.times().len() <= MAX_OPERATIONS).then_some(())?;
@@ -31,7 +37,9 @@ impl AsPlant {
         };
         let free = plant.machines.iter().enumerate().map(free).collect();
         let prover = Prover::new(&plant, free, budget.best()?.cost.makespan as Tick, steps, memory);
+        let trial_work = MOST_TRIAL_WORK.min(steps / 4.0);
         prover.has_methods().then_some(Self {
+            trial_work,
             plant,
             prover,
             makespan: lower_bound(instance).makespan,

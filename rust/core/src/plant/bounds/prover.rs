@@ -28,6 +28,12 @@ pub struct Case<'a> {
     pub is_thrifty: bool,
 }
 
+impl Case<'_> {
+    pub fn closing_rise(&self) -> f64 {
+        closing_rise(self.proved, self.guide.value)
+    }
+}
+
 pub trait Relaxation: Send {
     /// Does a little work and returns its steps, or `None` if more is not worth it.
     fn step(&mut self, case: Case) -> Option<u64>;
@@ -38,6 +44,11 @@ pub trait Relaxation: Send {
 /// The least whole number that a sum of floats proves, whose terms are as large as `size` in all.
 pub fn proved(sum: f64, size: f64) -> u64 {
     (sum - 1e-9 * size - 1e-6).ceil() as u64
+}
+
+/// A small share of this, added to the bound, takes that share off the gap as it is shown.
+pub fn closing_rise(bound: u64, value: u64) -> f64 {
+    value.saturating_sub(bound) as f64 * bound as f64 / value.max(1) as f64
 }
 
 pub struct Prover {
@@ -53,11 +64,11 @@ impl Prover {
         let lone = Lone::new(plant, free);
         let mut methods: Vec<(Box<dyn Relaxation>, u64)> = Vec::new();
         if matches!(plant.objective, Objective::Tardiness | Objective::LateOrders)
-            && let Some(clashes) = Clashes::new(plant, &lone, memory / 2)
+            && let Some(clashes) = Clashes::new(plant, &lone, memory - memory / 4)
         {
             methods.push((Box::new(clashes), 0));
         }
-        if let Some(prices) = Prices::new(plant, &lone, end, steps, memory / 2) {
+        if let Some(prices) = Prices::new(plant, &lone, end, steps, memory / 4) {
             methods.push((Box::new(prices), 0));
         }
         Self { lone, methods, bound: 0 }

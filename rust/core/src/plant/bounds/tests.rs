@@ -15,6 +15,7 @@ use crate::plant::{Budget, Description, Plant, Tick};
 use crate::runtime::rng::Rng;
 use crate::runtime::team::Team;
 
+const SEEDS: u64 = 100;
 const OBJECTIVES: [Objective; 4] =
     [Objective::Makespan, Objective::Flowtime, Objective::Tardiness, Objective::LateOrders];
 
@@ -229,11 +230,11 @@ fn check(plants: impl Iterator<Item = (u64, Plant)>) -> [usize; 3] {
             best_sequence(plant)
         };
         let end = lone.leaves.iter().max().unwrap() * [1, 2, 3][seed as usize % 3];
-        let prices = Prices::new(plant, lone, end, f64::MAX, 1 << 22);
+        let prices = Prices::new(plant, lone, end, f64::MAX, 1 << 24);
         let bounds = [
             Some(lower_bound(plant, &Budget::unlimited()).value),
             prices.map(|method| highest(plant, lone, optimum, method)),
-            Clashes::new(plant, lone, 1 << 22).map(|method| highest(plant, lone, optimum, method)),
+            Clashes::new(plant, lone, 1 << 24).map(|method| highest(plant, lone, optimum, method)),
         ];
         let is_open = plant.cost(0, |job| lone.leaves[job]).value < optimum;
         for (index, bound) in bounds.map(Option::unwrap_or_default).into_iter().enumerate() {
@@ -244,13 +245,9 @@ fn check(plants: impl Iterator<Item = (u64, Plant)>) -> [usize; 3] {
     near
 }
 
-fn seeds(count: u64) -> std::ops::Range<u64> {
-    0..count * std::env::var("SWEEP").map_or(1, |times| times.parse().unwrap())
-}
-
 #[test]
 fn no_sequence_is_below_a_bound() {
-    let near = check(seeds(100).map(|seed| (seed, random_plant(seed, 5, 3, false, 1))));
+    let near = check((0..SEEDS).map(|seed| (seed, random_plant(seed, 5, 3, false, 1))));
     assert!(near.iter().all(|&count| count >= 3), "{near:?}");
 }
 
@@ -262,6 +259,6 @@ fn no_plan_with_overtaking_is_below_a_bound() {
         2 => random_plant(seed, 5, 1, true, 1),
         _ => random_plant(seed, 4, 2, true, 2),
     };
-    let near = check(seeds(100).map(|seed| (seed, plant(seed))));
+    let near = check((0..SEEDS).map(|seed| (seed, plant(seed))));
     assert!(near[..2].iter().all(|&count| count >= 3), "{near:?}");
 }

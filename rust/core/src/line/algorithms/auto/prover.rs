@@ -1,10 +1,13 @@
 //! Raising the lower bound. Where several methods apply, each turn goes to the most hopeful.
 
+use std::cmp::Reverse;
+
 use super::walks_and_tree::WalksAndTree;
 use crate::line::bounds::AsPlant;
 use crate::line::bounds::walks::Walks;
 use crate::line::run::Run;
 use crate::line::{Objective, Timer, tree};
+use crate::plant::bounds::prover::closing_rise;
 
 const SHORTEST_TURN: f64 = 0.005;
 /// A method is hoped to rise by this many times what it did when its time was last doubled.
@@ -12,13 +15,15 @@ const HOPE: u64 = 2;
 /// A method is worth time that the search could use if it may close this share of the gap.
 const USEFUL: f64 = 0.15;
 /// Of the late end of a good sequence, the shares whose lateness walks may count.
-const LATE_SHARES: [f64; 3] = [1.0, 0.85, 0.7];
-/// In steps. It is enough for most weeks with a few late orders, and many need far less.
-const AS_PLANT_WORK: f64 = 1e8;
+const LATE_SHARES: [f64; 4] = [1.0, 0.75, 0.5, 0.25];
 
 pub trait Method: Send {
     /// About the work until its bound is above the simple ones, in steps.
     fn useful_work(&self) -> f64;
+    /// With less work than this, a bound that does not rise says nothing against it.
+    fn trial_work(&self) -> f64 {
+        0.0
+    }
     /// Stops soon after `pause`, and before `deadline`. Returns whether more time would help.
     fn work(&mut self, run: Run, pause: f64, deadline: f64, timer: &mut Timer) -> bool;
     /// The most that it has proved.
@@ -28,6 +33,11 @@ pub trait Method: Send {
 impl Method for Walks {
     fn useful_work(&self) -> f64 {
         self.useful_work()
+    }
+
+    /// Lateness may have far to climb before it is above 0.
+    fn trial_work(&self) -> f64 {
+        if self.bound() == 0 { 2.0 * self.useful_work() } else { 0.0 }
     }
 
     fn work(&mut self, run: Run, pause: f64, deadline: f64, timer: &mut Timer) -> bool {
@@ -47,13 +57,15 @@ impl Method for Walks {
 
 impl Method for AsPlant {
     fn useful_work(&self) -> f64 {
-        AS_PLANT_WORK / 20.0
+        AsPlant::USEFUL_WORK
+    }
+
+    fn trial_work(&self) -> f64 {
+        self.trial_work
     }
 
     fn work(&mut self, run: Run, pause: f64, deadline: f64, timer: &mut Timer) -> bool {
-        // It rises by leaps, so a short turn would tell nothing of it.
-        let least = timer.now() + timer.seconds(AS_PLANT_WORK);
-        self.work_until(run, pause.max(least).min(deadline), timer)
+        self.work_until(run, pause.min(deadline), timer)
     }
 
     fn bound(&self) -> u64 {
@@ -100,10 +112,12 @@ impl<'a> Prover<'a> {
         let (Run { budget, team, .. }, entrants) = (self.run, &mut self.entrants);
         while timer.before(deadline) {
             let (bound, is_alone) = (budget.bound().value, entrants.len() == 1);
-            let gap = budget.cost().value.saturating_sub(bound);
-            let wanted = bound + if thrifty { (USEFUL * gap as f64) as u64 } else { 0 };
+            let rise =
+                if thrifty { USEFUL * closing_rise(bound, budget.cost().value) } else { 0.0 };
+            let wanted = bound + rise as u64;
             entrants.retain(|entrant| entrant.hope > wanted || is_alone && !thrifty);
-            let most_hopeful = (0..entrants.len()).rev().max_by_key(|&index| entrants[index].hope);
+            let rank = |one: &Entrant| (Reverse(one.hope), one.seconds.to_bits());
+            let most_hopeful = (0..entrants.len()).min_by_key(|&index| rank(&entrants[index]));
             let Some(index) = most_hopeful else { return false };
             let Entrant { method, seconds, hope } = &mut entrants[index];
             let first = timer.seconds(method.useful_work()) / team.size() as f64 / 8.0;
@@ -118,7 +132,11 @@ impl<'a> Prover<'a> {
                 // It had no time for a whole turn.
                 break;
             }
-            *hope = method.bound().saturating_add(HOPE.saturating_mul(method.bound() - before));
+            let rise = match *seconds < timer.seconds(method.trial_work()) / team.size() as f64 {
+                true => u64::MAX,
+                false => HOPE.saturating_mul(method.bound() - before),
+            };
+            *hope = method.bound().saturating_add(rise);
         }
         !entrants.is_empty()
     }
@@ -145,8 +163,8 @@ fn methods<'a>(
         Objective::Tardiness => &LATE_SHARES[..],
     };
     let good = run.budget.best().map_or_else(|| instance.all_jobs(), |best| best.sequence);
-    let as_plant = AsPlant::new(run, steps, memory / 4);
-    let memory = memory - as_plant.as_ref().map_or(0, |_| memory / 4);
+    let as_plant = AsPlant::new(run, steps, memory / 2);
+    let memory = memory - as_plant.as_ref().map_or(0, |_| memory / 2);
     let walks = |&share: &f64| Walks::for_sum(instance, &good, share, memory / shares.len());
     as_plant.map(boxed).into_iter().chain(shares.iter().filter_map(walks).map(boxed)).collect()
 }

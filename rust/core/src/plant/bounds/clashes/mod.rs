@@ -21,8 +21,8 @@ const LEAST_GAIN: f64 = 0.05;
 /// Of that promise, this share may be given up for a smaller set.
 const MOST_LOSS: f64 = 0.2;
 const STEPS_OF_A_TURN: u64 = 200_000;
-/// After so many steps, and whenever they have grown fourfold, the method must be on its way to
-/// closing this share of the gap.
+/// Whenever its steps have grown fourfold from these, the method must be on its way to closing
+/// this share of the gap.
 const FIRST_REVIEW: u64 = 40_000_000;
 const USEFUL: f64 = 0.05;
 
@@ -106,8 +106,7 @@ impl Clashes {
         }
         self.review = (4 * self.steps, bound);
         let hope = bound.saturating_add(bound.saturating_sub(old)).saturating_sub(case.proved);
-        old == 0 && due == FIRST_REVIEW
-            || hope as f64 > USEFUL * (case.guide.value - case.proved) as f64
+        due == FIRST_REVIEW || hope as f64 > USEFUL * case.closing_rise()
     }
 }
 

@@ -93,9 +93,10 @@ impl Overloads {
             let free: Tick = departures.iter().map(|&moment| usable(machine, moment)).sum();
             // No job leaves before the one ahead of it.
             let mut now = usable(machine, departures[departures.len() - 1]);
-            let mut entered = match line.track.set_up(line.plant, state, stage) {
-                Family::NONE => u64::MAX,
-                family => self.families.binary_search(&family).map_or(0, |at| 1 << at),
+            // What a machine is set up for at first may be a quicker way to a family than any job's.
+            let mut entered = match line.track.last_family(line.plant, state, stage) {
+                None => u64::MAX,
+                Some(family) => self.families.binary_search(&family).map_or(0, |at| 1 << at),
             };
             let places = departures.len() as f64;
             let (mut backlog, mut charged, mut counted) =

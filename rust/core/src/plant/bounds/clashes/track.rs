@@ -80,13 +80,11 @@ impl Track {
         Some(Self { first, ..track })
     }
 
-    /// What a machine with changeovers is set up for.
+    /// That of the last job that a machine with changeovers has worked on.
     #[inline(always)]
-    pub fn set_up(&self, plant: &Plant, state: &[Tick], stage: usize) -> Family {
-        match self.posts[stage].changing.as_ref().map(|changing| state[changing.slot]) {
-            Some(job @ 0..) => plant.jobs[job as usize].family,
-            _ => plant.machines[stage].set_up_for,
-        }
+    pub fn last_family(&self, plant: &Plant, state: &[Tick], stage: usize) -> Option<Family> {
+        let job = state[self.posts[stage].changing.as_ref()?.slot];
+        (job != UNUSED).then(|| plant.jobs[job as usize].family)
     }
 
     /// Sends a job through next. Returns what it is charged above its charge alone.
@@ -113,9 +111,9 @@ impl Track {
         {
             let (mut free, time) = (state[post.departures.start], times[stage]);
             if let Some(changing) = post.changing.as_ref().filter(|_| time > 0) {
-                let old = self.set_up(plant, state, stage);
-                let is_first = state[changing.slot] == UNUSED;
-                let exit = if is_first { 0 } else { changing.exits[old.group as usize] };
+                let last = self.last_family(plant, state, stage);
+                let old = last.unwrap_or(machine.set_up_for);
+                let exit = last.map_or(0, |family| changing.exits[family.group as usize]);
                 let entry = changing.entries[facts.family.group as usize];
                 let detour = (exit + changing.shortest + entry).min(FAR);
                 free =

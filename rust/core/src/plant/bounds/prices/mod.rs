@@ -12,7 +12,7 @@ mod ways;
 use ascent::{Ascent, Table};
 pub use pool::usable;
 use pool::{Pool, Pools, Tariff};
-use steps::Grid;
+use steps::{Grid, Step};
 use ways::{Market, Scratch, Traveller};
 
 use super::lone::{Charge, Lone, ahead};
@@ -22,10 +22,11 @@ use crate::plant::model::{Objective, Plant, Tick};
 /// The first clock has at least so many cells. Each later one has twice as many.
 const FIRST_CELLS: Tick = 150;
 /// A clock is of no use with fewer rounds.
-const LEAST_ROUNDS: f64 = 100.0;
+const LEAST_ROUNDS: f64 = 200.0;
 /// For all choices of all jobs. More would take too long between two looks at the time.
 const MAX_CELLS: usize = 6_000_000;
-const BYTES_PER_CELL: usize = 100;
+/// For a pool.
+const BYTES_PER_CELL: usize = 200;
 const STEPS_PER_CELL: usize = 3;
 /// A finer clock is tried if the last one closed this share of the gap, and this of the bound.
 const USEFUL: f64 = 0.01;
@@ -38,6 +39,9 @@ pub struct Prices {
     others: f64,
     grid: Grid,
     max_cells: usize,
+    /// What the travellers may take, in bytes, and what they do.
+    memory: usize,
+    bytes: usize,
     tariffs: Vec<Tariff>,
     travellers: Vec<Traveller>,
     ascent: Ascent,
@@ -62,13 +66,12 @@ impl Prices {
         let end = end + end / 16;
         let shift = (end / FIRST_CELLS).max(1).ilog2();
         let grid = Grid { shift, cells: (end >> shift) as usize + 1 };
-        let choices = operations.max(jobs.len() * plant.stages).max(1);
-        let max_cells = MAX_CELLS.min(memory / BYTES_PER_CELL) / choices;
-        let round = (STEPS_PER_CELL * choices * grid.cells) as f64;
-        if operations == 0 || grid.cells > max_cells || LEAST_ROUNDS * round > steps {
-            return None;
-        }
+        (operations > 0 && operations * grid.cells <= MAX_CELLS).then_some(())?;
         let pools = Pools::new(plant, lone);
+        let choices = jobs.len() * pools.all.len();
+        let max_cells = (MAX_CELLS / choices).min(memory / 2 / BYTES_PER_CELL / pools.all.len());
+        let round = (STEPS_PER_CELL * choices * grid.cells) as f64;
+        (grid.cells <= max_cells && LEAST_ROUNDS * round <= steps).then_some(())?;
         let tariffs = pools.tariffs(plant, grid);
         let reach = work / operations as f64 / grid.begin(1) as f64;
         // For the makespan only the ratios of the prices count, and the busiest pool's is highest.
@@ -88,13 +91,15 @@ impl Prices {
             jobs,
             grid,
             max_cells,
+            memory: memory / 2,
+            bytes: 0,
             tariffs,
         })
     }
 
     /// Goes on to cells half as long, if that is likely to pay.
     fn refine(&mut self, case: Case) -> Option<()> {
-        let (reached, gap) = (self.ascent.best, (case.guide.value - case.proved) as f64);
+        let (reached, gap) = (self.ascent.best, case.closing_rise());
         // Each finer clock gains about half as much as the one before.
         let hope = reached + (reached - self.coarser).min(reached / 4.0) - case.proved as f64;
         let is_useful =
@@ -104,7 +109,7 @@ impl Prices {
         self.tariffs = self.pools.tariffs(case.plant, self.grid);
         self.ascent = self.ascent.finer(self.tariffs.iter().map(Tariff::cells));
         self.coarser = reached;
-        self.travellers.clear();
+        (self.travellers, self.bytes) = (Vec::new(), 0);
         Some(())
     }
 
@@ -176,6 +181,8 @@ impl Relaxation for Prices {
         }
         if let Some(&job) = self.jobs.get(self.travellers.len()) {
             let routes = steps::routes(plant, lone, &self.pools, self.grid, job);
+            self.bytes += routes.iter().flatten().map(Step::bytes).sum::<usize>();
+            (self.bytes <= self.memory).then_some(())?;
             self.travellers.push(Traveller::new(lone.charges[job], routes));
             return Some((15 * plant.machines.len() * self.grid.cells) as u64);
         }

@@ -62,6 +62,12 @@ pub struct Step {
     pub choices: Vec<Choice>,
 }
 
+impl Step {
+    pub fn bytes(&self) -> usize {
+        self.choices.iter().map(|choice| choice.starts.capacity() * size_of::<Starts>()).sum()
+    }
+}
+
 /// The job's steps on each of its lines, but for lines that have the same pools as another.
 pub fn routes(plant: &Plant, lone: &Lone, pools: &Pools, grid: Grid, job: usize) -> Vec<Vec<Step>> {
     let visits = ahead(plant, job);
