@@ -4,6 +4,9 @@ Run it on an idle machine: python benchmarks/questions.py [FOLDER ...]. Each fol
 orders.csv and a line.yaml. Without any, the examples' orders are repeated over further weeks until
 there are 120. The last order is the rush order, and `why` is asked about the latest one. Each
 answer is held to the plan that it saves. It exits with 1 if one is wrong, or slower than 3 s.
+
+With --long SECONDS, it compares the answers instead with those of so long a search, for several
+rush orders and late orders on each of these cases and of some generated plants.
 """
 
 import argparse
@@ -15,13 +18,24 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from plants.generator import generated
+
+import bfsp
+from bfsp.instance import changed
+from bfsp.outputs.deliveries import order_names
+from bfsp.outputs.timetable import Timetable
+
 TARGET_SECONDS = 3.0
 ORDERS = 120
 EXAMPLES = Path(__file__).parents[1] / "examples"
+
+Cases = dict[str, tuple[Path, list[list[str]]]]
 
 CASES = {
     "paint line": "paint-line/line.yaml",
@@ -29,6 +43,7 @@ CASES = {
     "circuit boards": "circuit-boards/line.yaml",
     "bakery": "bakery/line.yaml",
 }
+KINDS = ("perishable", "assembly", "conveyor", "halls")
 
 
 def rows_of(line: Path) -> list[list[str]]:
@@ -56,6 +71,12 @@ def repeated(rows: list[list[str]]) -> list[list[str]]:
     return [header, *map(later, range(ORDERS - 1)), ["RUSH", *orders[1][1:]]]
 
 
+def write(rows: list[list[str]], path: Path) -> Path:
+    with path.open("w", newline="", encoding="utf-8") as sheet:
+        csv.writer(sheet).writerows(rows)
+    return path
+
+
 def run(folder: Path, *arguments: object) -> tuple[float, dict[str, Any]]:
     command = [sys.executable, "-m", "bfsp", *map(str, arguments), "--json"]
     started = time.perf_counter()
@@ -69,8 +90,7 @@ def measure(
     name: str, line: Path, rows: list[list[str]], folder: Path, options: argparse.Namespace
 ) -> bool:
     for file, own in (("old.csv", rows[:-1]), ("new.csv", rows)):
-        with (folder / file).open("w", newline="", encoding="utf-8") as sheet:
-            csv.writer(sheet).writerows(own)
+        write(own, folder / file)
     shop = ["--line", line.resolve(), *(["--threads", options.threads] if options.threads else [])]
     _, plan = run(
         folder, "solve", "old.csv", *shop, "--time-limit", options.seconds, "-o", "old.json"
@@ -99,17 +119,70 @@ def measure(
     return is_right and max(promise_seconds, why_seconds) < TARGET_SECONDS
 
 
+def not_yet_in(orders: bfsp.Instance, names: list[str]) -> bfsp.Instance:
+    """These orders have no due date, and are released when the others should long have shipped."""
+    is_out = np.isin(order_names(orders), names)
+    due = np.where(is_out | np.isnan(orders.due), np.array(None), orders.due)
+    release = np.where(is_out, 2 * np.nanmax(orders.due), np.nan_to_num(orders.release))
+    return changed(orders, due=due.tolist(), release=release.tolist())
+
+
+def against_long(name: str, orders: bfsp.Instance, options: argparse.Namespace) -> None:
+    """The rush orders are some of those that are released first."""
+    turn = np.argsort(np.nan_to_num(orders.release), kind="stable")
+    rush = [*dict.fromkeys(np.array(order_names(orders))[turn].tolist())][::10][: options.orders]
+    budget = {"objective": "tardiness", "threads": options.threads}
+    plan = bfsp.solve(not_yet_in(orders, rush), time_limit=options.seconds, **budget)
+    late = [one.name for one in Timetable.of(plan).late if not one.is_late_alone]
+    for at, order in enumerate(rush):
+        today = not_yet_in(orders, [other for other in rush if other != order])
+        limits = options.time_limit, options.long
+        usual, long = (bfsp.promise(today, plan, order, time_limit=t, **budget) for t in limits)
+        cells = [
+            name,
+            (usual.calm or usual).ships,
+            usual.ships,
+            long.ships,
+            usual.moved,
+            plan.value,
+        ]
+        for asked in late[at * len(late) // len(rush) :][:1]:
+            cells += [
+                bfsp.why(plan.instance, plan, asked, time_limit=t, **budget).cost for t in limits
+            ]
+        print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def compare_with_long(cases: Cases, options: argparse.Namespace) -> None:
+    print("| Case | None moved | Promise | Long search | Moved | Value | Cost | Long search |")
+    print("|---|--:|--:|--:|--:|--:|--:|--:|")
+    for name, (line, rows) in cases.items():
+        with tempfile.TemporaryDirectory() as folder:
+            orders = bfsp.read(write(rows, Path(folder, "orders.csv")), line=line)
+        against_long(name, orders, options)
+    for kind in options.kinds:
+        against_long(kind, generated(kind, ORDERS)[0], options)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", nargs="*", type=Path)
     parser.add_argument("--seconds", type=float, default=5, help="for the first plan")
     parser.add_argument("--threads", type=int)
+    parser.add_argument("--long", type=float, metavar="SECONDS")
+    parser.add_argument("--time-limit", type=float, help="with --long: for the usual answers")
+    parser.add_argument("--orders", type=int, default=3, help="with --long: for each case")
+    parser.add_argument("--kinds", nargs="*", default=KINDS, help="with --long: to generate")
     options = parser.parse_args()
     # An installed package has its bytecode compiled.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     cases = {one.name: (one / "line.yaml", rows_of(one / "line.yaml")) for one in options.folders}
     for name, line in () if cases else CASES.items():
         cases[name] = EXAMPLES / line, repeated(rows_of(EXAMPLES / line))
+    if options.long:
+        warnings.simplefilter("ignore", bfsp.InputWarning)
+        compare_with_long(cases, options)
+        return 0
     print(
         "| Case | promise (s) | Ships | Moved | Offers | why (s) | Value | Cost | Held to plans |"
     )

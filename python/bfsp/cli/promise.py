@@ -23,7 +23,8 @@ def promise(
         Path | None,
         typer.Option(
             metavar="FILE",
-            help="Save the plans of the earlier offers: offer.json gives offer-1.json and so on.",
+            help="Save the offers' plans: offer.json gives offer-1.json and so on. offer-0.json "
+            "is the later one that moves no other job.",
         ),
     ] = None,
     as_json: searching.AsJson = False,
@@ -57,15 +58,16 @@ def promise(
     paths, numbered = searching.paths_of(outputs), []
     if offers is not None:
         exports.check_outputs([offers], task.instance)
-        numbered = [offers.with_stem(f"{offers.stem}-{n + 1}") for n in range(MOST_OFFERS)]
+        numbered = [offers.with_stem(f"{offers.stem}-{n}") for n in range(MOST_OFFERS + 1)]
     exports.check_outputs([*paths, *numbered], task.instance)
     with Interrupts() as interrupts:
         found = find_promise(task, jobs, interrupts.stop)
         try:
             asking.show(found, as_json=as_json)
         finally:
-            pairs = zip(found.earlier, numbered, strict=False)
-            saved = [asking.save(found.plan, paths), *(asking.save(o.plan, [p]) for o, p in pairs)]
+            pairs = zip((found.calm, *found.earlier), numbered, strict=False)
+            saved = [asking.save(found.plan, paths)]
+            saved += [asking.save(offer.plan, [path]) for offer, path in pairs if offer]
     if not all(saved):
         raise typer.Exit(console.EXIT_BAD_INPUT)
     raise typer.Exit(interrupts.exit_code or (0 if found.plan.feasible else console.EXIT_FAILED))

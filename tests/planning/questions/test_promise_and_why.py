@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import bfsp
-from bfsp.outputs import wording
-from bfsp.outputs.timetable import Timetable
 from bfsp.instance import plant_of
 from bfsp.model.operations import cost_of
+from bfsp.outputs import wording
+from bfsp.outputs.timetable import Timetable
 from bfsp.result import operations_of, replay
 
 QUICK = {"iterations": 30, "threads": 1}

@@ -1,14 +1,17 @@
 """Short searches for plans in which one order ships sooner, each with its own dates and weights."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from itertools import count, takewhile
 from threading import Event
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from bfsp.basics.errors import Unplannable
 from bfsp.engines import plant as plant_engine
 from bfsp.engines import remainder
 from bfsp.instance import line_of, plant_of
@@ -22,11 +25,13 @@ from bfsp.outputs.timetable import Timetable
 from bfsp.planning.questions.shipping import (
     OrderChange,
     exact,
+    moved_between,
     order_changes,
     shipments,
     shipping_of,
 )
 from bfsp.planning.questions.standing import with_plan
+from bfsp.planning.questions.windows import Window, busiest_stage, turn_at
 from bfsp.planning.sequencing import Sequences
 from bfsp.planning.task import Task
 from bfsp.result import Result, operations_of, replay
@@ -34,6 +39,13 @@ from bfsp.rules import BREACHES, violations
 
 # Shares of the time limit: for all that follows the last search, and for the answer alone.
 _RESERVE, _FOR_THE_ANSWER = 0.22, 0.04
+# In jobs. A plant that has not many more left to plan is searched whole.
+_WINDOW = 24
+_ROLLS_WITHOUT_TIME_LIMIT = 6
+# The time limit lasts for so many windows, or for so many passes over a larger plan.
+_WINDOWS, _PASSES = 45, 4
+# So many windows in which a limit can't be kept are tried again, wider.
+_FAILURES = 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +64,8 @@ class Offer:
     """The orders that pay are so much later past their due dates in all, without weights."""
     paid_by: tuple[OrderChange, ...]
     """These other orders become late, or later than they are."""
+    moved: int
+    """So many other jobs get another machine or turn."""
     plan: Result = field(repr=False)
     """This plan has all of that."""
 
@@ -74,6 +88,21 @@ class Attempt(NamedTuple):
     """It is proved that no plan meets its deadlines."""
 
 
+class _Pass(NamedTuple):
+    """What the search of one window leads to."""
+
+    outline: Operations
+    has: NDArray[np.bool_]
+    """The outline's times hold for these jobs, which are not after the window."""
+    whole: Operations
+    """Its times hold for all."""
+
+
+def tighter(first: Integers, second: Integers) -> Integers:
+    """Of two dates for each job, either of which may be `NONE`."""
+    return np.where((first == NONE) | ((second != NONE) & (second < first)), second, first)
+
+
 class Attempts:
     """They share the task's budget. `base` is the plan as it stands, and `jobs` are the order's."""
 
@@ -89,6 +118,9 @@ class Attempts:
         own = self.plant.deadline
         self.deadlines = np.where(own == NONE, NONE, np.maximum(own, self.standing.leaves))
         self._forbidden = self._other_breaches(self.standing)
+        self._stage = busiest_stage(self.plant, self.standing) if task.instance.is_plant else 0
+        self._begun = int((self.plant.facts.begun > 0).sum()) if self.plant.facts else 0
+        self.is_large = task.instance.is_plant and self.plant.jobs - self._begun > 1.5 * _WINDOW
 
     def ships(self, plan: Operations) -> int:
         return int(plan.leaves[self.is_asked].max())
@@ -141,10 +173,8 @@ class Attempts:
 
     def search(self, aim: Aim, start: Operations, share: float) -> Attempt:
         """With a share of the time that is left."""
-        request, instance = (
-            self._request(aim, start, self._seconds(share, _RESERVE)),
-            self._task.instance,
-        )
+        instance, turn = self._task.instance, self._turn(start) if self.is_large else None
+        request = self._request(aim, start, self._seconds(share, _RESERVE), turn)
         if request.fix_first == self.plant.jobs and not instance.is_plant:
             return Attempt(
                 start, cost_of(self._plant(aim), start.leaves, aim.objective).value, True, False
@@ -164,6 +194,71 @@ class Attempts:
             return Attempt(plan, 0, False, False)
         return Attempt(plan, found.lower_bound, is_optimal, found.proved_infeasible)
 
+    def position_at(self, moment: int) -> int:
+        """So many jobs have left by then, in the plan as it stands."""
+        return int((self.standing.leaves <= moment).sum())
+
+    def rolls(self) -> Iterator[int]:
+        """Counts while there is time for another."""
+        is_timed = self._task.request.time_limit is not None
+        numbers = count() if is_timed else range(_ROLLS_WITHOUT_TIME_LIMIT)
+        return takewhile(lambda _: not self.is_out_of_time, numbers)
+
+    def roll(self, aim: Aim, limits: Integers, place: int, *, may_harm: bool = False) -> None:
+        """Searches a window around a place of the standing plan, and passes the delay on.
+
+        The first window has the aim. Each later one keeps its jobs to their limits and wastes as
+        little time as it can, until the rest of the plan keeps to its own. If it `may_harm`, a
+        limit gives way that the first window misses, or another one twice.
+        """
+        position, failures = max(self._begun, place - 2 * _WINDOW // 3), 0
+        found = self._in_window(aim, self.standing, position, _WINDOW)
+        while found is not None:
+            plan, has, whole = found
+            is_over = (limits != NONE) & (plan.leaves > limits)
+            if may_harm and (failures or aim.objective != "makespan"):
+                limits, is_over = np.where(is_over & has, plan.leaves, limits), is_over & ~has
+                failures = 0
+            has_failed = bool((is_over & has).any())
+            failures += has_failed
+            if not is_over.any() or failures > _FAILURES or self.is_out_of_time:
+                return self._keep(whole)
+            if has_failed:
+                position = max(self._begun, position - _WINDOW // 3)
+            elif aim.objective == "makespan":
+                first = int(is_over[self._turn(plan)].argmax()) if plan is whole else 0
+                position = max(position + _WINDOW // 2, first - 2 * _WINDOW // 3)
+            aim = Aim(self.plant.due, self.plant.weights, limits, "makespan")
+            found = self._in_window(aim, plan, position, _WINDOW + failures * _WINDOW // 3)
+
+    def _turn(self, plan: Operations) -> Integers:
+        return turn_at(self.plant, plan, self._stage)
+
+    def _in_window(self, aim: Aim, plan: Operations, position: int, size: int) -> _Pass | None:
+        plant, turn, limit = self._plant(aim), self._turn(plan), self._task.request.time_limit
+        ahead, later = np.split(turn, [min(position, plant.jobs - _WINDOW // 2)])
+        if plan is self.standing:
+            later = later[np.argsort(~self.is_asked[later], kind="stable")]
+            size += int(self.is_asked[later].sum())
+        window = Window.over(plant, plan, [*ahead, *np.flatnonzero(self.is_asked)], later[:size])
+        seconds = limit and limit / max(_WINDOWS, _PASSES * 2 * plant.jobs / _WINDOW)
+        request = self._request(
+            aim, window.own_plan(), seconds, window.own(np.append(ahead, later))
+        )
+        try:
+            found = plant_engine.solve(window.own_plant(plant), request, self._is_stopped)
+            self.is_interrupted |= found.stop_reason in ("interrupted", "stopped")
+            assert found.operations is not None
+            outline = window.outline(found.operations, self.standing)
+            request = self._request(aim, outline, None, self._turn(outline))
+            whole = plant_engine.repaired(plant, request)
+        except Unplannable:
+            # The window's turn left a job no room in time that comes only once.
+            return None
+        # Turns that can't be kept are all given up, and the window's gain with them.
+        is_kept = (whole.leaves <= outline.leaves)[window.has].all()
+        return _Pass(whole if is_kept else outline, window.has, whole)
+
     @property
     def is_out_of_time(self) -> bool:
         seconds = self._seconds(1, _RESERVE)
@@ -176,13 +271,15 @@ class Attempts:
         limit = self._task.request.time_limit
         return limit and max(0.0, share * (limit * (1 - reserve) - self._task.seconds))
 
-    def _request(self, aim: Aim, start: Operations, seconds: float | None) -> Request:
+    def _request(
+        self, aim: Aim, start: Operations, seconds: float | None, turn: Integers | None = None
+    ) -> Request:
         request, self._count = self._task.request, self._count + 1
         return replace(
             request,
             time_limit=seconds,
             seed=(request.seed + self._count) % (limits.MAX_SEED + 1),
-            start=tuple(start.sequence.tolist()),
+            start=tuple((start.sequence if turn is None else turn).tolist()),
             start_plan=start if self._task.instance.is_plant else None,
             objective=aim.objective,
         )
@@ -224,7 +321,8 @@ class Attempts:
         plant, seconds = self._plant(aim), self._seconds(share, _FOR_THE_ANSWER)
         most = cost_of(plant, plan.leaves, aim.objective).value
         if task.instance.is_plant:
-            request = self._as_new(aim, old, seconds)
+            # To fit the order in again would take all of a large plant's time.
+            request = (self._request if self.is_large else self._as_new)(aim, old, seconds)
             nearer = plant_engine.steadier(plant, request, plan, most, self._is_stopped)
         else:
             deadline = None if seconds is None else time.perf_counter() + seconds
@@ -250,6 +348,7 @@ class Attempts:
             for change in order_changes(old, new)
             if change.new_tardiness > change.old_tardiness and change.order != order
         ]
+        own = {name for name, terms in after.terms.items() if terms.order == order}
         return Offer(
             ships=new[order].ships,
             ships_at=new[order].ships_at,
@@ -257,5 +356,6 @@ class Attempts:
             value=result.value,
             added_tardiness=exact(sum(one.new_tardiness - one.old_tardiness for one in paid_by)),
             paid_by=tuple(paid_by),
+            moved=len(moved_between(before, after, own)),
             plan=result,
         )

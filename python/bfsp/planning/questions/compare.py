@@ -23,13 +23,13 @@ from bfsp.planning.questions.shipping import (
     Shipping,
     Terms,
     exact,
+    moved_between,
     order_changes,
     shipments,
     shipping_of,
     tardiness_of_jobs,
     terms_of,
 )
-from bfsp.planning.sequencing import out_of_turn
 from bfsp.result import Result
 
 Plan = Result | str | os.PathLike[str]
@@ -133,7 +133,7 @@ def compare(
         old=_figures(plans[0], terms, goal, together),
         new=_figures(plans[1], terms, goal, together),
         orders=tuple(order_changes(before, after)),
-        moved=_moved(*plans),
+        moved=moved_between(*plans),
         warnings=tuple(doubts),
     )
 
@@ -278,13 +278,3 @@ def _figures(
         late_orders=len(late) if has_due else None,
         tardiness=exact(sum(late)) if has_due else None,
     )
-
-
-def _moved(old: Shipping, new: Shipping) -> tuple[str, ...]:
-    moved, shared = set[str](), old.ships.keys() & new.ships.keys()
-    for machine, turn in new.turns.items():
-        ranks = {job: rank for rank, job in enumerate(old.turns.get(machine, ()))}
-        moved.update(job for job in turn if job not in ranks)
-        stayed = [job for job in turn if job in ranks and job not in moved]
-        moved.update(stayed[at] for at in out_of_turn([ranks[job] for job in stayed]))
-    return tuple(job for job in new.ships if job in moved and job in shared)

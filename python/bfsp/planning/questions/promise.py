@@ -14,7 +14,7 @@ from bfsp.model.operations import Operations, tardiness_of
 from bfsp.outputs.reports import Report, plain_data
 from bfsp.outputs.timetable import Timetable
 from bfsp.planning.old_plan import Source
-from bfsp.planning.questions.attempts import Aim, Attempts, Offer
+from bfsp.planning.questions.attempts import Aim, Attempts, Offer, tighter
 from bfsp.planning.questions.standing import (
     document_of,
     jobs_of_order,
@@ -27,6 +27,8 @@ from bfsp.result import Result
 MOST_OFFERS = 3
 _MOST_BISECTIONS = 60
 _TARGETS = 3
+# In jobs: a place so near the best is not worth a search of its own.
+_NEAR = 4
 # How much more a tick counts for the side that is to be spared. The searches take their
 # temperatures from the weights, and so find little under weights that would forbid any trade.
 _FIRM = 8
@@ -50,8 +52,12 @@ class Promise:
     """It is then this late."""
     proved: bool
     """This is true only if it is proved that no earlier time spares every other order."""
+    moved: int
+    """The plan that keeps it gives so many other jobs another machine or turn."""
     earlier: tuple[Offer, ...]
     """These are a few earlier times, the latest first, each with the orders that pay for it."""
+    calm: Offer | None
+    """If the promise moves other jobs, the order can ship at this later time without that."""
     interrupted: bool
     """This is true if Ctrl-C or `stop` cut the search short."""
     plan: Result = field(repr=False)
@@ -122,11 +128,17 @@ def find_promise(task: Task, jobs: list[int], stop: Event | None) -> Promise:
     base = standing_plan(task, set(jobs).intersection(task.old.match.added))
     attempts = Attempts(task, base, jobs, stop)
     trades = _Trades(attempts)
-    trades.explore()
+    trades.fit_in(attempts.standing)
+    calm = trades.best()
+    if attempts.is_large:
+        trades.explore_windows()
+    else:
+        trades.explore()
     is_proved = trades.close_in(with_deadlines=task.instance.is_plant)
     best = trades.best()
     kept = attempts.offer(attempts.steadier(best, trades.strict(attempts.ships(best)), 0.6))
     earlier = [attempts.steadier(plan, trades.held_to(plan), 0.4) for plan in trades.front()]
+    is_restless = attempts.ships(calm) > attempts.ships(best) and kept.moved > 0
     order = next(one for one in Timetable.of(kept.plan).deliveries if jobs[0] in one.jobs)
     return Promise(
         order=order.name,
@@ -136,7 +148,9 @@ def find_promise(task: Task, jobs: list[int], stop: Event | None) -> Promise:
         due_at=order.due_at,
         tardiness=kept.tardiness,
         proved=is_proved,
+        moved=kept.moved,
         earlier=tuple(map(attempts.offer, earlier)),
+        calm=attempts.offer(calm) if is_restless else None,
         interrupted=attempts.is_interrupted,
         plan=kept.plan,
     )
@@ -172,11 +186,8 @@ class _Trades:
 
     def strict(self, target: int, *, with_deadlines: bool = False) -> Aim:
         """Its value is 0 just if the order ships by the target without harm."""
-        aim, limits = self._aim(target, 1, 1), self._limits
-        if not with_deadlines:
-            return aim
-        is_tighter = (self._deadlines == NONE) | ((limits != NONE) & (limits < self._deadlines))
-        return aim._replace(deadline=np.where(is_tighter, limits, self._deadlines))
+        aim = self._aim(target, 1, 1)
+        return aim._replace(deadline=tighter(self._limits, aim.deadline)) if with_deadlines else aim
 
     def held_to(self, plan: Operations) -> Aim:
         """No plan is as good that ships later."""
@@ -184,11 +195,14 @@ class _Trades:
             self._attempts.ships(plan), self._attempts.heavy(self._weights), self._weights
         )
 
+    def fit_in(self, plan: Operations) -> Operations:
+        """As early as does no harm, if the others keep their turns."""
+        heavy = self._attempts.heavy(self._is_asked.astype(np.int64))
+        return self._attempts.fit_in(self._aim(0, 1, heavy), plan)
+
     def explore(self) -> None:
         """Tries times between the soonest and the best. One that does harm gives an offer."""
         attempts, weight = self._attempts, _FIRM * int(self._weights.max())
-        harmless = self._aim(0, 1, attempts.heavy(self._is_asked.astype(np.int64)))
-        attempts.fit_in(harmless, attempts.standing)
         target, low, mild = 0, 0, _FIRM * int(self._is_asked.sum())
         due = int(self._plant.due[self._is_asked].min())
         for left in range(_TARGETS, 0, -1):
@@ -198,7 +212,7 @@ class _Trades:
                 low = max(target, attempts.ships(found))
                 # With the others in their new turns, a little later may do no harm.
                 found = attempts.search(self._aim(low, 1, mild), found, 1 / (2 * left + 1)).plan
-                attempts.fit_in(harmless, found)
+                self.fit_in(found)
             best = attempts.ships(self.best())
             if best <= (soonest := min(map(attempts.ships, attempts.plans))):
                 return
@@ -208,6 +222,27 @@ class _Trades:
                 # To be on time is the offer that matters most.
                 target, due = due, NONE
         attempts.search(self.strict(0, with_deadlines=True), self.best(), 0.6)
+
+    def explore_windows(self) -> None:
+        """Seeks the earliest place in the plan from which the order's delay can be passed on."""
+        attempts, aim = (
+            self._attempts,
+            self._aim(0, _FIRM * int(self._weights.max()), self._weights),
+        )
+        found = attempts.search(aim, attempts.fit_in(aim, attempts.standing), 0.15).plan
+        soonest, ends = attempts.ships(found), np.sort(attempts.standing.leaves)
+        low = first = attempts.position_at(soonest)
+        for _ in attempts.rolls():
+            if (best := attempts.ships(self.best())) <= soonest:
+                return
+            high = attempts.position_at(best - 1)
+            middle = min((low + high) // 2, len(ends) - 1)
+            aim = self.strict(max(soonest, min(int(ends[middle]), best - 1)), with_deadlines=True)
+            deadline = np.where(self._is_asked, aim.due, aim.deadline)
+            attempts.roll(aim._replace(deadline=deadline, objective="makespan"), deadline, middle)
+            if attempts.ships(self.best()) == best:
+                # A failure may be bad luck, so the places before it get another turn.
+                low = middle + 1 if high - middle > _NEAR else first
 
     def _a_third_between(self, first: int, last: int) -> int:
         worked, measure = (

@@ -1,7 +1,7 @@
 """When a plan's jobs ship, by name, so that plans of different orders and hours can be compared."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import Literal, NamedTuple
@@ -14,6 +14,7 @@ from bfsp.model.line import NONE
 from bfsp.model.objectives import Objective
 from bfsp.outputs.deliveries import order_names
 from bfsp.outputs.timetable import Timetable
+from bfsp.planning.sequencing import out_of_turn
 
 Marks = NDArray[np.float64]
 """A row for each of some moments: its number, and its clock time in seconds."""
@@ -204,3 +205,15 @@ def _worst_first(change: OrderChange) -> tuple[float, ...]:
     is_harmless = bool(change.later_by) and not (change.old_tardiness or change.new_tardiness)
     rank = _WORST_FIRST.index(change.status)
     return is_harmless, rank, -change.new_tardiness, -abs(change.later_by)
+
+
+def moved_between(old: Shipping, new: Shipping, ignored: Collection[str] = ()) -> tuple[str, ...]:
+    """Those in both plans that have another machine, or are out of turn on one."""
+    moved, shared = {*ignored}, (old.ships.keys() & new.ships.keys()) - {*ignored}
+    for machine, turn in new.turns.items():
+        moved.update({*turn} - {*old.turns.get(machine, ())})
+    for machine, turn in new.turns.items():
+        ranks = {job: rank for rank, job in enumerate(old.turns.get(machine, ()))}
+        stayed = [job for job in turn if job not in moved]
+        moved.update(stayed[at] for at in out_of_turn([ranks[job] for job in stayed]))
+    return tuple(job for job in new.ships if job in moved and job in shared)

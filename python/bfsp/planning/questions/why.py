@@ -11,7 +11,7 @@ from typing import Any, cast
 import numpy as np
 
 from bfsp.instance import Instance, as_instance, in_units
-from bfsp.model.line import NONE
+from bfsp.model.line import NONE, Integers
 from bfsp.model.objectives import Objective
 from bfsp.model.operations import Operations, cost_of, tardiness_of
 from bfsp.outputs.delays import Cause, Stretch, closures_of, cut
@@ -19,7 +19,7 @@ from bfsp.outputs.deliveries import order_names
 from bfsp.outputs.reports import Report, plain_data
 from bfsp.outputs.timetable import Timetable
 from bfsp.planning.old_plan import Source
-from bfsp.planning.questions.attempts import Aim, Attempts, Offer
+from bfsp.planning.questions.attempts import Aim, Attempts, Offer, tighter
 from bfsp.planning.questions.shipping import exact
 from bfsp.planning.questions.standing import (
     document_of,
@@ -32,6 +32,8 @@ from bfsp.result import Result
 
 # The searches take their temperatures from the weights, and so do best under mild ones.
 _WEIGHTS = (4, 32)
+# In jobs from the order's due date: where the first window is tried.
+_PLACES = (0, 8, -4, 4)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -231,6 +233,15 @@ def _spans(timetable: Timetable, job: int) -> Iterator[Span]:
         )
 
 
+def _pass_delay_on(attempts: Attempts, on_time: Aim, due: Integers) -> None:
+    """The orders near its due date pay, and the later ones as little as can be."""
+    limits = np.where(due == NONE, NONE, np.maximum(due, attempts.standing.leaves))
+    limits = tighter(limits, on_time.deadline)
+    place = attempts.position_at(int(due[attempts.is_asked].max()))
+    for number in attempts.rolls():
+        attempts.roll(on_time, limits, place + _PLACES[number % len(_PLACES)], may_harm=True)
+
+
 def _with_price(found: Why, attempts: Attempts, *, is_hopeless: bool) -> Why:
     plant, is_asked, objective = attempts.plant, attempts.is_asked, found.plan.objective
     others = np.where(is_asked, NONE, attempts.deadlines)
@@ -247,18 +258,20 @@ def _with_price(found: Why, attempts: Attempts, *, is_hopeless: bool) -> Why:
         return Aim(plant.due, np.where(is_asked, weight, plant.weights), others)
 
     attempts.fit_in(weighted(attempts.heavy(plant.weights)), attempts.standing)
-    for times, share in zip(_WEIGHTS, (0.3, 0.4), strict=True):
+    due = plant.due
+    if plant.measure is not None:
+        due = np.where(due == NONE, NONE, plant.measure.resumes(plant.measure.worked(due)))
+    on_time = Aim(plant.due, plant.weights, np.where(is_asked, due, others), objective)
+    has_windows = attempts.is_large and objective in ("tardiness", "late_orders")
+    for times, share in zip(_WEIGHTS, (0.25, 0.25) if has_windows else (0.3, 0.4), strict=True):
         attempts.search(weighted(times * max(1, int(plant.weights.max()))), best(), share)
     if rank(best())[0] and not is_hopeless:
         alone = Aim(np.where(is_asked, plant.due, NONE), np.ones_like(plant.weights), others)
         is_hopeless = attempts.search(alone, best(), 0.3).bound > 0
-    strict = weighted(attempts.heavy(plant.weights))
+    if has_windows and not is_hopeless:
+        _pass_delay_on(attempts, on_time, due)
     has_weights_only = objective == "tardiness" and not found.plan.instance.is_plant
-    if not has_weights_only:
-        due = plant.due
-        if plant.measure is not None:
-            due = np.where(due == NONE, NONE, plant.measure.resumes(plant.measure.worked(due)))
-        strict = Aim(plant.due, plant.weights, np.where(is_asked, due, others), objective)
+    strict = weighted(attempts.heavy(plant.weights)) if has_weights_only else on_time
     last = attempts.search(strict, best(), 1)
     plan = (
         attempts.steadier(best(), strict, 1)

@@ -100,6 +100,8 @@ def _changes_section(text: str, changes: Sequence[OrderChange], times: _Times) -
 
 
 def _payers(text: str, offer: Offer, times: _Times) -> Section:
+    if offer.moved:
+        text += f" It moves {counted(offer.moved, 'other job')}."
     if not offer.paid_by:
         return Section(f"{text} No other order becomes late, or later than it is.")
     verb = "pays" if len(offer.paid_by) == 1 else "pay"
@@ -116,8 +118,10 @@ def promise_report(promise: Promise) -> Report:
     text = (
         f"{_against_due(promise, times)} No other order becomes late, or later than it is. {proof}"
     )
-    if (changes := promise.plan.changes) and changes.moved:
-        text += f" The plan that keeps it moves {counted(len(changes.moved), 'job')}."
+    if promise.moved:
+        text += f" The plan that keeps it moves {counted(promise.moved, 'other job')}."
+    if calm := promise.calm:
+        text += f" With none moved, it ships {times.moment(calm.ships, calm.ships_at)}."
     if (objective := promise.plan.objective) in ("makespan", "flowtime"):
         # Unlike the due dates, these are not spared.
         value = times.value(objective, promise.plan.value)
