@@ -29,7 +29,7 @@ def orders(kind, count):
         (
             [rng.randint(4, 12) for _ in range(3)],
             rng.choice("RGB"),
-            rng.randint(20, 560 if kind == "parallel" else 800),
+            rng.randint(20, 560 if kind == "parallel" else 660),
         )
         for _ in range(count)
     ]

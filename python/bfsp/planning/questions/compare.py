@@ -133,7 +133,7 @@ def compare(
         old=_figures(plans[0], terms, goal, together),
         new=_figures(plans[1], terms, goal, together),
         orders=tuple(order_changes(before, after)),
-        moved=moved_between(*plans),
+        moved=moved_between(plans[0], plans[1]),
         warnings=tuple(doubts),
     )
 

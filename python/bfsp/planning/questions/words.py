@@ -69,7 +69,8 @@ class _Times(NamedTuple):
 
 def _times_of(answer: Promise | Why) -> _Times:
     clock = clock_of(answer.plan.instance)
-    return _Times(answer.plan.instance.unit, clock is not None, clock and clock.calendar.zone)
+    zone = clock.calendar.zone if clock else None
+    return _Times(answer.plan.instance.unit, clock is not None, zone)
 
 
 def _against_due(answer: Promise | Why, times: _Times) -> str:
