@@ -73,7 +73,7 @@ pub fn prove(run: Run, bounds: &Bounds, memory: usize, deadline: f64, timer: &mu
         // Passes that grow about fourfold waste little on repeating the ones before.
         if nodes > 8 * nodes_before && nodes_before > 1000 {
             step = step.div_ceil(2);
-        } else if nodes < 2 * nodes_before {
+        } else if nodes < 3 * nodes_before {
             step += step / 2 + 1;
         }
         dominance_pays &= nodes < FAIR_TRIAL || dominated as f64 > RARE * nodes as f64;

@@ -5,8 +5,6 @@
 //! sequence that it misses ends within that reserve of the fastest tail with its context, on some
 //! machine. The second tree, on the mirrored line, needs to try only such ends.
 
-use std::array::from_fn;
-
 use super::heads::CHUNK;
 use super::tails::{Branch, Kinds, RowNumber, WalkTails};
 use crate::line::{Job, Time, Timetable};
@@ -102,6 +100,8 @@ impl<'a> Guide<'a> {
             root.kinds |= 1 << kind;
             root.unpaid += prices[kind];
         }
+        let mut masks = vec![Chunk::default(); chunks];
+        masks.as_flattened_mut()[..segment.machines].fill(u16::MAX);
         Self {
             tails,
             jobs_of,
@@ -111,13 +111,7 @@ impl<'a> Guide<'a> {
             chunks,
             path: vec![root; jobs + 1],
             heads: vec![Chunk::default(); (jobs + 1) * chunks],
-            masks: (0..chunks)
-                .map(|chunk| {
-                    from_fn(
-                        |lane| if chunk * CHUNK + lane < segment.machines { u16::MAX } else { 0 },
-                    )
-                })
-                .collect(),
+            masks,
             open: Vec::new(),
             trials: Vec::new(),
             bounds: [0; Kinds::BITS as usize],

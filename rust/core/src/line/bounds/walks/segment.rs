@@ -2,7 +2,7 @@
 //!
 //! Every time here is rounded down, and whatever is left out could only delay a job.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use super::rates::{Rates, Toll, due};
@@ -29,9 +29,11 @@ pub struct Segment {
     pub spread: f64,
     /// For each group of kinds, a row for each machine.
     times: Vec<Row>,
-    /// Such rows for the start, and then after each kind if there are changeovers. Those of the
+    /// Such rows for the start, and then after each set-up if there are changeovers. Those of the
     /// start hold when the machines are ready for the first job.
     changeovers: Vec<Row>,
+    /// For each kind and the start: which of those follow it.
+    tables: Vec<usize>,
     /// For each kind: machines, and the least time to the end from its leaving them as the last.
     endings: Vec<Vec<(usize, u16)>>,
     /// A time here is `times / by` of the instance's.
@@ -58,12 +60,19 @@ impl Segment {
         }
         let kinds: Vec<_> = kinds.into_values().collect();
         let rows = kinds.len().div_ceil(LANES) * machines;
-        let tables = if changes { kinds.len() + 2 } else { 2 };
-        if kinds.len() > MAX_KINDS || tables * rows * size_of::<Row>() > memory {
+        let times = |kind: usize| &instance.job(kinds[kind][0])[resources.clone()];
+        // After a job that skips a machine, its set-up is unknown.
+        let family = |kind: usize, machine: usize| match times(kind)[machine] {
+            0 => NO_FAMILY,
+            _ => instance.terms(kinds[kind][0]).family,
+        };
+        let set_up = |kind| (0..machines).map(|machine| family(kind, machine)).collect::<Vec<_>>();
+        let set_ups: BTreeSet<_> = (0..kinds.len()).filter(|_| changes).map(set_up).collect();
+        let set_ups: Vec<_> = set_ups.into_iter().collect();
+        if kinds.len() > MAX_KINDS || (set_ups.len() + 2) * rows * size_of::<Row>() > memory {
             return None;
         }
 
-        let times = |kind: usize| &instance.job(kinds[kind][0])[resources.clone()];
         // A head spans up to one job's way, and the rest is room for the heads that lag behind.
         let longest = (0..kinds.len()).map(|kind| times(kind).iter().sum::<Time>()).max()?;
         let range = (3 * (longest + instance.longest_changeover())).max(1);
@@ -103,20 +112,12 @@ impl Segment {
         let after = closings.iter().map(|closing| closing[machines - 1]).min()?;
 
         let mut changeovers = table(&|kind, machine| openings[kind][machine] - before);
-        // After a job that skips a machine, its set-up is unknown.
-        let family = |kind: usize, machine: usize| match times(kind)[machine] {
-            0 => NO_FAMILY,
-            _ => instance.terms(kinds[kind][0]).family,
-        };
-        for from in (0..kinds.len()).filter(|_| changes) {
+        for from in &set_ups {
             changeovers.extend(table(&|to, machine| {
-                instance.changeover(
-                    resources.start + machine,
-                    family(from, machine),
-                    family(to, machine),
-                )
+                instance.changeover(resources.start + machine, from[machine], family(to, machine))
             }));
         }
+        let table_after = |kind| 1 + set_ups.binary_search(&set_up(kind)).unwrap_or_default();
         let ending = |closing: &Vec<Time>| {
             // Heads rise along the line, so a machine counts only if more follows it than the next.
             let counts = |&at: &usize| closing.get(at + 1).is_none_or(|&next| closing[at] > next);
@@ -141,6 +142,7 @@ impl Segment {
             spread: (spread * scale.0 as f64 / scale.1 as f64).max(1.0),
             times: table(&|kind, machine| times(kind)[machine]),
             changeovers,
+            tables: (0..kinds.len()).map(table_after).chain([0]).collect(),
             endings: closings.iter().map(ending).chain([Vec::new()]).collect(),
             scale,
             margins: [before, after],
@@ -161,8 +163,7 @@ impl Segment {
     }
 
     pub fn changeovers(&self, from: Kind) -> Option<&[Row]> {
-        let table = if from == self.start() { 0 } else { usize::from(from) + 1 };
-        self.changeovers.chunks(self.times.len()).nth(table)
+        self.changeovers.chunks(self.times.len()).nth(self.tables[usize::from(from)])
     }
 
     /// One kind's time on each machine, of rows such as `times`.
