@@ -97,6 +97,10 @@ def test_downtime_without_a_day_is_the_nearest_to_now(now, period, span):
     assert read(now=f"2027-03-{now}", down=f"Cut: {period}")[0].down[0][1:] == span
 
 
+def test_downtime_before_the_calendar_is_doubted():
+    assert "is its date right?" in read(down="Cut: 2026-03-08 09:00 to 10:00")[1]
+
+
 def test_a_column_that_is_not_read_is_named():
     assert "not read: 'Klaar'" in read(progress="job,machine,started,Klaar\nA,Cut,@07:30,x\n")[1]
 

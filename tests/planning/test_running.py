@@ -340,6 +340,30 @@ def test_times_at_two_stages_that_nearly_meet_are_kept(monday):
     assert times(plan(shop(), "plan.csv", now=at("09:00"))[0], "A", 1) == (80, 118, 118)
 
 
+def test_a_row_with_only_the_old_start_does_not_move_a_finish_in_silence(monday):
+    second, _ = plan(shop(), monday, progress=A_DONE, now=at("08:00"))
+    result, said = plan(shop(), second, progress=[row("A", "Cut", "06:10")], now=at("08:00"))
+    assert (times(result, "A"), said) == ((10, 85, 85), "")
+    again = [row("A", "Sew", "07:25", remaining=10)]
+    result, said = plan(shop(), second, progress=again, now=at("08:00"))
+    assert (times(result, "A", 1)[1], "under way again" in said) == (130, True)
+
+
+def test_work_on_a_line_that_is_no_more_is_named():
+    old, _ = plan(shop(lines=2), progress=[row("A", "Cut", "06:10", line=2)], now=at("06:20"))
+    assert "a machine that is no more" in plan(shop(), old, now=at("06:30"))[1]
+
+
+@pytest.mark.parametrize(("finished", "is_told"), [(None, False), (at("07:10"), True)])
+def test_filled_in_lists_that_are_given_only_as_the_old_plan_are_named(monday, finished, is_told):
+    bfsp.save(monday, "plan.xlsx")
+    book = openpyxl.load_workbook("plan.xlsx")
+    titles = [cell.value for cell in book["Cut"][2]]
+    book["Cut"].cell(3, titles.index("finished") + 1, finished)
+    book.save("plan.xlsx")
+    assert ("as --progress too" in plan(shop(), "plan.xlsx", now=at("08:00"))[1]) == is_told
+
+
 def three_pieces(**keywords):
     names = {"job_names": [*"AAA"], "machine_names": ["Cut", "Sew"], "orders": [0, 0, 0]}
     return bfsp.Instance([[10, 5]] * 3, **names, due=99, buffers="unlimited", **keywords)
@@ -381,6 +405,15 @@ def test_a_newer_row_of_an_order_takes_the_place_of_what_was_guessed():
     first, _ = plan(three_pieces(), progress=[of_order("Cut", 2)], now=25)
     later, _ = plan(three_pieces(), first, progress=[of_order("Cut", None, remaining=25)], now=30)
     assert [times(later, f"A ({k})")[:2] for k in (1, 2, 3)] == [(2, 35), (35, 45), (45, 55)]
+
+
+def test_the_row_of_an_order_that_has_shipped_and_is_deleted_is_let_be():
+    names = {"machine_names": ["Cut"], "due": 99}
+    both = bfsp.Instance([[10]] * 3, job_names=[*"AAB"], orders=[0, 0, 1], **names)
+    rows = [of_order("Cut", 0, 25)]
+    old, _ = plan(both, progress=rows, now=25)
+    result, _ = plan(bfsp.Instance([[10]], job_names=["B"], **names), old, progress=rows, now=30)
+    assert times(result, "B") == (30, 40, 40)
 
 
 def test_the_row_of_an_order_is_refused_where_it_may_mean_a_part():

@@ -34,7 +34,12 @@ def test_a_pin_shows_its_cost_before_it_is_kept_and_then_lasts(tab, open_board, 
     assert costs["A"] == "became_late"
     assert len(tab.get("state")["versions"]) == 1
     assert tab.post("keep", preview=preview["preview"])["current"] == 2
-    assert open_board(shop).get("versions/2")["chart"] == preview["view"]["chart"]
+    # A preview leaves out the causes of lateness, which take time.
+    kept, shown = open_board(shop).get("versions/2")["chart"], preview["view"]["chart"]
+    assert kept | {"deliveries": None} == shown | {"deliveries": None}
+    assert [one["isLate"] for one in kept["deliveries"]] == [
+        one["isLate"] for one in shown["deliveries"]
+    ]
     assert tab.get("compare", old=1, new=2)["data"]["orders"] == preview["cost"]["data"]["orders"]
     assert operations(tab, tab.plan()["number"])["A", "Cut"]["start_at"] == "2027-03-08T10:00:00"
     assert [len(tab.plan(**change)["pins"]) for change in ({}, {"pins": []})] == [1, 0]

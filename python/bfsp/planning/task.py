@@ -173,6 +173,10 @@ def make_task(
         plan = old_plan.brought_up_to_date(
             plan, source, now=now, fix_first=fix_first, from_zero=from_zero
         )
+    if source.solution.is_filled_in and progress is None:
+        question = "the real times in its dispatch lists are not read: give it as --progress too"
+        doubt = Doubt("unused", f"{source.place}: {question}")
+        plan = replace(plan, doubts=[*plan.doubts, doubt])
     _warn(plan.doubts)
     request = make_request(
         plan.instance,

@@ -61,7 +61,8 @@ class Candidate:
 
     def view(self) -> Document:
         own = {"number": None, "label": self.label, "warnings": self.warnings}
-        return plan_view(self.result) | own | {"added": self.inputs.added_names}
+        view = plan_view(self.result, with_causes=False)
+        return view | own | {"added": self.inputs.added_names}
 
 
 class Versions:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from datetime import datetime, timedelta
 from typing import Any
 
+from bfsp.basics.doubts import Doubt
 from bfsp.basics.errors import InputError
 from bfsp.basics.text import quoted
 from bfsp.inputs.formats.places import blamed
@@ -19,7 +20,12 @@ from bfsp.model.situation import Downtime, NamedMachine
 
 
 def downtime(
-    given: Any, saved: Iterable[Downtime], names: Names, axis: Axis, now: float | None
+    given: Any,
+    saved: Iterable[Downtime],
+    names: Names,
+    axis: Axis,
+    now: float | None,
+    doubts: list[Doubt],
 ) -> list[Downtime]:
     """What is given takes the place of its machines' saved downtime from now on."""
     new, named = list[Downtime](), set[NamedMachine]()
@@ -29,6 +35,9 @@ def downtime(
         with blamed(f"--down {quoted(text)}"):
             places, period = (names.places, text) if is_none(text) else _split(text, names, axis)
             spans = [] if is_none(period) else _spans(period.strip(), axis, now or 0.0)
+        if any(end <= 0 for _, end in spans):
+            question = f"it is over before the plan begins, at {axis.text(0)}; is its date right?"
+            doubts.append(Doubt("down", f"--down {quoted(text)}: {question}"))
         new += [Downtime(place, *span) for place in places for span in spans]
         named.update(places)
     past = [

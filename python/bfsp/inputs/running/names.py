@@ -14,11 +14,15 @@ class Names:
     def __init__(self, instance: Instance, earlier: Mapping[str, str | None]) -> None:
         """`earlier` has each name that an old plan knows, with today's, or None if it is gone."""
         self._instance, self._earlier = instance, earlier
-        self._today, self._old = JobNames(instance.job_names), JobNames([*earlier, ""])
-        self._old_names = [*earlier]
         orders = defaultdict(list)
         for name in instance.job_names:
             orders[order_name(name)].append(name)
+        # The last piece stands for an order that is gone.
+        gone = {order_name(name): name for name, today in earlier.items() if today is None}
+        old = {order: name for order, name in gone.items() if order not in orders}
+        old |= {name: name for name in earlier}
+        self._today, self._old = JobNames(instance.job_names), JobNames([*old, ""])
+        self._old_names = [*old.values()]
         self._orders, self._pieces = JobNames([*orders]), [*orders.values()]
         plant = plant_of(instance)
         lines, stages = plant.line_names or ("",), instance.machine_names

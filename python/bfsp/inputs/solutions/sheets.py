@@ -38,7 +38,15 @@ def from_workbook(data: bytes, instance: Instance, names: JobNames, *, by_times:
     else:
         solution = _by_rows(sheets, instance, names, by_times)
     objective, value = next(iter(figures.items()), (None, None))
+    solution = replace(solution, is_filled_in=any(map(_is_filled_in, sheets.values())))
     return replace(solution, objective=objective, value=value, makespan=figures.get("makespan"))
+
+
+def _is_filled_in(rows: Rows) -> bool:
+    """A dispatch list has its titles below a caption."""
+    titles = [title.partition(" (")[0] for row in rows[1:2] for title in row]
+    at = titles.index("finished") if "started" in titles and "finished" in titles else None
+    return at is not None and any(any(row[at : at + 1]) for row in rows[2:])
 
 
 def _by_times(

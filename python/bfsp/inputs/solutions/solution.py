@@ -38,6 +38,8 @@ class Solution:
     """What that instance had beside its times, as far as the file shows."""
     buffers: str = ""
     """Its buffers, as `--buffers` takes them."""
+    is_filled_in: bool = False
+    """Whether the dispatch lists of its workbook say that some work has finished."""
 
     @property
     def is_running(self) -> bool:

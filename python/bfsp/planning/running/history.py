@@ -25,6 +25,7 @@ _Key = tuple[str, bool, str]
 _REMARKS = {
     "overdue": "not reported as finished, though its time has run out, and so taken to end at now",
     "paused": "this work should not be interrupted, but is taken to stop and go on afterwards",
+    "no_machine": "under way on a machine that is no more, and taken to be on its stage's first",
     "passed": "not reported as finished, though its machine has begun another job since",
 }
 
@@ -125,6 +126,7 @@ class History:
         for key, (report, *_) in new.items():
             report = report._replace(family=families.get(key[:2], ""))
             self.reports[key] = _replaced(before[key], report) if key in before else report
+        self._check_reopened({key: before[key] for key in new if key in before}, new)
         self.reports = {key: one for key, one in self.reports.items() if not one.is_empty}
         routes = defaultdict(list)
         for key, report in sorted(self.reports.items(), key=lambda item: self._stage(item[1])):
@@ -142,6 +144,24 @@ class History:
                 "assumed from an old plan"
             )
             self.doubts.append(Doubt("assumed", question))
+
+    def _check_reopened(self, old: dict[_Key, ReportedWork], new: dict[_Key, ProgressRow]) -> None:
+        """A row with no more than the saved start can't undo a finish if the job has gone on."""
+        last, reopened = defaultdict[tuple[str, bool], int](int), []
+        for key, report in self.reports.items():
+            if not report.is_empty:
+                last[key[:2]] = max(last[key[:2]], self._stage(report))
+        for key, report in old.items():
+            row = new[key].report
+            if report.finished is None or "finished" in report.assumed or row.is_over:
+                continue
+            if last[key[:2]] == self._stage(row):
+                reopened.append(f"{quoted(row.job)} on {place_text(row.place)}")
+            elif row.remaining is None and abs((row.started or 0) - (report.started or 0)) < 1e-9:
+                self.reports[key] = report._replace(place=row.place)
+        if reopened:
+            question = "reported as finished before, but under way again by its newer row"
+            self.doubts.append(Doubt("reopened", f"{question}: {listed(reopened)}"))
 
     def _by_piece(self, rows: Sequence[ProgressRow]) -> list[ProgressRow]:
         """An order's row takes the place of all that was known of its pieces at that stage."""
@@ -268,6 +288,8 @@ class History:
         index = self.site.machine(report.place)
         machine, now = self.plant.machines[index or 0], self.site.ticks(self.now)
         rest = self.site.ticks(report.remaining)
+        if self.site.own_machine(report.place) is None:
+            yield "no_machine"
         if not rest and _key(report) not in self._done_now:
             yield "overdue"
         if machine.work != "resumable" and after(running_time(machine), now, rest) > now + rest:

@@ -79,7 +79,8 @@ def read_news(instance: Instance, past: Past, news: News, doubts: list[Doubt]) -
         made = None if is_none(news.progress) and now is not None else past.saved.now
         now = _settled_now(now, made, rows or (), axis, doubts)
     with under_keys("down"):
-        down = down if news.down is None else downtime(news.down, down, names, axis, now)
+        if news.down is not None:
+            down = downtime(news.down, down, names, axis, now, doubts)
     with under_keys("pins"):
         if news.pins is not None:
             pins = [] if is_none(news.pins) else read_pins(news.pins, instance, names, now, doubts)
