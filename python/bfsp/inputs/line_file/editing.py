@@ -7,9 +7,10 @@ from collections import Counter
 from difflib import SequenceMatcher
 from typing import Any
 
-from ruamel.yaml import YAML, YAMLError
+from ruamel.yaml import YAML
 from ruamel.yaml.comments import CommentedMap, CommentedSeq
 from ruamel.yaml.emitter import RoundTripEmitter
+from ruamel.yaml.error import YAMLError
 from ruamel.yaml.resolver import VersionedResolver
 from ruamel.yaml.scalarstring import DoubleQuotedScalarString
 
@@ -72,7 +73,7 @@ def _is_same(one: Any, other: Any) -> bool:
 
 
 class _DatesAsText(VersionedResolver):
-    def add_version_implicit_resolver(self, version: Any, tag: Any, *rule: Any) -> None:  # type: ignore[override]
+    def add_version_implicit_resolver(self, version: Any, tag: Any, *rule: Any) -> None:
         if not str(tag).endswith((":timestamp", ":value")):
             super().add_version_implicit_resolver(version, tag, *rule)
 
