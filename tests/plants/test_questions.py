@@ -9,6 +9,7 @@ import bfsp
 from bfsp.instance import changed, plant_of, value_scale
 from bfsp.outputs.delays import BEGIN, CAUSE, END, JOB, Cause
 from bfsp.outputs.timetable import Timetable
+from bfsp.planning.questions import attempts
 from bfsp.result import operations_of
 from bfsp.rules import violations
 
@@ -50,6 +51,20 @@ def test_where_the_time_goes_adds_up_exactly(first_plan, seed):
     assert [one.start for one in found.spans] == [0, *(one.end for one in found.spans[:-1])]
     assert (found.ships_at, found.report().title[: len(order.name)]) == (order.ships_at, order.name)
     assert found.spans[-1].end_at == order.ships_at
+
+
+@pytest.mark.parametrize("seed", seeds(3, 50))
+def test_windows_spare_the_others_in_any_plant(first_plan, monkeypatch, seed):
+    monkeypatch.setattr(attempts, "_WINDOW", 3)
+    plan = first_plan(seed, 14)
+    order, quick = Timetable.of(plan).deliveries[-1], {"iterations": 1, "threads": 1}
+    running = {"now": plan.makespan // 5, "freeze": seed % 4 * 2} if seed % 2 else {}
+    why = bfsp.why(plan.instance, plan, order.name, **running, **quick)
+    promise = bfsp.promise(plan.instance, plan, order.name, **running, **quick)
+    assert promise.ships <= why.ships
+    assert promise.plan.feasible or not why.plan.feasible
+    for one in bfsp.compare(why.plan, promise.plan).orders:
+        assert one.new_tardiness <= one.old_tardiness or one.order == order.name
 
 
 def with_deadlines(instance, ticks):

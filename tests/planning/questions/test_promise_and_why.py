@@ -110,6 +110,41 @@ def test_a_late_order_that_has_shipped_is_not_called_hopeless(plant):
     assert (found.impossible, found.report().title) == (True, "A shipped at 4")
 
 
+def test_pieces_deadlines_and_new_orders_in_words():
+    def orders(count):
+        rows = [
+            ("A (1)", 12, None),
+            ("A (2)", 12, None),
+            ("B", 9, 4),
+            ("C", 5, None),
+            ("R", 6, None),
+        ]
+        names, due, deadline = zip(*rows[:count], strict=True)
+        return bfsp.Instance([[2, 3]] * count, job_names=names, due=due, deadline=deadline)
+
+    plan = bfsp.solve(orders(4), objective="tardiness", **QUICK)
+    said = bfsp.why(orders(4), plan, "B", **QUICK).report().parts[0].text
+    assert said == "That is on time: it is due 9. It misses its deadline of 4."
+    parts = bfsp.why(orders(5), plan, "R", **QUICK).report().parts
+    assert "The plan lacks it" in parts[0].text
+    assert "No plan has it on time without giving up a deadline" in parts[-1].text
+    with pytest.raises(bfsp.InputError, match=r"^there is no order 'Zzzz'\. A new order needs"):
+        bfsp.why(orders(4), plan, "Zzzz")
+    with pytest.raises(bfsp.InputError, match=r"did you mean 'A \(1\)'"):
+        bfsp.why(orders(4), plan, "a (11)")
+
+
+def test_no_offer_is_made_that_an_earlier_one_beats_for_every_order(folder):
+    rows = "Order,Qty,Due,Cut,Sew\nA,3,12,2,3\nB,2,9,2,3\nC,1,5,1,4\n"
+    (folder / "line.yaml").write_text("machines: [Cut, Sew]\norders: {quantity: Qty, due: Due}")
+    (folder / "old.csv").write_text(rows)
+    (folder / "new.csv").write_text(f"{rows}R,2,6,1,2\n")
+    old, new = (bfsp.read(name, line="line.yaml") for name in ("old.csv", "new.csv"))
+    found = bfsp.promise(new, bfsp.solve(old, objective="tardiness", **QUICK), "R", **QUICK)
+    prices = [offer.added_tardiness for offer in found.earlier]
+    assert prices == sorted({*prices}) != []
+
+
 def test_where_the_time_goes_by_hand(paint_plan):
     """C waits for its material, then in the buffer while Spray changes over for B, and so on."""
     found = bfsp.why(paint_plan.instance, paint_plan, "c", **QUICK)

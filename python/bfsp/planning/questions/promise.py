@@ -149,10 +149,24 @@ def find_promise(task: Task, jobs: list[int], stop: Event | None) -> Promise:
         tardiness=kept.tardiness,
         proved=is_proved,
         moved=kept.moved,
-        earlier=tuple(map(attempts.offer, earlier)),
+        earlier=_worth_making([*map(attempts.offer, earlier)]),
         calm=attempts.offer(calm) if is_restless else None,
         interrupted=attempts.is_interrupted,
         plan=kept.plan,
+    )
+
+
+def _worth_making(offers: list[Offer]) -> tuple[Offer, ...]:
+    """Not those that an earlier one beats for every order, whatever their single pieces do."""
+
+    def costs_no_more(first: Offer, second: Offer) -> bool:
+        late = {one.order: one.new_tardiness for one in second.paid_by}
+        return all(one.new_tardiness <= late.get(one.order, 0) for one in first.paid_by)
+
+    return tuple(
+        offer
+        for offer in offers
+        if not any(one.ships < offer.ships and costs_no_more(one, offer) for one in offers)
     )
 
 

@@ -3,9 +3,10 @@
 import warnings
 from collections.abc import Collection
 from dataclasses import replace
+from difflib import get_close_matches
 from typing import Any
 
-from bfsp.basics.errors import InputError, InputWarning, suggest
+from bfsp.basics.errors import InputError, InputWarning
 from bfsp.basics.text import quoted
 from bfsp.engines.plant import repaired
 from bfsp.engines.solver import solve_request
@@ -48,9 +49,11 @@ def jobs_of_order(instance: Instance, order: object) -> list[int]:
         return [one for one, own in enumerate(instance.orders) if own == instance.orders[job]]
     if namesakes := [quoted(name) for name in dict.fromkeys(names) if order_name(name) == text]:
         raise InputError(f"several orders are called {quoted(text)}: name {' or '.join(namesakes)}")
+    spelt = {name.casefold(): name for name in names}
+    nearest = get_close_matches(text.casefold(), spelt, n=1)
+    hint = f"; did you mean {quoted(spelt[nearest[0]])}?" if nearest else "."
     raise InputError(
-        f"there is no order {quoted(text)}; {suggest(text, dict.fromkeys(names))}. A new order "
-        "needs its row among the orders"
+        f"there is no order {quoted(text)}{hint} A new order needs its row among the orders"
     )
 
 

@@ -155,6 +155,11 @@ def why_report(why: Why) -> Report:
     text = _against_due(why, times)
     if why.main_cause:
         text += f" The main cause: {why.main_cause}."
+    if (order := _delivery(why)).misses_deadline:
+        deadline = wording.moment_text(Timetable.of(why.plan), order.deadline, order.deadline_at)
+        text += f" It misses its deadline of {deadline}."
+    if (changes := why.plan.changes) and why.plan.instance.job_names[order.job] in changes.added:
+        text += " The plan lacks it, so it was fitted in."
     parts = [Section(text), *_assumed(why), *_account(why, times), _way(why, times)]
     parts += [*_price(why, times), *([_STOPPED] if why.interrupted else [])]
     return Report(_ships_title(why, times), tuple(parts))
@@ -222,6 +227,8 @@ def _price(why: Why, times: _Times) -> Iterator[Section]:
         yield Section("It has shipped, so no plan can change that.")
         return
     verdict = f"No plan {'has' if why.impossible else 'was found that has'} it on time"
+    if Timetable.of(why.plan).has_deadlines:
+        verdict += " without giving up a deadline"
     if (offer := why.on_time or why.soonest) is None:
         yield Section(f"{verdict}, and none was found in which it ships sooner.")
         return
@@ -236,7 +243,8 @@ def _price(why: Why, times: _Times) -> Iterator[Section]:
         price = f"That {verb} the plan's {goal} by {times.value(objective, abs(cost))}, {values}"
     if why.on_time:
         proof = "; no plan does it for less" if why.proved else ", in the best plan found"
-        yield _payers(f"It can be on time, and ship {when}. {price}{proof}.", offer, times)
+        text = f"It can be on time, and ship {'on' if offer.ships_at else 'at'} {when}."
+        yield _payers(f"{text} {price}{proof}.", offer, times)
     else:
         yield _payers(f"{verdict}. The soonest found is {when}. {price}.", offer, times)
 
