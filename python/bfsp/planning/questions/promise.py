@@ -1,6 +1,5 @@
 """The earliest time that can be promised for an order, and what an earlier one would cost."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from threading import Event
@@ -130,14 +129,19 @@ def find_promise(task: Task, jobs: list[int], stop: Event | None) -> Promise:
     trades = _Trades(attempts)
     trades.fit_in(attempts.standing)
     calm = trades.best()
+    insertions = []
     if attempts.is_large:
-        trades.explore_windows()
+        insertions = trades.explore_windows()
     else:
         trades.explore()
     is_proved = trades.close_in(with_deadlines=task.instance.is_plant)
     best = trades.best()
-    kept = attempts.offer(attempts.steadier(best, trades.strict(attempts.ships(best)), 0.6))
-    earlier = [attempts.steadier(plan, trades.held_to(plan), 0.4) for plan in trades.front()]
+    best = attempts.steadier(best, trades.strict(attempts.ships(best)), 0.6)
+    kept, earlier = attempts.offer(best), trades.front(attempts.ships(best), insertions)
+    earlier = [
+        attempts.steadier(plan, trades.held_to(plan), 0.4) if plan not in insertions else plan
+        for plan in earlier
+    ]
     is_restless = attempts.ships(calm) > attempts.ships(best) and kept.moved > 0
     order = next(one for one in Timetable.of(kept.plan).deliveries if jobs[0] in one.jobs)
     return Promise(
@@ -159,15 +163,12 @@ def find_promise(task: Task, jobs: list[int], stop: Event | None) -> Promise:
 def _worth_making(offers: list[Offer]) -> tuple[Offer, ...]:
     """Not those that an earlier one beats for every order, whatever their single pieces do."""
 
-    def costs_no_more(first: Offer, second: Offer) -> bool:
+    def beats(first: Offer, second: Offer) -> bool:
         late = {one.order: one.new_tardiness for one in second.paid_by}
-        return all(one.new_tardiness <= late.get(one.order, 0) for one in first.paid_by)
+        costs_no_more = all(one.new_tardiness <= late.get(one.order, 0) for one in first.paid_by)
+        return first.ships < second.ships and first.moved <= second.moved and costs_no_more
 
-    return tuple(
-        offer
-        for offer in offers
-        if not any(one.ships < offer.ships and costs_no_more(one, offer) for one in offers)
-    )
+    return tuple(offer for offer in offers if not any(beats(one, offer) for one in offers))
 
 
 class _Trades:
@@ -237,14 +238,23 @@ class _Trades:
                 target, due = due, NONE
         attempts.search(self.strict(0, with_deadlines=True), self.best(), 0.6)
 
-    def explore_windows(self) -> None:
+    def explore_windows(self) -> list[Operations]:
+        """For a large plant. It gives offers in which the others keep their turns."""
+        attempts, weight = self._attempts, _FIRM * int(self._weights.max())
+        aim = self._aim(0, weight, self._weights)
+        first = attempts.fit_in(aim, attempts.standing)
+        soonest = attempts.ships(attempts.search(aim, first, 0.15).plan)
+        self._move_up(soonest)
+        due, best = int(self._plant.due[self._is_asked].min()), attempts.ships(self.best())
+        if best <= attempts.ships(first):
+            return []
+        target = due if soonest < due < best else self._a_third_between(best, soonest)
+        aim = self._aim(target, attempts.heavy(self._weights), self._weights)
+        return [attempts.fit_in(aim, attempts.standing), first]
+
+    def _move_up(self, soonest: int) -> None:
         """Seeks the earliest place in the plan from which the order's delay can be passed on."""
-        attempts, aim = (
-            self._attempts,
-            self._aim(0, _FIRM * int(self._weights.max()), self._weights),
-        )
-        found = attempts.search(aim, attempts.fit_in(aim, attempts.standing), 0.15).plan
-        soonest, ends = attempts.ships(found), np.sort(attempts.standing.leaves)
+        attempts, ends = self._attempts, np.sort(self._attempts.standing.leaves)
         low = first = attempts.position_at(soonest)
         for _ in attempts.rolls():
             if (best := attempts.ships(self.best())) <= soonest:
@@ -285,9 +295,12 @@ class _Trades:
             target = (min(max(low, soonest), best - 1) + best - 1) // 2
         return False
 
-    def front(self) -> Iterable[Operations]:
-        """A few earlier plans, the latest first, that no other beats in both time and harm."""
-        ships, last, front = self._attempts.ships, self._attempts.ships(self.best()), []
+    def front(self, last: int, insertions: list[Operations]) -> list[Operations]:
+        """A few plans that ship before `last`, the latest first.
+
+        No other beats them in both time and harm, or they are `insertions`, which move no job.
+        """
+        ships, front = self._attempts.ships, []
         least = None
         for plan in sorted(self._attempts.plans, key=lambda plan: (ships(plan), self.harm(plan))):
             if ships(plan) < last and (least is None or self.harm(plan) < least):
@@ -296,4 +309,10 @@ class _Trades:
         due = self._plant.due[self._is_asked].min()
         on_time = [at for at, plan in enumerate(front) if ships(plan) <= due][-1:]
         wanted = [*on_time, 0, len(front) - 1, len(front) // 2, *range(len(front))] if front else []
-        return [front[at] for at in sorted([*dict.fromkeys(wanted)][:MOST_OFFERS], reverse=True)]
+        chosen = [front[at] for at in wanted]
+        chosen[1:1] = {
+            ships(one): one
+            for one in insertions
+            if one in self._attempts.plans and ships(one) < last
+        }.values()
+        return sorted([*dict.fromkeys(chosen)][:MOST_OFFERS], key=ships, reverse=True)
