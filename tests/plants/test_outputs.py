@@ -25,7 +25,8 @@ def test_every_figure_and_every_row_fits_the_plan(small_plant):
         assert (timetable.value, timetable.makespan) == (result.value, result.makespan)
         assert document.get("feasible", True) == result.feasible
         # "Late even alone" rests on this.
-        assert (_soonest_ends(timetable.plant) <= timetable.operations.leaves).all()
+        soonest = _soonest_ends(timetable.plant, timetable.plant.release)
+        assert (soonest <= timetable.operations.leaves).all()
         for shares in timetable.machine_use().values():
             assert sum(shares.values()) == pytest.approx(1)
         for band in bands_of(timetable):

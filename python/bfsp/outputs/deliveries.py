@@ -115,7 +115,6 @@ def deliveries_of(instance: Instance, operations: Operations) -> list[Delivery]:
         # A document may give the pieces different dates. Then the one that is latest counts.
         job = max(reversed(jobs), key=tardiness.__getitem__)
         tightest = max(jobs, key=overrun.__getitem__)
-        has_shipped = begun is not None and bool(leaves[last] <= begun.now)
         found.append(
             Delivery(
                 name=names[job],
@@ -126,8 +125,8 @@ def deliveries_of(instance: Instance, operations: Operations) -> list[Delivery]:
                 ships=ships[last],
                 due=None if due[job] == NONE else due[job],
                 tardiness=tardiness[job],
-                is_late_alone=tardiness[job] > 0 and not has_shipped and is_late_alone(jobs),
-                has_shipped=has_shipped,
+                is_late_alone=tardiness[job] > 0 and is_late_alone(jobs),
+                has_shipped=begun is not None and bool(leaves[last] <= begun.now),
                 ships_at=moments[last],
                 due_at=due_dates[job],
                 deadline=None if deadline[tightest] == NONE else deadline[tightest],
@@ -154,16 +153,19 @@ def _late_alone_on_line(instance: Instance) -> Callable[[list[int]], bool]:
 
 
 def _late_alone_in_plant(plant: Plant) -> Callable[[list[int]], bool]:
-    is_late = (tardiness_of(plant, _soonest_ends(plant)) > 0).tolist()
+    ready, facts = plant.release, plant.facts
+    if facts is not None:
+        # An order that has entered may have been held up by those before it.
+        has_entered = np.isin(plant.orders, plant.orders[facts.begun > 0])
+        ready = np.where(has_entered, ready, np.maximum(ready, facts.now))
+    is_late = (tardiness_of(plant, _soonest_ends(plant, ready)) > 0).tolist()
     return lambda jobs: any(is_late[job] for job in jobs)
 
 
-def _soonest_ends(plant: Plant) -> Integers:
+def _soonest_ends(plant: Plant, ready: Integers) -> Integers:
     """No plan lets a job leave sooner: it has the quickest machines, and needs no changeover."""
-    ready = ends = plant.release
-    facts = plant.facts
+    ends = ready
     for stage in range(plant.stages):
-        ready = ready if facts is None else np.maximum(ready, facts.now)
         soonest = np.full(plant.jobs, NONE)
         for index in np.flatnonzero(plant.stage_of == stage):
             machine, ticks = plant.machines[index], plant.ticks[:, index]
@@ -176,10 +178,6 @@ def _soonest_ends(plant: Plant) -> Integers:
                 done = np.where(work > 0, done, ready)
             is_sooner = (ticks != NONE) & ((soonest == NONE) | (done < soonest))
             soonest = np.where(is_sooner, done, soonest)
-        if facts is not None:
-            is_fact = facts.machine[:, stage] != NONE
-            soonest = np.where(stage < facts.begun, NONE, soonest)
-            soonest = np.where(is_fact, facts.finish[:, stage], soonest)
         wait = 0 if plant.min_wait is None else np.maximum(0, plant.min_wait[:, stage])
         ready = np.where(soonest == NONE, ready, soonest + wait)
         ends = np.where(soonest == NONE, ends, soonest)

@@ -110,6 +110,14 @@ def test_a_late_order_that_has_shipped_is_not_called_hopeless(plant):
     assert (found.impossible, found.report().title) == (True, "A shipped at 4")
 
 
+def test_an_order_under_way_in_a_plant_is_not_late_alone_for_having_queued():
+    orders = bfsp.Instance([[5, 1], [2, 3]], job_names=[*"AB"], due=[6, 6], max_wait=50)
+    first = bfsp.solve(orders, objective="tardiness", start=[0, 1], fix_first=2, **QUICK)
+    (late,) = Timetable.of(bfsp.replan(orders, first, now=8, **QUICK)).late
+    assert (late.name, late.has_shipped, late.is_late_alone) == ("B", False, False)
+
+
+@pytest.mark.filterwarnings("ignore::bfsp.InputWarning")
 def test_pieces_deadlines_and_new_orders_in_words():
     def orders(count):
         rows = [

@@ -174,7 +174,7 @@ def _late_fact(timetable: Timetable) -> Fact:
     remark = f"of {dated:,} with a due date"
     if late:
         remark += f"; the worst by {lateness_text(timetable, late[0])}"
-    if hopeless := sum(one.is_late_alone for one in late):
+    if hopeless := sum(one.is_late_alone and not one.has_shipped for one in late):
         remark += f"; {hopeless:,} {wording.LATE_ALONE}"
     return Fact(f"Late {timetable.order_noun}s", f"{len(late):,}", remark)
 

@@ -185,6 +185,9 @@ def find_why(task: Task, jobs: list[int], stop: Event | None) -> Why:
         return replace(found, impossible=True)
     # On a line, "alone" has its changeovers, which may be shorter behind another order.
     is_hopeless = order.is_late_alone and (task.instance.is_plant or not timetable.has_changeovers)
+    # Work that has begun may have been quicker than its usual time.
+    if (facts := timetable.plant.facts) and facts.begun[jobs].any():
+        is_hopeless = False
     return _with_price(found, Attempts(task, base, jobs, stop), is_hopeless=is_hopeless)
 
 
