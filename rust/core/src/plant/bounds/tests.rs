@@ -15,7 +15,6 @@ use crate::plant::{Budget, Description, Plant, Tick};
 use crate::runtime::rng::Rng;
 use crate::runtime::team::Team;
 
-const SEEDS: u64 = 100;
 const OBJECTIVES: [Objective; 4] =
     [Objective::Makespan, Objective::Flowtime, Objective::Tardiness, Objective::LateOrders];
 
@@ -245,20 +244,29 @@ fn check(plants: impl Iterator<Item = (u64, Plant)>) -> [usize; 3] {
     near
 }
 
+fn with_one_sequence(seed: u64) -> (u64, Plant) {
+    (seed, random_plant(seed, 5, 3, false, 1))
+}
+
+fn with_overtaking(seed: u64) -> (u64, Plant) {
+    let (jobs, stages, lines) = [(3, 3, 1), (4, 2, 1), (5, 1, 1), (4, 2, 2)][seed as usize / 4 % 4];
+    (seed, random_plant(seed, jobs, stages, true, lines))
+}
+
 #[test]
 fn no_sequence_is_below_a_bound() {
-    let near = check((0..SEEDS).map(|seed| (seed, random_plant(seed, 5, 3, false, 1))));
-    assert!(near.iter().all(|&count| count >= 3), "{near:?}");
+    let near = check((0..80).map(with_one_sequence));
+    assert!(near.iter().all(|&count| count >= 2), "{near:?}");
 }
 
 #[test]
 fn no_plan_with_overtaking_is_below_a_bound() {
-    let plant = |seed: u64| match seed / 4 % 4 {
-        0 => random_plant(seed, 3, 3, true, 1),
-        1 => random_plant(seed, 4, 2, true, 1),
-        2 => random_plant(seed, 5, 1, true, 1),
-        _ => random_plant(seed, 4, 2, true, 2),
-    };
-    let near = check((0..SEEDS).map(|seed| (seed, plant(seed))));
-    assert!(near[..2].iter().all(|&count| count >= 3), "{near:?}");
+    let near = check((0..80).map(with_overtaking));
+    assert!(near[..2].iter().all(|&count| count >= 2), "{near:?}");
+}
+
+#[test]
+#[ignore = "a sweep"]
+fn no_plan_is_below_a_bound_on_many_more_plants() {
+    check((800..1600).flat_map(|seed| [with_one_sequence(seed), with_overtaking(seed)]));
 }

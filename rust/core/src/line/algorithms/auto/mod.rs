@@ -266,7 +266,7 @@ impl<'a> Auto<'a> {
         let share = match (wants_proof, instance.is_plain()) {
             (true, _) => PROOF_SHARE,
             (false, true) => spare.min(MOST_BOUND_WORK * needed),
-            (false, false) => BOUND_SHARE,
+            (false, false) => spare.min(2.0 * BOUND_SHARE),
         };
         self.prover = Some((prover, share));
     }

@@ -20,7 +20,6 @@ use crate::plant::model::{Plant, Tick};
 const LEAST_GAIN: f64 = 0.05;
 /// Of that promise, this share may be given up for a smaller set.
 const MOST_LOSS: f64 = 0.2;
-const STEPS_OF_A_TURN: u64 = 200_000;
 /// Whenever its steps have grown fourfold from these, the method must be on its way to closing
 /// this share of the gap.
 const FIRST_REVIEW: u64 = 40_000_000;
@@ -154,15 +153,14 @@ impl Relaxation for Clashes {
                     doubtful.pop();
                 }
                 if doubtful.is_empty() {
-                    let proof = Proof::new(line, std::mem::take(kept), self.core.excess);
+                    let proof =
+                        Proof::new(line, std::mem::take(kept), self.core.excess, case.team.size());
                     self.task = Task::Solve(Box::new(proof));
                 }
             }
             Task::Solve(proof) => {
                 (proof.bytes() <= self.memory).then_some(())?;
-                while !proof.is_done() && steps < STEPS_OF_A_TURN {
-                    steps += proof.branch(line);
-                }
+                steps += proof.advance(line, case.team);
                 if proof.is_done() {
                     (self.core, self.task) = (proof.best.clone(), Task::Gather);
                 }

@@ -8,11 +8,15 @@ use super::overload::Overloads;
 use super::{Line, Sequence};
 use crate::plant::model::{NONE, Tick};
 use crate::runtime::rng::mix;
+use crate::runtime::team::Team;
 
 /// A set is a word of bits.
 pub const MAX_JOBS: usize = 64;
+/// For each thread.
+const NODES_OF_A_ROUND: usize = 64;
 
 /// Some first jobs of a sequence.
+#[derive(Clone, Copy)]
 struct Node {
     left: u64,
     excess: f64,
@@ -37,42 +41,85 @@ impl Hasher for Unchanged {
     }
 }
 
+/// A bound as bits, how many jobs are placed, and a node. Short sequences go first, as they may
+/// give nodes that beat the longer ones.
+type Entry = (u64, u8, u32);
+
+/// One thread's part of a round.
+struct Brancher {
+    overloads: Overloads,
+    parents: Vec<Entry>,
+    /// The children that may beat the best sequence, each with its bound and a row in `states`.
+    children: Vec<(Node, u64, u8)>,
+    states: Vec<Tick>,
+    tried: Vec<Tick>,
+    steps: u64,
+}
+
+impl Brancher {
+    /// Tries each job next after a node.
+    fn branch(&mut self, line: Line, proof: &Proof, (bound, placed, parent): Entry) {
+        let (Node { left, excess, .. }, width) =
+            (proof.nodes[parent as usize], line.track.first.len());
+        let members = || (0..proof.set.len()).filter(move |member| left >> member & 1 == 1);
+        // No job is charged less than if it came next.
+        let mut sure = [0.0; MAX_JOBS];
+        self.tried.clear();
+        for (at, member) in members().enumerate() {
+            self.tried.extend(&proof.states[parent as usize * width..][..width]);
+            sure[member] = line.pass(&mut self.tried[at * width..], proof.set[member]);
+        }
+        self.steps += 200 + u64::from(left.count_ones()) * line.steps_of_pass();
+        let least = excess + sure.iter().sum::<f64>();
+        let room = proof.best.excess - least;
+        for (member, state) in members().zip(self.tried.chunks(width)).filter(|_| room > 0.0) {
+            let left = left & !(1 << member);
+            let more = self.overloads.beyond(line, state, left, &sure, room);
+            if more < room {
+                let (excess, member) = (excess + sure[member], member as u8);
+                let node = Node { left, excess, parent, rival: NONE, member, is_beaten: false };
+                self.children.push((node, bound.max((least + more).to_bits()), placed + 1));
+                self.states.extend(state);
+            }
+        }
+    }
+}
+
 pub struct Proof {
     set: Vec<usize>,
-    overloads: Overloads,
+    branchers: Vec<Brancher>,
     pub best: Sequence,
     nodes: Vec<Node>,
     /// A row for each node.
     states: Vec<Tick>,
     /// The last node for each key of the jobs that are left and the machines' families.
     lasts: HashMap<u64, u32, BuildHasherDefault<Unchanged>>,
-    /// A bound as bits, how many jobs are placed, and a node. Short sequences go first, as they
-    /// may give nodes that beat the longer ones.
-    open: BinaryHeap<Reverse<(u64, u8, u32)>>,
-    children: Vec<Tick>,
+    open: BinaryHeap<Reverse<Entry>>,
 }
 
 impl Proof {
     /// No sequence of these jobs has an excess below `floor`.
-    pub fn new(line: Line, known: Sequence, floor: f64) -> Self {
+    pub fn new(line: Line, known: Sequence, floor: f64, threads: usize) -> Self {
         let set = known.jobs.clone();
         let left = u64::MAX >> (MAX_JOBS - set.len());
-        Self {
+        let root =
+            Node { left, excess: 0.0, parent: NONE, rival: NONE, member: 0, is_beaten: false };
+        let brancher = |_| Brancher {
             overloads: Overloads::new(line, &set),
+            parents: Vec::new(),
+            children: Vec::new(),
+            states: Vec::new(),
+            tried: Vec::new(),
+            steps: 0,
+        };
+        Self {
+            branchers: (0..threads).map(brancher).collect(),
             set,
             best: known,
-            nodes: vec![Node {
-                left,
-                excess: 0.0,
-                parent: NONE,
-                rival: NONE,
-                member: 0,
-                is_beaten: false,
-            }],
+            nodes: vec![root],
             states: line.track.first.clone(),
             lasts: HashMap::default(),
             open: BinaryHeap::from([Reverse((floor.to_bits(), 0, 0))]),
-            children: Vec::new(),
         }
     }
 
@@ -91,45 +138,37 @@ impl Proof {
         2 * (size_of_val(&self.states[..]) + self.nodes.len() * (size_of::<Node>() + 36))
     }
 
-    /// Tries each job next after the most hopeful node. Returns the work in steps.
-    pub fn branch(&mut self, line: Line) -> u64 {
-        let Some(Reverse((bound, placed, parent))) = self.open.pop() else { return 0 };
-        let Node { left, excess, is_beaten, .. } = self.nodes[parent as usize];
-        if is_beaten {
-            return 100;
-        }
-        let (width, mut children) = (line.track.first.len(), std::mem::take(&mut self.children));
-        let members = || (0..MAX_JOBS).filter(move |member| left >> member & 1 == 1);
-        // No job is charged less than if it came next.
-        let mut sure = [0.0; MAX_JOBS];
-        children.clear();
-        for (at, member) in members().enumerate() {
-            children.extend(&self.states[parent as usize * width..][..width]);
-            sure[member] = line.pass(&mut children[at * width..], self.set[member]);
-        }
-        let least = excess + sure.iter().sum::<f64>();
-        let count = u64::from(left.count_ones());
-        let mut steps = 100 + count * line.steps_of_pass();
-        for (member, state) in members().zip(children.chunks(width)) {
-            let (left, room) = (left & !(1 << member), self.best.excess - least);
-            if room <= 0.0 {
-                break;
+    /// Goes on from the most hopeful nodes. Returns the work in steps.
+    pub fn advance(&mut self, line: Line, team: &Team) -> u64 {
+        let (mut branchers, mut steps) = (std::mem::take(&mut self.branchers), 0);
+        for turn in 0..NODES_OF_A_ROUND * branchers.len() {
+            let Some(Reverse(entry)) = self.open.pop() else { break };
+            if !self.nodes[entry.2 as usize].is_beaten {
+                let count = branchers.len();
+                branchers[turn % count].parents.push(entry);
             }
-            let more = self.overloads.beyond(line, state, left, &sure, room);
-            if more >= room {
-                continue;
-            }
-            let (excess, member) = (excess + sure[member], member as u8);
-            let node = Node { left, excess, parent, rival: NONE, member, is_beaten: false };
-            if left == 0 {
-                self.best = self.sequence(&node);
-            } else if self.admit(node, state, line.track.moments, &mut steps) {
-                let bound = bound.max((least + more).to_bits());
-                self.open.push(Reverse((bound, placed + 1, self.nodes.len() as u32 - 1)));
-            }
+            steps += 100;
         }
-        self.children = children;
-        steps + std::mem::take(&mut self.overloads.steps)
+        team.each(&mut branchers, |brancher| {
+            for parent in std::mem::take(&mut brancher.parents) {
+                brancher.branch(line, self, parent);
+            }
+        });
+        for Brancher { children, states, steps: own, overloads, .. } in &mut branchers {
+            let rows = states.chunks(line.track.first.len());
+            for ((node, bound, placed), state) in children.drain(..).zip(rows) {
+                if node.left == 0 && node.excess < self.best.excess {
+                    self.best = self.sequence(&node);
+                } else if node.left != 0 && self.admit(node, state, line.track.moments, &mut steps)
+                {
+                    self.open.push(Reverse((bound, placed, self.nodes.len() as u32 - 1)));
+                }
+            }
+            states.clear();
+            steps += std::mem::take(own) + std::mem::take(&mut overloads.steps);
+        }
+        self.branchers = branchers;
+        steps
     }
 
     /// Keeps the node, unless another with the same jobs and families is nowhere later or dearer.

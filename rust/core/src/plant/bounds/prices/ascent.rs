@@ -2,11 +2,11 @@
 
 /// A move aims at this share of the way to the best plan's value: at first, and on finer cells.
 const FIRST_STRIDE: f64 = 0.3;
-const FINER_STRIDE: f64 = 0.1;
+const FINER_STRIDE: f64 = 0.06;
 /// What a rise of the bound does to that share, and a round without one; and where it ends.
 const LONGER: f64 = 1.1;
-const SHORTER: f64 = 0.94;
-const STRIDES: std::ops::Range<f64> = 0.015..2.0;
+const SHORTER: f64 = 0.95;
+const STRIDES: std::ops::Range<f64> = 0.005..2.0;
 /// The last round's share in the crowding.
 const RECENCY: f64 = 0.15;
 /// Free time moves as if it had this share of the highest price.

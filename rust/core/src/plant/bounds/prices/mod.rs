@@ -31,6 +31,8 @@ const STEPS_PER_CELL: usize = 3;
 /// A finer clock is tried if the last one closed this share of the gap, and this of the bound.
 const USEFUL: f64 = 0.01;
 const NOTICEABLE: f64 = 0.003;
+/// A smaller gap is not worth time that the search could use.
+const LEAST_GAP: f64 = 0.01;
 
 pub struct Prices {
     pools: Pools,
@@ -176,6 +178,8 @@ impl Prices {
 impl Relaxation for Prices {
     fn step(&mut self, case: Case) -> Option<u64> {
         let Case { plant, lone, .. } = case;
+        let is_open = case.closing_rise() > LEAST_GAP * case.proved as f64 || case.proved == 0;
+        (is_open || !case.is_thrifty).then_some(())?;
         if self.ascent.has_settled() {
             self.refine(case)?;
         }
