@@ -60,7 +60,7 @@ def drags(plant: Plant, request: Request, old: Operations, count: int) -> list[t
             continue
         pinned = replace(plant, pins=(Pin(job, stage, machine, start),))
         began = time.perf_counter()
-        plan = engine.repaired(pinned, request)
+        plan = engine.repaired(pinned, request, is_eased=True)
         seconds = time.perf_counter() - began
         is_kept = not any(one.rule.startswith("pin") for one in violations(pinned, plan))
         value = cost_of(plant, plan.leaves, request.objective).value

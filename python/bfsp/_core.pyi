@@ -33,7 +33,7 @@ class FirstPlan:
     @property
     def end(self) -> int: ...
     def plan(
-        self,
+        self, is_eased: bool = False
     ) -> tuple[
         list[int], NDArray[np.int64], NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]
     ]: ...

@@ -99,12 +99,13 @@ def first_plan(plant: Plant, sequence: Iterable[int], objective: Objective) -> O
     return _opened(plant, list(sequence), objective).plan()
 
 
-def repaired(plant: Plant, request: Request) -> Operations:
+def repaired(plant: Plant, request: Request, *, is_eased: bool = False) -> Operations:
     """The request's old plan with today's times, and its machines and turns where they can be kept.
 
-    New jobs, and those that a pin wants elsewhere, are fitted in. There is no search.
+    New jobs, and those that a pin wants elsewhere, are fitted in. There is no search. If it
+    `is_eased`, a few others give way too, where each saves 3% of the value.
     """
-    return _opening(plant, request).plan()
+    return _opening(plant, request).plan(is_eased)
 
 
 def steadier(
@@ -134,10 +135,10 @@ class _Opening(NamedTuple):
     def operations(self, sequence: list[int], *tables: Integers) -> Operations:
         return self.rest.operations(self.rest.sequence(sequence, self.ties), tables)
 
-    def plan(self) -> Operations:
+    def plan(self, is_eased: bool = False) -> Operations:
         if self.first is None:
             return self.operations([], *np.zeros((4, 0, self.rest.plant.stages), dtype=np.int64))
-        return self.operations(*self.first.plan())
+        return self.operations(*self.first.plan(is_eased))
 
 
 def _nothing_left(opening: _Opening, objective: Objective) -> Outcome:

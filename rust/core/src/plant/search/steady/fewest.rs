@@ -3,9 +3,10 @@
 //! One chain begins at the old plan and one at the good one. Each weighs moved jobs against value,
 //! at a price that rises while its plan falls short, and falls while it doesn't.
 
-use super::Outline;
-use super::layout::{Layout, Retiming, open_cells, usual_time};
+use super::layout::{Layout, open_cells, usual_time};
 use super::old::Old;
+use super::retiming::Retiming;
+use super::{Opening, Outline};
 use crate::plant::model::{Cost, Plan, Plant};
 use crate::plant::placing::Listing;
 use crate::plant::{Budget, Timer};
@@ -20,6 +21,11 @@ const THRIFT: f64 = 0.3;
 /// that it makes the moves first that gain most.
 const PRICES: [f64; 2] = [1.0, 1e4];
 const PRICE_CHANGE: f64 = 1.002;
+const FILLS_GAPS: f64 = 0.08;
+/// In a plan that is eased, a job moves for this share of the value.
+const WORTH_OF_A_MOVE: f64 = 0.03;
+const EASING_STEPS: u64 = 35_000_000;
+const EASING_TRIALS: usize = 4000;
 const STEPS_APART: u64 = 2_000_000;
 const STEPS_PER_TRIAL: u64 = 400;
 /// A small plant needs no more than this for the square of its jobs and each operation.
@@ -70,6 +76,13 @@ fn turn_of(plant: &Plant, layout: &Layout) -> Vec<usize> {
 }
 
 impl Goal {
+    /// `old` is the old plan's cost, with the gain as its value.
+    fn new(plant: &Plant, good: Layout, limit: Cost, old: Cost) -> Self {
+        let overrun = old.overrun.abs_diff(limit.overrun).max(1 + limit.makespan / 20) as f64;
+        let (turn, gain) = (turn_of(plant, &good), old.value.max(1) as f64);
+        Self { good, turn, limit, gain, overrun, reach: usual_time(plant) }
+    }
+
     fn is_met(&self, cost: Cost) -> bool {
         let limit = self.limit;
         cost.value <= limit.value
@@ -86,7 +99,45 @@ impl Goal {
     }
 }
 
-impl Walker<'_> {
+impl<'a> Walker<'a> {
+    fn new(retiming: Retiming<'a>, old: Old, goal: &Goal, layout: &Layout, rng: Rng) -> Self {
+        let plant = retiming.plant;
+        let mut walker = Self {
+            layout: layout.clone(),
+            cost: goal.limit,
+            moved: Vec::new(),
+            turn: turn_of(plant, layout),
+            price: 2.0 + plant.jobs.len() as f64,
+            best: None,
+            record: (usize::MAX, goal.limit),
+            steps: 0,
+            retiming,
+            old,
+            rng,
+        };
+        walker.judge(goal, layout.clone(), f64::MAX);
+        walker
+    }
+
+    fn step(&mut self, goal: &Goal) -> Option<()> {
+        let (plant, mut layout) = (self.retiming.plant, self.layout.clone());
+        let fills = plant.overtaking && self.rng.chance(FILLS_GAPS);
+        loop {
+            if fills {
+                self.retiming.cost(&layout, false)?;
+                self.retiming.rekey(&mut layout);
+                layout.fill_gap(plant, &self.retiming.plan(), &mut self.rng)?;
+            } else {
+                self.change(goal, &mut layout);
+            }
+            if !self.rng.chance(if fills { 0.5 } else { 0.25 }) {
+                break;
+            }
+        }
+        let allowed = -TEMPERATURE * libm::log(1.0 - self.rng.unit());
+        self.judge(goal, layout, allowed)
+    }
+
     fn has_met_goal(&self) -> bool {
         self.record.0 < usize::MAX
     }
@@ -95,13 +146,7 @@ impl Walker<'_> {
         let begin = self.retiming.steps();
         let mut trials = 0;
         while self.retiming.steps() - begin + trials < STEPS_APART && !budget.exhausted() {
-            let mut layout = self.layout.clone();
-            self.change(goal, &mut layout);
-            while self.rng.chance(0.25) {
-                self.change(goal, &mut layout);
-            }
-            let allowed = -TEMPERATURE * libm::log(1.0 - self.rng.unit());
-            self.judge(goal, layout, allowed);
+            self.step(goal);
             if self.has_met_goal() {
                 let factor = if goal.is_met(self.cost) { 1.0 / PRICE_CHANGE } else { PRICE_CHANGE };
                 self.price = (self.price * factor).clamp(PRICES[0], PRICES[1]);
@@ -189,30 +234,11 @@ impl Aim {
         let (mut timer, mut rng) = (Timer::new(budget, team.size()), Rng::new(seed));
         let good = Layout::of(plant, &self.good);
         let Some(cost) = Retiming::new(plant, first, fixed).cost(&good, false) else { return };
-        let goal = Goal {
-            turn: turn_of(plant, &good),
-            limit: Cost { value: self.most, ..cost },
-            gain: old.cost.value.abs_diff(cost.value).max(1) as f64,
-            overrun: old.cost.overrun.abs_diff(cost.overrun).max(1 + cost.makespan / 20) as f64,
-            reach: usual_time(plant),
-            good,
-        };
+        let short = Cost { value: old.cost.value.abs_diff(cost.value), ..old.cost };
+        let goal = Goal::new(plant, good, Cost { value: self.most, ..cost }, short);
         let mut walkers = [&goal.good, &Layout::of(plant, old)].map(|layout| {
-            let mut walker = Walker {
-                retiming: Retiming::new(plant, first, fixed),
-                old: self.old.old(plant),
-                rng: rng.split(),
-                layout: layout.clone(),
-                turn: turn_of(plant, layout),
-                moved: Vec::new(),
-                price: 2.0 + plant.jobs.len() as f64,
-                best: None,
-                record: (usize::MAX, cost),
-                steps: 0,
-                cost,
-            };
-            walker.judge(&goal, layout.clone(), f64::MAX);
-            walker
+            let retiming = Retiming::new(plant, first, fixed);
+            Walker::new(retiming, self.old.old(plant), &goal, layout, rng.split())
         });
         let ample = AMPLE_STEPS * (plant.jobs.len().pow(2) * plant.operations()) as f64;
         let mut done = 0.0;
@@ -236,5 +262,34 @@ impl Aim {
             timer.charge(steps);
             done += steps as f64;
         }
+    }
+}
+
+impl Outline {
+    /// The repaired plan, in which a few jobs change their turn where each saves a good share of
+    /// its value. A turn that is kept at any price may leave a machine idle for a weekend.
+    pub fn eased(&self, plant: &Plant, opening: &Opening) -> Option<Plan> {
+        let mut best = opening.repaired.clone().filter(|_| !self.machines.is_empty())?;
+        let (layout, limit) = (Layout::of(plant, &best), Cost { value: 0, ..best.cost });
+        let mut goal = Goal::new(plant, layout.clone(), limit, best.cost);
+        let retiming = Retiming::new(plant, &opening.listing, opening.fixed);
+        let mut walker = Walker::new(retiming, self.old(plant), &goal, &layout, Rng::new(0));
+        let energy = |walker: &Walker| {
+            walker.moved.len() as f64 + libm::log(1.0 + walker.cost.value as f64) / WORTH_OF_A_MOVE
+        };
+        let mut least = energy(&walker);
+        for _ in 0..EASING_TRIALS {
+            if walker.retiming.steps() > EASING_STEPS || walker.cost.value == 0 {
+                break;
+            }
+            goal.gain = walker.cost.value as f64;
+            walker.price = 1.0 / WORTH_OF_A_MOVE / (1.0 + THRIFT);
+            walker.step(&goal);
+            if goal.is_met(Cost { value: 0, ..walker.cost }) && energy(&walker) < least {
+                walker.retiming.cost(&walker.layout, false)?;
+                (least, best) = (energy(&walker), walker.retiming.plan());
+            }
+        }
+        Some(best)
     }
 }

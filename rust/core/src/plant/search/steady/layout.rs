@@ -1,12 +1,9 @@
 //! A plan as its machines and turns alone.
 
 use crate::Job;
-use crate::plant::model::{Cost, NONE, Plan, Plant, Tick, UNABLE, Visit};
-use crate::plant::placing::{Floor, Listing};
-use crate::plant::search::turns::{KEYS_PER_TICK, Timing};
+use crate::plant::model::{FAR, NONE, Plan, Plant, Tick, UNABLE, Visit};
+use crate::plant::search::turns::KEYS_PER_TICK;
 use crate::runtime::rng::Rng;
-
-const STEPS_PER_CELL: u64 = 10;
 
 /// An operation's machine, which may be `NONE`, and a key that gives its turn there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,7 +36,7 @@ impl Layout {
         layout
     }
 
-    fn follow(&mut self, sequence: &[Job], stages: usize) {
+    pub fn follow(&mut self, sequence: &[Job], stages: usize) {
         for (position, &job) in (0..).zip(sequence) {
             let own = &mut self.0[job as usize * stages..][..stages];
             own.iter_mut().for_each(|place| place.key = position * KEYS_PER_TICK);
@@ -135,6 +132,52 @@ impl Layout {
         }
         Some(())
     }
+
+    /// With overtaking: where a machine stands idle in the plan, later jobs that are ready go first.
+    /// The longer it does, the likelier it is picked. The keys are the plan's.
+    pub fn fill_gap(&mut self, plant: &Plant, plan: &Plan, rng: &mut Rng) -> Option<()> {
+        let mut turns = vec![Vec::new(); plant.machines.len()];
+        for job in 0..plant.jobs.len() {
+            let mut ready = plant.jobs[job].release;
+            for visit in plant.route(job) {
+                let own = plan.operations[job * plant.stages + visit.stage];
+                if !plant.is_past(job, visit.stage) {
+                    let entry = (own.start, own.departure, ready.max(visit.earliest), job);
+                    turns[own.machine as usize].push(entry);
+                }
+                ready = own.finish + visit.min_wait;
+            }
+        }
+        let (mut picked, mut total) = (None, 0.0);
+        for (index, turn) in turns.iter_mut().enumerate() {
+            turn.sort_unstable();
+            let mut soonest = FAR;
+            for at in (0..turn.len()).rev() {
+                let (start, _, ready, job) = turn[at];
+                let vacated = at.checked_sub(1).map_or(0, |ahead| turn[ahead].1);
+                let idle = (start - vacated.max(soonest)) as f64;
+                if idle > 0.0 && plant.machines[index].run(vacated.max(soonest), 1).0 < start {
+                    total += idle;
+                    picked =
+                        if rng.chance(idle / total) { Some((index, at, vacated)) } else { picked };
+                }
+                // To enter early would only make a job wait inside.
+                if plant.route(job)[0].stage < plant.machines[index].stage {
+                    soonest = soonest.min(ready);
+                }
+            }
+        }
+        let (index, at, mut free) = picked?;
+        let (machine, turn) = (&plant.machines[index], &turns[index]);
+        for &(_, _, ready, job) in &turn[at + 1..] {
+            let (start, finish) = machine.run(ready.max(free), plant.time(job, index));
+            if start < turn[at].0 && plant.route(job)[0].stage < machine.stage {
+                (self.0[job * plant.stages + machine.stage].key, free) =
+                    (start * KEYS_PER_TICK, finish);
+            }
+        }
+        Some(())
+    }
 }
 
 /// In ticks: about how long an operation takes.
@@ -143,83 +186,4 @@ pub fn usual_time(plant: &Plant) -> f64 {
     let (count, sum) =
         times.fold((1.0, 1.0), |(count, sum), &time| (count + 1.0, sum + time as f64));
     sum / count
-}
-
-/// Works out the earliest times of layouts.
-pub struct Retiming<'a> {
-    pub plant: &'a Plant,
-    /// A listing's list, of which so many jobs are fixed.
-    pub turn: &'a [Job],
-    pub fixed: usize,
-    way: Way<'a>,
-}
-
-enum Way<'a> {
-    Turns(Timing<'a>),
-    Conveyor(Floor<'a>, Listing),
-}
-
-impl<'a> Retiming<'a> {
-    pub fn new(plant: &'a Plant, first: &'a Listing, fixed: usize) -> Self {
-        let way = match plant.overtaking {
-            true => Way::Turns(Timing::new(plant, &first.plan(plant), &first.list[..fixed])),
-            false => Way::Conveyor(Floor::new(plant), first.clone()),
-        };
-        Self { plant, turn: &first.list, fixed, way }
-    }
-
-    /// There is none if the turns can't be kept. With `is_stale`, the keys are not taken for times.
-    pub fn cost(&mut self, layout: &Layout, is_stale: bool) -> Option<Cost> {
-        let plant = self.plant;
-        match &mut self.way {
-            Way::Turns(timing) => {
-                for node in timing.nodes.iter_mut().filter(|node| !node.is_past) {
-                    let place = layout.0[node.job as usize * plant.stages + node.stage as usize];
-                    (node.machine, node.key) = (place.machine, place.key);
-                }
-                timing.steps += STEPS_PER_CELL * layout.0.len() as u64;
-                timing.is_stale = is_stale;
-                timing.solve(24 + 4 * timing.nodes.len())
-            }
-            Way::Conveyor(floor, listing) => {
-                let mut list = self.turn.to_vec();
-                list[self.fixed..].sort_by_key(|&job| layout.0[job as usize * plant.stages].key);
-                let wishes: Vec<u32> = layout.0.iter().map(|place| place.machine).collect();
-                floor.steps += 2 * STEPS_PER_CELL * layout.0.len() as u64;
-                *listing = Listing::place(floor, &list, self.fixed, &wishes).ok()?;
-                let machines = listing.slots.iter().map(|slot| slot.operation.machine);
-                (listing.list == list && machines.eq(wishes)).then_some(listing.cost)
-            }
-        }
-    }
-
-    /// That of the last layout, which had a cost.
-    pub fn plan(&self) -> Plan {
-        match &self.way {
-            Way::Turns(timing) => timing.plan(self.turn),
-            Way::Conveyor(_, listing) => listing.plan(self.plant),
-        }
-    }
-
-    /// Gives the last layout, which had a cost, the keys of its plan. No two on a machine are equal.
-    pub fn rekey(&self, layout: &mut Layout) {
-        let stages = self.plant.stages;
-        match &self.way {
-            Way::Turns(timing) => {
-                for (node, times) in timing.nodes.iter().zip(&timing.times) {
-                    let cell = node.job as usize * stages + node.stage as usize;
-                    layout.0[cell].key = times.start * KEYS_PER_TICK;
-                }
-            }
-            Way::Conveyor(_, listing) => layout.follow(&listing.list, stages),
-        }
-    }
-
-    /// The work done so far.
-    pub fn steps(&self) -> u64 {
-        match &self.way {
-            Way::Turns(timing) => timing.steps,
-            Way::Conveyor(floor, _) => floor.steps,
-        }
-    }
 }

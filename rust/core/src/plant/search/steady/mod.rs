@@ -4,10 +4,12 @@ mod fewest;
 mod layout;
 mod old;
 mod repair;
+mod retiming;
 
 pub use fewest::Aim;
-use layout::{Layout, Retiming, open_cells};
+use layout::{Layout, open_cells};
 use old::Old;
+use retiming::Retiming;
 
 use crate::Job;
 use crate::plant::model::{Machine, NONE, Operation, Plan, Plant, Tick};

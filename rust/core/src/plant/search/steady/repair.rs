@@ -1,14 +1,15 @@
 //! Brings an old plan up to today, with every operation on its machine and in its turn where that
 //! can be. New jobs, and those that a pin wants elsewhere, go where they do least harm.
 
-use super::layout::{Layout, Place, Retiming, open_cells, usual_time};
+use super::layout::{Layout, Place, open_cells, usual_time};
 use super::old::Old;
+use super::retiming::Retiming;
 use crate::plant::model::{Cost, NONE, Plan, Plant, Tick};
 use crate::plant::search::turns::KEYS_PER_TICK;
 use crate::runtime::rng::Rng;
 
 /// In steps: all the work on fitting jobs in, so that a planner who drags one need not wait.
-const EFFORT: u64 = 50_000_000;
+const EFFORT: u64 = 40_000_000;
 const TRIALS_PER_JOB: usize = 1500;
 /// A job is tried beside at least so many others, while there is effort left.
 const FEWEST_HOSTS: usize = 4;
