@@ -12,6 +12,7 @@ import warnings
 from bisect import bisect_left
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -51,7 +52,8 @@ def moved(plant: Plant, old: Operations, new: Operations, free: int = NONE) -> i
 def drags(plant: Plant, request: Request, old: Operations, count: int) -> list[tuple[float, ...]]:
     """An operation of a job that has not begun goes to the machine and time of another such."""
     assert plant.facts is not None
-    dice, rows = random.Random(0), []
+    dice = random.Random(0)
+    rows: list[tuple[float, ...]] = []
     waiting = [job for job in old.sequence.tolist() if not plant.facts.begun[job]][5:]
     while len(rows) < count:
         (job, other), stage = dice.sample(waiting, 2), dice.randrange(plant.stages)
@@ -77,8 +79,13 @@ def measured(folder: Path, iterations: int, count: int) -> str:
     machine = plant_of(instance).machines[old.machine[old.sequence[0]].max()]
     down = f"{machine.name}: {now} to {mended}"
 
-    def state(**news: object) -> tuple[Plant, Request]:
-        options = {"algorithm": "auto", "parameters": {}, "iterations": iterations, "threads": 1}
+    def state(**news: Any) -> tuple[Plant, Request]:
+        options: dict[str, Any] = {
+            "algorithm": "auto",
+            "parameters": {},
+            "iterations": iterations,
+            "threads": 1,
+        }
         task = make_task(instance, old=first, now=now, **options, **news)
         return plant_of(task.instance), task.request
 
@@ -102,7 +109,9 @@ def measured(folder: Path, iterations: int, count: int) -> str:
     repaired = engine.repaired(plant, request)
     found = engine.solve(plant, request, lambda _: False).operations
     assert found is not None
-    frozen = engine.solve(*state(down=[down], freeze=enters[len(enters) // 5] / 2), lambda _: False).operations
+    frozen = engine.solve(
+        *state(down=[down], freeze=enters[len(enters) // 5] / 2), lambda _: False
+    ).operations
     assert frozen is not None
     cells += [share(value(plan)) for plan in (repaired, found, frozen)]
     request = replace(request, start_plan=repaired, iterations=iterations // 2)

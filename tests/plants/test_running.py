@@ -1,13 +1,13 @@
 """Plants that are running: our engine, CP-SAT and the rules hold each other to account."""
 
 import random
-import warnings
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import bfsp
+from bfsp.basics.errors import Unplannable
 from bfsp.engines import cpsat
 from bfsp.engines import plant as engine
 from bfsp.instance import plant_of
@@ -43,7 +43,7 @@ def played(dice, plant, objective, sequence):
     return replace(plan, start=start, finish=finish, departure=departure)
 
 
-def facts_of(dice, plant, plan, now):
+def facts_of(dice, plant, plan, now, may_change_over=True):
     is_visited = plan.machine != NONE
     is_fact = is_visited & (plan.start < now)
     is_open = is_visited & ~is_fact
@@ -56,7 +56,7 @@ def facts_of(dice, plant, plan, now):
     changing_from, changed_at = np.full((2, len(plant.machines)), NONE)
     for index, machine in enumerate(plant.machines):
         is_held = (is_fact & ~has_left & (plan.machine == index)).any()
-        if machine.changeovers and not is_held and dice.random() < 0.2:
+        if may_change_over and machine.changeovers and not is_held and dice.random() < 0.2:
             changing_from[index], changed_at[index] = now, now + dice.randint(1, 2)
             set_up_for[index] = dice.choice(plant.families.tolist())
     return Facts(
@@ -106,6 +106,10 @@ def frozen_until(plant, old, until):
     )
 
 
+def request_for(instance):
+    return make_request(instance, algorithm="auto", parameters={}, iterations=60, threads=1)
+
+
 def draw_running(small_plant, seed, **sizes):
     """A running plant and a request with its old plan, or None if it has no plan to begin with."""
     dice, (instance, objective) = random.Random(seed), small_plant(seed, **sizes)
@@ -118,14 +122,12 @@ def draw_running(small_plant, seed, **sizes):
         release = np.where(real.enters < now, np.minimum(plant.release, real.enters), plant.release)
         plant = replace(plant, facts=facts_of(dice, plant, real, now), release=release)
         pins = draw_pins(dice, plant, shuffled_plan(dice, plant, objective))
-    except (bfsp.InputError, bfsp.basics.errors.Unplannable):
+    except (bfsp.InputError, Unplannable):
         return None
     plant = replace(plant, pins=pins)
     if dice.random() < 0.35:
         plant = replace(plant, frozen=frozen_until(plant, old, now + dice.randint(1, 8)))
-    with warnings.catch_warnings(action="ignore"):
-        request = make_request(instance, algorithm="auto", parameters={}, iterations=60, threads=1)
-    request = replace(request, objective=objective, seed=seed)
+    request = replace(request_for(instance), objective=objective, seed=seed)
     if plant.frozen or dice.random() < 0.5:
         request = replace(request, start=tuple(old.sequence.tolist()), start_plan=old)
     return plant, request
@@ -173,3 +175,108 @@ def test_auto_meets_the_optimum_and_no_bound_is_above_it(small_plant, optimum_of
     ]
     assert len(drawn) > 0.9 * len(seeds)
     assert len(missed) <= 0.02 * len(drawn)
+
+
+@pytest.mark.parametrize(
+    "seeds", [range(15), pytest.param(range(15, 200), marks=pytest.mark.sweep)], ids=["few", "many"]
+)
+def test_every_method_keeps_the_rules_of_a_larger_plant(small_plant, seeds):
+    drawn = (draw_running(small_plant, seed, most_jobs=40, most_stages=4) for seed in seeds)
+    steadied = 0
+    for plant, request in filter(None, drawn):
+        request = replace(request, iterations=10)
+        outcome, is_feasible = solved(plant, request)
+        old = engine.repaired(plant, request)
+        request = replace(request, start=tuple(old.sequence.tolist()), start_plan=old)
+        most = outcome.value * 11 // 10
+        plan = engine.steadier(plant, request, outcome.operations, most)
+        assert not breaches(plant, plan) or not is_feasible
+        assert cost_of(plant, plan.leaves, request.objective).value <= most
+        steadied += plan is not outcome.operations
+    assert steadied > 0.8 * len(seeds)
+
+
+@pytest.mark.parametrize("seed", range(2000, 2008))
+def test_exact_proves_the_optimum_or_that_a_breach_is_forced(small_plant, optimum_of_plant, seed):
+    plant, request = draw_running(small_plant, seed)
+    request = replace(request, objective="flowtime", iterations=20_000)
+    outcome, is_feasible = solved(plant, request, cpsat.solve)
+    known = (outcome.value, outcome.operations) if is_feasible else None
+    optimum, _ = optimum_of_plant(plant, "flowtime", known)
+    assert (is_feasible, outcome.proved_infeasible) == (optimum is not None, optimum is None)
+    assert optimum is None or outcome.value == outcome.lower_bound == optimum
+
+
+def test_a_plan_that_was_followed_is_repaired_to_one_no_worse(small_plant):
+    for seed in range(60):
+        dice, (instance, objective) = random.Random(seed), small_plant(seed, most_jobs=12)
+        plant = plant_of(instance)
+        old = shuffled_plan(dice, plant, objective)
+        facts = facts_of(dice, plant, old, dice.randint(1, 12), may_change_over=False)
+        # A changeover that has begun is not among these facts, so none may be needed.
+        machines = tuple(replace(machine, changeovers=None) for machine in plant.machines)
+        plant = replace(plant, facts=facts, machines=machines)
+        request = replace(request_for(instance), start=old.sequence.tolist(), start_plan=old)
+        new = engine.repaired(plant, request)
+        assert (new.machine == old.machine).all()
+        assert (new.start <= old.start).all()
+
+
+def plan_of(times, pins=(), facts=None, objective="makespan", **keywords):
+    instance = bfsp.Instance(times, overtaking=True, **keywords)
+    plant = replace(plant_of(instance), pins=pins, facts=facts)
+    return plant, replace(request_for(instance), objective=objective)
+
+
+def test_a_wait_that_facts_have_made_too_long_ends_as_soon_as_it_can():
+    plant, request = plan_of([[1, 9], [1, 1]], max_wait=[2, None], buffers=1, objective="flowtime")
+    start = np.array([[0, 99], [99, 99]])
+    begun = replace(engine.first_plan(plant, [0, 1], "makespan"), start=start, finish=start + 1)
+    facts = facts_of(None, plant, replace(begun, departure=start + 1), 5, may_change_over=False)
+    plant = replace(plant, facts=facts, weights=np.array([1, 100]))
+    outcome, _ = solved(plant, request)
+    assert [(one.rule, one.found) for one in breaches(plant, outcome.operations)] == [
+        ("begun_wait", 4)
+    ]
+
+
+def test_of_two_pins_that_clash_one_is_kept_and_the_other_is_nearest():
+    plant, request = plan_of([[4], [2], [1]], (Pin(0, 0, start=5), Pin(1, 0, start=5)))
+    outcome, _ = solved(plant, request)
+    assert outcome.operations.start[:2, 0].tolist() == [7, 5]
+    assert [one.rule for one in breaches(plant, outcome.operations)] == ["pin_start"]
+
+
+def test_a_pin_comes_before_deadlines():
+    pins = (Pin(0, 0, start=0),)
+    plant, request = plan_of([[9], [1], [1]], pins, deadline=[None, 2, 2])
+    outcome, _ = solved(plant, request)
+    assert [one.rule for one in breaches(plant, outcome.operations)] == ["deadline"] * 2
+
+
+def test_a_job_that_is_held_up_loses_its_turn_only_if_the_plan_is_eased():
+    times, due = [[1, 9, 1], *[[1, 0, 1]] * 5], [99, *[20] * 5]
+    plant, request = plan_of(times, buffers="unlimited", due=due, objective="tardiness")
+    old = engine.first_plan(plant, range(6), "tardiness")
+    old = replace(old, start=np.array([[0, 1, 10], *([at, 0, 10 + at] for at in range(1, 6))]))
+    # The first job's second machine is needed for much longer than was planned.
+    ticks = plant.ticks.copy()
+    ticks[0, 1] = 90
+    plant, request = replace(plant, ticks=ticks), replace(request, start=range(6), start_plan=old)
+    assert engine.repaired(plant, request).leaves[1:].min() > 90
+    assert engine.repaired(plant, request, is_eased=True).leaves[1:].max() <= 20
+
+
+@pytest.mark.parametrize("solve", [engine.solve, cpsat.solve])
+def test_the_best_plan_can_be_had_while_the_search_runs(small_plant, solve):
+    plant, request = draw_running(small_plant, 3, most_jobs=12)
+    getters, seen = [], []
+
+    def poll(best):
+        if best:
+            plan = getters[-1]()
+            breaches(plant, plan)
+            seen.append(cost_of(plant, plan.leaves, request.objective).value)
+
+    outcome = solve(plant, request, poll, getters.append)
+    assert seen[-1] == outcome.value

@@ -68,7 +68,7 @@ def solve(plant: Plant, request: Request, poll: Poll, watcher: Watcher | None = 
     opening = _opening(plant, request, reach=0 if kept is None else int(kept.leaves.max()))
     if opening.first is None:
         return _nothing_left(opening, request.objective)
-    start = kept and opening.rest.own(kept)
+    start = None if kept is None else opening.rest.own(kept)
     search = opening.first.search(_less_time(request, started), level, start, None)
     if watcher is not None:
         watcher(lambda: opening.operations(*search.plan()[0]))
@@ -333,7 +333,7 @@ def _arrays(rest: Rest, objective: Objective, horizon: int) -> PlantArrays:
         together=plant.together,
         objective=objective,
         horizon=horizon,
-        running=rest.situation,
+        running=rest.running,
     )
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from bfsp.engines.extension import readable
 from bfsp.model.line import NONE, Integers
@@ -50,14 +51,14 @@ class Rest:
     jobs: Integers
     """The number that each has in the whole plant."""
     now: int = 0
-    situation: RunningArrays | None = None
+    running: RunningArrays | None = None
     has_breach: bool = False
     """Every plan has one that the core knows nothing of."""
 
     @property
     def value_so_far(self) -> int:
         """What is to be added to the value of a plan of the rest."""
-        return self.situation.value_so_far if self.situation else 0
+        return self.running.value_so_far if self.running else 0
 
     def own(self, plan: Operations) -> tuple[list[int], Integers]:
         """A plan's sequence for the core, and by job and stage its machine and three times."""
@@ -141,7 +142,7 @@ def orders_so_far(plant: Plant, facts: Facts) -> list[list[int]]:
     return orders
 
 
-def _table(rows: Sequence[Sequence[int]] | Integers) -> Integers:
+def _table(rows: ArrayLike) -> Integers:
     return readable(np.asarray(rows, dtype=np.int64))
 
 
@@ -177,13 +178,20 @@ class _Reduction:
         dates = plant.release if self.objective == "flowtime" else plant.due
         is_charged = (dates != NONE) & (self.objective != "makespan")
         since = plant.measured(dates) - plant.measured(facts.now)
-        situation = RunningArrays(
-            *(_table(rows) for rows in (holds, starts, waits, precedences)),  # type: ignore[arg-type]
-            frozen,
-            may_cut_in[jobs].tolist(),
-            _table(np.where(is_charged, since, ENDLESS)[jobs]),
-            *self._charged(dates, is_charged),
-            *self._orders_on_machines(),
+        charged, value_so_far = self._charged(dates, is_charged)
+        visited, last_orders = self._orders_on_machines()
+        running = RunningArrays(
+            holds=holds,
+            starts=starts,
+            waits=waits,
+            precedences=precedences,
+            frozen=frozen,
+            may_cut_in=may_cut_in[jobs].tolist(),
+            charged_from=_table(np.where(is_charged, since, ENDLESS)[jobs]),
+            charged=charged,
+            value_so_far=value_so_far,
+            visited=visited,
+            last_orders=last_orders,
         )
         set_ups = zip(plant.machines, facts.set_up_for.tolist(), strict=True)
         own = replace(
@@ -207,7 +215,7 @@ class _Reduction:
             plant=own,
             jobs=jobs,
             now=facts.now,
-            situation=situation,
+            running=running,
             has_breach=self.has_breach,
         )
 
@@ -223,7 +231,7 @@ class _Reduction:
         self.ticks[job, is_other] = NONE
         return True
 
-    def _holds(self) -> tuple[list[tuple[int, ...]], list[tuple[int, ...]]]:
+    def _holds(self) -> tuple[Integers, Integers]:
         plant, facts, holds, waits = self.plant, self.facts, [], []
         for job in facts.turn[~self.is_gone[facts.turn]].tolist():
             stage, ticks = int(self.last[job]), self.ticks[job]
@@ -239,9 +247,9 @@ class _Reduction:
             self.min_wait[job, :stage], self.min_wait[job, stage] = 0, rested
             self.max_wait[job, : stage + 1] = NONE
             holds.append((self.number[job], machine, self.leaves[job] != NONE))
-        return holds, waits  # type: ignore[return-value]
+        return _table(holds), _table(waits)
 
-    def _pins(self) -> tuple[list[tuple[int, ...]], list[tuple[int, ...]]]:
+    def _pins(self) -> tuple[Integers, Integers]:
         facts, number, starts, precedences = self.facts, self.number, set(), set()
         for job, stage, machine, start, before in self.plant.pins:
             if machine != NONE:
@@ -253,7 +261,7 @@ class _Reduction:
                 self.has_breach = True
             elif before != NONE:
                 precedences.add((number[job], number[before], stage))
-        return sorted(starts), sorted(precedences)
+        return _table(sorted(starts)), _table(sorted(precedences))
 
     def _frozen(self) -> list[list[int]]:
         plant = self.plant
