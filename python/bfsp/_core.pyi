@@ -33,12 +33,21 @@ class FirstPlan:
     @property
     def end(self) -> int: ...
     def plan(
-        self, is_eased: bool = False
+        self,
+    ) -> tuple[
+        list[int], NDArray[np.int64], NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]
+    ]: ...
+    def eased(
+        self,
     ) -> tuple[
         list[int], NDArray[np.int64], NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]
     ]: ...
     def search(
-        self, request: Request, simd: str, start: tuple[list[int], NDArray[np.int64]] | None, most: int | None
+        self,
+        request: Request,
+        simd: str,
+        start: tuple[list[int], NDArray[np.int64]] | None,
+        most: int | None,
     ) -> RunningSearch: ...
 
 class Line:

@@ -213,6 +213,11 @@ def test_a_plan_that_was_followed_is_repaired_to_one_no_worse(small_plant):
         plant = plant_of(instance)
         old = shuffled_plan(dice, plant, objective)
         facts = facts_of(dice, plant, old, dice.randint(1, 12), may_change_over=False)
+        in_turn = [job for job in old.sequence.tolist() if facts.departure[job, -1] == NONE]
+        foremost = [job for job in facts.turn.tolist() if job in in_turn]
+        if not plant.overtaking and plant.lines == 1 and foremost != in_turn[: len(foremost)]:
+            # Facts don't say which of two jobs is first that enter stations at once.
+            continue
         # A changeover that has begun is not among these facts, so none may be needed.
         machines = tuple(replace(machine, changeovers=None) for machine in plant.machines)
         plant = replace(plant, facts=facts, machines=machines)

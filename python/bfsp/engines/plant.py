@@ -138,7 +138,7 @@ class _Opening(NamedTuple):
     def plan(self, is_eased: bool = False) -> Operations:
         if self.first is None:
             return self.operations([], *np.zeros((4, 0, self.rest.plant.stages), dtype=np.int64))
-        return self.operations(*self.first.plan(is_eased))
+        return self.operations(*(self.first.eased() if is_eased else self.first.plan()))
 
 
 def _nothing_left(opening: _Opening, objective: Objective) -> Outcome:

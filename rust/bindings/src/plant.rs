@@ -257,12 +257,18 @@ impl FirstPlan {
     }
 
     /// The old plan as it is repaired, if there is one.
-    #[pyo3(signature = (is_eased=false))]
-    fn plan<'py>(&self, py: Python<'py>, is_eased: bool) -> PyResult<Tables<'py>> {
-        let opening @ Opening { listing, repaired, .. } = self.placed()?;
-        let eased = is_eased.then(|| py.detach(|| self.outline.eased(&self.plant, opening)));
-        let repaired = eased.flatten().or_else(|| repaired.clone());
-        tables(py, repaired.unwrap_or_else(|| listing.plan(&self.plant)))
+    fn plan<'py>(&self, py: Python<'py>) -> PyResult<Tables<'py>> {
+        let Opening { listing, repaired, .. } = self.placed()?;
+        tables(py, repaired.clone().unwrap_or_else(|| listing.plan(&self.plant)))
+    }
+
+    /// That plan, once a few jobs have given way where it pays.
+    fn eased<'py>(&self, py: Python<'py>) -> PyResult<Tables<'py>> {
+        let opening = self.placed()?;
+        match py.detach(|| self.outline.eased(&self.plant, opening)) {
+            Some(plan) => tables(py, plan),
+            None => self.plan(py),
+        }
     }
 
     /// `start` is a valid plan: its sequence, and for each job and stage, a row with its machine and three times.
