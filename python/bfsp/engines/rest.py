@@ -136,7 +136,8 @@ def orders_so_far(plant: Plant, facts: Facts) -> list[list[int]]:
     """For each machine, the orders of the jobs that it has had, in turn, if they stay together."""
     orders: list[list[int]] = [[] for _ in plant.machines]
     cells = np.nonzero(facts.is_fact & plant.together)
-    turn = np.lexsort((facts.departure[cells], facts.start[cells], facts.departure[cells] == NONE))
+    ends = np.maximum(facts.finish, facts.departure)[cells]
+    turn = np.lexsort((ends, facts.start[cells], facts.departure[cells] == NONE))
     for machine, order in np.column_stack([facts.machine[cells], plant.orders[cells[0]]])[turn]:
         orders[machine].append(int(order))
     return orders
