@@ -32,8 +32,10 @@ use crate::line::{Instance, Job, Timer};
 
 /// What a context takes besides its heads, most of it for a round's critical steps.
 const CONTEXT_BYTES: usize = 400;
-/// With fewer contexts for each kind, the bound is seldom above the simple ones.
+/// With fewer contexts for each kind, the bound is seldom above the simple ones. Those on a sum are
+/// far weaker.
 const USEFUL_CONTEXTS: usize = 20;
+const USEFUL_FOR_SUM: usize = 4;
 /// The share by which a round adds to the contexts.
 const GROWTH: f64 = 0.4;
 /// The critical steps that a round looks for: in all, and in each layer.
@@ -145,7 +147,8 @@ impl Walks {
 
     /// About the work until the bound is of use, in steps.
     pub fn useful_work(&self) -> f64 {
-        let contexts = USEFUL_CONTEXTS * self.prices.len();
+        let for_each = if self.segment.rates.is_sum() { USEFUL_FOR_SUM } else { USEFUL_CONTEXTS };
+        let contexts = for_each * self.prices.len();
         25.0 * (self.length as u64 * Stepper::work(&self.segment, contexts)) as f64
     }
 
