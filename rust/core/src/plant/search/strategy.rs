@@ -28,12 +28,11 @@ const STEPS_OF_ROUND_ON_LANES: f64 = 1500.0;
 /// In `Lanes::effort`, for one line and for several. A trial on lanes places the jobs of all lines.
 const LEAST_ON_LANES: f64 = 12.0;
 const LEAST_ON_LANES_OF_LINES: f64 = 300.0;
-const B0: f64 = 0.05;
-const B1: f64 = 0.3;
-const B2: f64 = 0.5;
-const WH: f64 = 0.03;
-const WI: f64 = 0.1;
-const TU: f64 = 0.5;
+/// A first plan that no rule beats is mended for so many steps for each job and operation, before
+/// anything melts it.
+const STEPS_OF_MENDING: f64 = 1.2e4;
+/// Its list stands for it if that is at most so much worse.
+const FAITHFUL: f64 = 1.03;
 const WINDOW: usize = 30;
 const MAX_WINDOWS: usize = 200;
 
@@ -72,21 +71,21 @@ fn methods(run: &Run, lanes: Option<&Lanes>, steps: f64) -> Vec<(Method, f64)> {
         libm::cbrt(effort / AMPLE_EFFORT).clamp(0.4, 1.2) * if is_dated { 1.8 } else { 1.0 };
     let least = if plant.lines > 1 { LEAST_ON_LANES_OF_LINES } else { LEAST_ON_LANES };
     let on_lanes = lanes.is_some_and(|lanes| lanes.effort(steps) >= least);
-    let mut methods = if jobs <= FEW_JOBS {
+    if jobs <= FEW_JOBS {
         let lanes = if on_lanes && jobs > FEW_JOBS / 2 { 1.0 } else { 0.0 };
         vec![(Method::Lanes, lanes), (Method::Whole(heat(0.5, 0.04)), 1.0), turns]
     } else if on_lanes {
-        let is_long = jobs > 2 * WINDOW;
-        let beams = if plant.objective != Objective::Makespan && !is_long { B0 } else { B1 };
+        let (beams, later_beams, windows) =
+            if jobs > 2 * WINDOW { (0.3, 0.15, 0.1) } else { (0.04, 0.02, 0.0) };
         vec![
             (Method::Rules, 0.01),
             (Method::Line, line),
             (Method::Beams, beams),
-            (Method::Windows, if is_long { WI } else { 0.0 }),
+            (Method::Windows, windows),
             (Method::Lanes, 1.0),
-            (Method::Beams, B2 * beams),
-            (Method::Whole(heat(0.03, 0.01)), WH),
-            (turns.0, TU * turns.1),
+            (Method::Beams, later_beams),
+            (Method::Whole(heat(0.03, 0.01)), 0.03),
+            (turns.0, 0.4 * turns.1),
         ]
     } else if effort < LEAST_EFFORT && jobs > 4 * WINDOW {
         let (beams, windows) = (0.65, 0.25);
@@ -114,9 +113,7 @@ fn methods(run: &Run, lanes: Option<&Lanes>, steps: f64) -> Vec<(Method, f64)> {
             (Method::Whole(heat(0.05, 0.01)), 0.12),
             turns,
         ]
-    };
-    methods.retain(|&(_, part)| part > 0.0);
-    methods
+    }
 }
 
 pub fn search<'a>(run: &'a Run<'a>, timer: &mut Timer<'a>, first: &Listing, seed: u64) {
@@ -129,6 +126,9 @@ pub fn search<'a>(run: &'a Run<'a>, timer: &mut Timer<'a>, first: &Listing, seed
     let (rng, beams, mut best) = (Rng::new(seed), Beams::new(run), first);
     let bound = Share::new(run.plant, run.budget, run.team, run.memory / 2);
     let mut search = Rounds { run, timer, rng, beams, bound, lanes, is_fresh: false };
+    if !is_small {
+        best = search.mend(best);
+    }
     for round in 0u64.. {
         if !search.timer.before(end) {
             break;
@@ -157,9 +157,50 @@ struct Rounds<'a, 'b> {
 }
 
 impl Rounds<'_, '_> {
-    fn round(&mut self, mut best: Listing, deadline: f64) -> Listing {
+    /// Makes the most of a good plan to start from, which a short round would only lose.
+    fn mend(&mut self, first: Listing) -> Listing {
+        let (run, end, plant) = (self.run, self.timer.end(), self.run.plant);
+        let (given, energy) = (run.budget.cost(), |cost| run.energy.of(plant, cost));
+        let steps = STEPS_OF_MENDING * (plant.jobs.len() * plant.operations()) as f64;
+        let length = self.timer.seconds(steps) / run.team.size() as f64;
+        let ruled = self.apply(Method::Rules, &first, self.timer.now() + 0.01 * length.min(end));
+        if let Some(ruled) = ruled.filter(|ruled| ruled.cost <= given) {
+            return ruled;
+        }
+        let turns = Method::Turns(Heat { first: 0.01, last: 0.002 });
+        // No list can say some plans, and one that misses a few gaps may be far worse.
+        let (methods, length) = if plant.overtaking && energy(first.cost) > FAITHFUL * energy(given)
+        {
+            (vec![(turns, 1.0)], length / 2.0)
+        } else {
+            let lanes = if self.lanes.is_some() { 0.6 } else { 0.0 };
+            let list = Method::Whole(Heat { first: 0.03, last: 0.01 });
+            let turns = (turns, if plant.overtaking { 0.2 } else { 0.0 });
+            (vec![(list, 0.3), (Method::Lanes, lanes), turns], length)
+        };
+        let now = self.timer.now();
+        let deadline = match now + length {
+            // Single moves do little in a large plant.
+            _ if plant.jobs.len() > 10 * WINDOW => now + length.min(0.1 * (end - now)),
+            until if 1.3 * until > end => end,
+            until => until,
+        };
+        self.take_in_turn(methods, first, deadline)
+    }
+
+    fn round(&mut self, best: Listing, deadline: f64) -> Listing {
         let seconds = (deadline - self.timer.now()) * self.run.team.size() as f64;
         let methods = methods(self.run, self.lanes.as_ref(), seconds / self.timer.seconds(1.0));
+        self.take_in_turn(methods, best, deadline)
+    }
+
+    fn take_in_turn(
+        &mut self,
+        mut methods: Vec<(Method, f64)>,
+        mut best: Listing,
+        deadline: f64,
+    ) -> Listing {
+        methods.retain(|&(_, part)| part > 0.0);
         for (at, &(method, part)) in methods.iter().enumerate() {
             if !self.timer.before(deadline) {
                 break;
@@ -169,7 +210,7 @@ impl Rounds<'_, '_> {
             let found = self.apply(method, &best, now + (deadline - now) * part / left);
             best = found.filter(|found| found.cost <= best.cost).unwrap_or(best);
             self.run.offer(self.timer, &best);
-            if matches!(method, Method::Beams | Method::Whole(_)) {
+            if matches!(method, Method::Beams | Method::Lanes | Method::Whole(_)) {
                 self.bound.take(deadline, self.timer);
             }
         }

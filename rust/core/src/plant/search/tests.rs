@@ -13,7 +13,7 @@ use crate::simd::Simd;
 const HORIZON: Tick = 24 * 400;
 const STAGES: usize = 3;
 
-fn random_plant(seed: u64, jobs: usize, overtaking: bool) -> Plant {
+pub fn random_plant(seed: u64, jobs: usize, overtaking: bool) -> Plant {
     let rng = &mut Rng::new(seed);
     // A day is just long enough for three operations and their least waits.
     let days = Arc::new(Hours::new((0..400).map(|day| (24 * day, 24 * day + 20)), HORIZON));
@@ -52,7 +52,7 @@ fn random_plant(seed: u64, jobs: usize, overtaking: bool) -> Plant {
     description.plant().unwrap()
 }
 
-fn listed(plant: &Plant, list: &[Job]) -> Listing {
+pub fn listed(plant: &Plant, list: &[Job]) -> Listing {
     Listing::first(plant, list, 0, &[], 0).unwrap()
 }
 

@@ -7,6 +7,8 @@ mod moves;
 mod pauses;
 mod placing;
 mod sweep;
+#[cfg(test)]
+mod tests;
 
 use herd::Herd;
 use layout::{JOB, LINE, Layout, WORDS};
@@ -17,7 +19,7 @@ use super::annealing::Heat;
 use super::turns::tightened;
 use crate::Job;
 use crate::plant::Timer;
-use crate::plant::model::{Cost, NONE, Objective, Operation, Plan, Tick};
+use crate::plant::model::{Cost, NONE, Operation, Plan, Tick};
 use crate::plant::placing::Listing;
 use crate::runtime::rng::Rng;
 use crate::simd::wide::WIDTH;
@@ -32,8 +34,6 @@ const THINNING: f64 = 8.0;
 const AMPLE_EFFORT: f64 = 5e3;
 const FIRST_HEAT: f64 = 0.45;
 const LAST_HEAT: f64 = 0.04;
-/// Due dates part good plans by higher ridges than the other objectives have.
-const UNDATED_HEAT: f64 = 0.7;
 /// So many times, this share of the lists gives way to copies of the best.
 const SELECTIONS: f64 = 40.0;
 const CULLED: f64 = 0.15;
@@ -67,14 +67,6 @@ impl<'a> Lanes<'a> {
         steps / self.steps_per_trial / self.run.plant.jobs.len().pow(2) as f64
     }
 
-    fn heat(&self, effort: f64) -> Heat {
-        let objective = self.run.plant.objective;
-        let is_dated = matches!(objective, Objective::Tardiness | Objective::LateOrders);
-        let (share, factor) = (effort / AMPLE_EFFORT, if is_dated { 1.0 } else { UNDATED_HEAT });
-        let first = factor * FIRST_HEAT * libm::pow(share, 0.4).clamp(0.08, 1.2);
-        Heat { first, last: factor * LAST_HEAT * libm::pow(share, 0.2).clamp(0.3, 1.0) }
-    }
-
     /// Gives the best list. The plan that the budget gets of it may be better than its own.
     pub fn anneal(
         &self,
@@ -89,7 +81,7 @@ impl<'a> Lanes<'a> {
         let (mut lists, mut found, mut prices) = (vec![best.clone()], start.clone(), run.energy);
         let steps = (deadline - begin) / timer.seconds(1.0) * run.team.size() as f64;
         let (effort, count) = (self.effort(steps), herds.len());
-        let (heat, most) = (self.heat(effort), effort / EFFORT_PER_LIST / count as f64);
+        let (heat, most) = (heat(effort), effort / EFFORT_PER_LIST / count as f64);
         let (most, fewest) = (most.min(WIDTH as f64), (most / THINNING).min(WIDTH as f64 / 4.0));
         let apart = (steps / count as f64 / MEETINGS).min(MOST_STEPS_APART) as u64;
         let mut selected = 0.0;
@@ -201,4 +193,10 @@ impl<'a> Lanes<'a> {
         run.offer(timer, &listing);
         Some(listing)
     }
+}
+
+fn heat(effort: f64) -> Heat {
+    let share = effort / AMPLE_EFFORT;
+    let first = FIRST_HEAT * libm::pow(share, 0.4).clamp(0.08, 1.2);
+    Heat { first, last: LAST_HEAT * libm::pow(share, 0.2).clamp(0.3, 1.0) }
 }
