@@ -29,6 +29,12 @@ def solved(source: str, seconds: float, threads: int, seed: int) -> tuple[str, f
     return result.objective, result.value, result.lower_bound
 
 
+def summary(values: list[float]) -> str:
+    """The mean, and the range where seeds differ."""
+    spread = f" ({min(values):,.0f} to {max(values):,.0f})" if len(set(values)) > 1 else ""
+    return f"{mean(values):,.0f}{spread}"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", nargs="*", metavar="FOLDER", default=list(KINDS))
@@ -46,7 +52,7 @@ def main() -> None:
             columns.append([[future.result() for future in own] for own in futures])
     print(f"| Plant | Objective | {' | '.join(arguments.runs)} | Best bound |")
     for folder, *runs in zip(arguments.folders, *columns, strict=True):
-        values = " | ".join(f"{mean(value for _, value, _ in own):,.0f}" for own in runs)
+        values = " | ".join(summary([value for _, value, _ in own]) for own in runs)
         bound = max(bound for own in runs for _, _, bound in own)
         print(f"| {Path(folder).name} | {runs[0][0][0]} | {values} | {bound:,.0f} |")
 

@@ -62,6 +62,8 @@ struct Run<'a> {
     /// All the jobs, of which so many are fixed.
     turn: &'a [Job],
     fixed: usize,
+    /// Whether there was a plan to start from.
+    has_start: bool,
     energy: Energy,
     loads: Loads,
     /// The usual ones, by machine.
@@ -156,6 +158,7 @@ impl Search {
             team,
             turn: &first.list,
             fixed: options.fix_first,
+            has_start: options.start.is_some(),
             energy: Energy::new(plant, &loads, first.cost),
             prices: loads.prices(plant, &loads.usual_emphasis()),
             loads,

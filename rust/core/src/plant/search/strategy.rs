@@ -28,8 +28,8 @@ const STEPS_OF_ROUND_ON_LANES: f64 = 1500.0;
 /// In `Lanes::effort`, for one line and for several. A trial on lanes places the jobs of all lines.
 const LEAST_ON_LANES: f64 = 12.0;
 const LEAST_ON_LANES_OF_LINES: f64 = 300.0;
-/// A first plan that no rule beats is mended for so many steps for each job and operation, before
-/// anything melts it.
+/// A plan to start from that no rule beats is mended for so many steps for each job and operation,
+/// before anything melts it.
 const STEPS_OF_MENDING: f64 = 1.2e4;
 /// Its list stands for it if that is at most so much worse.
 const FAITHFUL: f64 = 1.03;
@@ -126,7 +126,7 @@ pub fn search<'a>(run: &'a Run<'a>, timer: &mut Timer<'a>, first: &Listing, seed
     let (rng, beams, mut best) = (Rng::new(seed), Beams::new(run), first);
     let bound = Share::new(run.plant, run.budget, run.team, run.memory / 2);
     let mut search = Rounds { run, timer, rng, beams, bound, lanes, is_fresh: false };
-    if !is_small {
+    if run.has_start && !is_small {
         best = search.mend(best);
     }
     for round in 0u64.. {

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use super::Lanes;
 use super::layout::{JOB, LINE};
-use super::sweep::{Booked, List, RISES, Sweep};
+use super::sweep::{Booked, FAILED, List, RISES, Sweep};
 use crate::plant::model::{NONE, Plant};
 use crate::plant::search::energy::Energy;
 use crate::runtime::rng::Rng;
@@ -46,13 +46,13 @@ impl Herd {
         }
     }
 
-    /// The plan of its best list, by position and stage.
-    pub fn booked(&mut self, lanes: &Lanes) -> Vec<Booked> {
+    /// The plan of its best list, by position and stage, if it has one on lanes.
+    pub fn booked(&mut self, lanes: &Lanes) -> Option<Vec<Booked>> {
         let (mut booked, lists) = (Vec::new(), &mut [self.best.clone()]);
         let sweep =
             Sweep { lists, plan: Some(&mut booked), ..self.sweep(lanes, &lanes.run.energy) };
         self.steps += lanes.run.simd.run_wide(sweep);
-        booked
+        (lists[0].merit.0 < FAILED).then_some(booked)
     }
 
     /// Tries a move on every lane at every position.

@@ -24,6 +24,9 @@ pub const GAP_CELLS: usize = 4;
 pub const MAX_GAPS: usize = 2;
 /// A larger buffer counts as one of so many places.
 const MAX_PLACES: usize = 12;
+/// A pair of families has one index, in a table for each machine.
+const MAX_FAMILIES: usize = 256;
+const MAX_CHANGEOVERS: usize = 2_000_000;
 /// The plan to start from takes at most so many units.
 const SPAN: Tick = 40_000;
 /// With fewer units in a takt, rounding would mislead the search.
@@ -166,7 +169,8 @@ impl Layout {
         let is_known = plant.running.is_none()
             && !jobs.clone().any(|job| plant.is_tied(job))
             && plant.machines.iter().all(|machine| machine.stations == 1)
-            && families.len() <= 256;
+            && families.len() <= MAX_FAMILIES
+            && families.len().pow(2) * plant.machines.len() <= MAX_CHANGEOVERS;
         let scale = Scale::new(run, end).filter(|_| is_known)?;
         let number = |job: usize| families.partition_point(|&one| one < plant.jobs[job].family);
         let by_job = |of: &dyn Fn(usize) -> u16| Table::new(jobs.clone().map(of));

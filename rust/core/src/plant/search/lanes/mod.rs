@@ -12,7 +12,7 @@ mod tests;
 
 use herd::Herd;
 use layout::{JOB, LINE, Layout, WORDS};
-use sweep::List;
+use sweep::{FAILED, List};
 
 use super::Run;
 use super::annealing::Heat;
@@ -56,7 +56,7 @@ impl<'a> Lanes<'a> {
         let layout = (good.list.len() <= MAX_JOBS).then(|| Layout::new(run, good.end()))??;
         let mut lanes = Self { run, layout, steps_per_trial: 0.0 };
         let mut herd = Herd::new(lanes.list_of(good), Rng::new(0));
-        herd.booked(&lanes);
+        herd.booked(&lanes)?;
         // Lanes that differ take more turns of the loops than these, which are all alike.
         lanes.steps_per_trial = 0.7 * herd.steps as f64 / WIDTH as f64;
         Some(lanes)
@@ -142,14 +142,14 @@ impl<'a> Lanes<'a> {
             entry
         };
         let entries: Vec<_> = listing.list.iter().map(entry).collect();
-        let (enters, merit) = (vec![0; entries.len()], (f32::MAX, f32::MAX));
+        let (enters, merit) = (vec![0; entries.len()], (FAILED, 0.0));
         List { entries, enters, energy: f32::MAX, merit }
     }
 
     /// The list's machines and turns on lanes, with times that are rounded.
-    fn rough_plan(&self, list: &List) -> Plan {
+    fn rough_plan(&self, list: &List) -> Option<Plan> {
         let (plant, scale) = (self.run.plant, self.layout.scale);
-        let booked = Herd::new(list.clone(), Rng::new(0)).booked(self);
+        let booked = Herd::new(list.clone(), Rng::new(0)).booked(self)?;
         let mut cells: Vec<usize> = (0..booked.len()).filter(|&cell| booked[cell][0] > 0).collect();
         cells.sort_by_key(|&cell| booked[cell][1]);
         let mut operations = vec![Operation::SKIPPED; booked.len()];
@@ -172,12 +172,12 @@ impl<'a> Lanes<'a> {
                 Operation { machine: machine as u32, start, finish: departure, departure };
         }
         let sequence = list.entries.iter().map(|entry| entry[JOB].into()).collect();
-        Plan { sequence, operations, cost: Cost::default() }
+        Some(Plan { sequence, operations, cost: Cost::default() })
     }
 
     /// The plant's own rules time the list again, so that no plan rests on the lanes.
     fn offer(&self, timer: &mut Timer, list: &List) -> Option<Listing> {
-        let (run, plant, rough) = (self.run, self.run.plant, self.rough_plan(list));
+        let (run, plant, rough) = (self.run, self.run.plant, self.rough_plan(list)?);
         timer.charge(STEPS_PER_OPERATION_OFFERED * plant.operations() as u64);
         if plant.overtaking
             && let Some(plan) = tightened(plant, &rough, &run.turn[..run.fixed])

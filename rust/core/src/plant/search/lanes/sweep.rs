@@ -9,6 +9,8 @@ use crate::plant::search::energy::Energy;
 use crate::runtime::rng::Rng;
 use crate::simd::wide::{Register, WIDTH, Wide, WideKernel};
 
+/// The breaches of a list that has no plan on lanes. It is never the best.
+pub const FAILED: f32 = 1e20;
 const USUAL_THRIFT: u16 = 1 << 14;
 const STEPS_PER_TRIAL: u64 = 800;
 const STEPS_PER_ENTRY: u64 = 60;
@@ -218,7 +220,7 @@ fn judge<R: Register>(layout: &Layout, prices: &Energy, bookings: &Bookings<R>) 
     }
     add(&mut objective, bookings.end, unit * prices.makespan as f32);
     add(&mut breaches, bookings.breaches, prices.breach as f32);
-    add(&mut breaches, bookings.has_failed.keep(Wide::splat(1)), 1e20);
+    add(&mut breaches, bookings.has_failed.keep(Wide::splat(1)), FAILED);
     let (late, overrun) = (prices.late as f32, prices.overrun as f32);
     for lane in 0..WIDTH {
         objective[lane] +=

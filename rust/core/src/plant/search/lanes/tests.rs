@@ -16,14 +16,16 @@ fn swept(plant: &Plant, simd: Simd) -> [f64; 3] {
     let (loads, team) = (Loads::new(plant, first.end()), &Team::new(1).unwrap());
     let energy = Energy::new(plant, &loads, first.cost);
     let (prices, turn) = (loads.prices(plant, &loads.usual_emphasis()), &first.list);
-    let run = Run { plant, budget, team, turn, fixed: 0, energy, loads, prices, memory: 0, simd };
+    let (fixed, has_start, memory) = (0, false, 0);
+    let run =
+        Run { plant, budget, team, turn, fixed, has_start, energy, loads, prices, memory, simd };
     let lanes = Lanes::new(&run, &first).unwrap();
     let mut herd = Herd::new(lanes.list_of(&first), Rng::new(1));
     herd.lists = vec![herd.best.clone(); 8];
     herd.anneal(&lanes, &energy, energy.takt);
     herd.cross(&lanes, &energy);
     let (list, of) = (&herd.lists[0], |cost: Cost| energy.of(plant, cost));
-    let rough = lanes.rough_plan(list);
+    let rough = lanes.rough_plan(list).unwrap();
     let cost = match plant.overtaking {
         true => tightened(plant, &rough, &[]).unwrap().cost,
         false => Listing::place(&mut run.floor(), &rough.sequence, 0, &[]).unwrap().cost,
