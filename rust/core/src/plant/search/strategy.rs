@@ -11,7 +11,7 @@ use super::turns::TurnChain;
 use crate::Job;
 use crate::plant::Timer;
 use crate::plant::bounds::Share;
-use crate::plant::model::Objective;
+use crate::plant::model::{Objective, Plan};
 use crate::plant::placing::{Listing, gather_pieces};
 use crate::runtime::rng::Rng;
 
@@ -31,8 +31,6 @@ const LEAST_ON_LANES_OF_LINES: f64 = 300.0;
 /// A plan to start from that no rule beats is mended for so many steps for each job and operation,
 /// before anything melts it.
 const STEPS_OF_MENDING: f64 = 1.2e4;
-/// Its list stands for it if that is at most so much worse.
-const FAITHFUL: f64 = 1.03;
 const WINDOW: usize = 30;
 const MAX_WINDOWS: usize = 200;
 
@@ -160,24 +158,20 @@ impl Rounds<'_, '_> {
     /// Makes the most of a good plan to start from, which a short round would only lose.
     fn mend(&mut self, first: Listing) -> Listing {
         let (run, end, plant) = (self.run, self.timer.end(), self.run.plant);
-        let (given, energy) = (run.budget.cost(), |cost| run.energy.of(plant, cost));
+        let Some(plan) = run.budget.best() else { return first };
+        let first = nearest_listing(run, self.timer, &plan, first);
         let steps = STEPS_OF_MENDING * (plant.jobs.len() * plant.operations()) as f64;
         let length = self.timer.seconds(steps) / run.team.size() as f64;
         let ruled = self.apply(Method::Rules, &first, self.timer.now() + 0.01 * length.min(end));
-        if let Some(ruled) = ruled.filter(|ruled| ruled.cost <= given) {
+        if let Some(ruled) = ruled.filter(|ruled| ruled.cost <= plan.cost) {
             return ruled;
         }
-        let turns = Method::Turns(Heat { first: 0.01, last: 0.002 });
-        // No list can say some plans, and one that misses a few gaps may be far worse.
-        let (methods, length) = if plant.overtaking && energy(first.cost) > FAITHFUL * energy(given)
-        {
-            (vec![(turns, 1.0)], length / 2.0)
-        } else {
-            let lanes = if self.lanes.is_some() { 0.6 } else { 0.0 };
-            let list = Method::Whole(Heat { first: 0.03, last: 0.01 });
-            let turns = (turns, if plant.overtaking { 0.2 } else { 0.0 });
-            (vec![(list, 0.3), (Method::Lanes, lanes), turns], length)
-        };
+        let (lanes, heat) = (self.lanes.is_some(), |first, last| Heat { first, last });
+        let methods = vec![
+            (Method::Whole(heat(0.03, 0.01)), 0.3),
+            (Method::Lanes, if lanes { 0.6 } else { 0.0 }),
+            (Method::Turns(heat(0.01, 0.002)), if plant.overtaking { 0.3 } else { 0.0 }),
+        ];
         let now = self.timer.now();
         let deadline = match now + length {
             // Single moves do little in a large plant.
@@ -264,6 +258,28 @@ impl Rounds<'_, '_> {
 fn priced(run: &Run, listing: &Listing) -> Option<Listing> {
     let wishes: Vec<u32> = listing.slots.iter().map(|slot| slot.operation.machine).collect();
     Listing::place(&mut run.floor(), &listing.list, run.fixed, &wishes).ok()
+}
+
+/// The jobs by their turn at some later stage are often nearer to a plan than as they enter.
+fn nearest_listing(run: &Run, timer: &mut Timer, plan: &Plan, mut best: Listing) -> Listing {
+    let (plant, mut floor, mut list) = (run.plant, run.floor(), best.list.clone());
+    let wishes: Vec<u32> = plan.operations.iter().map(|operation| operation.machine).collect();
+    for stage in (1..plant.stages).filter(|_| plant.overtaking) {
+        if !timer.before(0.2 * timer.end()) {
+            break;
+        }
+        list[run.fixed..].sort_by_key(|&job| {
+            let (job, route) = (job as usize, plant.route(job as usize));
+            let visit = route.iter().rfind(|visit| visit.stage <= stage).unwrap_or(&route[0]);
+            let operation = plan.operations[job * plant.stages + visit.stage];
+            if visit.stage < stage { operation.finish } else { operation.start }
+        });
+        gather_pieces(plant, &mut list, run.fixed);
+        let listing = Listing::place(&mut floor, &list, run.fixed, &wishes).ok();
+        best = listing.filter(|listing| listing.cost < best.cost).unwrap_or(best);
+        timer.charge(std::mem::take(&mut floor.steps));
+    }
+    best
 }
 
 fn shuffled(run: &Run, rng: &mut Rng) -> Option<Listing> {

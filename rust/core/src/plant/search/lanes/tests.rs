@@ -30,7 +30,8 @@ fn swept(plant: &Plant, simd: Simd) -> [f64; 3] {
         true => tightened(plant, &rough, &[]).unwrap().cost,
         false => Listing::place(&mut run.floor(), &rough.sequence, 0, &[]).unwrap().cost,
     };
-    [list.merit.1.into(), of(cost), of(first.cost)]
+    let origin = energy.makespan * lanes.layout.scale.origin as f64;
+    [f64::from(list.merit.1) + origin, of(cost), of(first.cost)]
 }
 
 #[test]
