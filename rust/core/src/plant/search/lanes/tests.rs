@@ -30,8 +30,12 @@ fn swept(plant: &Plant, simd: Simd) -> [f64; 3] {
         true => tightened(plant, &rough, &[]).unwrap().cost,
         false => Listing::place(&mut run.floor(), &rough.sequence, 0, &[]).unwrap().cost,
     };
-    let origin = energy.makespan * lanes.layout.scale.origin as f64;
-    [f64::from(list.merit.1) + origin, of(cost), of(first.cost)]
+    // The lanes charge nothing for the time before their origin.
+    let origin = lanes.layout.scale.origin;
+    let overdue =
+        plant.jobs.iter().map(|job| (origin - job.charged_from).max(0) as u64 * job.weight);
+    let uncharged = energy.makespan * origin as f64 + overdue.sum::<u64>() as f64;
+    [f64::from(list.merit.1) + uncharged, of(cost), of(first.cost)]
 }
 
 #[test]
