@@ -18,6 +18,7 @@ use crate::plant::model::{Plant, Tick};
 
 /// A set is solved if it promises to close this share of the gap.
 const LEAST_GAIN: f64 = 0.05;
+const WIDEST_GAP: f64 = 4.0;
 /// Of that promise, this share may be given up for a smaller set.
 const MOST_LOSS: f64 = 0.2;
 /// Whenever its steps have grown fourfold from these, the method must be on its way to closing
@@ -116,7 +117,9 @@ impl Relaxation for Clashes {
         let (mut polisher, mut steps) = (Polisher::new(line), 1000);
         match &mut self.task {
             Task::Gather => {
-                let gap = case.guide.value as f64 - self.alone - self.core.excess;
+                // In a short search the guide may still be poor, and its gap far too wide.
+                let bound = self.alone + self.core.excess;
+                let gap = (case.guide.value as f64 - bound).min(WIDEST_GAP * bound + 1.0);
                 let least = self.core.excess + LEAST_GAIN * gap;
                 let is_new = |job: &&usize| !self.core.jobs.contains(job);
                 let doubtful: Vec<_> = self.gathered.iter().filter(is_new).copied().collect();
