@@ -1,6 +1,8 @@
 //! Anneals a population of lists on SIMD lanes. It begins with many lists, and as they cool the
 //! worse ones give their lanes to the better.
 
+mod bookings;
+mod choosing;
 mod herd;
 mod layout;
 mod moves;

@@ -1,9 +1,10 @@
 //! Anneals a few lists at once. Each has a share of the lanes, tries a move on each of these, and
 //! keeps at most one. A cursor sweeps the lists, and each trial places all jobs from there on.
 
+use super::bookings::{Bookings, Sums, add};
 use super::layout::{Layout, WISHES, WORDS};
 use super::moves::Mover;
-use super::placing::{Bookings, Entry, Placer, Sums, add};
+use super::placing::{Entry, Placer};
 use crate::plant::Budget;
 use crate::plant::search::energy::Energy;
 use crate::runtime::rng::Rng;
@@ -89,9 +90,9 @@ impl WideKernel for Sweep<'_> {
             if !is_trial {
                 mover.entries.clear();
             }
-            for at in cursor..end {
+            for (at, standing) in (cursor..).zip(&mut list[cursor..end]) {
                 let changed = mover.entries.get_mut(at - cursor);
-                let entry = changed.unwrap_or(&mut list[at]);
+                let entry = changed.unwrap_or(standing);
                 placer.place(bookings, entry);
                 if at < fixed {
                     bookings.not_before = placer.enters;
