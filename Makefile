@@ -17,6 +17,7 @@ test: .venv/built-for-tests
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 sweeps: .venv/built-for-tests
+	cargo test --locked -p bfsp-core --lib -- --ignored
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal -m sweep
 
 # On Debian 12. ONLY picks tests by their paths.

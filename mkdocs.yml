@@ -57,6 +57,7 @@ nav:
       - algorithms.md
       - flow-shops.md
       - plant-search.md
+      - proofs.md
       - benchmarks.md
       - paper.md
       - architecture.md

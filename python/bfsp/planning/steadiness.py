@@ -31,7 +31,7 @@ def with_new_jobs(old: OldPlan, request: Request, deadline: float | None) -> lis
     return sequences.with_added(old.sequence, added)
 
 
-def unmoved_plan(old: OldPlan, request: Request) -> Operations:
+def unmoved_plan(old: OldPlan, request: Request, *, is_eased: bool = False) -> Operations:
     """The old machines and turns as they can be kept today, with the new jobs fitted in."""
     instance = old.instance
     if not instance.is_plant:
@@ -39,7 +39,7 @@ def unmoved_plan(old: OldPlan, request: Request) -> Operations:
     from bfsp.engines.plant import repaired
 
     with naming_jobs(instance):
-        return repaired(plant_of(instance), request)
+        return repaired(plant_of(instance), request, is_eased=is_eased)
 
 
 def steadied(

@@ -84,13 +84,16 @@ class Task:
             result = steadiness.nearest_to_old(result, self.old, request, deadline)
         return self._with_changes(result, unmoved, min(best, result.value))
 
-    def repaired(self) -> Result:
-        """With no search: the old plan's machines and turns, with new jobs and pins fitted in."""
+    def repaired(self, *, is_eased: bool = False) -> Result:
+        """With no search: the old plan's machines and turns, with new jobs and pins fitted in.
+
+        If it is eased, a few other jobs give way too.
+        """
         from bfsp.planning.steadiness import unmoved_plan
 
         assert self.old is not None
         request = self.with_new_jobs_placed()
-        plan = unmoved_plan(self.old, request)
+        plan = unmoved_plan(self.old, request, is_eased=is_eased)
         return self._with_changes(unsearched(self.instance, request, plan), None, None)
 
     def result_at(self, progress: Progress) -> Result:

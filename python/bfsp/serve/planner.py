@@ -108,7 +108,8 @@ class Planner:
         with self._searches.briefly():
             basis = self.basis(change)
             task = basis.task(min(change.seconds or 0, MOST_SECONDS_OF_A_PREVIEW), change.steady)
-            result = task.run() if change.seconds or not basis.parent else task.repaired()
+            is_searched = change.seconds or not basis.parent
+            result = task.run() if is_searched else task.repaired(is_eased=True)
         return self.shown(self.offer(basis, result, _label(change, basis), task))
 
     def offer(self, basis: PlanBasis, result: Result, label: str, task: Task) -> str:

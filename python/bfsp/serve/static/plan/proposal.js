@@ -105,6 +105,7 @@ function costOf({ view, cost }, screen) {
   return [
     breachNotice(view, (job) => screen.gantt.goTo(job)),
     view.hasDue && verdict(orders, isNewAndLate),
+    mayRearrange && h("p.quiet.small", "The other orders have only made room. A new turn for them may cost far less."),
     mayRearrange && h("button", { onclick: () => screen.rearrange() }, icon("play"), "Rearrange the other orders"),
     warningNotices(view),
     groups,
