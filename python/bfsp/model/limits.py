@@ -1,4 +1,4 @@
-"""The largest inputs that bfsp takes. docs/limits.md states them."""
+"""The largest inputs that bfsp takes. docs/reference/limits.md states them."""
 
 MAX_JOBS = 50_000
 MAX_MACHINES = 1_000

@@ -59,7 +59,7 @@ def warning_of(found: Found, keys: list[str]) -> Found:
         question = (
             f"not used: {listed(unused)}. Buffers, stations, changeovers, dates, weights and a "
             "calendar count only in a file with 'format_version: 2' (no quotes or decimals), in "
-            "the form that docs/real-lines.md shows"
+            "the form that docs/reference/input.md shows"
         )
         return reading.doubting([Doubt("unused", question)])
 

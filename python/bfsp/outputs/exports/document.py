@@ -1,4 +1,4 @@
-"""A result as JSON. docs/output.md describes the fields, and inputs/solutions reads them."""
+"""A result as JSON. docs/reference/output.md has the fields; inputs/solutions reads them."""
 
 import json
 from datetime import date
