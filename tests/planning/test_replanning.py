@@ -43,12 +43,14 @@ def test_the_command_drops_adds_and_says_so(run, result):
     bfsp.save(result, "plan.json")
     Path("line.csv").write_text("Job,Saw,Mill,Wash\nShaft,4,2,1\nCap,1,4,2\nFlange,1,1,5\n")
     ran = run("solve", "line.csv", "--start", "plan.json", "--now", "1", "-o", "new.json")
-    said = [" ".join(line.split()) for line in ran.out.splitlines()[-6:]]
+    said = [" ".join(line.split()) for line in ran.out.splitlines()[-7:]]
     assert said == [
         "Changes from the old plan",
         "Added Flange",
         "Gone Gear box",
         "Moved none",
+        "Assumed the old plan is assumed to have been followed until 1; "
+        "--progress says what really happened",
         "Kept 1 that entered the line before 1, up to Cap",
         "End 13; it was 12",
     ]
