@@ -87,7 +87,7 @@ def cases(name: str, count: int, plants: Path | None) -> Iterator[Case]:
         objectives = ("makespan", "flowtime") if name == "plants" else ("tardiness",)
         for folder in sorted(plants.glob("*-4[08]")):
             instance = read(folder)
-            if name == "plants" or instance.due is not None:
+            if name == "plants" or "due" in instance.features:
                 yield from ((folder.name, instance, objective) for objective in objectives)
     else:
         raise SystemExit(f"there is no set {name}, or it needs --plants")
